@@ -1,0 +1,1 @@
+"""A comparison: its protocol, roster, circulation and submissions."""

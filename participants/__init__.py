@@ -1,0 +1,1 @@
+"""People, laboratories and signing in."""

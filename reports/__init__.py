@@ -1,0 +1,1 @@
+"""Tables, figures, documents and releases."""

@@ -1,0 +1,34 @@
+from decimal import Decimal
+
+import pytest
+
+from comparisons.rounding import as_typed, beside_limits, fixed, significant, with_uncertainty
+
+
+@pytest.mark.parametrize(
+    ("value", "uncertainty", "shown"),
+    [
+        (0.99928, 0.00341, ("0.9993", "0.0034")),
+        (1.02534, 0.00996, ("1.025", "0.010")),
+        (-0.00004, 0.0132, ("0.000", "0.013")),
+        (-0.0051, 0.02, ("−0.005", "0.020")),
+        (70623.0, 234.0, ("70620", "230")),
+        (Decimal("10000000.000000123456"), 2.1e-11, ("10000000.000000123456", "0.000000000021")),
+    ],
+)
+def test_a_value_is_rounded_to_the_second_digit_of_its_uncertainty(value, uncertainty, shown):
+    assert with_uncertainty(value, uncertainty) == shown
+
+
+@pytest.mark.parametrize(
+    ("en", "shown"),
+    [(0.5, "0.50"), (1.0, "1.00"), (1.003, "1.003"), (-1.20004, "−1.20004"), (0.9996, "0.9996")],
+)
+def test_a_rounded_score_stays_on_its_side_of_each_limit(en, shown):
+    assert beside_limits(en, (1.0, 1.2)) == shown
+
+
+def test_typed_digits_are_kept_and_zero_has_no_sign():
+    assert as_typed("-1.0200") == "−1.0200"
+    assert fixed(-0.0001, 3) == "0.000"
+    assert significant(0.0) == "0"
