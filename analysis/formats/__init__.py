@@ -1,0 +1,1 @@
+"""What an evaluation stores: its inputs (the snapshot) and its results (the outcome). No Django."""

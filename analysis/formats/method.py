@@ -1,0 +1,90 @@
+"""The choices that say how a series is evaluated, and what each is called."""
+
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from analysis.formats.record import Record
+
+MethodName = Literal[
+    "weighted-mean",
+    "median-mc",
+    "mean",
+    "median",
+    "cutoff",
+    "mandel-paule",
+    "dersimonian-laird",
+    "reml",
+    "power-moderated",
+    "bayes",
+    "linear-pool",
+    "gls",
+    "reference-lab",
+    "assigned",
+    "algorithm-a",
+]
+
+METHOD_TITLES: dict[str, str] = {
+    "weighted-mean": "Weighted mean (Cox’s procedure A)",
+    "median-mc": "Median by Monte Carlo (Cox’s procedure B)",
+    "mean": "Arithmetic mean",
+    "median": "Median",
+    "cutoff": "Weighted mean with cut-off",
+    "mandel-paule": "Mandel-Paule",
+    "dersimonian-laird": "DerSimonian-Laird",
+    "reml": "Restricted maximum likelihood",
+    "power-moderated": "Power-moderated mean",
+    "bayes": "Hierarchical Bayes",
+    "linear-pool": "Linear pool",
+    "gls": "Generalised least squares",
+    "reference-lab": "Reference laboratory",
+    "assigned": "Assigned value",
+    "algorithm-a": "Robust mean (Algorithm A)",
+}
+
+
+class Method(Record):
+    """A choice that the named method has no use for is ignored."""
+
+    name: MethodName = "weighted-mean"
+    exclusion: Literal["none", "sequential", "lcs"] = "none"
+    significance: float = Field(0.05, gt=0, lt=1)
+    # Which of a lab's runs is its result: a number from 1, or the mean of them all.
+    pilot_run: int | Literal["mean"] = 1
+    mean_uncertainty: Literal["scatter", "stated"] = "scatter"
+    tau_uncertainty: Literal["formula", "knapp-hartung", "bootstrap"] = "formula"
+    score_with_tau: bool = True
+    effects: Literal["gaussian", "laplace"] = "gaussian"
+    drift: bool = False
+    reference_lab: str | None = None
+    trials: int | None = Field(None, ge=100, le=10_000_000)  # None: the method's usual number
+    # "proficiency" scores d / sqrt(U_i^2 + U(y)^2), whatever the correlation.
+    score: Literal["equivalence", "proficiency"] = "equivalence"
+    pass_limit: float = Field(1.0, gt=0)
+    warning_limit: float = Field(1.2, gt=0)
+    inconclusive: Literal["none", "ratio", "probability"] = "none"
+    inconclusive_limit: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.warning_limit < self.pass_limit:
+            raise ValueError("The limit for a warning cannot lie below the limit for a pass.")
+        if isinstance(self.pilot_run, int) and self.pilot_run < 1:
+            raise ValueError("The pilot’s runs are numbered from 1.")
+        if self.drift and self.name != "gls":
+            raise ValueError("A drift is fitted by generalised least squares (gls) only.")
+        if self.name == "reference-lab" and not self.reference_lab:
+            raise ValueError("Name the reference laboratory.")
+        if self.inconclusive != "none" and self.inconclusive_limit is None:
+            raise ValueError("State the limit of the rule for inconclusive results.")
+        if self.inconclusive == "probability" and (self.inconclusive_limit or 0) >= 1:
+            raise ValueError("The limit of the probability rule must lie between 0 and 1.")
+        return self
+
+    @property
+    def title(self) -> str:
+        return METHOD_TITLES[self.name]
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.pass_limit, self.warning_limit

@@ -1,0 +1,230 @@
+"""Everything that an evaluation gives, unrounded. It mirrors its snapshot's series and points.
+
+Values of the measurand are `Decimal`, to keep all their digits; differences and uncertainties are
+floats in the series' unit. `u` is standard, `U` expanded. None means "does not apply".
+"""
+
+import datetime
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Literal
+
+from analysis.formats.record import Record
+
+Verdict = Literal["pass", "warning", "fail", "inconclusive"]
+ExclusionKind = Literal["invalid", "dependent", "test", "pilot"]
+
+EXCLUSION_TITLES: dict[str, str] = {
+    "invalid": "invalid",
+    "dependent": "traceable to another participant",
+    "test": "removed by the consistency test",
+    "pilot": "left out by the pilot",
+}
+
+
+class Note(Record):
+    """A remark in plain words. It names no lab itself: `{labs}` in the text stands for them."""
+
+    code: str
+    text: str
+    labs: tuple[str, ...] = ()
+
+    def worded(self, labels: Mapping[str, str]) -> str:
+        names = [labels[lab] for lab in self.labs]
+        listed = " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+        return self.text.replace("{labs}", listed)
+
+
+class Reference(Record):
+    value: Decimal  # with a drift: at Drift.epoch
+    u: float
+    U: float
+    interval: tuple[Decimal, Decimal] | None = None  # 95 %, where the method gives one
+    numerical_error: float | None = None
+    trials: int | None = None
+
+
+class Consistency(Record):
+    """The chi-squared test of the included results about their weighted mean, or about the fit."""
+
+    chi2: float
+    dof: int
+    p: float
+    consistent: bool
+    critical: float | None = None
+
+
+class Round(Record):
+    """One round of exclusion: who was in, their weighted mean and test, and who then left."""
+
+    labs: tuple[str, ...]
+    value: Decimal
+    u: float
+    consistency: Consistency
+    removed: tuple[str, ...] = ()
+
+
+class Subset(Record):
+    labs: tuple[str, ...]
+    chi2: float
+
+
+class Scores(Record):
+    z: float | None = None
+    z_prime: float | None = None
+    zeta: float | None = None
+    percent: float | None = None
+
+
+class ClaimCheck(Record):
+    status: Literal["supported", "not-supported", "cannot-tell"]
+    why: str = ""
+    U_claimed: float | None = None  # in the series' unit; None outside the claimed range
+    U_reported: float
+    reported_above_claim: bool = False
+    U_smallest: float | None = None  # the least U, not below the reported one, that passes
+
+
+class LabOutcome(Record):
+    lab: str
+    value: Decimal  # as reported; or the mean of repeats or runs; with any correction
+    as_reported: bool = True
+    u_lab: float  # the lab's own
+    U_lab: float  # with the lab's own k
+    u: float  # as evaluated: with u_ts where that enters each lab's uncertainty
+    date: datetime.date | None = None
+    reference_reading: Decimal | None = None
+    included: bool
+    excluded: ExclusionKind | None = None  # None with included False: the method does not use it
+    reason: str = ""
+    weight: float | None = None
+    chi2_term: float | None = None
+    reference_at_date: Decimal | None = None  # with a drift
+    d: float | None = None
+    u_d: float | None = None
+    U_d: float | None = None  # the one that is scored: En = d / U_d, unless U_En is set
+    U_En: float | None = None  # the divisor of En, where it is not U_d
+    d_interval: tuple[float, float] | None = None
+    U_d_with_tau: float | None = None
+    U_d_without_tau: float | None = None
+    En: float | None = None
+    verdict: Verdict | None = None
+    inconclusive_measure: float | None = None  # the rule's ratio or probability
+    scores: Scores | None = None
+    claim: ClaimCheck | None = None
+    notes: tuple[Note, ...] = ()
+
+
+class Pair(Record):
+    """The first lab's result minus the second's. Each pair is stored once: use `pair_table`."""
+
+    labs: tuple[str, str]
+    d: float
+    U: float
+    En: float | None
+    verdict: Verdict | None
+    traceable: bool = False  # one depends on the other, yet they count as independent here
+
+
+class Run(Record):
+    run: int
+    date: datetime.date | None
+    value: Decimal
+    u: float
+
+
+class Stability(Record):
+    """The pilot's valid runs at a point. It names no lab, so a coded report can show it."""
+
+    runs: tuple[Run, ...]
+    u_range: float  # range / sqrt(12)
+    sd: float
+    pattern: Literal["stable", "drift", "step"] | None = None
+    slope_per_day: float | None = None
+    u_slope_per_day: float | None = None
+    step_after_run: int | None = None
+    step: float | None = None
+
+
+class Drift(Record):
+    epoch: datetime.date
+    slope_per_day: float
+    u_slope_per_day: float
+
+
+class LinkLab(Record):
+    lab: str
+    parent_value: Decimal
+    parent_u: float
+    difference: float  # in the parent minus in this comparison
+    weight: float | None = None
+
+
+class LinkOutcome(Record):
+    D: float
+    u_D: float
+    parent_value: Decimal
+    parent_u: float
+    labs: tuple[LinkLab, ...]
+    agreement: Consistency | None = None  # None with a single link lab
+
+
+class Advice(Record):
+    """What the data suggest. The method never changes by itself."""
+
+    method: str
+    text: str
+    p_homogeneity: float | None = None
+    p_symmetry: float | None = None
+    p_normality: float | None = None
+
+
+class PointOutcome(Record):
+    key: str
+    origin: Decimal = Decimal(0)  # subtracted before going to floats; plots should do the same
+    reference: Reference | None = None  # if None, the first note says why
+    consistency: Consistency | None = None
+    tau: float | None = None
+    robust_sd: float | None = None
+    u_ts: float | None = None  # in the series' unit; a per-cent one is taken of the labs' median
+    labs: tuple[LabOutcome, ...] = ()  # in the order of Snapshot.labs
+    pairs: tuple[Pair, ...] = ()
+    rounds: tuple[Round, ...] = ()
+    # The largest consistent subsets, best first; also where sequential exclusion keeps fewer.
+    subsets: tuple[Subset, ...] = ()
+    stability: Stability | None = None
+    drift: Drift | None = None
+    link: LinkOutcome | None = None
+    advice: Advice | None = None
+    notes: tuple[Note, ...] = ()
+
+    def lab(self, key: str) -> LabOutcome | None:
+        return next((row for row in self.labs if row.lab == key), None)
+
+    def pair_table(self) -> dict[tuple[str, str], Pair]:
+        """Every ordered pair, antisymmetric by construction."""
+        table = {}
+        for pair in self.pairs:
+            mirrored = pair.labs[1], pair.labs[0]
+            table[pair.labs] = pair
+            table[mirrored] = pair.but(
+                labs=mirrored, d=-pair.d, En=None if pair.En is None else -pair.En
+            )
+        return table
+
+
+class SeriesOutcome(Record):
+    key: str
+    points: tuple[PointOutcome, ...] = ()
+
+    def point(self, key: str) -> PointOutcome:
+        return next(point for point in self.points if point.key == key)
+
+
+class Outcome(Record):
+    format: Literal[1] = 1
+    software: str
+    series: tuple[SeriesOutcome, ...] = ()
+
+    def series_by_key(self, key: str) -> SeriesOutcome:
+        return next(series for series in self.series if series.key == key)

@@ -1,0 +1,242 @@
+"""All the inputs of one scenario. Whoever evaluates it reads nothing else.
+
+A field called `lab`, `labs` or `source` holds `Lab.key`; only `Lab.label` is for display.
+Every reason in here is a publishable one.
+"""
+
+import datetime
+import hashlib
+from decimal import Decimal
+from importlib import metadata
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from analysis.formats.method import Method
+from analysis.formats.record import DecimalText, Record, canonical
+
+
+def software_version() -> str:
+    try:
+        return metadata.version("pilotlab")
+    except metadata.PackageNotFoundError:
+        return "unreleased"
+
+
+class Lab(Record):
+    key: str
+    label: str
+
+
+class Uncertainty(Record):
+    """An uncertainty as stated. With `k` it is expanded, without it is standard."""
+
+    value: DecimalText
+    k: DecimalText | None = None
+    # None: in the unit of the result. Otherwise per cent of the result or the reference reading.
+    percent_of: Literal["result", "reference"] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if Decimal(self.value) < 0:
+            raise ValueError("An uncertainty cannot be negative.")
+        if self.k is not None and Decimal(self.k) <= 0:
+            raise ValueError("A coverage factor must be above zero.")
+        return self
+
+
+class Result(Record):
+    """One reported row. Rows of one lab and run at a point are repeats, and are averaged."""
+
+    lab: str
+    value: DecimalText
+    uncertainty: Uncertainty
+    run: int = 1  # which of this lab's visits, in order of time
+    repeat: int | None = None
+    date: datetime.date | None = None
+    dof: DecimalText | None = None  # None is infinite
+    reference_reading: DecimalText | None = None
+    indicated: DecimalText | None = None
+    sd: DecimalText | None = None
+    # For the inconclusive verdict: the lab's reference standard alone, and its repeatability.
+    u_base: Uncertainty | None = None
+    u_repeatability: Uncertainty | None = None
+    u_ts: Uncertainty | None = None  # instead of the point's
+    revision: int = 1
+
+
+class StatedValue(Record):
+    value: DecimalText
+    uncertainty: Uncertainty
+
+
+class ParentResult(StatedValue):
+    lab: str
+
+
+class ParentPoint(Record):
+    """The parent comparison's reference value at a point, and the link labs' results there."""
+
+    reference: StatedValue
+    results: tuple[ParentResult, ...] = ()
+
+
+class Coordinate(Record):
+    name: str
+    value: str  # decimal text, or a word such as a gas
+    unit: str = ""
+
+
+class Point(Record):
+    key: str
+    label: str = ""  # with units, for headings; empty where the series is one unnamed point
+    coordinates: tuple[Coordinate, ...] = ()
+    results: tuple[Result, ...] = ()
+    u_ts: Uncertainty | None = None
+    assigned: StatedValue | None = None
+    sigma_pt: DecimalText | None = None  # for z scores; None: the robust standard deviation
+    parent: ParentPoint | None = None
+
+    @property
+    def nominal(self) -> Decimal | None:
+        """The first coordinate that is a number: the abscissa of plots and of claims."""
+        for coordinate in self.coordinates:
+            try:
+                number = Decimal(coordinate.value)
+            except ArithmeticError:
+                continue
+            if number.is_finite():
+                return number
+        return None
+
+
+class TransferStandard(Record):
+    # "stated" takes Point.u_ts; "range" and "sd" come from the pilot's runs.
+    source: Literal["none", "stated", "range", "sd"] = "none"
+    placement: Literal["labs", "reference", "en"] = "labs"
+
+
+class Traceability(Record):
+    lab: str
+    source: str
+
+
+class Covariance(Record):
+    """Between two labs' results, at one point or at all. Naming one lab twice ties its runs."""
+
+    labs: tuple[str, str]
+    kind: Literal["correlation", "covariance"] = "correlation"
+    value: DecimalText
+    point: str | None = None
+
+
+class Exclusion(Record):
+    """The pilot's decision on all results that match. None matches any.
+
+    An invalid result is not evaluated at all. One removed by the pilot stays out of the reference
+    value and keeps its degree of equivalence. The other two kinds follow from `Traceability` and
+    `Method.exclusion`; all four show in `LabOutcome.excluded`.
+    """
+
+    kind: Literal["invalid", "pilot"]
+    reason: str
+    lab: str | None = None
+    point: str | None = None
+    run: int | None = None
+    after: datetime.date | None = None
+
+
+class Correction(Record):
+    """An amount that the evaluation adds to a lab's results. What the lab reported stays."""
+
+    lab: str
+    amount: DecimalText
+    u: DecimalText = "0"
+    reason: str
+    point: str | None = None
+
+
+class Link(Record):
+    """Takes the reference value from a parent comparison: see `Point.parent`."""
+
+    parent: str
+    method: Literal["weighted-difference", "gls"] = "weighted-difference"
+    correlation: float = Field(0.0, gt=-1, lt=1)  # between a link lab's two results
+    # At a point that the link does not cover: no reference value, or one by the series' method.
+    elsewhere: Literal["none", "own"] = "none"
+
+
+class ClaimPiece(Record):
+    """An expanded uncertainty over a range: a constant, or a formula of the point `v`."""
+
+    formula: str
+    unit: Literal["percent", "result", "point"]  # per cent, or the unit of the result or point
+    low: DecimalText | None = None
+    high: DecimalText | None = None
+
+
+class Claim(Record):
+    lab: str
+    pieces: tuple[ClaimPiece, ...]
+    conclusion: str = ""
+
+
+class Series(Record):
+    """One measurand on one artefact."""
+
+    key: str
+    artefact: str = ""
+    measurand: str = ""
+    unit: str = ""
+    is_error: bool = False  # lies near zero, so per cent means of the reference reading
+    points: tuple[Point, ...] = ()
+    method: Method = Method()
+    pilot: str | None = None  # the lab whose runs show the stability
+    transfer_standard: TransferStandard = TransferStandard()
+    traceability: tuple[Traceability, ...] = ()
+    covariances: tuple[Covariance, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    link: Link | None = None
+    claims: tuple[Claim, ...] = ()
+    # Series that name the same group are loops of one least-squares fit, point label by label.
+    loop_group: str | None = None
+    loop_correlation: float = Field(0.0, gt=-1, lt=1)  # between a common lab's results
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.artefact, self.measurand)))
+
+    def point(self, key: str) -> Point:
+        return next(point for point in self.points if point.key == key)
+
+
+class Snapshot(Record):
+    format: Literal[1] = 1
+    software: str = Field(default_factory=software_version)
+    comparison: str = ""
+    scenario: str = ""
+    seed: int = Field(1, ge=0)
+    labs: tuple[Lab, ...] = ()  # in the order of display
+    series: tuple[Series, ...] = ()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        known = {lab.key for lab in self.labs}
+        for series in self.series:
+            for point in series.points:
+                if unknown := {result.lab for result in point.results} - known:
+                    raise ValueError(f"Results name an unknown laboratory: {min(unknown)}")
+        return self
+
+    @property
+    def labels(self) -> dict[str, str]:
+        return {lab.key: lab.label for lab in self.labs}
+
+    def series_by_key(self, key: str) -> Series:
+        return next(series for series in self.series if series.key == key)
+
+    def digest(self) -> str:
+        """SHA-256 of the inputs. A newer program alone does not make an evaluation stale."""
+        content = self.model_dump(mode="json", exclude={"software"}, exclude_defaults=True)
+        return hashlib.sha256(canonical(content).encode()).hexdigest()
