@@ -1,0 +1,11 @@
+"""Plain arithmetic typed by users: measurands, capability claims and budget models. No Django.
+
+The text is parsed into a tree of known operations and never run as code. A formula has no loops
+and a bounded length, so it cannot run for long.
+"""
+
+from comparisons.formulas.formula import Formula, parse
+from comparisons.formulas.functions import FUNCTIONS
+from comparisons.formulas.syntax import FormulaError, is_name
+
+__all__ = ["FUNCTIONS", "Formula", "FormulaError", "is_name", "parse"]
