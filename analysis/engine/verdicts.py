@@ -1,0 +1,30 @@
+"""Verdicts on En and z, and the two rules that make a pass inconclusive."""
+
+from scipy.special import ndtr
+
+from .inputs import Options
+from .outputs import Verdict
+
+# A score that is exactly at a limit in decimal must not fall beyond it through binary rounding.
+SLACK = 1 + 1e-12
+
+
+def en_verdict(en: float, options: Options) -> Verdict:
+    if abs(en) <= options.pass_limit * SLACK:
+        return "pass"
+    return "warning" if abs(en) <= options.warning_limit * SLACK else "fail"
+
+
+def z_verdict(z: float) -> Verdict:
+    if abs(z) <= 2 * SLACK:
+        return "pass"
+    return "warning" if abs(z) * SLACK < 3 else "fail"
+
+
+def coverage_probability(d: float, u_base: float, u_reference: float) -> float:
+    """P = Phi((d + 1.96 u_base) / u(y)) - Phi((d - 1.96 u_base) / u(y))."""
+    half = 1.96 * u_base
+    if u_reference == 0:
+        return float(abs(d) <= half)
+    # P is even in d, and the lower tail keeps its digits.
+    return float(ndtr((half - abs(d)) / u_reference) - ndtr((-half - abs(d)) / u_reference))
