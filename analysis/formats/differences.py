@@ -72,7 +72,7 @@ def _leaves(
             name = str(number)
             if isinstance(item, dict) and "lab" in item:
                 name = labels.get(item["lab"], f"former participant {number}")
-            elif path[-1] == "pairs":
+            elif path[-1].startswith("pairs"):
                 name = " − ".join(labels.get(key, f"former pair {number}") for key in item["labs"])
             yield from _leaves(item, (*path, name), labels)
     elif node is not None:

@@ -57,7 +57,7 @@ class Method(Record):
     effects: Literal["gaussian", "laplace"] = "gaussian"
     drift: bool = False
     reference_lab: str | None = None
-    trials: int | None = Field(None, ge=100, le=10_000_000)  # None: the method's usual number
+    trials: int | None = Field(None, ge=1000, le=10_000_000)  # None: the method's usual number
     # "proficiency" scores d / sqrt(U_i^2 + U(y)^2), whatever the correlation.
     score: Literal["equivalence", "proficiency"] = "equivalence"
     pass_limit: float = Field(1.0, gt=0)

@@ -74,6 +74,7 @@ class Scores(Record):
     z_prime: float | None = None
     zeta: float | None = None
     percent: float | None = None
+    z_verdict: Verdict | None = None
 
 
 class ClaimCheck(Record):
@@ -139,7 +140,10 @@ class Stability(Record):
     runs: tuple[Run, ...]
     u_range: float  # range / sqrt(12)
     sd: float
-    pattern: Literal["stable", "drift", "step"] | None = None
+    pattern: Literal["stable", "drift", "step", "scatter"] | None = (
+        None  # None: too few runs to tell
+    )
+    text: str = ""
     slope_per_day: float | None = None
     u_slope_per_day: float | None = None
     step_after_run: int | None = None
@@ -148,6 +152,7 @@ class Stability(Record):
 
 class Drift(Record):
     epoch: datetime.date
+    epoch_fraction: float = 0.0  # of a day, after `epoch`
     slope_per_day: float
     u_slope_per_day: float
 
@@ -186,9 +191,11 @@ class PointOutcome(Record):
     consistency: Consistency | None = None
     tau: float | None = None
     robust_sd: float | None = None
-    u_ts: float | None = None  # in the series' unit; a per-cent one is taken of the labs' median
+    cutoff: float | None = None
+    u_ts: float | None = None  # in the series' unit; a per-cent one is taken of y
     labs: tuple[LabOutcome, ...] = ()  # in the order of Snapshot.labs
     pairs: tuple[Pair, ...] = ()
+    pairs_across_loops: tuple[Pair, ...] = ()  # with labs that measured in another loop only
     rounds: tuple[Round, ...] = ()
     # The largest consistent subsets, best first; also where sequential exclusion keeps fewer.
     subsets: tuple[Subset, ...] = ()
@@ -204,7 +211,7 @@ class PointOutcome(Record):
     def pair_table(self) -> dict[tuple[str, str], Pair]:
         """Every ordered pair, antisymmetric by construction."""
         table = {}
-        for pair in self.pairs:
+        for pair in (*self.pairs, *self.pairs_across_loops):
             mirrored = pair.labs[1], pair.labs[0]
             table[pair.labs] = pair
             table[mirrored] = pair.but(

@@ -122,7 +122,7 @@ class Traceability(Record):
 
 
 class Covariance(Record):
-    """Between two labs' results, at one point or at all. Naming one lab twice ties its runs."""
+    """Between two labs' results, at one point or at all."""
 
     labs: tuple[str, str]
     kind: Literal["correlation", "covariance"] = "correlation"
@@ -201,7 +201,7 @@ class Series(Record):
     claims: tuple[Claim, ...] = ()
     # Series that name the same group are loops of one least-squares fit, point label by label.
     loop_group: str | None = None
-    loop_correlation: float = Field(0.0, gt=-1, lt=1)  # between a common lab's results
+    loop_correlation: float = Field(0.0, ge=0, lt=1)  # between any two results of one lab
 
     @property
     def title(self) -> str:

@@ -1,0 +1,34 @@
+"""From a snapshot to its outcome. No Django, files or clock: the worker, the command line and the
+verification of a report all come here, and so get the same numbers."""
+
+from collections.abc import Callable
+
+from analysis.evaluate.answers import point_outcome
+from analysis.evaluate.questions import questions
+from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
+from analysis.formats.snapshot import Snapshot, software_version
+
+Progress = Callable[[int, int], object]
+
+
+def evaluate(snapshot: Snapshot, progress: Progress | None = None) -> Outcome:
+    """Evaluate every point. `progress` is told how many points are done, and of how many.
+
+    A point that cannot be evaluated gets a note that says why; the others go on.
+    """
+    order = {lab.key: position for position, lab in enumerate(snapshot.labs)}
+    total = sum(len(series.points) for series in snapshot.series)
+    done: dict[tuple[str, str], PointOutcome] = {}
+    for question in questions(snapshot):
+        answer = question.answer()
+        for series, point in question.places:
+            done[series.key, point.key] = point_outcome(question, answer, series, point, order)
+        if progress:
+            progress(len(done), total)
+    return Outcome(
+        software=software_version(),
+        series=tuple(
+            SeriesOutcome(key=s.key, points=tuple(done[s.key, point.key] for point in s.points))
+            for s in snapshot.series
+        ),
+    )

@@ -1,0 +1,222 @@
+"""From reported rows in decimal text to one entry for each lab and run, ready for floats."""
+
+import datetime
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import ROUND_HALF_EVEN, Context, Decimal
+from statistics import median_low
+
+from analysis import engine
+from analysis.formats.outcome import ExclusionKind, Note
+from analysis.formats.snapshot import Exclusion, Point, Result, Series, Uncertainty
+
+# Wide enough to add any two numbers that the formats admit without losing a digit.
+EXACT = Context(prec=260, rounding=ROUND_HALF_EVEN)
+
+
+class Unevaluable(Exception):
+    """Why a result or a point cannot be evaluated. The others still are."""
+
+    def __init__(self, code: str, text: str, labs: Sequence[str] = ()) -> None:
+        super().__init__(text)
+        self.note = Note(code=code, text=text, labs=tuple(labs))
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A lab's result of one run. Uncertainties are standard and absolute, except `U`."""
+
+    lab: str
+    run: int
+    value: Decimal
+    u: float
+    U: float
+    as_reported: bool = True
+    dof: float = math.inf
+    date: datetime.date | None = None
+    reference_reading: Decimal | None = None
+    u_base: float | None = None
+    u_repeatability: float = 0.0
+    stated_u_ts: Uncertainty | None = None
+    excluded: ExclusionKind | None = None
+    reason: str = ""
+    notes: tuple[Note, ...] = ()
+
+    def noted(self, code: str, text: str) -> "Entry":
+        return replace(self, notes=(*self.notes, Note(code=code, text=text)))
+
+
+def standard(stated: Uncertainty, value: Decimal, reading: Decimal | None = None) -> float:
+    """A stated uncertainty as a standard one, in the unit of `value`."""
+    size = float(stated.value) / float(stated.k or 1)
+    if stated.percent_of is None:
+        return size
+    base = value if stated.percent_of == "result" else reading
+    if base is None:
+        raise Unevaluable(
+            "no-reference-reading",
+            "An uncertainty is in per cent of the reference reading, and there is no such reading.",
+        )
+    return size * abs(float(base)) / 100
+
+
+def above(value: Decimal, origin: Decimal) -> float:
+    return float(EXACT.subtract(value, origin))
+
+
+def restored(offset: float, origin: Decimal) -> Decimal:
+    return EXACT.add(origin, Decimal(repr(float(offset))))
+
+
+def mean_of(values: Sequence[Decimal]) -> Decimal:
+    """To eight places beyond the values' own, where the division does not come out even."""
+    total = Decimal(0)
+    for value in values:
+        total = EXACT.add(total, value)
+    digits = len(total.as_tuple().digits) + 8
+    return Context(prec=digits, rounding=ROUND_HALF_EVEN).divide(total, len(values))
+
+
+def origin_of(entries: Sequence[Entry]) -> Decimal:
+    """A round number near the results, or zero where a float holds them with digits to spare."""
+    if not entries:
+        return Decimal(0)
+    middle = median_low(entry.value for entry in entries)
+    smallest = min(entry.u for entry in entries)
+    if abs(float(middle)) <= 1e5 * smallest:
+        return Decimal(0)
+    place = Decimal(1).scaleb(Decimal(repr(smallest)).adjusted() + 4)
+    return EXACT.add(EXACT.normalize(EXACT.quantize(middle, place)), Decimal(0))
+
+
+def runs_at(series: Series, point: Point) -> tuple[list[Entry], list[Note]]:
+    """Every run of every lab, with repeats averaged and the pilot's decisions applied."""
+    repeats: dict[tuple[str, int], list[Result]] = defaultdict(list)
+    for result in point.results:
+        repeats[result.lab, result.run].append(result)
+    entries, notes = [], []
+    for (lab, _), rows in repeats.items():
+        try:
+            entry = _mean_of_repeats([_entry(row) for row in rows])
+        except Unevaluable as fault:
+            text = f"The result of {{labs}} is not evaluated. {fault}"
+            notes.append(Note(code=fault.note.code, text=text, labs=(lab,)))
+            continue
+        entries.append(_decided(_corrected(entry, series, point), series, point))
+    return sorted(entries, key=lambda entry: entry.run), notes
+
+
+def _mean_of_repeats(repeats: Sequence[Entry]) -> Entry:
+    """With the largest uncertainty, since one lab's errors do not average out."""
+    if len(repeats) == 1:
+        return repeats[0]
+    text = f"Mean of {len(repeats)} repeats, with the largest uncertainty stated."
+    return _averaged(repeats).noted("mean-of-repeats", text)
+
+
+def _mean_of_runs(runs: Sequence[Entry]) -> Entry:
+    if len(runs) == 1:
+        return runs[0]
+    mean = engine.mean_of_runs([engine.Result(run.lab, 0.0, run.u, run.dof) for run in runs])
+    entry = _averaged(runs)
+    text = f"Mean of {len(runs)} runs, with the mean of their uncertainties."
+    return replace(entry, u=mean.u, U=mean.u * entry.U / entry.u, dof=mean.dof).noted(
+        "mean-of-runs", text
+    )
+
+
+def _averaged(entries: Sequence[Entry]) -> Entry:
+    readings = [entry.reference_reading for entry in entries if entry.reference_reading is not None]
+    days = [entry.date.toordinal() for entry in entries if entry.date]
+    return replace(
+        max(entries, key=lambda entry: (entry.u, entry.U, entry.dof)),
+        run=entries[0].run,
+        value=mean_of([entry.value for entry in entries]),
+        as_reported=False,
+        reference_reading=mean_of(readings) if readings else None,
+        date=datetime.date.fromordinal(round(sum(days) / len(days))) if days else None,
+    )
+
+
+def one_for_each_lab(series: Series, runs: Sequence[Entry]) -> tuple[list[Entry], list[Note]]:
+    """The run that counts as each lab's result."""
+    by_lab: dict[str, list[Entry]] = defaultdict(list)
+    for entry in runs:
+        by_lab[entry.lab].append(entry)
+    wanted = series.method.pilot_run
+    chosen, notes = [], []
+    for lab, own in by_lab.items():
+        valid = [entry for entry in own if entry.excluded != "invalid"] or own
+        # With a drift each run enters the fit at its own date, so there is no mean to score.
+        if wanted == "mean" and not series.method.drift:
+            chosen.append(_mean_of_runs([e for e in valid if e.excluded != "pilot"] or valid))
+        elif lab != series.pilot or wanted == "mean":
+            first = valid[0]
+            if len(own) > 1:
+                first = first.noted("one-run", f"Run {first.run} of its {len(own)} runs counts.")
+            chosen.append(first)
+        elif matching := [entry for entry in own if entry.run == wanted]:
+            chosen += matching
+        else:
+            text = f"Run {wanted} of the pilot is the one that counts, and it has no result here."
+            notes.append(Note(code="pilot-run-missing", text=text))
+    return chosen, notes
+
+
+def _entry(result: Result) -> Entry:
+    value = Decimal(result.value)
+    reading = None if result.reference_reading is None else Decimal(result.reference_reading)
+    u = standard(result.uncertainty, value, reading)
+    if u <= 0:
+        raise Unevaluable("zero-uncertainty", "Its uncertainty comes to zero.")
+    return Entry(
+        lab=result.lab,
+        run=result.run,
+        value=value,
+        u=u,
+        U=u * float(result.uncertainty.k or 2),
+        dof=math.inf if result.dof is None else float(result.dof),
+        date=result.date,
+        reference_reading=reading,
+        u_base=standard(result.u_base, value, reading) if result.u_base else None,
+        u_repeatability=(
+            standard(result.u_repeatability, value, reading) if result.u_repeatability else 0.0
+        ),
+        stated_u_ts=result.u_ts,
+    )
+
+
+def _corrected(entry: Entry, series: Series, point: Point) -> Entry:
+    for correction in series.corrections:
+        if correction.lab == entry.lab and correction.point in (None, point.key):
+            u = math.hypot(entry.u, float(correction.u))
+            entry = replace(
+                entry,
+                value=EXACT.add(entry.value, Decimal(correction.amount)),
+                u=u,
+                U=entry.U * u / entry.u,
+                as_reported=False,
+            ).noted("corrected", f"Corrected by {correction.amount}: {correction.reason}")
+    return entry
+
+
+def _decided(entry: Entry, series: Series, point: Point) -> Entry:
+    matching = [rule for rule in series.exclusions if _matches(rule, entry, point)]
+    if rule := min(matching, key=lambda rule: rule.kind != "invalid", default=None):
+        return replace(entry, excluded=rule.kind, reason=rule.reason)
+    if entry.date is None and any(rule.after for rule in series.exclusions):
+        entry = entry.noted("no-date", "It has no date, so no exclusion by date applies to it.")
+    if any(link.lab == entry.lab for link in series.traceability):
+        return replace(entry, excluded="dependent")
+    return entry
+
+
+def _matches(rule: Exclusion, entry: Entry, point: Point) -> bool:
+    return (
+        rule.lab in (None, entry.lab)
+        and rule.point in (None, point.key)
+        and rule.run in (None, entry.run)
+        and (rule.after is None or (entry.date is not None and entry.date > rule.after))
+    )

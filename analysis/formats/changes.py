@@ -1,0 +1,80 @@
+"""Says in plain words how the inputs of two evaluations differ."""
+
+from collections.abc import Iterator, Mapping
+
+from analysis.formats.snapshot import Point, Series, Snapshot
+
+_PARTS = {
+    "method": "the method",
+    "pilot": "the laboratory whose runs show the stability",
+    "transfer_standard": "the treatment of the transfer standard",
+    "traceability": "traceability",
+    "covariances": "the covariances",
+    "exclusions": "the exclusions",
+    "corrections": "the corrections",
+    "link": "the link",
+    "claims": "the capability claims",
+    "loop_group": "the joining of loops",
+    "loop_correlation": "the correlation within a laboratory",
+    "artefact": "the artefact’s name",
+    "measurand": "the measurand",
+    "unit": "the unit",
+}
+_POINT_PARTS = {
+    "u_ts": "the transfer standard’s uncertainty",
+    "assigned": "the assigned value",
+    "sigma_pt": "the standard deviation for proficiency assessment",
+    "parent": "the parent comparison’s values",
+    "coordinates": "the set points",
+}
+
+
+def changes(before: Snapshot, after: Snapshot, labels: Mapping[str, str]) -> list[str]:
+    """One sentence for each change. `labels` names the labs as the reader may know them."""
+    old = {series.key: series for series in before.series}
+    new = {series.key: series for series in after.series}
+    found = [f"{old[key].title} is no longer evaluated." for key in old if key not in new]
+    for key, series in new.items():
+        if key in old:
+            found += [f"{series.title}: {text}." for text in _in_series(old[key], series, labels)]
+        else:
+            found.append(f"{series.title} is new.")
+    if before.seed != after.seed:
+        found.append("The seed of the random methods changed.")
+    if not found and before.digest() != after.digest():
+        found.append("A name or a heading changed.")
+    return found
+
+
+def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[str]:
+    before, after = _results(old), _results(new)
+    for lab in sorted({*before, *after}, key=lambda lab: labels.get(lab, "")):
+        name = labels.get(lab, "a laboratory")
+        if lab not in before:
+            yield f"results of {name} arrived"
+        elif lab not in after:
+            yield f"the results of {name} were withdrawn"
+        elif before[lab] != after[lab]:
+            yield f"the results of {name} changed"
+    for part, title in _PARTS.items():
+        if getattr(old, part) != getattr(new, part):
+            yield f"{title} changed"
+    earlier: dict[str, Point] = {point.key: point for point in old.points}
+    if list(earlier) != [point.key for point in new.points]:
+        yield "the list of points changed"
+    for part, title in _POINT_PARTS.items():
+        if changed := [
+            point.label
+            for point in new.points
+            if point.key in earlier and getattr(point, part) != getattr(earlier[point.key], part)
+        ]:
+            where = ", ".join(changed) if len(changed) <= 3 else f"{len(changed)} points"
+            yield f"{title} changed" + (f" at {where}" if where else "")
+
+
+def _results(series: Series) -> dict[str, set[object]]:
+    by_lab: dict[str, set[object]] = {}
+    for point in series.points:
+        for result in point.results:
+            by_lab.setdefault(result.lab, set()).add((point.key, result))
+    return by_lab
