@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from comparisons.formulas import tex
+from comparisons.formulas.air_density import DOMAIN
 from comparisons.formulas.functions import OPERATIONS, PI
 from comparisons.formulas.syntax import PI_NAMES, Apply, FormulaError, Name, Node, Number, read
 
@@ -47,7 +48,7 @@ class Formula:
     def exact(self, values: Mapping[str, Scalar]) -> Decimal:
         """Its value in 50-digit decimals, so that differences of long values lose nothing.
 
-        Trigonometric functions are good to 15 digits only.
+        Trigonometric functions and air_density are good to 15 digits only.
         """
         with localcontext(_EXACT):
             return self._fold(values, _finite_decimal, _apply_exact)
@@ -168,6 +169,8 @@ def _undefined(node: Apply, arguments: list[Any]) -> FormulaError:
         message = "A negative number has no fractional power."
     elif node.operation in ("sqrt", "ln", "log10", "asin", "acos"):
         message = f"{node.operation}({float(first):g}) has no value."
+    elif node.operation == "air_density":
+        message = f"{DOMAIN}, not {', '.join(f'{float(x):g}' for x in arguments)}."
     else:
         message = "The result is too large."
     return FormulaError(message, node.position)

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from comparisons.formulas.air_density import air_density, air_density_slopes
+
 PI = Decimal("3.14159265358979323846264338327950288419716939937510")
 MANY = 20
 
@@ -76,6 +78,7 @@ FUNCTIONS = {
     ),
     "min": Operation(lambda *xs: reduce(np.minimum, xs), min, _chosen(min), 2, MANY),
     "max": Operation(lambda *xs: reduce(np.maximum, xs), max, _chosen(max), 2, MANY),
+    "air_density": Operation(air_density, None, air_density_slopes, 3, 3),
 }
 
 OPERATIONS = OPERATORS | FUNCTIONS

@@ -102,10 +102,10 @@ def test_arrays_have_nan_where_there_is_no_value():
 
 def calls():
     for name, function in FUNCTIONS.items():
-        yield f"{name}({', '.join(['v', 'v^2', '3'][: function.fewest])})"
+        yield f"{name}({', '.join(['v', '2000*v', 'v^2'][: function.fewest])})"
 
 
-@pytest.mark.parametrize("text", [*calls(), "v^v", "(-v)^2", "(1 - v)/(v*v + 1)"])
+@pytest.mark.parametrize("text", [*calls(), "max(v, v^2)", "v^v", "(-v)^2", "(1 - v)/(v*v + 1)"])
 def test_derivatives_agree_with_central_differences(text):
     formula = parse(text)
     below, above = formula.over({"v": [0.4 - 1e-6, 0.4 + 1e-6]})

@@ -1,0 +1,1 @@
+"""Uncertainty budgets, measurement models and calibration curves. No Django."""
