@@ -157,6 +157,8 @@ def one_for_each_lab(series: Series, runs: Sequence[Entry]) -> tuple[list[Entry]
             if len(own) > 1:
                 first = first.noted("one-run", f"Run {first.run} of its {len(own)} runs counts.")
             chosen.append(first)
+        elif wanted == "last":
+            chosen.append(valid[-1])
         elif matching := [entry for entry in own if entry.run == wanted]:
             chosen += matching
         else:

@@ -116,6 +116,7 @@ def _question(places: Sequence[Place], seed: int) -> Question:
             ]
     origin = question.origin = origin_of([row.entry for row in question.rows])
     joined = len(places) > 1
+    within_lab = first.loop_correlation if first.method.name == "gls" else 0.0
     results = tuple(_result(row, origin, joined) for row in question.rows)
     question.point = engine.Point(results, origin=float(origin))
     try:
@@ -126,7 +127,7 @@ def _question(places: Sequence[Place], seed: int) -> Question:
                 for row, result in zip(question.rows, results, strict=True)
             ),
             transfer_standard=transfer[first.key],
-            covariances=tuple(_covariances(question.rows, first.loop_correlation)),
+            covariances=tuple(_covariances(question.rows, within_lab)),
             assigned=(
                 engine.Assigned(*_stated(first_point.assigned, origin))
                 if first_point.assigned

@@ -6,6 +6,7 @@ from analysis.formats.snapshot import Point, Series, Snapshot
 
 _PARTS = {
     "method": "the method",
+    "announced": "the method announced in the protocol",
     "pilot": "the laboratory whose runs show the stability",
     "transfer_standard": "the treatment of the transfer standard",
     "traceability": "traceability",

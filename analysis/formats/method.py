@@ -42,6 +42,12 @@ METHOD_TITLES: dict[str, str] = {
     "algorithm-a": "Robust mean (Algorithm A)",
 }
 
+EXCLUSION_RULES: dict[str, str] = {
+    "none": "no exclusion by test",
+    "sequential": "sequential exclusion",
+    "lcs": "largest consistent subset",
+}
+
 
 class Method(Record):
     """A choice that the named method has no use for is ignored."""
@@ -49,8 +55,8 @@ class Method(Record):
     name: MethodName = "weighted-mean"
     exclusion: Literal["none", "sequential", "lcs"] = "none"
     significance: float = Field(0.05, gt=0, lt=1)
-    # Which of a lab's runs is its result: a number from 1, or the mean of them all.
-    pilot_run: int | Literal["mean"] = 1
+    # Which of a lab's runs is its result: a number from 1, the last, or the mean of them all.
+    pilot_run: int | Literal["last", "mean"] = 1
     mean_uncertainty: Literal["scatter", "stated"] = "scatter"
     tau_uncertainty: Literal["formula", "knapp-hartung", "bootstrap"] = "formula"
     score_with_tau: bool = True
@@ -84,6 +90,20 @@ class Method(Record):
     @property
     def title(self) -> str:
         return METHOD_TITLES[self.name]
+
+    @property
+    def run_title(self) -> str:
+        titles = {1: "first run", "last": "last run", "mean": "mean of its runs"}
+        return titles.get(self.pilot_run, f"run {self.pilot_run}")
+
+    def departures_from(self, announced: "Method") -> list[str]:
+        """How this differs in the three things that a protocol fixes beforehand."""
+        choices = [
+            (self.title, announced.title),
+            (EXCLUSION_RULES[self.exclusion], EXCLUSION_RULES[announced.exclusion]),
+            (f"the pilot’s {self.run_title}", f"the pilot’s {announced.run_title}"),
+        ]
+        return [f"{used} instead of {planned}" for used, planned in choices if used != planned]
 
     @property
     def limits(self) -> tuple[float, float]:

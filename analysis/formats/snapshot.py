@@ -191,6 +191,8 @@ class Series(Record):
     is_error: bool = False  # lies near zero, so per cent means of the reference reading
     points: tuple[Point, ...] = ()
     method: Method = Method()
+    announced: Method | None = None  # by the protocol
+    method_reason: str = ""  # for departing from it
     pilot: str | None = None  # the lab whose runs show the stability
     transfer_standard: TransferStandard = TransferStandard()
     traceability: tuple[Traceability, ...] = ()
@@ -206,6 +208,10 @@ class Series(Record):
     @property
     def title(self) -> str:
         return ", ".join(filter(None, (self.artefact, self.measurand)))
+
+    @property
+    def departures(self) -> list[str]:
+        return self.method.departures_from(self.announced) if self.announced else []
 
     def point(self, key: str) -> Point:
         return next(point for point in self.points if point.key == key)
