@@ -1,0 +1,122 @@
+"""CSV, TSV and pasted text: the encoding and the delimiter are found from the content."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+
+from comparisons.errors import Problem, Refused
+from comparisons.tables import limits, units
+from comparisons.tables.cells import Sheet, typed
+from comparisons.tables.numbers import scan
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_DELIMITERS = "\t;|, "  # the first wins a tie
+_SAMPLE = 200
+NOT_A_TABLE = "This file is not a table. Send an xlsx, xls, ods, CSV or TSV file."
+
+
+def read_bytes(data: bytes) -> Sheet:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
+    if not encoding and data[:400].count(0) > len(data[:400]) / 5:
+        little = data[1:400:2].count(0) > data[0:400:2].count(0)
+        encoding = "utf-16-le" if little else "utf-16-be"
+    notes = []
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError:
+        if encoding:
+            raise Refused(NOT_A_TABLE) from None
+        text = data.decode("cp1252", errors="replace")
+        notes.append("The file is not UTF-8 and was read as Windows-1252: check any names in it.")
+    text = text.rstrip("\x00\x1a")
+    if re.search("[\x00-\x08]", text):
+        raise Refused(NOT_A_TABLE)
+    sheet = read_text(text)
+    sheet.notes += notes
+    return sheet
+
+
+def read_text(text: str) -> Sheet:
+    if len(text) > limits.FILE_BYTES:
+        raise limits.too_large(f"{limits.FILE_BYTES // limits.MB} MB")
+    text = re.sub("\r\r?\n|[\r\x85\u2028]", "\n", text.lstrip("\ufeff"))
+    if re.search(f"^[^\n]{{{10 * limits.CELL_CHARACTERS}}}", text, re.MULTILINE):
+        raise limits.too_large(f"{10 * limits.CELL_CHARACTERS} characters in one line")
+    if stated := re.match(r'"?sep=([^\n])"?[,;]*(?=\n)', text, re.IGNORECASE):
+        delimiter, text = stated[1], text[stated.end() :]
+    else:
+        delimiter = _delimiter(text)
+    if delimiter not in _DELIMITERS + ":":
+        raise Refused(Problem("Separate the columns by commas, semicolons or tabs.", "row 1"))
+    sheet, cell, number = Sheet(delimiter=delimiter), lru_cache(4096)(typed), 0
+    try:
+        for number, fields in enumerate(_split(text, delimiter, strict=True), 1):
+            if any(fields):
+                sheet.add(number, list(map(cell, fields)))
+            elif number > 2**20:
+                raise limits.too_large(f"{2**20} lines")
+    except csv.Error:
+        message = 'A quotation mark (") is not closed, or is followed by more text in its cell.'
+        raise Refused(Problem(message, f"row {number + 1}")) from None
+    return sheet
+
+
+def _split(text: str, delimiter: str, *, strict: bool = False) -> Iterator[list[str]]:
+    if delimiter == " ":
+        aligned = re.search(r"\S {2,}\S.*\n.*\S {2,}\S", text[:20_000])
+        for line in io.StringIO(text):
+            gap = " {2,}" if aligned and re.search(r"\S {2,}\S", line) else " +"
+            fields = re.findall(r'"[^"]*"|\S+', line) if '"' in line else None
+            yield [field.strip('"') for field in fields or re.split(gap, line.strip())]
+        return
+    if strict and delimiter != "\t":
+        text = re.sub(f'" +(?=[{delimiter}\n])', '"', text)
+    yield from csv.reader(
+        io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+    )
+
+
+def _is_number(field: str) -> bool:
+    number = scan(field.strip())
+    return bool(number and (not number.unit or units.is_unit(number.unit)))
+
+
+def _delimiter(text: str) -> str:
+    """The one that leaves the most cells that are whole numbers, then the most rows split."""
+    sample = text.lstrip("\n")[:50_000]
+    lines = [line for line in sample.split("\n")[:_SAMPLE] if line.strip()]
+    if lines and all(map(_is_number, lines[1:])) and ("," not in lines[0] or _is_number(lines[0])):
+        return "\t"  # one column, whose commas are decimal
+
+    def score(delimiter: str) -> tuple[int, int]:
+        rows: list[list[str]] = []
+        with suppress(csv.Error):
+            rows.extend(islice(_split(sample, delimiter), _SAMPLE))
+        split = [row for row in rows if len(row) > 1]
+        if delimiter == " ":
+            split = [row for row in split if not re.search("[\t;|]|,.*,|,\\D", row[0] + row[-1])]
+        numbers = sum(_is_number(field) for row in rows for field in row)
+        if delimiter == " " and (not numbers or len(split) < len(rows) / 2):
+            return 0, 0
+        return numbers, 0 if delimiter == " " else len(split)
+
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    # Decimal commas split into two "numbers", so a rarer delimiter on most lines comes first.
+    for delimiter in "\t;|":
+        if scores[delimiter][0] and scores[delimiter][1] >= scores[","][1]:
+            return delimiter
+    # Names and notes have spaces and numbers too.
+    if scores[","][0] and scores[","][1] >= len(lines):
+        return ","
+    return max(_DELIMITERS, key=scores.__getitem__)

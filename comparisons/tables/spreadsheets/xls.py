@@ -1,0 +1,40 @@
+"""Excel 97-2003 workbooks, through xlrd, which shows per-cent formats and error cells."""
+
+import io
+from typing import Any
+
+import xlrd
+
+from comparisons.tables.cells import Cell, Sheet, Stored, typed
+from comparisons.tables.spreadsheets import values
+
+
+def read(data: bytes) -> list[Sheet]:
+    book = xlrd.open_workbook(
+        file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
+    )
+    return [_sheet(book, page) for page in book.sheets() if not page.visibility]
+
+
+def _sheet(book: Any, page: Any) -> Sheet:
+    sheet = Sheet(page.name)
+    for row in range(page.nrows):
+        values.add_row(sheet, row + 1, {n: _cell(book, c) for n, c in enumerate(page.row(row))})
+    for first, last, column, _ in page.merged_cells:
+        values.merge_down(sheet, first + 1, last, column)
+    values.note_hidden(sheet, [n + 1 for n, row in page.rowinfo_map.items() if row.hidden])
+    return sheet
+
+
+def _cell(book: Any, cell: Any) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_NUMBER:
+        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+        return values.formatted(cell.value, (style and style.format_str) or "")
+    if cell.ctype == xlrd.XL_CELL_DATE:
+        day = xlrd.xldate_as_datetime(cell.value, book.datemode).date()
+        return Cell(day.isoformat(), Stored.DATE)
+    if cell.ctype == xlrd.XL_CELL_ERROR:
+        return values.error(xlrd.error_text_from_code.get(cell.value, "#N/A"))
+    if cell.ctype == xlrd.XL_CELL_BOOLEAN:
+        return typed(str(bool(cell.value)))
+    return typed(cell.value)

@@ -1,0 +1,144 @@
+"""Reads cells by their column's kind, in the dialect that the whole table shows."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import replace
+from decimal import Decimal
+
+from comparisons.tables import dates, units
+from comparisons.tables.cells import Cell, Stored
+from comparisons.tables.headings import Column
+from comparisons.tables.numbers import Typed, in_range, is_skip, scan
+from comparisons.tables.questions import Inquiry, quoted
+
+NUMERIC = ("number", "quantity", "point", "dof")
+_YES = {"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "✓", "included"}
+_NO = {"no", "n", "false", "f", "0", "nein", "non", "falsch", "faux", "excluded"}
+_INFINITE = {"inf", "+inf", "infinite", "infinity", "∞"}
+_MARKS = {",": "comma", ".": "dot"}
+
+
+class BadCell(Exception):
+    """The message says what is wrong; the caller knows where."""
+
+
+class Dialect:
+    """What the table's clear cells say about those that could be read in two ways."""
+
+    def __init__(
+        self, cells: Iterable[tuple[Column, Cell]], inquiry: Inquiry, *, semicolons: bool
+    ) -> None:
+        self.inquiry = inquiry
+        self.semicolons = semicolons
+        self.marks_in: dict[str, set[str]] = defaultdict(set)
+        self.groups: set[str] = set()
+        self.doubtful: set[str] = set()
+        self.orders = set(dates.ORDERS)
+        for column, cell in cells:
+            if cell.stored != Stored.TEXT or not cell.text:
+                continue
+            if column.kind == "date":
+                if (found := dates.readings(cell.text)) and "" not in found:
+                    self.orders &= set(found)
+            elif column.kind in NUMERIC and (number := scan(cell.text)):
+                if number.in_doubt:
+                    self.doubtful.add(number.mark)
+                elif number.mark:
+                    self.marks_in[column.key].add(number.mark)
+                self.groups.add(number.group)
+        self.marks = set().union(*self.marks_in.values())
+
+    def read(self, column: Column, cell: Cell, place: str) -> Typed | None:
+        """The cell's content, or None where it is blank."""
+        text = cell.text
+        if cell.stored == Stored.FAULT:
+            raise BadCell(
+                f"The cell holds {text}. Type the value, or recalculate and save the workbook."
+            )
+        if column.kind == "text":
+            # "NA" may be a lab's name, but a dash is not.
+            return (
+                None if is_skip(text) and not (text.isalpha() and text.isupper()) else Typed(text)
+            )
+        if is_skip(text):
+            return None
+        if column.kind == "flag":
+            word = text.casefold().removesuffix(".0").removesuffix(",0")
+            if word not in _YES | _NO:
+                raise BadCell(f"{quoted(text)} is neither yes nor no.")
+            return Typed("yes" if word in _YES else "no")
+        if column.kind == "date":
+            return Typed(self._date(text, place))
+        if column.kind == "dof" and text.casefold() in _INFINITE:
+            return Typed("inf")
+        return self._number(column, cell, place)
+
+    def _number(self, column: Column, cell: Cell, place: str) -> Typed:
+        text = cell.text
+        if cell.stored == Stored.DATE:
+            raise BadCell(f"The spreadsheet holds a date here ({text}), not a number.")
+        number = scan(text)
+        if number and cell.stored != Stored.TEXT:
+            unit = "%" if cell.stored == Stored.PERCENT else number.unit
+            number = Typed(number.text, unit)
+        if number and number.unit:
+            known = units.is_unit(number.unit) or units.shift(number.unit, column.unit) == 0
+            glued = number.unit.isalpha() and len(number.unit) == 1 and text[-2] != " "
+            # "1.2d" and "0.0l" are more likely slips than days and litres.
+            known = known and (not glued or number.unit == column.unit)
+            number = replace(number, unit=units.spelled(number.unit)) if known else None
+        if number and column.kind != "quantity" and (number.bracket or number.spread):
+            number = None
+        if not number:
+            if column.kind == "point":
+                return Typed(text)
+            raise BadCell(f"{quoted(text)} is not a number.")
+        if not all(in_range(n) for n in (number.text, number.bracket, number.spread) if n):
+            raise BadCell(f"{quoted(text)} is too large or too small to compute with.")
+        if column.positive and Decimal(number.text) <= 0:
+            raise BadCell(f"{quoted(text)} must be greater than zero.")
+        if number.in_doubt and not self._is_decimal(column, number, text, place):
+            if number.bracket or number.spread:
+                raise BadCell(f"Write {quoted(text)} without a thousands separator.")
+            return replace(number, text=number.text.replace(".", ""))
+        return number
+
+    def _is_decimal(self, column: Column, number: Typed, text: str, place: str) -> bool:
+        mark = number.mark
+        if not self.inquiry.answers.get(_MARKS[mark]):
+            if mark not in self.groups:
+                if (self.marks_in[column.key] or self.marks) == {mark}:
+                    return True
+                if mark == "." and "," not in self.marks | self.doubtful and not self.semicolons:
+                    return True
+            elif mark not in self.marks:
+                return False
+        whole = number.text.replace(".", "")
+        answer = self.inquiry.ask(
+            _MARKS[mark],
+            f"Is {quoted(text)} {number.text} or {whole}? The table does not show whether its "
+            f"{_MARKS[mark]} marks decimals or thousands.",
+            {"decimal": f"Decimals: {number.text}", "thousands": f"Thousands: {whole}"},
+            place,
+        )
+        return answer != "thousands"
+
+    def _date(self, text: str, place: str) -> str:
+        found = dates.readings(text)
+        if not found:
+            raise BadCell(f"{quoted(text)} is not a date. Write it as 2025-03-31.")
+        if "" not in found:
+            if not self.orders:
+                raise BadCell(
+                    "Some dates have the day first and others the month. Write them as 2025-03-31."
+                )
+            found = {order: day for order, day in found.items() if order in self.orders}
+        if len(set(found.values())) == 1:
+            return next(iter(found.values())).isoformat()
+        order = self.inquiry.ask(
+            "dates",
+            f"Which date is {quoted(text)}? The table does not show the order of day and month.",
+            {order: f"{d.day} {d:%B %Y} ({dates.ORDERS[order]})" for order, d in found.items()},
+            place,
+        )
+        return found[order or next(iter(found))].isoformat()
