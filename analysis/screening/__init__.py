@@ -1,0 +1,1 @@
+"""Asking a lab to check its numbers, without saying why."""

@@ -1,0 +1,1 @@
+"""The artefacts' journey from lab to lab."""

@@ -1,0 +1,70 @@
+"""The bytes of uploads and issued documents: written once, checked on every read."""
+
+import hashlib
+import io
+import os
+import re
+import tempfile
+from pathlib import Path
+
+from django.conf import settings
+from django.http import FileResponse
+
+from comparisons.errors import Refused
+from comparisons.models import Comparison, StoredFile
+
+
+def path_of(sha256: str) -> Path:
+    return Path(settings.FILES_FOLDER) / sha256[:2] / sha256
+
+
+def write_bytes(content: bytes) -> str:
+    """Put `content` safely on disk, and return its hash."""
+    sha256 = hashlib.sha256(content).hexdigest()
+    path = path_of(sha256)
+    if path.exists() and path.read_bytes() == content:
+        return sha256
+    path.parent.mkdir(parents=True, exist_ok=True)
+    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=".")
+    try:
+        with os.fdopen(handle, "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+        Path(draft).replace(path)
+    finally:
+        Path(draft).unlink(missing_ok=True)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
+    return sha256
+
+
+def store_file(comparison: Comparison, *, name: str, content: bytes) -> StoredFile:
+    """The bytes reach the disk before the row exists, so no row points at nothing."""
+    return StoredFile.objects.create(
+        comparison=comparison, name=safe_name(name), sha256=write_bytes(content), size=len(content)
+    )
+
+
+def read_file(stored: StoredFile) -> bytes:
+    advice = "Ask the administrator to restore it from a backup."
+    try:
+        content = path_of(stored.sha256).read_bytes()
+    except FileNotFoundError:
+        raise Refused(f"The stored file {stored.name} is missing. {advice}") from None
+    if hashlib.sha256(content).hexdigest() != stored.sha256:
+        raise Refused(f"The stored file {stored.name} has been altered. {advice}")
+    return content
+
+
+def safe_name(name: str) -> str:
+    """A file name with no folders or control characters, and its ending kept."""
+    return re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]', "_", name).strip(" .")[-200:] or "file"
+
+
+def attachment(name: str, content: bytes) -> FileResponse:
+    """A download that a browser saves and never shows as a page. Check the policy first."""
+    return FileResponse(io.BytesIO(content), as_attachment=True, filename=safe_name(name))

@@ -1,0 +1,52 @@
+"""The kinds of job. Each app registers its own, from its `tasks.py`."""
+
+import importlib
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+from comparisons.policy import Action
+
+if TYPE_CHECKING:
+    from comparisons.jobs.running import Attempt
+
+Handler = Callable[["Attempt"], None]
+
+
+class Queue(StrEnum):
+    """Two queues, so that an evaluation never waits behind a report."""
+
+    EVALUATIONS = "evaluations"
+    DOCUMENTS = "documents"
+
+
+@dataclass(frozen=True)
+class Kind:
+    handler: Handler
+    action: Action  # Who may watch and retry it.
+    queue: Queue
+    heavy_modules: tuple[str, ...]
+
+
+KINDS: dict[str, Kind] = {}
+
+
+def job_kind(
+    name: str, *, action: Action, queue: Queue, heavy_modules: tuple[str, ...] = ()
+) -> Callable[[Handler], Handler]:
+    """Register a handler. It imports its `heavy_modules` late, so that only workers load them."""
+
+    def register(handler: Handler) -> Handler:
+        KINDS[name] = Kind(handler, action, queue, heavy_modules)
+        return handler
+
+    return register
+
+
+def preload(queues: Collection[str]) -> None:
+    """Import what the handlers need, so that a worker's first job is as quick as the rest."""
+    for kind in KINDS.values():
+        if kind.queue in queues:
+            for module in kind.heavy_modules:
+                importlib.import_module(module)

@@ -1,0 +1,92 @@
+"""Asking for work, and asking again for work that was lost."""
+
+import logging
+from datetime import timedelta
+from uuid import UUID
+
+from celery import current_app
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.errors import Hidden
+from comparisons.jobs.kinds import KINDS
+from comparisons.locking import writing
+from comparisons.models import Job
+from comparisons.policy import Access
+
+logger = logging.getLogger(__name__)
+
+TASK_NAME = "pilotlab.run_job"
+ATTEMPTS = 3
+
+
+def queue_job(access: Access, *, kind: str, subject_id: UUID) -> Job:
+    """Insert a job in the caller's transaction; a worker hears of it after the commit."""
+    job = Job.objects.create(
+        comparison=access.comparison,
+        kind=kind,
+        subject_id=subject_id,
+        requested_by=access.user,
+        attempts_left=ATTEMPTS,
+    )
+    transaction.on_commit(lambda: _publish(job))
+    return job
+
+
+def visible_job(access: Access, job_id: UUID) -> Job:
+    job = access.comparison.jobs.filter(id=job_id).first()
+    if job is None or not access.can(KINDS[job.kind].action):
+        raise Hidden
+    return job
+
+
+def retry_job(access: Access, *, job_id: UUID) -> Job:
+    job = visible_job(access, job_id)
+    with writing(access.comparison):
+        if Job.objects.filter(id=job.id, state=Job.State.FAILED).update(
+            state=Job.State.QUEUED,
+            attempts_left=ATTEMPTS,
+            percent=0,
+            step="",
+            error="",
+            finished_at=None,
+            heartbeat_at=timezone.now(),
+        ):
+            summary = f"Retried a failed job ({job.kind})"
+            record_event(access.comparison, access.user, "job.retried", summary, job=job.id)
+            transaction.on_commit(lambda: _publish(job))
+    job.refresh_from_db()
+    return job
+
+
+def sweep_jobs() -> None:
+    """Take jobs back from silent workers, and publish again those that no worker has claimed."""
+    now = timezone.now()
+    silent = Job.objects.filter(
+        state__in=[Job.State.QUEUED, Job.State.RUNNING],
+        heartbeat_at__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS),
+    )
+    for job in silent.order_by("created_at"):
+        unchanged = silent.filter(id=job.id, attempt=job.attempt)
+        if not job.attempts_left:
+            unchanged.update(
+                state=Job.State.FAILED,
+                finished_at=now,
+                error=f"The worker stopped {ATTEMPTS} times in the middle of this job. "
+                "The server may be short of memory.",
+            )
+        elif unchanged.update(state=Job.State.QUEUED, heartbeat_at=now, percent=0, step=""):
+            _publish(job)
+
+
+def _publish(job: Job) -> None:
+    try:
+        with current_app.connection_for_write() as broker:
+            broker.ensure_connection(max_retries=0)
+            current_app.send_task(
+                TASK_NAME, args=[str(job.id)], queue=KINDS[job.kind].queue.value, connection=broker
+            )
+    except Exception as error:  # Transports raise many kinds, and the row is safe either way.
+        logger.warning("Job %s waits for the broker: %s", job.id, error)

@@ -1,0 +1,128 @@
+"""One attempt at a job: claim it, keep a heartbeat, and finish only if it is still ours."""
+
+import logging
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from uuid import UUID
+
+from celery.exceptions import SoftTimeLimitExceeded
+from django.conf import settings
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from comparisons.errors import Refused
+from comparisons.jobs.kinds import KINDS, Queue
+from comparisons.locking import writing
+from comparisons.models import Job
+
+logger = logging.getLogger(__name__)
+
+_PROGRESS_INTERVAL = 0.3  # Seconds; each report of progress is a write.
+
+
+class Superseded(Exception):
+    """The sweep gave this job to another worker."""
+
+
+class Attempt:
+    """What a handler gets. It may run twice, so it stores only inside `finishing()`."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.subject_id = job.subject_id
+        self._reported_at = 0.0
+
+    def progress(self, fraction: float, step: str = "") -> None:
+        if time.monotonic() - self._reported_at < _PROGRESS_INTERVAL:
+            return
+        self._reported_at = time.monotonic()
+        percent = max(0, min(99, int(100 * fraction)))
+        if not self.row().update(percent=percent, step=step[:200]):
+            raise Superseded
+
+    @contextmanager
+    def finishing(self) -> Iterator[None]:
+        """The transaction that stores the outcome and marks the job done: both or neither."""
+        with writing(self.job.comparison):
+            if not self.row().update(
+                state=Job.State.DONE, percent=100, step="", finished_at=timezone.now()
+            ):
+                raise Superseded
+            yield
+
+    def row(self) -> QuerySet[Job]:
+        """The job, for as long as this attempt holds it."""
+        return Job.objects.filter(id=self.job.id, attempt=self.job.attempt, state=Job.State.RUNNING)
+
+
+def run_job(job_id: UUID | str) -> None:
+    """Do a job, unless it is taken or done: a message may arrive twice."""
+    job = Job.objects.filter(id=job_id, state=Job.State.QUEUED).first()
+    if job is None or not Job.objects.filter(
+        id=job.id, state=Job.State.QUEUED, attempt=job.attempt
+    ).update(
+        state=Job.State.RUNNING,
+        attempt=F("attempt") + 1,
+        attempts_left=F("attempts_left") - 1,
+        heartbeat_at=timezone.now(),
+    ):
+        return
+    job.attempt += 1
+    attempt = Attempt(job)
+    try:
+        with _heartbeat(attempt):
+            KINDS[job.kind].handler(attempt)
+        if attempt.row().exists():
+            raise RuntimeError(f"The handler of {job.kind} stored nothing.")
+    except Superseded:
+        logger.warning("Job %s was given to another worker", job.id)
+    except Exception as error:
+        if not isinstance(error, Refused):
+            logger.exception("Job %s (%s) failed", job.id, job.kind)
+        attempt.row().update(
+            state=Job.State.FAILED, error=_explain(error, job), finished_at=timezone.now()
+        )
+
+
+def run_queued_jobs(queue: Queue | None = None) -> None:
+    """Do what is waiting, and what that queues in turn, in this process."""
+    kinds = [name for name, kind in KINDS.items() if queue in (None, kind.queue)]
+    waiting = Job.objects.filter(state=Job.State.QUEUED, kind__in=kinds).order_by("created_at")
+    while job := waiting.first():
+        run_job(job.id)
+
+
+def _explain(error: Exception, job: Job) -> str:
+    if isinstance(error, Refused):
+        return str(error)
+    if isinstance(error, SoftTimeLimitExceeded):
+        return f"It was stopped at the limit of {settings.CELERY_TASK_TIME_LIMIT // 60} minutes."
+    if isinstance(error, MemoryError):
+        return "The server ran out of memory."
+    if isinstance(error, OSError) and error.strerror:
+        return f"The server could not read or write a file: {error.strerror}."
+    # Its message could quote a name or a number that this reader may not see.
+    return (
+        f"Pilotlab met a fault of its own ({type(error).__name__}). "
+        f"The administrator finds it in the server's log, under job {job.id}."
+    )
+
+
+@contextmanager
+def _heartbeat(attempt: Attempt) -> Iterator[None]:
+    stop = threading.Event()
+
+    def beat() -> None:
+        while not stop.wait(settings.JOB_SILENCE_SECONDS / 6):
+            with suppress(DatabaseError):  # The next beat may get through.
+                attempt.row().update(heartbeat_at=timezone.now())
+            connection.close()
+
+    threading.Thread(target=beat, daemon=True).start()
+    try:
+        yield
+    finally:
+        stop.set()

@@ -1,0 +1,128 @@
+"""The comparison itself, and the records that all its parts share."""
+
+from django.db import models
+from django.utils import timezone
+
+from comparisons.fields import VersionedJSON
+from participants.models import Record, User
+
+
+class Editable(Record):
+    """Something that people edit in place. `locking.claim_edit` notices a lost update."""
+
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        abstract = True
+
+
+class Comparison(Editable):
+    class Kind(models.TextChoices):
+        KEY = "key", "Key comparison"
+        SUPPLEMENTARY = "supplementary", "Supplementary comparison"
+        BILATERAL = "bilateral", "Bilateral comparison"
+        PROFICIENCY_TEST = "proficiency-test", "Proficiency test"
+
+    class Stage(models.TextChoices):
+        """The furthest report that has been released."""
+
+        MEASUREMENT = "measurement", "In progress"
+        DRAFT_A = "draft-a", "Draft A"
+        DRAFT_B = "draft-b", "Draft B"
+        FINAL = "final", "Final"
+
+    identifier = models.CharField(max_length=80, unique=True)
+    title = models.CharField(max_length=300, blank=True)
+    kind = models.CharField(max_length=20, choices=Kind)
+    stage = models.CharField(max_length=20, choices=Stage, default=Stage.MEASUREMENT)
+    # Shown on every page and report of a comparison whose data are recomputed or synthetic.
+    provenance = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.identifier
+
+    @property
+    def is_coded(self) -> bool:
+        return self.kind == self.Kind.PROFICIENCY_TEST
+
+
+class StoredFile(Record):
+    """An upload or an issued document. Its bytes lie in the files folder, under their hash."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="files")
+    name = models.CharField(max_length=255)
+    sha256 = models.CharField(max_length=64, db_index=True)
+    size = models.PositiveBigIntegerField()
+    stored_at = models.DateTimeField(default=timezone.now)
+
+
+class AuditEvent(Record):
+    """One change. Its hash covers the hash of the event before it."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="audit_events")
+    number = models.PositiveIntegerField()
+    at = models.DateTimeField()
+    actor = models.CharField(max_length=500)  # As text: the account may be renamed.
+    action = models.CharField(max_length=60)
+    summary = models.TextField()
+    details = VersionedJSON(default=dict)
+    sha256 = models.CharField(max_length=64)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["comparison", "number"], name="one_audit_chain")
+        ]
+
+
+class Job(Record):
+    """Work for a worker. This row is the truth; the broker's message only wakes a worker."""
+
+    class State(models.TextChoices):
+        QUEUED = "queued", "Waiting for a worker"
+        RUNNING = "running", "Running"
+        DONE = "done", "Done"
+        FAILED = "failed", "Failed"
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="jobs")
+    kind = models.CharField(max_length=40)
+    subject_id = models.UUIDField(db_index=True)
+    requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    attempt = models.PositiveIntegerField(default=0)  # Never goes down, not even on a retry.
+    attempts_left = models.PositiveSmallIntegerField(default=3)
+    percent = models.PositiveSmallIntegerField(default=0)
+    step = models.CharField(max_length=200, blank=True)
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    # When it was last published, or its worker last heard from.
+    heartbeat_at = models.DateTimeField(default=timezone.now)
+    finished_at = models.DateTimeField(null=True)
+
+    @property
+    def is_pending(self) -> bool:
+        return self.state in (self.State.QUEUED, self.State.RUNNING)
+
+
+class Mail(Record):
+    """One message to one person, kept until the mail server has taken it."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", "Waiting"
+        SENT = "sent", "Sent"
+        REFUSED = "refused", "Refused by the mail server"
+        NO_SERVER = "no-server", "Not sent: no mail server"
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, null=True, related_name="mails")
+    to = models.EmailField()
+    subject = models.CharField(max_length=300)
+    body = models.TextField(blank=True)
+    secret = models.BooleanField(default=False)  # The body is erased once it has left.
+    once = models.CharField(max_length=64, unique=True)
+    state = models.CharField(max_length=10, choices=State, db_index=True)
+    attempts = models.PositiveIntegerField(default=0)
+    error = models.TextField(blank=True)
+    created_at = models.DateTimeField(default=timezone.now)
+    due_at = models.DateTimeField(default=timezone.now)
+    sent_at = models.DateTimeField(null=True)

@@ -1,0 +1,1 @@
+"""What is measured, on what, where and how."""

@@ -1,0 +1,1 @@
+"""The labs and people of a comparison, their roles and codes."""

@@ -1,0 +1,1 @@
+"""Report forms: read, confirmed and sealed."""

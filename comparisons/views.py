@@ -1,0 +1,59 @@
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import url_has_allowed_host_and_scheme
+from django.views.decorators.http import require_POST, require_safe
+from django_htmx.http import HttpResponseClientRefresh
+
+from comparisons.agenda import agenda_of
+from comparisons.jobs.queueing import retry_job, visible_job
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
+from comparisons.unblinding import unblind
+from comparisons.web import comparison_view
+
+
+@comparison_view(Action.VIEW)
+@require_safe
+def overview(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison = access.comparison
+    measurands = Measurand.objects.filter(artefact__comparison=comparison)
+    context = {
+        "items": agenda_of([access])[comparison.id],
+        "own_labs": comparison.participations.filter(id__in=access.own_lab_ids).select_related(
+            "laboratory"
+        ),
+        "measurands": measurands.select_related("artefact").prefetch_related("points"),
+    }
+    return render(request, "comparisons/overview.html", context)
+
+
+@comparison_view(Action.VIEW)
+@require_POST
+def open_results(request: HttpRequest, access: Access) -> HttpResponse:
+    unblind(access, reason=request.POST.get("reason", ""))
+    return _back(request, access)
+
+
+@comparison_view(Action.VIEW)
+@require_safe
+def job_progress(request: HttpRequest, access: Access, job_id: UUID) -> HttpResponse:
+    job = visible_job(access, job_id)
+    if not job.is_pending:
+        return HttpResponseClientRefresh()
+    return render(request, "comparisons/job.html", {"job": job})
+
+
+@comparison_view(Action.VIEW)
+@require_POST
+def job_retry(request: HttpRequest, access: Access, job_id: UUID) -> HttpResponse:
+    retry_job(access, job_id=job_id)
+    return _back(request, access)
+
+
+def _back(request: HttpRequest, access: Access) -> HttpResponse:
+    target = request.POST.get("next", "")
+    if target.startswith("/") and url_has_allowed_host_and_scheme(target, allowed_hosts=None):
+        return redirect(target)
+    return redirect("comparisons:index", access.comparison.id)

@@ -1,0 +1,21 @@
+from participants.models import User
+
+
+def create_account(
+    *,
+    email: str,
+    name: str,
+    password: str | None,
+    is_owner: bool = False,
+    may_create_comparisons: bool = False,
+) -> User:
+    """A new account. With no password, only a link can sign it in."""
+    user = User(
+        email=email.strip().lower(),
+        name=name.strip(),
+        is_owner=is_owner,
+        may_create_comparisons=may_create_comparisons or is_owner,
+    )
+    user.set_password(password)
+    user.save()
+    return user

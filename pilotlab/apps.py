@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+from django.utils.module_loading import autodiscover_modules
+
+
+class PilotlabConfig(AppConfig):
+    name = "pilotlab"
+
+    def ready(self) -> None:
+        import pilotlab.celery  # noqa: F401
+
+        autodiscover_modules("tasks", "agenda")

@@ -1,0 +1,56 @@
+"""What a browser is shown when a request cannot be served."""
+
+import errno
+import logging
+from collections.abc import Callable
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.cache import patch_cache_control
+
+from comparisons.errors import Hidden, Refused
+
+logger = logging.getLogger(__name__)
+
+
+class FailureMiddleware:
+    """Turns a service's refusal into a page, and keeps every page out of caches."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        response = self.get_response(request)
+        if "Cache-Control" not in response:
+            patch_cache_control(response, private=True, no_cache=True)
+        return response
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, Hidden | Http404):
+            return not_found(request)
+        if isinstance(error, Refused):
+            return _explain(request, "That could not be done", list(map(str, error.problems)), 400)
+        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+            logger.error("The disk is full", exc_info=error)
+            advice = "Nothing was stored. Tell the administrator, then send it again."
+            return _explain(request, "The server's disk is full", [advice], 507)
+        return None
+
+
+def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:
+    # Without the comparison's frame, so that hidden and missing look the same.
+    request.__dict__.pop("access", None)
+    advice = "This page does not exist, or your account has no access to it."
+    return _explain(request, "Page not found", [advice], 404)
+
+
+def expired_form(request: HttpRequest, reason: str = "") -> HttpResponse:
+    advice = (
+        "You signed in or out since this form was opened, or your browser blocks cookies. "
+        "Go back, copy what you typed, reload the page and send it again."
+    )
+    return _explain(request, "This form has expired", [advice], 403)
+
+
+def _explain(request: HttpRequest, title: str, lines: list[str], status: int) -> HttpResponse:
+    return render(request, "pilotlab/failure.html", {"title": title, "lines": lines}, status=status)

@@ -1,0 +1,43 @@
+"""The first page, and the answer to a health check."""
+
+from django.core.paginator import Paginator
+from django.db import DatabaseError
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_safe
+
+from comparisons.agenda import agenda_of
+from comparisons.models import Comparison
+from comparisons.policy import accesses_of
+from participants.rules import public, signed_in, user_of
+
+COMPARISONS_PER_PAGE = 20
+ITEMS_SHOWN = 5
+
+
+@signed_in
+@require_safe
+def home(request: HttpRequest) -> HttpResponse:
+    page = Paginator(accesses_of(user_of(request)), COMPARISONS_PER_PAGE).get_page(
+        request.GET.get("page")
+    )
+    agenda = agenda_of(list(page))
+    rows = [
+        {
+            "access": access,
+            "items": agenda[access.comparison.id][:ITEMS_SHOWN],
+            "more": len(agenda[access.comparison.id][ITEMS_SHOWN:]),
+        }
+        for access in page
+    ]
+    return render(request, "pilotlab/home.html", {"page": page, "rows": rows})
+
+
+@public
+@require_safe
+def health(request: HttpRequest) -> HttpResponse:
+    try:
+        Comparison.objects.exists()
+    except DatabaseError:
+        return HttpResponse("database unavailable\n", content_type="text/plain", status=503)
+    return HttpResponse("ok\n", content_type="text/plain")

@@ -1,0 +1,51 @@
+"""Where an installation keeps its data, and how a command opens it."""
+
+import os
+import secrets
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+
+from comparisons.errors import Refused
+
+
+def data_folder(*, demo: bool = False) -> Path:
+    chosen = os.environ.get("PILOTLAB_DATA")
+    if chosen:
+        return Path(chosen).expanduser().resolve()
+    return platformdirs.user_data_path("pilotlab-demo" if demo else "pilotlab")
+
+
+def secret_key(folder: Path) -> str:
+    """The installation's own key, made on first use. Processes that race get the same one."""
+    path = folder / "secret-key"
+    if not path.exists():
+        with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            os.fsync(draft.fileno())
+            with suppress(FileExistsError):
+                os.link(draft.name, path)
+    return path.read_text().strip()
+
+
+def open_installation(*, demo: bool = False, migrate: bool = False) -> None:
+    """Set Django up. Child processes inherit the choice of folder."""
+    import django
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import call_command
+    from django.db import OperationalError, connection
+
+    folder = data_folder(demo=demo)
+    os.environ["PILOTLAB_DATA"] = str(folder)
+    try:
+        django.setup()
+        connection.ensure_connection()
+    except ImproperlyConfigured as error:
+        raise Refused(str(error)) from error
+    except OperationalError as error:
+        raise Refused(f"Cannot open the database: {error}") from error
+    if migrate:
+        call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

@@ -1,0 +1,45 @@
+"""The tabs of a comparison."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.http import HttpRequest
+from django.urls import NoReverseMatch, reverse
+
+from comparisons.policy import Access, Action
+
+# Each tab opens its namespace's `index`, for those whose role includes the action.
+TABS = [
+    ("Overview", "comparisons", Action.VIEW),
+    ("Protocol", "protocol", Action.VIEW_PROTOCOL),
+    ("Labs and people", "roster", Action.VIEW_ROSTER),
+    ("Schedule", "circulation", Action.VIEW_ROSTER),
+    ("Results", "submissions", Action.VIEW_FORMS),
+    ("Budgets", "budgets", Action.VIEW_FORMS),
+    ("Screening", "screening", Action.SCREEN),
+    ("Evaluation", "workbench", Action.VIEW_EVALUATIONS),
+    ("Reports", "reports", Action.VIEW),
+    ("Records", "records", Action.VIEW_RECORDS),
+]
+
+
+@dataclass(frozen=True)
+class Tab:
+    label: str
+    url: str
+    current: bool
+
+
+def comparison_context(request: HttpRequest) -> dict[str, Any]:
+    access: Access | None = getattr(request, "access", None)
+    if access is None or request.resolver_match is None:
+        return {}
+    tabs = []
+    for label, namespace, action in TABS:
+        if access.role_includes(action):
+            try:
+                url = reverse(f"{namespace}:index", args=[access.comparison.id])
+            except NoReverseMatch:
+                continue
+            tabs.append(Tab(label, url, namespace in request.resolver_match.namespaces))
+    return {"access": access, "comparison": access.comparison, "tabs": tabs}

@@ -1,0 +1,201 @@
+"""Settings, all from the environment. docs/administration.md lists the variables."""
+
+import os
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
+
+import django_stubs_ext
+import environ
+from django.core.exceptions import ImproperlyConfigured
+
+from pilotlab.installation import data_folder, secret_key
+
+django_stubs_ext.monkeypatch()
+
+DATA_FOLDER = data_folder()
+FILES_FOLDER = DATA_FOLDER / "files"
+try:
+    DATA_FOLDER.mkdir(mode=0o700, parents=True, exist_ok=True)
+    SECRET_KEY = os.environ.get("PILOTLAB_SECRET_KEY") or secret_key(DATA_FOLDER)
+except OSError as error:
+    raise ImproperlyConfigured(
+        f"Cannot use the data folder {DATA_FOLDER} (PILOTLAB_DATA): {error.strerror}."
+    ) from error
+
+DEBUG = os.environ.get("PILOTLAB_DEBUG") == "1"
+
+# Links in mail come from here, never from a request's Host header.
+SITE_URL = (os.environ.get("PILOTLAB_URL") or "http://127.0.0.1:8000").rstrip("/")
+_site = urlsplit(SITE_URL)
+if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
+    raise ImproperlyConfigured(
+        f"PILOTLAB_URL is {SITE_URL!r}. Give an address such as https://pilotlab.example.org."
+    )
+ALLOWED_HOSTS = [_site.hostname, "localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS += os.environ.get("PILOTLAB_HOSTS", "").replace(",", " ").split()
+CSRF_TRUSTED_ORIGINS = [SITE_URL]
+CSRF_FAILURE_VIEW = "pilotlab.failures.expired_form"
+if _site.scheme == "https":
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "object-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "django.contrib.messages",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "django_htmx",
+    "participants",
+    "comparisons",
+    "comparisons.protocol",
+    "comparisons.roster",
+    "comparisons.circulation",
+    "comparisons.submissions",
+    "comparisons.budgets",
+    "analysis",
+    "analysis.screening",
+    "reports",
+    "pilotlab",
+]
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.auth.middleware.LoginRequiredMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+    "django_htmx.middleware.HtmxMiddleware",
+    "pilotlab.failures.FailureMiddleware",
+]
+ROOT_URLCONF = "pilotlab.urls"
+WSGI_APPLICATION = "pilotlab.wsgi.application"
+
+# A wheel has templates/ and static/ inside this package; a checkout has them beside it.
+_package = Path(__file__).resolve().parent
+_assets = _package if (_package / "templates").is_dir() else _package.parent
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [_assets / "templates"],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "builtins": ["comparisons.templatetags.numbers"],
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+                "pilotlab.navigation.comparison_context",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "pilotlab.form_layout.FormLayout"
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [_assets / "static"]
+WHITENOISE_USE_FINDERS = True
+MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # A grid of results is one form.
+
+_database: dict[str, Any] = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": DATA_FOLDER / "pilotlab.sqlite3",
+}
+if os.environ.get("DATABASE_URL"):
+    _database = environ.Env.db_url_config(os.environ["DATABASE_URL"])
+if _database.get("ENGINE") == "django.db.backends.sqlite3":
+    # Without IMMEDIATE, concurrent writers fail at once instead of waiting their turn.
+    _database["OPTIONS"] = {
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 30,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    }
+elif _database.get("ENGINE") != "django.db.backends.postgresql":
+    raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
+DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+AUTH_USER_MODEL = "participants.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {
+        "NAME": "django.contrib.auth.password_validation.MinimumLengthValidator",
+        "OPTIONS": {"min_length": 10},
+    },
+    {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
+]
+LOGIN_URL = LOGOUT_REDIRECT_URL = "participants:sign-in"
+LOGIN_REDIRECT_URL = "home"
+
+HAS_MAIL_SERVER = bool(os.environ.get("EMAIL_URL"))
+if HAS_MAIL_SERVER:
+    globals().update(environ.Env.email_url_config(os.environ["EMAIL_URL"]))
+EMAIL_TIMEOUT = 20
+DEFAULT_FROM_EMAIL = os.environ.get("PILOTLAB_MAIL_FROM") or f"pilotlab@{_site.hostname}"
+
+# A running job whose worker has been silent this long is given to another.
+JOB_SILENCE_SECONDS = float(os.environ.get("PILOTLAB_JOB_SILENCE") or 30)
+CELERY_TASK_TIME_LIMIT = 30 * 60
+CELERY_TASK_SOFT_TIME_LIMIT = CELERY_TASK_TIME_LIMIT - 30
+CELERY_TASK_IGNORE_RESULT = True
+CELERY_TASK_PUBLISH_RETRY = False  # The sweep publishes again; a request must not wait.
+CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
+CELERY_BROKER_CONNECTION_MAX_RETRIES = None
+CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
+CELERY_WORKER_HIJACK_ROOT_LOGGER = False
+CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600_000  # kB; a large report's memory goes back.
+CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
+if os.environ.get("REDIS_URL"):
+    CELERY_BROKER_URL = os.environ["REDIS_URL"]
+    CELERY_WORKER_PREFETCH_MULTIPLIER = 1
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "global_keyprefix": os.environ.get("PILOTLAB_REDIS_PREFIX") or "pilotlab:",
+        "socket_connect_timeout": 2,
+        "socket_timeout": 5,
+    }
+else:
+    _queue = DATA_FOLDER / "queue"
+    (_queue / "messages").mkdir(parents=True, exist_ok=True)
+    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_TRANSPORT_OPTIONS = {
+        "data_folder_in": str(_queue / "messages"),
+        "data_folder_out": str(_queue / "messages"),
+        "control_folder": str(_queue / "control"),
+        "polling_interval": 0.1,
+    }
+
+LANGUAGE_CODE = "en-gb"
+USE_I18N = False
+TIME_ZONE = os.environ.get("PILOTLAB_TIME_ZONE") or "UTC"
+FORMAT_MODULE_PATH = "pilotlab.formats"
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "handlers": {"console": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["console"], "level": "WARNING"},
+    "loggers": {
+        "django": {"handlers": [], "level": "WARNING"},
+        # Its warnings repeat the path, which for an invitation is a secret.
+        "django.request": {"level": "ERROR"},
+    },
+}

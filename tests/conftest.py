@@ -1,0 +1,20 @@
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of published and third-party test data, beside the checkout."""
+    if not SHARED.is_dir():
+        pytest.skip("needs the outside test data in ../shared, which is absent")
+    return SHARED
+
+
+@pytest.fixture
+def world(db):
+    from tests.world import World
+
+    return World()

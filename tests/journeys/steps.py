@@ -1,0 +1,48 @@
+"""Steps that several journeys take."""
+
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+
+PASSWORD = "a long journey password"
+
+
+def make_account(page, link, name, email=None):
+    """Follow the owner's link or an invitation."""
+    page.goto(link)
+    page.get_by_label("Your name").fill(name)
+    if email:
+        page.get_by_label("E-mail address").fill(email)
+    page.get_by_label("Password", exact=True).fill(PASSWORD)
+    page.get_by_label("Password again").fill(PASSWORD)
+    with page.expect_navigation():
+        page.get_by_label("Password again").press("Enter")
+
+
+def sign_in(page, site, email, password=PASSWORD):
+    page.goto(f"{site.url}/account/sign-in/")
+    page.get_by_label("E-mail address").fill(email)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Sign in").click()
+
+
+def open_tab(page, name):
+    page.get_by_role("navigation", name="Comparison").get_by_role("link", name=name).click()
+
+
+def download(page, control):
+    with page.expect_download() as started:
+        control.click()
+    return Path(started.value.path()).read_bytes()
+
+
+def assert_accessible(page):
+    """axe-core finds nothing serious, and the page is no wider than the window."""
+    page.wait_for_load_state()
+    serious = [
+        (fault["id"], [node["html"] for node in fault["nodes"]][:3])
+        for fault in Axe().run(page).response["violations"]
+        if fault["impact"] in ("serious", "critical")
+    ]
+    assert not serious, f"{page.url}: {serious}"
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url

@@ -1,0 +1,142 @@
+"""Real servers for tests, each on a free port of the loopback address."""
+
+import email
+import email.policy
+import os
+import re
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from aiosmtpd.controller import Controller
+
+ROOT = Path(__file__).resolve().parents[1]
+MANAGE = [sys.executable, str(ROOT / "manage.py")]
+PATIENCE = 180  # Seconds. Only a hang should run into it: tests measure no speed.
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + PATIENCE
+    while not (found := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return found
+
+
+class Site:
+    """An installation in `folder`, and `pilotlab serve` on it."""
+
+    def __init__(self, folder, *options, command=MANAGE, **environment):
+        self.folder, self.options, self.command = Path(folder), options, command
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.log = self.folder / "serve.log"
+        inherited = {k: v for k, v in os.environ.items() if k != "DJANGO_SETTINGS_MODULE"}
+        self.environment = inherited | {
+            "PILOTLAB_DATA": str(self.folder / "data"),
+            "PILOTLAB_URL": self.url,
+            "PILOTLAB_WEB_PROCESSES": "1",
+            **environment,
+        }
+        self.process = None
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        self.folder.mkdir(parents=True, exist_ok=True)
+        with self.log.open("w") as log:
+            self.process = subprocess.Popen(
+                [*self.command, "serve", f"--port={self.port}", *self.options],
+                env=self.environment,
+                cwd=self.folder,
+                stdout=log,
+                stderr=log,
+            )
+        try:
+            wait_for(lambda: "Ctrl+C" in self.output() or self.process.poll() is not None, "serve")
+            assert self.process.poll() is None, self.output()
+        except BaseException:
+            self.stop()
+            raise
+
+    def stop(self):
+        self.process.terminate()
+        self.process.wait(PATIENCE)
+
+    def output(self):
+        return self.log.read_text()
+
+    def link(self, part):
+        """The link that `serve` printed with `part` in it: "/owner/" or "/demo/"."""
+        return re.search(rf"http\S*{part}\S+", self.output()).group()
+
+    def run(self, *arguments):
+        """Run a `pilotlab` command on this installation, and return what it printed."""
+        self.folder.mkdir(parents=True, exist_ok=True)
+        done = subprocess.run(
+            [*self.command, *map(str, arguments)],
+            env=self.environment,
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+        )
+        assert done.returncode == 0, done.stdout + done.stderr
+        return done.stdout
+
+    def python(self, code):
+        """Run code inside this installation, such as a set-up through the services."""
+        return self.run("shell", "--no-imports", "--command", f"exec({code!r}, {{}})")
+
+
+class MailServer:
+    """A real SMTP server that keeps what it receives. It can be stopped and started again."""
+
+    def __init__(self):
+        self.port = free_port()
+        self.url = f"smtp://127.0.0.1:{self.port}"
+        self.messages = []
+        self.controller = None
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+    def start(self):
+        self.controller = Controller(
+            self, hostname="127.0.0.1", port=self.port, ready_timeout=PATIENCE
+        )
+        self.controller.start()
+
+    def stop(self):
+        if self.controller:
+            self.controller.stop()
+            self.controller = None
+
+    async def handle_DATA(self, server, session, envelope):
+        content = envelope.content
+        self.messages.append(email.message_from_bytes(content, policy=email.policy.default))
+        return "250 OK"
+
+    def wait_for(self, to, subject=""):
+        def matching():
+            return [m for m in self.messages if m["To"] == to and subject in m["Subject"]]
+
+        return wait_for(matching, f"mail to {to} about {subject!r}")[-1]
+
+    def link(self, to, subject=""):
+        return re.search(r"http\S+", self.wait_for(to, subject).get_content()).group()
