@@ -6,6 +6,9 @@
 (10.18, 0.24)
 """
 
+from .advice import Advice, Dependence, advise, single_lab_dependence
+from .arrays import ArrayEvaluation, evaluate_arrays
+from .claims import ClaimCheck, check_claim
 from .evaluation import evaluate
 from .inputs import (
     METHODS,
@@ -34,15 +37,21 @@ from .outputs import (
     Status,
     Verdict,
 )
+from .stability import Forecast, Stability, examine_repeats, forecast
 from .transfer import mean_of_runs, transfer_uncertainty
 
 __all__ = [
     "METHODS",
+    "Advice",
+    "ArrayEvaluation",
     "Assigned",
+    "ClaimCheck",
     "Consistency",
     "Covariance",
+    "Dependence",
     "Equivalence",
     "Evaluation",
+    "Forecast",
     "InvalidInput",
     "Link",
     "LinkFit",
@@ -57,10 +66,17 @@ __all__ = [
     "Result",
     "Round",
     "Scores",
+    "Stability",
     "Status",
     "TransferStandard",
     "Verdict",
+    "advise",
+    "check_claim",
     "evaluate",
+    "evaluate_arrays",
+    "examine_repeats",
+    "forecast",
     "mean_of_runs",
+    "single_lab_dependence",
     "transfer_uncertainty",
 ]

@@ -51,7 +51,7 @@ def make_reference(sample: Sample, fit: Fit, extra: float) -> Reference:
         expanded = (high - low) / 2 * sample.scale
         interval = (sample.outward(low), sample.outward(high))
     return Reference(
-        value=sample.outward(fit.y),
+        value=sample.outward(fit.y) if fit.stated is None else float(fit.stated),
         u=u,
         U=expanded,
         interval=interval,
@@ -92,7 +92,7 @@ class Scorer:
         rows = {
             other.lab: index
             for index, other in enumerate(sample.results)
-            if other.loop == result.loop and (other.role != "repeat")
+            if other.loop == result.loop and other.role != "repeat"
         }
         direct = rows.get(result.traceable_to)
         if direct is not None and result.u < sample.results[direct].u:
@@ -114,7 +114,11 @@ class Scorer:
         """u(d), U(d) and the interval of d."""
         sample, scale = self.sample, self.sample.scale
         variance = variances[row]
-        if source is not None:
+        if source is not None and self.fit.covariance_y is not None:
+            variance -= 2 * self.fit.covariance_y[row, source]
+            if variance <= 1e-14 * sample.u[row] ** 2:
+                return None, None, None
+        elif source is not None:
             # With cov(x_i, y) = cov(x_source, y), only the first term of u^2(d) differs.
             own, shared = sample.u[row], sample.u[source]
             variance = variances[source] + (own - shared) * (own + shared)
@@ -153,7 +157,7 @@ class Scorer:
             fields.update(U_d_with_tau=spread[1], U_d_without_tau=bare[1])
             spread = spread if options.score_with_tau else bare
         fields.update(d=d, u_d=spread[0], U_d=spread[1], interval=spread[2])
-        if fit.variance_d[row] <= 0 and self.members[row]:
+        if spread[1] is None and self.members[row]:
             self._note("defines-reference", row)
             return fields
 
@@ -202,6 +206,8 @@ def make_pairs(sample: Sample, fit: Fit | None, options: Options) -> tuple[Pair,
     """u^2(x_i - x_j) = V_ii + V_jj - 2 V_ij, with 2 tau^2 more where tau is scored."""
     if fit is not None and fit.variance_pairs is not None:
         x, variances = fit.d, fit.variance_pairs
+    elif options.drift or len({result.loop for result in sample.results}) > 1:
+        return ()  # without the fit, results of different dates or loops cannot be compared
     else:
         x, variances = sample.x, np.add.outer(sample.u**2, sample.u**2)
         if sample.covariance is not None:

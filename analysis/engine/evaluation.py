@@ -1,83 +1,206 @@
-"""The evaluation of a batch of points."""
+"""The evaluation of a batch of points: test, exclusion, reference value, scores."""
 
 import math
 from collections.abc import Iterable
+from functools import partial
 
 import numpy as np
 
-from .consistency import about_mean
+from .consistency import Trial, about_mean
 from .equivalence import Scorer, make_pairs
-from .inputs import InvalidInput, Options, Point, Result
-from .methods import ESTIMATORS
-from .outputs import Equivalence, Evaluation, Note, Status
-from .sample import NoReference, Sample, check_covariance, make_sample, result_u_ts
+from .exclusion import Exclusion, Test, exclude
+from .inputs import Options, Point, Result
+from .methods import ESTIMATORS, EXTERNAL, IGNORE_COVARIANCES, NEED_CONSISTENCY
+from .methods.gls import Model
+from .methods.link import linked
+from .outputs import Equivalence, Evaluation, Note, Pair, Status
+from .sample import Fit, Mask, NoReference, check_covariance, check_range, make_sample, result_u_ts
 from .transfer import transfer_uncertainty
 from .validation import check_options, check_point
 
 
 def evaluate(points: Iterable[Point], options: Options | None = None) -> tuple[Evaluation, ...]:
-    """Evaluate each point by itself, and return the evaluations in the same order."""
+    """Evaluate each point by itself, and return the evaluations in the same order.
+
+    A point that can have no reference value gets a note, and does not hold up the others. An input
+    that no method could use, such as an uncertainty of zero, raises `InvalidInput` before any
+    work is done. Random methods start from the same seed at each point, so a point's answer does
+    not depend on the rest of the batch.
+    """
     options = options or Options()
     check_options(options)
-    if options.method not in ESTIMATORS or options.exclusion != "none":
-        raise InvalidInput("Only the weighted mean without exclusion is available.")
     points = tuple(points)
     for position, point in enumerate(points):
         check_point(point, position)
-    return tuple(_evaluate_point(point, options) for point in points)
+    with np.errstate(over="raise", divide="raise", invalid="raise", under="ignore"):
+        return tuple(_Evaluator(point, options).run() for point in points)
 
 
-def _status(result: Result) -> Status:
-    if result.role != "counted":
-        return result.role
-    return "included" if result.traceable_to is None else "dependent"
+def counts(result: Result) -> bool:
+    """Whether the result is offered to the reference value."""
+    return result.role == "counted" and result.traceable_to is None
 
 
-def _u_ts(sample: Sample, y: float) -> float | None:
-    if sample.point.transfer_standard:
-        return transfer_uncertainty(sample.point.transfer_standard, sample.point.origin + y)
-    return None
+class _Evaluator:
+    """One point on its way through the steps. What was found before a step gave up is kept."""
 
+    def __init__(self, point: Point, options: Options) -> None:
+        self.point, self.options = point, options
+        self.method = f"link-{point.link.method}" if point.link else options.method
+        self.sample = make_sample(point, options)
+        self.offered = self.members = self._offered()
+        self.notes: list[Note] = []
+        self.trial: Trial | None = None
+        self.exclusion: Exclusion | None = None
 
-def _evaluate_point(point: Point, options: Options) -> Evaluation:
-    sample = make_sample(point, options)
-    members = np.array([_status(r) == "included" for r in sample.results], dtype=bool)
-    notes: list[Note] = []
-    fit = scorer = trial = u_ts = None
-    try:
-        check_covariance(sample)
-        trial = about_mean(sample, np.flatnonzero(members), options.alpha)
-        if trial is None:
-            raise NoReference("too-few-results", "A reference value needs at least two results.")
-        fit = ESTIMATORS[options.method](sample, members, options)
-        u_ts = _u_ts(sample, sample.outward(fit.y))
-        extra = (u_ts or 0) / sample.scale if options.u_ts_in == "reference" else 0
-        scorer = Scorer(sample, fit, members, options, extra)
-    except NoReference as reason:
-        notes.append(reason.note)
-    terms = dict(zip(trial.rows.tolist(), trial.terms.tolist(), strict=True)) if trial else {}
-    equivalences = []
-    for position, result in enumerate(point.results):
-        row = sample.order.index(position) if position in sample.order else None
-        own = result_u_ts(result, point)
-        equivalences.append(
-            Equivalence(
-                result.lab,
-                result.value,
-                math.hypot(result.u, own) if options.u_ts_in == "labs" else result.u,
-                _status(result),
-                _status(result) == "included",
-                own,
-                chi2_term=terms.get(row),
-                **(scorer.score(row) if scorer and row is not None else {}),
+    def _offered(self) -> Mask:
+        results = self.sample.results
+        offered = [counts(result) for result in results]
+        if self.method == "gls" and self.options.drift:
+            # A laboratory that is kept out does not come back in through its repeats.
+            out = {(r.lab, r.loop) for r in results if r.role != "repeat" and not counts(r)}
+            for row, r in enumerate(results):
+                if r.role == "repeat" and r.traceable_to is None:
+                    offered[row] = (r.lab, r.loop) not in out
+        return np.array(offered, dtype=bool)
+
+    def _test(self) -> None:
+        """Test the results, and exclude some if the options ask for it."""
+        sample, options, rows = self.sample, self.options, np.flatnonzero(self.offered)
+        if self.method != "gls" and len({result.loop for result in sample.results}) > 1:
+            raise NoReference(
+                "several-loops", "The results come from several loops, which only gls can join."
             )
+        if self.method not in EXTERNAL and len(rows) < 2:
+            raise NoReference(
+                "too-few-results",
+                "A reference value needs at least two results that can enter it, and there is "
+                + ("only one." if len(rows) else "none."),
+                sample.positions(rows),
+            )
+        test: Test = partial(about_mean, sample, alpha=options.alpha)
+        if self.method == "gls":
+            test = Model(sample, options).test
+        self.trial = test(rows)
+        if self.trial is None or self.method in EXTERNAL:
+            return
+        if options.exclusion != "none":
+            self.exclusion = exclude(sample, self.trial, test, options)
+            self.notes += self.exclusion.notes
+            if self.exclusion.kept is None:
+                reason = self.notes.pop(0)
+                raise NoReference(reason.code, reason.text)
+            self.trial = self.exclusion.kept
+            self.members = np.isin(np.arange(len(self.offered)), self.trial.rows)
+        elif not self.trial.consistency.consistent:
+            if len(rows) == 2:
+                text = "The two results disagree, and no test can tell which of them is right."
+                self.notes.append(Note("inconsistent", text))
+            elif self.method in NEED_CONSISTENCY:
+                text = (
+                    "The results fail the chi-squared test, so the uncertainty of this reference "
+                    "value is probably too small."
+                )
+                self.notes.append(Note("inconsistent", text))
+
+    def _fit(self) -> Fit:
+        sample, link = self.sample, self.point.link
+        if link:
+            fit = linked(sample, self.members, self.options, link)
+        else:
+            fit = ESTIMATORS[self.method](sample, self.members, self.options)
+        if sample.covariance is not None and self.method in IGNORE_COVARIANCES:
+            text = (
+                "This method treats the results as independent. The stated covariances enter only "
+                "the chi-squared test and the degrees of equivalence between laboratories."
+            )
+            fit.notes.append(Note("covariances-ignored", text))
+        if self.method in EXTERNAL and self.options.exclusion != "none":
+            text = "No test excludes a result here, as the reference value is not a consensus."
+            fit.notes.append(Note("exclusion-not-applied", text))
+        return fit
+
+    def _u_ts(self, y: float) -> float | None:
+        standard = self.point.transfer_standard
+        if standard is None:
+            return max((r.u_ts for r in self.sample.results if r.u_ts is not None), default=None)
+        bases = [abs(r.base) for r in self.sample.results if r.base is not None]
+        base = math.fsum(bases) / len(bases) if bases else self.point.origin + y
+        u_ts = transfer_uncertainty(standard, base)
+        if u_ts is None:
+            text = (
+                "The transfer standard's uncertainty is left out: it is to come from the pilot's "
+                "repeats, and there are fewer than two."
+            )
+            self.notes.append(Note("too-few-repeats", text))
+        return u_ts
+
+    def _status(self, result: Result, row: int | None, entered: Mask) -> Status:
+        if row is None:
+            return "invalid"
+        if self.offered[row] and not self.members[row]:
+            return "outlier"
+        if result.role != "counted":
+            return result.role
+        if entered[row]:
+            return "included"
+        return "compared" if result.traceable_to is None else "dependent"
+
+    def run(self) -> Evaluation:
+        sample, options = self.sample, self.options
+        fit, reference, scores, usable = None, None, {}, False
+        entered = np.zeros_like(self.members) if self.method in EXTERNAL else self.members
+        try:
+            check_range(sample)
+            check_covariance(sample)
+            usable = True
+            self._test()
+            entered = entered & self.members
+            found = self._fit()
+            entered = self.members if found.members is None else found.members
+            u_ts = self._u_ts(sample.outward(found.y))
+            extra = (u_ts or 0.0) / sample.scale if options.u_ts_in == "reference" else 0.0
+            scorer = Scorer(sample, found, entered, options, extra)
+            scores = {position: scorer.score(row) for row, position in enumerate(sample.order)}
+            fit, reference = found, scorer.reference
+            self.notes += fit.notes + scorer.notes()
+        except (NoReference, ArithmeticError, np.linalg.LinAlgError) as error:
+            text = "The fit failed: the results differ by too many orders of magnitude."
+            reason = error.note if isinstance(error, NoReference) else Note("no-convergence", text)
+            self.notes.insert(0, reason)
+            u_ts = self._u_ts(sample.centre)
+
+        pairs: tuple[Pair, ...] = ()
+        if options.pairwise and usable:
+            pairs = make_pairs(sample, fit, options)
+        trial = self.trial
+        terms = dict(zip(trial.rows.tolist(), trial.terms.tolist(), strict=True)) if trial else {}
+        rows = {position: row for row, position in enumerate(sample.order)}
+        equivalences = []
+        for position, result in enumerate(self.point.results):
+            row, own = rows.get(position), result_u_ts(result, self.point)
+            equivalences.append(
+                Equivalence(
+                    lab=result.lab,
+                    value=float(result.value),
+                    u=math.hypot(result.u, own if options.u_ts_in == "labs" else 0),
+                    status=self._status(result, row, entered),
+                    included=row is not None and bool(entered[row]),
+                    u_ts=own,
+                    chi2_term=terms.get(row),
+                    **scores.get(position, {}),
+                )
+            )
+        return Evaluation(
+            method=self.method,
+            reference=reference,
+            consistency=trial.consistency if trial else None,
+            equivalences=tuple(equivalences),
+            pairs=pairs,
+            u_ts=u_ts,
+            rounds=self.exclusion.rounds if self.exclusion else (),
+            subsets=self.exclusion.subsets if self.exclusion else (),
+            loops=fit.loops if fit else (),
+            link=fit.link if fit else None,
+            notes=tuple(self.notes),
         )
-    return Evaluation(
-        options.method,
-        scorer.reference if scorer else None,
-        trial.consistency if trial else None,
-        tuple(equivalences),
-        make_pairs(sample, fit, options) if options.pairwise else (),
-        u_ts,
-        notes=tuple(notes + (scorer.notes() if scorer else [])),
-    )

@@ -47,7 +47,7 @@ class Result:
     """The laboratory's coverage factor, for the scores that use its own U = k u."""
     role: Literal["counted", "withheld", "invalid", "repeat"] = "counted"
     """`withheld`: kept out of the reference value by the pilot, but scored. `invalid`: used for
-    nothing. `repeat`: a further run of the pilot, used by `gls` alone and never scored."""
+    nothing. `repeat`: a further run of the pilot, fitted with a drift but never scored."""
     scored: bool = True
     """False for a result that may enter the reference value but gets no degree of equivalence."""
     traceable_to: str | None = None
@@ -167,3 +167,5 @@ class Options:
     trials: int | None = None
     """By default 1,000,000 for `median-mc` and 10,000 for the bootstrap."""
     pairwise: bool = True
+    same_lab_correlation: float = 0.0
+    """Between any two results of one laboratory (runs, loops) that have no stated covariance."""

@@ -173,6 +173,6 @@ class Evaluation:
     subsets: tuple[Round, ...] = ()
     """Under either rule, the largest consistent subsets by rising chi-squared."""
     loops: tuple[LoopFit, ...] = ()
-    """Under `gls`. `reference` is then that of the first loop."""
+    """Under `gls`, in order of first appearance. `reference` is that of the first loop."""
     link: LinkFit | None = None
     notes: tuple[Note, ...] = ()

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .inputs import Options, Point, Result
+from .inputs import Covariance, Options, Point, Result
 from .outputs import LinkFit, LoopFit, Note
 from .transfer import transfer_uncertainty
 
@@ -16,6 +17,8 @@ Indices = NDArray[np.intp]
 
 # The least eigenvalue of a correlation matrix that still counts as positive.
 SINGULAR = 1e-12
+# The widest ratio of two working numbers: the methods take up to eighth powers.
+WIDEST = 1e30
 
 
 class NoReference(Exception):
@@ -60,6 +63,9 @@ class Sample:
     def outward(self, value: float) -> float:
         return float(self.centre + self.scale * value)
 
+    def inward(self, value: float) -> float:
+        return (value - self.centre) / self.scale
+
 
 @dataclass(slots=True)
 class Fit:
@@ -83,6 +89,10 @@ class Fit:
     """u(y) for each result, where y differs between them."""
     variance_pairs: Floats | None = None
     """u^2(d_i - d_j), where y differs between results."""
+    covariance_y: Floats | None = None
+    """In row i, cov(y_i, x_j), where `variance_d` of result j does not tell it."""
+    stated: float | None = None
+    """y in the caller's unit, where it was given and must come back digit for digit."""
     members: Mask | None = None
     """The results that enter y, if the method chooses them itself."""
     loops: tuple[LoopFit, ...] = ()
@@ -102,6 +112,13 @@ def result_u_ts(result: Result, point: Point) -> float:
     return transfer_uncertainty(point.transfer_standard, percent_base(result, point)) or 0.0
 
 
+def _within_labs(point: Point, correlation: float) -> list[Covariance]:
+    if not correlation:
+        return []
+    pairs = combinations(enumerate(point.results), 2)
+    return [Covariance(i, j, correlation) for (i, a), (j, b) in pairs if a.lab == b.lab]
+
+
 def make_sample(point: Point, options: Options) -> Sample:
     given = point.results
     order = sorted(
@@ -116,19 +133,37 @@ def make_sample(point: Point, options: Options) -> Sample:
     middle = len(order) // 2
     centre = float(x[middle]) if order else 0.0
     scale = math.ldexp(1.0, math.frexp(np.sort(u)[middle])[1]) if order else 1.0
-    sample = Sample(
-        point, order, results, centre, scale, (x - centre) / scale, u / scale, u_ts / scale
-    )
+    with np.errstate(over="ignore"):  # check_range reports it
+        working = (x - centre) / scale, u / scale, u_ts / scale
+    sample = Sample(point, order, results, centre, scale, *working)
     rows = {index: row for row, index in enumerate(order)}
-    for stated in point.covariances:
-        if stated.first in rows and stated.second in rows and stated.value:
+    entries = {}
+    for stated in (*_within_labs(point, options.same_lab_correlation), *point.covariances):
+        if stated.first in rows and stated.second in rows:
             i, j = rows[stated.first], rows[stated.second]
             value = stated.value
             if stated.kind == "correlation":
                 value *= results[i].u * results[j].u
-            sample.covariance = sample.matrix()
-            sample.covariance[i, j] = sample.covariance[j, i] = value / scale / scale
+            entries[min(i, j), max(i, j)] = value / scale / scale
+    if any(entries.values()):
+        sample.covariance = np.diag(np.minimum(sample.u, 2 * WIDEST) ** 2)
+        for (i, j), value in entries.items():
+            sample.covariance[i, j] = sample.covariance[j, i] = min(max(value, -1e99), 1e99)
     return sample
+
+
+def check_range(sample: Sample) -> None:
+    point = sample.point
+    beyond = (abs(sample.x) + sample.u + sample.u_ts > WIDEST) | (sample.u < 1 / WIDEST)
+    stated = [s for s in (point.assigned, point.link) if s is not None]
+    if beyond.any() or any(
+        abs(sample.inward(s.value)) + s.u / sample.scale > WIDEST for s in stated
+    ):
+        raise NoReference(
+            "out-of-range",
+            "The values and uncertainties span more than 30 orders of magnitude. Check their units.",
+            sample.positions(np.flatnonzero(beyond)),
+        )
 
 
 def check_covariance(sample: Sample) -> None:

@@ -51,6 +51,8 @@ def _option_faults(options: Options) -> Iterator[str]:
         yield "The method reference-lab needs a reference laboratory."
     if options.drift and options.method != "gls":
         yield "Only the method gls can fit a drift."
+    if not abs(options.same_lab_correlation) <= 1:
+        yield "A correlation must be from −1 to 1."
     if options.seed < 0:
         yield "The seed must not be negative."
     if options.trials is not None and not MIN_TRIALS <= options.trials <= MAX_TRIALS:

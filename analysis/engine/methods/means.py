@@ -1,8 +1,11 @@
-"""Reference values that are weighted sums of the results, with weights from u alone."""
+"""Reference values that are weighted sums of the results, or that come from outside them."""
+
+import numpy as np
 
 from ..inputs import Options
 from ..linear import linear_fit, normalised
-from ..sample import Fit, Floats, Mask, Sample
+from ..outputs import Note
+from ..sample import Fit, Floats, Mask, NoReference, Sample
 
 
 def weighted_fit(sample: Sample, weights: Floats) -> Fit:
@@ -10,6 +13,62 @@ def weighted_fit(sample: Sample, weights: Floats) -> Fit:
     return linear_fit(sample.x, normalised(weights), covariance)
 
 
+def independent_fit(sample: Sample, y: float, u: float) -> Fit:
+    """A reference value taken as uncorrelated with every result: u^2(d_i) = u_i^2 + u^2(y)."""
+    return Fit(float(y), float(u), sample.x - y, sample.u**2 + u**2)
+
+
 def weighted_mean(sample: Sample, members: Mask, options: Options) -> Fit:
     """Weights 1 / u_i^2: procedure A of Cox, Metrologia 39 (2002) 589."""
     return weighted_fit(sample, members / sample.u**2)
+
+
+def cutoff(sample: Sample, members: Mask, options: Options) -> Fit:
+    """Weights 1 / max(u_i, c)^2, where c is the mean of the u_i up to their median."""
+    u = sample.u[members]
+    least = float(u[u <= np.median(u) * (1 + 1e-12)].mean())
+    fit = weighted_fit(sample, members / np.maximum(sample.u, least) ** 2)
+    fit.cutoff = least
+    return fit
+
+
+def mean(sample: Sample, members: Mask, options: Options) -> Fit:
+    """Equal weights. From the scatter, u(y) = s / sqrt(n) takes the place of sqrt(w'Vw)."""
+    fit = weighted_fit(sample, members.astype(float))
+    if options.mean_uncertainty == "stated":
+        return fit
+    x = sample.x[members]
+    if x[0] == x[-1]:
+        text = "The results are all equal, so u(y) comes from their stated uncertainties."
+        fit.notes.append(Note("no-scatter", text))
+        return fit
+    variance = x.var(ddof=1) / len(x)
+    with_y = members * sample.u**2 if sample.covariance is None else sample.covariance @ members
+    fit.variance_d = sample.u**2 - 2 * with_y / len(x) + variance
+    fit.u = float(np.sqrt(variance))
+    return fit
+
+
+def reference_lab(sample: Sample, members: Mask, options: Options) -> Fit:
+    """All the weight on one laboratory."""
+    chosen = np.array(
+        [r.lab == options.reference_lab and r.role == "counted" for r in sample.results], dtype=bool
+    )
+    if not chosen.any():
+        raise NoReference(
+            "no-reference-lab", "The reference laboratory has no result that counts at this point."
+        )
+    fit = weighted_fit(sample, chosen.astype(float))
+    fit.members = chosen
+    return fit
+
+
+def assigned(sample: Sample, members: Mask, options: Options) -> Fit:
+    """A stated value, independent of every result."""
+    stated = sample.point.assigned
+    if stated is None:
+        raise NoReference("no-assigned-value", "No value has been assigned at this point.")
+    fit = independent_fit(sample, sample.inward(stated.value), stated.u / sample.scale)
+    fit.members = np.zeros_like(members)
+    fit.stated = stated.value
+    return fit

@@ -1,0 +1,124 @@
+"""What the pilot may want to know before settling on an evaluation. None of it changes one."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy.special import ndtr
+
+from .evaluation import counts, evaluate
+from .inputs import Method, Options, Point
+from .methods.dark import mandel_paule
+from .outputs import Verdict
+from .sample import Floats, make_sample
+
+
+@dataclass(frozen=True, slots=True)
+class Advice:
+    method: Method | None
+    """None where no method would give a reference value."""
+    reason: str
+    effects: Literal["gaussian", "laplace"] | None = None
+    p_homogeneity: float | None = None
+    p_symmetry: float | None = None
+    p_normality: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Dependence:
+    """The verdict on `result` changes if laboratory `without` is kept out of the reference."""
+
+    result: int
+    without: str
+    verdict: Verdict
+    verdict_without: Verdict | None
+    En_without: float | None
+
+
+def _p_symmetry(x: Floats) -> float:
+    """The test of Miao, Gel and Gastwirth, with its large-sample distribution.
+
+    sqrt(n) (mean - median) / J has variance pi/2 - 1, where J = sqrt(pi/2) mean|x - median|.
+    """
+    offsets = x - np.median(x)
+    spread = math.sqrt(math.pi / 2) * np.abs(offsets).mean()
+    return float(2 * ndtr(-abs(offsets.mean()) / spread * math.sqrt(len(x) / (math.pi / 2 - 1))))
+
+
+def _p_normality(x: Floats, v: Floats) -> float:
+    """Shapiro-Wilk, on the deviations from the median over sqrt(u^2 + tau^2)."""
+    from scipy.stats import shapiro  # slow to import, and needed only here
+
+    z = (x - np.median(x)) / np.sqrt(v + mandel_paule(x, v))
+    return float(shapiro(z / np.ptp(z)).pvalue)
+
+
+def advise(point: Point, options: Options | None = None) -> Advice:
+    """Suggest a method from three tests of the results, before any exclusion by a test.
+
+    The order of the questions follows the NIST Decision Tree: are the results homogeneous
+    (chi-squared), symmetric, and Gaussian? Each is answered at the level `options.alpha`.
+    """
+    options = options or Options()
+    if options.drift or len({r.loop for r in point.results if r.role != "invalid"}) > 1:
+        return Advice("gls", "Only generalised least squares fits a drift or joins loops.")
+    options = replace(options, method="weighted-mean", exclusion="none", pairwise=False)
+    (evaluation,) = evaluate([replace(point, link=None)], options)
+    test = evaluation.consistency
+    if test is None:
+        return Advice(None, evaluation.notes[0].text)
+    sample = make_sample(point, options)
+    members = np.array([counts(result) for result in sample.results])
+    x, v = sample.x[members], sample.u[members] ** 2
+    p_symmetry = p_normality = None
+    if len(x) > 2 and x[0] != x[-1]:
+        p_symmetry, p_normality = _p_symmetry(x), _p_normality(x, v)
+    symmetric = p_symmetry is None or p_symmetry >= options.alpha
+    gaussian = p_normality is None or p_normality >= options.alpha
+
+    if test.consistent and sample.covariance is not None:
+        advice = Advice("gls", "The results agree, and some of them are correlated.")
+    elif test.consistent and gaussian:
+        advice = Advice("weighted-mean", "The results agree within their uncertainties.")
+    elif test.consistent:
+        advice = Advice("median-mc", "The results agree, but their scatter is not Gaussian.")
+    elif len(x) == 2:
+        advice = Advice(None, "The two results disagree, and no method can tell which is right.")
+    elif not symmetric:
+        reason = "The results disagree, and lie unevenly about their median. Look for outliers."
+        advice = Advice("median-mc", reason)
+    elif gaussian:
+        reason = "The results scatter more than their uncertainties explain, in a Gaussian way."
+        advice = Advice("bayes", reason, "gaussian")
+    else:
+        reason = "The results scatter more than their uncertainties explain, with long tails."
+        advice = Advice("bayes", reason, "laplace")
+    if 2 < len(x) < 6:
+        caution = " With so few results the tests of shape can detect little."
+        advice = replace(advice, reason=advice.reason + caution)
+    return replace(advice, p_homogeneity=test.p, p_symmetry=p_symmetry, p_normality=p_normality)
+
+
+def single_lab_dependence(point: Point, options: Options | None = None) -> tuple[Dependence, ...]:
+    """The verdicts that change when one other laboratory is kept out of the reference value.
+
+    This evaluates the point once more for each laboratory that enters it. Where the reference value
+    would be lost altogether, `verdict_without` is None.
+    """
+    options = replace(options or Options(), pairwise=False)
+    (whole,) = evaluate([point], options)
+    found = []
+    for lab in dict.fromkeys(e.lab for e in whole.equivalences if e.included):
+        results = tuple(
+            replace(r, role="invalid" if r.role == "repeat" else "withheld")
+            if r.lab == lab and r.role != "invalid"
+            else r
+            for r in point.results
+        )
+        (reduced,) = evaluate([replace(point, results=results)], options)
+        for index, before in enumerate(whole.equivalences):
+            after = reduced.equivalences[index]
+            if before.lab != lab and before.verdict and after.verdict != before.verdict:
+                found.append(Dependence(index, lab, before.verdict, after.verdict, after.En))
+    return tuple(found)

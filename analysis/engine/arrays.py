@@ -1,0 +1,73 @@
+"""Many points of independent results at once, as arrays: for simulations and large studies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import chdtrc
+
+from .inputs import InvalidInput
+from .linear import deviations, independent_variances, normalised
+from .methods.dark import TAU_SQUARED, cochran_q
+from .sample import WIDEST, Floats
+from .validation import LARGEST
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class ArrayEvaluation:
+    """The first five have an entry for each point; the rest have the shape of the input."""
+
+    value: Floats
+    u: Floats
+    tau: Floats
+    chi2: Floats
+    p: Floats
+    weights: Floats
+    d: Floats
+    U_d: Floats
+    En: Floats
+
+
+def evaluate_arrays(
+    values: ArrayLike, u: ArrayLike, method: str = "weighted-mean"
+) -> ArrayEvaluation:
+    """What `evaluate` gives with default options, for arrays of shape (points, results).
+
+    `method` is `weighted-mean`, `dersimonian-laird`, `mandel-paule` or `reml`. Every result is
+    included, and U(d) includes tau.
+    """
+    if method != "weighted-mean" and method not in TAU_SQUARED:
+        raise InvalidInput(f"The method must be one of weighted-mean, {', '.join(TAU_SQUARED)}.")
+    x, s = np.asarray(values, dtype=float), np.asarray(u, dtype=float)
+    if x.ndim != 2 or x.shape != s.shape or x.shape[0] < 1 or x.shape[1] < 2:
+        raise InvalidInput(
+            "Values and uncertainties need one shape: points by two or more results."
+        )
+    for point, result in np.argwhere(~((abs(x) <= LARGEST) & (s >= 1 / LARGEST) & (s <= LARGEST))):
+        fault = "A result needs a finite value and an uncertainty above zero."
+        raise InvalidInput(fault, int(point), int(result))
+    best = s.argmin(axis=1)[:, None]
+    centre, scale = np.take_along_axis(x, best, axis=1), np.take_along_axis(s, best, axis=1)
+    x, s = (x - centre) / scale, s / scale
+    for point, result in np.argwhere(np.maximum(abs(x), s) > WIDEST):
+        fault = "The results differ by too many orders of magnitude."
+        raise InvalidInput(fault, int(point), int(result))
+    v = s**2
+    chi2 = cochran_q(x, 1 / v)
+    tau2 = TAU_SQUARED[method](x, v) if method in TAU_SQUARED else np.zeros(len(x))
+    v += tau2[:, None]
+    weights = normalised(1 / v)
+    y, d = deviations(x, weights)
+    variance, variance_d = independent_variances(weights, v)
+    expanded = 2 * np.sqrt(variance_d)
+    return ArrayEvaluation(
+        value=centre[:, 0] + y * scale[:, 0],
+        u=np.sqrt(variance) * scale[:, 0],
+        tau=np.sqrt(tau2) * scale[:, 0],
+        chi2=chi2,
+        p=chdtrc(x.shape[1] - 1, chi2),
+        weights=weights,
+        d=d * scale,
+        U_d=expanded * scale,
+        En=d / expanded,
+    )

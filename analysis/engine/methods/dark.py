@@ -1,0 +1,93 @@
+"""Estimators of tau^2, the variance that the stated uncertainties leave unexplained.
+
+Each takes values `x` and variances `v` with the results along the last axis, and works on all
+points, or all bootstrap replicates, at once.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..linear import deviations, normalised, sum_of_others
+from ..sample import Floats, NoReference
+
+
+def _residuals(x: Floats, precision: Floats) -> Floats:
+    return deviations(x, normalised(precision))[1]
+
+
+def cochran_q(x: Floats, precision: Floats) -> Floats:
+    return (precision * _residuals(x, precision) ** 2).sum(axis=-1)
+
+
+def q_slope(precision: Floats) -> Floats:
+    """S1 - S2 / S1, with Sk the sum of the k-th powers, in a form that does not cancel."""
+    return (precision * sum_of_others(precision)).sum(axis=-1) / precision.sum(axis=-1)
+
+
+def dersimonian_laird(x: Floats, v: Floats) -> Floats:
+    """tau^2 = max(0, (Q - n + 1) / (S1 - S2 / S1)), with weights 1 / v."""
+    precision = 1 / v
+    return np.maximum(cochran_q(x, precision) - (x.shape[-1] - 1), 0) / q_slope(precision)
+
+
+def mandel_paule(x: Floats, v: Floats) -> Floats:
+    """The tau^2 at which Q, with weights 1 / (v + tau^2), falls to n - 1.
+
+    1 / Q is concave in tau^2, so Newton's steps on it rise to the root from zero and never pass it.
+    """
+    dof = x.shape[-1] - 1
+    tau2 = np.zeros(x.shape[:-1])
+    for _ in range(200):
+        precision = 1 / (v + tau2[..., None])
+        residuals = _residuals(x, precision)
+        pulls = precision * residuals
+        q = (pulls * residuals).sum(axis=-1)
+        above = q > dof * (1 + 1e-13)
+        if not above.any():
+            return tau2
+        slope = np.where(above, (pulls * pulls).sum(axis=-1), np.inf)
+        tau2 = tau2 + (q / dof - 1) * q / slope
+    raise NoReference("no-convergence", "The Mandel-Paule estimate of tau did not converge.")
+
+
+def _restricted_likelihood(x: Floats, v: Floats, tau2: Floats) -> tuple[Floats, Floats]:
+    """Twice the restricted log-likelihood, and its derivative in tau^2."""
+    precision = 1 / (v + tau2[..., None])
+    residuals = _residuals(np.broadcast_to(x, precision.shape), precision)
+    pulls = precision * residuals
+    height = (np.log(precision) - pulls * residuals).sum(axis=-1) - np.log(precision.sum(axis=-1))
+    return height, (pulls * pulls).sum(axis=-1) - q_slope(precision)
+
+
+def reml(x: Floats, v: Floats) -> Floats:
+    """The tau^2 of greatest restricted likelihood.
+
+    That can have several peaks, so a scan finds them all before the highest is taken.
+    """
+    shape = x.shape[:-1]
+    x, v = x.reshape(-1, x.shape[-1]), v.reshape(-1, x.shape[-1])
+    top = 2 * np.ptp(x, axis=-1) ** 2 + 2 * v.max(axis=-1)
+    least = v.min(axis=-1)
+    steps = np.linspace(0, 1, 8 + int(2 * np.log(top / least).max()))
+    grid = least[:, None] * np.expm1(np.log1p(top / least)[:, None] * steps)
+    height, slope = _restricted_likelihood(x[:, None], v[:, None], grid)
+    rows, cells = np.nonzero((slope[:, :-1] > 0) & (slope[:, 1:] <= 0))
+    low, high = grid[rows, cells], grid[rows, cells + 1]
+    x, v = x[rows], v[rows]
+    for _ in range(48):
+        middle = (low + high) / 2
+        peak, rise = _restricted_likelihood(x, v, middle)
+        low, high = np.where(rise > 0, middle, low), np.where(rise > 0, high, middle)
+    # Column 0 stands for tau = 0, and column c + 1 for a peak in cell c.
+    heights = np.full_like(grid, -np.inf)
+    heights[:, 0] = np.where(slope[:, 0] <= 0, height[:, 0], -np.inf)
+    heights[rows, cells + 1], grid[rows, cells + 1] = peak, middle
+    return grid[np.arange(len(grid)), heights.argmax(axis=1)].reshape(shape)
+
+
+TAU_SQUARED: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "dersimonian-laird": dersimonian_laird,
+    "mandel-paule": mandel_paule,
+    "reml": reml,
+}

@@ -1,0 +1,169 @@
+"""The transfer standard's stability: what the pilot's repeats show, and what is needed of it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+from scipy.special import chdtrc, fdtrc
+
+from .evaluation import evaluate
+from .inputs import InvalidInput, Options, Point, Result, TransferStandard
+from .sample import Floats
+from .transfer import transfer_uncertainty
+from .validation import is_number, is_positive
+from .verdicts import SLACK
+
+Finding = Literal["stable", "drift", "step", "scatter", "too-few"]
+
+TEXTS: dict[Finding, str] = {
+    "stable": "The runs show no significant drift or step.",
+    "drift": "The runs drift with time.",
+    "step": "The runs change in a step.",
+    "scatter": "The runs scatter more than their uncertainties explain, with no drift or step.",
+    "too-few": "There are too few runs, or dates, to look for a drift or a step.",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Stability:
+    finding: Finding
+    text: str
+    u_range: float | None = None
+    u_sd: float | None = None
+    slope: float | None = None
+    u_slope: float | None = None
+    p_drift: float | None = None
+    step: float | None = None
+    """The likeliest step: the mean after it less the mean before it."""
+    step_after: int | None = None
+    """The position, as given, of the last run before that step."""
+    p_step: float | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    """What the comparison could say about one laboratory."""
+
+    lab: str
+    ratio: float
+    """u_comp / u_base."""
+    conclusive: bool
+    U_d: float | None
+    detectable_bias: float | None
+    """The error in this laboratory alone at which its En would reach the pass limit."""
+    largest_u_ts: float | None
+    """The most that u_ts can be for a conclusive result; None if even zero is too much."""
+
+
+@dataclass(frozen=True, slots=True)
+class _Change:
+    size: float
+    u: float
+    p: float
+    residual: float
+
+
+def _fit_change(shape: Floats, x: Floats, w: Floats, known: bool, alpha: float) -> _Change:
+    """Fit x = a + size * shape, and test the size against zero.
+
+    The test rests on the stated uncertainties while they explain the residuals, and otherwise on
+    the residuals themselves.
+    """
+    shape, x = shape - np.average(shape, weights=w), x - np.average(x, weights=w)
+    information = float(w @ shape**2)
+    size = float(w @ (shape * x)) / information
+    explained, residual = size**2 * information, float(w @ (x - size * shape) ** 2)
+    dof = len(x) - 2
+    if known and (dof == 0 or chdtrc(dof, residual) >= alpha):
+        return _Change(size, information**-0.5, float(chdtrc(1, explained)), residual)
+    p = float(fdtrc(1, dof, explained * dof / residual)) if residual else float(explained == 0)
+    return _Change(size, math.sqrt(residual / dof / information), p, residual)
+
+
+def examine_repeats(
+    times: Sequence[float],
+    values: Sequence[float],
+    u: Sequence[float] | None = None,
+    alpha: float = 0.05,
+) -> Stability:
+    """Look for a linear drift, or one step, in the pilot's runs at one point.
+
+    `u` is each run's own standard uncertainty, without what the runs share. Without it the scatter
+    about the fit is used, and a drift needs three runs and a step four. The step's p is multiplied
+    by the number of places tried. If both are significant, the one that fits better is reported.
+    """
+    if len(times) != len(values) or (u is not None and len(u) != len(values)):
+        raise InvalidInput("Each run needs a time and a value, and all or none an uncertainty.")
+    for index, (time, value) in enumerate(zip(times, values, strict=True)):
+        if not (is_number(time) and is_number(value) and (u is None or is_positive(u[index]))):
+            fault = "A run needs a finite time and value, and an uncertainty above zero."
+            raise InvalidInput(fault, result=index)
+    found = Stability(
+        "too-few",
+        TEXTS["too-few"],
+        u_range=transfer_uncertainty(TransferStandard("range", repeats=tuple(values))),
+        u_sd=transfer_uncertainty(TransferStandard("sd", repeats=tuple(values))),
+    )
+    known = u is not None
+    if len(set(times)) < 2 or len(values) < (2 if known else 3):
+        return found
+    order = np.lexsort((values, times))
+    t, x = np.array(times, dtype=float)[order], np.array(values, dtype=float)[order]
+    scale = float(np.ptp(x)) or 1.0 if u is None else min(u)
+    w = np.ones(len(x)) if u is None else (scale / np.array(u, dtype=float)[order]) ** 2
+    span, x = float(np.ptp(t)), (x - x[0]) / scale
+
+    drift = _fit_change((t - t[0]) / span, x, w, known, alpha)
+    found = replace(
+        found, slope=drift.size * scale / span, u_slope=drift.u * scale / span, p_drift=drift.p
+    )
+    finding: Finding = "drift" if drift.p < alpha else "stable"
+    if len(x) >= (3 if known else 4):
+        steps = {
+            int(last): _fit_change(1.0 * (t > t[last]), x, w, known, alpha)
+            for last in np.flatnonzero(np.diff(t))
+        }
+        last = min(steps, key=lambda place: steps[place].residual)
+        step, p = steps[last], min(1.0, steps[last].p * len(steps))
+        found = replace(found, step=step.size * scale, step_after=int(order[last]), p_step=p)
+        if p < alpha and (finding == "stable" or step.residual < drift.residual * (1 - 1e-9)):
+            finding = "step"
+    about_mean = w @ (x - np.average(x, weights=w)) ** 2
+    if finding == "stable" and known and chdtrc(len(x) - 1, about_mean) < alpha:
+        finding = "scatter"
+    return replace(found, finding=finding, text=TEXTS[finding])
+
+
+def forecast(
+    results: Sequence[Result], u_ts: float, options: Options | None = None
+) -> tuple[Forecast, ...]:
+    """Before any measurement: can a transfer standard this stable give conclusive results?
+
+    `results` hold the laboratories' claimed uncertainties; their values are ignored. The ratio rule
+    decides, with u_base = sqrt(u^2 - u_repeatability^2) where none is given. U(d) is that of the
+    weighted mean, unless the method is `reference-lab`.
+    """
+    options = options or Options()
+    method = "reference-lab" if options.method == "reference-lab" else "weighted-mean"
+    options = replace(options, method=method, drift=False, exclusion="none", pairwise=False)
+    planned = tuple(replace(result, value=0.0, u_ts=None) for result in results)
+    (evaluation,) = evaluate([Point(planned, TransferStandard("absolute", u_ts))], options)
+    forecasts = []
+    for index, (result, expected) in enumerate(zip(planned, evaluation.equivalences, strict=True)):
+        repeatability = result.u_repeatability
+        if result.u_base is None and repeatability >= result.u:
+            fault = "The repeatability must be less than the uncertainty that it is part of."
+            raise InvalidInput(fault, result=index)
+        u_base = result.u_base or math.sqrt(result.u**2 - repeatability**2)
+        ratio = math.hypot(u_ts, repeatability) / u_base
+        room = (options.ratio_limit * u_base) ** 2 - repeatability**2
+        bias = None
+        # A laboratory's error pulls the reference value after it, by its weight.
+        if expected.U_score and (rest := 1 - (expected.weight or 0)):
+            bias = options.pass_limit * expected.U_score / rest
+        conclusive = ratio <= options.ratio_limit * SLACK
+        largest = math.sqrt(room) if room >= 0 else None
+        forecasts.append(Forecast(result.lab, ratio, conclusive, expected.U_d, bias, largest))
+    return tuple(forecasts)
