@@ -1,0 +1,1 @@
+"""What a report says: facts, evaluations and prose in, a document out."""

@@ -1,0 +1,150 @@
+"""How an evaluation's numbers are set. Tables, placeholders and exports all come here."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from analysis.formats.outcome import EXCLUSION_TITLES, Consistency, LabOutcome
+from analysis.formats.snapshot import Point
+from comparisons.rounding import as_typed, beside_limits, fixed, significant, with_uncertainty
+from reports.content.views import Place, SeriesView, reported_row
+from reports.document.model import Cell, Column, Table
+from reports.document.text import Inline, Text, joined, rich
+
+NONE = "–"
+EXCLUSION_MARKS = {"invalid": "i", "dependent": "d", "test": "t", "pilot": "p"}
+EN = rich("$E_{'n'}$")
+Row = list[Text | Cell]
+
+
+def listed(names: Iterable[str]) -> str:
+    items = list(names)
+    return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def quantity(symbol: str, view: SeriesView, group: Text = "") -> Column:
+    """A column of numbers in the unit of the series."""
+    unit = view.per_unit
+    return Column(rich(f"${symbol}${{unit}}", unit=unit), "number", group)
+
+
+def pure(symbol: str, group: Text = "") -> Column:
+    return Column(rich(f"${symbol}$"), "number", group)
+
+
+def digits(value: float | None, count: int = 2) -> str:
+    return NONE if value is None else significant(value, count)
+
+
+def decimals(value: float | None, places: int = 2) -> str:
+    return NONE if value is None else fixed(value, places)
+
+
+def result(point: Point, row: LabOutcome) -> tuple[str, str]:
+    """A result and its expanded uncertainty, each as typed where the lab typed it."""
+    value, expanded = with_uncertainty(row.value, row.U_lab)
+    if typed := reported_row(point, row):
+        value, stated = as_typed(typed.value), typed.uncertainty
+        if stated.k and not stated.percent_of:
+            expanded = as_typed(stated.value)
+    return value, expanded
+
+
+def with_u(value: float | Decimal | None, uncertainty: float | None) -> tuple[str, str]:
+    if value is None or uncertainty is None:
+        return NONE, NONE
+    return with_uncertainty(value, uncertainty)
+
+
+def equivalence(row: LabOutcome) -> tuple[str, str]:
+    if row.d is None:
+        return NONE, NONE
+    if not row.U_d:
+        return with_uncertainty(row.d, row.U_lab)[0], NONE if row.U_d is None else "0"
+    return with_uncertainty(row.d, row.U_d)
+
+
+def score(view: SeriesView, En: float | None, verdict: str | None) -> Cell:
+    """Verdicts have signs as well as colours, so that they read in greyscale."""
+    if En is None:
+        return Cell(NONE)
+    text = beside_limits(En, view.series.method.limits)
+    if verdict == "fail":
+        return Cell(text, "fail", "**")
+    if verdict == "warning":
+        return Cell(text, "warning", "*")
+    return Cell(text, "shaded", "?") if verdict == "inconclusive" else Cell(text)
+
+
+def verdict_notes(verdicts: Iterable[str | None]) -> list[Text]:
+    present = set(verdicts)
+    signs = {"warning": "*\xa0warning", "fail": "**\xa0fail", "inconclusive": "?\xa0inconclusive"}
+    key = "; ".join(sign for verdict, sign in signs.items() if verdict in present)
+    return [f"{key}."] if key else []
+
+
+def marked(text: str, row: LabOutcome) -> Cell:
+    tone = "muted" if row.excluded == "invalid" else ""
+    return Cell(text, tone, EXCLUSION_MARKS.get(row.excluded or "", ""))
+
+
+def exclusion_notes(rows: Iterable[LabOutcome]) -> list[Text]:
+    present = {row.excluded for row in rows}
+    entries: list[tuple[Inline, ...]] = [
+        rich(f"$^{{'{mark}'}}$\xa0{{title}}", title=EXCLUSION_TITLES[kind])
+        for kind, mark in EXCLUSION_MARKS.items()
+        if kind in present
+    ]
+    return [("Not in the reference value: ", *joined(entries, "; "), ".")] if entries else []
+
+
+def p_value(p: float, significance: float) -> str:
+    return "<\xa00.001" if p < min(0.001, significance) else beside_limits(p, (significance,), 3)
+
+
+def test_columns() -> list[Column]:
+    return [pure("χ^2"), pure("ν"), pure("p"), Column("Consistent", "centre")]
+
+
+def test_cells(test: Consistency | None, view: SeriesView) -> Row:
+    if test is None:
+        return [NONE] * 4
+    return [
+        fixed(test.chi2, 2),
+        str(test.dof),
+        p_value(test.p, view.series.method.significance),
+        "yes" if test.consistent else Cell("no", "fail"),
+    ]
+
+
+def point_column(view: SeriesView) -> Column:
+    ticks = [view.point_tick(point) for point, _ in view.places]
+    numeric = all(tick.lstrip("−").replace(".", "", 1).isdecimal() for tick in ticks)
+    return Column(view.point_heading, "number" if numeric else "text")
+
+
+def where(view: SeriesView, places: Sequence[Place]) -> str:
+    """Some of a series' points, in words."""
+    if len(places) == len(view.places) > 1:
+        return "all points"
+    return listed(point.label for point, _ in places if point.label)
+
+
+def without_empty(table: Table) -> Table:
+    """Without the columns in which no row has anything to show."""
+    keep = [
+        index
+        for index in range(len(table.columns))
+        if any(row[index] not in ("", NONE, ()) for row in table.rows)
+    ]
+    return Table(
+        table.key,
+        table.caption,
+        [table.columns[index] for index in keep],
+        [[row[index] for index in keep] for row in table.rows],
+        table.notes,
+        sum(index < table.stub for index in keep),
+    )

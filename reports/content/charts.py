@@ -1,0 +1,304 @@
+"""The charts of an evaluation. Order and style follow the labs' labels, and nothing else."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from math import ceil, hypot
+from statistics import fmean
+from typing import NamedTuple, TypeVar
+
+from analysis.evaluate.entries import above
+from analysis.formats.outcome import LabOutcome, PointOutcome
+from reports.content.views import Place, SeriesView
+from reports.figures.chart import STYLES, Axis, Band, Chart, Layer, Line, Markers, Panel
+
+T = TypeVar("T")
+REFERENCE = "Reference value"
+BAND = "Its expanded uncertainty"
+LEFT_OUT = "Not in the reference value"
+ZERO = Line((), (0.0,))
+_MOST_POINTS = 13
+
+
+class Mark(NamedTuple):
+    """A value with the ends of its bar."""
+
+    y: float
+    low: float
+    high: float
+    hollow: bool = False
+
+
+Measure = Callable[[PointOutcome, LabOutcome], Mark | None]
+
+
+def chunks(items: Sequence[T], most: int) -> list[Sequence[T]]:
+    """As few runs as possible, of about equal length."""
+    size = ceil(len(items) / ceil(len(items) / most)) if items else 1
+    return [items[start : start + size] for start in range(0, len(items), size)]
+
+
+def markers(
+    marks: Iterable[tuple[float, Mark | None]], style: int = 0, label: str = "", left_out: str = ""
+) -> list[Layer]:
+    """Filled and hollow markers. A labelled series is in the key even if it has none filled."""
+    present = [(x, mark) for x, mark in marks if mark]
+    layers: list[Layer] = []
+    for hollow, name in ((False, label), (True, left_out)):
+        chosen = [(x, *mark[:3]) for x, mark in present if mark.hollow == hollow]
+        if chosen or (name and not hollow):
+            x, y, low, high = zip(*chosen, strict=True) if chosen else ((), (), (), ())
+            bars = (low, high) if low != high else ((), ())
+            layers.append(Markers(x, y, *bars, style, hollow, name))
+    return layers
+
+
+def sheets(panels: Sequence[Panel], x_label: str, y_label: str, slots: int) -> list[Chart]:
+    """Small panels in a grid; each needs room for `slots` markers side by side."""
+    columns = min(len(panels), 3 if slots <= 10 else 2 if slots <= 18 else 1) or 1
+    columns = 2 if len(panels) == 4 and columns == 3 else columns
+    height = 165 if len(panels) == 1 else 80 if columns == 3 else 92
+    rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
+    return [
+        Chart(tuple(panel for row in part for panel in row), x_label, y_label, columns, height)
+        for part in chunks(rows, 4 if columns > 1 or len(rows) > 5 else 3)
+    ]
+
+
+def _result(origin: Decimal) -> Measure:
+    def measure(_: PointOutcome, row: LabOutcome) -> Mark | None:
+        if row.excluded == "invalid":
+            return None
+        x = above(row.value, origin)
+        return Mark(x, x - row.U_lab, x + row.U_lab, bool(row.excluded))
+
+    return measure
+
+
+def equivalence(_: PointOutcome, row: LabOutcome) -> Mark | None:
+    if row.d is None:
+        return None
+    low, high = row.d_interval or (row.d - (row.U_d or 0), row.d + (row.U_d or 0))
+    return Mark(row.d, low, high, bool(row.excluded))
+
+
+def _score(_: PointOutcome, row: LabOutcome) -> Mark | None:
+    return None if row.En is None else Mark(row.En, row.En, row.En, bool(row.excluded))
+
+
+def _by_lab(view: SeriesView, place: Place, measure: Measure, own: str = "") -> list[Layer]:
+    outcome = place[1]
+    rows = {row.lab: measure(outcome, row) for row in outcome.labs}
+    marks = [(float(i), rows.get(lab)) for i, lab in enumerate(view.labs) if lab != own]
+    layers = markers(marks, 9 if own else 0, left_out=LEFT_OUT)
+    if own:
+        layers += markers([(view.labs.index(own), rows.get(own))], 1, "Your laboratory")
+    return layers
+
+
+def _lab_axis(view: SeriesView) -> Axis:
+    return Axis("category", tuple(view.labels[lab] for lab in view.labs))
+
+
+def result_panel(view: SeriesView, place: Place, own: str = "") -> Panel:
+    """Results with their bars over the reference value. With a drift they stand by date."""
+    point, outcome = place
+    origin, reference = outcome.origin, outcome.reference
+    up = Axis(origin=str(origin))
+    dated = [row for row in outcome.labs if row.date and row.reference_at_date is not None]
+    if outcome.drift and reference and dated:
+        return Panel(_drifting(view, outcome, dated), Axis("date"), up, point.label, True)
+    layers = _by_lab(view, place, _result(origin), own)
+    if reference:
+        y = above(reference.value, origin)
+        ends = [above(end, origin) for end in reference.interval or ()]
+        low, high = ends or (y - reference.U, y + reference.U)
+        layers = [Line((), (y,), label=REFERENCE), Band((), (low,), (high,), BAND), *layers]
+    return Panel(tuple(layers), _lab_axis(view), up, point.label)
+
+
+def _drifting(
+    view: SeriesView, outcome: PointOutcome, rows: Sequence[LabOutcome]
+) -> tuple[Layer, ...]:
+    assert outcome.drift
+    assert outcome.reference
+    drift, reference, origin = outcome.drift, outcome.reference, outcome.origin
+    runs = [run for run in (outcome.stability.runs if outcome.stability else ()) if run.date]
+    dates = [row.date for row in rows] + [run.date for run in runs]
+    known = [date.toordinal() for date in dates if date]
+    first, last = min(known), max(known)
+    days = tuple(first + (last - first) * (step - 0.4) / 15.2 for step in range(17))
+    spans = [day - drift.epoch.toordinal() - drift.epoch_fraction for day in days]
+    line = tuple(above(reference.value, origin) + drift.slope_per_day * span for span in spans)
+    half = [2 * hypot(reference.u, drift.u_slope_per_day * span) for span in spans]
+    low = tuple(y - h for y, h in zip(line, half, strict=True))
+    high = tuple(y + h for y, h in zip(line, half, strict=True))
+    layers: list[Layer] = [Line(days, line, label=REFERENCE), Band(days, low, high, BAND)]
+    for row in rows:
+        marks = [(row.date.toordinal(), _result(origin)(outcome, row))] if row.date else []
+        for run in runs if row.lab == view.series.pilot else ():
+            if run.date and run.date != row.date:
+                x = above(run.value, origin)
+                marks.append((run.date.toordinal(), Mark(x, x - 2 * run.u, x + 2 * run.u)))
+        style = list(view.labels).index(row.lab) % STYLES
+        layers += markers(marks, style, view.labels[row.lab])
+    return tuple(layers)
+
+
+def result_charts(view: SeriesView, places: Sequence[Place], own: str = "") -> list[Chart]:
+    panels = [result_panel(view, place, own) for place in places]
+    slots = 40 if any(panel.own_legend for panel in panels) else len(view.labs)
+    return sheets(panels, "", view.measurand + view.per_unit, slots)
+
+
+def _d_label(view: SeriesView) -> str:
+    return f"Degree of equivalence{view.per_unit}"
+
+
+def equivalence_chart(view: SeriesView, place: Place) -> Chart:
+    panel = Panel((ZERO, *_by_lab(view, place, equivalence)), _lab_axis(view), title=place[0].label)
+    return sheets([panel], "", _d_label(view), 1)[0]
+
+
+def _point_axis(view: SeriesView, places: Sequence[Place], divided: bool = False) -> Axis:
+    return Axis("category", tuple(view.point_tick(point) for point, _ in places), divided=divided)
+
+
+def _marks(places: Sequence[Place], lab: str, measure: Measure) -> list[Mark | None]:
+    return [measure(outcome, row) if (row := outcome.lab(lab)) else None for _, outcome in places]
+
+
+def lab_charts(view: SeriesView, labs: Sequence[str]) -> list[Chart]:
+    """A panel for each lab, with its degrees of equivalence at all points, on one scale."""
+    marks = {lab: _marks(view.places, lab, equivalence) for lab in labs}
+    ends = [end for own in marks.values() for mark in own if mark for end in mark[1:3]]
+    up = Axis(include=(min(ends), max(ends)) if ends else ())
+    panels = [
+        Panel(
+            (ZERO, *markers(enumerate(own), left_out=LEFT_OUT)),
+            _point_axis(view, view.places),
+            up,
+            view.labels[lab],
+        )
+        for lab, own in marks.items()
+        if any(own)
+    ]
+    return sheets(panels, view.point_heading, _d_label(view), len(view.places))
+
+
+def _overview(
+    view: SeriesView,
+    measure: Measure,
+    y_label: str,
+    behind: Callable[[Sequence[Place]], Sequence[Layer]],
+    groups: Mapping[str, Sequence[str]] | None = None,
+    origin: Decimal = Decimal(0),
+) -> list[Chart]:
+    """All labs at all points. Within a point the labs stand in the order of the key."""
+    if len(view.places) == 1 and not groups:
+        layers = (*behind(view.places), *_by_lab(view, view.places[0], measure))
+        return sheets([Panel(layers, _lab_axis(view), Axis(origin=str(origin)))], "", y_label, 1)
+    everyone = list(view.labels)
+    panels = []
+    for title, members in (groups or {"": view.labs}).items():
+        for labs in chunks(members, STYLES):
+            for places in chunks(view.places, _MOST_POINTS):
+                drawn = list(behind(places))
+                for position, lab in enumerate(labs):
+                    shift = (position - (len(labs) - 1) / 2) * min(0.86 / len(labs), 0.2)
+                    marks = enumerate(_marks(places, lab, measure))
+                    style = everyone.index(lab) if len(everyone) <= STYLES else position
+                    drawn += markers(((i + shift, m) for i, m in marks), style, view.labels[lab])
+                across, up = _point_axis(view, places, divided=True), Axis(origin=str(origin))
+                panels.append(Panel(tuple(drawn), across, up, title, own_legend=True))
+    height = 150 if len(panels) == 1 else 105
+    return [
+        Chart(tuple(part), view.point_heading, y_label, panel_height=height)
+        for part in chunks(panels, 4)
+    ]
+
+
+def overview_charts(
+    view: SeriesView, groups: Mapping[str, Sequence[str]] | None = None
+) -> list[Chart]:
+    origin = view.places[0][1].origin
+    label = view.measurand + view.per_unit
+    return _overview(view, _result(origin), label, lambda _: (), groups, origin)
+
+
+def per_cent_charts(view: SeriesView) -> list[Chart]:
+    """Errors in per cent of the mean reference reading at their point."""
+
+    def measure(outcome: PointOutcome, row: LabOutcome) -> Mark | None:
+        readings = [r.reference_reading for r in outcome.labs if r.reference_reading is not None]
+        mean = abs(fmean(map(float, readings))) if readings else 0
+        mark = _result(Decimal(0))(outcome, row)
+        if not mark or not mean:
+            return None
+        return Mark(100 * mark.y / mean, 100 * mark.low / mean, 100 * mark.high / mean, mark.hollow)
+
+    if not any(measure(outcome, row) for _, outcome, row in view.rows()):
+        return []
+    return _overview(view, measure, f"{view.measurand}\xa0/\xa0%", lambda _: (ZERO,))
+
+
+def summary_charts(view: SeriesView) -> list[Chart]:
+    return _overview(view, equivalence, _d_label(view), lambda _: (ZERO,))
+
+
+def score_charts(view: SeriesView) -> list[Chart]:
+    passing, warning = view.series.method.limits
+    limits = [Line((), (-passing, passing), "dashed", f"±{passing:g}")]
+    if warning != passing:
+        limits.append(Line((), (-warning, warning), "dotted", f"±{warning:g}"))
+    return _overview(view, _score, "Normalised error", lambda _: (ZERO, *limits))
+
+
+def stability_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
+    """The pilot's runs against time, or in their order where a date is missing."""
+    panels = []
+    for point, outcome in places:
+        if not outcome.stability:
+            continue
+        runs, origin = outcome.stability.runs, Decimal(0) if view.coded else outcome.origin
+        days = [run.date.toordinal() for run in runs if run.date]
+        across = Axis("date")
+        if len(days) < len(runs):
+            days = list(range(len(runs)))
+            across = Axis("category", tuple(f"Run {run.run}" for run in runs))
+        values = [above(run.value, origin) for run in runs]
+        marks = [Mark(x, x - 2 * r.u, x + 2 * r.u) for x, r in zip(values, runs, strict=True)]
+        mean = Line((), (fmean(values),), "dashed", "Mean of the runs")
+        layers = (mean, *markers(zip(days, marks, strict=True)))
+        panels.append(Panel(layers, across, Axis(origin=str(origin)), point.label))
+    label = "Run minus the mean" if view.coded else view.measurand
+    return sheets(panels, "", label + view.per_unit, 1)
+
+
+def link_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
+    """Each link lab's two results, with this comparison's moved onto the parent's scale."""
+    panels = []
+    for point, outcome in places:
+        if not (link := outcome.link) or not link.labs:
+            continue
+        there, here = [], []
+        for position, lab in enumerate(link.labs):
+            x = above(lab.parent_value, outcome.origin)
+            there.append((position - 0.13, Mark(x, x - 2 * lab.parent_u, x + 2 * lab.parent_u)))
+            if row := outcome.lab(lab.lab):
+                x = above(row.value, outcome.origin) + link.D
+                here.append((position + 0.13, Mark(x, x - 2 * row.u_lab, x + 2 * row.u_lab)))
+        y, half = above(link.parent_value, outcome.origin), 2 * link.parent_u
+        layers = (
+            *markers(there, 0, "In the parent comparison"),
+            *markers(here, 1, "In this comparison, plus the offset"),
+            Line((), (y,), label="Parent’s reference value"),
+            Band((), (y - half,), (y + half,)),
+        )
+        across = Axis("category", tuple(view.labels[lab.lab] for lab in link.labs))
+        panels.append(Panel(layers, across, Axis(origin=str(outcome.origin)), point.label))
+    return sheets(panels, "", view.measurand + view.per_unit, 1)
+
+
+def lower(charts: Iterable[Chart], height: float) -> list[Chart]:
+    return [replace(chart, panel_height=min(chart.panel_height, height)) for chart in charts]

@@ -1,0 +1,114 @@
+"""A report as one audience may see it. Every renderer takes an edition, never a `Report`."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from analysis.formats.codes import label_order
+from comparisons.errors import Refused
+from reports.content.coding import coded_scenario, withheld_inputs
+from reports.content.facts import Codes, Facts, Prose, Report, Revision, Scenario
+from reports.content.names import Names
+from reports.content.views import SeriesView, slug, views_of
+
+
+@dataclass(frozen=True)
+class Edition:
+    """`withheld` says, by scenario and series key, which inputs a coded edition lacks."""
+
+    facts: Facts
+    scenarios: Sequence[Scenario]
+    prose: Prose
+    coded: bool = False
+    withheld: Sequence[Mapping[str, frozenset[str]]] = field(default_factory=tuple)
+
+    @cached_property
+    def scenario_views(self) -> list[list[SeriesView]]:
+        return [
+            views_of(
+                scenario.snapshot,
+                scenario.outcome,
+                withheld=self.withheld[index] if self.coded else None,
+                prefix=f"{self.scenario_slug(index)}-" if index else "",
+            )
+            for index, scenario in enumerate(self.scenarios)
+        ]
+
+    @property
+    def views(self) -> list[SeriesView]:
+        """The series of the main scenario."""
+        return self.scenario_views[0]
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        listed = {participant.lab: participant.label for participant in self.facts.participants}
+        return listed | self.scenarios[0].snapshot.labels
+
+    def scenario_name(self, index: int) -> str:
+        return self.scenarios[index].snapshot.scenario or f"Evaluation {index + 1}"
+
+    def scenario_slug(self, index: int) -> str:
+        slugs = [slug(self.scenario_name(other)) for other in range(index + 1)]
+        return slugs[-1] if slugs[-1] not in slugs[:-1] else f"{slugs[-1]}-{index + 1}"
+
+
+def edition_of(report: Report, codes: Codes | None = None) -> Edition:
+    """Under names, or under `codes` with all that would give a name away taken out."""
+    if not report.scenarios:
+        raise Refused("A report needs an evaluation.")
+    if codes is None:
+        return Edition(report.facts, report.scenarios, report.prose)
+    names, prose = Names(report, codes), report.prose
+    return Edition(
+        _coded_facts(report, codes, names),
+        [coded_scenario(scenario, codes, names.hidden) for scenario in report.scenarios],
+        Prose(
+            {key: names.hidden(text) for key, text in prose.sections.items()},
+            {key: names.hidden_in(picture) for key, picture in prose.illustrations.items()},
+            {names.hidden(key): names.hidden(text) for key, text in prose.references.items()},
+        ),
+        coded=True,
+        withheld=[withheld_inputs(scenario.snapshot) for scenario in report.scenarios],
+    )
+
+
+def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
+    """Copies what may stay, so that a field added later is left out until it is listed here."""
+    facts, hidden = report.facts, names.hidden_in
+    revisions = sorted(
+        (_coded_revision(revision, report, codes) for revision in facts.revisions),
+        key=lambda revision: (label_order(revision.lab), revision.artefact),
+    )
+    return Facts(
+        identifier=facts.identifier,
+        title=hidden(facts.title),
+        kind=facts.kind,
+        status=facts.status,
+        draft=facts.draft,
+        date=facts.date,
+        distribution=hidden(facts.distribution),
+        provenance=hidden(facts.provenance),
+        amendment=hidden(facts.amendment),
+        authors=facts.authors,
+        logo=facts.logo,
+        provider=facts.provider,
+        authorised_by=facts.authorised_by,
+        appeal_days=facts.appeal_days,
+        purpose=hidden(facts.purpose),
+        events=hidden([replace(event, lab=None) for event in facts.events]),
+        artefacts=hidden(facts.artefacts),
+        instructions=hidden(facts.instructions),
+        revisions=hidden(revisions),
+        overrides=hidden(facts.overrides),
+    )
+
+
+def _coded_revision(revision: Revision, report: Report, codes: Codes) -> Revision:
+    """Without its date, which the schedule would turn into a name."""
+    if callable(codes):
+        series = report.scenarios[0].snapshot.series
+        keys = [each.key for each in series if revision.artefact in (each.artefact, each.title)]
+        code = codes(keys[0], revision.lab) if len(keys) == 1 else ""
+    else:
+        code = codes.get(revision.lab, "")
+    return replace(revision, lab=code, date=None, consents=("",) * len(revision.consents))

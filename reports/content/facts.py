@@ -1,0 +1,190 @@
+"""What a report is made from, as plain data. Whatever is left empty is left out of the report.
+
+A field called `lab` holds a `Lab.key` of the snapshots. Every text in here is a publishable one.
+"""
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from analysis.formats.outcome import Outcome
+from analysis.formats.snapshot import Snapshot
+from reports.document.model import Picture, Section
+
+Kind = Literal["key", "supplementary", "bilateral", "proficiency", "other"]
+KIND_TITLES: dict[str, str] = {
+    "key": "Key comparison",
+    "supplementary": "Supplementary comparison",
+    "bilateral": "Bilateral comparison",
+    "proficiency": "Proficiency test",
+    "other": "Interlaboratory comparison",
+}
+
+
+@dataclass(frozen=True)
+class Author:
+    name: str
+    affiliation: str = ""
+
+
+@dataclass(frozen=True)
+class Illustration:
+    picture: Picture
+    caption: str
+
+
+@dataclass(frozen=True)
+class Participant:
+    lab: str
+    label: str  # the short name, as in tables
+    name: str = ""
+    country: str = ""
+    contact: str = ""
+    pilot: bool = False
+    remark: str = ""  # "joined late", "withdrew on ..."
+    facility_type: str = ""  # a few words; the overview groups by them
+    method: str = ""
+    traceability: str = ""
+    range: str = ""
+    facility: str = ""  # a description, for the appendix
+    illustrations: Sequence[Illustration] = ()
+    # Never printed. Like the label, name and contact, they are hidden in a coded edition's texts.
+    other_names: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Visit:
+    lab: str
+    start: datetime.date | None = None
+    end: datetime.date | None = None
+    planned_start: datetime.date | None = None
+    planned_end: datetime.date | None = None
+    loop: str = ""
+    remark: str = ""
+    months_only: bool = False  # the days are not known
+
+
+@dataclass(frozen=True)
+class Event:
+    date: datetime.date
+    text: str
+    lab: str | None = None
+
+
+@dataclass(frozen=True)
+class Artefact:
+    name: str
+    details: Sequence[tuple[str, str]] = ()  # ("Maker", "..."), ("Serial number", "...")
+    description: str = ""
+    illustrations: Sequence[Illustration] = ()
+
+
+@dataclass(frozen=True)
+class Budget:
+    """An uncertainty budget with its cells already set as text, and its totals as `summary`."""
+
+    lab: str
+    title: str  # the artefact and point
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    summary: Sequence[tuple[str, str]] = ()
+
+
+@dataclass(frozen=True)
+class Change:
+    """One reported number before and after a revision, as typed. Empty where there was none."""
+
+    point: str
+    quantity: str
+    before: str
+    after: str
+
+
+@dataclass(frozen=True)
+class Revision:
+    """A correction or withdrawal of a result."""
+
+    lab: str
+    date: datetime.date | None
+    reason: str
+    artefact: str = ""
+    changes: Sequence[Change] = ()
+    withdrawn: bool = False
+    after_draft_a: bool = False
+    on_behalf: bool = False  # entered by the pilot
+    consents: Sequence[str] = ()  # the labs that agreed to it
+
+
+@dataclass(frozen=True)
+class Override:
+    """A hold that the pilot or coordinator set aside."""
+
+    date: datetime.date | None
+    what: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Amendment:
+    replaces: str  # "Final report of 3 March 2026"
+    reason: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    identifier: str = ""
+    title: str = ""
+    kind: Kind = "other"
+    status: str = ""  # "Draft A", "Final report, revision 2"
+    draft: bool = False  # puts a watermark on every page
+    date: datetime.date | None = None
+    distribution: str = ""  # "Confidential to the participants"
+    provenance: str = ""  # "Synthetic data"; stands on the title page and at the foot of each page
+    amendment: Amendment | None = None
+    authors: Sequence[Author] = ()
+    logo: Picture | None = None
+    provider: str = ""  # of a proficiency test; named even in a coded edition, like the authors
+    authorised_by: str = ""
+    appeal_days: int | None = None
+    purpose: str = ""
+    participants: Sequence[Participant] = ()
+    visits: Sequence[Visit] = ()
+    events: Sequence[Event] = ()
+    artefacts: Sequence[Artefact] = ()
+    instructions: Sequence[tuple[str, str]] = ()  # ("Set points", "..."), ("Repeats", "...")
+    budgets: Sequence[Budget] = ()
+    revisions: Sequence[Revision] = ()
+    overrides: Sequence[Override] = ()
+    protocol: Sequence[Section] = ()  # the annex; its keys start with "protocol"
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """One frozen evaluation. Its name is `snapshot.scenario`."""
+
+    snapshot: Snapshot
+    outcome: Outcome
+    description: str = ""
+
+
+@dataclass(frozen=True)
+class Prose:
+    """What the pilot wrote. A section that is not in `sections` gets its default text."""
+
+    sections: Mapping[str, str] = field(default_factory=dict)
+    illustrations: Mapping[str, Illustration] = field(default_factory=dict)  # {{picture:NAME}}
+    references: Mapping[str, str] = field(default_factory=dict)  # {{cite:Smith 2020}}
+
+
+@dataclass(frozen=True)
+class Report:
+    """Everything, unfiltered. The first scenario is the evaluation; others are shown beside it."""
+
+    facts: Facts
+    scenarios: Sequence[Scenario]
+    prose: Prose = Prose()
+
+
+# A lab's code by its key, or by the key of a series and its own.
+Codes = Mapping[str, str] | Callable[[str, str], str]

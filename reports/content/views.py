@@ -1,0 +1,144 @@
+"""A series with its outcome, side by side, as tables and charts need it."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+
+from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
+from analysis.formats.snapshot import Point, Result, Series, Snapshot
+from comparisons.rounding import as_typed
+
+Place = tuple[Point, PointOutcome]
+
+
+def slug(text: str) -> str:
+    """For keys, placeholders and file names."""
+    words = re.findall(r"(?:(?<!\w)-(?=\d))?[^\W_]+(?:\.\d+)*", text.casefold().replace("−", "-"))
+    return "-".join(words)[:60]
+
+
+def distinct(slugs: Sequence[str]) -> list[str]:
+    taken: list[str] = []
+    for name in slugs:
+        candidates = (name, *(f"{name}-{n}" for n in range(2, len(slugs) + 2)))
+        taken.append(next(candidate for candidate in candidates if candidate not in taken))
+    return taken
+
+
+def capitalised(text: str) -> str:
+    """Leaves alone what may be a symbol or an abbreviation: "pH", "k factor"."""
+    first = text.split(" ", 1)[0].rstrip(",")
+    return text[0].upper() + text[1:] if len(first) > 3 and first.islower() else text
+
+
+def per_unit(unit: str) -> str:
+    """What follows a quantity in a heading, so that the numbers under it are pure."""
+    if unit in ("", "1"):
+        return ""
+    return f"\xa0/\xa0({unit})" if re.search(r"[/ ·]", unit) else f"\xa0/\xa0{unit}"
+
+
+def reported_row(point: Point, row: LabOutcome) -> Result | None:
+    """The row that the lab typed, where the evaluation took it as it is."""
+    own = [r for r in point.results if r.lab == row.lab and Decimal(r.value) == row.value]
+    own.sort(key=lambda result: result.date != row.date)
+    return own[0] if own and row.as_reported else None
+
+
+@dataclass(frozen=True)
+class SeriesView:
+    """`withheld` is None under names; under codes it lists the inputs that were taken out."""
+
+    series: Series
+    outcome: SeriesOutcome
+    labels: Mapping[str, str]
+    slug: str
+    title: str
+    seed: int
+    withheld: frozenset[str] | None = None
+
+    @cached_property
+    def places(self) -> list[Place]:
+        """The points that have a result."""
+        both = zip(self.series.points, self.outcome.points, strict=True)
+        return [(point, outcome) for point, outcome in both if outcome.labs]
+
+    @cached_property
+    def labs(self) -> list[str]:
+        present = {row.lab for _, _, row in self.rows()}
+        return [lab for lab in self.labels if lab in present]
+
+    def rows(self) -> Iterator[tuple[Point, PointOutcome, LabOutcome]]:
+        return ((point, outcome, row) for point, outcome in self.places for row in outcome.labs)
+
+    @property
+    def coded(self) -> bool:
+        return self.withheld is not None
+
+    @property
+    def correlated(self) -> bool:
+        return bool(self.series.covariances) or "covariances" in (self.withheld or ())
+
+    @property
+    def per_unit(self) -> str:
+        return per_unit(self.series.unit)
+
+    @property
+    def measurand(self) -> str:
+        return capitalised(self.series.measurand) or "Result"
+
+    @cached_property
+    def _coordinate(self) -> tuple[str, str] | None:
+        """The name and unit, where all points differ in just one coordinate."""
+        kinds = {tuple((c.name, c.unit) for c in point.coordinates) for point, _ in self.places}
+        only = kinds.pop() if len(kinds) == 1 else ()
+        return only[0] if len(only) == 1 else None
+
+    @property
+    def point_heading(self) -> str:
+        name, unit = self._coordinate or ("", "")
+        return (capitalised(name) or "Point") + per_unit(unit)
+
+    def point_tick(self, point: Point) -> str:
+        """A point under `point_heading`."""
+        return as_typed(point.coordinates[0].value) if self._coordinate else point.label
+
+    @cached_property
+    def point_slugs(self) -> dict[str, str]:
+        slugs = distinct([slug(self.point_tick(point)) for point, _ in self.places])
+        return {point.key: name for (point, _), name in zip(self.places, slugs, strict=True)}
+
+    def caption(self, text: str) -> str:
+        """A caption that says which series it is about."""
+        return f"{self.title}: {text}" if self.title else text[0].upper() + text[1:]
+
+
+def views_of(
+    snapshot: Snapshot,
+    outcome: Outcome,
+    withheld: Mapping[str, frozenset[str]] | None = None,
+    prefix: str = "",
+) -> list[SeriesView]:
+    """The series that have a result, each under the shortest title that tells it apart."""
+    artefacts = [series.artefact for series in snapshot.series]
+    titles = [
+        series.artefact if series.artefact and artefacts.count(series.artefact) == 1
+        else series.title
+        for series in snapshot.series
+    ]
+    slugs = distinct([prefix + (slug(title) or "results") for title in titles])
+    views = [
+        SeriesView(
+            series,
+            outcome.series_by_key(series.key),
+            snapshot.labels,
+            name,
+            capitalised(title),
+            snapshot.seed,
+            None if withheld is None else withheld[series.key],
+        )
+        for series, name, title in zip(snapshot.series, slugs, titles, strict=True)
+    ]
+    return [view for view in views if view.places]

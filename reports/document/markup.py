@@ -1,0 +1,117 @@
+"""Prose in a small part of Markdown: paragraphs, headings, lists, tables and emphasis.
+
+HTML, links and dollar signs stay text. `_{...}` lowers and `^{...}` raises; `{{...}}` is a
+placeholder.
+"""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from markdown_it import MarkdownIt
+from markdown_it.rules_inline import StateInline
+from markdown_it.tree import SyntaxTreeNode
+
+from reports.document.model import Block, Column, Items, Paragraph, Table
+from reports.document.text import Inline, Span, Text, inlines, joined, plain
+
+# Takes the name inside a placeholder.
+Resolve = Callable[[str], Text | Inline]
+PLACEHOLDER = re.compile(r"\{\{([^{}\n]*)\}\}")
+_BRACED = re.compile(rf"{PLACEHOLDER.pattern}|([_^])\{{([^{{}}\n]+)\}}")
+
+
+def _braced(state: StateInline, silent: bool) -> bool:
+    match = _BRACED.match(state.src, state.pos, state.posMax)
+    if match and not silent:
+        token = state.push({None: "placeholder", "_": "sub", "^": "sup"}[match[2]], "", 0)
+        token.content = match[3] or match[1]
+    if match:
+        state.pos = match.end()
+    return bool(match)
+
+
+_PARSER = MarkdownIt("zero").enable(
+    ["list", "heading", "blockquote", "table", "emphasis", "escape", "newline"]
+)
+_PARSER.inline.ruler.before("emphasis", "braced", _braced)
+
+
+def _as_typed(name: str) -> str:
+    return f"{{{{{name}}}}}"
+
+
+def marked_up(
+    source: str,
+    resolve: Resolve = _as_typed,
+    stands_alone: Callable[[str], Block | None] = lambda name: None,
+) -> list[Block]:
+    """`stands_alone` may turn a placeholder that is a whole paragraph into a block."""
+
+    def text(node: SyntaxTreeNode, style: Span = Span("")) -> Iterator[Inline]:  # noqa: B008
+        for child in node.children:
+            parts: tuple[Inline, ...]
+            if child.type in ("em", "strong"):
+                italic, bold = child.type == "em", child.type == "strong"
+                inner = replace(style, italic=style.italic or italic, bold=style.bold or bold)
+                parts = tuple(text(child, inner))
+            elif child.type in ("sub", "sup"):
+                script = "sub" if child.type == "sub" else "sup"
+                parts = (Span(child.content, style.italic, style.bold, script),)  # type: ignore[arg-type]
+            elif child.type == "placeholder":
+                parts = inlines(resolve(child.content))
+            elif child.children:
+                parts = tuple(text(child, style))
+            else:
+                parts = ({"softbreak": " ", "hardbreak": "\n"}.get(child.type, child.content),)
+            styled = style.italic or style.bold
+            for part in filter(None, parts):
+                yield replace(style, text=part) if styled and isinstance(part, str) else part
+
+    def items(node: SyntaxTreeNode) -> Items:
+        found: list[Text | Items] = []
+        for item in node.children:
+            nested = [child for child in item.children if child.type.endswith("_list")]
+            found.append(joined((tuple(text(c)) for c in item.children if c not in nested), "\n"))
+            found += map(items, nested)
+        return Items(found, node.type == "ordered_list", int(node.attrs.get("start", 1)))
+
+    def table(node: SyntaxTreeNode) -> Table:
+        head, *rows = [
+            [_simplest(tuple(text(cell))) for cell in row.children]
+            for part in node.children
+            for row in part.children
+        ]
+        return Table("", "", columns_for(head, rows), rows)
+
+    def blocks(node: SyntaxTreeNode, quoted: bool = False) -> Iterator[Block]:
+        for child in node.children:
+            if child.type == "blockquote":
+                yield from blocks(child, quoted=True)
+            elif child.type.endswith("_list"):
+                yield items(child)
+            elif child.type == "table":
+                yield table(child)
+            elif child.type == "heading":
+                yield Paragraph(tuple(text(child)), "heading")
+            else:
+                whole = PLACEHOLDER.fullmatch(child.children[0].content)
+                block = stands_alone(whole[1]) if whole else None
+                yield block or Paragraph(tuple(text(child)), "quote" if quoted else "body")
+
+    return list(blocks(SyntaxTreeNode(_PARSER.parse(source))))
+
+
+def _simplest(text: tuple[Inline, ...]) -> Text:
+    return plain(text) if all(isinstance(part, str) for part in text) else text
+
+
+def columns_for(headings: list[Text], rows: list[list[Text]]) -> list[Column]:
+    """Columns that align on the decimal point wherever most of their cells are numbers."""
+    number = re.compile(r"[−+-]?\d+([.,]\d+)?([eE][−+-]?\d+)?|∞")
+
+    def numeric(index: int) -> bool:
+        filled = [plain(row[index]) for row in rows if row[index]]
+        return 2 * sum(bool(number.fullmatch(cell)) for cell in filled) > len(filled)
+
+    return [Column(text, "number" if numeric(i) else "text") for i, text in enumerate(headings)]

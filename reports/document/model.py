@@ -1,0 +1,155 @@
+"""The parts of a document. Keys are unique within it, and are what a `Ref` points to."""
+
+import datetime
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reports.document.text import Text
+from reports.figures.chart import Chart
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A photograph or logo in any raster format. Its metadata is dropped when it is placed."""
+
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    style: Literal["body", "note", "heading", "quote", "notice"] = "body"
+
+
+@dataclass(frozen=True)
+class Items:
+    """A list. An item is a text, or a list nested under the item before it."""
+
+    items: Sequence["Text | Items"]
+    numbered: bool = False
+    start: int = 1
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Labelled facts in two columns. With `form`, each value stands on a line to write on."""
+
+    rows: Sequence[tuple[Text, Text]]
+    form: bool = False
+
+
+@dataclass(frozen=True)
+class Column:
+    """`number` aligns on the decimal point. Neighbours with one `group` share a top heading."""
+
+    heading: Text
+    kind: Literal["text", "number", "centre"] = "text"
+    group: Text = ""
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A cell that needs more than its text. `mark` is a raised sign that a note explains."""
+
+    text: Text
+    tone: Literal["", "warning", "fail", "muted", "shaded"] = ""
+    mark: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table; without a caption it has no number.
+
+    The first `stub` columns name a row, and repeat when a wide table is split. Where the stub
+    has several columns, rows that begin alike form a group. A `form` has ruled cells to write in.
+    """
+
+    key: str
+    caption: Text
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Text | Cell]]
+    notes: Sequence[Text] = ()
+    stub: int = 1
+    form: bool = False
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A numbered figure. Each sheet is at most a page high; later ones are "continued"."""
+
+    key: str
+    caption: Text
+    sheets: Sequence[Chart | Picture]
+
+
+@dataclass(frozen=True)
+class Equation:
+    """A numbered formula in Matplotlib's subset of TeX. Never users' text."""
+
+    key: str
+    tex: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """A heading and what follows it. Front matter stands before the contents, unnumbered."""
+
+    key: str
+    title: str
+    blocks: Sequence["Block"]
+    kind: Literal["numbered", "front", "unnumbered", "appendix"] = "numbered"
+    new_page: bool = False
+
+
+Block = Paragraph | Items | Terms | Table | Figure | Equation | Section
+
+
+@dataclass(frozen=True)
+class Attachment:
+    """A file carried inside a PDF."""
+
+    name: str
+    description: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Document:
+    """With `title_page` off, the title heads the first page and there are no contents."""
+
+    title: str
+    sections: Sequence[Section]
+    identifier: str = ""
+    kind: str = ""
+    status: str = ""
+    date: datetime.date | None = None
+    authors: Sequence[str] = ()
+    byline: Sequence[Text] = ()
+    details: Sequence[tuple[Text, Text]] = ()
+    notices: Sequence[Text] = ()
+    logo: Picture | None = None
+    watermark: str = ""
+    footer: str = ""
+    end_mark: str = ""
+    title_page: bool = True
+    attachments: Sequence[Attachment] = ()
+
+    def walk(self) -> Iterator[Block]:
+        return walk(self.sections)
+
+
+def walk(blocks: Sequence[Block]) -> Iterator[Block]:
+    """Every block in reading order, a section before its contents."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Section):
+            yield from walk(block.blocks)
+
+
+def cell_of(value: Text | Cell) -> Cell:
+    return value if isinstance(value, Cell) else Cell(value)
+
+
+def long_date(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"

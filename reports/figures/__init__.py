@@ -1,0 +1,1 @@
+"""Charts and formulas: described as plain data, drawn by Matplotlib."""

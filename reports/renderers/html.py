@@ -1,0 +1,253 @@
+"""A document as HTML: what WeasyPrint sets, and what the preview of a section shows."""
+
+import base64
+from collections.abc import Callable, Sequence
+from html import escape
+from itertools import count
+
+from reports.document.columns import PAGE_WIDTH, Part, fit
+from reports.document.model import (
+    Block,
+    Cell,
+    Document,
+    Equation,
+    Figure,
+    Items,
+    Paragraph,
+    Picture,
+    Section,
+    Table,
+    Terms,
+    long_date,
+)
+from reports.document.numbering import Numbering
+from reports.document.pictures import place
+from reports.document.text import Ref, Text, inlines, plain, printable
+from reports.figures.cache import FigureCache
+
+# Takes a picture's bytes and media type, and gives the address to use for it.
+Store = Callable[[bytes, str], str]
+_UNBROKEN_ROWS = 16
+
+
+def data_url(data: bytes, media_type: str) -> str:
+    return f"data:{media_type};base64,{base64.b64encode(data).decode()}"
+
+
+def _safe(text: str) -> str:
+    return escape(printable(text))
+
+
+class HtmlWriter:
+    """With `for_print` off there are no links or inline styles, which a web page would refuse."""
+
+    def __init__(
+        self, numbering: Numbering, figures: FigureCache, store: Store, for_print: bool = True
+    ) -> None:
+        self.numbering = numbering
+        self.figures = figures
+        self.store = store
+        self.for_print = for_print
+        self._anchors = dict(zip(numbering.labels, (f"p{n}" for n in count()), strict=False))
+
+    def text(self, text: Text) -> str:
+        out = []
+        for part in inlines(text):
+            if isinstance(part, str):
+                out.append(_safe(part))
+            elif isinstance(part, Ref):
+                label = _safe(self.numbering.labels[part.key])
+                anchor = self._anchors[part.key]
+                out.append(f'<a href="#{anchor}">{label}</a>' if self.for_print else label)
+            else:
+                html = _safe(part.text)
+                slanted = "var" if part.symbol else "em"
+                for tag in (slanted * part.italic, "strong" * part.bold, part.script):
+                    html = f"<{tag}>{html}</{tag}>" if tag else html
+                out.append(html)
+        html = "".join(out)
+        return html if self.for_print else html.replace("\n", "<br>")
+
+    def blocks(self, blocks: Sequence[Block], level: int = 1) -> str:
+        return "".join(self._block(block, level) for block in blocks)
+
+    def _block(self, block: Block, level: int) -> str:
+        match block:
+            case Section():
+                return self._section(block, level)
+            case Paragraph():
+                return f'<p class="{block.style}">{self.text(block.text)}</p>'
+            case Items():
+                return self._items(block)
+            case Terms():
+                return self._terms(block)
+            case Table():
+                return self._table(block)
+            case Figure():
+                return self._figure(block)
+            case Equation():
+                source = self.store(self.figures.get(block.tex), "image/svg+xml")
+                return (
+                    f'<div class="equation"{self._id(block.key)}>'
+                    f'<img src="{source}" alt="{_safe(block.tex)}">'
+                    f"<span>({self.numbering.numbers[block.key]})</span></div>"
+                )
+
+    def _id(self, key: str) -> str:
+        return f' id="{self._anchors[key]}"' if self.for_print and key in self._anchors else ""
+
+    def _section(self, section: Section, level: int) -> str:
+        number = self.numbering.numbers[section.key]
+        if section.kind == "appendix":
+            number = f"Appendix {number}"
+        lead = f'<span class="number">{number} </span>' if number else ""
+        tag = f"h{min(level, 4)}"
+        heading = f"<{tag}{self._id(section.key)}>{lead}{_safe(section.title)}</{tag}>"
+        classes = section.kind + " new-page" * section.new_page
+        body = self.blocks(section.blocks, level + 1)
+        return f'<section class="{classes}">{heading if section.title else ""}{body}</section>'
+
+    def _items(self, items: Items) -> str:
+        out = ""
+        for item in items.items:
+            if isinstance(item, Items):
+                out = f"{out.removesuffix('</li>') or '<li>'}{self._items(item)}</li>"
+            else:
+                out += f"<li>{self.text(item)}</li>"
+        if not items.numbered:
+            return f"<ul>{out}</ul>"
+        reset = f' style="counter-reset: list-item {items.start - 1}"' if self.for_print else ""
+        return f'<ol start="{items.start}"{reset}>{out}</ol>'
+
+    def _terms(self, terms: Terms) -> str:
+        rows = "".join(
+            f"<tr><th>{self.text(term)}</th><td>{self.text(value)}</td></tr>"
+            for term, value in terms.rows
+        )
+        return f'<table class="terms{" form" * terms.form}">{rows}</table>' if rows else ""
+
+    def _caption(self, block: Table | Figure, continued: bool) -> str:
+        if not block.caption:
+            return ""
+        label = f"<strong>{self.numbering.labels[block.key]}</strong>"
+        if continued:
+            return f'<p class="caption">{label} (continued)</p>'
+        return f'<p class="caption"{self._id(block.key)}>{label} {self.text(block.caption)}</p>'
+
+    def _table(self, table: Table) -> str:
+        parts = fit(table, self.numbering.labels)
+        notes = "".join(f'<p class="note">{self.text(note)}</p>' for note in table.notes)
+        whole = " whole" * (len(table.rows) <= _UNBROKEN_ROWS)
+        return "".join(
+            f'<div class="table{whole}">{self._caption(table, index > 0)}'
+            f"{self._part(part, table.form)}{notes if part is parts[-1] else ''}</div>"
+            for index, part in enumerate(parts)
+        )
+
+    def _part(self, part: Part, form: bool) -> str:
+        out = [f'<table class="data{" form" * form}"']
+        if self.for_print:
+            out.append(f' style="width: {sum(part.widths):.1f}pt">')
+            out += [f'<col style="width: {width:.1f}pt">' for width in part.widths]
+        else:
+            out.append(">")
+        out.append("<thead>")
+        if groups := part.groups():
+            spans = (
+                f'<th colspan="{span}">{f"<div>{self.text(group)}</div>" if group else ""}</th>'
+                for group, span in groups
+            )
+            out.append(f'<tr class="groups">{"".join(spans)}</tr>')
+        kinds = [column.kind for column in part.columns]
+        headings = (f'<th class="{c.kind}">{self.text(c.heading)}</th>' for c in part.columns)
+        out.append(f'<tr class="headings">{"".join(headings)}</tr></thead><tbody>')
+        for index, row in enumerate(part.rows):
+            out.append('<tr class="first">' if row.starts_group and index else "<tr>")
+            out += map(self._cell, row.cells, kinds)
+            out.append("</tr>")
+        return "".join(out) + "</tbody></table>"
+
+    def _cell(self, cell: Cell, kind: str) -> str:
+        mark = f"<sup>{_safe(cell.mark)}</sup>" if cell.mark else ""
+        return f'<td class="{kind} {cell.tone}">{self.text(cell.text)}{mark}</td>'
+
+    def _picture(self, picture: Picture, alt: str, most_width: float, most_height: float) -> str:
+        placed = place(picture, most_width, most_height)
+        size = f'width="{placed.width / 0.75:.0f}"'
+        if self.for_print:
+            size = f'style="width: {placed.width:.1f}pt; height: {placed.height:.1f}pt"'
+        return f'<img src="{self.store(placed.data, placed.media_type)}" alt="{alt}" {size}>'
+
+    def _figure(self, figure: Figure) -> str:
+        alt = _safe(plain(figure.caption, self.numbering.labels))
+        out = []
+        for index, sheet in enumerate(figure.sheets):
+            if isinstance(sheet, Picture):
+                image = self._picture(sheet, alt, PAGE_WIDTH, 300)
+            else:
+                source = self.store(self.figures.get(sheet), "image/svg+xml")
+                image = f'<img src="{source}" alt="{alt}">'
+            out.append(f"<figure>{image}{self._caption(figure, index > 0)}</figure>")
+        return "".join(out)
+
+    def _title(self, document: Document) -> str:
+        date = long_date(document.date) if document.date else ""
+        lines: list[tuple[str, Text]] = [
+            ("kind", document.kind),
+            ("identifier", document.identifier),
+            ("title", document.title),
+            ("status", " · ".join(filter(None, (document.status, date)))),
+            ("authors", "" if document.byline else ", ".join(document.authors)),
+            *(("byline" if i else "authors", line) for i, line in enumerate(document.byline)),
+        ]
+        logo = self._picture(document.logo, "Logo", 170, 62) if document.logo else ""
+        text = "".join(f'<p class="{name}">{self.text(line)}</p>' for name, line in lines if line)
+        foot = self._terms(Terms(document.details)) + "".join(
+            f'<p class="notice">{self.text(notice)}</p>' for notice in document.notices
+        )
+        return (
+            f'<header class="{"cover" if document.title_page else "head"}">'
+            f'<div class="logo">{logo}</div>{text}<div class="foot">{foot}</div></header>'
+        )
+
+    def _contents(self) -> str:
+        entries = "".join(
+            f'<a class="level{level}" href="#{self._anchors[section.key]}">'
+            f'<span class="number">{self.numbering.numbers[section.key]}</span>'
+            f"{_safe(section.title)}</a>"
+            for level, section in self.numbering.contents
+            if section.kind != "front"
+        )
+        return f"<nav><h1>Contents</h1>{entries}</nav>"
+
+    def page(self, document: Document) -> str:
+        """The whole document, to be set with `report.css`."""
+        front = [section for section in document.sections if section.kind == "front"]
+        rest = [section for section in document.sections if section.kind != "front"]
+        title = ": ".join(filter(None, (document.identifier, document.title)))
+        meta = [("author", author) for author in document.authors]
+        meta += [("generator", "Pilotlab"), ("description", document.status)]
+        if document.date:
+            meta += [(f"dcterms.{n}", document.date.isoformat()) for n in ("created", "modified")]
+        running = {
+            "left": document.identifier or document.title,
+            "right": document.status,
+            "footer": document.footer,
+        }
+        return "".join(
+            (
+                f'<!DOCTYPE html><html lang="en-GB"><meta charset="utf-8"><title>{_safe(title)}',
+                "</title>",
+                *(f'<meta name="{name}" content="{_safe(text)}">' for name, text in meta if text),
+                "<body ",
+                *(f'data-{name}="{_safe(text)}" ' for name, text in running.items()),
+                ">",
+                f'<div class="watermark">{_safe(document.watermark)}</div>'
+                * bool(document.watermark),
+                self._title(document),
+                self.blocks(front),
+                self._contents() if document.title_page else "",
+                self.blocks(rest),
+                f'<p class="end">{_safe(document.end_mark)}</p>' * bool(document.end_mark),
+            )
+        )

@@ -1,0 +1,142 @@
+"""A document as PDF/A-3, set by WeasyPrint."""
+
+import datetime
+import gc
+import hashlib
+import logging
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import weasyprint
+from weasyprint.text.fonts import FontConfiguration
+from weasyprint.urls import URLFetcher, URLFetcherResponse
+
+from reports.document.model import Document, Figure, Paragraph, Table
+from reports.document.numbering import number
+from reports.document.typefaces import font_files
+from reports.figures.cache import FigureCache
+from reports.figures.chart import Chart
+from reports.renderers.html import HtmlWriter
+
+# Takes the share of the work that is done, from 0 to 1, and what is being done.
+Progress = Callable[[float, str], None]
+
+
+class Resources(URLFetcher):
+    """Serves what we put into it, and nothing else: no file, no network."""
+
+    def __init__(self) -> None:
+        super().__init__(allowed_protocols=(), fail_on_errors=True)
+        self._held: dict[str, tuple[bytes, str]] = {}
+
+    def add(self, data: bytes, media_type: str) -> str:
+        url = f"resource:{hashlib.sha256(data).hexdigest()[:24]}"
+        self._held[url] = (data, media_type)
+        return url
+
+    def fetch(self, url: str, headers: Any = None) -> URLFetcherResponse:
+        data, media_type = self._held[url]
+        return URLFetcherResponse(url, data, {"Content-Type": media_type})
+
+
+def stylesheet(resources: Resources, fonts: FontConfiguration) -> weasyprint.CSS:
+    faces = "".join(
+        f'@font-face {{ font-family: "{family}"; font-weight: {600 if bold else 400};'
+        f" font-style: {'italic' if italic else 'normal'};"
+        f' src: url("{resources.add(path.read_bytes(), "font/ttf")}"); }}'
+        for (family, bold, italic), path in font_files().items()
+    )
+    rules = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    return weasyprint.CSS(string=faces + rules, font_config=fonts, url_fetcher=resources)
+
+
+def render_pdf(
+    document: Document, *, figures: FigureCache | None = None, progress: Progress | None = None
+) -> bytes:
+    tell = progress or (lambda share, step: None)
+    figures = figures or FigureCache()
+    sheets = [s for block in document.walk() if isinstance(block, Figure) for s in block.sheets]
+    for index, sheet in enumerate(sheets):
+        if isinstance(sheet, Chart):
+            tell(0.15 * index / len(sheets), "Drawing the figures")
+            figures.get(sheet)
+    resources, fonts = Resources(), FontConfiguration()
+    html = HtmlWriter(number(document), figures, resources.add).page(document)
+    made = datetime.datetime.combine(document.date or datetime.date.min, datetime.time())
+    options = {
+        "pdf_variant": "pdf/a-3b",
+        "pdf_identifier": hashlib.sha256(html.encode()).hexdigest()[:32].encode(),
+        "stylesheets": [stylesheet(resources, fonts)],
+        "attachments": [
+            weasyprint.Attachment(
+                string=attachment.data,
+                name=attachment.name,
+                description=attachment.description,
+                created=made if document.date else None,
+                modified=made if document.date else None,
+                relationship="Source",
+            )
+            for attachment in document.attachments
+        ],
+    }
+    tell(0.15, "Setting the pages")
+    with _collector_off(), _page_progress(tell, _expected_pages(document)):
+        pages = weasyprint.HTML(string=html, url_fetcher=resources).render(fonts, **options)
+        tell(0.8, "Writing the PDF")
+        pdf: bytes = pages.write_pdf(**options)
+    tell(1.0, "Done")
+    return pdf
+
+
+def _expected_pages(document: Document) -> float:
+    shares = (
+        len(block.rows) / 45 + 0.1
+        if isinstance(block, Table)
+        else len(block.sheets) / 2
+        if isinstance(block, Figure)
+        else 0.06 * isinstance(block, Paragraph)
+        for block in document.walk()
+    )
+    return 3 + sum(shares)
+
+
+@contextmanager
+def _collector_off() -> Iterator[None]:
+    """Layout makes millions of objects that all stay alive, so collecting only costs time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+@contextmanager
+def _page_progress(tell: Progress, expected: float) -> Iterator[None]:
+    """WeasyPrint reports its pages only to a logger."""
+    thread = threading.get_ident()
+    reached = 0
+
+    def listen(record: logging.LogRecord) -> bool:
+        nonlocal reached
+        page = record.args[0] if isinstance(record.args, tuple) and record.args else None
+        if record.thread != thread:
+            return True
+        if "Page" in record.msg and isinstance(page, int) and page > reached:
+            reached = page
+            tell(0.2 + 0.6 * min(page / expected, 1), f"Setting page {page}")
+        return False
+
+    logger = logging.getLogger("weasyprint.progress")
+    level = logger.level
+    logger.setLevel(logging.INFO)
+    logger.addFilter(listen)
+    try:
+        yield
+    finally:
+        logger.removeFilter(listen)
+        logger.setLevel(level)
