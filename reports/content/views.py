@@ -124,7 +124,8 @@ def views_of(
     """The series that have a result, each under the shortest title that tells it apart."""
     artefacts = [series.artefact for series in snapshot.series]
     titles = [
-        series.artefact if series.artefact and artefacts.count(series.artefact) == 1
+        series.artefact
+        if series.artefact and artefacts.count(series.artefact) == 1
         else series.title
         for series in snapshot.series
     ]
