@@ -33,7 +33,7 @@ def queue_mail(
     """
     if comparison:
         subject = f"[{comparison.identifier}] {subject}"
-    sendable = settings.HAS_MAIL_SERVER
+    sendable = settings.HAS_MAIL_SERVER and not to.endswith(".invalid")
     mail, _ = Mail.objects.get_or_create(
         once=hashlib.sha256(f"{to}\n{once or uuid.uuid4()}".encode()).hexdigest(),
         defaults={

@@ -4,30 +4,29 @@ import email
 import email.policy
 import os
 import re
-import socket
 import subprocess
 import sys
-import time
+import uuid
 from pathlib import Path
 
 from aiosmtpd.controller import Controller
 
+from tests.services import new_database
+from tests.waiting import PATIENCE, free_port, wait_for
+
 ROOT = Path(__file__).resolve().parents[1]
 MANAGE = [sys.executable, str(ROOT / "manage.py")]
-PATIENCE = 180  # Seconds. Only a hang should run into it: tests measure no speed.
 
 
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-def wait_for(condition, what):
-    deadline = time.monotonic() + PATIENCE
-    while not (found := condition()):
-        assert time.monotonic() < deadline, f"gave up waiting for {what}"
-        time.sleep(0.1)
-    return found
+def chosen_services():
+    """Settings for an installation on PostgreSQL and Redis, while the tests run on those."""
+    if not os.environ.get("TEST_DATABASE_URL"):
+        return {}
+    return {
+        "DATABASE_URL": new_database(os.environ["TEST_DATABASE_URL"]),
+        "REDIS_URL": os.environ.get("TEST_REDIS_URL", ""),
+        "PILOTLAB_REDIS_PREFIX": f"pilotlab-{uuid.uuid4().hex}:",
+    }
 
 
 class Site:
@@ -43,6 +42,7 @@ class Site:
             "PILOTLAB_DATA": str(self.folder / "data"),
             "PILOTLAB_URL": self.url,
             "PILOTLAB_WEB_PROCESSES": "1",
+            **chosen_services(),
             **environment,
         }
         self.process = None

@@ -1,0 +1,1 @@
+"""The example comparisons, loaded through the services that users go through."""

@@ -1,0 +1,16 @@
+"""Run the tests that touch a database again, on PostgreSQL and Redis. Takes pytest's arguments."""
+
+import os
+import subprocess
+import sys
+
+from tests.services import PostgreSQL, Redis, missing_servers
+
+if __name__ == "__main__":
+    if missing := missing_servers():
+        print(f"SKIPPED: the tests on PostgreSQL and Redis. Not installed: {missing}.")
+        sys.exit(0)
+    with PostgreSQL() as database, Redis() as broker:
+        urls = {"TEST_DATABASE_URL": database.url, "TEST_REDIS_URL": broker.url}
+        pytest = [sys.executable, "-m", "pytest", "-m", "both_databases", *sys.argv[1:]]
+        sys.exit(subprocess.call(pytest, env=os.environ | urls))
