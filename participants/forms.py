@@ -2,9 +2,10 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth import password_validation
-from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm, SetPasswordForm
+from django.contrib.auth.forms import PasswordChangeForm, SetPasswordForm
 
 from participants.models import User
+from participants.throttle import forget_guesses
 
 
 def _new_password(label: str, help_text: str = "") -> forms.CharField:
@@ -16,16 +17,13 @@ class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
     new_password1 = _new_password("New password", "At least 10 characters.")
     new_password2 = _new_password("New password again")
 
+    def save(self, commit: bool = True) -> Any:
+        forget_guesses(self.user.email)  # So a stranger's guesses cannot keep the owner out.
+        return super().save(commit)
+
 
 class ChangePasswordForm(NewPasswordForm, PasswordChangeForm):
     pass
-
-
-class SignInForm(AuthenticationForm):
-    error_messages = {
-        **AuthenticationForm.error_messages,
-        "invalid_login": "The e-mail address or the password is wrong.",
-    }
 
 
 class NewAccountForm(forms.Form):

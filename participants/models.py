@@ -31,6 +31,8 @@ class User(Record, AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     is_owner = models.BooleanField(default=False)
     may_create_comparisons = models.BooleanField(default=False)
+    two_factor_key = models.CharField(max_length=64, blank=True)
+    two_factor_step = models.BigIntegerField(default=0)  # Of the last code used; each works once.
     joined_at = models.DateTimeField(default=timezone.now)
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
@@ -46,6 +48,14 @@ class User(Record, AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+
+class FailedSignIn(Record):
+    """A recent wrong guess, by the hashes of the account and of where it came from."""
+
+    account = models.CharField(max_length=64, db_index=True)
+    address = models.CharField(max_length=64, db_index=True)
+    at = models.DateTimeField(default=timezone.now, db_index=True)
 
 
 class Laboratory(Record):

@@ -1,4 +1,4 @@
-"""Signing in, making an account, and looking after it."""
+"""Making an account, and looking after it."""
 
 from typing import Any
 
@@ -17,7 +17,6 @@ from participants.forms import (
     NameForm,
     NewAccountForm,
     NewPasswordForm,
-    SignInForm,
 )
 from participants.rules import public, signed_in, user_of
 from participants.services import create_account
@@ -38,10 +37,6 @@ class ChangePassword(SuccessMessageMixin[Any], auth_views.PasswordChangeView):
     success_message = "Your password is changed."
 
 
-sign_in = public(
-    auth_views.LoginView.as_view(template_name="participants/sign_in.html", form_class=SignInForm)
-)
-sign_out = public(auth_views.LogoutView.as_view())
 new_password = public(NewPassword.as_view())
 change_password = signed_in(ChangePassword.as_view())
 

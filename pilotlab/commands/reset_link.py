@@ -8,6 +8,9 @@ from pilotlab.installation import open_installation
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("email", help="the account's e-mail address")
+    parser.add_argument(
+        "--without-two-factor", action="store_true", help="also turn two-factor codes off"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -21,5 +24,7 @@ def run(options: argparse.Namespace) -> int:
     user = User.objects.with_email(options.email)
     if user is None:
         raise Refused(f"No account has the address {options.email} in {settings.DATA_FOLDER}.")
+    if options.without_two_factor:
+        User.objects.filter(id=user.id).update(two_factor_key="")
     print(password_reset_link(user))
     return 0
