@@ -1,8 +1,10 @@
 from django.db import models
+from django.utils import timezone
 
 from comparisons.fields import DecimalText, VersionedJSON
-from comparisons.models import Comparison, Editable
-from participants.models import Record
+from comparisons.models import Comparison, Editable, StoredFile
+from comparisons.roster.models import Participation
+from participants.models import Record, User
 
 
 class Protocol(Editable):
@@ -12,6 +14,11 @@ class Protocol(Editable):
     weeks_per_lab = models.PositiveSmallIntegerField(default=4)
     reporting_days = models.PositiveSmallIntegerField(default=28)  # From shipment.
     appeal_days = models.PositiveSmallIntegerField(default=60)
+    registration_due = models.DateField(null=True, blank=True)
+    circulation_starts = models.DateField(null=True, blank=True)
+    draft_a_due = models.DateField(null=True, blank=True)
+    final_report_due = models.DateField(null=True, blank=True)
+    privacy_statement = models.TextField(blank=True)
     # Ambient limits, in °C, % relative humidity and hPa.
     temperature_min = DecimalText(blank=True)
     temperature_max = DecimalText(blank=True)
@@ -32,6 +39,9 @@ class Artefact(Editable):
     maker = models.CharField(max_length=100, blank=True)
     type = models.CharField(max_length=100, blank=True)
     serial_number = models.CharField(max_length=100, blank=True)
+    range = models.CharField(max_length=100, blank=True)
+    resolution = models.CharField(max_length=100, blank=True)
+    description = models.TextField(blank=True)  # How to mount and operate it.
 
     class Meta:
         ordering = ["position", "name"]
@@ -63,6 +73,8 @@ class Measurand(Editable):
     # One {"name", "unit"} for each coordinate of a point: none, air speed, or gas and flow rate.
     axes = VersionedJSON(default=list)
     tolerance_percent = DecimalText(blank=True)  # How near a lab must come to a set point.
+    repeats = models.PositiveSmallIntegerField(null=True, blank=True)  # At each point.
+    averaging_seconds = DecimalText(blank=True)
 
     class Meta:
         ordering = ["artefact__position", "artefact__name", "position"]
@@ -103,3 +115,93 @@ class FormColumn(Record):
     class Meta:
         ordering = ["position"]
         constraints = [models.UniqueConstraint(fields=["measurand", "key"], name="column_key_once")]
+
+
+class PackingItem(Record):
+    """Something in an artefact's case. Lists are replaced whole: a checklist copies the names."""
+
+    class Kind(models.TextChoices):
+        PART = "part", "Part"
+        SENSOR = "sensor", "Shock sensor"
+
+    artefact = models.ForeignKey(Artefact, models.CASCADE, related_name="packing_items")
+    position = models.PositiveSmallIntegerField()
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.PART)
+    name = models.CharField(max_length=200)
+
+    class Meta:
+        ordering = ["position"]
+
+
+class ChecklistItem(Record):
+    """A step that a lab ticks off, beside the packing list. A checklist copies the text."""
+
+    class Moment(models.TextChoices):
+        RECEIPT = "receipt", "On receipt"
+        SHIPMENT = "shipment", "On shipment"
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="checklist_items")
+    position = models.PositiveSmallIntegerField()
+    moment = models.CharField(max_length=10, choices=Moment)
+    text = models.CharField(max_length=300)
+
+    class Meta:
+        ordering = ["position"]
+
+
+class ProseSection(Editable):
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="protocol_sections")
+    position = models.PositiveSmallIntegerField(default=0)
+    title = models.CharField(max_length=200)
+    text = models.TextField()
+
+    class Meta:
+        ordering = ["position"]
+
+
+class Attachment(Record):
+    """A photo or manual. It is only ever marked as removed: earlier versions still show it."""
+
+    class Kind(models.TextChoices):
+        PHOTO = "photo", "Photo"
+        MANUAL = "manual", "Manual"
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="protocol_attachments")
+    artefact = models.ForeignKey(Artefact, models.SET_NULL, null=True, related_name="attachments")
+    kind = models.CharField(max_length=10, choices=Kind)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    caption = models.CharField(max_length=300, blank=True)
+    added_at = models.DateTimeField(default=timezone.now)
+    removed_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["added_at"]
+
+
+class ProtocolVersion(Record):
+    """The protocol as it was published to the labs. It never changes."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="protocol_versions")
+    number = models.PositiveSmallIntegerField()
+    content = VersionedJSON()  # As `selectors.working_copy` gives it.
+    note = models.TextField(blank=True)
+    published_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    published_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["comparison", "number"], name="protocol_version_once")
+        ]
+
+
+class Acceptance(Record):
+    version = models.ForeignKey(ProtocolVersion, models.PROTECT, related_name="acceptances")
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="acceptances")
+    accepted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    accepted_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["version", "participation"], name="accepted_once")
+        ]

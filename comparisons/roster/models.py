@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils import timezone
 
+from comparisons.fields import DecimalText
 from comparisons.models import Comparison, Editable
 from participants.models import Laboratory, Record, User
 
@@ -23,12 +24,51 @@ class Participation(Editable):
     withdrawn_on = models.DateField(null=True, blank=True)
     facility_type = models.CharField(max_length=100, blank=True)  # Figures group labs by it.
     facility = models.TextField(blank=True)
+    withdrawal_reason = models.TextField(blank=True)  # Fit to be printed in the report.
+    joined_late_on = models.DateField(null=True, blank=True)  # After the circulation had begun.
+    # The registration.
+    registered_at = models.DateTimeField(null=True, blank=True)
+    privacy_accepted_at = models.DateTimeField(null=True, blank=True)
+    contact_name = models.CharField(max_length=200, blank=True)
+    contact_email = models.EmailField(blank=True)
+    contact_phone = models.CharField(max_length=60, blank=True)
+    shipping_address = models.TextField(blank=True)
+    range_min = DecimalText(blank=True)
+    range_max = DecimalText(blank=True)
+    range_unit = models.CharField(max_length=30, blank=True)
+    # As the lab declares it. Whether that makes a result dependent is the pilot's decision.
+    traceability = models.TextField(blank=True)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["comparison", "code"], name="code_once")]
 
     def __str__(self) -> str:
         return self.laboratory.acronym
+
+
+class BlockedPeriod(Record):
+    """Days, both ends included, on which a lab cannot take the artefacts."""
+
+    participation = models.ForeignKey(Participation, models.CASCADE, related_name="blocked_periods")
+    start = models.DateField()
+    end = models.DateField()
+
+    class Meta:
+        ordering = ["start"]
+
+
+class CapabilityClaim(Record):
+    """One piece of a claimed capability (CMC): a range, and an expanded uncertainty in it."""
+
+    participation = models.ForeignKey(Participation, models.CASCADE, related_name="claims")
+    position = models.PositiveSmallIntegerField()
+    low = DecimalText()  # In the unit of the set points.
+    high = DecimalText()
+    formula = models.CharField(max_length=500)  # A constant, or a formula of the point `x`.
+    is_relative = models.BooleanField(default=False)  # In per cent; else in the points' unit.
+
+    class Meta:
+        ordering = ["position"]
 
 
 class Membership(Record):
@@ -43,6 +83,34 @@ class Membership(Record):
     )
     started_at = models.DateTimeField(default=timezone.now)
     ended_at = models.DateTimeField(null=True, blank=True)
+
+
+class Invitation(Record):
+    """A link that gives one role to one address, once. Only its hash is kept."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="invitations")
+    email = models.EmailField()
+    role = models.CharField(max_length=20, choices=Role)
+    participation = models.ForeignKey(
+        Participation, models.CASCADE, null=True, blank=True, related_name="invitations"
+    )
+    token_sha256 = models.CharField(max_length=64, unique=True)
+    # A link that was shown to the inviter proves nothing about who used it.
+    by_mail = models.BooleanField()
+    invited_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    # The contact whose role ends when this one is accepted.
+    replaces = models.ForeignKey(Membership, models.SET_NULL, null=True, related_name="+")
+    created_at = models.DateTimeField(default=timezone.now)
+    expires_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True, blank=True)
+    accepted_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["created_at"]
+
+    @property
+    def is_expired(self) -> bool:
+        return self.expires_at <= timezone.now()
 
 
 class Unblinding(Record):
