@@ -1,0 +1,109 @@
+"""From a typed, pasted or uploaded table to the rows of one or more budgets. No Django here."""
+
+from dataclasses import dataclass, replace
+
+from comparisons.budgets.columns import columns_for, with_point_headings, without_totals
+from comparisons.budgets.lines import Line, LineReader
+from comparisons.budgets.points import Points
+from comparisons.errors import Problem, Refused
+from comparisons.tables import Column, Source, Table, load, read_table
+from comparisons.tables.questions import Answers, Inquiry, quoted
+
+MAX_LINES = 200  # In one budget.
+MAX_ROWS = 10_000  # In a file of budgets.
+
+
+@dataclass(frozen=True)
+class Reading:
+    """Lines by the positions of their points; under `()` where the table names no points."""
+
+    budgets: dict[tuple[int, ...], list[Line]]
+    notes: list[str]
+
+
+def read_budgets(
+    source: Source,
+    *,
+    unit: str = "1",
+    points: Points | None = None,
+    has_model: bool = False,
+    answers: Answers | None = None,
+) -> Reading:
+    """Raises `Refused` with every problem, or `Unsettled` with questions."""
+    points = points or Points()
+    table, by_point = _table(source, points, has_model, answers)
+    inquiry = Inquiry(answers)
+    reader = LineReader(inquiry, unit, has_model)
+    budgets: dict[tuple[int, ...], list[Line]] = {}
+    meant: dict[str, tuple[int, ...]] = {"": ()}
+    for row in table.rows:
+        figures = [(key, point) for key, point in by_point.items() if row[key]]
+        for key, point in figures if by_point else [("", row["point"])]:
+            if point not in meant:
+                meant[point] = points.meant_by(point)
+            if point and not meant[point]:
+                message = f"{quoted(point)} is not a point of the protocol, nor a range with one."
+                inquiry.fault(message, row.place(key or "point"))
+                continue
+            try:
+                budgets.setdefault(meant[point], []).append(reader.read(row, key))
+            except Refused as refusal:
+                inquiry.faults += refusal.problems
+    if () in budgets and len(budgets) > 1:
+        # A blank could mean "as above" or "at every point".
+        row = next(row for row in table.rows if not row["point"])
+        inquiry.fault("Give every row its point or range.", row.place("point"))
+    inquiry.close()
+    budgets = _by_disjoint_points(budgets)
+    if not budgets:
+        raise Refused("The table has no uncertainties.")
+    if max(map(len, budgets.values())) > MAX_LINES:
+        raise Refused(f"A budget can have at most {MAX_LINES} rows.")
+    return Reading(budgets, [*table.notes, *inquiry.notes])
+
+
+def _table(
+    source: Source, points: Points, has_model: bool, answers: Answers | None
+) -> tuple[Table, dict[str, str]]:
+    sheets, by_point = [], {}
+    for sheet in load(source):
+        if len(sheet.rows) > MAX_ROWS:
+            raise Refused(f"A file of budgets can have at most {MAX_ROWS} rows on a sheet.")
+        sheet, found = with_point_headings(without_totals(sheet), points)
+        sheets.append(sheet)
+        by_point |= found
+    columns = columns_for(has_model=has_model) + [Column(key, "quantity") for key in by_point]
+    table = read_table(sheets, columns, answers=answers)
+    lacking = set()
+    if not {"source", "symbol"} & set(table.headings):
+        lacking.add("source")
+    if not {"U", "u", "contribution", *by_point} & set(table.headings):
+        lacking.add("U")
+    if lacking:  # The table reader asks which columns these are.
+        columns = [replace(column, required=column.key in lacking) for column in columns]
+        table = read_table(sheets, columns, answers=answers)
+    if len({row.sheet for row in table.rows}) > 1 and not ("point" in table.headings or by_point):
+        message = "Several sheets would be added up. Give them a column “Point”, or read only one."
+        raise Refused(Problem(message))
+    return table, by_point
+
+
+def _by_disjoint_points(
+    groups: dict[tuple[int, ...], list[Line]],
+) -> dict[tuple[int, ...], list[Line]]:
+    """A point's budget has the rows of every range that holds it; no source may count twice."""
+    if () in groups:
+        return groups
+    sharing: dict[tuple[tuple[int, ...], ...], list[int]] = {}
+    for point in sorted({point for group in groups for point in group}):
+        sharing.setdefault(tuple(g for g in groups if point in g), []).append(point)
+    budgets = {}
+    for held_by, shared in sharing.items():
+        names = [name for g in held_by for name in {line["source"] for line in groups[g]}]
+        if twice := sorted({name for name in names if names.count(name) > 1}):
+            raise Refused(
+                f"{quoted(twice[0])} is given for two ranges that share a point. "
+                "A range includes both its ends, so let each point lie in only one."
+            )
+        budgets[tuple(shared)] = [line for group in held_by for line in groups[group]]
+    return budgets
