@@ -1,21 +1,145 @@
 from django.db import models
+from django.utils import timezone
 
-from comparisons.models import Editable
+from comparisons.fields import VersionedJSON
+from comparisons.models import Comparison, Editable, StoredFile
 from comparisons.protocol.models import Artefact
 from comparisons.roster.models import Participation
+from participants.models import Record, User
+
+
+class Loop(Editable):
+    """Artefacts that travel together in one case. Loops run in parallel."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="loops")
+    position = models.PositiveSmallIntegerField(default=0)
+    name = models.CharField(max_length=100)
+    artefacts = models.ManyToManyField(Artefact, related_name="loops")
+    carnet_number = models.CharField(max_length=100, blank=True)
+    carnet_expires_on = models.DateField(null=True, blank=True)
+
+    class Meta:
+        ordering = ["position"]
+
+    def __str__(self) -> str:
+        return self.name
 
 
 class Visit(Editable):
     """One stay of some artefacts at one lab. A pilot lab has several."""
 
     participation = models.ForeignKey(Participation, models.PROTECT, related_name="visits")
+    # Null until the visit has been given its place in the schedule.
+    loop = models.ForeignKey(Loop, models.PROTECT, null=True, blank=True, related_name="visits")
     artefacts = models.ManyToManyField(Artefact, related_name="visits")  # Those it measures.
     position = models.PositiveIntegerField()  # The order of visits, and of a pilot's runs.
-    planned_start = models.DateField(null=True, blank=True)
-    planned_end = models.DateField(null=True, blank=True)
+    planned_start = models.DateField(null=True, blank=True)  # The case arrives.
+    planned_end = models.DateField(null=True, blank=True)  # The last day to ship it.
     received_on = models.DateField(null=True, blank=True)
     shipped_on = models.DateField(null=True, blank=True)
     cancelled = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["position"]
+
+
+class PlanVersion(Record):
+    """The whole schedule as it stood after one change."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="plan_versions")
+    number = models.PositiveIntegerField()
+    summary = models.TextField()
+    reason = models.TextField(blank=True)
+    # {"visit", "loop", "lab", "artefacts", "start", "end"} for each visit, in order.
+    visits = VersionedJSON(default=list)
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["comparison", "number"], name="plan_numbered_once")
+        ]
+
+
+class Checklist(Record):
+    """What a lab found when the case came, or confirmed when it left."""
+
+    class Kind(models.TextChoices):
+        RECEIPT = "receipt", "Receipt"
+        SHIPMENT = "shipment", "Shipment"
+
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="checklists")
+    kind = models.CharField(max_length=10, choices=Kind)
+    # {"group", "label", "answer", "is_fault"}: the words as asked, since the protocol may change.
+    answers = VersionedJSON(default=list)
+    remarks = models.TextField(blank=True)
+    carrier = models.CharField(max_length=100, blank=True)
+    tracking_number = models.CharField(max_length=100, blank=True)
+    filled_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    on_behalf = models.BooleanField(default=False)
+    filled_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["kind"]
+        constraints = [models.UniqueConstraint(fields=["visit", "kind"], name="checklist_once")]
+
+
+class VisitPhoto(Record):
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="photos")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    caption = models.CharField(max_length=100)
+
+    class Meta:
+        ordering = ["file__stored_at"]
+
+
+class Incident(Record):
+    """Damage, a missing item or a tripped sensor. Measurement waits for the pilot's answer."""
+
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="incidents")
+    description = models.TextField()
+    opened_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    opened_at = models.DateTimeField(default=timezone.now)
+    answer = models.TextField(blank=True)
+    may_measure = models.BooleanField(default=False)
+    answered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    answered_at = models.DateTimeField(null=True)
+
+    class Meta:
+        ordering = ["opened_at"]
+
+
+class Event(Editable):
+    """A line of the event log, which every lab reads and the report prints."""
+
+    class Kind(models.TextChoices):
+        CUSTOMS = "customs", "Customs hold"
+        DELAY = "delay", "Delay"
+        INCIDENT = "incident", "Incident"
+        FAILURE = "failure", "Artefact failure"
+        REPAIR = "repair", "Repair or adjustment"
+        SCHEDULE = "schedule", "Change of schedule"
+        OTHER = "other", "Other"
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="events")
+    kind = models.CharField(max_length=10, choices=Kind)
+    # For a failure, the first day on which a measurement of `artefact` is void.
+    started_on = models.DateField()
+    ended_on = models.DateField(null=True, blank=True)
+    artefact = models.ForeignKey(
+        Artefact, models.PROTECT, null=True, blank=True, related_name="events"
+    )
+    description = models.TextField()
+    retracted = models.BooleanField(default=False)  # Entered by mistake: it counts for nothing.
+    recorded_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["started_on", "recorded_at"]
+
+
+class CalendarFeed(Record):
+    """A lab's calendar address. The secret is a signature of this id, and is not stored."""
+
+    participation = models.OneToOneField(Participation, models.CASCADE, related_name="feed")
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")

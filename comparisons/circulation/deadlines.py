@@ -1,0 +1,90 @@
+"""What each lab owes next, and by when. The agenda, reminders and calendars all read it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from datetime import date
+from enum import Enum
+from uuid import UUID
+
+from comparisons.circulation.models import Incident
+from comparisons.circulation.planning.plan import Plan, Stop, days
+from comparisons.protocol.models import Measurand, Protocol
+from comparisons.submissions.models import Submission
+
+
+class Step(Enum):
+    RECEIPT = "Confirm receipt of"
+    SHIPMENT = "Ship"
+    REPORT = "Report the results for"
+
+
+@dataclass(frozen=True)
+class Deadline:
+    comparison_id: UUID
+    stop: Stop
+    step: Step
+    due: date | None
+    artefacts: str
+    ships_to: Stop | None = None
+    # Whether the step can be taken now: the case is there, or on its way.
+    is_current: bool = True
+
+    @property
+    def task(self) -> str:
+        onward = f" to {self.ships_to.lab.name}" if self.ships_to else ""
+        return f"{self.step.value} {self.artefacts}{onward}"
+
+
+def deadlines_of(plans: Mapping[UUID, Plan]) -> list[Deadline]:
+    """Every step that is still open, in a fixed number of queries."""
+    moves = [deadline for key, plan in plans.items() for deadline in _moves(key, plan)]
+    return [each for each in [*moves, *_reports(plans)] if _still_owes(each)]
+
+
+def _still_owes(deadline: Deadline) -> bool:
+    """A lab that withdraws while it has the case must still send it on."""
+    holds_case = deadline.step is Step.SHIPMENT and deadline.stop.has_begun
+    return holds_case or not deadline.stop.lab.withdrawn
+
+
+def _moves(comparison_id: UUID, plan: Plan) -> Iterator[Deadline]:
+    for route in plan.routes:
+        cargo = plan.names_of(route.artefacts)
+        holder = route.stops[route.past - 1] if route.past else None
+        expected = route.after(route.past - 1) if not holder or holder.shipped_on else None
+        for index, stop in enumerate(route.stops):
+            if index >= route.past:
+                # Results without a receipt: the visit is over, and only its dates are missing.
+                current = stop is expected and not stop.reported
+                yield Deadline(comparison_id, stop, Step.RECEIPT, stop.start, cargo, None, current)
+            if index + 1 >= route.past and not stop.shipped_on and (to := route.after(index)):
+                current = stop is holder
+                yield Deadline(comparison_id, stop, Step.SHIPMENT, stop.end, cargo, to, current)
+
+
+def _reports(plans: Mapping[UUID, Plan]) -> Iterator[Deadline]:
+    protocols = Protocol.objects.filter(comparison__in=plans)
+    allowed = dict(protocols.values_list("comparison", "reporting_days"))
+    measurands = defaultdict(list)
+    for measurand in Measurand.objects.filter(artefact__comparison__in=plans):
+        measurands[measurand.artefact_id].append(measurand.id)
+    within = {"visit__participation__comparison__in": plans}
+    sealed = set(Submission.objects.filter(**within).values_list("visit", "measurand"))
+    answered = Incident.objects.filter(**within).exclude(answered_at=None).order_by("answered_at")
+    may_measure = dict(answered.values_list("visit", "may_measure"))  # The last answer counts.
+    for key, plan in plans.items():
+        last_stops = {route.stops[-1].id for route in plan.routes if route.stops}
+        for stop in (*plan.stops, *plan.unplaced):
+            arrival = stop.received_on or stop.start or date.max
+            owed = [
+                artefact
+                for artefact in stop.artefacts
+                if any((stop.id, measurand) not in sealed for measurand in measurands[artefact])
+                and not (artefact in plan.failed_on and plan.failed_on[artefact] <= arrival)
+            ]
+            if owed and stop.leaves_on and key in allowed and may_measure.get(stop.id, True):
+                # The period runs from shipment. The last lab ships nowhere.
+                current = bool(stop.shipped_on) or (stop.has_begun and stop.id in last_stops)
+                due = stop.leaves_on + days(allowed[key])
+                yield Deadline(key, stop, Step.REPORT, due, plan.names_of(owed), None, current)

@@ -1,0 +1,170 @@
+"""Reads. Those that take a comparison are for callers who have asked the policy."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import date
+from uuid import UUID
+
+from django.db.models import Q, QuerySet
+
+from comparisons.circulation.models import Event, Incident, Loop, Visit
+from comparisons.circulation.planning.plan import Lab, Plan, Route, Stop
+from comparisons.errors import Hidden
+from comparisons.models import Comparison
+from comparisons.protocol.models import Artefact
+from comparisons.roster.models import BlockedPeriod, Participation
+from comparisons.submissions.models import Submission
+
+
+def visits_of(comparison: Comparison) -> QuerySet[Visit]:
+    visits = Visit.objects.filter(participation__comparison=comparison, cancelled=False)
+    return visits.select_related("participation__laboratory", "loop")
+
+
+def visit_in(comparison: Comparison, visit_id: UUID) -> Visit:
+    visit = visits_of(comparison).filter(id=visit_id).first()
+    if visit is None:
+        raise Hidden
+    return visit
+
+
+def events_of(comparison: Comparison) -> QuerySet[Event]:
+    """The event log, oldest first. Descriptions may name labs, and never hold results."""
+    return comparison.events.filter(retracted=False).select_related("artefact")
+
+
+def failures_of(comparison: Comparison) -> dict[UUID, Event]:
+    """Each failed artefact's first failure. What was measured from `started_on` on is void."""
+    failures = events_of(comparison).filter(kind=Event.Kind.FAILURE).reverse()
+    return {event.artefact_id: event for event in failures if event.artefact_id}
+
+
+def measurement_hold(visit: Visit) -> Incident | None:
+    """The incident that the pilot has yet to answer, if there is one."""
+    return visit.incidents.filter(answered_at=None).first()
+
+
+@dataclass(frozen=True)
+class ScheduleRow:
+    visit_id: UUID
+    participation_id: UUID
+    lab: str
+    is_pilot: bool
+    loop: str
+    artefacts: str
+    planned_start: date | None
+    planned_end: date | None
+    received_on: date | None
+    shipped_on: date | None
+
+
+def schedule_of(comparison: Comparison) -> list[ScheduleRow]:
+    """Loop by loop, in order of travel; then the visits that are in no loop yet."""
+    plan = plan_of(comparison)
+    groups = [(route.name, route.stops) for route in plan.routes] + [("", plan.unplaced)]
+    return [
+        ScheduleRow(
+            visit_id=stop.id,
+            participation_id=stop.lab.id,
+            lab=stop.lab.name,
+            is_pilot=stop.lab.is_pilot,
+            loop=name,
+            artefacts=plan.names_of(stop.artefacts),
+            planned_start=stop.start,
+            planned_end=stop.end,
+            received_on=stop.received_on,
+            shipped_on=stop.shipped_on,
+        )
+        for name, stops in groups
+        for stop in stops
+    ]
+
+
+def plan_of(comparison: Comparison) -> Plan:
+    return plans_of([comparison.id])[comparison.id]
+
+
+def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
+    """In a fixed number of queries."""
+    labs, artefacts = _labs(ids), defaultdict[UUID, dict[UUID, str]](dict)
+    for artefact in Artefact.objects.filter(comparison__in=ids):
+        artefacts[artefact.comparison_id][artefact.id] = artefact.name
+
+    visits = Visit.objects.filter(participation__comparison__in=ids, cancelled=False)
+    loops = Loop.objects.filter(comparison__in=ids)
+    measured = _grouped(visits.values_list("id", "artefacts"))
+    carried = _grouped(loops.values_list("id", "artefacts"))
+    sealed = Submission.objects.filter(visit__participation__comparison__in=ids)
+    reported = _grouped(sealed.values_list("visit", "measurand__artefact"))
+    stops = defaultdict(list)
+    dates = ["planned_start", "planned_end", "received_on", "shipped_on"]
+    rows = visits.values_list("participation__comparison", "loop", "id", "participation", *dates)
+    for comparison_id, loop_id, key, lab_id, start, end, received, shipped in rows:
+        lab = labs[comparison_id][lab_id]
+        stop = Stop(key, lab, measured[key], start, end, received, shipped, reported[key])
+        stops[loop_id or comparison_id].append(stop)
+
+    routes = defaultdict(list)
+    for loop in loops:
+        routes[loop.comparison_id].append(
+            Route(loop.id, loop.name, carried[loop.id], (*stops[loop.id],), loop.carnet_expires_on)
+        )
+    failed = defaultdict[UUID, dict[UUID, date]](dict)
+    failures = Event.objects.filter(comparison__in=ids, kind=Event.Kind.FAILURE, retracted=False)
+    for event in failures.reverse():
+        if event.artefact_id:
+            failed[event.comparison_id][event.artefact_id] = event.started_on
+    return {
+        key: Plan(labs[key], artefacts[key], (*routes[key],), (*stops[key],), failed[key])
+        for key in ids
+    }
+
+
+def _labs(ids: Collection[UUID]) -> dict[UUID, dict[UUID, Lab]]:
+    labs = defaultdict[UUID, dict[UUID, Lab]](dict)
+    blocked = defaultdict(list)
+    for period in BlockedPeriod.objects.filter(participation__comparison__in=ids):
+        blocked[period.participation_id].append((period.start, period.end))
+    participations = Participation.objects.filter(comparison__in=ids).select_related("laboratory")
+    for each in participations.order_by("laboratory__acronym"):
+        labs[each.comparison_id][each.id] = Lab(
+            each.id,
+            each.laboratory.acronym,
+            each.is_pilot,
+            each.withdrawn_on is not None,
+            tuple(blocked[each.id]),
+        )
+    return labs
+
+
+def _grouped(pairs: Collection[tuple[UUID, UUID | None]]) -> dict[UUID, frozenset[UUID]]:
+    groups = defaultdict[UUID, frozenset[UUID]](frozenset)
+    for key, member in pairs:
+        if member:
+            groups[key] |= {member}
+    return groups
+
+
+def address_of(lab: Participation) -> str:
+    """The lines of a shipping label; empty until the lab has registered an address."""
+    if not lab.shipping_address.strip():
+        return ""
+    contact = ", ".join(filter(None, [lab.contact_name, lab.contact_phone]))
+    name, address = lab.laboratory.name or lab.laboratory.acronym, lab.shipping_address.strip()
+    lines = ["" if name in address else name, address, contact and f"Attention: {contact}"]
+    return "\n".join(filter(None, lines))
+
+
+def next_visit(visit: Visit) -> Visit | None:
+    """Where the case goes after `visit`."""
+    if visit.loop_id is None:
+        return None
+    later = Visit.objects.filter(loop=visit.loop_id, cancelled=False, position__gt=visit.position)
+    expected = Q(participation__withdrawn_on=None) | Q(received_on__isnull=False)
+    return later.filter(expected).select_related("participation__laboratory").first()
+
+
+def cargo_of(visit: Visit) -> QuerySet[Artefact]:
+    """Everything in the case, whether this lab measures it or not."""
+    return (visit.loop or visit).artefacts.prefetch_related("packing_items")

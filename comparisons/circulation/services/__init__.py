@@ -1,0 +1,1 @@
+"""Writes: `schedule` plans, `dates` keeps what happened, `checklists`, `incidents`, `events`."""

@@ -1,0 +1,88 @@
+"""The event log."""
+
+from datetime import date
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.circulation.models import Event
+from comparisons.circulation.planning.plan import date_problems, days, refuse
+from comparisons.errors import Hidden, Problem
+from comparisons.locking import claim_edit, writing
+from comparisons.policy import Access, Action
+
+
+def log_event(
+    access: Access,
+    *,
+    kind: str,
+    started_on: date,
+    description: str,
+    ended_on: date | None = None,
+    artefact_id: UUID | None = None,
+    event_id: UUID | None = None,
+    version: int | None = None,
+) -> Event:
+    """Add an event, or correct `event_id`. A failure voids results from `started_on` on."""
+    access.require(Action.MANAGE_SCHEDULE)
+    comparison, description = access.comparison, description.strip()
+    problems = date_problems(started_on, "started_on") + date_problems(ended_on, "ended_on")
+
+    def add(field: str, message: str) -> None:
+        problems.append(Problem(message, field=field))
+
+    if kind not in Event.Kind.values:
+        add("kind", "Choose the kind of event.")
+    if not description:
+        add("description", "Say what happened.")
+    if ended_on and ended_on < started_on:
+        add("ended_on", f"It cannot end before it began, on {started_on}.")
+    if kind == Event.Kind.FAILURE:
+        if not artefact_id:
+            add("artefact_id", "Choose the artefact that failed.")
+        if ended_on:
+            add("ended_on", "A failure voids every later result, so it has no end.")
+        if started_on > timezone.localdate() + days(1):
+            add("started_on", f"{started_on} is in the future.")
+    with writing(comparison):
+        if artefact_id and not comparison.artefacts.filter(id=artefact_id).exists():
+            add("artefact_id", "That artefact is not in the protocol.")
+        event = event_in(access, event_id) if event_id else Event(comparison=comparison)
+        refuse(problems)
+        fields = {
+            "kind": kind,
+            "started_on": started_on,
+            "ended_on": ended_on,
+            "artefact_id": artefact_id,
+            "description": description,
+        }
+        if event_id:
+            claim_edit(event, event.version if version is None else version)
+        elif twin := comparison.events.filter(retracted=False, **fields).first():
+            return twin  # A double click.
+        for name, value in fields.items():
+            setattr(event, name, value)
+        event.save()
+        verb = "corrected" if event_id else "logged"
+        summary = f"{event.get_kind_display()} of {started_on} {verb}"
+        record_event(comparison, access.user, f"event.{verb}", summary, event=event.id, **fields)
+    return event
+
+
+def retract_event(access: Access, *, event_id: UUID) -> None:
+    access.require(Action.MANAGE_SCHEDULE)
+    with writing(access.comparison):
+        event = event_in(access, event_id)
+        if not event.retracted:
+            event.retracted = True
+            event.save()
+            summary = f"{event.get_kind_display()} of {event.started_on} retracted"
+            record_event(access.comparison, access.user, "event.retracted", summary, event=event.id)
+
+
+def event_in(access: Access, event_id: UUID) -> Event:
+    event = access.comparison.events.filter(id=event_id).first()
+    if event is None:
+        raise Hidden
+    return event

@@ -1,0 +1,208 @@
+"""Change the plan: preview, apply, tell the labs, keep the old one."""
+
+import hashlib
+import heapq
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.circulation.models import Event, Loop, PlanVersion, Visit
+from comparisons.circulation.planning.changes import Change, Delay, Insert, Remove, Reorder
+from comparisons.circulation.planning.plan import Plan, Stop, date_problems, days, refuse
+from comparisons.circulation.planning.review import Difference, differences, warnings_for
+from comparisons.circulation.selectors import plan_of
+from comparisons.errors import Hidden, Problem, Refused
+from comparisons.locking import claim_edit, writing
+from comparisons.models import Comparison
+from comparisons.outbox import notify
+from comparisons.policy import Access, Action
+from participants.links import absolute_url
+
+
+@dataclass(frozen=True)
+class Proposal:
+    before: Plan
+    after: Plan
+    summary: str
+    differences: list[Difference]
+    warnings: list[str]
+
+    @property
+    def labs_told(self) -> list[str]:
+        return sorted({row.stop.lab.name for row in self.differences if row.concerns_lab})
+
+
+def fingerprint(plan: Plan) -> str:
+    """Changes whenever something changes that a preview rests on."""
+
+    def facts(stop: Stop) -> object:
+        dates = stop.start, stop.end, stop.received_on, stop.shipped_on
+        return stop.id, stop.lab, sorted(stop.artefacts), dates
+
+    routes = [(r.id, r.name, sorted(r.artefacts), [*map(facts, r.stops)]) for r in plan.routes]
+    content = routes, [*map(facts, plan.unplaced)]
+    return hashlib.sha256(repr(content).encode()).hexdigest()[:32]
+
+
+def preview_change(access: Access, *, change: Change) -> Proposal:
+    access.require(Action.MANAGE_SCHEDULE)
+    before = plan_of(access.comparison)
+    after, summary = change.applied_to(before)
+    return Proposal(before, after, summary, differences(before, after), warnings_for(after))
+
+
+def apply_change(
+    access: Access, *, change: Change, reason: str = "", seen: str | None = None, tell: bool = True
+) -> PlanVersion:
+    """`seen` is the fingerprint of the plan that the preview started from."""
+    access.require(Action.MANAGE_SCHEDULE)
+    comparison, reason = access.comparison, reason.strip()
+    with writing(comparison):
+        require_unchanged(comparison, seen)
+        proposal = preview_change(access, change=change)
+        store_plan(comparison, proposal.before, proposal.after)
+        version = keep_version(access, proposal.after, proposal.summary, reason)
+        _log(comparison, change, proposal, reason)
+        if tell:
+            _tell_labs(comparison, proposal, reason)
+    return version
+
+
+def require_unchanged(comparison: Comparison, seen: str | None) -> None:
+    if seen is not None and seen != fingerprint(plan_of(comparison)):
+        last = comparison.plan_versions.last()
+        latest = f" The latest change of plan: {last.summary}." if last else ""
+        raise Refused(
+            f"The schedule has changed since you opened this page, so nothing was saved.{latest} "
+            "What you typed is still below: check that it is still needed, and try again."
+        )
+
+
+def store_plan(comparison: Comparison, before: Plan, after: Plan) -> None:
+    """A visit that leaves the plan is marked as cancelled, never deleted."""
+    old_routes = {route.id: route for route in before.routes}
+    for position, route in enumerate(after.routes):
+        old = old_routes.get(route.id)
+        if not old or (old.name, old.artefacts) != (route.name, route.artefacts):
+            fields = {"comparison": comparison, "name": route.name, "position": position}
+            loop, _ = Loop.objects.update_or_create(id=route.id, defaults=fields)
+            loop.artefacts.set(route.artefacts)
+
+    loop_of = {stop.id: route.id for route in after.routes for stop in route.stops}
+    old_stops = {stop.id: stop for stop in (*before.stops, *before.unplaced)}
+    visits = Visit.objects.filter(participation__comparison=comparison).in_bulk()
+    # Loops are interleaved by date, so that a pilot's runs stand in order of time.
+    order = heapq.merge(
+        *(route.stops for route in after.routes),
+        key=lambda stop: stop.received_on or stop.start or date.max,
+    )
+    for position, stop in enumerate([*order, *after.unplaced]):
+        visit = visits.get(stop.id) or Visit(id=stop.id, participation_id=stop.lab.id)
+        was = old_stops.pop(stop.id, None)
+        if was != stop or (visit.position, visit.loop_id) != (position, loop_of.get(stop.id)):
+            visit.position, visit.loop_id = position, loop_of.get(stop.id)
+            visit.planned_start, visit.planned_end = stop.start, stop.end
+            visit.version += 1
+            visit.save()
+        if not was or was.artefacts != stop.artefacts:
+            visit.artefacts.set(stop.artefacts)
+    Visit.objects.filter(id__in=old_stops).update(cancelled=True)
+
+
+def keep_version(access: Access, plan: Plan, summary: str, reason: str = "") -> PlanVersion:
+    version = PlanVersion.objects.create(
+        comparison=access.comparison,
+        number=access.comparison.plan_versions.count() + 1,
+        summary=summary,
+        reason=reason,
+        made_by=access.user,
+        visits=[
+            {
+                "visit": str(stop.id),
+                "loop": route.name,
+                "lab": stop.lab.name,
+                "artefacts": plan.names_of(stop.artefacts),
+                "start": stop.start and stop.start.isoformat(),
+                "end": stop.end and stop.end.isoformat(),
+            }
+            for route in plan.routes
+            for stop in route.stops
+        ],
+    )
+    details = {"plan": version.number, "reason": reason}
+    record_event(access.comparison, access.user, "schedule.changed", summary, **details)
+    return version
+
+
+def _log(comparison: Comparison, change: Change, proposal: Proposal, reason: str) -> None:
+    """Planning is no event; a delay is, and so is a change of order once the case is under way."""
+    event = Event(comparison=comparison, description=f"{proposal.summary}. {reason}".strip())
+    under_way = any(row.route.past for row in proposal.differences)
+    if isinstance(change, Delay) and (began := change.began_on(proposal.before)):
+        event.kind = Event.Kind.CUSTOMS if change.cause == "customs" else Event.Kind.DELAY
+        event.started_on, event.ended_on = began, began + days(change.days)
+        event.save()
+    elif isinstance(change, Insert | Reorder | Remove) and under_way:
+        event.kind, event.started_on = Event.Kind.SCHEDULE, timezone.localdate()
+        event.save()
+
+
+def _tell_labs(comparison: Comparison, proposal: Proposal, reason: str) -> None:
+    lines = defaultdict(list)
+    for row in proposal.differences:
+        if row.concerns_lab:
+            lines[row.stop.lab.id].append(_news(proposal.after, row))
+    link = absolute_url("circulation:index", comparison.id)
+    for lab_id, news in lines.items():
+        what = f"{proposal.summary}. {reason}".strip()
+        notify(
+            comparison,
+            subject=f"Schedule for {proposal.after.labs[lab_id].name}: {proposal.summary}",
+            body="\n\n".join([what, *news, f"The whole schedule: {link}"]),
+            lab_ids=[lab_id],
+        )
+
+
+def _news(plan: Plan, row: Difference) -> str:
+    def span(stop: Stop) -> str:
+        return f"{stop.start} to {stop.end}" if stop.start else "no dates yet"
+
+    name = f"Your visit with {plan.names_of(row.stop.artefacts)}"
+    if row.new is None:
+        return f"{name} ({span(row.stop)}) is cancelled."
+    was = f" (it was {span(row.old)})" if row.old and row.is_moved else ""
+    onward = f" You then ship to {row.ships_to.lab.name}." if row.ships_to else ""
+    return f"{name}: {span(row.new)}{was}.{onward}"
+
+
+def set_carnet(
+    access: Access,
+    *,
+    loop_id: UUID,
+    number: str,
+    expires_on: date | None,
+    version: int | None = None,
+) -> Loop:
+    """Enter, renew or (with neither number nor date) remove a case's ATA carnet."""
+    access.require(Action.MANAGE_SCHEDULE)
+    number = number.strip()
+    problems = date_problems(expires_on, "expires_on")
+    if number and not expires_on:
+        problems.append(Problem("Give the last day of the carnet.", field="expires_on"))
+    if len(number) > 100:
+        problems.append(Problem("The number can have 100 characters at most.", field="number"))
+    with writing(access.comparison):
+        loop = access.comparison.loops.filter(id=loop_id).first()
+        if loop is None:
+            raise Hidden
+        refuse(problems)
+        claim_edit(loop, loop.version if version is None else version)
+        loop.carnet_number, loop.carnet_expires_on = number, expires_on
+        loop.save()
+        state = f"{number} valid until {expires_on}".strip() if expires_on else "removed"
+        record_event(access.comparison, access.user, "carnet.set", f"ATA carnet of {loop}: {state}")
+    return loop

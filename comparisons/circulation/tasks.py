@@ -1,0 +1,45 @@
+"""Reminders: one in the week before each deadline, and one when it has passed."""
+
+from datetime import date
+
+from django.utils import timezone
+
+from comparisons.circulation.deadlines import Deadline, Step, deadlines_of
+from comparisons.circulation.models import Incident
+from comparisons.circulation.planning.plan import days
+from comparisons.circulation.selectors import plans_of
+from comparisons.models import Comparison
+from comparisons.outbox import notify
+from comparisons.roster.models import Role
+from comparisons.scheduler import every
+from participants.links import absolute_url
+
+NOTICE = days(7)
+
+
+@every(seconds=600)
+def send_reminders(today: date | None = None) -> None:
+    today = today or timezone.localdate()
+    running = Comparison.objects.filter(stage=Comparison.Stage.MEASUREMENT).in_bulk()
+    held = set(Incident.objects.filter(answered_at=None).values_list("visit", flat=True))
+    for deadline in deadlines_of(plans_of(running)):
+        waits_for_pilot = deadline.step is Step.SHIPMENT and deadline.stop.id in held
+        due = deadline.due
+        if due and deadline.is_current and not waits_for_pilot and due - NOTICE <= today:
+            _remind(running[deadline.comparison_id], deadline, is_late=due < today)
+
+
+def _remind(comparison: Comparison, deadline: Deadline, *, is_late: bool) -> None:
+    stop = deadline.stop
+    link = absolute_url("circulation:visit", comparison.id, stop.id)
+    state = f"was due on {deadline.due}" if is_late else f"is due on {deadline.due}"
+    notify(
+        comparison,
+        subject=f"{'Overdue' if is_late else 'Reminder'} for {stop.lab.name}: {deadline.task}",
+        body=f"This {state}:\n\n{deadline.task}\n{link}\n\n"
+        "If the date cannot be kept, please tell the pilot.",
+        lab_ids=[stop.lab.id],
+        roles=[Role.PILOT, Role.COORDINATOR] if is_late else [],
+        # With the date in the key, a deadline that moves is a new deadline.
+        once=f"reminder {stop.id} {deadline.step.name} {deadline.due} {is_late}",
+    )
