@@ -4,6 +4,7 @@ verification of a report all come here, and so get the same numbers."""
 from collections.abc import Callable
 
 from analysis.evaluate.answers import point_outcome
+from analysis.evaluate.findings import advice_on
 from analysis.evaluate.questions import questions
 from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Snapshot, software_version
@@ -11,7 +12,9 @@ from analysis.formats.snapshot import Snapshot, software_version
 Progress = Callable[[int, int], object]
 
 
-def evaluate(snapshot: Snapshot, progress: Progress | None = None) -> Outcome:
+def evaluate(
+    snapshot: Snapshot, progress: Progress | None = None, *, advice: bool = True
+) -> Outcome:
     """Evaluate every point. `progress` is told how many points are done, and of how many.
 
     A point that cannot be evaluated gets a note that says why; the others go on.
@@ -21,8 +24,10 @@ def evaluate(snapshot: Snapshot, progress: Progress | None = None) -> Outcome:
     done: dict[tuple[str, str], PointOutcome] = {}
     for question in questions(snapshot):
         answer = question.answer()
+        advised = advice_on(question) if advice else None
         for series, point in question.places:
-            done[series.key, point.key] = point_outcome(question, answer, series, point, order)
+            outcome = point_outcome(question, answer, series, point, order)
+            done[series.key, point.key] = outcome.but(advice=advised)
         if progress:
             progress(len(done), total)
     return Outcome(

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from analysis import engine
 from analysis.evaluate.entries import restored, standard
+from analysis.evaluate.findings import claim_check, stability_of
 from analysis.evaluate.questions import Question
 from analysis.formats.outcome import (
     Consistency,
@@ -80,6 +81,7 @@ def point_outcome(
             Subset(labs=labs(subset.members), chi2=subset.consistency.chi2)
             for subset in answer.subsets
         ),
+        stability=stability_of(question.pilot_runs[series.key], origin, question.options.alpha),
         drift=_drift(loop),
         link=_link(question, answer, point, order),
         notes=(*notes, *question.notes[series.key]),
@@ -168,6 +170,7 @@ def _lab(question: Question, answer: engine.Evaluation, position: int) -> LabOut
             percent=scores.percent,
             z_verdict=scores.z_verdict,
         ),
+        claim=claim_check(question, answer, position),
         notes=entry.notes,
     )
 

@@ -173,6 +173,11 @@ def _entry(result: Result) -> Entry:
     u = standard(result.uncertainty, value, reading)
     if u <= 0:
         raise Unevaluable("zero-uncertainty", "Its uncertainty comes to zero.")
+    u_base = standard(result.u_base, value, reading) if result.u_base else None
+    if result.u_repeatability:
+        u_repeatability = standard(result.u_repeatability, value, reading)
+    else:  # What the lab's reference standard does not account for.
+        u_repeatability = math.sqrt(max(u**2 - u_base**2, 0.0)) if u_base else 0.0
     return Entry(
         lab=result.lab,
         run=result.run,
@@ -182,10 +187,8 @@ def _entry(result: Result) -> Entry:
         dof=math.inf if result.dof is None else float(result.dof),
         date=result.date,
         reference_reading=reading,
-        u_base=standard(result.u_base, value, reading) if result.u_base else None,
-        u_repeatability=(
-            standard(result.u_repeatability, value, reading) if result.u_repeatability else 0.0
-        ),
+        u_base=u_base,
+        u_repeatability=u_repeatability,
         stated_u_ts=result.u_ts,
     )
 

@@ -156,6 +156,7 @@ def _result(row: Row, origin: Decimal, joined: bool) -> engine.Result:
         dof=entry.dof,
         k=entry.U / entry.u,
         role=roles.get(entry.excluded, "counted") if row.counts else "repeat",
+        scored=entry.lab not in series.unscored,
         traceable_to=next((t.source for t in series.traceability if t.lab == entry.lab), None),
         base=base,
         u_base=entry.u_base or None,

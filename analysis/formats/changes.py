@@ -12,6 +12,8 @@ _PARTS = {
     "traceability": "traceability",
     "covariances": "the covariances",
     "exclusions": "the exclusions",
+    "unscored": "who gets a degree of equivalence",
+    "method_reason": "the reason for the method",
     "corrections": "the corrections",
     "link": "the link",
     "claims": "the capability claims",

@@ -79,8 +79,6 @@ class Method(Record):
             raise ValueError("The pilot’s runs are numbered from 1.")
         if self.drift and self.name != "gls":
             raise ValueError("A drift is fitted by generalised least squares (gls) only.")
-        if self.name == "reference-lab" and not self.reference_lab:
-            raise ValueError("Name the reference laboratory.")
         if self.inconclusive != "none" and self.inconclusive_limit is None:
             raise ValueError("State the limit of the rule for inconclusive results.")
         if self.inconclusive == "probability" and (self.inconclusive_limit or 0) >= 1:

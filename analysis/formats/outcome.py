@@ -184,6 +184,18 @@ class Advice(Record):
     p_normality: float | None = None
 
 
+class Dependence(Record):
+    """A verdict that changes when the lab `without` is left out of the reference value."""
+
+    series: str
+    point: str
+    lab: str
+    without: str
+    verdict: Verdict
+    verdict_without: Verdict | None
+    En_without: float | None
+
+
 class PointOutcome(Record):
     key: str
     origin: Decimal = Decimal(0)  # subtracted before going to floats; plots should do the same

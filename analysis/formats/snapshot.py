@@ -198,6 +198,7 @@ class Series(Record):
     traceability: tuple[Traceability, ...] = ()
     covariances: tuple[Covariance, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
+    unscored: tuple[str, ...] = ()  # labs that may enter the reference value, but get no score
     corrections: tuple[Correction, ...] = ()
     link: Link | None = None
     claims: tuple[Claim, ...] = ()
@@ -215,6 +216,27 @@ class Series(Record):
 
     def point(self, key: str) -> Point:
         return next(point for point in self.points if point.key == key)
+
+    def labs_named(self) -> set[str]:
+        """The labs that its settings refer to, whether or not they have results."""
+        named = {self.pilot, self.method.reference_lab, *self.unscored}
+        named |= {lab for each in self.traceability for lab in (each.lab, each.source)}
+        named |= {lab for each in self.covariances for lab in each.labs}
+        named |= {row.lab for point in self.points if point.parent for row in point.parent.results}
+        return {lab for lab in named if lab}
+
+    def without_labs(self, gone: set[str]) -> Self:
+        """With no trace of labs that left the roster before they had results."""
+        if not gone:
+            return self
+        points = list(self.points)
+        for n, point in enumerate(points):
+            if point.parent:
+                kept = tuple(row for row in point.parent.results if row.lab not in gone)
+                points[n] = point.but(parent=point.parent.but(results=kept))
+        lost = self.method.reference_lab in gone
+        method = self.method.but(reference_lab=None) if lost else self.method
+        return self.but(points=tuple(points), method=method)
 
 
 class Snapshot(Record):

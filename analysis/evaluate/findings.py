@@ -1,0 +1,111 @@
+"""What a point's outcome says beside the evaluation itself: stability, advice and claims."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from analysis import engine
+from analysis.evaluate.entries import Entry, above
+from analysis.evaluate.questions import Question
+from analysis.formats.outcome import Advice, ClaimCheck, Run, Stability
+from analysis.formats.snapshot import ClaimPiece, Point, Series
+from comparisons.formulas import FormulaError, parse
+
+
+def stability_of(runs: Sequence[Entry], origin: Decimal, alpha: float) -> Stability | None:
+    """The runs share most of their uncertainty, so their own scatter tests a drift or a step."""
+    if len(runs) < 2:
+        return None
+    days = [float(run.date.toordinal()) for run in runs if run.date]
+    dated = len(days) == len(runs)
+    times = days if dated else [float(run.run) for run in runs]
+    found = engine.examine_repeats(times, [above(run.value, origin) for run in runs], alpha=alpha)
+    after = found.step_after if found.finding == "step" else None
+    return Stability(
+        runs=tuple(Run(run=run.run, date=run.date, value=run.value, u=run.u) for run in runs),
+        u_range=found.u_range or 0.0,
+        sd=found.u_sd or 0.0,
+        pattern=None if found.finding == "too-few" else found.finding,
+        text=found.text,
+        slope_per_day=found.slope if dated else None,
+        u_slope_per_day=found.u_slope if dated else None,
+        step_after_run=None if after is None else runs[after].run,
+        step=None if after is None else found.step,
+    )
+
+
+def advice_on(question: Question) -> Advice | None:
+    if question.obstacle:
+        return None
+    advice = engine.advise(question.point, question.options)
+    if advice.method is None:
+        return None
+    return Advice(
+        method=advice.method,
+        text=advice.reason,
+        p_homogeneity=advice.p_homogeneity,
+        p_symmetry=advice.p_symmetry,
+        p_normality=advice.p_normality,
+    )
+
+
+def claim_check(question: Question, answer: engine.Evaluation, position: int) -> ClaimCheck | None:
+    row = question.rows[position]
+    claim = next((claim for claim in row.series.claims if claim.lab == row.entry.lab), None)
+    if claim is None:
+        return None
+    try:
+        claimed = claimed_U(claim.pieces, row.series, row.point, row.entry)
+    except (FormulaError, ValueError) as fault:
+        why = f"The claim cannot be worked out here. {fault}"
+        return ClaimCheck(status="cannot-tell", why=why, U_reported=row.entry.U)
+    check = engine.check_claim(question.point, question.options, position, claimed, answer)
+    return ClaimCheck(
+        status=check.support,
+        why=check.reason,
+        U_claimed=claimed,
+        U_reported=row.entry.U,
+        reported_above_claim=check.above_claim,
+        U_smallest=check.smallest_U,
+    )
+
+
+def claimed_U(
+    pieces: Sequence[ClaimPiece], series: Series, point: Point, entry: Entry
+) -> float | None:
+    """The claim in the unit of the result, or None outside its range.
+
+    It is read at the nominal value, or at the lab's reference reading where there is none.
+    """
+    v = entry.reference_reading if point.nominal is None else point.nominal
+    piece = next((piece for piece in pieces if _covers(piece, v)), None)
+    if piece is None:
+        return None
+    size = parse(piece.formula, ["v", "x"]).evaluate({} if v is None else {"v": v, "x": v})
+    point_unit = point.coordinates[-1].unit if point.coordinates else ""
+    if piece.unit == "percent":
+        size = size / 100 * _whole(series, entry, v)
+    elif piece.unit == "point" and not (series.unit and series.unit == point_unit):
+        if not v:
+            raise ValueError("It is in the unit of a point, and the point is zero or missing.")
+        size = size / abs(float(v)) * _whole(series, entry, v)
+    if not 1e-100 < size < 1e100:
+        raise ValueError("It does not come to an uncertainty above zero.")
+    return size
+
+
+def _covers(piece: ClaimPiece, v: Decimal | None) -> bool:
+    if v is None:
+        return piece.low is None and piece.high is None
+    return Decimal(piece.low or v) <= v <= Decimal(piece.high or v)
+
+
+def _whole(series: Series, entry: Entry, v: Decimal | None) -> float:
+    """What 100 % of the measured quantity comes to, in the unit of the result."""
+    if not series.is_error:
+        return abs(float(entry.value))
+    if series.unit == "%":
+        return 100.0
+    reading = v if entry.reference_reading is None else entry.reference_reading
+    if reading is None:
+        raise ValueError("It is relative, and there is no reference reading.")
+    return abs(float(reading))

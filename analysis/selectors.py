@@ -1,0 +1,90 @@
+"""Reading scenarios, evaluations and whether they still hold."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from uuid import UUID
+
+from django.db.models import QuerySet
+
+from analysis.formats.changes import changes
+from analysis.formats.outcome import Outcome, SeriesOutcome
+from analysis.formats.parts import joined
+from analysis.models import Evaluation, Scenario
+from analysis.snapshots import Sources
+from comparisons.errors import Hidden
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action
+
+
+def scenarios_of(comparison: Comparison) -> list[Scenario]:
+    """The main one first. There is none until somebody evaluates or adds one."""
+    return list(comparison.scenarios.filter(is_retired=False))
+
+
+def scenario_of(comparison: Comparison, scenario_id: UUID) -> Scenario:
+    scenario = comparison.scenarios.filter(id=scenario_id).first()
+    if scenario is None:
+        raise Hidden
+    return scenario
+
+
+def evaluations_of(comparison: Comparison) -> QuerySet[Evaluation]:
+    evaluations = Evaluation.objects.filter(scenario__comparison=comparison)
+    return evaluations.select_related("scenario", "job").defer("snapshot_json")
+
+
+def evaluation_of(access: Access, evaluation_id: UUID) -> Evaluation:
+    access.require(Action.VIEW_EVALUATIONS)
+    evaluation = evaluations_of(access.comparison).filter(id=evaluation_id).first()
+    if evaluation is None:
+        raise Hidden
+    return evaluation
+
+
+def latest_evaluation(
+    comparison: Comparison, scenario: Scenario | None = None
+) -> Evaluation | None:
+    """The newest finished evaluation of a scenario, by default of the main one. It may be stale."""
+    done = evaluations_of(comparison).filter(finished_at__isnull=False)
+    return (
+        done.filter(scenario=scenario) if scenario else done.filter(scenario__is_main=True)
+    ).last()
+
+
+def outcome_of(evaluation: Evaluation, *, pairs: bool = True) -> Outcome:
+    """A finished evaluation's outcome. Without `pairs` it is far quicker for many labs."""
+    parts = ["summary", "labs", "pairs"] if pairs else ["summary", "labs"]
+    points = defaultdict(list)
+    for key, *stored in evaluation.points.values_list("series_key", *parts):
+        points[key].append(joined(*stored))
+    return Outcome(
+        software=evaluation.software,
+        series=tuple(
+            SeriesOutcome(key=series["key"], points=tuple(points[series["key"]]))
+            for series in evaluation.outline["series"]
+        ),
+    )
+
+
+def changes_since(
+    evaluation: Evaluation, labels: Mapping[str, str] | None = None, sources: Sources | None = None
+) -> list[str]:
+    """What makes an evaluation stale, a sentence each; empty while it holds.
+
+    `labels` names the labs by their keys, as `labels_for` does; by default by their acronyms.
+    """
+    scenario = Scenario.objects.select_related("comparison").get(id=evaluation.scenario_id)
+    sources = sources or Sources(scenario.comparison)
+    if sources.digest(scenario) == evaluation.sources_sha256:
+        return []
+    fresh = sources.snapshot(scenario)
+    if fresh.digest() == evaluation.sha256:
+        return []
+    before = evaluation.snapshot
+    return changes(before, fresh, {**before.labels, **fresh.labels} if labels is None else labels)
+
+
+def labels_for(access: Access) -> dict[str, str]:
+    """What this person may call each lab, by its key in snapshots."""
+    labs = access.comparison.participations.select_related("laboratory")
+    return {str(lab.id): access.label_of(lab) for lab in labs}

@@ -1,0 +1,52 @@
+"""The capabilities that labs claim, and the pilot's conclusion on each."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from uuid import UUID
+
+from analysis.models import Decision
+from analysis.services.settings import for_measurand
+from comparisons.policy import Access, Action
+
+
+def state_claim(
+    access: Access,
+    *,
+    measurand_id: UUID,
+    lab_id: UUID,
+    pieces: Sequence[Mapping[str, str]],
+    conclusion: str = "",
+) -> Decision:
+    """A lab's claimed expanded uncertainty, to be judged on this measurand.
+
+    A piece has a "formula" of the point (`v` or `x`), a "unit" (percent, result or point) and optionally
+    the ends of its range, "low" and "high". Where two pieces meet, the first counts.
+    """
+    from comparisons.formulas import FormulaError, parse
+
+    access.require(Action.VIEW_RESULTS)
+    draft = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id)
+    draft.decision.lab = draft.lab(lab_id)
+    if draft.decision.lab is None:
+        draft.fault("Choose the laboratory.", "lab_id")
+    if not pieces:
+        draft.fault("State the claimed uncertainty.", "pieces")
+    checked = []
+    for number, piece in enumerate(pieces, 1):
+        place, known = f"Range {number}", len(draft.problems)
+        low, high = (
+            draft.number(piece[end], "pieces", place=place) if piece.get(end) else None
+            for end in ("low", "high")
+        )
+        if low and high and len(draft.problems) == known and Decimal(low) > Decimal(high):
+            draft.fault("It ends before it begins.", "pieces", place)
+        text = piece.get("formula", "").strip()
+        try:
+            formula = parse(text, ["v", "x"])
+            if not formula.names and formula.evaluate({}) <= 0:
+                draft.fault("The claimed uncertainty must be above zero.", "pieces", place)
+        except FormulaError as error:
+            draft.fault(str(error), "pieces", place)
+        unit = draft.choice(piece.get("unit", ""), ("percent", "result", "point"), "pieces")
+        checked.append({"formula": text, "unit": unit, "low": low, "high": high})
+    return draft.append(pieces=checked, conclusion=draft.text(conclusion, "conclusion"))

@@ -1,0 +1,208 @@
+"""Linking to a parent comparison. The parent's figures are copied, so the link stands alone."""
+
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from analysis.formats.outcome import PointOutcome
+from analysis.models import Decision
+from analysis.selectors import changes_since, latest_evaluation, outcome_of
+from analysis.services.draft import Draft
+from analysis.services.settings import for_measurand
+from comparisons.errors import Hidden, Refused
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action, access_to
+from comparisons.protocol.models import Measurand
+from comparisons.tables import Layout, ResultRow, Source, point_key, read_results
+
+Points = dict[str, dict[str, Any]]
+
+
+def link_to_comparison(
+    access: Access,
+    *,
+    measurand_id: UUID,
+    parent_measurand_id: UUID,
+    lab_ids: Collection[UUID] = (),
+    provisional: bool = False,
+    method: str = "weighted-difference",
+    correlation: float = 0.0,
+    elsewhere: str = "none",
+    scenario_id: UUID | None = None,
+) -> Decision:
+    """Link to the main evaluation of a comparison here whose results this person may see.
+
+    The link labs are `lab_ids`, by default all whose acronym is in both. A parent that is not
+    final needs `provisional`.
+    """
+    draft = _draft(access, scenario_id, measurand_id)
+    source = Measurand.objects.select_related("artefact").filter(id=parent_measurand_id).first()
+    if source is None:
+        raise Hidden
+    parent_access = access_to(source.artefact.comparison_id, access.user)
+    parent, field = parent_access.comparison, "parent_measurand_id"
+    if not parent_access.can(Action.VIEW_RESULTS):
+        raise Hidden
+    if parent == access.comparison or parent.is_coded:
+        raise Refused("The parent must be another comparison, published by name.", field=field)
+    if parent.stage != Comparison.Stage.FINAL and not provisional:
+        message = f"{parent} is not final. Its figures would be shown to this comparison’s staff."
+        draft.fault(message, "provisional")
+    own = draft.measurands[0]
+    if _units(source) != _units(own):
+        draft.fault("Its results or set points are in other units than this artefact’s.", field)
+    evaluation = latest_evaluation(parent)
+    if evaluation is None or changes_since(evaluation):
+        raise Refused(f"{parent} has no current evaluation. Evaluate it first.", field=field)
+    snapshot = evaluation.snapshot
+    if all(series.key != str(source.id) for series in snapshot.series):
+        raise Refused(f"{parent} has no results on that artefact.", field=field)
+    here = _by_acronym(draft)
+    wanted = {str(lab.id) for lab in map(draft.lab, lab_ids) if lab}
+    labs = {lab.key: here.get(lab.label.casefold(), "") for lab in snapshot.labs}
+    labs = {old: new for old, new in labs.items() if new and (new in wanted or not wanted)}
+    outcome = outcome_of(evaluation, pairs=False).series_by_key(str(source.id))
+    points = {}
+    for point in snapshot.series_by_key(str(source.id)).points:
+        text = point_key(", ".join(coordinate.value for coordinate in point.coordinates))
+        if text in draft.points and (found := _from_outcome(outcome.point(point.key), labs)):
+            points[text] = found
+    linking = {row["lab"] for point in points.values() for row in point["results"]}
+    for acronym in sorted(str(draft.lab(lab)) for lab in wanted - linking):
+        draft.fault(f"{acronym} has no result in {parent} at these points.", "lab_ids")
+    name = parent.identifier + ("" if parent.stage == Comparison.Stage.FINAL else " (not final)")
+    origin = f"{source}, evaluation {evaluation.number} ({evaluation.sha256[:12]})"
+    return _append(draft, name, points, method, correlation, elsewhere, origin=origin)
+
+
+def _units(measurand: Measurand) -> list[str]:
+    return [measurand.unit, *(axis["unit"] for axis in measurand.axes)]
+
+
+def _from_outcome(point: PointOutcome, labs: dict[str, str]) -> dict[str, Any] | None:
+    reference = point.reference
+    if reference is None:
+        return None
+    results = []
+    for row in point.labs:
+        if row.lab in labs and row.excluded != "invalid":
+            # Where the parent's artefact drifted, take the result to the reference value's date.
+            drift = (row.reference_at_date or reference.value) - reference.value
+            results.append({"lab": labs[row.lab], **_standard(row.value - drift, row.u_lab)})
+    return {"reference": _standard(reference.value, reference.u), "results": results}
+
+
+def _standard(value: Decimal, u: float) -> dict[str, Any]:
+    return {"value": str(value), "uncertainty": {"value": repr(u)}}
+
+
+def link_to_published(
+    access: Access,
+    *,
+    measurand_id: UUID,
+    parent: str,
+    references: Source,
+    results: Source,
+    method: str = "weighted-difference",
+    correlation: float = 0.0,
+    elsewhere: str = "none",
+    scenario_id: UUID | None = None,
+) -> Decision:
+    """Link to two tables from the parent's report, as text or as a file's bytes.
+
+    `references` has the columns point, value, U and k; `results` also has lab.
+    """
+    draft = _draft(access, scenario_id, measurand_id)
+    parent = draft.text(parent, "parent")
+    if not parent:
+        draft.fault("Name the parent comparison.", "parent")
+    notes: list[str] = []
+    points: Points = {
+        point_key(row.point): {"reference": _stated(row), "results": []}
+        for row in _read(draft, references, "references", notes)
+    }
+    have_references, here = bool(points), _by_acronym(draft)
+    for row in _read(draft, results, "results", notes):
+        if row.lab.casefold() not in here:
+            notes.append(f"{row.lab} does not take part in this comparison, and was left out.")
+        elif point_key(row.point) in points:
+            lab = here[row.lab.casefold()]
+            points[point_key(row.point)]["results"].append({"lab": lab, **_stated(row)})
+        elif have_references:
+            draft.fault("The parent’s reference value is missing here.", "results", row.place)
+    draft.close()
+    notes = list(dict.fromkeys(notes))
+    return _append(draft, parent, points, method, correlation, elsewhere, notes=notes)
+
+
+def _read(draft: Draft, source: Source, field: str, notes: list[str]) -> list[ResultRow]:
+    measurand = draft.measurands[0]
+    layout = Layout(
+        needs_lab=field == "results",
+        needs_point=bool(measurand.axes),
+        unit=measurand.unit or "1",
+        point_unit=measurand.axes[0]["unit"] if len(measurand.axes) == 1 else "",
+        value_names=(measurand.name, "KCRV", "reference value"),
+    )
+    try:
+        reading = read_results(source, layout)
+    except Refused as refusal:
+        for problem in refusal.problems:
+            draft.fault(problem.message, field, problem.place)
+        return []
+    notes += reading.notes
+    rows, seen = [], set()
+    for row in reading.rows:
+        key = point_key(row.point), row.lab if layout.needs_lab else ""
+        if key in seen:
+            draft.fault("A second row for this point: give one artefact only.", field, row.place)
+        elif row.uncertainty.relative and measurand.relative_base == "reference":
+            draft.fault("Give the uncertainty in the unit of the result.", field, row.place)
+        elif key[0] in draft.points:
+            rows.append(row)
+        else:
+            notes.append(f"The point {row.point} is not in this comparison, and was left out.")
+        seen.add(key)
+    return rows
+
+
+def _stated(row: ResultRow) -> dict[str, Any]:
+    given = row.uncertainty
+    base = "result" if given.relative else None
+    uncertainty = {"value": given.text, "k": given.k or None, "percent_of": base}
+    return {"value": row.value, "uncertainty": uncertainty}
+
+
+def _draft(access: Access, scenario_id: UUID | None, measurand_id: UUID) -> Draft:
+    access.require(Action.VIEW_RESULTS)
+    return for_measurand(access, Decision.Kind.LINK, scenario_id, measurand_id)
+
+
+def _by_acronym(draft: Draft) -> dict[str, str]:
+    labs = draft.access.comparison.participations.select_related("laboratory")
+    return {lab.laboratory.acronym.casefold(): str(lab.id) for lab in labs}
+
+
+def _append(
+    draft: Draft,
+    parent: str,
+    points: Points,
+    method: str,
+    correlation: float,
+    elsewhere: str,
+    **about: Any,
+) -> Decision:
+    if not points:
+        draft.fault("The parent has no reference value at any of this artefact’s set points.")
+    elif not any(point["results"] for point in points.values()):
+        draft.fault("No laboratory has results in both comparisons under the same acronym.")
+    if not -1 < correlation < 1:
+        draft.fault("It must lie strictly between −1 and 1.", "correlation")
+    link = {
+        "parent": parent,
+        "method": draft.choice(method, ("weighted-difference", "gls"), "method"),
+        "correlation": correlation,
+        "elsewhere": draft.choice(elsewhere, ("none", "own"), "elsewhere"),
+    }
+    return draft.append(link=link, points=points, **about)

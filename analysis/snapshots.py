@@ -1,0 +1,228 @@
+"""Takes the snapshot of a scenario from the sealed forms and the decisions in force."""
+
+import datetime
+import hashlib
+from collections import defaultdict
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Q
+
+from analysis.decided import Decided, decisions_in_force, with_decisions
+from analysis.formats.codes import label_order
+from analysis.formats.method import Method
+from analysis.formats.snapshot import Coordinate, Lab, Point, Result, Series, Snapshot
+from analysis.models import Decision, Scenario
+from comparisons.circulation.models import Visit
+from comparisons.models import Comparison
+from comparisons.protocol.models import Measurand, Protocol, SetPoint
+from comparisons.submissions.models import Result as ReportedRow
+from comparisons.submissions.selectors import current_submissions
+from comparisons.tables.numbers import point_key
+
+_ROW = ("submission_id", "point_id", "value", "uncertainty", "uncertainty_kind", "k")
+_ROW_MORE = ("is_relative", "repeat", "dof", "u_base", "readings")
+
+
+@dataclass(frozen=True)
+class _Form:
+    measurand_id: UUID
+    lab: str
+    run: int
+    date: datetime.date | None
+    revision: int
+
+
+def text_of(point: SetPoint) -> str:
+    """How decisions name a set point: they outlast a retyping of the protocol's list."""
+    return point_key(", ".join(point.coordinates))
+
+
+def point_label(point: SetPoint, measurand: Measurand) -> str:
+    return ", ".join(f"{c.value} {c.unit}".strip() for c in _coordinates(point, measurand))
+
+
+def measurands_of(comparison: Comparison) -> list[Measurand]:
+    measurands = Measurand.objects.filter(artefact__comparison=comparison)
+    return list(measurands.select_related("artefact").prefetch_related("points"))
+
+
+def announced_method(comparison: Comparison) -> Method:
+    protocol = Protocol.objects.get(comparison=comparison)
+    run = 1 if protocol.pilot_run == "first" else protocol.pilot_run
+    return Method.checked(
+        {"name": protocol.method, "exclusion": protocol.exclusion, "pilot_run": run}
+    )
+
+
+class Sources:
+    """All that snapshots are made of, read once for any number of scenarios."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self.comparison = comparison
+        self.measurands = measurands_of(comparison)
+        self.decisions = decisions_in_force(comparison)
+        self.announced = announced_method(comparison)
+        self.labs = {
+            str(lab.id): lab for lab in comparison.participations.select_related("laboratory")
+        }
+        self.forms = self._forms()
+
+    def _forms(self) -> dict[UUID, _Form]:
+        sealed = list(
+            current_submissions(self.comparison)
+            .order_by("visit__position", "id")
+            .values("id", "visit_id", "measurand_id", "revision", "measured_from", "measured_to")
+        )
+        stays = (
+            Visit.objects.filter(participation__comparison=self.comparison)
+            .filter(Q(cancelled=False) | Q(id__in={form["visit_id"] for form in sealed}))
+            .values_list("id", "participation_id", "artefacts", "received_on", "shipped_on")
+        )
+        visits, order = {}, defaultdict(list)
+        for visit_id, lab_id, artefact_id, received, shipped in stays:
+            visits[visit_id] = lab_id, _midway(received, shipped)
+            order[lab_id, artefact_id].append(visit_id)
+        artefacts = {measurand.id: measurand.artefact_id for measurand in self.measurands}
+        forms = {}
+        for form in sealed:
+            lab_id, stay = visits[form["visit_id"]]
+            runs = order[lab_id, artefacts[form["measurand_id"]]]
+            if form["visit_id"] not in runs:
+                runs.append(form["visit_id"])
+            forms[form["id"]] = _Form(
+                measurand_id=form["measurand_id"],
+                lab=str(lab_id),
+                run=runs.index(form["visit_id"]) + 1,
+                date=_midway(form["measured_from"], form["measured_to"]) or stay,
+                revision=form["revision"],
+            )
+        return forms
+
+    def outline(self, scenario: Scenario) -> Snapshot:
+        """The snapshot without its results."""
+        series = [self._series(measurand, scenario) for measurand in self.measurands]
+        measured = {str(form.measurand_id) for form in self.forms.values()}
+        series = [each for each in series if each.key in measured]
+        named = {form.lab for form in self.forms.values()}
+        named |= {lab for each in series for lab in each.labs_named()}
+        labs = [
+            Lab(key=key, label=lab.laboratory.acronym)
+            for key, lab in self.labs.items()
+            if key in named
+        ]
+        return Snapshot(
+            comparison=self.comparison.identifier,
+            scenario=scenario.name,
+            seed=scenario.seed,
+            labs=tuple(sorted(labs, key=lambda lab: label_order(lab.label))),
+            series=tuple(series),
+        )
+
+    def digest(self, scenario: Scenario) -> str:
+        """A sealed form never changes, so here its id stands for its rows."""
+        bases = [measurand.relative_base for measurand in self.measurands]
+        content = f"{self.outline(scenario).digest()}{self.forms}{bases}"
+        return hashlib.sha256(content.encode()).hexdigest()
+
+    def snapshot(self, scenario: Scenario) -> Snapshot:
+        outline = self.outline(scenario)
+        return outline.but(
+            series=tuple(
+                series.but(
+                    points=tuple(
+                        point.but(results=self._results.get(point.key, ()))
+                        for point in series.points
+                    )
+                )
+                for series in outline.series
+            )
+        )
+
+    def _series(self, measurand: Measurand, scenario: Scenario) -> Series:
+        decided = Decided(self.decisions, scenario.id, measurand.id)
+        runs: dict[str, int] = defaultdict(int)
+        for form in self.forms.values():
+            if form.measurand_id == measurand.id:
+                runs[form.lab] += 1
+        pilots = [lab for lab in runs if self.labs[lab].is_pilot]
+        pilot = max(pilots, key=runs.__getitem__, default=None)
+        transfer = decided.latest(Decision.Kind.TRANSFER_STANDARD)
+        if transfer and transfer.lab_id:
+            pilot = str(transfer.lab_id)
+        announced = self.announced
+        if announced.name == "reference-lab":
+            announced = announced.but(reference_lab=pilot)
+        points = measurand.points.all()
+        series = Series(
+            key=str(measurand.id),
+            artefact=measurand.artefact.name,
+            measurand=measurand.name,
+            unit=measurand.unit,
+            is_error=measurand.relative_base == Measurand.RelativeBase.REFERENCE,
+            points=tuple(
+                Point(
+                    key=str(point.id),
+                    label=point_label(point, measurand),
+                    coordinates=_coordinates(point, measurand),
+                )
+                for point in points
+            ),
+            method=announced,
+            announced=announced,
+            pilot=pilot,
+        )
+        keys = {text_of(point): str(point.id) for point in points}
+        series = with_decisions(series, measurand, decided, keys, set(runs))
+        return series.without_labs(series.labs_named() - self.labs.keys())
+
+    @cached_property
+    def _results(self) -> dict[str, tuple[Result, ...]]:
+        bases = {measurand.id: measurand.relative_base for measurand in self.measurands}
+        rows = ReportedRow.objects.filter(submission_id__in=list(self.forms), point__isnull=False)
+        by_point = defaultdict(list)
+        for row in rows.order_by("position").values(*_ROW, *_ROW_MORE):
+            form = self.forms[row["submission_id"]]
+            by_point[str(row["point_id"])].append(_result(row, form, bases[form.measurand_id]))
+        return {
+            key: tuple(sorted(results, key=lambda result: (result.lab, result.run)))
+            for key, results in by_point.items()
+        }
+
+
+def _result(row: Any, form: _Form, base: str) -> Result:
+    readings = row["readings"]
+    expanded = row["uncertainty_kind"] == ReportedRow.UncertaintyKind.EXPANDED
+    return Result.checked(
+        {
+            "lab": form.lab,
+            "value": row["value"],
+            "uncertainty": {
+                "value": row["uncertainty"],
+                "k": row["k"] if expanded else None,
+                "percent_of": base if row["is_relative"] else None,
+            },
+            "run": form.run,
+            "repeat": row["repeat"],
+            "date": form.date,
+            "dof": row["dof"] or None,
+            "reference_reading": readings.get("reference") or None,
+            "indicated": readings.get("indicated") or None,
+            "sd": readings.get("sd") or None,
+            "u_base": {"value": row["u_base"]} if row["u_base"] else None,
+            "revision": form.revision,
+        }
+    )
+
+
+def _coordinates(point: SetPoint, measurand: Measurand) -> tuple[Coordinate, ...]:
+    return tuple(
+        Coordinate(name=axis["name"], value=value, unit=axis["unit"])
+        for axis, value in zip(measurand.axes, point.coordinates, strict=False)
+    )
+
+
+def _midway(first: datetime.date | None, last: datetime.date | None) -> datetime.date | None:
+    return first + (last - first) // 2 if first and last else first or last

@@ -1,0 +1,48 @@
+"""The worker's side of an evaluation. It reads the snapshot and nothing else."""
+
+from django.utils import timezone
+
+from analysis.formats.parts import split
+from analysis.models import EvaluatedPoint, Evaluation
+from analysis.services.evaluations import DEPENDENCE_JOB, EVALUATION_JOB
+from comparisons.jobs import Attempt, Queue, job_kind
+from comparisons.policy import Action
+
+_HEAVY = ("analysis.evaluate", "scipy.stats")
+
+
+@job_kind(EVALUATION_JOB, action=Action.EVALUATE, queue=Queue.EVALUATIONS, heavy_modules=_HEAVY)
+def evaluate_snapshot(attempt: Attempt) -> None:
+    from analysis.evaluate import evaluate
+
+    evaluation = Evaluation.objects.get(id=attempt.subject_id)
+    outcome = evaluate(
+        evaluation.snapshot,
+        lambda done, total: attempt.progress(done / total, f"Point {done} of {total}"),
+    )
+    places = [(series.key, point) for series in outcome.series for point in series.points]
+    rows = [
+        EvaluatedPoint(
+            evaluation=evaluation, position=n, series_key=key, point_key=point.key, **split(point)
+        )
+        for n, (key, point) in enumerate(places)
+    ]
+    with attempt.finishing():
+        EvaluatedPoint.objects.bulk_create(rows, batch_size=20)
+        evaluation.software, evaluation.finished_at = outcome.software, timezone.now()
+        evaluation.save(update_fields=["software", "finished_at"])
+
+
+# On the slow queue: it is an evaluation for each lab, and must not hold up the next real one.
+@job_kind(DEPENDENCE_JOB, action=Action.EVALUATE, queue=Queue.DOCUMENTS)
+def find_dependence(attempt: Attempt) -> None:
+    from analysis.evaluate.dependence import dependences
+
+    evaluation = Evaluation.objects.get(id=attempt.subject_id)
+    found = dependences(
+        evaluation.snapshot,
+        lambda done, total: attempt.progress(done / total, f"Point {done} of {total}"),
+    )
+    evaluation.dependence = [each.model_dump(mode="json") for each in found]
+    with attempt.finishing():
+        evaluation.save(update_fields=["dependence"])
