@@ -2,14 +2,13 @@
 
 import hashlib
 import io
-import os
 import re
-import tempfile
 from pathlib import Path
 
 from django.conf import settings
 from django.http import FileResponse
 
+from comparisons.disk import write_whole
 from comparisons.errors import Refused
 from comparisons.models import Comparison, StoredFile
 
@@ -25,20 +24,8 @@ def write_bytes(content: bytes) -> str:
     if path.exists() and path.read_bytes() == content:
         return sha256
     path.parent.mkdir(parents=True, exist_ok=True)
-    handle, draft = tempfile.mkstemp(dir=path.parent, prefix=".")
-    try:
-        with os.fdopen(handle, "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        Path(draft).replace(path)
-    finally:
-        Path(draft).unlink(missing_ok=True)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    with write_whole(path) as file:
+        file.write(content)
     return sha256
 
 

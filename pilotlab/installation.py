@@ -1,5 +1,6 @@
 """Where an installation keeps its data, and how a command opens it."""
 
+import argparse
 import os
 import secrets
 import tempfile
@@ -10,6 +11,8 @@ import platformdirs
 
 from comparisons.errors import Refused
 
+SECRET_KEY_FILE = "secret-key"
+
 
 def data_folder(*, demo: bool = False) -> Path:
     chosen = os.environ.get("PILOTLAB_DATA")
@@ -18,9 +21,14 @@ def data_folder(*, demo: bool = False) -> Path:
     return platformdirs.user_data_path("pilotlab-demo" if demo else "pilotlab")
 
 
+def add_demo_option(parser: argparse.ArgumentParser) -> None:
+    about = "use the demo's data folder, unless PILOTLAB_DATA is set"
+    parser.add_argument("--demo", action="store_true", help=about)
+
+
 def secret_key(folder: Path) -> str:
     """The installation's own key, made on first use. Processes that race get the same one."""
-    path = folder / "secret-key"
+    path = folder / SECRET_KEY_FILE
     if not path.exists():
         with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
             draft.write(secrets.token_urlsafe(50))

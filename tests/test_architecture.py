@@ -34,6 +34,11 @@ def test_ids_are_random_and_numbers_and_json_keep_their_form():
     assert [str(f) for m in our_models() for f in m._meta.fields if isinstance(f, lossy)] == []
 
 
+def test_no_field_rewrites_itself_when_an_archive_is_loaded():
+    fields = [field for model in our_models() for field in model._meta.fields]
+    assert [f for f in fields if vars(f).get("auto_now") or vars(f).get("auto_now_add")] == []
+
+
 def test_the_migrations_match_the_models(db):
     said = io.StringIO()
     call_command("makemigrations", "--dry-run", "--no-input", stdout=said)

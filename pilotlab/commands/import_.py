@@ -1,0 +1,26 @@
+"""Load a comparison that `pilotlab export` wrote. A damaged archive is refused whole."""
+
+import argparse
+from pathlib import Path
+
+from pilotlab.commands._files import input_file
+from pilotlab.installation import open_installation
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("archive", metavar="IN.zip", type=Path)
+
+
+def run(options: argparse.Namespace) -> int:
+    open_installation(migrate=True)
+
+    from pilotlab.records.archive import Archive
+    from pilotlab.records.exports import load_export
+
+    with input_file(options.archive) as source:
+        comparison = load_export(Archive(source, "export"))
+    print(
+        f"Imported {comparison}. Its people keep their roles. Those who are new here choose a "
+        "password on the sign-in page, or through `pilotlab reset-link`."
+    )
+    return 0

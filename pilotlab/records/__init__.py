@@ -1,0 +1,1 @@
+"""Keeping records for decades: the audit log's pages, archives and backups."""

@@ -1,0 +1,83 @@
+"""The audit log, the outbox, and export and import in the browser."""
+
+import tempfile
+
+from django import forms
+from django.contrib import messages
+from django.core.paginator import Paginator
+from django.http import FileResponse, Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from comparisons.files import safe_name
+from comparisons.policy import Access, Action
+from comparisons.web import comparison_view, posted, refusals_on
+from participants.rules import signed_in, user_of
+from pilotlab.records.exports import export_comparison, import_comparison
+from pilotlab.records.integrity import faults_in
+
+ROWS_PER_PAGE = 100
+
+
+@comparison_view(Action.VIEW_RECORDS)
+@require_safe
+def audit_log(request: HttpRequest, access: Access) -> HttpResponse:
+    events = access.comparison.audit_events.defer("details").order_by("-number")
+    page = Paginator(events, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "records/audit_log.html", {"page": page, "last": events.first()})
+
+
+@comparison_view(Action.VIEW_RECORDS)
+@require_safe
+def outbox(request: HttpRequest, access: Access) -> HttpResponse:
+    mails = access.comparison.mails.defer("body").order_by("-created_at")
+    page = Paginator(mails, ROWS_PER_PAGE).get_page(request.GET.get("page"))
+    return render(request, "records/outbox.html", {"page": page})
+
+
+@comparison_view(Action.VIEW_RECORDS)
+@require_POST
+def check(request: HttpRequest, access: Access) -> HttpResponse:
+    faults = faults_in(access.comparison)
+    for fault in faults:
+        messages.error(request, fault)
+    if not faults:
+        messages.success(request, "The log, every sealed record and every file are intact.")
+    return redirect("records:index", access.comparison.id)
+
+
+@comparison_view(Action.EXPORT)
+@require_POST
+def export(request: HttpRequest, access: Access) -> FileResponse:
+    out = tempfile.TemporaryFile()  # noqa: SIM115 - the response closes it
+    export_comparison(access, out)
+    out.seek(0)
+    name = safe_name(f"{access.comparison.identifier}.zip")
+    return FileResponse(out, as_attachment=True, filename=name)
+
+
+class ImportForm(forms.Form):
+    archive = forms.FileField(widget=forms.FileInput({"accept": ".zip"}))
+
+
+@signed_in
+def import_archive(request: HttpRequest) -> HttpResponse:
+    if not user_of(request).may_create_comparisons:
+        raise Http404
+    form = ImportForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        with refusals_on(form):
+            comparison = import_comparison(user_of(request), form.cleaned_data["archive"])
+            messages.success(request, f"{comparison} is imported, with its files and history.")
+            return redirect("comparisons:index", comparison.id)
+    context = {
+        "title": "Import an archive",
+        "intro": "Choose a comparison that was exported from Pilotlab. Its people keep their "
+        "roles. Those who have no account here get one, and choose a password through "
+        "“Forgot your password?”.",
+        "form": form,
+        "submit": "Import",
+        "cancel_url": reverse("home"),
+    }
+    return render(request, "forms/page.html", context)
