@@ -13,9 +13,10 @@ from django.db.models import Q
 from analysis.decided import Decided, decisions_in_force, with_decisions
 from analysis.formats.codes import label_order
 from analysis.formats.method import Method
-from analysis.formats.snapshot import Coordinate, Lab, Point, Result, Series, Snapshot
+from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
 from analysis.models import Decision, Scenario
 from comparisons.circulation.models import Visit
+from comparisons.circulation.selectors import failures_of
 from comparisons.models import Comparison
 from comparisons.protocol.models import Measurand, Protocol, SetPoint
 from comparisons.submissions.models import Result as ReportedRow
@@ -68,6 +69,7 @@ class Sources:
         self.labs = {
             str(lab.id): lab for lab in comparison.participations.select_related("laboratory")
         }
+        self.failures = failures_of(comparison)
         self.forms = self._forms()
 
     def _forms(self) -> dict[UUID, _Form]:
@@ -176,6 +178,13 @@ class Sources:
         )
         keys = {text_of(point): str(point.id) for point in points}
         series = with_decisions(series, measurand, decided, keys, set(runs))
+        if failure := self.failures.get(measurand.artefact_id):
+            void = Exclusion(
+                kind="invalid",
+                reason=f"The artefact failed on {failure.started_on}.",
+                after=failure.started_on - datetime.timedelta(days=1),
+            )
+            series = series.but(exclusions=(*series.exclusions, void))
         return series.without_labs(series.labs_named() - self.labs.keys())
 
     @cached_property

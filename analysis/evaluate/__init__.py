@@ -2,6 +2,7 @@
 verification of a report all come here, and so get the same numbers."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from analysis.evaluate.answers import point_outcome
 from analysis.evaluate.findings import advice_on
@@ -13,7 +14,7 @@ Progress = Callable[[int, int], object]
 
 
 def evaluate(
-    snapshot: Snapshot, progress: Progress | None = None, *, advice: bool = True
+    snapshot: Snapshot, progress: Progress | None = None, *, advice: bool = True, pairs: bool = True
 ) -> Outcome:
     """Evaluate every point. `progress` is told how many points are done, and of how many.
 
@@ -23,6 +24,7 @@ def evaluate(
     total = sum(len(series.points) for series in snapshot.series)
     done: dict[tuple[str, str], PointOutcome] = {}
     for question in questions(snapshot):
+        question.options = replace(question.options, pairwise=pairs)
         answer = question.answer()
         advised = advice_on(question) if advice else None
         for series, point in question.places:

@@ -213,7 +213,7 @@ def _decided(entry: Entry, series: Series, point: Point) -> Entry:
         return replace(entry, excluded=rule.kind, reason=rule.reason)
     if entry.date is None and any(rule.after for rule in series.exclusions):
         entry = entry.noted("no-date", "It has no date, so no exclusion by date applies to it.")
-    if any(link.lab == entry.lab for link in series.traceability):
+    if series.source_of(entry.lab, point.key):
         return replace(entry, excluded="dependent")
     return entry
 

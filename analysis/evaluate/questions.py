@@ -157,7 +157,7 @@ def _result(row: Row, origin: Decimal, joined: bool) -> engine.Result:
         k=entry.U / entry.u,
         role=roles.get(entry.excluded, "counted") if row.counts else "repeat",
         scored=entry.lab not in series.unscored,
-        traceable_to=next((t.source for t in series.traceability if t.lab == entry.lab), None),
+        traceable_to=series.source_of(entry.lab, row.point.key),
         base=base,
         u_base=entry.u_base or None,
         u_repeatability=entry.u_repeatability,

@@ -247,3 +247,10 @@ class Outcome(Record):
 
     def series_by_key(self, key: str) -> SeriesOutcome:
         return next(series for series in self.series if series.key == key)
+
+    def trimmed(self, *, advice: bool, pairs: bool) -> "Outcome":
+        """As if the parts that are not asked for had not been computed."""
+        blank: dict[str, object] = {} if advice else {"advice": None}
+        blank |= {} if pairs else {"pairs": (), "pairs_across_loops": ()}
+        series = (s.but(points=tuple(p.but(**blank) for p in s.points)) for s in self.series)
+        return self.but(series=tuple(series))

@@ -119,6 +119,7 @@ class TransferStandard(Record):
 class Traceability(Record):
     lab: str
     source: str
+    point: str | None = None  # None: at every point
 
 
 class Covariance(Record):
@@ -216,6 +217,11 @@ class Series(Record):
 
     def point(self, key: str) -> Point:
         return next(point for point in self.points if point.key == key)
+
+    def source_of(self, lab: str, point: str) -> str | None:
+        """The lab that this one is traceable to at a point."""
+        own = (each for each in self.traceability if each.lab == lab)
+        return next((each.source for each in own if each.point in (None, point)), None)
 
     def labs_named(self) -> set[str]:
         """The labs that its settings refer to, whether or not they have results."""

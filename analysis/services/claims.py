@@ -19,8 +19,8 @@ def state_claim(
 ) -> Decision:
     """A lab's claimed expanded uncertainty, to be judged on this measurand.
 
-    A piece has a "formula" of the point (`v` or `x`), a "unit" (percent, result or point) and optionally
-    the ends of its range, "low" and "high". Where two pieces meet, the first counts.
+    A piece has a "formula" of the point (`v` or `x`), a "unit" (percent, result or point) and
+    optionally the ends of its range, "low" and "high". Where two pieces meet, the first counts.
     """
     from comparisons.formulas import FormulaError, parse
 

@@ -1,0 +1,1 @@
+"""Evaluating a table of results by itself, for `pilotlab evaluate`. No Django."""

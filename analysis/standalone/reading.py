@@ -1,0 +1,157 @@
+"""Reads the files and checks the options of `pilotlab evaluate`."""
+
+import sys
+from argparse import Namespace
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from analysis.formats.method import Method
+from analysis.formats.snapshot import Covariance, Link, Snapshot, StatedValue, Uncertainty
+from analysis.standalone.table import Choices, snapshot_of
+from comparisons.errors import Problem, Refused
+from comparisons.tables import Column, Layout, Reading, ResultRow, Unsettled, limits, read_results
+from comparisons.tables import read_number as read_field
+
+_RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
+# An option that the method would ignore is refused: the user expects it to do something.
+_ONLY_FOR = {
+    "mean_uncertainty": ("mean",),
+    "tau_uncertainty": _RANDOM_EFFECTS,
+    "score_without_tau": (*_RANDOM_EFFECTS, "bayes"),
+    "effects": ("bayes",),
+    "reference_lab": ("reference-lab",),
+    "assigned": ("assigned",),
+    "assigned_table": ("assigned",),
+    "drift": ("gls",),
+    "join_loops": ("gls",),
+    "loop_correlation": ("gls",),
+}
+
+
+def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
+    """The snapshot, and what the reader assumed or left out."""
+    if problems := list(_conflicts(options)):
+        raise Refused(*problems)
+    method = _method(options)
+    extras = (Column("reference"),) if options.relative_base == "reference" else ()
+    reading = _read(options.file, Layout(extras=extras), options)
+    notes = list(reading.notes)
+
+    def rows_of(name: str | None, needs_lab: bool = False) -> list[ResultRow]:
+        if name is None:
+            return []
+        layout = Layout(needs_lab=needs_lab, unit=reading.rows[0].unit)
+        try:
+            more = _read(name, layout, options)
+        except Refused as refusal:
+            raise Refused(*(Problem(str(problem), name) for problem in refusal.problems)) from None
+        notes.extend(f"{name}: {note}" for note in more.notes)
+        return more.rows
+
+    assigned = link = None
+    if options.assigned:
+        value, u = (_number(text, "--assigned") for text in options.assigned)
+        assigned = StatedValue(value=value, uncertainty=Uncertainty.checked({"value": u}))
+    if options.parent_references:
+        link = Link(
+            parent=options.parent_name,
+            method=options.link_method,
+            correlation=options.link_correlation,
+        )
+    choices = Choices(
+        method=method,
+        seed=options.seed,
+        base=options.relative_base,
+        pilot=options.pilot,
+        u_ts_from=options.u_ts_from,
+        u_ts_in=options.u_ts_in,
+        correlations=[_correlation(*given) for given in options.correlation],
+        join_loops=options.join_loops,
+        loop_correlation=options.loop_correlation,
+        assigned=assigned,
+        assigned_rows=rows_of(options.assigned_table),
+        sigma_pt=options.sigma_pt and _number(options.sigma_pt, "--sigma-pt", positive=True),
+        link=link,
+        parent_references=rows_of(options.parent_references),
+        parent_results=rows_of(options.parent_results, needs_lab=True),
+    )
+    return snapshot_of(reading, choices), notes
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _conflicts(options: Namespace) -> Iterator[Problem]:
+    for name, methods in _ONLY_FOR.items():
+        if getattr(options, name) and options.method not in methods:
+            yield Problem(f"It applies to --method {', '.join(methods)} only.", _flag(name))
+    if options.method == "reference-lab" and not options.reference_lab:
+        yield Problem("Name the laboratory with --reference-lab.", "--method")
+    if options.method == "assigned" and not (options.assigned or options.assigned_table):
+        yield Problem("State the value with --assigned or --assigned-table.", "--method")
+    if (options.u_ts_from != "stated" or options.pilot_run) and not options.pilot:
+        yield Problem("Name the laboratory whose repeats are the pilot’s runs.", "--pilot")
+    if bool(options.parent_references) != bool(options.parent_results):
+        yield Problem("A link needs both --parent-references and --parent-results.")
+    if options.seed < 0:
+        yield Problem("It cannot be negative.", "--seed")
+    if not 0 <= options.loop_correlation < 1:
+        yield Problem("It must be at least 0, and below 1.", "--loop-correlation")
+    if not -1 < options.link_correlation < 1:
+        yield Problem("It must lie strictly between -1 and 1.", "--link-correlation")
+    for answer in options.answer:
+        if "=" not in answer:
+            yield Problem(f"Write “{answer}” as KEY=VALUE.", "--answer")
+
+
+def _method(options: Namespace) -> Method:
+    given = {name: getattr(options, name, None) for name in Method.model_fields}
+    given |= {"name": options.method, "score_with_tau": not options.score_without_tau}
+    try:
+        return Method.checked({name: value for name, value in given.items() if value is not None})
+    except Refused as refusal:
+        raise Refused(
+            *(Problem(p.message, _flag(p.field) if p.field else "") for p in refusal.problems)
+        ) from None
+
+
+def _number(text: str, flag: str, *, positive: bool = False) -> str:
+    try:
+        number = read_field(text)
+    except Refused as refusal:
+        raise Refused(Problem(str(refusal), flag)) from None
+    if positive and Decimal(number) <= 0:
+        raise Refused(Problem("It must be above zero.", flag))
+    return number
+
+
+def _correlation(first: str, second: str, text: str) -> Covariance:
+    value = _number(text, "--correlation")
+    if first == second or abs(Decimal(value)) >= 1:
+        message = "Give two laboratories and a coefficient strictly between -1 and 1."
+        raise Refused(Problem(message, "--correlation"))
+    return Covariance(labs=(first, second), value=value)
+
+
+def _read(name: str, layout: Layout, options: Namespace) -> Reading:
+    answers = dict(answer.split("=", 1) for answer in options.answer)
+    if options.uncertainty:
+        answers["uncertainty"] = options.uncertainty
+    try:
+        with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
+            content = file.read(limits.FILE_BYTES + 1)
+    except OSError as error:
+        raise Refused(f"Cannot read {name}: {error.strerror}.") from None
+    try:
+        return read_results(content, layout, answers=answers)
+    except Unsettled as doubt:
+        problems = list(doubt.faults)
+        for question in doubt.questions:
+            flag = f"--answer {question.key}="
+            flag = "--uncertainty " if question.key == "uncertainty" else flag
+            ways = [f"\n  {flag}{answer}  ({label})" for answer, label in question.options]
+            advice = "".join(ways) or f"\n  {flag}NUMBER"
+            problems.append(Problem(f"{question.text} Settle it with:{advice}", question.place))
+        raise Refused(*problems) from None

@@ -1,0 +1,56 @@
+"""Evaluate a table of results. Needs no database, server or configuration.
+
+One row is one laboratory's result at one point: lab, value, and u, or U with k.
+"""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from analysis.standalone.arguments import add_arguments
+from comparisons.errors import Refused
+
+if TYPE_CHECKING:
+    from analysis.formats.outcome import Outcome
+    from analysis.formats.snapshot import Snapshot
+
+__all__ = ["add_arguments", "run"]
+
+
+def run(options: argparse.Namespace) -> int:
+    from analysis.standalone.reading import read_snapshot
+
+    snapshot, notes = read_snapshot(options)
+    report = Path(options.pdf) if options.pdf else None
+    if report and report.exists() and report.resolve() == Path(options.file).resolve():
+        raise Refused(f"The report would overwrite the table {options.file}.")
+
+    # Only now, so that bad input is refused without the wait for SciPy.
+    from analysis.evaluate import evaluate
+    from analysis.standalone.json_output import as_json
+    from analysis.standalone.text_output import as_text
+
+    whole = report is not None
+    outcome = evaluate(snapshot, advice=whole or options.advice, pairs=whole or options.pairs)
+    if report:
+        name = "Comparison" if options.file == "-" else Path(options.file).stem
+        _write_report(report, options.title or name, snapshot, outcome, notes)
+        outcome = outcome.trimmed(advice=options.advice, pairs=options.pairs)
+    print((as_json if options.json else as_text)(snapshot, outcome, notes))
+    return 0
+
+
+def _write_report(
+    path: Path, title: str, snapshot: "Snapshot", outcome: "Outcome", notes: list[str]
+) -> None:
+    from reports.renderers.files import report_pdf
+
+    from reports.content.edition import edition_of
+    from reports.content.facts import Facts, Report, Scenario
+
+    facts = Facts(title=title, instructions=[("Reading of the table", note) for note in notes])
+    pdf = report_pdf(edition_of(Report(facts, [Scenario(snapshot, outcome)])), carry_data=True)
+    try:
+        path.write_bytes(pdf)
+    except OSError as error:
+        raise Refused(f"Cannot write {path}: {error.strerror}.") from None
