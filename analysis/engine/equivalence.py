@@ -212,8 +212,8 @@ def make_pairs(sample: Sample, fit: Fit | None, options: Options) -> tuple[Pair,
         x, variances = sample.x, np.add.outer(sample.u**2, sample.u**2)
         if sample.covariance is not None:
             variances -= 2 * sample.covariance
-        if fit and fit.tau and fit.variance_d_without_tau is not None and options.score_with_tau:
-            variances += 2 * fit.tau**2
+        if fit and options.score_with_tau:
+            variances += 2 * fit.dark_variance
     variances = np.maximum(variances, 0)
     differences = (np.subtract.outer(x, x) * sample.scale).tolist()
     expanded = denominators = (2 * sample.scale * np.sqrt(variances)).tolist()

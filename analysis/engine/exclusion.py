@@ -56,7 +56,7 @@ def _sequential(sample: Sample, everything: Trial, test: Test) -> Exclusion:
 
 
 def _enumerate(rows: Indices, test: Test) -> list[Trial] | None:
-    """For correlated results, drift or loops, which no ranking covers. None if there are too many."""
+    """For covariances, drift or loops, which no ranking covers. None if there are too many."""
     tried = 0
     for size in range(len(rows) - 1, 1, -1):
         tried += math.comb(len(rows), size)

@@ -31,6 +31,9 @@ class InvalidInput(ValueError):
         super().__init__(message)
         self.point = point
         self.result = result
+        places = (("point", point), ("result", result))
+        if place := ", ".join(f"{name} {at}" for name, at in places if at is not None):
+            self.add_note(f"At {place}, counting from 0.")
 
 
 @dataclass(frozen=True, slots=True)

@@ -79,6 +79,8 @@ class Fit:
     interval: tuple[float, float] | None = None
     intervals_d: Floats | None = None
     tau: float | None = None
+    dark_variance: float = 0.0
+    """What tau adds to the variance of one result, where the method can score with it."""
     variance_d_without_tau: Floats | None = None
     intervals_d_without_tau: Floats | None = None
     s: float | None = None
@@ -161,7 +163,7 @@ def check_range(sample: Sample) -> None:
     ):
         raise NoReference(
             "out-of-range",
-            "The values and uncertainties span more than 30 orders of magnitude. Check their units.",
+            "The values and uncertainties span over 30 orders of magnitude. Check their units.",
             sample.positions(np.flatnonzero(beyond)),
         )
 

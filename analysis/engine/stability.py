@@ -12,7 +12,7 @@ from .evaluation import evaluate
 from .inputs import InvalidInput, Options, Point, Result, TransferStandard
 from .sample import Floats
 from .transfer import transfer_uncertainty
-from .validation import is_number, is_positive
+from .validation import check_options, is_number, is_positive
 from .verdicts import SLACK
 
 Finding = Literal["stable", "drift", "step", "scatter", "too-few"]
@@ -96,6 +96,7 @@ def examine_repeats(
     """
     if len(times) != len(values) or (u is not None and len(u) != len(values)):
         raise InvalidInput("Each run needs a time and a value, and all or none an uncertainty.")
+    check_options(Options(alpha=alpha))
     for index, (time, value) in enumerate(zip(times, values, strict=True)):
         if not (is_number(time) and is_number(value) and (u is None or is_positive(u[index]))):
             fault = "A run needs a finite time and value, and an uncertainty above zero."

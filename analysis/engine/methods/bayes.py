@@ -159,13 +159,15 @@ def bayes(sample: Sample, members: Mask, options: Options) -> Fit:
     own = sample.u**2
     own[members] = [(mass * sigma2).sum() for sigma2 in grid.sigma2]
     u_y, of_tau = math.sqrt(variance), mass.sum(axis=1)
+    dark_variance = float(of_tau @ grid.tau**2)
     return Fit(
         y,
         u_y,
         sample.x - y,
-        own + variance + of_tau @ grid.tau**2,
+        own + variance + dark_variance,
         interval=(_quantile(grid, mass, 0.025, y, u_y), _quantile(grid, mass, 0.975, y, u_y)),
         tau=float(of_tau @ grid.tau),
+        dark_variance=dark_variance,
         variance_d_without_tau=own + variance,
         covariance_y=np.zeros((len(own), len(own))),
         notes=notes,

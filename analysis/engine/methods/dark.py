@@ -11,6 +11,8 @@ import numpy as np
 from ..linear import deviations, normalised, sum_of_others
 from ..sample import Floats, NoReference
 
+NEWTON_STEPS = 12
+
 
 def _residuals(x: Floats, precision: Floats) -> Floats:
     return deviations(x, normalised(precision))[1]
@@ -60,6 +62,37 @@ def _restricted_likelihood(x: Floats, v: Floats, tau2: Floats) -> tuple[Floats, 
     return height, (pulls * pulls).sum(axis=-1) - q_slope(precision)
 
 
+def _climb(x: Floats, v: Floats, low: Floats, high: Floats) -> Floats:
+    """The peak of each row's restricted likelihood between `low` and `high`.
+
+    Newton's steps on its derivative, with bisection where they leave the bracket or are slow.
+    """
+    tau2, least = (low + high) / 2, v.min(axis=-1)
+    rows = np.arange(len(x))
+    for step in range(NEWTON_STEPS + 64):
+        at = tau2[rows]
+        precision = 1 / (v[rows] + at[:, None])
+        pulls = precision * _residuals(x[rows], precision)
+        total, weights = precision.sum(axis=-1), normalised(precision)
+        rise = (pulls * pulls).sum(axis=-1) - q_slope(precision)
+        typical = (weights * precision).sum(axis=-1)
+        bend = (
+            2 * (precision * pulls * pulls).sum(axis=-1)
+            - 2 * (precision * pulls).sum(axis=-1) ** 2 / total
+            - (precision * precision * (1 - 2 * weights)).sum(axis=-1)
+            - typical**2
+        )
+        low, high = np.where(rise > 0, at, low), np.where(rise > 0, high, at)
+        newton = at + rise / np.where(bend > 0, bend, np.inf)
+        trusted = (bend > 0) & (low <= newton) & (newton <= high) & (step < NEWTON_STEPS)
+        tau2[rows] = np.where(trusted, newton, (low + high) / 2)
+        moving = abs(tau2[rows] - at) > 1e-13 * (at + least[rows])
+        rows, low, high = rows[moving], low[moving], high[moving]
+        if len(rows) == 0:
+            break
+    return tau2
+
+
 def reml(x: Floats, v: Floats) -> Floats:
     """The tau^2 of greatest restricted likelihood.
 
@@ -73,12 +106,9 @@ def reml(x: Floats, v: Floats) -> Floats:
     grid = least[:, None] * np.expm1(np.log1p(top / least)[:, None] * steps)
     height, slope = _restricted_likelihood(x[:, None], v[:, None], grid)
     rows, cells = np.nonzero((slope[:, :-1] > 0) & (slope[:, 1:] <= 0))
-    low, high = grid[rows, cells], grid[rows, cells + 1]
     x, v = x[rows], v[rows]
-    for _ in range(48):
-        middle = (low + high) / 2
-        peak, rise = _restricted_likelihood(x, v, middle)
-        low, high = np.where(rise > 0, middle, low), np.where(rise > 0, high, middle)
+    middle = _climb(x, v, grid[rows, cells], grid[rows, cells + 1])
+    peak = _restricted_likelihood(x, v, middle)[0]
     # Column 0 stands for tau = 0, and column c + 1 for a peak in cell c.
     heights = np.full_like(grid, -np.inf)
     heights[:, 0] = np.where(slope[:, 0] <= 0, height[:, 0], -np.inf)

@@ -122,7 +122,7 @@ class Model:
             variance_d,
             weights,
             u_each=np.sqrt((covariance_y * predictor).sum(axis=1)),
-            variance_pairs=np.add.outer(variance_d, variance_d) - 2 * covariance_d,
+            variance_pairs=np.add.outer(variance_d, variance_d) - (covariance_d + covariance_d.T),
             covariance_y=covariance_y,
             loops=tuple(loops),
             notes=self._notes(rows),

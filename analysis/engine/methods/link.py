@@ -22,7 +22,7 @@ class _LinkLabs:
                 "No laboratory has a result that counts at this point in both comparisons, "
                 "so the point cannot be linked.",
             )
-        self.rows: Indices = np.array(sorted(found, key=sample.order.__getitem__))
+        self.rows: Indices = np.array(found)
         labs = [parent[sample.results[row].lab] for row in self.rows]
         self.x, self.u = sample.x[self.rows], sample.u[self.rows]
         self.d_parent = np.array([lab.value - link.value for lab in labs]) / sample.scale
@@ -109,14 +109,22 @@ def linked(sample: Sample, members: Mask, options: Options, link: Link) -> Fit:
     elif test and not test.consistent:
         text = "The link laboratories disagree about the offset between the two comparisons."
         fit.notes.append(Note("link-inconsistent", text, positions))
+    if link.method == "gls" and not labs.covariance.any():
+        text = (
+            "No correlation is stated between the link laboratories' results in the two "
+            "comparisons, so least squares carries nothing over from the parent: the reference "
+            "value is their weighted mean here. State the correlation."
+        )
+        fit.notes.append(Note("link-uncorrelated", text, positions))
     offset = link.value - sample.centre
+    given = np.argsort([sample.order[row] for row in labs.rows])
     fit.link = LinkFit(
         D=offset - fit.y * scale,
         u_D=u_offset * scale,
         members=positions,
-        differences=tuple((offset + (labs.d_parent - labs.x) * scale).tolist()),
-        u_differences=tuple((np.sqrt(variances) * scale).tolist()),
-        weights=tuple(fit.weights[labs.rows].tolist()),
+        differences=tuple((offset + (labs.d_parent - labs.x) * scale)[given].tolist()),
+        u_differences=tuple((np.sqrt(variances) * scale)[given].tolist()),
+        weights=tuple(fit.weights[labs.rows[given]].tolist()),
         consistency=test,
     )
     return fit

@@ -31,7 +31,7 @@ def random_effects(sample: Sample, members: Mask, options: Options) -> Fit:
     bare = fit.variance_d
     if tau2:
         bare = linear_fit(sample.x, weights, stated).variance_d + tau2 * sum_of_others(weights**2)
-    fit.tau, fit.variance_d_without_tau = math.sqrt(tau2), bare
+    fit.tau, fit.dark_variance, fit.variance_d_without_tau = math.sqrt(tau2), tau2, bare
     if options.tau_uncertainty == "knapp-hartung":
         dof = int(members.sum()) - 1
         added = fit.u**2 * max(float(precision @ fit.d**2) / dof - 1, 0)
@@ -44,10 +44,16 @@ def random_effects(sample: Sample, members: Mask, options: Options) -> Fit:
     return fit
 
 
-def _draw_tau(x: Floats, v: Floats, generator: np.random.Generator, size: int) -> Floats:
-    """tau from a gamma distribution for Q, with the mean and variance that Q has given tau^2."""
+def _draw_tau(
+    x: Floats, v: Floats, estimate: float, generator: np.random.Generator, size: int
+) -> Floats:
+    """tau from a gamma distribution for Q, with the mean and variance that Q has given tau^2.
+
+    That tau^2 is the method's own `estimate`. Where it is zero, the observed Q says how firmly.
+    """
     precision, dof = 1 / v, len(x) - 1
-    q, slope = float(cochran_q(x, precision)), float(q_slope(precision))
+    slope = float(q_slope(precision))
+    q = dof + estimate * slope if estimate else min(float(cochran_q(x, precision)), dof)
     tau2 = (q - dof) / slope
     # Q = x'Px, and its variance is twice the trace of (P (V + tau^2 I))^2.
     weights = normalised(precision)
@@ -70,7 +76,7 @@ def _bootstrap(sample: Sample, members: Mask, options: Options, fit: Fit) -> Non
     trials, count = options.trials or REPLICATES, len(sample.x)
     v, dof, rows = sample.u**2, sample.dof(), np.flatnonzero(members)
     errors = Errors(sample, members, options.seed, np.full(count, np.inf))
-    taus = _draw_tau(sample.x[rows], v[rows], stream(options.seed, 1), trials)
+    taus = _draw_tau(sample.x[rows], v[rows], fit.dark_variance, stream(options.seed, 1), trials)
     means, with_tau, without_tau = np.empty(trials), *np.empty((2, count, trials))
     for block, part in enumerate(blocks(trials, BLOCK)):
         size = part.stop - part.start
