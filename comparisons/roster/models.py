@@ -60,12 +60,17 @@ class BlockedPeriod(Record):
 class CapabilityClaim(Record):
     """One piece of a claimed capability (CMC): a range, and an expanded uncertainty in it."""
 
+    class Unit(models.TextChoices):
+        PERCENT = "percent", "%"
+        POINT = "point", "unit of the set points"
+        RESULT = "result", "unit of the result"
+
     participation = models.ForeignKey(Participation, models.CASCADE, related_name="claims")
     position = models.PositiveSmallIntegerField()
     low = DecimalText()  # In the unit of the set points.
     high = DecimalText()
-    formula = models.CharField(max_length=500)  # A constant, or a formula of the point `x`.
-    is_relative = models.BooleanField(default=False)  # In per cent; else in the points' unit.
+    formula = models.CharField(max_length=500)  # A constant, or a formula of the point `v`.
+    unit = models.CharField(max_length=10, choices=Unit, default=Unit.PERCENT)
 
     class Meta:
         ordering = ["position"]

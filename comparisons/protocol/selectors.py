@@ -1,0 +1,125 @@
+"""The protocol as plain data: what a version stores, and what pages and documents show."""
+
+import hashlib
+import json
+from typing import Any
+
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import (
+    Artefact,
+    Attachment,
+    ChecklistItem,
+    Measurand,
+    PackingItem,
+    Protocol,
+    ProtocolVersion,
+)
+from comparisons.submissions.models import Submission
+
+Content = dict[str, Any]
+
+DATES = ("registration_due", "circulation_starts", "draft_a_due", "final_report_due")
+ANNOUNCED = ("method", "exclusion", "pilot_run")
+AMBIENT = ("temperature", "humidity", "pressure")
+TERMS = (
+    "weeks_per_lab",
+    "reporting_days",
+    "appeal_days",
+    *DATES,
+    *(f"{quantity}_{end}" for quantity in AMBIENT for end in ("min", "max")),
+    *ANNOUNCED,
+    "privacy_statement",
+)
+ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")
+MEASURAND_FIELDS = (
+    "name",
+    "symbol",
+    "unit",
+    "formula",
+    "relative_base",
+    "tolerance_percent",
+    "repeats",
+    "averaging_seconds",
+)
+COLUMN_FIELDS = ("key", "heading", "unit", "required")
+
+
+def working_copy(comparison: Comparison) -> Content:
+    """The protocol as it stands. It names no lab, so a coded report can print it."""
+    protocol = Protocol.objects.select_related("comparison").get(comparison=comparison)
+    terms = fields_of(protocol, TERMS)
+    artefacts = comparison.artefacts.prefetch_related(
+        "packing_items", "measurands__points", "measurands__columns"
+    )
+    files = comparison.protocol_attachments.filter(removed_at=None).select_related("file")
+    checklist = list(comparison.checklist_items.all())
+    return {
+        **fields_of(protocol.comparison, ("identifier", "title", "kind")),
+        "terms": terms | {name: terms[name] and terms[name].isoformat() for name in DATES},
+        "sections": [
+            {"id": str(section.id), "title": section.title, "text": section.text}
+            for section in comparison.protocol_sections.all()
+        ],
+        "artefacts": [artefact_content(artefact) for artefact in artefacts],
+        "checklists": {
+            moment: [item.text for item in checklist if item.moment == moment]
+            for moment in ChecklistItem.Moment.values
+        },
+        "attachments": [_attachment_content(attachment) for attachment in files],
+    }
+
+
+def artefact_content(artefact: Artefact) -> Content:
+    items = artefact.packing_items.all()
+    return {
+        "id": str(artefact.id),
+        **fields_of(artefact, ARTEFACT_FIELDS),
+        "parts": [item.name for item in items if item.kind == PackingItem.Kind.PART],
+        "sensors": [item.name for item in items if item.kind == PackingItem.Kind.SENSOR],
+        "measurands": [measurand_content(measurand) for measurand in artefact.measurands.all()],
+    }
+
+
+def measurand_content(measurand: Measurand) -> Content:
+    return {
+        "id": str(measurand.id),
+        **fields_of(measurand, (*MEASURAND_FIELDS, "axes")),
+        "points": [point.coordinates for point in measurand.points.all()],
+        "columns": [fields_of(column, COLUMN_FIELDS) for column in measurand.columns.all()],
+    }
+
+
+def _attachment_content(attachment: Attachment) -> Content:
+    return {
+        "id": str(attachment.id),
+        "artefact": str(attachment.artefact_id or ""),
+        **fields_of(attachment, ("kind", "caption")),
+        **fields_of(attachment.file, ("name", "sha256")),
+    }
+
+
+def fields_of(record: object, names: tuple[str, ...]) -> Content:
+    return {name: getattr(record, name) for name in names}
+
+
+def latest_version(comparison: Comparison) -> ProtocolVersion | None:
+    return comparison.protocol_versions.last()
+
+
+def protocol_for(access: Access) -> tuple[Content, ProtocolVersion | None]:
+    """What this person reads, with its version if it is one. Only the pilot reads ahead."""
+    access.require(Action.VIEW_PROTOCOL)
+    version = latest_version(access.comparison)
+    if version and not access.can(Action.EDIT_PROTOCOL):
+        return version.content, version
+    content = working_copy(access.comparison)
+    return content, version if version and version.content == content else None
+
+
+def has_results(comparison: Comparison) -> bool:
+    return Submission.objects.filter(visit__participation__comparison=comparison).exists()
+
+
+def fingerprint(content: Content) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()

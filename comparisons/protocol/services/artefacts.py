@@ -1,0 +1,96 @@
+"""The travelling standards, and what is in their cases."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.errors import Refused
+from comparisons.policy import Access
+from comparisons.protocol.models import Artefact, PackingItem
+from comparisons.protocol.selectors import ARTEFACT_FIELDS
+from comparisons.protocol.services.editing import (
+    MOST_ITEMS,
+    delete_unused,
+    editing,
+    next_position,
+    only,
+    store,
+)
+from comparisons.roster.blindness import watching_blindness
+from comparisons.roster.checks import Checks, one_of
+from comparisons.roster.services.labs import unplanned_visits
+
+
+def save_artefact(
+    access: Access,
+    *,
+    artefact_id: UUID | None = None,
+    parts: Sequence[str] | None = None,
+    sensors: Sequence[str] | None = None,
+    version: int | None = None,
+    **fields: str,
+) -> Artefact:
+    """Add an artefact, or change any of `ARTEFACT_FIELDS` and its lists.
+
+    A new one goes on every visit that has no dates yet.
+    """
+    comparison = access.comparison
+    with editing(access):
+        only(fields, ARTEFACT_FIELDS)
+        artefacts = comparison.artefacts.all()
+        if artefact_id:
+            artefact = one_of(artefacts, artefact_id)
+        else:
+            artefact = Artefact(comparison=comparison, position=next_position(artefacts))
+        former, checks = artefact.name, Checks()
+        checks.fill(artefact, {"name": former, **fields})
+        names = artefacts.exclude(id=artefact.id).values_list("name", flat=True)
+        if artefact.name.casefold() in map(str.casefold, names):
+            checks.fault(f"There is already an artefact called {artefact}.", "name")
+        lists = {
+            kind: _packing_list(checks, artefact, kind, texts)
+            for kind, texts in (("part", parts), ("sensor", sensors))
+            if texts is not None
+        }
+        checks.close()
+        store(artefact, version)
+        for kind, items in lists.items():
+            artefact.packing_items.filter(kind=kind).delete()
+            PackingItem.objects.bulk_create(items)
+        if not artefact_id:
+            artefact.visits.add(*unplanned_visits(comparison))
+        summary = f"{'Changed' if artefact_id else 'Added'} the artefact {artefact}"
+        if former and former != artefact.name:
+            summary += f", formerly {former}"
+        record_event(comparison, access.user, "protocol.artefact", summary, artefact=artefact.id)
+    return artefact
+
+
+def delete_artefact(access: Access, *, artefact_id: UUID) -> None:
+    comparison = access.comparison
+    with editing(access), watching_blindness(comparison, access.user, "an artefact was removed"):
+        artefact = one_of(comparison.artefacts.all(), artefact_id)
+        if artefact.visits.exclude(received_on=None).exists():
+            raise Refused(f"{artefact} has been to a lab, so it stays on record.")
+        artefact.attachments.filter(removed_at=None).update(removed_at=timezone.now())
+        delete_unused(artefact, artefact.name)
+        summary = f"Removed the artefact {artefact}"
+        record_event(comparison, access.user, "protocol.artefact", summary)
+
+
+def _packing_list(
+    checks: Checks, artefact: Artefact, kind: str, names: Sequence[str]
+) -> list[PackingItem]:
+    field = f"{kind}s"
+    if len(names) > MOST_ITEMS:
+        checks.fault(f"Give at most {MOST_ITEMS} lines.", field)
+    items: list[PackingItem] = []
+    for number, name in enumerate(names[:MOST_ITEMS], 1):
+        item = PackingItem(artefact=artefact, kind=kind, position=number)
+        checks.fill(item, {"name": name}, field, f"Line {number}")
+        if item.name and any(item.name == other.name for other in items):
+            checks.fault(f"“{item.name}” is listed twice. Number them.", field, f"Line {number}")
+        items.append(item)
+    return items

@@ -1,0 +1,83 @@
+"""Photos and manuals."""
+
+from io import BytesIO
+from pathlib import PurePath
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.errors import Refused
+from comparisons.files import store_file
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Attachment
+from comparisons.protocol.services.editing import editing
+from comparisons.roster.checks import Checks, one_of
+
+LARGEST_MB = 25
+_MOST_PIXELS = 60_000_000
+_LONGEST_SIDE = 1600
+
+
+def add_attachment(
+    access: Access,
+    *,
+    kind: str,
+    name: str,
+    content: bytes,
+    caption: str = "",
+    artefact_id: UUID | None = None,
+) -> Attachment:
+    """A manual is kept as it is. A photo is stored as a JPEG, without its metadata."""
+    access.require(Action.EDIT_PROTOCOL)
+    comparison, checks = access.comparison, Checks()
+    attachment = checks.fill(Attachment(comparison=comparison), {"kind": kind, "caption": caption})
+    if not 0 < len(content) <= LARGEST_MB * 2**20:
+        checks.fault(f"The file is empty, or larger than {LARGEST_MB} MB.", "file")
+    checks.close()
+    if kind == Attachment.Kind.PHOTO:
+        name, content = f"{PurePath(name).stem}.jpg", _as_jpeg(content)
+    with editing(access):
+        if artefact_id:
+            attachment.artefact = one_of(comparison.artefacts.all(), artefact_id)
+        attachment.file = store_file(comparison, name=name, content=content)
+        twin = comparison.protocol_attachments.filter(
+            removed_at=None, artefact=attachment.artefact, file__sha256=attachment.file.sha256
+        )
+        if twin.exists():
+            raise Refused("The protocol already has this file.", field="file")
+        attachment.save()
+        summary = f"Added the {kind} {attachment.file.name} to the protocol"
+        sha256 = attachment.file.sha256
+        record_event(comparison, access.user, "protocol.attachment", summary, sha256=sha256)
+    return attachment
+
+
+def remove_attachment(access: Access, *, attachment_id: UUID) -> None:
+    with editing(access):
+        attachment = one_of(access.comparison.protocol_attachments.all(), attachment_id)
+        if not attachment.removed_at:
+            attachment.removed_at = timezone.now()
+            attachment.save()
+            summary = f"Removed {attachment.file.name} from the protocol"
+            record_event(access.comparison, access.user, "protocol.attachment", summary)
+
+
+def _as_jpeg(content: bytes) -> bytes:
+    from PIL import Image, ImageOps
+
+    try:
+        source = Image.open(BytesIO(content), formats=("PNG", "JPEG", "GIF", "WEBP", "TIFF"))
+        if source.width * source.height > _MOST_PIXELS:
+            raise Refused("The photo has more than 60 million pixels.", field="file")
+        source.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+        upright = ImageOps.exif_transpose(source).convert("RGBA")
+    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
+        raise Refused(
+            "This is not a photo that can be read. Use JPEG or PNG.", field="file"
+        ) from None
+    photo = Image.new("RGB", upright.size, "white")
+    photo.paste(upright, mask=upright)
+    out = BytesIO()
+    photo.save(out, "JPEG", quality=88)
+    return out.getvalue()

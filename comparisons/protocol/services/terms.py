@@ -1,0 +1,103 @@
+"""What holds for the whole comparison: its name, deadlines, limits, method and checklists."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from itertools import pairwise
+from typing import Any
+
+from comparisons.audit import record_event
+from comparisons.models import Comparison
+from comparisons.policy import Access
+from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.models import ChecklistItem, Protocol
+from comparisons.protocol.selectors import AMBIENT, ANNOUNCED, DATES, TERMS, fields_of, has_results
+from comparisons.protocol.services.editing import MOST_ITEMS, editing, only, store
+from comparisons.roster.checks import Checks
+
+_LONGEST = {"weeks_per_lab": 52, "reporting_days": 730, "appeal_days": 730}
+
+
+def save_identity(
+    access: Access, *, identifier: str, kind: str, title: str = "", version: int | None = None
+) -> None:
+    with editing(access):
+        comparison = Comparison.objects.get(id=access.comparison.id)
+        was_coded, checks = comparison.is_coded, Checks()
+        fill_identity(checks, comparison, identifier=identifier, kind=kind, title=title)
+        if comparison.is_coded != was_coded and has_results(comparison):
+            promise = "under codes" if was_coded else "by name"
+            checks.fault(f"Labs have reported results that are to appear {promise}.", "kind")
+        checks.close()
+        store(comparison, version)
+        summary = f"Set identifier, title and kind: {comparison}, {comparison.get_kind_display()}"
+        record_event(comparison, access.user, "comparison.changed", summary)
+    access.comparison.refresh_from_db()
+
+
+def fill_identity(checks: Checks, comparison: Comparison, **values: str) -> None:
+    checks.fill(comparison, values)
+    others = Comparison.objects.exclude(id=comparison.id)
+    if others.filter(identifier__iexact=comparison.identifier).exists():
+        checks.fault("A comparison on this site already has this identifier.", "identifier")
+
+
+def save_terms(access: Access, *, version: int | None = None, **terms: Any) -> Protocol:
+    """Set any of `selectors.TERMS`; the others stay."""
+    with editing(access):
+        only(terms, TERMS)
+        protocol = Protocol.objects.get(comparison=access.comparison)
+        before = fields_of(protocol, TERMS)
+        checks = Checks()
+        checks.fill(protocol, terms)
+        _check_terms(checks, protocol)
+        changed = [name for name in TERMS if getattr(protocol, name) != before[name]]
+        if has_results(access.comparison):
+            for name in (name for name in ANNOUNCED if name in changed):
+                checks.fault(
+                    "This was announced before results came in, and stays. An evaluation can "
+                    "still use another method: the report then says so.",
+                    name,
+                )
+        checks.close()
+        store(protocol, version)
+        if changed:
+            summary = f"Changed the protocol's {', '.join(changed).replace('_', ' ')}"
+            values = {name: getattr(protocol, name) for name in changed}
+            record_event(access.comparison, access.user, "protocol.terms", summary, **values)
+    return protocol
+
+
+def _check_terms(checks: Checks, protocol: Protocol) -> None:
+    for name, choices in zip(ANNOUNCED, (METHODS, EXCLUSIONS, PILOT_RUNS), strict=True):
+        if getattr(protocol, name) not in choices:
+            checks.fault(f"Choose one of {', '.join(choices)}.", name)
+    for name, longest in _LONGEST.items():
+        if not 1 <= getattr(protocol, name) <= longest:
+            checks.fault(f"Give a number from 1 to {longest}.", name)
+    for quantity in AMBIENT:
+        checks.ordered(protocol, f"{quantity}_min", f"{quantity}_max")
+    for name in ("humidity_min", "humidity_max"):
+        if not 0 <= Decimal(getattr(protocol, name) or 0) <= 100:
+            checks.fault("Relative humidity lies between 0 and 100 %.", name)
+    # Labs may still register after the circulation has started.
+    for earlier, later in pairwise(name for name in DATES[1:] if getattr(protocol, name)):
+        checks.ordered(protocol, earlier, later)
+
+
+def save_checklists(
+    access: Access, *, receipt: Sequence[str], shipment: Sequence[str], version: int | None = None
+) -> None:
+    """The steps that a lab ticks off, beside the case, its parts and its sensors."""
+    with editing(access):
+        checks, items = Checks(), []
+        for moment, texts in (("receipt", receipt), ("shipment", shipment)):
+            if len(texts) > MOST_ITEMS:
+                checks.fault(f"Give at most {MOST_ITEMS} steps.", moment)
+            for number, text in enumerate(texts[:MOST_ITEMS], 1):
+                item = ChecklistItem(comparison=access.comparison, moment=moment, position=number)
+                items.append(checks.fill(item, {"text": text}, moment, f"Line {number}"))
+        checks.close()
+        store(Protocol.objects.get(comparison=access.comparison), version)
+        access.comparison.checklist_items.all().delete()
+        ChecklistItem.objects.bulk_create(items)
+        record_event(access.comparison, access.user, "protocol.checklists", "Set the checklists")

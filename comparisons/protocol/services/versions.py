@@ -1,0 +1,74 @@
+"""Publishing the protocol, and the labs' acceptance of it."""
+
+from uuid import UUID
+
+from comparisons.audit import record_event
+from comparisons.errors import Refused
+from comparisons.locking import writing
+from comparisons.outbox import notify
+from comparisons.policy import Access
+from comparisons.protocol.models import Acceptance, ProtocolVersion
+from comparisons.protocol.selectors import fingerprint, latest_version, working_copy
+from comparisons.protocol.services.editing import editing
+from comparisons.roster.checks import Checks, one_of
+from participants.links import absolute_url
+
+
+def publish_version(access: Access, *, note: str = "", seen: str = "") -> ProtocolVersion:
+    """Freeze the working copy and ask every lab to accept it.
+
+    `seen` is the `fingerprint` of what the pilot reviewed, in case a colleague has edited since.
+    """
+    comparison = access.comparison
+    with editing(access):
+        content, last = working_copy(comparison), latest_version(comparison)
+        if last and last.content == content:
+            return last
+        version = ProtocolVersion(
+            comparison=comparison,
+            number=last.number + 1 if last else 1,
+            content=content,
+            published_by=access.user,
+        )
+        checks = Checks()
+        checks.fill(version, {"note": note})
+        if seen and seen != fingerprint(content):
+            checks.fault("Someone changed the protocol meanwhile. Check it again, then publish.")
+        if not any(artefact["measurands"] for artefact in content["artefacts"]):
+            checks.fault("A protocol needs an artefact with a measurand.")
+        if last and not note.strip():
+            checks.fault("Tell the labs why the protocol changes.", "note")
+        checks.close()
+        version.save()
+        summary = f"Published version {version.number} of the protocol"
+        sha256 = fingerprint(content)
+        record_event(comparison, access.user, "protocol.published", summary, sha256=sha256)
+        for lab_id in access.own_lab_ids:
+            accept_version(access, version_id=version.id, participation_id=lab_id)
+        labs = comparison.participations.filter(withdrawn_on=None)
+        notify(
+            comparison,
+            subject=f"Please accept version {version.number} of the protocol",
+            body=f"Version {version.number} of the protocol is out. Read and accept it here:\n\n"
+            + absolute_url("protocol:index", comparison.id),
+            lab_ids=labs.exclude(id__in=access.own_lab_ids).values_list("id", flat=True),
+        )
+    return version
+
+
+def accept_version(access: Access, *, version_id: UUID, participation_id: UUID) -> Acceptance:
+    access.require_lab(participation_id)
+    comparison = access.comparison
+    with writing(comparison):
+        version = one_of(comparison.protocol_versions.all(), version_id)
+        if version != latest_version(comparison):
+            raise Refused("A newer version of the protocol is out. Read and accept that one.")
+        acceptance, created = Acceptance.objects.get_or_create(
+            version=version,
+            participation_id=participation_id,
+            defaults={"accepted_by": access.user},
+        )
+        if created:
+            summary = f"{acceptance.participation} accepted protocol version {version.number}"
+            record_event(comparison, access.user, "protocol.accepted", summary)
+    return acceptance

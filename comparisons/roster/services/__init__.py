@@ -1,0 +1,41 @@
+"""Every change to the labs and people of a comparison."""
+
+from comparisons.roster.services.invitations import (
+    accept_invitation,
+    invite,
+    invite_labs,
+    open_invitation,
+    renew_invitation,
+    revoke_invitation,
+)
+from comparisons.roster.services.labs import (
+    add_lab,
+    add_labs,
+    change_lab,
+    redraw_codes,
+    reinstate_lab,
+    remove_lab,
+    withdraw_lab,
+)
+from comparisons.roster.services.members import add_member, end_membership, set_own_lab
+from comparisons.roster.services.registration import register
+
+__all__ = [
+    "accept_invitation",
+    "add_lab",
+    "add_labs",
+    "add_member",
+    "change_lab",
+    "end_membership",
+    "invite",
+    "invite_labs",
+    "open_invitation",
+    "redraw_codes",
+    "register",
+    "reinstate_lab",
+    "remove_lab",
+    "renew_invitation",
+    "revoke_invitation",
+    "set_own_lab",
+    "withdraw_lab",
+]

@@ -1,0 +1,253 @@
+"""Invitations. A link alone opens no account that exists, and an address alone gives no role."""
+
+import hashlib
+import secrets
+from dataclasses import dataclass
+from datetime import timedelta
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib.auth.password_validation import validate_password
+from django.core.exceptions import ValidationError
+from django.db import IntegrityError, transaction
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.errors import Hidden, Refused
+from comparisons.locking import writing
+from comparisons.outbox import queue_mail
+from comparisons.policy import Access, Action
+from comparisons.roster.blindness import results_of_others
+from comparisons.roster.checks import Checks, one_of
+from comparisons.roster.models import Invitation, Membership, Role
+from comparisons.roster.selectors import open_invitations, uninvited_labs
+from comparisons.roster.services import members
+from participants.links import absolute_url
+from participants.models import User
+from participants.services import create_account
+
+VALID_DAYS = 30
+
+
+@dataclass(frozen=True)
+class Issued:
+    """`link` is empty if it went by mail. It cannot be had again."""
+
+    invitation: Invitation
+    link: str
+
+
+def invite(
+    access: Access,
+    *,
+    email: str,
+    role: str = Role.PARTICIPANT,
+    participation_id: UUID | None = None,
+    by_mail: bool | None = None,
+    replaces_id: UUID | None = None,
+) -> Issued:
+    """Staff invite anybody; a lab's people invite colleagues. By mail, if there is a server."""
+    if role == Role.PARTICIPANT and participation_id and not replaces_id:
+        access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
+    else:
+        access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    by_mail = settings.HAS_MAIL_SERVER if by_mail is None else by_mail
+    token = secrets.token_urlsafe(24)
+    checks = Checks()
+    invitation = Invitation(
+        comparison=comparison,
+        role=role,
+        token_sha256=_hashed(token),
+        by_mail=by_mail,
+        invited_by=access.user,
+        expires_at=timezone.now() + timedelta(days=VALID_DAYS),
+    )
+    checks.fill(invitation, {"email": email.lower()})
+    if by_mail and not settings.HAS_MAIL_SERVER:
+        checks.fault("This site has no mail server. Copy a link instead.", "by_mail")
+    with writing(comparison):
+        with checks.gathering():
+            invitation.participation = members.lab_for_role(comparison, role, participation_id)
+        checks.close()
+        if replaces_id:
+            invitation.replaces = one_of(members.current_members(comparison), replaces_id)
+        _check(access, invitation)
+        open_invitations().filter(comparison=comparison, email=invitation.email, role=role).update(
+            revoked_at=timezone.now()
+        )
+        invitation.save()
+        link = absolute_url("roster:join", token)
+        if by_mail:
+            _mail(invitation, link)
+        summary = f"Invited {invitation.email} as {_as(invitation)}"
+        summary += ", by mail" if by_mail else ", by a link to copy"
+        if _opens_closed_results(access, invitation):
+            summary += ", while the inviter's own lab had not reported"
+        record_event(comparison, access.user, "invitation.made", summary, invitation=invitation.id)
+    return Issued(invitation, "" if by_mail else link)
+
+
+def invite_labs(access: Access, *, by_mail: bool | None = None) -> list[Issued]:
+    """Invite the contact of every lab that has an address and nobody in it or invited."""
+    access.require(Action.MANAGE_ROSTER)
+    checks, issued = Checks(), []
+    with writing(access.comparison):
+        for lab in uninvited_labs().filter(comparison=access.comparison).exclude(contact_email=""):
+            with checks.gathering(place=str(lab)):
+                if any(each.invitation.email == lab.contact_email.lower() for each in issued):
+                    raise Refused(f"{lab.contact_email} is the contact of another lab too.")
+                issued.append(
+                    invite(
+                        access, email=lab.contact_email, participation_id=lab.id, by_mail=by_mail
+                    )
+                )
+        checks.close()
+    return issued
+
+
+def renew_invitation(access: Access, *, invitation_id: UUID, by_mail: bool | None = None) -> Issued:
+    """A new link in place of one that was lost or has expired."""
+    old = _managed(access, invitation_id)
+    if old.accepted_at:
+        raise Refused(f"{old.email} has already accepted this invitation.")
+    replaced = old.replaces if old.replaces and not old.replaces.ended_at else None
+    return invite(
+        access,
+        email=old.email,
+        role=old.role,
+        participation_id=old.participation_id,
+        by_mail=by_mail,
+        replaces_id=replaced.id if replaced else None,
+    )
+
+
+def revoke_invitation(access: Access, *, invitation_id: UUID) -> None:
+    with writing(access.comparison):
+        invitation = _managed(access, invitation_id)
+        if open_invitations().filter(id=invitation.id).update(revoked_at=timezone.now()):
+            summary = f"Cancelled the invitation of {invitation.email}"
+            record_event(access.comparison, access.user, "invitation.revoked", summary)
+
+
+def open_invitation(token: str) -> Invitation:
+    """The invitation behind a link that still works."""
+    found = open_invitations().filter(token_sha256=_hashed(token), expires_at__gt=timezone.now())
+    invitation = found.select_related("comparison", "participation__laboratory").first()
+    if invitation is None:
+        raise Hidden
+    return invitation
+
+
+def accept_invitation(
+    token: str, *, user: User | None = None, name: str = "", password: str = ""
+) -> Membership:
+    """Join as the signed-in `user`, or make the account if the address has none."""
+    invitation = open_invitation(token)
+    comparison = invitation.comparison
+    if user and user.email != invitation.email:
+        raise Refused(f"This invitation is for {invitation.email}. Sign in with that address.")
+    with writing(comparison):
+        invitation = open_invitation(token)
+        user = user or _new_account(invitation.email, name, password)
+        invitation.accepted_at = timezone.now()
+        invitation.save()
+        how = "mailed" if invitation.by_mail else "copied"
+        membership = members.start_membership(
+            comparison,
+            user,
+            user,
+            invitation.role,
+            invitation.participation,
+            f", through a link {how} by {invitation.invited_by.name}",
+        )
+        if invitation.replaces and invitation.replaces != membership:
+            members.close_membership(invitation.invited_by, invitation.replaces)
+            _hand_over_contact(invitation.replaces, user)
+    return membership
+
+
+def _check(access: Access, invitation: Invitation) -> None:
+    lab = invitation.participation
+    if lab and lab.withdrawn_on:
+        raise Refused(f"{lab} has withdrawn.", field="participation_id")
+    held = members.current_members(access.comparison).filter(user__email=invitation.email)
+    members.check_one_lab(held, lab)
+    if held.filter(role=invitation.role, participation=lab).exists():
+        raise Refused(f"{invitation.email} already has this role.", field="email")
+    # Whoever copies a link can open it themselves, under any address.
+    if not invitation.by_mail and _opens_closed_results(access, invitation):
+        exposed = results_of_others(access)
+        if invitation.role == Role.PARTICIPANT:
+            exposed = exposed.filter(visit__participation=lab)
+        if exposed.exists():
+            raise Refused(
+                "This link would open results that are closed to you until your own lab has "
+                "reported. Invite by mail, ask a colleague who may see them, or open the results "
+                "with a reason first."
+            )
+
+
+def _opens_closed_results(access: Access, invitation: Invitation) -> bool:
+    if not (access.is_blind and access.can(Action.MANAGE_ROSTER)):
+        return False
+    return (
+        invitation.role != Role.REVIEWER and invitation.participation_id not in access.own_lab_ids
+    )
+
+
+def _managed(access: Access, invitation_id: UUID) -> Invitation:
+    invitation = one_of(access.comparison.invitations.all(), invitation_id)
+    if invitation.role == Role.PARTICIPANT and invitation.participation_id:
+        access.require_lab(invitation.participation_id, or_else=Action.MANAGE_ROSTER)
+    else:
+        access.require(Action.MANAGE_ROSTER)
+    return invitation
+
+
+def _new_account(email: str, name: str, password: str) -> User:
+    checks = Checks()
+    name = checks.fill(User(), {"name": name}).name
+    try:
+        validate_password(password)
+    except ValidationError as error:
+        checks.fault(" ".join(error.messages), "password")
+    checks.close()
+    try:
+        with transaction.atomic():
+            return create_account(email=email, name=name, password=password)
+    except IntegrityError:
+        raise Refused(f"{email} already has an account. Sign in with it to accept.") from None
+
+
+def _hand_over_contact(former: Membership, user: User) -> None:
+    lab = former.participation
+    if lab and lab.contact_email.lower() == former.user.email:
+        lab.contact_name, lab.contact_email, lab.contact_phone = user.name, user.email, ""
+        lab.version += 1
+        lab.save()
+
+
+def _mail(invitation: Invitation, link: str) -> None:
+    comparison, inviter = invitation.comparison, invitation.invited_by
+    title = f" ({comparison.title})" if comparison.title else ""
+    queue_mail(
+        to=invitation.email,
+        comparison=comparison,
+        subject="Invitation",
+        body=(
+            f"{inviter.name} <{inviter.email}> invites you to {comparison.identifier}{title}, "
+            f"as {_as(invitation)}.\n\nAccept here:\n\n{link}\n\n"
+            f"The link works once, until {invitation.expires_at:%Y-%m-%d}. Do not pass it on."
+        ),
+        secret=True,
+    )
+
+
+def _as(invitation: Invitation) -> str:
+    lab = invitation.participation
+    return f"{invitation.role} for {lab}" if lab else str(invitation.role)
+
+
+def _hashed(token: str) -> str:
+    return hashlib.sha256(token.encode()).hexdigest()

@@ -1,0 +1,264 @@
+"""Labs join, change and withdraw."""
+
+import secrets
+from collections.abc import Collection, Mapping, Sequence
+from datetime import date
+from typing import Any
+from uuid import UUID
+
+from django.db.models import Max, ProtectedError, Q, QuerySet
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.circulation.models import Visit
+from comparisons.errors import Refused
+from comparisons.locking import claim_edit, writing
+from comparisons.models import Comparison
+from comparisons.outbox import notify
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Artefact
+from comparisons.roster.blindness import watching_blindness
+from comparisons.roster.checks import Checks, one_of
+from comparisons.roster.models import Participation, Role
+from comparisons.submissions.models import Submission
+from participants.links import absolute_url
+from participants.models import Laboratory
+
+MOST_LABS = 400
+MOST_PILOT_LABS = 2
+_CODES = [f"L{number}" for number in range(100, 1000)]
+
+
+def add_lab(
+    access: Access,
+    *,
+    acronym: str,
+    name: str = "",
+    country: str = "",
+    contact_email: str = "",
+    is_pilot: bool = False,
+    artefact_ids: Collection[UUID] | None = None,
+) -> Participation:
+    """A lab with a random code, and one undated visit of the artefacts (all, unless named)."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    checks = Checks()
+    laboratory = checks.fill(Laboratory(), {"acronym": acronym, "name": name, "country": country})
+    lab = checks.fill(Participation(comparison=comparison), {"contact_email": contact_email})
+    lab.laboratory, lab.is_pilot = laboratory, is_pilot
+    with writing(comparison):
+        _check_lab(checks, lab)
+        taken = set(comparison.participations.values_list("code", flat=True))
+        if len(taken) >= MOST_LABS:
+            checks.fault(f"A comparison holds at most {MOST_LABS} labs.")
+        if comparison.stage == Comparison.Stage.FINAL:
+            checks.fault("The final report is out, so no lab can join.")
+        checks.close()
+        lab.code = secrets.choice([code for code in _CODES if code not in taken])
+        visits = Visit.objects.filter(participation__comparison=comparison)
+        if visits.filter(Q(received_on__isnull=False) | Q(submissions__isnull=False)).exists():
+            lab.joined_late_on = timezone.localdate()
+        laboratory.save()
+        lab.save()
+        _add_visit(lab, _artefacts(comparison, artefact_ids))
+        summary = f"Added {lab}" + (", which joins late" if lab.joined_late_on else "")
+        record_event(comparison, access.user, "lab.added", summary, lab=lab.id)
+    return lab
+
+
+def add_labs(
+    access: Access,
+    *,
+    labs: Sequence[Mapping[str, Any]],
+    artefact_ids: Collection[UUID] | None = None,
+) -> list[Participation]:
+    """All or none. Each of `labs` holds arguments of `add_lab`."""
+    access.require(Action.MANAGE_ROSTER)
+    if len(labs) > MOST_LABS:
+        raise Refused(f"A comparison holds at most {MOST_LABS} labs.", field="labs")
+    checks, added = Checks(), []
+    with writing(access.comparison):
+        for number, lab in enumerate(labs, 1):
+            with checks.gathering("labs", f"Lab {number} ({str(lab.get('acronym', ''))[:40]})"):
+                added.append(add_lab(access, **{"artefact_ids": artefact_ids, **lab}))
+        checks.close()
+    return added
+
+
+def change_lab(
+    access: Access,
+    *,
+    participation_id: UUID,
+    acronym: str,
+    name: str = "",
+    country: str = "",
+    is_pilot: bool = False,
+    artefact_ids: Collection[UUID] | None = None,
+    version: int | None = None,
+) -> Participation:
+    """`artefact_ids` sets what the lab measures on its visits that have no dates yet."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison), watching_blindness(comparison, access.user, "its visit was changed"):
+        lab = one_of(comparison.participations.all(), participation_id)
+        former = str(lab)
+        checks = Checks()
+        checks.fill(lab.laboratory, {"acronym": acronym, "name": name, "country": country})
+        lab.is_pilot = is_pilot
+        _check_lab(checks, lab)
+        checks.close()
+        claim_edit(lab, lab.version if version is None else version)
+        lab.laboratory.save()
+        lab.save()
+        if artefact_ids is not None:
+            for visit in unplanned_visits(comparison).filter(participation=lab):
+                visit.artefacts.set(_artefacts(comparison, artefact_ids))
+        summary = f"Changed {former}" + (f", now called {lab}" if str(lab) != former else "")
+        record_event(comparison, access.user, "lab.changed", summary, lab=lab.id, pilot=is_pilot)
+    return lab
+
+
+def withdraw_lab(
+    access: Access, *, participation_id: UUID, reason: str, on: date | None = None
+) -> Participation:
+    """Cancel the visits that have not begun. What the lab has sealed stays on record."""
+    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison), watching_blindness(comparison, access.user, "the lab withdrew"):
+        lab = one_of(comparison.participations.all(), participation_id)
+        if lab.withdrawn_on:
+            return lab
+        checks = Checks()
+        checks.fill(lab, {"withdrawal_reason": reason}, "reason")
+        checks.fill(lab, {"withdrawn_on": on or timezone.localdate()}, "on")
+        if not reason.strip():
+            checks.fault("Give a reason.", "reason")
+        if lab.withdrawn_on and lab.withdrawn_on > timezone.localdate():
+            checks.fault("This day has not come yet.", "on")
+        _check_results_unseen(checks, lab)
+        checks.close()
+        claim_edit(lab, lab.version)
+        lab.save()
+        lab.visits.filter(received_on=None, submissions=None).update(cancelled=True)
+        lab.invitations.filter(accepted_at=None, revoked_at=None).update(revoked_at=timezone.now())
+        summary = f"{lab} withdrew: {lab.withdrawal_reason}"
+        record_event(comparison, access.user, "lab.withdrawn", summary, lab=lab.id)
+        notify(
+            comparison,
+            subject=f"{lab} has withdrawn",
+            body=f"{lab} has withdrawn. Its visits that had not begun are cancelled.\n\n"
+            + absolute_url("roster:lab", comparison.id, lab.id),
+            roles=[Role.PILOT, Role.COORDINATOR],
+            lab_ids=[lab.id],
+        )
+    return lab
+
+
+def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
+    """Undo a withdrawal. The lab gets a new, undated visit for what it has not measured."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison), watching_blindness(comparison, access.user, "the lab came back"):
+        lab = one_of(comparison.participations.all(), participation_id)
+        if not lab.withdrawn_on:
+            return lab
+        checks = Checks()
+        _check_lab(checks, lab)
+        _check_results_unseen(checks, lab)
+        checks.close()
+        lab.withdrawn_on, lab.withdrawal_reason = None, ""
+        claim_edit(lab, lab.version)
+        lab.save()
+        missed = comparison.artefacts.filter(visits__in=lab.visits.filter(cancelled=True)).exclude(
+            visits__in=lab.visits.filter(cancelled=False)
+        )
+        if missed:
+            _add_visit(lab, list(missed))
+        record_event(comparison, access.user, "lab.reinstated", f"{lab} is back", lab=lab.id)
+    return lab
+
+
+def remove_lab(access: Access, *, participation_id: UUID) -> None:
+    """Delete a lab that was added by mistake. One that has done anything withdraws instead."""
+    access.require(Action.MANAGE_ROSTER)
+    with writing(access.comparison):
+        lab = one_of(access.comparison.participations.all(), participation_id)
+        laboratory = lab.laboratory
+        try:
+            unplanned_visits(access.comparison).filter(participation=lab).delete()
+            lab.delete()
+        except ProtectedError:
+            raise Refused(
+                f"{laboratory} has people, dates or results, so it stays on record. "
+                "Withdraw it instead."
+            ) from None
+        record_event(access.comparison, access.user, "lab.removed", f"Removed {laboratory}")
+        laboratory.delete()
+
+
+def redraw_codes(access: Access) -> None:
+    """New codes for all, none of them an old one, for when the list has leaked."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison):
+        if Submission.objects.filter(visit__participation__comparison=comparison).exists():
+            raise Refused("Results have been reported under these codes, so the codes stay.")
+        labs = list(comparison.participations.all())
+        unused = sorted(set(_CODES) - {lab.code for lab in labs})
+        for lab, code in zip(labs, secrets.SystemRandom().sample(unused, len(labs)), strict=True):
+            lab.code = code
+        Participation.objects.bulk_update(labs, ["code"])
+        record_event(comparison, access.user, "codes.redrawn", "Drew new codes for all labs")
+        notify(
+            comparison,
+            subject="Your lab has a new code",
+            body="All labs have new codes. Yours is on this page:\n\n"
+            + absolute_url("comparisons:index", comparison.id),
+            lab_ids=[lab.id for lab in labs],
+        )
+
+
+def unplanned_visits(comparison: Comparison) -> QuerySet[Visit]:
+    """Visits that the schedule has not touched, and on which nothing has been reported."""
+    return Visit.objects.filter(
+        participation__comparison=comparison,
+        cancelled=False,
+        planned_start=None,
+        received_on=None,
+        submissions=None,
+    )
+
+
+def _check_lab(checks: Checks, lab: Participation) -> None:
+    others = lab.comparison.participations.exclude(id=lab.id)
+    names = others.values_list("laboratory__acronym", flat=True)
+    if str(lab).casefold() in map(str.casefold, names):
+        checks.fault(f"{lab} is on the list already.", "acronym")
+    if lab.is_pilot and others.filter(is_pilot=True, withdrawn_on=None).count() >= MOST_PILOT_LABS:
+        checks.fault("A comparison has at most two pilot labs.", "is_pilot")
+
+
+def _check_results_unseen(checks: Checks, lab: Participation) -> None:
+    released = Comparison.objects.filter(id=lab.comparison_id).exclude(
+        stage=Comparison.Stage.MEASUREMENT
+    )
+    if released.exists() and Submission.objects.filter(visit__participation=lab).exists():
+        checks.fault(
+            "A report has been released. From then on a result is changed or withdrawn only "
+            "with every participant's consent: ask for it on the result's page."
+        )
+
+
+def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Artefact]:
+    if ids is None:
+        return list(comparison.artefacts.all())
+    if not ids and comparison.artefacts.exists():
+        raise Refused("Choose at least one artefact.", field="artefact_ids")
+    return [one_of(comparison.artefacts.all(), artefact_id) for artefact_id in ids]
+
+
+def _add_visit(lab: Participation, artefacts: list[Artefact]) -> None:
+    visits = Visit.objects.filter(participation__comparison=lab.comparison)
+    last = visits.aggregate(last=Max("position"))["last"]
+    visit = Visit.objects.create(participation=lab, position=0 if last is None else last + 1)
+    visit.artefacts.set(artefacts)
