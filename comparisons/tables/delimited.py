@@ -40,8 +40,11 @@ def read_bytes(data: bytes) -> Sheet:
         text = data.decode("cp1252", errors="replace")
         notes.append("The file is not UTF-8 and was read as Windows-1252: check any names in it.")
     text = text.rstrip("\x00\x1a")
-    if re.search("[\x00-\x08]", text):
-        raise Refused(NOT_A_TABLE)
+    if control := re.search("[\x00-\x08]", text):
+        if len(re.findall("[\x00-\x08]", text[:2000])) > 3:
+            raise Refused(NOT_A_TABLE)
+        line = text.count("\n", 0, control.start()) + 1
+        raise Refused(Problem("There is a control character: the file is damaged.", f"row {line}"))
     sheet = read_text(text)
     sheet.notes += notes
     return sheet

@@ -142,4 +142,6 @@ def point_key(point: str) -> str:
     number = scan(point)
     if number and not (number.unit or number.bracket or number.spread) and in_range(number.text):
         return f"{EXACT.normalize(EXACT.plus(Decimal(number.text))):f}"
+    if ", " in point:  # several coordinates
+        return ", ".join(map(point_key, point.split(", ")))
     return " ".join(point.casefold().split())

@@ -75,6 +75,8 @@ _TRANSFER = Column(
     "u_ts", "quantity", names=_names("transfer standard uncertainty, u transfer standard")
 )
 _BASE = Column("u_base", "quantity", names=("base uncertainty",), positive=True)
+# The generated form computes this for the lab to look at. It is never read.
+CHECK = Column("check", label="Check: result from the readings")
 UNCERTAINTIES = ("uncertainty", "u", "U", "uncertainty_percent", "u_percent", "U_percent")
 
 COLUMNS = (

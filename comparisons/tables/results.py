@@ -6,14 +6,14 @@ from datetime import date
 from decimal import Decimal
 
 from comparisons.tables import units
-from comparisons.tables.blocks import Block, Line
-from comparisons.tables.cells import Cell, Sheet
+from comparisons.tables.blocks import Block, Line, is_numeric
+from comparisons.tables.cells import BLANK, Cell, Sheet
 from comparisons.tables.details import read_details
 from comparisons.tables.files import Source, load
 from comparisons.tables.headings import Column, candidates, heading, squeezed
 from comparisons.tables.numbers import Typed, negated, point_key, scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
-from comparisons.tables.result_columns import COLUMNS, READING_NAMES, UNCERTAINTIES
+from comparisons.tables.result_columns import CHECK, COLUMNS, READING_NAMES, UNCERTAINTIES
 from comparisons.tables.side_by_side import lengthen
 from comparisons.tables.table import Row, Table, choose_blocks, converted, read_block, unify_units
 from comparisons.tables.uncertainties import Uncertainties, Uncertainty
@@ -32,6 +32,7 @@ class Layout:
     point_unit: str = ""
     value_names: tuple[str, ...] = ()  # the measurand's name and symbol
     point_names: tuple[str, ...] = ()
+    axes: tuple[Column, ...] = ()  # where a point has several coordinates, a column for each
     extras: tuple[Column, ...] = ()  # the protocol's own columns
     details: tuple[Column, ...] = ()  # labelled cells around the table
     difference: str = ""  # the measurand's formula, if labs could take its sign either way
@@ -78,13 +79,17 @@ def read_results(
     """Raises `Refused` with every problem, or `Unsettled` with questions."""
     layout, inquiry, table = layout or Layout(), Inquiry(answers), Table()
     columns, sheets = result_columns(layout), load(source)
-    found = choose_blocks(sheets, columns, inquiry, rearrange=lambda b: lengthen(b, columns))
+    found = choose_blocks(
+        sheets, columns, inquiry, rearrange=lambda b: lengthen(_unchecked(b), columns)
+    )
     for block in _with_sheet_names(found, columns, layout, inquiry):
         in_value = any(_has_uncertainty(c) for line in block.lines[:50] for c in line.cells)
         one_of = () if in_value else UNCERTAINTIES
         _fill_down(read_block(block, columns, inquiry, table, one_of=one_of), inquiry)
     unify_units(table.rows, columns, inquiry)
+    _join_coordinates(table.rows, layout.axes)
     _spell_alike(table.rows)
+    _check_points(table.rows, inquiry)
     rows = _results(table, layout, inquiry)
     others: list[Sheet] = [s for s in sheets if not any(s is block.sheet for block in found)]
     around = table.outside + [Line(*row) for sheet in others for row in sheet.rows.items()]
@@ -104,16 +109,27 @@ def result_columns(layout: Layout) -> list[Column]:
             c,
             names=c.names + layout.point_names,
             unit=layout.point_unit,
-            required=layout.needs_point,
+            required=layout.needs_point and not layout.axes,
         ),
     }
     columns = [changes.get(column.key, lambda c: c)(column) for column in COLUMNS]
     taken = {column.key for column in columns}
-    return columns + [
+    return [*layout.axes, *columns] + [
         replace(extra, names=extra.names + READING_NAMES.get(extra.key, ()), required=False)
         for extra in layout.extras
         if extra.key not in taken
     ]
+
+
+def _unchecked(block: Block) -> Block:
+    """Without the generated form's last column, whose formulas need not have a value."""
+    titles = [found.text for found in block.headings]
+    if CHECK.label in titles:
+        at = titles.index(CHECK.label)
+        block.headings[at] = heading("")
+        for line in block.lines:
+            line.cells = [BLANK if n == at else cell for n, cell in enumerate(line.cells)]
+    return block
 
 
 def _has_uncertainty(cell: Cell) -> bool:
@@ -162,6 +178,23 @@ def _fill_down(rows: list[Row], inquiry: Inquiry) -> None:
                     row.cells[key] = above
                 elif answer is None:
                     row.bad += (key,)
+
+
+def _join_coordinates(rows: list[Row], axes: Sequence[Column]) -> None:
+    for row in rows:
+        if any(row[axis.key] for axis in axes):
+            row.cells["point"] = Typed(", ".join(row[axis.key] for axis in axes))
+
+
+def _check_points(rows: list[Row], inquiry: Inquiry) -> None:
+    """A slip in a point would silently split it off as a point of its own."""
+    numbered = {row["artefact"] for row in rows if is_numeric(Cell(row["point"]))}
+    for row in rows:
+        if row["value"] and row["artefact"] in numbered and "point" not in row.bad:
+            if not row["point"] and inquiry.answers.get("blank:point") != "empty":
+                inquiry.fault("The point is missing.", row.place("point"))
+            elif row["point"] and not is_numeric(Cell(row["point"])):
+                inquiry.note(f"The point {quoted(row['point'])} is not a number, as others are.")
 
 
 def _spell_alike(rows: list[Row]) -> None:

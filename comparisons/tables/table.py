@@ -206,7 +206,8 @@ def _is_outside(line: Line, block: Block, numeric: list[int], *, detached: bool)
 
 
 def _data_lines(block: Block, numeric: list[int], inquiry: Inquiry, table: Table) -> list[Line]:
-    lines, sheet = [], block.sheet.name * block.named
+    lines: list[Line] = []
+    sheet = block.sheet.name * block.named
     previous, detached = block.row, False
     for line in block.lines:
         detached = bool(lines) and (detached or line.number > previous + 1)

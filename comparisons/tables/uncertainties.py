@@ -59,6 +59,11 @@ class Uncertainties:
                 row.place(),
             )
             key = answer or key
+        if key and len(given := [row.headings[k].text for k in _PREFERRED if row[k]]) > 1:
+            self.inquiry.note(
+                f"Where {' and '.join(map(quoted, given))} are both filled in, "
+                f"{quoted(row.headings[key].text)} counts."
+            )
         if key:
             text, relative = self._size(row, key, unit)
         elif text := value.bracket or value.spread:

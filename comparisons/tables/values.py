@@ -1,5 +1,6 @@
 """Reads cells by their column's kind, in the dialect that the whole table shows."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
@@ -15,6 +16,7 @@ NUMERIC = ("number", "quantity", "point", "dof")
 _YES = {"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vrai", "✓", "included"}
 _NO = {"no", "n", "false", "f", "0", "nein", "non", "falsch", "faux", "excluded"}
 _INFINITE = {"inf", "+inf", "infinite", "infinity", "∞"}
+_ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]|#N/?[AV]|#{3,}|Err:\d+")
 _MARKS = {",": "comma", ".": "dot"}
 
 
@@ -51,7 +53,8 @@ class Dialect:
     def read(self, column: Column, cell: Cell, place: str) -> Typed | None:
         """The cell's content, or None where it is blank."""
         text = cell.text
-        if cell.stored == Stored.FAULT:
+        if cell.stored == Stored.FAULT or _ERROR.fullmatch(text):
+            text = text if cell.stored == Stored.FAULT else f"the error {text}"
             raise BadCell(
                 f"The cell holds {text}. Type the value, or recalculate and save the workbook."
             )
