@@ -3,9 +3,18 @@ from django.utils import timezone
 
 from comparisons.circulation.models import Visit
 from comparisons.fields import DecimalText, VersionedJSON
-from comparisons.models import StoredFile
+from comparisons.models import Comparison, Editable, StoredFile
 from comparisons.protocol.models import Measurand, SetPoint
+from comparisons.roster.models import Participation
 from participants.models import Record, User
+
+
+class Way(models.TextChoices):
+    FILE = "file", "Uploaded file"
+    PASTE = "paste", "Pasted table"
+    GRID = "grid", "Typed in"
+    IMPORT = "import", "Imported from the pilot's table"
+    WITHDRAWAL = "withdrawal", "Withdrawal"
 
 
 class Submission(Record):
@@ -22,11 +31,26 @@ class Submission(Record):
     measured_to = models.DateField(null=True, blank=True)
     is_late = models.BooleanField(default=False)
     sealed_at = models.DateTimeField(default=timezone.now)
+    way = models.CharField(max_length=10, choices=Way, default=Way.FILE)
+    # Decimal text under "temperature_before" to "pressure_after", in °C, % and hPa.
+    ambient = VersionedJSON(default=dict)
+    # What the checks on entry showed the lab: {"check", "row", "text"}; "row" may be null.
+    warnings = VersionedJSON(default=list)
+    notes = VersionedJSON(default=list)  # What the reader assumed, converted or left out.
+    answers = VersionedJSON(default=dict)  # With these, the file reads the same again.
+    key = models.CharField(max_length=200, blank=True)  # Makes a repeated request harmless.
+    # An import's whole table holds other labs' results; `file` is this lab's part of it.
+    imported_from = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         constraints = [
             models.UniqueConstraint(fields=["visit", "measurand", "revision"], name="revision_once")
         ]
+
+    @property
+    def is_withdrawal(self) -> bool:
+        """A withdrawal is a revision with no results."""
+        return self.way == Way.WITHDRAWAL
 
 
 class Result(Record):
@@ -50,6 +74,100 @@ class Result(Record):
     dof = DecimalText(blank=True)
     u_base = DecimalText(blank=True)  # Standard and absolute.
     readings = VersionedJSON(default=dict)  # Decimal text, by the key of the form's column.
+    measured_on = models.DateField(null=True, blank=True)
+    place = models.CharField(max_length=200, blank=True)  # In the file, such as "row 4".
 
     class Meta:
         ordering = ["position"]
+
+
+class Draft(Editable):
+    """One person's form before it is confirmed. Nobody else sees it, and nothing counts it."""
+
+    visit = models.ForeignKey(Visit, models.CASCADE, related_name="drafts")
+    measurand = models.ForeignKey(Measurand, models.CASCADE, related_name="drafts")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    way = models.CharField(max_length=10, choices=Way)
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    grid = VersionedJSON(default=dict)  # {"uncertainty": a column's key, "rows": [{key: text}]}
+    answers = VersionedJSON(default=dict)
+    conditions = VersionedJSON(default=dict)  # As typed; they overrule the file's.
+    saved_at = models.DateTimeField(default=timezone.now)
+
+
+class ImportDraft(Record):
+    """A table of several labs' results before the pilot confirms it."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="import_drafts")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    answers = VersionedJSON(default=dict)
+
+
+class ChangeRequest(Record):
+    """A form or withdrawal that came after Draft A. It is sealed once every lab has consented."""
+
+    class State(models.TextChoices):
+        OPEN = "open", "Waiting for consent"
+        APPLIED = "applied", "Agreed and sealed"
+        REFUSED = "refused", "Refused"
+        RETRACTED = "retracted", "Taken back"
+
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="change_requests")
+    measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="change_requests")
+    way = models.CharField(max_length=10, choices=Way)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    content = VersionedJSON(default=dict)  # The entry as it was confirmed: see `Entry.frozen`.
+    reason = models.TextField()
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    on_behalf = models.BooleanField(default=False)
+    is_late = models.BooleanField(default=False)
+    key = models.CharField(max_length=200, blank=True)
+    state = models.CharField(max_length=10, choices=State, default=State.OPEN)
+    requested_at = models.DateTimeField(default=timezone.now)
+    submission = models.OneToOneField(
+        Submission, models.PROTECT, null=True, related_name="change_request"
+    )
+
+    class Meta:
+        ordering = ["requested_at"]
+
+    @property
+    def is_withdrawal(self) -> bool:
+        return self.way == Way.WITHDRAWAL
+
+
+class Consent(Record):
+    """One lab's answer to a change request."""
+
+    request = models.ForeignKey(ChangeRequest, models.PROTECT, related_name="consents")
+    participation = models.ForeignKey(Participation, models.PROTECT, related_name="consents")
+    agrees = models.BooleanField()
+    remark = models.TextField(blank=True)  # On behalf: how and when the lab answered.
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    on_behalf = models.BooleanField(default=False)
+    at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["at"]
+        constraints = [
+            models.UniqueConstraint(fields=["request", "participation"], name="consent_once")
+        ]
+
+
+class Attachment(Record):
+    """A document that goes with a form. It is never read, and never removed."""
+
+    class Kind(models.TextChoices):
+        CERTIFICATE = "certificate", "Calibration certificate"
+        FACILITY = "facility", "Description of the facility"
+        OTHER = "other", "Other document"
+
+    visit = models.ForeignKey(Visit, models.PROTECT, related_name="form_attachments")
+    measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="form_attachments")
+    kind = models.CharField(max_length=20, choices=Kind)
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta:
+        ordering = ["file__stored_at"]

@@ -1,12 +1,70 @@
+from datetime import date, timedelta
+from uuid import UUID
+
 from django.db.models import Exists, OuterRef, QuerySet
 
+from comparisons.circulation.models import Visit
+from comparisons.errors import Hidden
 from comparisons.models import Comparison
-from comparisons.submissions.models import Submission
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
+from comparisons.submissions.models import ChangeRequest, Submission, Way
 
 
-def current_submissions(comparison: Comparison) -> QuerySet[Submission]:
-    """The latest revision of every form. Filter it through the policy before showing it."""
+def latest_revisions() -> QuerySet[Submission]:
+    """Of all comparisons, withdrawals included."""
     later = Submission.objects.filter(
         visit=OuterRef("visit"), measurand=OuterRef("measurand"), revision__gt=OuterRef("revision")
     )
-    return Submission.objects.filter(~Exists(later), visit__participation__comparison=comparison)
+    return Submission.objects.filter(~Exists(later))
+
+
+def current_submissions(comparison: Comparison) -> QuerySet[Submission]:
+    """The latest revision of every form that stands. Filter it through the policy to show it."""
+    latest = latest_revisions().filter(visit__participation__comparison=comparison)
+    return latest.exclude(way=Way.WITHDRAWAL)
+
+
+def change_requests(comparison: Comparison) -> QuerySet[ChangeRequest]:
+    return ChangeRequest.objects.filter(visit__participation__comparison=comparison)
+
+
+def revisions_of(visit: Visit, measurand: Measurand) -> QuerySet[Submission]:
+    return Submission.objects.filter(visit=visit, measurand=measurand).order_by("revision")
+
+
+def form_of(access: Access, visit_id: UUID, measurand_id: UUID) -> tuple[Visit, Measurand]:
+    """A form that this person may see and fill: their own lab's, or any for the pilot."""
+    visit = (
+        Visit.objects.filter(id=visit_id, participation__comparison=access.comparison)
+        .select_related("participation__laboratory")
+        .first()
+    )
+    if visit is None:
+        raise Hidden
+    access.require_lab(visit.participation_id, or_else=Action.ENTER_ON_BEHALF)
+    measurands = Measurand.objects.filter(id=measurand_id).select_related("artefact")
+    measurand = (
+        measurands.filter(artefact__visits=visit).first()
+        or measurands.filter(submissions__visit=visit).first()
+    )
+    if measurand is None:
+        raise Hidden
+    return visit, measurand
+
+
+def visible_submission(access: Access, submission_id: UUID) -> Submission:
+    found = (
+        access.with_visible_results(Submission.objects.all(), "visit__participation")
+        .select_related("visit__participation__laboratory", "measurand__artefact", "file")
+        .filter(id=submission_id)
+        .first()
+    )
+    if found is None:
+        raise Hidden
+    return found
+
+
+def form_due(visit: Visit, reporting_days: int) -> date | None:
+    """The time to report runs from shipment, so a delay in customs makes no lab late."""
+    return visit.shipped_on + timedelta(days=reporting_days) if visit.shipped_on else None

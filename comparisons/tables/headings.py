@@ -139,3 +139,7 @@ def candidates(headings: Sequence[Heading], columns: Sequence[Column]) -> dict[s
         elif score and score == best[key][0]:
             best[key][1].append(index)
     return {key: indexes for key, (_, indexes) in best.items()}
+
+
+def heading_of(column: Column) -> str:
+    return f"{column.title} ({column.unit})" if column.unit not in ("", "1") else column.title

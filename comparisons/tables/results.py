@@ -6,19 +6,25 @@ from datetime import date
 from decimal import Decimal
 
 from comparisons.tables import units
-from comparisons.tables.blocks import Block, Line, is_numeric
+from comparisons.tables.blocks import Block, Line
 from comparisons.tables.cells import BLANK, Cell, Sheet
 from comparisons.tables.details import read_details
 from comparisons.tables.files import Source, load
 from comparisons.tables.headings import Column, candidates, heading, squeezed
-from comparisons.tables.numbers import Typed, negated, point_key, scan
+from comparisons.tables.names import (
+    NAMES,
+    check_points,
+    fill_down,
+    join_coordinates,
+    locate_points,
+    spell_alike,
+)
+from comparisons.tables.numbers import negated, point_key, scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.result_columns import CHECK, COLUMNS, READING_NAMES, UNCERTAINTIES
 from comparisons.tables.side_by_side import lengthen
 from comparisons.tables.table import Row, Table, choose_blocks, converted, read_block, unify_units
 from comparisons.tables.uncertainties import Uncertainties, Uncertainty
-
-_NAMES = ("artefact", "measurand", "lab", "point")
 
 
 @dataclass(frozen=True)
@@ -32,11 +38,14 @@ class Layout:
     point_unit: str = ""
     value_names: tuple[str, ...] = ()  # the measurand's name and symbol
     point_names: tuple[str, ...] = ()
+    point_loose_names: tuple[str, ...] = ()
     axes: tuple[Column, ...] = ()  # where a point has several coordinates, a column for each
     extras: tuple[Column, ...] = ()  # the protocol's own columns
     details: tuple[Column, ...] = ()  # labelled cells around the table
     difference: str = ""  # the measurand's formula, if labs could take its sign either way
     derive: Callable[[Mapping[str, str]], Decimal | None] | None = None  # from the extras
+    # The set point that a reference reading belongs to, for a table that names no points.
+    locate: Callable[[str], str] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,10 +83,17 @@ class Reading:
 
 
 def read_results(
-    source: Source, layout: Layout | None = None, *, answers: Answers | None = None
+    source: Source,
+    layout: Layout | None = None,
+    *,
+    answers: Answers | None = None,
+    table: Table | None = None,
 ) -> Reading:
-    """Raises `Refused` with every problem, or `Unsettled` with questions."""
-    layout, inquiry, table = layout or Layout(), Inquiry(answers), Table()
+    """Raises `Refused` with every problem, or `Unsettled` with questions.
+
+    Pass an empty `table` to learn which columns were found even if the reading fails.
+    """
+    layout, inquiry, table = layout or Layout(), Inquiry(answers), table or Table()
     columns, sheets = result_columns(layout), load(source)
     found = choose_blocks(
         sheets, columns, inquiry, rearrange=lambda b: lengthen(_unchecked(b), columns)
@@ -85,11 +101,16 @@ def read_results(
     for block in _with_sheet_names(found, columns, layout, inquiry):
         in_value = any(_has_uncertainty(c) for line in block.lines[:50] for c in line.cells)
         one_of = () if in_value else UNCERTAINTIES
-        _fill_down(read_block(block, columns, inquiry, table, one_of=one_of), inquiry)
+        fill_down(read_block(block, columns, inquiry, table, one_of=one_of), inquiry)
     unify_units(table.rows, columns, inquiry)
-    _join_coordinates(table.rows, layout.axes)
-    _spell_alike(table.rows)
-    _check_points(table.rows, inquiry)
+    if layout.locate and "point" not in table.columns:
+        if "reference" not in table.columns or inquiry.answers.get("points") == "column":
+            table.rows, table.outside = [], []
+            return read_results(sheets, replace(layout, locate=None), answers=answers, table=table)
+        locate_points(table.rows, layout.locate, inquiry)
+    join_coordinates(table.rows, layout.axes)
+    spell_alike(table.rows)
+    check_points(table.rows, inquiry)
     rows = _results(table, layout, inquiry)
     others: list[Sheet] = [s for s in sheets if not any(s is block.sheet for block in found)]
     around = table.outside + [Line(*row) for sheet in others for row in sheet.rows.items()]
@@ -108,8 +129,9 @@ def result_columns(layout: Layout) -> list[Column]:
         "point": lambda c: replace(
             c,
             names=c.names + layout.point_names,
+            loose_names=c.loose_names + layout.point_loose_names,
             unit=layout.point_unit,
-            required=layout.needs_point and not layout.axes,
+            required=layout.needs_point and not layout.axes and not layout.locate,
         ),
     }
     columns = [changes.get(column.key, lambda c: c)(column) for column in COLUMNS]
@@ -160,56 +182,6 @@ def _with_sheet_names(
     return found
 
 
-def _fill_down(rows: list[Row], inquiry: Inquiry) -> None:
-    """Merged cells saved as CSV leave a name in their first row only."""
-    for key in _NAMES:
-        above: Typed | None = None
-        for row in rows:
-            if key in row.cells:
-                above = row.cells[key]
-            elif above and row["value"] and key not in row.bad:
-                answer = inquiry.ask(
-                    f"blank:{key}",
-                    f"The {key} is empty. Is it {quoted(above.text)}, as in the row above?",
-                    {"above": "Yes: an empty cell repeats the one above", "empty": "No"},
-                    row.place(key),
-                )
-                if answer == "above":
-                    row.cells[key] = above
-                elif answer is None:
-                    row.bad += (key,)
-
-
-def _join_coordinates(rows: list[Row], axes: Sequence[Column]) -> None:
-    for row in rows:
-        if any(row[axis.key] for axis in axes):
-            row.cells["point"] = Typed(", ".join(row[axis.key] for axis in axes))
-
-
-def _check_points(rows: list[Row], inquiry: Inquiry) -> None:
-    """A slip in a point would silently split it off as a point of its own."""
-    numbered = {row["artefact"] for row in rows if is_numeric(Cell(row["point"]))}
-    for row in rows:
-        if row["value"] and row["artefact"] in numbered and "point" not in row.bad:
-            if not row["point"] and inquiry.answers.get("blank:point") != "empty":
-                inquiry.fault("The point is missing.", row.place("point"))
-            elif row["point"] and not is_numeric(Cell(row["point"])):
-                inquiry.note(f"The point {quoted(row['point'])} is not a number, as others are.")
-
-
-def _spell_alike(rows: list[Row]) -> None:
-    first: dict[tuple[str, str], Typed] = {}
-    for key in (*_NAMES, "traceable_to"):
-        kind = "lab" if key == "traceable_to" else key
-        same: Callable[[str], str] = point_key if key == "point" else str.casefold
-        spellings: dict[str, Typed] = {}
-        for row in rows:
-            if cell := row.cells.get(key):
-                if cell.text not in spellings:
-                    spellings[cell.text] = first.setdefault((kind, same(cell.text)), cell)
-                row.cells[key] = spellings[cell.text]
-
-
 def _results(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow]:
     uncertainties = Uncertainties(table, inquiry, layout.assume_k)
     unit_at = _units(table.rows, layout, inquiry)
@@ -230,8 +202,8 @@ def _results(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow]:
         for key in needed:
             if not row[key] and key not in row.bad:
                 inquiry.fault(f"The {key} is missing.", row.place(key))
-        if not {*row.bad} & {*_NAMES}:
-            _check_once(row, seen.setdefault(tuple(row[key] for key in _NAMES), {}), inquiry)
+        if not {*row.bad} & {*NAMES}:
+            _check_once(row, seen.setdefault(tuple(row[key] for key in NAMES), {}), inquiry)
         unit = unit_at.get(_point_of(row), "")
         value = converted(row, "value", unit, inquiry)
         if uncertainty := uncertainties.of(row, unit):

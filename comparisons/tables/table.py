@@ -256,6 +256,7 @@ def read_block(
 ) -> list[Row]:
     """Adds the block's rows to `table`. One of the columns `one_of` must be there."""
     chosen = _assign(block, columns, inquiry, one_of)
+    table.choices |= _choices(block)
     used = [(column, chosen[column.key]) for column in columns if column.key in chosen]
     headings = {
         key: block.headings[n]
@@ -265,7 +266,6 @@ def read_block(
     }
     table.headings |= headings
     table.columns |= {key: letter(index) for key, index in chosen.items()}
-    table.choices |= _choices(block)
     table.outside += block.above
     lines = _data_lines(block, [n for c, n in used if c.kind in NUMERIC], inquiry, table)
     dialect = Dialect(

@@ -15,7 +15,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from comparisons.formulas import Formula
 from comparisons.formulas.syntax import PI_NAMES, Name, Node, Number
 from comparisons.tables.cells import letter
-from comparisons.tables.headings import Column
+from comparisons.tables.headings import Column, heading_of
 from comparisons.tables.numbers import scan
 from comparisons.tables.result_columns import CHECK
 
@@ -42,10 +42,6 @@ class BlankForm:
     instructions: Sequence[str]
     formula: Formula | None = None
     long_numbers: bool = False  # a spreadsheet would round them, so the cells are text
-
-
-def heading_of(column: Column) -> str:
-    return f"{column.title} ({column.unit})" if column.unit not in ("", "1") else column.title
 
 
 def write_form(form: BlankForm) -> bytes:

@@ -34,9 +34,28 @@ def test_a_number_keeps_every_digit(typed, text):
 
 @pytest.mark.parametrize(
     "typed",
-    "|abc|1,002|10²|1.2.3|12,34.5|1 2|1_000|nan|inf|1e999|1.O2|<0.1|1-2|--1|1/2|5 %|1e|0x10|1.5, 2".split(
-        "|"
-    ),  # noqa: SIM905
+    [
+        "",
+        "abc",
+        "1,002",
+        "10²",
+        "1.2.3",
+        "12,34.5",
+        "1 2",
+        "1_000",
+        "nan",
+        "inf",
+        "1e999",
+        "1.O2",
+        "<0.1",
+        "1-2",
+        "--1",
+        "1/2",
+        "5 %",
+        "1e",
+        "0x10",
+        "1.5, 2",
+    ],
 )
 def test_what_is_not_clearly_one_number_is_refused(typed):
     with pytest.raises(Refused):

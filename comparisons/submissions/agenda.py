@@ -1,0 +1,50 @@
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from django.urls import reverse
+
+from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.policy import Access, Action
+from comparisons.submissions.models import ChangeRequest
+from comparisons.submissions.progress import form_states
+
+
+@agenda_source
+def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
+    overdue = defaultdict(list)
+    for form in form_states(accesses):
+        comparison_id, visit = form.access.comparison.id, form.visit
+        if form.latest:
+            continue
+        undated = not visit.planned_start and form.run < 2
+        if form.is_own and (visit.received_on or visit.shipped_on or undated):
+            urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
+            text = f"Report your results for {form.measurand}"
+            yield Item(comparison_id, text, form.url, urgency, form.due)
+        elif form.is_overdue:
+            overdue[comparison_id].append(form)
+    for comparison_id, forms in overdue.items():
+        yield Item(
+            comparison_id,
+            "A report form is overdue" if len(forms) == 1 else f"{len(forms)} forms are overdue",
+            reverse("submissions:index", args=[comparison_id]),
+            Urgency.ALERT,
+            min(form.due for form in forms if form.due),
+            ", ".join(dict.fromkeys(form.lab for form in forms)),
+        )
+
+
+@agenda_source
+def consents_to_give(accesses: Sequence[Access]) -> Iterator[Item]:
+    by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
+    requests = ChangeRequest.objects.filter(
+        state=ChangeRequest.State.OPEN, visit__participation__comparison__in=by_comparison
+    )
+    answered = set(requests.values_list("id", "consents__participation"))
+    for request_id, comparison_id in requests.values_list("id", "visit__participation__comparison"):
+        url = reverse("submissions:change", args=[comparison_id, request_id])
+        labs = by_comparison[comparison_id].own_lab_ids
+        if any((request_id, lab) not in answered for lab in labs):
+            yield Item(comparison_id, "Give or refuse your consent to a change of a result", url)
+        else:
+            yield Item(comparison_id, "A change of a result waits for consent", url, Urgency.NOTE)

@@ -1,0 +1,107 @@
+"""The empty form of one visit and measurand: as a workbook, and as the grid's columns."""
+
+import csv
+import io
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from comparisons.circulation.models import Visit
+from comparisons.models import Comparison
+from comparisons.protocol.models import Measurand
+from comparisons.submissions.layout import (
+    CONDITIONS,
+    IDENTITY,
+    INSTRUCTIONS,
+    FormLayout,
+    form_title,
+)
+from comparisons.submissions.models import Result
+from comparisons.tables import Column
+from comparisons.tables.headings import heading_of
+
+UNCERTAINTY_KINDS = {
+    "U": "Expanded uncertainty U",
+    "u": "Standard uncertainty u",
+    "U_percent": "Relative expanded uncertainty U",
+    "u_percent": "Relative standard uncertainty u",
+}
+
+
+def form_columns(layout: FormLayout, uncertainty: str = "U") -> list[Column]:
+    unit = layout.measurand.unit
+    stated_in = "%" if uncertainty.endswith("_percent") else unit
+    return [
+        *layout.point_columns,
+        *layout.reading_columns,
+        Column("value", "quantity", "Result", unit=unit),
+        Column(
+            "uncertainty", "quantity", UNCERTAINTY_KINDS[uncertainty], unit=stated_in, positive=True
+        ),
+        Column("k", label="Coverage factor k", positive=True),
+        Column("u_base", "quantity", "Base uncertainty", unit=unit, positive=True),
+        Column("dof", "dof", "Degrees of freedom", positive=True),
+        Column("repeat", "text", "Repeat"),
+    ]
+
+
+def blank_rows(layout: FormLayout) -> list[dict[str, str]]:
+    keys = [column.key for column in layout.point_columns]
+    return [dict(zip(keys, point.coordinates, strict=False)) for point in layout.points]
+
+
+def grid_of(layout: FormLayout, results: Sequence[Result]) -> dict[str, Any]:
+    """A grid that holds `results`, to correct them, and a row for each point that they skip."""
+    keys = [column.key for column in layout.point_columns]
+    kinds = [("U" if r.k else "u") + "_percent" * r.is_relative for r in results]
+    rows = [
+        dict(zip(keys, result.point_text.split(", ", max(len(keys) - 1, 0)), strict=False))
+        | result.readings
+        | {name: getattr(result, name) for name in ("value", "k", "u_base", "dof")}
+        | {"repeat": "" if result.repeat is None else str(result.repeat)}
+        # One grid has one kind of uncertainty; one of another kind must be typed anew.
+        | {"uncertainty": result.uncertainty if kind == kinds[0] else ""}
+        for result, kind in zip(results, kinds, strict=True)
+    ]
+    reported = {result.point_id for result in results}
+    blank = zip(layout.points, blank_rows(layout), strict=True)
+    rows += [row for point, row in blank if point.id not in reported]
+    return {"uncertainty": kinds[0] if kinds else "U", "rows": rows}
+
+
+def grid_file(layout: FormLayout, grid: Mapping[str, Any]) -> bytes:
+    """What was typed, as the file that is read and sealed."""
+    columns = form_columns(layout, grid["uncertainty"])
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter="\t", lineterminator="\n")
+    writer.writerow(map(heading_of, columns))
+    writer.writerows([row.get(column.key, "") for column in columns] for row in grid["rows"])
+    return text.getvalue().encode()
+
+
+def workbook(comparison: Comparison, visit: Visit, measurand: Measurand) -> bytes:
+    from comparisons.tables.workbook import BlankForm, write_form  # Loads openpyxl.
+
+    layout = FormLayout(measurand)
+    artefact = measurand.artefact
+    made = " ".join(filter(None, (artefact.maker, artefact.type, artefact.serial_number)))
+    facts = [
+        ("Comparison", comparison.identifier),
+        (IDENTITY[0].label, form_title(visit, measurand)),
+        ("Transfer standard", made),
+        ("The result is", measurand.formula),
+        ("Set point tolerance", measurand.tolerance_percent and f"{measurand.tolerance_percent} %"),
+    ]
+    return write_form(
+        BlankForm(
+            title="Report form",
+            facts=[fact for fact in facts if fact[1]],
+            details=CONDITIONS,
+            known={},
+            columns=form_columns(layout),
+            rows=blank_rows(layout),
+            instructions=INSTRUCTIONS,
+            formula=layout.formula,
+            # With a unit, a result can have more digits than a spreadsheet keeps.
+            long_numbers=not measurand.formula and measurand.unit not in ("", "%"),
+        )
+    )

@@ -1,0 +1,128 @@
+"""A form's numbers, arranged for the pages."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal, localcontext
+from statistics import mean, stdev
+from typing import Any
+
+from comparisons.rounding import with_uncertainty
+from comparisons.submissions.entry import Entry
+from comparisons.submissions.layout import CONDITIONS, FormLayout
+from comparisons.submissions.models import Result, Submission
+from comparisons.tables import point_key
+from comparisons.tables.headings import heading_of
+
+
+@dataclass(frozen=True)
+class Shown:
+    """One row: `cells` are pairs of text and whether it differs from the revision before."""
+
+    point: str
+    cells: list[tuple[str, bool]]
+    remark: str = ""
+
+
+def entry_of_submission(submission: Submission) -> Entry:
+    days = {"measured_from": submission.measured_from, "measured_to": submission.measured_to}
+    conditions = {key: day.isoformat() for key, day in days.items() if day} | submission.ambient
+    return Entry(list(submission.results.all()), conditions, submission.warnings, submission.notes)
+
+
+def titled(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def point_heading(layout: FormLayout) -> str:
+    return ", ".join(titled(axis["name"], axis["unit"]) for axis in layout.measurand.axes)
+
+
+def _cells(result: Result, layout: FormLayout) -> dict[str, str]:
+    """By heading. Each kind of uncertainty has its own, so none can be taken for another."""
+    unit, expanded = layout.measurand.unit, result.uncertainty_kind == "expanded"
+    kind = "expanded uncertainty U" if expanded else "standard uncertainty u"
+    uncertainty = f"Relative {kind} (%)" if result.is_relative else kind[0].upper() + kind[1:]
+    return {
+        "Repeat": "" if result.repeat is None else str(result.repeat),
+        **{heading_of(c): result.readings.get(c.key, "") for c in layout.reading_columns},
+        titled("Result", unit): result.value,
+        uncertainty if result.is_relative else titled(uncertainty, unit): result.uncertainty,
+        "k": result.k,
+        titled("Base uncertainty", unit): result.u_base,
+        "Degrees of freedom": result.dof,
+        "Date": str(result.measured_on or "").replace("-", "\N{NON-BREAKING HYPHEN}"),
+    }
+
+
+def _headings(rows: Sequence[Mapping[str, str]]) -> list[str]:
+    every = dict.fromkeys(heading for row in rows for heading in row)
+    return [heading for heading in every if any(row.get(heading) for row in rows)]
+
+
+def as_read(entry: Entry, layout: FormLayout) -> dict[str, Any]:
+    """The context of `submissions/as_read.html`."""
+    cells = [_cells(result, layout) for result in entry.results]
+    headings, warned = _headings(cells), {warning["row"] for warning in entry.warnings}
+    rows = [
+        Shown(
+            result.point_text,
+            [(row.get(heading, ""), False) for heading in headings],
+            "Not evaluated" if not result.point_id else "Check" * (result.position in warned),
+        )
+        for result, row in zip(entry.results, cells, strict=True)
+    ]
+    reported = {result.point_id for result in entry.results}
+    return {
+        "point_heading": point_heading(layout),
+        "headings": headings,
+        "rows": rows,
+        "has_remarks": any(row.remark for row in rows),
+        "skipped": [str(point) for point in layout.points if point.id not in reported],
+        "repeats": repeats_of(entry.results),
+        "warnings": entry.warnings,
+        "notes": entry.notes,
+        "conditions": [
+            (heading_of(c), entry.conditions[c.key])
+            for c in CONDITIONS
+            if c.key in entry.conditions
+        ],
+    }
+
+
+def repeats_of(results: Sequence[Result]) -> list[tuple[str, int, str, str]]:
+    """Point, count, mean, and the mean's type A uncertainty s/√n (JCGM 100, 4.2.3)."""
+    at = defaultdict(list)
+    for result in results:
+        at[result.point_text].append(Decimal(result.value))
+    with localcontext(prec=60):
+        return [
+            (point, len(xs), *with_uncertainty(mean(xs), stdev(xs) / Decimal(len(xs)).sqrt()))
+            for point, xs in at.items()
+            if len(xs) > 1
+        ]
+
+
+def side_by_side(entries: Sequence[Entry], layout: FormLayout) -> dict[str, Any]:
+    """The context of `submissions/side_by_side.html`: a group of columns for each entry."""
+    points: dict[tuple[str, int | None], str] = {}
+    tables = []
+    for entry in entries:
+        table = {}
+        for result in entry.results:
+            key = point_key(result.point_text), result.repeat
+            points.setdefault(key, result.point_text)
+            table[key] = _cells(result, layout)
+        tables.append(table)
+    groups = [_headings(list(table.values())) or ["Withdrawn"] for table in tables]
+    rows = []
+    for key, point in points.items():
+        cells = []
+        for number, (table, headings) in enumerate(zip(tables, groups, strict=True)):
+            now, before = table.get(key, {}), tables[max(number - 1, 0)].get(key, {})
+            dropped = bool(before) and not now
+            cells += [
+                (now.get(h, ""), dropped or now.get(h, "") != before.get(h, "")) for h in headings
+            ]
+        rows.append(Shown(point, cells))
+    return {"point_heading": point_heading(layout), "groups": groups, "rows": rows}

@@ -1,0 +1,214 @@
+"""An entry: one form as it was read and checked, before it is sealed."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from comparisons import certificates
+from comparisons.circulation.models import Visit
+from comparisons.errors import Problem, Refused
+from comparisons.protocol.models import Measurand
+from comparisons.submissions import checks
+from comparisons.submissions.layout import AMBIENT, CONDITIONS, INSTRUCTIONS, FormLayout, form_title
+from comparisons.submissions.models import Result
+from comparisons.tables import ResultRow, Source, Table, read_number, read_results
+from comparisons.tables.certificate_sheet import certificate_sheet
+from comparisons.tables.questions import Answers, Inquiry, quoted
+
+_FIELDS = [
+    *("position", "place", "point_text", "repeat", "value", "readings"),
+    *("uncertainty", "uncertainty_kind", "k", "is_relative", "dof", "u_base"),
+]
+_LONGEST_NUMBER = 80
+_LONGEST_POINT = 200
+MOST_ROWS = 5_000
+
+
+@dataclass
+class Entry:
+    """`results` are not saved. `conditions` holds ISO dates and decimal text."""
+
+    results: list[Result] = field(default_factory=list)
+    conditions: dict[str, str] = field(default_factory=dict)
+    warnings: list[dict[str, Any]] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    answers: dict[str, str] = field(default_factory=dict)
+
+    def frozen(self) -> dict[str, Any]:
+        results = [
+            {name: getattr(result, name) for name in _FIELDS}
+            | {"measured_on": str(result.measured_on or "")}
+            for result in self.results
+        ]
+        return vars(self) | {"results": results}
+
+    @classmethod
+    def thawed(cls, content: Mapping[str, Any], layout: FormLayout) -> "Entry":
+        results = [
+            Result(
+                **each | {"measured_on": day_of(each["measured_on"])},
+                point=layout.point_at(each["point_text"]),
+            )
+            for each in content["results"]
+        ]
+        return cls(**{**content, "results": results})
+
+    @property
+    def fingerprint(self) -> str:
+        """Changes with anything that the lab was shown."""
+        shown = [self.frozen(), [str(result.point_id) for result in self.results]]
+        return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()
+
+
+def day_of(text: str | None) -> date | None:
+    return date.fromisoformat(text) if text else None
+
+
+def read_entry(
+    content: bytes | str,
+    visit: Visit,
+    measurand: Measurand,
+    *,
+    answers: Answers,
+    conditions: Mapping[str, str],
+    on_behalf: bool,
+    table: Table | None = None,
+) -> Entry:
+    """Raises `Refused` with every problem, or `Unsettled` with questions."""
+    layout, inquiry = FormLayout(measurand), Inquiry(answers)
+    source: Source = content
+    if isinstance(content, bytes) and certificates.is_certificate(content):
+        source = certificate_sheet(content, layout.for_reader, inquiry)
+    reading = read_results(source, layout.for_reader, answers=answers, table=table)
+    details = dict(reading.details)
+    title, stated = form_title(visit, measurand), details.pop("form_for", "")
+    if stated and stated.split() != title.split():
+        inquiry.ask(
+            "form",
+            f"This workbook was made for {quoted(stated)}, but this form is {quoted(title)}. "
+            "If it is the wrong file, upload the right one below.",
+            {"right": "It is the right file: its numbers belong to this form"},
+        )
+    rows = _own_rows(reading.rows, inquiry)
+    for name in ("u_ts", "traceable_to"):
+        if any(getattr(row, name) for row in rows):
+            inquiry.note(f"The column “{name}” was not read: the pilot enters that.")
+    if not all(row.include for row in rows):
+        inquiry.note("Which results enter the reference value is the pilot's decision.")
+    entry = entry_of(rows, layout, visit, inquiry, {**details, **conditions}, strict=not on_behalf)
+    inquiry.close()
+    notes = [n for n in reading.notes if not any(quoted(own) in n for own in INSTRUCTIONS)]
+    entry.notes, entry.answers = [*notes, *inquiry.notes], dict(answers)
+    return entry
+
+
+def _own_rows(rows: list[ResultRow], inquiry: Inquiry) -> list[ResultRow]:
+    """A lab may keep all its artefacts in one table."""
+    for key in ("lab", "artefact", "measurand"):
+        names = list(dict.fromkeys(getattr(row, key) for row in rows))
+        if len(names) > 1:
+            chosen = inquiry.ask(
+                f"only:{key}",
+                f"The table has more than one {key}. Which rows belong to this form?",
+                {name or "-": quoted(name) if name else f"Those with no {key}" for name in names},
+            )
+            inquiry.close()
+            rows = [row for row in rows if (getattr(row, key) or "-") == chosen]
+            inquiry.note(f"Only the rows of the {key} {quoted(str(chosen))} were read.")
+    return rows
+
+
+def entry_of(
+    rows: Sequence[ResultRow],
+    layout: FormLayout,
+    visit: Visit,
+    inquiry: Inquiry,
+    conditions: Mapping[str, str],
+    *,
+    strict: bool,
+) -> Entry:
+    """Faults go to `inquiry`. Only a lab's own form is refused for a missing reading."""
+    if len(rows) > MOST_ROWS:
+        raise Refused(f"One form holds at most {MOST_ROWS} results; this has {len(rows)}.")
+    results = [_result(position, row, layout, inquiry) for position, row in enumerate(rows)]
+    known = {key: text for key, text in conditions.items() if text}
+    if days := sorted(row.date.isoformat() for row in rows if row.date):
+        known = {"measured_from": days[0], "measured_to": days[-1]} | known
+    if known.get("measured_to", "9") < known.get("measured_from", ""):
+        inquiry.fault("The last day of measurement is before the first.")
+    for column in layout.readings:
+        for result in results if strict and column.required else ():
+            if column.key not in result.readings:
+                inquiry.fault(f"The protocol requires {quoted(column.heading)}.", result.place)
+    warnings = [] if inquiry.faults else checks.on_entry(results, known, layout, visit)
+    return Entry(results, known, warnings)
+
+
+def _result(position: int, row: ResultRow, layout: FormLayout, inquiry: Inquiry) -> Result:
+    repeat = None
+    if row.repeat:
+        digits = row.repeat.removesuffix(".0")
+        if digits.isascii() and digits.isdigit() and len(digits) < 5:
+            repeat = int(digits)
+        else:
+            inquiry.fault(f"Number the repeats 1, 2, 3, not {quoted(row.repeat)}.", row.place)
+    of_reference = layout.measurand.relative_base == Measurand.RelativeBase.REFERENCE
+    base = row.extras.get("reference", "") if of_reference else row.value
+    relative = row.uncertainty.relative or (row.u_base and row.u_base.relative)
+    if relative and not Decimal(base or 0):
+        what = "reference reading" if of_reference else "result"
+        inquiry.fault(
+            f"The uncertainty is in per cent of the {what}, which is missing or zero.", row.place
+        )
+    u_base = ""
+    if row.u_base:
+        plain = not row.u_base.k and not row.u_base.relative
+        u_base = row.u_base.text if plain else f"{row.u_base.standard(base or '0'):.12g}"
+    numbers = [row.value, row.uncertainty.text, row.uncertainty.k, row.dof, u_base]
+    if max(map(len, numbers)) > _LONGEST_NUMBER or len(row.point) > _LONGEST_POINT:
+        inquiry.fault(f"A cell is longer than {_LONGEST_NUMBER} characters.", row.place)
+    return Result(
+        position=position,
+        point=layout.point_at(row.point),
+        point_text=row.point,
+        repeat=repeat,
+        value=row.value,
+        uncertainty=row.uncertainty.text,
+        uncertainty_kind=row.uncertainty.kind,
+        k=row.uncertainty.k,
+        is_relative=row.uncertainty.relative,
+        dof=row.dof,
+        u_base=u_base,
+        readings=dict(row.extras),
+        measured_on=row.date,
+        place=row.place[:200],
+    )
+
+
+def checked_conditions(typed: Mapping[str, object]) -> dict[str, str]:
+    """Dates and ambient values from a form or the API. An empty one clears the file's."""
+    columns = {column.key: column for column in CONDITIONS}
+    conditions, problems = {}, []
+    for key, given in typed.items():
+        text = "" if given is None else str(given).strip()
+        try:
+            if key not in columns:
+                raise Refused(f"{quoted(key)} is none of {', '.join(columns)}.", field=key)
+            if columns[key] in AMBIENT:
+                conditions[key] = text and read_number(text, unit=columns[key].unit, field=key)
+            else:
+                conditions[key] = text and date.fromisoformat(text).isoformat()
+        except ValueError:
+            problems.append(Problem("Write the date as 2025-03-31.", field=key))
+        except Refused as refusal:
+            problems += refusal.problems
+    first, last = conditions.get("measured_from"), conditions.get("measured_to")
+    if first and last and last < first:
+        problems.append(Problem("The last day is before the first.", field="measured_to"))
+    if problems:
+        raise Refused(*problems)
+    return conditions

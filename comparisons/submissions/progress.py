@@ -1,0 +1,84 @@
+"""Where each form stands, for the overview and the agenda, in a fixed number of queries."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from uuid import UUID
+
+from django.db.models import Count, Q
+from django.urls import reverse
+from django.utils import timezone
+
+from comparisons.circulation.models import Visit
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand, Protocol
+from comparisons.submissions.models import Submission
+from comparisons.submissions.selectors import form_due, latest_revisions
+
+
+@dataclass
+class FormState:
+    access: Access
+    visit: Visit
+    measurand: Measurand
+    latest: Submission | None
+    due: date | None
+    run: int = 0  # Only for a lab that measures several times.
+
+    @property
+    def url(self) -> str:
+        ids = [self.access.comparison.id, self.visit.id, self.measurand.id]
+        return reverse("submissions:form", args=ids)
+
+    @property
+    def is_own(self) -> bool:
+        return self.access.acts_for(self.visit.participation_id)
+
+    @property
+    def is_overdue(self) -> bool:
+        return not self.latest and self.due is not None and self.due < timezone.localdate()
+
+    @property
+    def lab(self) -> str:
+        return f"{self.visit.participation}" + (f", run {self.run}" if self.run else "")
+
+
+def form_states(accesses: Sequence[Access]) -> list[FormState]:
+    """Every form that these people may see, in the order of the visits."""
+    by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
+    whole = [key for key, access in by_comparison.items() if access.can(Action.VIEW_RESULTS)]
+    own = [lab for access in by_comparison.values() for lab in access.own_lab_ids]
+    visits = Visit.objects.filter(Q(participation__comparison__in=whole) | Q(participation__in=own))
+    protocols = Protocol.objects.filter(comparison__in=by_comparison)
+    days = dict(protocols.values_list("comparison", "reporting_days"))
+    measurands = defaultdict(list)
+    for measurand in Measurand.objects.filter(
+        artefact__comparison__in=by_comparison
+    ).select_related("artefact"):
+        measurands[measurand.artefact.comparison_id].append(measurand)
+    measured = set(visits.values_list("id", "artefacts"))
+    latest = {
+        (each.visit_id, each.measurand_id): each
+        for each in latest_revisions()
+        .filter(visit__in=visits)
+        .defer("notes", "answers", "ambient")
+        .annotate(points=Count("results__point", distinct=True))
+    }
+    states = []
+    runs: Counter[tuple[UUID, UUID]] = Counter()
+    for visit in visits.select_related("participation__laboratory"):
+        lab = visit.participation
+        for measurand in measurands[lab.comparison_id]:
+            sealed = latest.get((visit.id, measurand.id))
+            planned = (visit.id, measurand.artefact_id) in measured and not visit.cancelled
+            if sealed or (planned and not lab.withdrawn_on):
+                runs[lab.id, measurand.id] += planned
+                run = runs[lab.id, measurand.id] * planned
+                due = form_due(visit, days[lab.comparison_id])
+                access = by_comparison[lab.comparison_id]
+                states.append(FormState(access, visit, measurand, sealed, due, run))
+    for state in states:
+        if runs[state.visit.participation_id, state.measurand.id] < 2:
+            state.run = 0
+    return states

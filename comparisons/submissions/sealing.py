@@ -1,0 +1,91 @@
+"""From a confirmed entry to evidence. Everything here runs inside a service's `writing`."""
+
+from dataclasses import dataclass
+
+from comparisons.audit import record_event
+from comparisons.circulation.models import Visit
+from comparisons.errors import Refused
+from comparisons.models import Comparison, StoredFile
+from comparisons.outbox import notify
+from comparisons.protocol.models import Measurand
+from comparisons.roster.models import Role
+from comparisons.submissions.entry import Entry, day_of
+from comparisons.submissions.layout import AMBIENT, form_title
+from comparisons.submissions.models import Result, Submission, Way
+from comparisons.submissions.selectors import revisions_of
+from participants.links import absolute_url
+from participants.models import User
+
+
+@dataclass(frozen=True)
+class Confirmed:
+    visit: Visit
+    measurand: Measurand
+    entry: Entry
+    way: str
+    file: StoredFile
+    entered_by: User
+    on_behalf: bool
+    reason: str = ""
+    is_late: bool = False
+    key: str = ""
+    imported_from: StoredFile | None = None
+
+
+def require_open(visit: Visit, measurand: Measurand) -> None:
+    visit = Visit.objects.select_related("participation__laboratory").get(id=visit.id)
+    if visit.participation.withdrawn_on:
+        raise Refused(f"{visit.participation} has withdrawn from the comparison.")
+    if visit.cancelled:
+        raise Refused("This visit was cancelled, so it takes no form.")
+    if not visit.artefacts.filter(id=measurand.artefact_id).exists():
+        raise Refused(f"{measurand.artefact} is no longer part of this visit.")
+
+
+def seal(comparison: Comparison, form: Confirmed) -> Submission:
+    visit, measurand, entry = form.visit, form.measurand, form.entry
+    before = revisions_of(visit, measurand).last()
+    submission = Submission.objects.create(
+        visit=visit,
+        measurand=measurand,
+        revision=before.revision + 1 if before else 1,
+        reason=form.reason,
+        way=form.way,
+        file=form.file,
+        imported_from=form.imported_from,
+        entered_by=form.entered_by,
+        on_behalf=form.on_behalf,
+        is_late=before.is_late if before else form.is_late,
+        key=form.key,
+        measured_from=day_of(entry.conditions.get("measured_from")),
+        measured_to=day_of(entry.conditions.get("measured_to")),
+        ambient={c.key: entry.conditions[c.key] for c in AMBIENT if c.key in entry.conditions},
+        warnings=entry.warnings,
+        notes=entry.notes,
+        answers=entry.answers,
+    )
+    for result in entry.results:
+        result.submission = submission
+    Result.objects.bulk_create(entry.results)
+    done = "withdrawn" if submission.is_withdrawal else "sealed"
+    summary = f"Form {done}: {form_title(visit, measurand)}, revision {submission.revision}"
+    summary += ", on the lab's behalf" * form.on_behalf + ", late" * submission.is_late
+    record_event(
+        comparison,
+        form.entered_by,
+        f"form.{done}",
+        summary,
+        submission=submission.id,
+        file_sha256=form.file.sha256,
+        entry_sha256=entry.fingerprint,
+    )
+    if form.way != Way.IMPORT:
+        link = absolute_url("submissions:receipt", comparison.id, submission.id)
+        notify(
+            comparison,
+            subject=f"Receipt: form {done}",
+            body=f"{summary}.\n\nThe receipt shows what is on record:\n{link}\n",
+            roles=[Role.PILOT],
+            lab_ids=[visit.participation_id],
+        )
+    return submission

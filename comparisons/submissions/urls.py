@@ -1,0 +1,21 @@
+from django.urls import path
+
+from comparisons.submissions.views import changes, drafts, forms, receipts
+
+app_name = "submissions"
+ROOT = "c/<uuid:comparison_id>/results/"
+FORM = ROOT + "<uuid:visit_id>/<uuid:measurand_id>/"
+RECEIPT = ROOT + "receipts/<uuid:submission_id>/"
+
+urlpatterns = [
+    path(ROOT, forms.index, name="index"),
+    path(FORM, forms.form, name="form"),
+    path(FORM + "form.xlsx", forms.workbook, name="workbook"),
+    path(FORM + "grid/", drafts.grid, name="grid"),
+    path(FORM + "revisions/", receipts.revisions, name="revisions"),
+    path(ROOT + "drafts/<uuid:draft_id>/", drafts.draft, name="draft"),
+    path(RECEIPT, receipts.receipt, name="receipt"),
+    path(RECEIPT + "original", receipts.original, name="original"),
+    path(ROOT + "documents/<uuid:attachment_id>", receipts.document, name="document"),
+    path(ROOT + "changes/<uuid:changerequest_id>/", changes.change, name="change"),
+]

@@ -1,0 +1,109 @@
+"""The overview of forms, and the page from which one is reported."""
+
+from collections import defaultdict
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+
+from comparisons.files import attachment
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
+from comparisons.submissions import blank_form, drafts, services
+from comparisons.submissions.consent import needs_consent
+from comparisons.submissions.forms import AttachmentForm, PasteForm, UploadForm, WithdrawalForm
+from comparisons.submissions.layout import form_title
+from comparisons.submissions.models import ChangeRequest
+from comparisons.submissions.progress import form_states
+from comparisons.submissions.selectors import change_requests, form_due, form_of, revisions_of
+from comparisons.submissions.views.frame import form_context, pressed, to_outcome
+from comparisons.web import comparison_view, refusals_on
+
+
+@comparison_view(Action.VIEW_FORMS)
+def index(request: HttpRequest, access: Access) -> HttpResponseBase:
+    by_measurand = defaultdict(list)
+    for state in form_states([access]):
+        by_measurand[state.measurand].append(state)
+    groups = [
+        (measurand, states, sum(bool(s.latest and not s.latest.is_withdrawal) for s in states))
+        for measurand, states in by_measurand.items()
+    ]
+    groups.sort(key=lambda group: (group[0].artefact.position, group[0].position))
+    context = {
+        "groups": groups,
+        "changes": change_requests(access.comparison).defer("content"),
+        "may_import": access.can(Action.ENTER_ON_BEHALF) and not needs_consent(access.comparison),
+    }
+    return render(request, "submissions/index.html", context)
+
+
+@comparison_view(Action.VIEW_FORMS)
+def form(
+    request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID
+) -> HttpResponseBase:
+    visit, measurand = form_of(access, visit_id, measurand_id)
+
+    def start(content: bytes | str, name: str = "") -> HttpResponseBase:
+        draft = drafts.start_draft(
+            access, visit_id=visit_id, measurand_id=measurand_id, content=content, name=name
+        )
+        return redirect("submissions:draft", access.comparison.id, draft.id)
+
+    upload = UploadForm(data := pressed(request, "upload"), data and request.FILES)
+    if upload.is_valid():
+        with refusals_on(upload):
+            return start(upload.cleaned_data["file"].read(), upload.cleaned_data["file"].name)
+    paste = PasteForm(pressed(request, "paste"))
+    if paste.is_valid():
+        with refusals_on(paste):
+            return start(paste.cleaned_data["text"])
+    attach = AttachmentForm(data := pressed(request, "attach"), data and request.FILES, prefix="a")
+    if attach.is_valid():
+        with refusals_on(attach):
+            services.attach_document(
+                access,
+                visit_id=visit_id,
+                measurand_id=measurand_id,
+                kind=attach.cleaned_data["kind"],
+                name=attach.cleaned_data["file"].name,
+                content=attach.cleaned_data["file"].read(services.ATTACHMENT_BYTES + 1),
+            )
+            messages.success(request, "The document is attached.")
+            return redirect(request.path)
+    withdraw = WithdrawalForm(pressed(request, "withdraw"))
+    if withdraw.is_valid():
+        with refusals_on(withdraw):
+            outcome = services.withdraw_form(
+                access, visit_id=visit_id, measurand_id=measurand_id, **withdraw.cleaned_data
+            )
+            return to_outcome(access, outcome)
+    revisions = list(revisions_of(visit, measurand).select_related("entered_by").reverse())
+    protocol = Protocol.objects.get(comparison=access.comparison)
+    context = form_context(access, visit, measurand) | {
+        "upload": upload,
+        "paste": paste,
+        "attach": attach,
+        "withdraw": withdraw,
+        "revisions": revisions,
+        "latest": revisions[0] if revisions else None,
+        "due": form_due(visit, protocol.reporting_days),
+        "needs_consent": needs_consent(access.comparison),
+        "drafts": drafts.own_drafts(access).filter(visit=visit, measurand=measurand),
+        "documents": visit.form_attachments.filter(measurand=measurand).select_related("file"),
+        "waiting": visit.change_requests.filter(
+            measurand=measurand, state=ChangeRequest.State.OPEN
+        ).first(),
+    }
+    return render(request, "submissions/form.html", context)
+
+
+@comparison_view(Action.VIEW_FORMS)
+def workbook(
+    request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID
+) -> HttpResponseBase:
+    visit, measurand = form_of(access, visit_id, measurand_id)
+    name = f"{access.comparison.identifier} {form_title(visit, measurand)}".replace(":", ",")
+    return attachment(f"{name}.xlsx", blank_form.workbook(access.comparison, visit, measurand))

@@ -1,0 +1,38 @@
+"""What the pages of one form have in common."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseRedirect, QueryDict
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from comparisons.circulation.models import Visit
+from comparisons.policy import Access
+from comparisons.protocol.models import Measurand
+from comparisons.submissions.layout import form_title
+from comparisons.submissions.models import Submission
+from comparisons.submissions.services import Outcome
+
+
+def pressed(request: HttpRequest, button: str) -> QueryDict | None:
+    """The posted data, if this is the one of the page's forms that was sent."""
+    return request.POST if request.POST.get("do") == button else None
+
+
+def form_context(access: Access, visit: Visit, measurand: Measurand) -> dict[str, Any]:
+    ids = [access.comparison.id, visit.id, measurand.id]
+    return {
+        "visit": visit,
+        "measurand": measurand,
+        "form_title": form_title(visit, measurand),
+        "on_behalf": not access.acts_for(visit.participation_id),
+        **{
+            f"{name}_url": reverse(f"submissions:{name}", args=ids)
+            for name in ("form", "grid", "workbook", "revisions")
+        },
+    }
+
+
+def to_outcome(access: Access, outcome: Outcome) -> HttpResponseRedirect:
+    page = "receipt" if isinstance(outcome, Submission) else "change"
+    return redirect(f"submissions:{page}", access.comparison.id, outcome.id)

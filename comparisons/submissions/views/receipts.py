@@ -1,0 +1,59 @@
+"""What is on record: receipts, revisions side by side, and the files."""
+
+from uuid import UUID
+
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import render
+
+from comparisons.errors import Hidden
+from comparisons.files import attachment, read_file
+from comparisons.policy import Access, Action
+from comparisons.submissions.display import as_read, entry_of_submission, side_by_side
+from comparisons.submissions.layout import FormLayout
+from comparisons.submissions.models import Attachment
+from comparisons.submissions.selectors import form_of, revisions_of, visible_submission
+from comparisons.submissions.views.frame import form_context
+from comparisons.web import comparison_view
+
+
+@comparison_view(Action.VIEW_FORMS)
+def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
+    submission = visible_submission(access, submission_id)
+    visit, measurand = submission.visit, submission.measurand
+    context = form_context(access, visit, measurand) | {
+        "submission": submission,
+        "latest": revisions_of(visit, measurand).last(),
+        "read": as_read(entry_of_submission(submission), FormLayout(measurand)),
+    }
+    return render(request, "submissions/receipt.html", context)
+
+
+@comparison_view(Action.VIEW_FORMS)
+def revisions(
+    request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID
+) -> HttpResponseBase:
+    visit, measurand = form_of(access, visit_id, measurand_id)
+    sealed = list(
+        revisions_of(visit, measurand).select_related("entered_by").prefetch_related("results")
+    )
+    compared = side_by_side([entry_of_submission(each) for each in sealed], FormLayout(measurand))
+    titles = [f"Revision {each.revision}" for each in sealed]
+    compared["groups"] = list(zip(titles, compared["groups"], strict=True))
+    context = form_context(access, visit, measurand) | {"revisions": sealed, "compared": compared}
+    return render(request, "submissions/revisions.html", context)
+
+
+@comparison_view(Action.VIEW_FORMS)
+def original(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
+    submission = visible_submission(access, submission_id)
+    return attachment(submission.file.name, read_file(submission.file))
+
+
+@comparison_view(Action.VIEW_FORMS)
+def document(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
+    documents = access.with_visible_results(Attachment.objects.all(), "visit__participation")
+    found = documents.filter(id=attachment_id).first()
+    if found is None:
+        raise Hidden
+    return attachment(found.file.name, read_file(found.file))

@@ -1,0 +1,87 @@
+"""Settles whose result each row is, and at which point."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+from comparisons.tables.blocks import is_numeric
+from comparisons.tables.cells import Cell
+from comparisons.tables.headings import Column
+from comparisons.tables.numbers import Typed, point_key
+from comparisons.tables.questions import Inquiry, quoted
+from comparisons.tables.table import Row
+
+NAMES = ("artefact", "measurand", "lab", "point")
+
+
+def fill_down(rows: list[Row], inquiry: Inquiry) -> None:
+    """Merged cells saved as CSV leave a name in their first row only."""
+    for key in NAMES:
+        above: Typed | None = None
+        for row in rows:
+            if key in row.cells:
+                above = row.cells[key]
+            elif above and row["value"] and key not in row.bad:
+                answer = inquiry.ask(
+                    f"blank:{key}",
+                    f"The {key} is empty. Is it {quoted(above.text)}, as in the row above?",
+                    {"above": "Yes: an empty cell repeats the one above", "empty": "No"},
+                    row.place(key),
+                )
+                if answer == "above":
+                    row.cells[key] = above
+                elif answer is None:
+                    row.bad += (key,)
+
+
+def join_coordinates(rows: list[Row], axes: Sequence[Column]) -> None:
+    for row in rows:
+        if any(row[axis.key] for axis in axes):
+            row.cells["point"] = Typed(", ".join(row[axis.key] for axis in axes))
+
+
+def check_points(rows: list[Row], inquiry: Inquiry) -> None:
+    """A slip in a point would silently split it off as a point of its own."""
+    numbered = {row["artefact"] for row in rows if is_numeric(Cell(row["point"]))}
+    for row in rows:
+        if row["value"] and row["artefact"] in numbered and "point" not in row.bad:
+            if not row["point"] and inquiry.answers.get("blank:point") != "empty":
+                inquiry.fault("The point is missing.", row.place("point"))
+            elif row["point"] and not is_numeric(Cell(row["point"])):
+                inquiry.note(f"The point {quoted(row['point'])} is not a number, as others are.")
+
+
+def spell_alike(rows: list[Row]) -> None:
+    first: dict[tuple[str, str], Typed] = {}
+    for key in (*NAMES, "traceable_to"):
+        kind = "lab" if key == "traceable_to" else key
+        same: Callable[[str], str] = point_key if key == "point" else str.casefold
+        spellings: dict[str, Typed] = {}
+        for row in rows:
+            if cell := row.cells.get(key):
+                if cell.text not in spellings:
+                    spellings[cell.text] = first.setdefault((kind, same(cell.text)), cell)
+                row.cells[key] = spellings[cell.text]
+
+
+def locate_points(rows: list[Row], locate: Callable[[str], str], inquiry: Inquiry) -> None:
+    """Certificates give the reference reading, and no set point."""
+    inquiry.ask(
+        "points",
+        "No column is headed “set point”. Where should the points come from?",
+        {
+            "reference": "From the reference readings: each row goes to the set point that it "
+            "meets, and several rows at one point are repeats",
+            "column": "From a column that I will choose",
+        },
+    )
+    inquiry.close()
+    inquiry.note("Each row's set point was found from its reference reading.")
+    at: dict[str, list[Row]] = defaultdict(list)
+    for row in rows:
+        if row["value"] and row["reference"]:
+            row.cells["point"] = Typed(locate(row["reference"]))
+            at[point_key(row["point"])].append(row)
+    for repeats in at.values():
+        if len(repeats) > 1 and not any(row["repeat"] for row in repeats):
+            for number, row in enumerate(repeats, 1):
+                row.cells["repeat"] = Typed(str(number))
