@@ -12,6 +12,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("account/reset/", password_reset.ask, name="password-reset"),
     path("account/", include("participants.urls")),
     path("", include("comparisons.urls")),
+    path("calculator/", include("comparisons.budgets.calculator_urls")),
 ]
 for module in [
     "comparisons.protocol.urls",

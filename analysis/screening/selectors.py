@@ -1,4 +1,4 @@
-"""Reads. What takes a comparison and no `Access` is unfiltered: ask the policy before showing it."""
+"""Reads. Those that take no `Access` are unfiltered: ask the policy before showing them."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,11 +15,12 @@ from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Participation
 from comparisons.submissions.models import Submission
 
-State = Literal["open", "confirmed", "corrected", "closed", "lapsed"]
+State = Literal["open", "confirmed", "corrected", "withdrawn", "closed", "lapsed"]
 _LABELS: dict[State, str] = {
     "open": "Waiting for the lab",
     "confirmed": "Confirmed",
     "corrected": "Corrected",
+    "withdrawn": "Results withdrawn",
     "closed": "Closed without an answer",
     "lapsed": "Lapsed: the lab withdrew or the visit was cancelled",
 }
@@ -32,7 +33,7 @@ _RELATED = (
 
 @dataclass(frozen=True)
 class Case:
-    """A request and what became of it. `correction` is the revision after the one in question."""
+    """A request and what became of it. `correction` is the revision that answered it."""
 
     request: CheckRequest
     closure: Closure | None
@@ -48,9 +49,8 @@ class Case:
 
     @property
     def state(self) -> State:
-        # A lab that confirms and then corrects after all has corrected.
         if self.correction:
-            return "corrected"
+            return "withdrawn" if self.correction.is_withdrawal else "corrected"
         if self.closure:
             return "confirmed" if self.closure.kind == Closure.Kind.CONFIRMED else "closed"
         gone = self.participation.withdrawn_on or self.request.submission.visit.cancelled
@@ -101,7 +101,9 @@ def cases_of(requests: QuerySet[CheckRequest]) -> list[Case]:
     for request in requests.select_related(*_RELATED):
         form = request.submission
         correction = following.get((form.visit_id, form.measurand_id, form.revision))
-        cases.append(Case(request, getattr(request, "closure", None), correction))
+        closure = getattr(request, "closure", None)
+        # A revision that comes after a closure is no answer to the request.
+        cases.append(Case(request, closure, None if closure else correction))
     return cases
 
 
@@ -111,12 +113,3 @@ def visible_case(access: Access, request_id: UUID) -> Case:
     if not found:
         raise Hidden
     return found[0]
-
-
-def visible_submission(access: Access, submission_id: UUID) -> Submission:
-    forms = Submission.objects.filter(id=submission_id).select_related(
-        "visit__participation__laboratory", "measurand__artefact"
-    )
-    if form := access.with_visible_results(forms, "visit__participation").first():
-        return form
-    raise Hidden

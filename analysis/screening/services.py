@@ -3,11 +3,10 @@
 from datetime import date, timedelta
 from uuid import UUID
 
-from django.urls import reverse
 from django.utils import timezone
 
 from analysis.screening.models import CheckRequest, Closure
-from analysis.screening.selectors import visible_case, visible_submission
+from analysis.screening.selectors import visible_case
 from comparisons.audit import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
@@ -15,7 +14,7 @@ from comparisons.models import Comparison
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
-from comparisons.submissions.selectors import current_submissions
+from comparisons.submissions.selectors import current_submissions, visible_submission
 from participants.links import absolute_url
 
 WORDING = (
@@ -51,7 +50,7 @@ def request_check(
         request = CheckRequest.objects.create(
             submission=form, wording=WORDING, due_on=due_on, sent_by=access.user
         )
-        _record(access, request, "requested", "Sent a request to check a form")
+        _record(access, request, request, "requested", "Sent a request to check a form")
         notify(
             comparison,
             lab_ids=[lab.id],
@@ -71,7 +70,13 @@ def confirm_results(access: Access, *, request_id: UUID, statement: str = "") ->
         raise Refused("Say how and when the lab confirmed its results.", field="statement")
     with writing(access.comparison):
         closure = _close(access, request_id, Closure.Kind.CONFIRMED, statement, on_behalf)
-        _record(access, closure.request, "confirmed", "Confirmed a form after a request to check")
+        _record(
+            access,
+            closure.request,
+            closure,
+            "confirmed",
+            "Confirmed a form after a request to check",
+        )
         notify(
             access.comparison,
             roles=[] if on_behalf else [Role.PILOT],
@@ -89,13 +94,19 @@ def close_request(access: Access, *, request_id: UUID, reason: str) -> Closure:
         raise Refused("Say why the request is closed without an answer.", field="reason")
     with writing(access.comparison):
         closure = _close(access, request_id, Closure.Kind.CLOSED, reason, on_behalf=False)
-        _record(access, closure.request, "closed", "Closed a request to check without an answer")
+        _record(
+            access,
+            closure.request,
+            closure,
+            "closed",
+            "Closed a request to check without an answer",
+        )
     return closure
 
 
 def link_to(request: CheckRequest) -> str:
     comparison_id = request.submission.visit.participation.comparison_id
-    return absolute_url(reverse("screening:request", args=[comparison_id, request.id]))
+    return absolute_url("screening:request", comparison_id, request.id)
 
 
 def _close(
@@ -115,7 +126,9 @@ def _close(
     )
 
 
-def _record(access: Access, request: CheckRequest, action: str, summary: str) -> None:
+def _record(
+    access: Access, request: CheckRequest, sealed: CheckRequest | Closure, action: str, summary: str
+) -> None:
     # No lab is named: staff who have not yet reported read the summary, and it would be a hint.
     record_event(
         access.comparison,
@@ -124,4 +137,5 @@ def _record(access: Access, request: CheckRequest, action: str, summary: str) ->
         summary,
         request=request.id,
         submission=request.submission_id,
+        seals=[sealed],
     )

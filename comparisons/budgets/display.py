@@ -45,6 +45,7 @@ def shown(lines: Sequence[Line], gum: "Gum", unit: str) -> Shown:
         ("Source", False, [line["source"] for line in lines]),
         ("Symbol", False, [line["symbol"] for line in lines]),
         ("Estimate", True, [as_typed(line["estimate"]) for line in lines]),
+        ("Its unit", False, [line["estimate_unit"] for line in lines]),
         ("Type", False, [line["type"] for line in lines]),
         ("Distribution", False, [line["distribution"] for line in lines]),
         ("Uncertainty", True, [as_typed(line["uncertainty"]) for line in lines]),

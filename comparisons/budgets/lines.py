@@ -23,6 +23,7 @@ class Line(TypedDict):
     source: str
     symbol: str
     estimate: str
+    estimate_unit: str
     type: str
     distribution: str
     uncertainty: str
@@ -79,6 +80,7 @@ class LineReader:
             source=row["source"] or row["symbol"],
             symbol=row["symbol"] or (row["source"] if self.has_model else ""),
             estimate=row["estimate"],
+            estimate_unit=(row.unit("estimate") or (row["unit"] if row.unit(key) else "")),
             type=kind,
             distribution=distribution,
             uncertainty=figure.text,
@@ -150,7 +152,8 @@ class LineReader:
 
     def _to_unit_of_budget(self, row: Row, key: str, unit: str, sensitivity: str) -> float:
         """A sensitivity carries the row's unit into the budget's; without one they must match."""
-        converts = sensitivity and not (abs(float(sensitivity)) == 1 and _is_comparable(unit, self))
+        comparable = units.is_ratio(unit) or units.shift(unit, self.unit) is not None
+        converts = sensitivity and not (abs(float(sensitivity)) == 1 and comparable)
         if not unit or converts or units.spelled(unit) == "1":
             return 1
         places = units.shift(unit, self.unit)
@@ -172,7 +175,7 @@ class LineReader:
             raise _fault(row, key, "A model needs each quantity's own uncertainty.")
         if not row["estimate"]:
             raise _fault(row, "estimate", "A model needs each quantity's estimate.")
-        own = row.unit("estimate") or row["unit"]
+        own = row.unit("estimate") or (row["unit"] if row.unit(key) else "")
         if units.is_ratio(unit) and units.spelled(unit) != units.spelled(own):
             answer = own or self.inquiry.ask(
                 f"relative:{row.number}",
@@ -193,10 +196,6 @@ def agrees(stated: str, computed: float) -> bool:
     last_digit = 10.0 ** int(Decimal(stated).as_tuple().exponent)
     slack = 0.02 * computed
     return -last_digit / 2 - slack <= float(stated) - computed < last_digit + slack
-
-
-def _is_comparable(unit: str, reader: LineReader) -> bool:
-    return units.is_ratio(unit) or units.shift(unit, reader.unit) is not None
 
 
 def _distribution(row: Row) -> str:

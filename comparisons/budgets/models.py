@@ -39,6 +39,10 @@ class Budget(Record):
             )
         ]
 
+    @property
+    def unit(self) -> str:
+        return "%" if self.is_relative else self.measurand.unit
+
 
 class Simulation(Record):
     """The Monte Carlo result of a budget that has a model."""

@@ -7,7 +7,9 @@ from comparisons.budgets.lines import Line, LineReader
 from comparisons.budgets.points import Points
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Column, Source, Table, load, read_table
+from comparisons.tables.headings import candidates
 from comparisons.tables.questions import Answers, Inquiry, quoted
+from comparisons.tables.table import choose_blocks
 
 MAX_LINES = 200  # In one budget.
 MAX_ROWS = 10_000  # In a file of budgets.
@@ -73,15 +75,13 @@ def _table(
         sheets.append(sheet)
         by_point |= found
     columns = columns_for(has_model=has_model) + [Column(key, "quantity") for key in by_point]
+    blocks = choose_blocks(sheets, columns, Inquiry(answers))
+    named = set(candidates(blocks[0].headings, columns))
+    # Any one of several columns will do. Where all are missing, the table reader asks.
+    needs = {"source": {"source", "symbol"}, "U": {"U", "u", "contribution", *by_point}}
+    lacking = {key for key, any_of in needs.items() if not any_of & named}
+    columns = [replace(column, required=column.key in lacking) for column in columns]
     table = read_table(sheets, columns, answers=answers)
-    lacking = set()
-    if not {"source", "symbol"} & set(table.headings):
-        lacking.add("source")
-    if not {"U", "u", "contribution", *by_point} & set(table.headings):
-        lacking.add("U")
-    if lacking:  # The table reader asks which columns these are.
-        columns = [replace(column, required=column.key in lacking) for column in columns]
-        table = read_table(sheets, columns, answers=answers)
     if len({row.sheet for row in table.rows}) > 1 and not ("point" in table.headings or by_point):
         message = "Several sheets would be added up. Give them a column “Point”, or read only one."
         raise Refused(Problem(message))

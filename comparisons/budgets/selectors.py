@@ -1,11 +1,11 @@
-"""Reads. What takes a comparison and no `Access` is unfiltered: ask the policy before showing it."""
+"""Reads. Those that take no `Access` are unfiltered: ask the policy before showing them."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 
 from comparisons.budgets.models import Budget
 from comparisons.budgets.stated import Difference, difference
@@ -15,6 +15,7 @@ from comparisons.policy import Access
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.roster.models import Participation
 from comparisons.submissions.models import Result, Submission
+from comparisons.submissions.selectors import latest_revisions
 
 Covering = Budget.points.through
 
@@ -73,11 +74,8 @@ def current_among(budgets: QuerySet[Budget]) -> list[Current]:
 
 def counted_results() -> QuerySet[Result]:
     """Results at the protocol's points, in the latest revisions of labs that still take part."""
-    later = Submission.objects.filter(
-        visit=OuterRef("visit"), measurand=OuterRef("measurand"), revision__gt=OuterRef("revision")
-    )
-    latest = Submission.objects.filter(
-        ~Exists(later), visit__cancelled=False, visit__participation__withdrawn_on=None
+    latest = latest_revisions().filter(
+        visit__cancelled=False, visit__participation__withdrawn_on=None
     )
     return Result.objects.filter(submission__in=latest, point__isnull=False)
 

@@ -197,5 +197,6 @@ def _seal(
             f"Sealed an uncertainty budget of {lab} for {first.measurand}",
             budgets=[each.budget.id for each in checked],
             sha256=file.sha256,
+            seals=[each.budget for each in checked],
         )
     return [each.budget for each in checked]

@@ -1,0 +1,32 @@
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from django.urls import reverse
+from django.utils import timezone
+
+from analysis.screening.selectors import all_open_requests
+from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.policy import Access, Action
+
+
+@agenda_source
+def requests_to_check(accesses: Sequence[Access]) -> Iterator[Item]:
+    by_comparison = defaultdict(list)
+    for request in all_open_requests().filter(
+        submission__visit__participation__comparison__in=[each.comparison for each in accesses]
+    ):
+        by_comparison[request.submission.visit.participation.comparison_id].append(request)
+    for access in accesses:
+        comparison_id = access.comparison.id
+        for request in by_comparison[comparison_id]:
+            lab, measurand = request.submission.visit.participation, request.submission.measurand
+            if access.acts_for(lab.id):
+                text, urgency = f"Check your results for {measurand}", Urgency.TO_DO
+            elif access.can(Action.SCREEN):
+                text, urgency = f"{lab} is checking its results for {measurand}", Urgency.NOTE
+            else:
+                continue
+            if request.due_on < timezone.localdate():
+                urgency = Urgency.ALERT
+            url = reverse("screening:request", args=[comparison_id, request.id])
+            yield Item(comparison_id, text, url, urgency, request.due_on)

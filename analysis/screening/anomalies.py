@@ -1,0 +1,159 @@
+"""Which results stand out. For the pilot's eyes only: all of this depends on other labs' numbers.
+
+Each result is scored against the weighted mean of the largest consistent subset, whatever the
+protocol's method, since one gross slip would drag a plain mean away from everybody.
+"""
+
+import hashlib
+import math
+import statistics
+from collections import defaultdict
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from uuid import UUID
+
+from django.core.cache import cache
+
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
+from comparisons.rounding import beside_limits, significant, with_uncertainty
+from comparisons.submissions.checks import standard_uncertainty
+from comparisons.submissions.models import Result, Submission
+from comparisons.submissions.selectors import current_submissions
+
+EN_LIMIT = 1.0
+UNCERTAINTY_RATIO = 10  # To the median of the other labs, either way.
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One form at one point. Without `En`, `remark` says why."""
+
+    point_id: UUID
+    value: Decimal
+    u: float = 0.0
+    d: float | None = None
+    U_d: float | None = None
+    En: float | None = None
+    has_odd_uncertainty: bool = False
+    remark: str = ""
+
+    @property
+    def is_far(self) -> bool:
+        return self.En is not None and abs(self.En) > EN_LIMIT
+
+    @property
+    def is_anomalous(self) -> bool:
+        return self.is_far or self.has_odd_uncertainty
+
+    @property
+    def En_text(self) -> str:
+        return "" if self.En is None else beside_limits(self.En, (EN_LIMIT,))
+
+    @property
+    def value_text(self) -> str:
+        return f"{self.value:f}"
+
+    @property
+    def u_text(self) -> str:
+        return significant(self.u) if self.u else ""
+
+    @property
+    def d_texts(self) -> tuple[str, str]:
+        return ("", "") if self.d is None or not self.U_d else with_uncertainty(self.d, self.U_d)
+
+
+def screened_forms(access: Access) -> list[Submission]:
+    """The latest revisions of labs that still take part, in the order of their visits."""
+    access.require(Action.SCREEN)
+    forms = current_submissions(access.comparison).filter(
+        visit__cancelled=False, visit__participation__withdrawn_on=None
+    )
+    related = forms.select_related("visit__participation__laboratory", "measurand__artefact")
+    return list(related.order_by("visit__position", "id"))
+
+
+def findings(access: Access, forms: list[Submission]) -> dict[UUID, list[Finding]]:
+    """By form. `forms` are all the screened forms of one measurand."""
+    access.require(Action.SCREEN)
+    measurand = forms[0].measurand
+    # Sealed forms never change, so their ids say whether a stored answer still holds.
+    inputs = [measurand.version, measurand.relative_base, *(form.id for form in forms)]
+    key = f"screening-{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
+    return cache.get_or_set(key, lambda: _findings(measurand, forms), 3600) or {}
+
+
+def _findings(measurand: Measurand, forms: list[Submission]) -> dict[UUID, list[Finding]]:
+    repeats: dict[UUID, dict[UUID, list[Result]]] = defaultdict(lambda: defaultdict(list))
+    for result in Result.objects.filter(submission__in=forms).order_by("point__position"):
+        if result.point_id:
+            repeats[result.point_id][result.submission_id].append(result)
+    found: dict[UUID, list[Finding]] = {form.id: [] for form in forms}
+    for point_id, by_form in repeats.items():
+        entries = {f: _entry(point_id, by_form[f.id], measurand) for f in forms if f.id in by_form}
+        entries |= _scored({form: entry for form, entry in entries.items() if entry.u})
+        for form, entry in entries.items():
+            found[form.id].append(entry)
+    return found
+
+
+def _entry(point_id: UUID, repeats: list[Result], measurand: Measurand) -> Finding:
+    """The mean of repeats, with the largest uncertainty, as in the evaluation."""
+    from analysis.evaluate.entries import mean_of  # SciPy
+
+    values = [Decimal(result.value) for result in repeats]
+    value = values[0] if len(values) == 1 else mean_of(values)
+    u = float(max(standard_uncertainty(result, measurand) for result in repeats))
+    if not u:
+        remark = "Its uncertainty comes to zero, or is in per cent of a missing reading."
+        return Finding(point_id, value, has_odd_uncertainty=True, remark=remark)
+    return Finding(point_id, value, u)
+
+
+def _scored(entries: dict[Submission, Finding]) -> dict[Submission, Finding]:
+    from analysis import engine  # SciPy
+
+    runs: dict[UUID, list[Submission]] = defaultdict(list)
+    for form in entries:
+        runs[form.visit.participation_id].append(form)
+    if len(runs) < 2:
+        remark = "No other lab has reported this point."
+        return {form: replace(entry, remark=remark) for form, entry in entries.items()}
+    origin = statistics.median_low(entry.value for entry in entries.values())
+    offsets = {form: float(entry.value - origin) for form, entry in entries.items()}
+    first_runs = {own[0] for own in runs.values()}
+    results = tuple(
+        engine.Result(
+            str(form.id),
+            offsets[form],
+            entry.u,
+            role="counted" if form in first_runs else "withheld",
+        )
+        for form, entry in entries.items()
+    )
+    # No allowance for the transfer standard: a slip in a pilot's run would then hide all others.
+    point, options = engine.Point(results), engine.Options(exclusion="lcs", pairwise=False)
+    remark = ""
+    try:
+        (evaluation,) = engine.evaluate([point], options)
+        if evaluation.reference is None:
+            remark = "No subset of labs stands out as consistent: the mean of all is used."
+            (evaluation,) = engine.evaluate([point], replace(options, exclusion="none"))
+    except engine.InvalidInput as error:
+        return {form: replace(entry, remark=str(error)) for form, entry in entries.items()}
+    typical = sorted((entries[own[0]].u, lab) for lab, own in runs.items())
+    scored = {}
+    for (form, entry), each in zip(entries.items(), evaluation.equivalences, strict=True):
+        others = [u for u, lab in typical if lab != form.visit.participation_id]
+        ratio = entry.u / statistics.median(others)
+        odd = abs(math.log(ratio)) > math.log(UNCERTAINTY_RATIO)
+        size = f"Its uncertainty is {significant(ratio)} times the other labs' median." * odd
+        scored[form] = replace(
+            entry,
+            d=each.d,
+            U_d=each.U_d,
+            En=each.En,
+            has_odd_uncertainty=odd,
+            remark=f"{size} {remark}".strip(),
+        )
+    return scored
