@@ -1,18 +1,20 @@
 """How an evaluation's numbers are set. Tables, placeholders and exports all come here."""
 
 from collections.abc import Iterable, Sequence
-from decimal import Decimal
+from dataclasses import replace
+from decimal import ROUND_CEILING, Context, Decimal
 
-from analysis.formats.outcome import EXCLUSION_TITLES, Consistency, LabOutcome
+from analysis.formats.outcome import EXCLUSION_TITLES, Consistency, LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed, beside_limits, fixed, significant, with_uncertainty
 from reports.content.views import Place, SeriesView, reported_row
-from reports.document.model import Cell, Column, Table
+from reports.document.model import Cell, Column, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
 
 NONE = "–"
 EXCLUSION_MARKS = {"invalid": "i", "dependent": "d", "test": "t", "pilot": "p"}
 EN = rich("$E_{'n'}$")
+_WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 Row = list[Text | Cell]
 
 
@@ -21,8 +23,9 @@ def listed(names: Iterable[str]) -> str:
     return " and ".join(filter(None, (", ".join(items[:-1]), *items[-1:])))
 
 
-def counted(number: int, one: str, many: str = "") -> str:
-    return f"{number} {one if number == 1 else many or one + 's'}"
+def counted(number: int, one: str, many: str = "", *, words: bool = False) -> str:
+    shown = _WORDS[number] if words and number < len(_WORDS) else number
+    return f"{shown} {one if number == 1 else many or one + 's'}"
 
 
 def quantity(symbol: str, view: SeriesView, group: Text = "") -> Column:
@@ -59,6 +62,18 @@ def with_u(value: float | Decimal | None, uncertainty: float | None) -> tuple[st
     return with_uncertainty(value, uncertainty)
 
 
+def rounded_up(uncertainty: float | None) -> str:
+    """For a least uncertainty, which must still do once it is rounded."""
+    if uncertainty is None:
+        return NONE
+    return significant(Context(prec=2, rounding=ROUND_CEILING).plus(Decimal(f"{uncertainty:.9g}")))
+
+
+def reference(outcome: PointOutcome) -> tuple[str, str]:
+    found = outcome.reference
+    return with_u(found.value, found.U) if found else (NONE, NONE)
+
+
 def equivalence(row: LabOutcome) -> tuple[str, str]:
     if row.d is None:
         return NONE, NONE
@@ -71,7 +86,19 @@ def score(view: SeriesView, En: float | None, verdict: str | None) -> Cell:
     """Verdicts have signs as well as colours, so that they read in greyscale."""
     if En is None:
         return Cell(NONE)
-    text = beside_limits(En, view.series.method.limits)
+    return _judged(beside_limits(En, view.series.method.limits), verdict)
+
+
+def further_scores(row: LabOutcome) -> Row:
+    """z, z', zeta and the deviation in per cent."""
+    scores = row.scores
+    if scores is None or scores.z is None:
+        return [NONE] * 4
+    z = _judged(beside_limits(scores.z, (2, 3)), scores.z_verdict)
+    return [z, decimals(scores.z_prime), decimals(scores.zeta), digits(scores.percent)]
+
+
+def _judged(text: str, verdict: str | None) -> Cell:
     if verdict == "fail":
         return Cell(text, "fail", "**")
     if verdict == "warning":
@@ -138,13 +165,11 @@ def without_empty(table: Table) -> Table:
     keep = [
         index
         for index in range(len(table.columns))
-        if any(row[index] not in ("", NONE, ()) for row in table.rows)
+        if any(cell_of(row[index]).text not in ("", NONE, ()) for row in table.rows)
     ]
-    return Table(
-        table.key,
-        table.caption,
-        [table.columns[index] for index in keep],
-        [[row[index] for index in keep] for row in table.rows],
-        table.notes,
-        sum(index < table.stub for index in keep),
+    return replace(
+        table,
+        columns=[table.columns[index] for index in keep],
+        rows=[[row[index] for index in keep] for row in table.rows],
+        stub=sum(index < table.stub for index in keep),
     )

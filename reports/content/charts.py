@@ -160,6 +160,15 @@ def equivalence_chart(view: SeriesView, place: Place) -> Chart:
     return sheets([panel], "", _d_label(view), 1)[0]
 
 
+def equivalence_charts(view: SeriesView) -> list[Chart]:
+    panels = [
+        Panel((ZERO, *_by_lab(view, place, equivalence)), _lab_axis(view), title=place[0].label)
+        for place in view.places
+        if place[1].reference
+    ]
+    return sheets(panels, "", _d_label(view), len(view.labs))
+
+
 def _point_axis(view: SeriesView, places: Sequence[Place], divided: bool = False) -> Axis:
     return Axis("category", tuple(view.point_tick(point) for point, _ in places), divided=divided)
 
@@ -300,5 +309,6 @@ def link_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
     return sheets(panels, "", view.measurand + view.per_unit, 1)
 
 
-def lower(charts: Iterable[Chart], height: float) -> list[Chart]:
-    return [replace(chart, panel_height=min(chart.panel_height, height)) for chart in charts]
+def with_height(charts: Iterable[Chart], height: float) -> list[Chart]:
+    """Sets the height of those that have one panel."""
+    return [replace(c, panel_height=height) if len(c.panels) == 1 else c for c in charts]

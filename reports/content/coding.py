@@ -10,13 +10,13 @@ from decimal import Decimal
 from analysis.evaluate.entries import mean_of, restored
 from analysis.formats.codes import relabelled
 from analysis.formats.outcome import LabOutcome, Note, PointOutcome, SeriesOutcome, Stability
-from analysis.formats.snapshot import Point, Result, Series, Snapshot, Uncertainty
+from analysis.formats.snapshot import Exclusion, Point, Result, Series, Snapshot, Uncertainty
 from reports.content.facts import Codes, Scenario
 from reports.content.views import reported_row
 
 Hide = Callable[[str], str]
 # These say that a lab measured more than once, or when.
-_TELLING_NOTES = {"one-run", "mean-of-runs", "no-date", "pilot-run-missing"}
+_TELLING_NOTES = {"one-run", "mean-of-runs", "no-date", "pilot-run-missing", "runs-independent"}
 
 
 def withheld_inputs(snapshot: Snapshot) -> dict[str, frozenset[str]]:
@@ -58,6 +58,14 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
         is_error=series.is_error,
         points=tuple(map(_point, series.points, outcomes)),
         method=series.method,
+        announced=series.announced,
+        method_reason=hide(series.method_reason),
+        exclusions=tuple(
+            Exclusion(kind=row.excluded, reason=row.reason, lab=row.lab, point=point.key)
+            for point in outcomes
+            for row in point.labs
+            if row.excluded in ("invalid", "pilot")
+        ),
         transfer_standard=series.transfer_standard,
         link=series.link,
         loop_group=series.loop_group,

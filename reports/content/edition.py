@@ -19,6 +19,7 @@ class Edition:
     facts: Facts
     scenarios: Sequence[Scenario]
     prose: Prose
+    lab_count: int  # with a code for each measurand there are more codes than labs
     coded: bool = False
     withheld: Sequence[Mapping[str, frozenset[str]]] = field(default_factory=tuple)
 
@@ -29,7 +30,7 @@ class Edition:
                 scenario.snapshot,
                 scenario.outcome,
                 withheld=self.withheld[index] if self.coded else None,
-                prefix=f"{self.scenario_slug(index)}-" if index else "",
+                prefix=f"{self.scenario_slug(index)}/" if index else "",
             )
             for index, scenario in enumerate(self.scenarios)
         ]
@@ -56,8 +57,12 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
     """Under names, or under `codes` with all that would give a name away taken out."""
     if not report.scenarios:
         raise Refused("A report needs an evaluation.")
+    outcomes = (point for series in report.scenarios[0].outcome.series for point in series.points)
+    count = len({row.lab for point in outcomes for row in point.labs})
+    if not count:
+        raise Refused("The evaluation has no result to report.")
     if codes is None:
-        return Edition(report.facts, report.scenarios, report.prose)
+        return Edition(report.facts, report.scenarios, report.prose, count)
     names, prose = Names(report, codes), report.prose
     return Edition(
         _coded_facts(report, codes, names),
@@ -67,6 +72,7 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
             {key: names.hidden_in(picture) for key, picture in prose.illustrations.items()},
             {names.hidden(key): names.hidden(text) for key, text in prose.references.items()},
         ),
+        count,
         coded=True,
         withheld=[withheld_inputs(scenario.snapshot) for scenario in report.scenarios],
     )

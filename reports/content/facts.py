@@ -186,5 +186,14 @@ class Report:
     prose: Prose = Prose()
 
 
+@dataclass(frozen=True)
+class Recipient:
+    """A lab that gets a document of its own. `code` is its label, or that by a series' key."""
+
+    name: str
+    code: str | Mapping[str, str]
+    country: str = ""
+
+
 # A lab's code by its key, or by the key of a series and its own.
 Codes = Mapping[str, str] | Callable[[str, str], str]

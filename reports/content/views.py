@@ -33,6 +33,14 @@ def capitalised(text: str) -> str:
     return text[0].upper() + text[1:] if len(first) > 3 and first.islower() else text
 
 
+def in_sentence(text: str) -> str:
+    """Lowers a capital that is there only because the text began a heading."""
+    first = text.split(" ", 1)[0].rstrip(",")
+    proper = first in ("Pitot", "Prandtl", "Coriolis", "Venturi", "Doppler", "Josephson", "Zener")
+    common = len(first) > 3 and first.istitle() and text[1:].islower() and not proper
+    return text[0].lower() + text[1:] if common else text
+
+
 def per_unit(unit: str) -> str:
     """What follows a quantity in a heading, so that the numbers under it are pure."""
     if unit in ("", "1"):
@@ -81,6 +89,51 @@ class SeriesView:
     def correlated(self) -> bool:
         return bool(self.series.covariances) or "covariances" in (self.withheld or ())
 
+    @cached_property
+    def u_ts_in(self) -> str:
+        """Where the transfer standard's uncertainty enters; empty where there is none."""
+        used = any(outcome.u_ts for _, outcome in self.places)
+        return self.series.transfer_standard.placement if used else ""
+
+    @property
+    def has_own_reference(self) -> bool:
+        """Whether the series' method, and not a link, gives any reference value."""
+        own = (outcome.reference and not outcome.link for _, outcome in self.places)
+        return not self.series.link or any(own)
+
+    @property
+    def repeated(self) -> bool:
+        pilot = self.series.pilot
+        return any(r.lab == pilot and r.run > 1 for p in self.series.points for r in p.results)
+
+    @cached_property
+    def scored(self) -> bool:
+        return any(row.d is not None for _, _, row in self.rows())
+
+    @cached_property
+    def has_z(self) -> bool:
+        return any(row.scores and row.scores.z is not None for _, _, row in self.rows())
+
+    @cached_property
+    def paired_labs(self) -> list[str]:
+        """With those of other loops."""
+        pairs = (p for _, o in self.places for p in (*o.pairs, *o.pairs_across_loops))
+        present = {lab for pair in pairs for lab in pair.labs}
+        return [lab for lab in self.labels if lab in present]
+
+    @property
+    def has_pairs(self) -> bool:
+        return bool(self.paired_labs)
+
+    @property
+    def lab_heading(self) -> str:
+        return "Code" if self.coded else "Laboratory"
+
+    @property
+    def per_reading_unit(self) -> str:
+        """A reference reading is the set point as it was realised, so it has that unit."""
+        return per_unit(self._coordinate[1]) if self._coordinate else ""
+
     @property
     def per_unit(self) -> str:
         return per_unit(self.series.unit)
@@ -109,10 +162,6 @@ class SeriesView:
     def point_slugs(self) -> dict[str, str]:
         slugs = distinct([slug(self.point_tick(point)) for point, _ in self.places])
         return {point.key: name for (point, _), name in zip(self.places, slugs, strict=True)}
-
-    def caption(self, text: str) -> str:
-        """A caption that says which series it is about."""
-        return f"{self.title}: {text}" if self.title else text[0].upper() + text[1:]
 
 
 def views_of(

@@ -54,7 +54,7 @@ def fit(table: Table, labels: Mapping[str, str], slack: float = 1.0) -> list[Par
         for column, values in zip(table.columns, cells, strict=True)
     ]
     _widen_for_groups(table.columns, sizes, slack)
-    starts = [False] * len(table.rows)
+    starts = [table.ruled] * len(table.rows)
     if table.stub > 1:
         first = [cell.text for cell in cells[0]]
         starts = [i == 0 or first[i] != first[i - 1] for i in range(len(first))]

@@ -19,7 +19,7 @@ class Picture:
 @dataclass(frozen=True)
 class Paragraph:
     text: Text
-    style: Literal["body", "note", "heading", "quote", "notice"] = "body"
+    style: Literal["body", "note", "heading", "quote", "notice", "display"] = "body"
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,7 @@ class Items:
     items: Sequence["Text | Items"]
     numbered: bool = False
     start: int = 1
+    small: bool = False
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Terms:
 
     rows: Sequence[tuple[Text, Text]]
     form: bool = False
+    narrow: bool = False  # for labels as short as symbols
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Table:
     notes: Sequence[Text] = ()
     stub: int = 1
     form: bool = False
+    ruled: bool = False  # a line between all rows
 
 
 @dataclass(frozen=True)

@@ -115,7 +115,7 @@ class HtmlWriter:
             else:
                 out += f"<li>{self.text(item)}</li>"
         if not items.numbered:
-            return f"<ul>{out}</ul>"
+            return f'<ul class="small">{out}</ul>' if items.small else f"<ul>{out}</ul>"
         reset = f' style="counter-reset: list-item {items.start - 1}"' if self.for_print else ""
         return f'<ol start="{items.start}"{reset}>{out}</ol>'
 
@@ -124,7 +124,8 @@ class HtmlWriter:
             f"<tr><th>{self.text(term)}</th><td>{self.text(value)}</td></tr>"
             for term, value in terms.rows
         )
-        return f'<table class="terms{" form" * terms.form}">{rows}</table>' if rows else ""
+        classes = "terms" + " form" * terms.form + " narrow" * terms.narrow
+        return f'<table class="{classes}">{rows}</table>' if rows else ""
 
     def _caption(self, block: Table | Figure, continued: bool) -> str:
         if not block.caption:

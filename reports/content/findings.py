@@ -1,0 +1,185 @@
+"""What an evaluation found, in sentences that prose can quote and that so stay true."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from reports.content import cells
+from reports.content.cells import counted, listed
+from reports.content.edition import Edition
+from reports.content.views import Place, SeriesView, in_sentence
+from reports.document.text import Text, joined, rich
+
+_MOST_NAMED = 8
+_ESTIMATES = {
+    "weighted-mean": "the weighted mean of the results",
+    "median-mc": "the median of the results, evaluated by Monte Carlo",
+    "mean": "the arithmetic mean of the results",
+    "median": "the median of the results",
+    "cutoff": "a weighted mean of the results with a cut-off",
+    "mandel-paule": "the Mandel-Paule mean of the results",
+    "dersimonian-laird": "the DerSimonian-Laird mean of the results",
+    "reml": "a random-effects mean of the results, by restricted maximum likelihood",
+    "power-moderated": "the power-moderated mean of the results",
+    "bayes": "a hierarchical Bayesian consensus of the results",
+    "linear-pool": "the linear pool of the results",
+    "gls": "a generalised least-squares fit to the results",
+    "reference-lab": "the result of a reference laboratory",
+    "assigned": "an assigned value",
+    "algorithm-a": "the robust mean of the results",
+}
+
+
+def _at(edition: Edition, found: Sequence[tuple[SeriesView, Sequence[Place]]]) -> str:
+    """Some points of some series, in words."""
+    parts = []
+    for view, places in found:
+        if places:
+            points = cells.where(view, places)
+            if len(places) > _MOST_NAMED and len(places) < len(view.places):
+                points = counted(len(places), "point")
+            series = in_sentence(view.title) if len(edition.views) > 1 else ""
+            parts.append(f"{points} ({series})" if points and series else points or series)
+    return "; ".join(filter(None, parts))
+
+
+def scope(edition: Edition) -> str:
+    views = edition.views
+    measurands = listed(dict.fromkeys(in_sentence(v.series.measurand) for v in views if v.series.measurand))
+    artefacts = list(dict.fromkeys(v.series.artefact for v in views if v.series.artefact))
+    text = counted(edition.lab_count, "laboratory", "laboratories", words=True).capitalize()
+    text += f" measured the {measurands}" if measurands else " reported results"
+    if artefacts:
+        standards = counted(len(artefacts), "transfer standard", words=True)
+        text += f" {'of' if measurands else 'for'} {standards} ({listed(map(in_sentence, artefacts))})"
+    points = {p.label: p for view in views for p, _ in view.places if p.label}
+    ordered = sorted((p.nominal, label) for label, p in points.items() if p.nominal is not None)
+    if len(points) == 1:
+        text += f" at {next(iter(points))}"
+    elif points:
+        text += f" at {counted(len(points), 'point', words=True)}"
+        units = {tuple(c.unit for c in point.coordinates) for point in points.values()}
+        if len(ordered) == len(points) and len(units) == 1 and len(units.pop()) == 1:
+            text += f" from {ordered[0][1]} to {ordered[-1][1]}".replace(" m/s", "\xa0m/s")
+    return text + "."
+
+
+def period(edition: Edition) -> str:
+    dates = [date for visit in edition.facts.visits for date in (visit.start, visit.end) if date]
+    if not dates:
+        return ""
+    first, last = f"{min(dates):%B %Y}", f"{max(dates):%B %Y}"
+    span = f"in {first}" if first == last else f"from {first} to {last}"
+    return f"The measurements were made {span}."
+
+
+def pilots(edition: Edition) -> str:
+    names = [lab.label for lab in edition.facts.participants if lab.pilot]
+    if edition.facts.provider:
+        return f"It was provided by {edition.facts.provider}."
+    verb = "was the pilot laboratory" if len(names) == 1 else "were the pilot laboratories"
+    return f"{listed(names)} {verb}." if names else ""
+
+
+def method(edition: Edition) -> str:
+    kinds: dict[str, list[str]] = {}
+    for view in edition.views:
+        link = view.series.link
+        kind = f"linked to that of {link.parent}" if link else _ESTIMATES[view.series.method.name]
+        kinds.setdefault(kind, []).append(in_sentence(view.title))
+    if len(kinds) == 1:
+        return f"The reference value is {next(iter(kinds))}."
+    parts = (f"{kind} ({listed(titles)})" for kind, titles in kinds.items())
+    return f"The reference value is {' or '.join(parts)}."
+
+
+def consistency(edition: Edition) -> str:
+    places = [(view, place) for view in edition.views for place in view.places]
+    tested = [test for _, (_, outcome) in places if (test := outcome.consistency)]
+    sentences = []
+    removed = sum(row.excluded == "test" for view in edition.views for _, _, row in view.rows())
+    opening = f"After {counted(removed, 'result was', 'results were', words=True)} removed, the"
+    opening = opening if removed else "The"
+    failing = [
+        (view, [p for p in view.places if p[1].consistency and not p[1].consistency.consistent])
+        for view in edition.views
+    ]
+    if any(places for _, places in failing):
+        at = _at(edition, failing) if len(places) > 1 else ""
+        others = ", and pass it elsewhere" * any(test.consistent for test in tested)
+        sentences.append(f"{opening} results fail the chi-squared test{at and ' at ' + at}{others}.")
+    elif tested:
+        every = " at every point" + " that could be tested" * (len(tested) < len(places))
+        sentences.append(f"{opening} results pass the chi-squared test{every * (len(places) > 1)}.")
+    lacking = [(view, [p for p in view.places if not p[1].reference]) for view in edition.views]
+    if any(places for _, places in lacking):
+        at = _at(edition, lacking)
+        sentences.append(f"There is no reference value{at and ' at ' + at}.")
+    return " ".join(sentences)
+
+
+def verdicts(edition: Edition) -> Text:
+    counts = Counter(r.verdict for view in edition.views for _, _, r in view.rows() if r.verdict)
+    total = counts.total()
+    if not total:
+        return "No result has a verdict."
+    limits = {view.series.method.pass_limit for view in edition.views}
+    rule = rich(" (|$E_{'n'}$|\xa0≤\xa0{limit})", limit=f"{limits.pop():g}") if len(limits) == 1 else ()
+    if counts["pass"] == total:
+        text = {1: "The one scored result passes", 2: "Both results pass"}
+        return (text.get(total, f"All {total} results pass"), *rule, ".")
+    wording = {
+        "warning": ("earns a warning", "earn a warning"),
+        "fail": ("fails", "fail"),
+        "inconclusive": ("is inconclusive", "are inconclusive"),
+    }
+    rest = listed(counted(counts[name], *words) for name, words in wording.items() if counts[name])
+    opening = f"Of {counted(total, 'result')}, {counted(counts['pass'], 'passes', 'pass')}"
+    return (opening, *rule, f"; {rest}.")
+
+
+def exceptions(edition: Edition) -> Text:
+    """Who did not pass, and where."""
+    sentences: list[Text] = []
+    wording = {"fail": "fails", "warning": "has a warning", "inconclusive": "is inconclusive"}
+    for verdict, words in wording.items():
+        found: dict[str, dict[int, list[Place]]] = {}
+        for index, view in enumerate(edition.views):
+            for point, outcome, row in view.rows():
+                if row.verdict == verdict:
+                    found.setdefault(row.lab, {}).setdefault(index, []).append((point, outcome))
+        names = {lab: label for lab, label in edition.labels.items() if lab in found}
+        if len(names) > _MOST_NAMED:
+            sentences.append(f"Each of {listed(names.values())} {words} at least once.")
+            continue
+        for lab, label in names.items():
+            at = _at(edition, [(edition.views[i], places) for i, places in found[lab].items()])
+            sentences.append(f"{label} {words}{at and ' at ' + at}.")
+    return joined(sentences)
+
+
+def stability(edition: Edition) -> str:
+    sentences = []
+    wording = {"drift": "a drift", "step": "a step", "scatter": "more scatter than expected"}
+    for pattern, words in wording.items():
+        found = [
+            (view, [p for p in view.places if p[1].stability and p[1].stability.pattern == pattern])
+            for view in edition.views
+        ]
+        if any(places for _, places in found):
+            at = _at(edition, found)
+            sentences.append(f"The pilot’s runs show {words}{at and ' at ' + at}.")
+    judged = any(o.stability and o.stability.pattern for v in edition.views for _, o in v.places)
+    return " ".join(sentences) or "The pilot’s runs show no significant drift or step." * judged
+
+
+def claims(edition: Edition) -> str:
+    checks = [row.claim for view in edition.views for _, _, row in view.rows() if row.claim]
+    counts = Counter(check.status for check in checks)
+    if not checks:
+        return ""
+    if counts["supported"] == len(checks):
+        return "Every result with a claimed capability supports that claim."
+    parts = [counted(counts["supported"], "supports it", "support it")]
+    parts += [counted(counts["not-supported"], "does not", "do not")] * bool(counts["not-supported"])
+    parts += [f"{counts['cannot-tell']} cannot tell"] * bool(counts["cannot-tell"])
+    return f"Of {counted(len(checks), 'result')} checked against a claimed capability, {listed(parts)}."

@@ -1,0 +1,221 @@
+"""The formulas that a report may print, and the symbols that they use."""
+
+from collections.abc import Iterable
+
+from reports.document.model import Block, Equation, Terms
+from reports.document.text import rich
+
+_GAP = r",\qquad "
+_LINEAR = r"y=\sum_i w_i\,x_i"
+_TS = r"u_{\mathrm{ts}}"
+_EN = r"E_{\mathrm{n}}"
+
+# By name: the parts of one line, and the symbols that are new in it.
+_FORMULAS: dict[str, tuple[list[str], str]] = {
+    "transfer-in-labs": ([rf"u_i^2=u_{{\mathrm{{lab}},i}}^2+{_TS}^2"], "u_{'ts'}"),
+    "transfer-in-reference": ([rf"u^2(y)=u_0^2(y)+{_TS}^2"], "u_{'ts'} u_0(y)"),
+    "transfer-range": ([rf"{_TS}=\dfrac{{\max_r x_r-\min_r x_r}}{{\sqrt{{12}}}}"], "u_{'ts'} x_r"),
+    "transfer-sd": ([rf"{_TS}^2=\dfrac{{1}}{{m-1}}\sum_r(x_r-\bar{{x}}\,)^2"], "u_{'ts'} x_r m"),
+    "weighted-mean": (
+        [_LINEAR, r"w_i=\dfrac{1/u_i^2}{\Sigma_j\,1/u_j^2}", r"u^2(y)=\dfrac{1}{\Sigma_j\,1/u_j^2}"],
+        "w_i",
+    ),
+    "correlated-mean": (
+        [_LINEAR, r"w_i=\dfrac{1/u_i^2}{\Sigma_j\,1/u_j^2}", r"u^2(y)=\sum_{i,j}w_i\,w_j\,V_{ij}"],
+        "w_i V",
+    ),
+    "mean-scatter": (
+        [r"y=\dfrac{1}{n}\sum_i x_i", r"u^2(y)=\dfrac{1}{n\,(n-1)}\sum_i(x_i-y)^2"],
+        "",
+    ),
+    "mean-stated": ([r"y=\dfrac{1}{n}\sum_i x_i", r"u^2(y)=\dfrac{1}{n^2}\sum_{i,j}V_{ij}"], "V"),
+    "median": (
+        [
+            r"y=\mathrm{median}\,(x_i)",
+            r"u(y)=\dfrac{1.858}{\sqrt{n-1}}\;\mathrm{median}\,(|x_i-y|)",
+        ],
+        "",
+    ),
+    "median-mc": (
+        [
+            r"m_t=\mathrm{median}_i\,(x_{i,t})",
+            r"y=\dfrac{1}{M}\sum_t m_t",
+            r"u^2(y)=\dfrac{1}{M-1}\sum_t(m_t-y)^2",
+        ],
+        "M",
+    ),
+    "cutoff": (
+        [_LINEAR, r"w_i\propto\dfrac{1}{\max\,(u_i,\,c)^2}", r"u^2(y)=\sum_{i,j}w_i\,w_j\,V_{ij}"],
+        "w_i c V",
+    ),
+    "random-effects": ([_LINEAR, r"w_i\propto\dfrac{1}{u_i^2+\tau^2}"], "w_i τ"),
+    "random-effects-u": ([r"u^2(y)=\sum_{i,j}w_i\,w_j\,V_{ij}+\tau^2\sum_i w_i^2"], "V"),
+    "knapp-hartung": (
+        [
+            r"u^2(y)=\dfrac{\max\,(1,\,q)}{\Sigma_i\,1/(u_i^2+\tau^2)}",
+            r"q=\dfrac{1}{n-1}\sum_i\dfrac{(x_i-y)^2}{u_i^2+\tau^2}",
+        ],
+        "",
+    ),
+    "mandel-paule": ([r"\sum_i\dfrac{(x_i-y)^2}{u_i^2+\tau^2}=n-1"], "τ"),
+    "dersimonian-laird": (
+        [
+            r"\tau^2=\max\,\left(0,\;\dfrac{Q-n+1}{S_1-S_2/S_1}\right)",
+            r"Q=\sum_i\dfrac{(x_i-\bar{x}_{\mathrm{w}})^2}{u_i^2}",
+            r"S_k=\sum_i u_i^{-2k}",
+        ],
+        "τ",
+    ),
+    "reml": (
+        [
+            r"\sum_i\left[\ln\,(u_i^2+\tau^2)+\dfrac{(x_i-y)^2}{u_i^2+\tau^2}\right]"
+            r"+\ln\sum_i\dfrac{1}{u_i^2+\tau^2}"
+        ],
+        "τ",
+    ),
+    "power-moderated": (
+        [
+            _LINEAR,
+            r"w_i=\dfrac{g_i}{\Sigma_j\,g_j}",
+            r"u^2(y)=\dfrac{1}{\Sigma_j\,g_j}",
+            r"g_i=\dfrac{1}{(u_i^2+\tau^2)^{a/2}\,S^{2-a}}",
+        ],
+        "w_i τ",
+    ),
+    "bayes": ([r"x_i=y+\lambda_i+\varepsilon_i"], "τ"),
+    "linear-pool": (
+        [r"y=\dfrac{1}{n}\sum_i x_i", r"u^2(y)=\dfrac{1}{n}\sum_i\left[u_i^2+(x_i-y)^2\right]"],
+        "",
+    ),
+    "gls": (
+        [
+            r"b=(X^{\mathrm{T}}V^{-1}X)^{-1}X^{\mathrm{T}}V^{-1}x",
+            r"\mathrm{cov}\,(b)=(X^{\mathrm{T}}V^{-1}X)^{-1}",
+        ],
+        "V",
+    ),
+    "drift": ([r"y(t)=y+\beta\,(t-t_0)"], "β t_0"),
+    "algorithm-a": ([r"u(y)=\dfrac{1.25\,s^*}{\sqrt{n}}"], "s^*"),
+    "chi-squared": (
+        [r"\chi^2=\sum_i\dfrac{(x_i-\bar{x}_{\mathrm{w}})^2}{u_i^2}", r"\nu=n-1"],
+        "χ^2 ν p",
+    ),
+    "chi-squared-fit": ([r"\chi^2=r^{\mathrm{T}}V^{-1}r"], "χ^2 ν p V"),
+    "link-offset": (
+        [
+            r"D=\sum_i w_i\,(x_{\mathrm{P},i}-x_i)",
+            r"w_i=\dfrac{1/u_i^2}{\Sigma_j\,1/u_j^2}",
+            r"u^2(D)=\dfrac{1}{\Sigma_j\,1/u_j^2}",
+        ],
+        "D w_i x_{'P',i}",
+    ),
+    "link-reference": ([r"y=y_{\mathrm{P}}-D", r"u(y)=u(y_{\mathrm{P}})"], "y_{'P'}"),
+    "link-gls": (
+        [
+            r"y=\sum_i w_i\,[\,x_i-b_i\,(x_{\mathrm{P},i}-y_{\mathrm{P}})\,]",
+            r"b_i=\rho\,\dfrac{u_{\mathrm{lab},i}}{u_{\mathrm{P},i}}",
+            r"D=y_{\mathrm{P}}-y",
+        ],
+        "D w_i x_{'P',i} y_{'P'}",
+    ),
+    "equivalence": ([r"d_i=x_i-y", r"U(d_i)=2\,u(d_i)"], ""),
+    "inside": ([r"u^2(d_i)=u_i^2-u^2(y)"], ""),
+    "outside": ([r"u^2(d_i)=u_i^2+u^2(y)"], ""),
+    "linear": ([r"u^2(d_i)=u_i^2-2\sum_j w_j\,V_{ij}+u^2(y)"], "w_i V"),
+    "moderated": ([r"u^2(d_i)=(1-2\,w_i)\,u_i^2+u^2(y)"], "w_i"),
+    "with-tau": ([r"u^2(d_i)=u_i^2+\tau^2-2\sum_j w_j\,V_{ij}-2\,w_i\,\tau^2+u^2(y)"], "V"),
+    "without-tau": ([r"u^2(d_i)=u_i^2-2\sum_j w_j\,V_{ij}-w_i^2\,\tau^2+u^2(y)"], "V"),
+    "fitted": ([r"u^2(d_i)=u_i^2-2\,\mathrm{cov}\,(x_i,\,y)+u^2(y)"], ""),
+    "linked": ([r"u^2(d_i)=u_i^2+u^2(y)+u^2(D)"], ""),
+    "score": ([rf"{_EN}=\dfrac{{d_i}}{{U(d_i)}}"], ""),
+    "score-proficiency": ([rf"{_EN}=\dfrac{{d_i}}{{\sqrt{{U_i^2+U^2(y)}}}}"], ""),
+    "score-proficiency-ts": (
+        [rf"{_EN}=\dfrac{{d_i}}{{\sqrt{{U_i^2+(2\,{_TS})^2+U^2(y)}}}}"],
+        "u_{'ts'}",
+    ),
+    "score-transfer": ([rf"{_EN}=\dfrac{{d_i}}{{\sqrt{{U_i^2+(2\,{_TS})^2}}}}"], "u_{'ts'}"),
+    "z": (
+        [
+            r"z=\dfrac{d_i}{\sigma_{\mathrm{pt}}}",
+            r"z^{\prime}=\dfrac{d_i}{\sqrt{\sigma_{\mathrm{pt}}^2+u^2(y)}}",
+            r"\zeta=\dfrac{d_i}{\sqrt{u_i^2+u^2(y)}}",
+        ],
+        "z σ_{'pt'}",
+    ),
+    "ratio": (
+        [rf"R=\dfrac{{\sqrt{{{_TS}^2+u_{{\mathrm{{rep}}}}^2}}}}{{u_{{\mathrm{{base}}}}}}"],
+        "u_{'base'} u_{'rep'}",
+    ),
+    "probability": (
+        [
+            r"P=\Phi\left(\dfrac{d_i+1.96\,u_{\mathrm{base}}}{u(y)}\right)"
+            r"-\Phi\left(\dfrac{d_i-1.96\,u_{\mathrm{base}}}{u(y)}\right)"
+        ],
+        "u_{'base'}",
+    ),
+    "pairs": ([r"d_{ij}=x_i-x_j", r"U(d_{ij})=2\,\sqrt{u_i^2+u_j^2}"], "d_{ij}"),
+    "pairs-correlated": (
+        [r"d_{ij}=x_i-x_j", r"U(d_{ij})=2\,\sqrt{u_i^2+u_j^2-2\,V_{ij}}"],
+        "d_{ij} V",
+    ),
+    "pairs-fitted": ([r"d_{ij}=d_i-d_j", r"U(d_{ij})=2\,u(d_i-d_j)"], "d_{ij}"),
+}
+
+_ALWAYS = "x_i U_i k u_{'lab',i} u_i y u(y) U(y) n d_i U(d_i) E_{'n'}"
+_SYMBOLS = {
+    "x_i": "result of laboratory $i$",
+    "U_i": "its expanded uncertainty, as the laboratory stated it",
+    "k": "coverage factor",
+    "u_{'lab',i}": "the laboratory’s own standard uncertainty, $U_i/k$",
+    "u_i": "standard uncertainty of $x_i$ in the evaluation",
+    "u_{'ts'}": "standard uncertainty of the transfer standard",
+    "x_r": "result of the pilot’s run $r$",
+    "m": "number of the pilot’s runs",
+    "V": "covariance matrix of the results, with $u_i^2$ on its diagonal",
+    "y": "reference value",
+    "u(y)": "its standard uncertainty",
+    "u_0(y)": "the same, before the transfer standard’s is added",
+    "U(y)": "its expanded uncertainty",
+    "n": "number of results in the reference value",
+    "w_i": "weight of a result; the weights add up to one",
+    "c": "cut-off: the least uncertainty that sets a weight",
+    "τ": "dark uncertainty: the scatter that the stated uncertainties do not explain",
+    "s^*": "robust standard deviation of the results",
+    "M": "number of Monte Carlo trials",
+    "β": "drift of the transfer standard",
+    "t_0": "date for which the reference value is stated",
+    "χ^2": "statistic of the consistency test",
+    "ν": "degrees of freedom",
+    "p": "probability of a $χ^2$ at least as large, if the results are consistent",
+    "x_{'P',i}": "a link laboratory’s result in the parent comparison",
+    "y_{'P'}": "reference value of the parent comparison",
+    "D": "offset between the parent comparison and this one",
+    "d_i": "degree of equivalence with the reference value",
+    "U(d_i)": "its expanded uncertainty",
+    "d_{ij}": "degree of equivalence between two laboratories",
+    "E_{'n'}": "normalised error",
+    "z": "score against $σ_{'pt'}$; $z′$ also allows for $u(y)$, and $ζ$ uses $u_i$ instead",
+    "σ_{'pt'}": "standard deviation for proficiency assessment",
+    "u_{'base'}": "standard uncertainty of a laboratory’s reference standard alone",
+    "u_{'rep'}": "standard uncertainty from a laboratory’s repeatability",
+}
+
+
+def formula(name: str, *, before_transfer: bool = False) -> Equation:
+    """`before_transfer` writes u_0(y), for a reference value that still lacks u_ts."""
+    tex = _GAP.join(_FORMULAS[name][0])
+    bare = tex.replace("u^2(y)", "u_0^2(y)").replace("u(y)", "u_0(y)")
+    if before_transfer and bare != tex:
+        return Equation(f"equation:{name}-0", bare)
+    return Equation(f"equation:{name}", tex)
+
+
+def nomenclature(blocks: Iterable[Block]) -> list[Block]:
+    """The symbols of the formulas among these blocks."""
+    used = set(_ALWAYS.split())
+    for block in blocks:
+        if isinstance(block, Equation) and block.key.startswith("equation:"):
+            name = block.key.removeprefix("equation:").removesuffix("-0")
+            used.update(_FORMULAS[name][1].split())
+    rows = [(rich(f"${s}$"), rich(text)) for s, text in _SYMBOLS.items() if s in used]
+    return [Terms(rows, narrow=True)]

@@ -1,0 +1,137 @@
+"""What one laboratory gets for itself: its own report, and a statement of participation."""
+
+from dataclasses import replace
+
+from comparisons.errors import Refused
+from reports.content import cells, charts, findings
+from reports.content.cells import EN, NONE, Row, quantity, without_empty
+from reports.content.edition import Edition
+from reports.content.estimators import described, link_method, reference_method, say
+from reports.content.facts import Recipient
+from reports.content.formulas import nomenclature
+from reports.content.outline import without_repeats
+from reports.content.scoring import scoring_method
+from reports.content.sections.equivalence import advice
+from reports.content.sections.grids import figure, table
+from reports.content.sources import reference_list
+from reports.content.title import titled
+from reports.content.views import SeriesView, capitalised
+from reports.document.model import Block, Column, Document, Paragraph, Section, Table, Terms, walk
+from reports.document.text import Span, plain, rich
+
+
+def _own(edition: Edition, recipient: Recipient) -> list[tuple[SeriesView, str]]:
+    """The series in which the recipient has a result, each with its key there."""
+    found = []
+    for view in edition.views:
+        code = recipient.code
+        code = code if isinstance(code, str) else code.get(view.series.key, "")
+        found += [(view, lab) for lab in view.labs if view.labels[lab] == code]
+    if not found:
+        raise Refused(f"{recipient.name} has no result in this evaluation.")
+    return found
+
+
+def lab_report(edition: Edition, recipient: Recipient) -> Document:
+    own = _own(edition, recipient)
+    views = [view for view, _ in own]
+    results: list[Block] = []
+    for view, lab in own:
+        results.append(_results(view, lab))
+        places = [place for place in view.places if place[1].lab(lab)]
+        text = "your results among the others. Bars and band are expanded uncertainties."
+        results += figure(view, "results", text, charts.result_charts(view, places, lab))
+    method = described(views, reference_method) + described(views, link_method)
+    method += described([view for view in views if view.scored], scoring_method)
+    sections = [
+        Section("section:results", "Your results", results),
+        Section("section:advice", "Reading the scores", advice(edition)),
+        Section("section:method", "How the results were evaluated", method),
+    ]
+    sections = without_repeats(sections)
+    sections.append(Section("section:symbols", "Nomenclature", nomenclature(walk(sections)), "unnumbered"))
+    cited = " ".join(plain(block.text) for block in method if isinstance(block, Paragraph))
+    sections.append(Section("section:references", "References", reference_list(cited, {}), "unnumbered"))
+    document = titled(edition, sections)
+    details = [("Laboratory", ", ".join(filter(None, (recipient.name, recipient.country))))]
+    if edition.coded:
+        codes = dict.fromkeys(view.labels[lab] for view, lab in own)
+        each = (f"{view.labels[lab]} ({view.title})" for view, lab in own)
+        details.append(("Your code", cells.listed(codes if len(codes) == 1 else each)))
+    confidential = "Confidential to the laboratory that it names"
+    return replace(
+        document,
+        kind=f"{document.kind}: report to a participant",
+        authors=(),
+        byline=(),
+        details=[*details, *(row for row in document.details if row[0] != "Distribution")],
+        notices=[f"{confidential}." + " It ties a name to a code." * edition.coded, *document.notices],
+        footer=confidential,
+        title_page=False,
+    )
+
+
+def _results(view: SeriesView, lab: str) -> Table:
+    own = [(point, outcome, row) for point, outcome, row in view.rows() if row.lab == lab]
+    rows: list[Row] = []
+    for point, outcome, row in own:
+        value, expanded = cells.result(point, row)
+        rows.append(
+            [
+                view.point_tick(point),
+                cells.marked(value, row),
+                expanded,
+                *cells.reference(outcome),
+                *cells.equivalence(row),
+                replace(cells.score(view, row.En, row.verdict), mark=""),
+                capitalised(row.verdict or NONE),
+                *(cells.further_scores(row)[:3] if view.has_z else [NONE] * 3),
+            ]
+        )
+    columns = [
+        cells.point_column(view),
+        *(quantity(symbol, view, "Your result") for symbol in ("x_i", "U_i")),
+        *(quantity(symbol, view, "Reference value") for symbol in ("y", "U(y)")),
+        *(quantity(symbol, view, "Deviation") for symbol in ("d_i", "U(d_i)")),
+        Column(EN, "number"),
+        Column("Verdict"),
+        *map(cells.pure, ("z", "z′", "ζ")),
+    ]
+    notes = cells.exclusion_notes(row for _, _, row in own)
+    notes += dict.fromkeys(f"Reason: {row.reason}" for _, _, row in own if row.reason)
+    if view.has_z:
+        notes += cells.verdict_notes(row.scores.z_verdict for _, _, row in own if row.scores)
+    return without_empty(table(view, "own", "your results and scores.", columns, rows, notes))
+
+
+def participation(edition: Edition, recipient: Recipient) -> Document:
+    """It has no code and no score, so that the laboratory can show it to anyone."""
+    own = _own(edition, recipient)
+    document = titled(edition, [])
+    name = ", ".join(filter(None, (recipient.name, recipient.country)))
+    blocks: list[Block] = [
+        Paragraph("This is to state that"),
+        Paragraph((Span(name, bold=True),), "display"),
+        say(
+            "took part in this {kind} and reported results for the following. {period}",
+            kind=document.kind.lower(),
+            period=findings.period(edition),
+        ),
+        # The points that it measured would tell its code.
+        Terms([(view.title or "Results", view.measurand) for view, _ in own]),
+        Paragraph(rich("This statement says nothing about the laboratory’s performance.")),
+    ]
+    issued = [row for row in document.details if row[0] in ("Provider", "Authorised by")]
+    blocks += [Terms(issued)] if issued else []
+    return replace(
+        document,
+        kind="Statement of participation",
+        sections=[Section("section:statement", "", blocks, "unnumbered")],
+        authors=(),
+        byline=(),
+        details=(),
+        notices=[edition.facts.provenance] if edition.facts.provenance else [],
+        footer="",
+        end_mark="",
+        title_page=False,
+    )

@@ -1,0 +1,98 @@
+"""What could still tell a reader of a coded report which laboratory has which code."""
+
+from collections.abc import Iterator
+
+from comparisons.errors import Problem
+from reports.content.cells import listed
+from reports.content.edition import edition_of
+from reports.content.facts import Codes, Report
+from reports.content.names import WITHHELD, Names
+from reports.content.prose import SECTIONS
+from reports.content.views import SeriesView, views_of
+
+
+def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
+    """For the coordinator: the warnings give laboratories' names."""
+    found = [*_names(report, Names(report, codes)), *_pictures(report)]
+    edition = edition_of(report, codes)
+    if edition.facts.events and edition.facts.revisions:
+        text = "An event and a changed result may describe the same incident. Read both for that."
+        found.append(Problem(text, "Events"))
+    for scenario in report.scenarios:
+        for view in views_of(scenario.snapshot, scenario.outcome):
+            found += [Problem(text, view.title or "Results") for text in _patterns(view)]
+    return list(dict.fromkeys(found))
+
+
+def _names(report: Report, names: Names) -> Iterator[Problem]:
+    facts, prose = report.facts, report.prose
+    series = [each for scenario in report.scenarios for each in scenario.snapshot.series]
+    texts: list[tuple[str, str, object]] = [
+        *((SECTIONS.get(key, key), key, text) for key, text in prose.sections.items()),
+        ("Captions of pictures", "", [each.caption for each in prose.illustrations.values()]),
+        ("References", "", [*prose.references, *prose.references.values()]),
+        ("Title page", "", [facts.title, facts.distribution, facts.provenance, facts.amendment]),
+        ("Purpose", "", facts.purpose),
+        ("Events", "", [event.text for event in facts.events]),
+        ("Transfer standards", "", [facts.artefacts, [(s.artefact, s.measurand) for s in series]]),
+        ("Measurement instructions", "", facts.instructions),
+        ("Reasons for changed results", "", [each.reason for each in facts.revisions]),
+        ("Safeguards set aside", "", facts.overrides),
+        ("Reasons for exclusions", "", [each.reason for s in series for each in s.exclusions]),
+        ("Reasons for corrections", "", [each.reason for s in series for each in s.corrections]),
+        ("Reason for the method", "", [s.method_reason for s in series]),
+        ("Evaluations", "", [(s.snapshot.scenario, s.description) for s in report.scenarios]),
+    ]
+    for place, field, node in texts:
+        if found := sorted(set(names.found_in(node))):
+            text = (
+                f"This names {listed(found)}. The coded report prints “{WITHHELD}” instead, but "
+                "the words around it may still tell who is meant."
+            )
+            yield Problem(text, place, field)
+
+
+def _pictures(report: Report) -> Iterator[Problem]:
+    if report.prose.illustrations or any(each.illustrations for each in report.facts.artefacts):
+        text = "Pictures are not searched for names. Check that none shows a name or a facility."
+        yield Problem(text, "Pictures")
+
+
+def _patterns(view: SeriesView) -> Iterator[str]:
+    series, labels = view.series, view.labels
+    if len(view.labs) <= 3:
+        yield (
+            f"With only {len(view.labs)} laboratories, codes hide little: each knows its own code "
+            "and has few others to choose from."
+        )
+    for lab in view.labs:
+        skipped = [point.label for point, outcome in view.places if not outcome.lab(lab)]
+        if skipped:
+            yield (
+                f"{labels[lab]} has no result at {listed(skipped)}. Whoever knows its range can "
+                "find its code."
+            )
+    for each in series.traceability:
+        if each.lab in view.labs:
+            yield (
+                f"{labels[each.lab]} is marked as traceable to another participant. Whoever knows "
+                "that can find its code."
+            )
+    if series.method.name == "reference-lab" and series.method.reference_lab in labels:
+        yield (
+            f"The result of {labels[series.method.reference_lab]} is the reference value, so its "
+            "code is known to whoever knows the reference laboratory."
+        )
+    if series.link:
+        yield (
+            "The parent comparison is public. With the offset, its results may tell the codes of "
+            "the link laboratories."
+        )
+    if series.method.pilot_run == "mean" and view.repeated:
+        yield "The pilot’s result is a mean of runs, and its digits may tell it from the others."
+    if any(rule.after for rule in series.exclusions):
+        yield "Results are excluded by date. With the schedule, that tells whose they are."
+    factors = {lab: {round(r.U_lab / r.u_lab, 2) for _, _, r in view.rows() if r.lab == lab} for lab in view.labs}
+    unusual = [labels[lab] for lab, own in factors.items() if own != {2}]
+    if len(unusual) == 1 and len(view.labs) > 3:
+        yield f"Only {unusual[0]} states a coverage factor other than 2, which may be known of it."

@@ -1,0 +1,95 @@
+"""The report without its prose: all that follows from the facts and the evaluation."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from reports.content.edition import Edition
+from reports.content.prose import SECTIONS
+from reports.content.sections import appendices, claims, equivalence, organisation, scenarios
+from reports.content.sections.link import link
+from reports.content.sections.reference import reference
+from reports.content.sections.results import results
+from reports.content.sections.stability import stability
+from reports.document.model import Block, Equation, Paragraph, Section
+from reports.document.text import Inline, Ref
+
+Builder = Callable[[Edition], Sequence[Block]]
+_BODY: dict[str, Builder] = {
+    "participants": lambda e: organisation.participants(e) + organisation.confidentiality(e),
+    "standards": organisation.standards,
+    "instructions": organisation.instructions,
+    "methods": organisation.methods,
+    "stability": stability,
+    "results": results,
+    "reference": reference,
+    "link": link,
+    "equivalence": equivalence.equivalence,
+    "scenarios": scenarios.scenarios,
+    "claims": claims.claims,
+}
+_APPENDICES: list[tuple[str, str, Builder]] = [
+    ("reported", "Reported results", appendices.reported),
+    ("calculation", "Details of the calculation", appendices.calculation),
+    ("pairs", "Degrees of equivalence between laboratories", equivalence.pairs),
+    ("other-evaluations", "Other evaluations in detail", scenarios.scenario_details),
+    ("claim-points", "Capability claims at each point", claims.claim_details),
+    ("budgets", "Uncertainty budgets", appendices.budgets),
+    ("facilities", "Facilities", organisation.facilities),
+    ("protocol", "Protocol", lambda edition: _annexed(edition.facts.protocol)),
+]
+
+
+def outline(edition: Edition) -> list[Section]:
+    """Every section that takes prose, even if empty, and the appendices that have content."""
+    sections = [
+        Section(
+            f"section:{key}",
+            title,
+            _BODY[key](edition) if key in _BODY else [],
+            "front" if key == "abstract" else "numbered",
+        )
+        for key, title in SECTIONS.items()
+    ]
+    if figures := equivalence.summary(edition):
+        sections.insert(1, Section("section:summary", "Graphical summary", figures, "front"))
+    sections += [
+        Section(f"section:{key}", title, blocks, "appendix")
+        for key, title, build in _APPENDICES
+        if (blocks := build(edition))
+    ]
+    return without_repeats(sections)
+
+
+def without_repeats(sections: Sequence[Section]) -> list[Section]:
+    seen: set[str] = set()
+    return [replace(section, blocks=_once(section.blocks, seen)) for section in sections]
+
+
+def _annexed(sections: Sequence[Section]) -> list[Block]:
+    return [replace(section, kind="numbered", new_page=False) for section in sections]
+
+
+def _once(blocks: Sequence[Block], seen: set[str]) -> list[Block]:
+    """A formula that was printed before becomes a reference to it."""
+    kept: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Section):
+            block = replace(block, blocks=_once(block.blocks, seen))
+        elif isinstance(block, Equation) and block.key in seen:
+            lead = kept.pop()
+            assert isinstance(lead, Paragraph)
+            *words, last = lead.text if isinstance(lead.text, tuple) else (lead.text,)
+            if isinstance(last, str) and last.endswith(":"):
+                block = Paragraph((*words, last[:-1], "; see ", Ref(block.key), "."))
+            else:
+                block = Paragraph((*words, last, *_pointer(str(last), Ref(block.key))))
+        elif isinstance(block, Equation):
+            seen.add(block.key)
+        kept.append(block)
+    return kept
+
+
+def _pointer(lead: str, formula: Ref) -> tuple[Inline, ...]:
+    if lead.endswith((" is", " are")):
+        return " given by ", formula, "."
+    return " ", formula, " holds." if lead.endswith((",", "that", "Then")) else "."

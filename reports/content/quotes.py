@@ -1,0 +1,106 @@
+"""The numbers and sentences that prose can quote by a placeholder."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from reports.content import cells, findings
+from reports.content.cells import NONE
+from reports.content.edition import Edition
+from reports.content.facts import KIND_TITLES
+from reports.content.views import SeriesView
+from reports.document.model import cell_of, long_date
+from reports.document.text import Text, plain
+
+
+@dataclass(frozen=True)
+class Quote:
+    name: str
+    description: str
+    text: Text
+
+
+def phrases(edition: Edition) -> Iterator[Quote]:
+    facts = edition.facts
+    name = " ".join(filter(None, ("the" if facts.identifier else "a", _kind(edition), facts.identifier)))
+    measured = {lab for view in edition.views for lab in view.labs}
+    labs = [label for lab, label in edition.labels.items() if lab in measured]
+    yield Quote("identifier", "The comparison’s identifier", facts.identifier)
+    yield Quote("title", "Its title", facts.title)
+    yield Quote("comparison", "Its kind and identifier", re.sub("^a i", "an i", name))
+    yield Quote("purpose", "Its purpose, from the protocol", facts.purpose)
+    yield Quote("date", "The date of this report", long_date(facts.date) if facts.date else "")
+    yield Quote("laboratories", "The laboratories with a result", cells.listed(labs))
+    yield Quote("laboratory-count", "Their number", str(edition.lab_count))
+    yield Quote("scope", "Sentence: what was measured", findings.scope(edition))
+    yield Quote("period", "Sentence: when it was measured", findings.period(edition))
+    yield Quote("pilots", "Sentence: the pilot or provider", findings.pilots(edition))
+    yield Quote("method", "Sentence: the reference value", findings.method(edition))
+    yield Quote("stability", "Sentence: what the pilot’s runs show", findings.stability(edition))
+    yield Quote("consistency", "Sentence: the chi-squared test", findings.consistency(edition))
+    yield Quote("verdicts", "Sentence: how many results pass", findings.verdicts(edition))
+    yield Quote("exceptions", "Sentences: who does not pass, where", findings.exceptions(edition))
+    yield Quote("claims", "Sentence: support for capability claims", findings.claims(edition))
+
+
+def _kind(edition: Edition) -> str:
+    return KIND_TITLES[edition.facts.kind].lower()
+
+
+def numbers(edition: Edition) -> Iterator[Quote]:
+    """Set by the same functions as the tables, so that the two cannot differ."""
+    for index, views in enumerate(edition.scenario_views):
+        for view in views:
+            yield from _numbers(view, edition.scenario_name(index) if index else "")
+
+
+def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
+    unit = f"\xa0{view.series.unit}" if view.per_unit else ""
+
+    def quotes(at: list[str], place: list[str], found: list[tuple[str, str, Text]]) -> Iterator[Quote]:
+        for name, description, text in found:
+            if text != NONE:
+                pure = name in ("chi2", "p", "En", "verdict", "z")
+                yield Quote(
+                    ":".join(filter(None, (name, *at))),
+                    ", ".join(filter(None, (scenario, view.title, *place))) + f": {description}",
+                    plain(text) + ("" if pure else unit),
+                )
+
+    for point, outcome in view.places:
+        at = [view.slug, view.point_slugs[point.key]]
+        value, expanded = cells.reference(outcome)
+        chi2, _, p, _ = (cell_of(c).text for c in cells.test_cells(outcome.consistency, view))
+        link = outcome.link
+        offset = cells.with_u(link.D, link.u_D) if link else (NONE, NONE)
+        yield from quotes(
+            at,
+            [point.label],
+            [
+                ("reference", "reference value", value),
+                ("U-reference", "U of the reference value", expanded),
+                ("chi2", "chi-squared", chi2),
+                ("p", "p of the chi-squared test", p),
+                ("tau", "dark uncertainty", cells.digits(outcome.tau)),
+                ("u-ts", "u of the transfer standard", cells.digits(outcome.u_ts)),
+                ("D", "offset from the parent comparison", offset[0]),
+                ("u-D", "u of the offset", offset[1]),
+            ],
+        )
+        for row in outcome.labs:
+            label = view.labels[row.lab]
+            result, stated = cells.result(point, row)
+            d, U_d = cells.equivalence(row)
+            yield from quotes(
+                [*at, " ".join(re.sub(r"[{}|]", " ", label).split())],
+                [point.label, label],
+                [
+                    ("result", "result", result),
+                    ("U", "U of the result", stated),
+                    ("d", "degree of equivalence", d),
+                    ("U-d", "U of the degree of equivalence", U_d),
+                    ("En", "En", cells.score(view, row.En, row.verdict).text),
+                    ("verdict", "verdict", row.verdict or NONE),
+                    ("z", "z score", cell_of(cells.further_scores(row)[0]).text),
+                ],
+            )

@@ -1,0 +1,41 @@
+"""The evaluation's notes, each once with the points that it holds for, in the right section."""
+
+from collections import defaultdict
+from typing import Literal
+
+from reports.content.cells import listed, where
+from reports.content.views import Place, SeriesView
+from reports.document.model import Block, Items
+
+Topic = Literal["results", "reference", "link", "equivalence", "pairs"]
+_TOPICS: dict[str, Topic] = {
+    "dependent-pairs": "pairs",
+    **dict.fromkeys(
+        ("source-absent", "below-source", "dependent-no-en", "defines-reference", "no-u-base"),
+        "equivalence",
+    ),
+}
+
+
+def remarks(view: SeriesView, topic: Topic) -> list[Block]:
+    found: dict[str, list[Place]] = defaultdict(list)
+    for place in view.places:
+        outcome = place[1]
+        texts = [
+            note.worded(view.labels)
+            for note in outcome.notes
+            if _TOPICS.get(note.code, "link" if "link" in note.code else "reference") == topic
+        ]
+        if topic == "results":
+            labs: dict[str, list[str]] = defaultdict(list)
+            for row in outcome.labs:
+                for note in row.notes:
+                    labs[note.worded(view.labels)].append(view.labels[row.lab])
+            texts += [f"{listed(names)}: {text}" for text, names in labs.items()]
+        for text in dict.fromkeys(texts):
+            found[text].append(place)
+    items = [
+        f"At {at}. {text}" if (at := where(view, places)) else text
+        for text, places in found.items()
+    ]
+    return [Items(items, small=True)] if items else []

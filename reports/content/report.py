@@ -1,0 +1,194 @@
+"""Puts the pilot's prose and the outline together as the report."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cached_property
+
+from comparisons.errors import Problem
+from reports.content import quotes
+from reports.content.edition import Edition
+from reports.content.formulas import nomenclature
+from reports.content.outline import outline
+from reports.content.prose import SECTIONS, default_text
+from reports.content.sources import SOURCES, reference_list
+from reports.content.title import titled
+from reports.document.markup import PLACEHOLDER, marked_up
+from reports.document.model import Block, Document, Equation, Figure, Paragraph, Section, Table, walk
+from reports.document.numbering import number
+from reports.document.text import Inline, Ref, Span, Text, joined, plain
+
+# These have a place for prose only where the evaluation has such a part.
+_ONLY_WITH_CONTENT = ("link", "scenarios", "claims")
+
+
+@dataclass(frozen=True)
+class Placeholder:
+    """Typed as `{{name}}`. `value` is what it reads now."""
+
+    name: str
+    description: str
+    value: str
+
+
+class Composition:
+    """An edition's sections with their prose, and the placeholders that could not be filled."""
+
+    def __init__(self, edition: Edition) -> None:
+        self.edition = edition
+        self.broken: list[Problem] = []
+        self._outline = outline(edition)
+        self._generated = {s.key.removeprefix("section:"): s.blocks for s in self._outline}
+        self._phrases = {quote.name: quote for quote in quotes.phrases(edition)}
+        self._targets = [
+            block.key
+            for block in walk(self._outline)
+            if isinstance(block, Equation)
+            or (isinstance(block, Section) and block.blocks)
+            or (isinstance(block, Table | Figure) and block.caption)
+        ]
+        self._cited: set[str] = set()
+        self._placed: set[str] = set()
+        self.defaults = {
+            key: default_text(key, self._says_something, bool(self._generated[key]))
+            for key in SECTIONS
+            if self._generated[key] or key not in _ONLY_WITH_CONTENT
+        }
+        texts = self.defaults | {k: t for k, t in edition.prose.sections.items() if k in SECTIONS}
+        self._targets += [f"section:{key}" for key, text in texts.items() if text.strip()]
+        # A picture can be referred to before the paragraph that places it.
+        for text in texts.values():
+            marked_up(text, stands_alone=self._picture)
+        self._targets += self._placed
+        self._placed = set()
+        self.prose = {key: self._prose(key, texts[key]) for key in SECTIONS if key in texts}
+
+    @cached_property
+    def _numbers(self) -> dict[str, quotes.Quote]:
+        return {quote.name: quote for quote in quotes.numbers(self.edition)}
+
+    def _says_something(self, name: str) -> bool:
+        return bool(self._lookup(name))
+
+    def _lookup(self, name: str) -> Text | None:
+        kind, _, rest = name.partition(":")
+        if name in self._phrases:
+            return self._phrases[name].text
+        if name in self._targets:
+            return (Ref(name),)
+        if kind in ("tables", "figures"):
+            family = [key for key in self._targets if key.startswith(f"{kind[:-1]}:{rest}:")]
+            refs = [Ref(key) for key in family if "/" not in key]  # not of other evaluations
+            return joined((joined(refs[:-1], ", "), *refs[-1:]), " and ") or None
+        if kind == "cite" and (rest in SOURCES or rest in self.edition.prose.references):
+            self._cited.add(rest)
+            return f"[{rest}]"
+        if kind in ("table", "figure", "section", "equation", "cite", "picture"):
+            return None
+        return self._numbers[name].text if name in self._numbers else None
+
+    def _picture(self, name: str) -> Block | None:
+        name = name.strip()
+        found = self.edition.prose.illustrations.get(name.removeprefix("picture:"))
+        if not name.startswith("picture:") or found is None or name in self._placed:
+            return None
+        self._placed.add(name)
+        return Figure(name, found.caption or "Picture.", [found.picture])
+
+    def _prose(self, key: str, source: str) -> list[Block]:
+        def resolve(typed: str) -> Text | Inline:
+            name = typed.strip()
+            if (text := self._lookup(name)) is not None:
+                return text
+            self.broken.append(Problem(self._why_broken(name), SECTIONS[key], key))
+            # What was typed may hold a laboratory's name.
+            shown = "[broken placeholder]" if self.edition.coded else f"{{{{{name}}}}}"
+            return Span(shown, bold=True)
+
+        if "{{" in PLACEHOLDER.sub("", source):
+            message = "A placeholder is opened with {{ and not closed with }}."
+            self.broken.append(Problem(message, SECTIONS[key], key))
+        blocks = marked_up(source, resolve, self._picture)
+        return [block for block in blocks if not isinstance(block, Paragraph) or block.text]
+
+    def _why_broken(self, name: str) -> str:
+        kind, _, rest = name.partition(":")
+        text = f"The placeholder {{{{{name}}}}} "
+        if kind == "picture" and rest in self.edition.prose.illustrations:
+            return text + "points to a picture that no paragraph of its own places."
+        known = [*self._phrases, *self._targets, *self._numbers]
+        known += [f"cite:{key}" for key in (*SOURCES, *self.edition.prose.references)]
+        same_kind = [each for each in known if each.startswith(f"{kind}:")]
+        near = get_close_matches(name, same_kind or known[:500], 1, 0.75)
+        hint = f" Did you mean {{{{{near[0]}}}}}?" if near else ""
+        return f"{text}stands for nothing in this report.{hint}"
+
+    @cached_property
+    def document(self) -> Document:
+        sections = [
+            replace(section, blocks=blocks)
+            for section in self._outline
+            if (blocks := [*self.prose.get(section.key[len("section:") :], ()), *section.blocks])
+        ]
+        body = [section for section in sections if section.kind != "appendix"]
+        closing = [
+            Section("section:nomenclature", "Nomenclature", nomenclature(walk(sections)), "unnumbered")
+        ]
+        text = " ".join(plain(b.text) for b in walk(sections) if isinstance(b, Paragraph))
+        text += "".join(f"[{key}]" for key in self._cited)
+        if sources := reference_list(text, self.edition.prose.references):
+            closing.append(Section("section:references", "References", sources, "unnumbered"))
+        return titled(self.edition, [*body, *closing, *sections[len(body) :]])
+
+    def placeholders(self) -> list[Placeholder]:
+        labels = number(self.document).labels
+        found = [Placeholder(q.name, q.description, plain(q.text)) for q in self._phrases.values()]
+        families: dict[str, None] = {}
+        for block in self.document.walk():
+            if isinstance(block, Section | Table | Figure | Equation) and block.key in self._targets:
+                found.append(Placeholder(block.key, _about(block, labels), labels[block.key]))
+                if isinstance(block, Table | Figure) and block.key.count(":") > 1:
+                    families["{}s:{}".format(*block.key.split(":"))] = None
+        found += [
+            Placeholder(name, "All of this kind", plain(self._lookup(name) or "", labels))
+            for name in families
+            if self._lookup(name)
+        ]
+        prose = self.edition.prose
+        found += [
+            Placeholder(f"picture:{name}", picture.caption, "the picture, in a paragraph of its own")
+            for name, picture in prose.illustrations.items()
+            if f"picture:{name}" not in self._targets
+        ]
+        sources = SOURCES | dict(prose.references)
+        found += [Placeholder(f"cite:{key}", text, f"[{key}]") for key, text in sources.items()]
+        numbers = self._numbers.values()
+        return found + [Placeholder(q.name, q.description, plain(q.text)) for q in numbers]
+
+
+def _about(block: Section | Table | Figure | Equation, labels: dict[str, str]) -> str:
+    if isinstance(block, Equation):
+        return "Formula"
+    return block.title if isinstance(block, Section) else plain(block.caption, labels)
+
+
+def report_document(edition: Edition) -> Document:
+    return Composition(edition).document
+
+
+def default_texts(edition: Edition) -> dict[str, str]:
+    """By key, for the sections that this report can have. An empty section is not printed."""
+    return Composition(edition).defaults
+
+
+def placeholders(edition: Edition) -> Sequence[Placeholder]:
+    return Composition(edition).placeholders()
+
+
+def broken_placeholders(edition: Edition) -> list[Problem]:
+    return list(dict.fromkeys(Composition(edition).broken))
+
+
+def printed_numbers(edition: Edition) -> dict[str, str]:
+    """Each result, reference value and score as the report prints it, by its description."""
+    return {quote.description: plain(quote.text) for quote in quotes.numbers(edition)}

@@ -1,0 +1,146 @@
+"""Says how a series' degrees of equivalence and verdicts were computed."""
+
+from collections.abc import Iterator
+
+from reports.content.estimators import formulas_of, say
+from reports.content.formulas import formula
+from reports.content.views import SeriesView
+from reports.document.model import Block
+
+_RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
+_INDEPENDENT = ("median", "linear-pool", "assigned", "algorithm-a")
+
+
+def scoring_method(view: SeriesView) -> Iterator[Block]:
+    if any(row.d_interval for _, _, row in view.rows()):
+        yield say(
+            "A laboratory’s degree of equivalence is $d_i = x_i − y$. It has a 95\xa0% interval, "
+            "whose ends the appendix lists, and $U(d_i)$ is half the width of that interval."
+        )
+    else:
+        yield say("A laboratory’s degree of equivalence and its expanded uncertainty are")
+        yield formula("equivalence")
+    if view.series.link:
+        yield from _linked(view)
+    if view.has_own_reference:
+        yield from _spread(view)
+        if view.u_ts_in == "reference":
+            yield say("To this, $u_{'ts'}$ is added in quadrature.")
+    if any(row.excluded == "dependent" for _, _, row in view.rows()):
+        yield _dependent(view)
+    yield from _verdicts(view)
+    if view.has_z:
+        stated = any(point.sigma_pt for point, _ in view.places)
+        yield say(
+            "Further scores use the standard deviation for proficiency assessment $σ_{'pt'}$, "
+            "which is {source}:",
+            source="stated by the pilot" if stated else "the robust standard deviation",
+        )
+        yield formula("z")
+
+
+def _linked(view: SeriesView) -> Iterator[Block]:
+    if view.series.link and view.series.link.method == "gls":
+        yield say("With the link, a result’s covariance with $y$ follows from the fit:")
+        yield formula("fitted")
+    else:
+        yield say("With the link, the uncertainty of the offset is added for every laboratory:")
+        yield formula("linked")
+
+
+def _spread(view: SeriesView) -> Iterator[Block]:
+    method, shown = view.series.method, formulas_of(view)
+    name = method.name
+    scored = "with" if method.score_with_tau else "without"
+    if name == "weighted-mean" and not view.correlated:
+        yield say("A result that enters the weighted mean is correlated with it, so that")
+        yield shown("inside")
+        if any(row.excluded in ("test", "pilot") for _, _, row in view.rows()):
+            yield say("A result that was removed from the mean is independent of it:")
+            yield shown("outside")
+    elif name in _INDEPENDENT:
+        yield say("The reference value is taken as independent of each result:")
+        yield shown("outside")
+    elif name == "median-mc":
+        yield say(
+            "The interval is the shortest one for the differences between the laboratory’s draw "
+            "and the median of the same trial."
+        )
+    elif name == "bayes" or (name in _RANDOM_EFFECTS and method.tau_uncertainty == "bootstrap"):
+        yield say(
+            "The uncertainty comes from {source}. It is scored {scored} the laboratory’s dark "
+            "uncertainty $τ$; the appendix gives it both ways.",
+            source="the posterior distribution" if name == "bayes" else "the same bootstrap",
+            scored=scored,
+        )
+    elif name in _RANDOM_EFFECTS:
+        yield say(
+            "The uncertainty is scored {scored} the laboratory’s dark uncertainty $τ$; the "
+            "appendix gives it both ways. With $w_i = 0$ outside the reference value,",
+            scored=scored,
+        )
+        yield shown(f"{scored}-tau")
+    elif name == "gls":
+        yield say("A result’s covariance with its reference value follows from the fit:")
+        yield shown("fitted")
+    else:
+        yield say("With $w_i = 0$ for a result outside the reference value,")
+        yield shown("moderated" if name == "power-moderated" else "linear")
+
+
+def _dependent(view: SeriesView) -> Block:
+    plain_mean = view.series.method.name == "weighted-mean" and not view.series.link
+    return say(
+        "A laboratory that is traceable to another participant does not enter the reference value, "
+        "but shares the error of its source. "
+        + ("Unless a covariance is stated for it, its" if view.correlated else "Its")
+        + " covariance with $y$ is taken to be that of its source"
+        + (", which gives the same minus sign." if plain_mean and not view.correlated else ".")
+    )
+
+
+def _verdicts(view: SeriesView) -> Iterator[Block]:
+    method = view.series.method
+    yield say("The normalised error is")
+    if method.score == "proficiency":
+        yield formula("score-proficiency" + "-ts" * (view.u_ts_in in ("labs", "en")))
+    else:
+        yield formula("score-transfer" if view.u_ts_in == "en" else "score")
+    passing, warning = (f"{limit:g}" for limit in method.limits)
+    yield say(
+        "A result passes if |$E_{'n'}$|\xa0≤\xa0{passing}"
+        + (", earns a warning up to {warning}," if warning != passing else "")
+        + " and fails above that. Verdicts come from unrounded values.",
+        passing=passing,
+        warning=warning,
+    )
+    limit = f"{method.inconclusive_limit or 0:g}"
+    if method.inconclusive == "ratio":
+        yield say(
+            "A result that would pass is inconclusive if the comparison was too coarse to test it "
+            "[Wright 2016], which is taken to be so if $R$ exceeds {limit}:",
+            limit=limit,
+        )
+        yield formula("ratio")
+    elif method.inconclusive == "probability":
+        yield say(
+            "A result that would pass is inconclusive if |$d_i$| exceeds $2u_{'base'}$ and $P$ is "
+            "below {limit}. Here Φ is the standard normal distribution function:",
+            limit=limit,
+        )
+        yield formula("probability")
+
+
+def pairs_method(view: SeriesView) -> Iterator[Block]:
+    method = view.series.method
+    if not view.has_pairs:
+        return
+    yield say("The degree of equivalence between two laboratories is")
+    if method.name == "gls" and not view.series.link:
+        yield formula("pairs-fitted")
+    else:
+        yield formula("pairs-correlated" if view.correlated else "pairs")
+    if method.score_with_tau and any(row.U_d_with_tau for _, _, row in view.rows()):
+        yield say("The dark uncertainty adds $2τ^2$ under the root.")
+    if view.u_ts_in == "en":
+        yield say("In a pair’s $E_{'n'}$, $2u_{'ts'}$ is added to $U(d_{ij})$ in quadrature.")

@@ -1,0 +1,1 @@
+"""What the facts and the evaluation contribute to each section of the report."""

@@ -1,0 +1,150 @@
+"""The detail from which a reader can redo the calculation."""
+
+from analysis.formats.outcome import LabOutcome
+from analysis.formats.snapshot import Point, Result, Uncertainty
+from comparisons.rounding import as_typed
+from reports.content import cells
+from reports.content.cells import EN, NONE, Row, pure, quantity, without_empty
+from reports.content.edition import Edition
+from reports.content.estimators import say
+from reports.content.sections.grids import table
+from reports.content.views import SeriesView
+from reports.document.markup import columns_for
+from reports.document.model import Block, Cell, Column, Table, Terms
+from reports.document.text import Text, rich
+
+
+def reported(edition: Edition) -> list[Block]:
+    if edition.coded:
+        return []
+    opening = say("The numbers stand as the laboratories reported them, with all their digits.")
+    return [opening, *map(_reported, edition.views)]
+
+
+def _typed(text: str | None) -> str:
+    return NONE if text is None else as_typed(text)
+
+
+def _stated(stated: Uncertainty | None) -> Text | Cell:
+    if stated is None:
+        return NONE
+    text = as_typed(stated.value) + "\xa0%" * bool(stated.percent_of)
+    return rich("{text} ($k$\xa0=\xa0{k})", text=text, k=stated.k) if stated.k else text
+
+
+def _reported(view: SeriesView) -> Table:
+    order = {lab: position for position, lab in enumerate(view.labels)}
+    results = [(point, result) for point in view.series.points for result in point.results]
+    results.sort(key=lambda each: (order[each[1].lab], each[1].run))
+    repeated = {result.lab for _, result in results if result.run > 1}
+    kinds = {result.uncertainty.percent_of for _, result in results}
+
+    def row(point: Point, result: Result) -> Row:
+        stated = result.uncertainty
+        name = view.labels[result.lab] + f", run\xa0{result.run}" * (result.lab in repeated)
+        slots = [NONE] * 4
+        slots[2 * bool(stated.percent_of) + bool(stated.k)] = as_typed(stated.value)
+        return [
+            name,
+            view.point_tick(point) if len(point.coordinates) else point.label,
+            str(result.repeat or NONE),
+            result.date.isoformat() if result.date else NONE,
+            *map(_typed, (result.reference_reading, result.indicated, result.sd, result.value)),
+            *slots,
+            stated.k or NONE,
+            _typed(result.dof),
+            *map(_stated, (result.u_base, result.u_repeatability, result.u_ts)),
+        ]
+
+    columns = [
+        Column("Laboratory"),
+        cells.point_column(view),
+        Column("Repeat", "number"),
+        Column("Date", "centre"),
+        *(Column(name + view.per_reading_unit, "number") for name in ("Reference", "Indicated")),
+        Column("Standard deviation", "number"),
+        *(quantity(symbol, view) for symbol in ("x_i", "u_{'lab',i}", "U_i")),
+        *(Column(rich(f"${s}$\xa0/\xa0%"), "number") for s in ("u_{'lab',i}", "U_i")),
+        pure("k"),
+        pure("ν"),
+        *(quantity(f"u_{{'{name}'}}", view) for name in ("base", "rep", "ts")),
+    ]
+    bases = {"result": "the result", "reference": "the reference reading"}
+    notes: list[Text] = []
+    if used := [text for kind, text in bases.items() if kind in kinds]:
+        notes.append(f"Per cent are of {' or '.join(used)}, as the laboratory stated.")
+    rows = [row(point, result) for point, result in results]
+    return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=2))
+
+
+def calculation(edition: Edition) -> list[Block]:
+    scenario = edition.scenarios[0]
+    opening = say(
+        "The evaluation works with unrounded numbers. Here an uncertainty has two significant "
+        "digits and its value is rounded to the same place, so a calculation from these tables "
+        "can differ in the last digit."
+    )
+    record = Terms(
+        [
+            ("Software", f"Pilotlab {scenario.outcome.software}"),
+            *([] if edition.coded else [("SHA-256 of the inputs", scenario.snapshot.digest())]),
+        ]
+    )
+    return [opening, record, *map(_calculation, edition.views)]
+
+
+def _calculation(view: SeriesView) -> Table:
+    widened = any(row.u != row.u_lab for _, _, row in view.rows())
+
+    def line(point: Point, row: LabOutcome) -> Row:
+        ends = [cells.with_u(end, row.U_d)[0] for end in row.d_interval or ()]
+        other = row.U_d_without_tau if view.series.method.score_with_tau else row.U_d_with_tau
+        return [
+            view.point_tick(point),
+            view.labels[row.lab],
+            cells.marked(cells.result(point, row)[0], row),
+            cells.digits(row.u_lab) if widened else NONE,
+            cells.digits(row.u),
+            cells.decimals(row.weight if row.included else None, 3),
+            cells.decimals(row.chi2_term),
+            cells.with_u(row.reference_at_date, row.U_d or row.U_lab)[0],
+            *cells.equivalence(row),
+            *(ends or (NONE, NONE)),
+            cells.digits(other),
+            cells.digits(row.U_En),
+            cells.score(view, row.En, row.verdict),
+            cells.decimals(row.inconclusive_measure),
+        ]
+
+    other = "without" if view.series.method.score_with_tau else "with"
+    columns = [
+        cells.point_column(view),
+        Column(view.lab_heading),
+        *(quantity(symbol, view) for symbol in ("x_i", "u_{'lab',i}", "u_i")),
+        pure("w_i"),
+        Column(rich("Term of\xa0$χ^2$"), "number"),
+        *(quantity(symbol, view) for symbol in ("y(t)", "d_i", "U(d_i)")),
+        *(Column(end, "number", "95\xa0% interval") for end in ("from", "to")),
+        Column(rich(f"$U(d_i)$ {other}\xa0$τ${{unit}}", unit=view.per_unit), "number"),
+        Column(rich("Divisor of\xa0$E_{'n'}${unit}", unit=view.per_unit), "number"),
+        Column(EN, "number"),
+        pure("R" if view.series.method.inconclusive == "ratio" else "P"),
+    ]
+    outcomes = [row for _, _, row in view.rows()]
+    notes = cells.exclusion_notes(outcomes) + cells.verdict_notes(r.verdict for r in outcomes)
+    rows = [line(point, row) for point, _, row in view.rows()]
+    text = "the calculation for each result."
+    return without_empty(table(view, "calculation", text, columns, rows, notes, stub=2))
+
+
+def budgets(edition: Edition) -> list[Block]:
+    tables: list[Block] = []
+    for index, budget in enumerate(edition.facts.budgets, 1):
+        size = len(budget.headings)
+        rows: list[list[Text]] = [[*row, *[""] * size][:size] for row in budget.rows]
+        title = ", ".join(filter(None, (edition.labels.get(budget.lab), budget.title)))
+        totals = "; ".join(f"{name}: {value}" for name, value in budget.summary)
+        columns = columns_for(list(budget.headings), rows)
+        notes = [f"{totals}."] if totals else []
+        tables.append(Table(f"table:budget:{index}", f"{title}.", columns, rows, notes))
+    return tables

@@ -1,0 +1,170 @@
+"""Degrees of equivalence with the reference value and between laboratories."""
+
+from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
+from analysis.formats.snapshot import Point
+from reports.content import cells, charts
+from reports.content.cells import EN, NONE, Row, quantity
+from reports.content.edition import Edition
+from reports.content.estimators import described, say
+from reports.content.remarks import remarks
+from reports.content.scoring import pairs_method, scoring_method
+from reports.content.sections.grids import caption, figure, grid
+from reports.content.sections.results import hollow
+from reports.content.views import SeriesView
+from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table
+from reports.document.text import Ref, Text, rich
+
+MOST_LABS_IN_PAIRS = 15
+
+
+def summary(edition: Edition) -> list[Block]:
+    blocks: list[Block] = []
+    for view in edition.views:
+        if view.scored:
+            text = f"degrees of equivalence with their expanded uncertainties{hollow(view)}"
+            height = {1: 190, 2: 150}.get(len(edition.views), 112)
+            sheets = charts.with_height(charts.summary_charts(view), height)
+            blocks += figure(view, "summary", text, sheets)
+    return blocks
+
+
+def equivalence(edition: Edition) -> list[Block]:
+    scored = [view for view in edition.views if view.scored]
+    blocks: list[Block] = []
+    if scored:
+        blocks.append(Section("section:scoring", "Method", described(scored, scoring_method)))
+    if edition.facts.kind == "proficiency" and scored:
+        blocks.append(Section("section:advice", "Reading the scores", advice(edition)))
+    for view in scored:
+        title = view.title if len(edition.views) > 1 else "With the reference value"
+        own = equivalence_tables(view) + _figures(view)
+        blocks.append(Section(f"section:equivalence:{view.slug}", title, own))
+    if between := described(edition.views, pairs_method):
+        paired = [view for view in edition.views if view.has_pairs]
+        if any(map(_printable, paired)):
+            between.append(say("{where} gives them for every point.", where=Ref("section:pairs")))
+        if not all(map(_printable, paired)):
+            text = "With more than {most} laboratories, the tables are in the workbook only."
+            between.append(say(text, most=str(MOST_LABS_IN_PAIRS)))
+        blocks.append(Section("section:between", "Between laboratories", between))
+    return blocks
+
+
+def advice(edition: Edition) -> list[Block]:
+    texts = [
+        "$E_{'n'}$ compares a laboratory’s deviation with the uncertainty that it claims. A result "
+        "that does not pass points to an error in the measurement or to an uncertainty that is "
+        "too small, and its cause should be sought.",
+        "A pass does not show that a claimed uncertainty is realistic: a large uncertainty passes "
+        "easily. Deviations of one sign at all points suggest a bias, even where each passes.",
+        "Even with correct uncertainties, about one result in twenty has |$E_{'n'}$| above 1.",
+    ]
+    if any(view.has_z for view in edition.views):
+        texts.append(
+            "$z$ compares the deviation with the spread that is expected of the participants, "
+            "whatever they claim. It passes up to |$z$|\xa0=\xa02, is a warning below 3, and fails "
+            "from 3 on."
+        )
+    if any(row.verdict == "inconclusive" for v in edition.views for _, _, row in v.rows()):
+        texts.append("An inconclusive result is no fault of the laboratory, but confirms nothing.")
+    return [Items([rich(text) for text in texts])]
+
+
+def equivalence_tables(view: SeriesView) -> list[Block]:
+    def degree(_: Point, row: LabOutcome) -> Row:
+        d, expanded = cells.equivalence(row)
+        return [cells.marked(d, row), expanded]
+
+    def normalised(_: Point, row: LabOutcome) -> Row:
+        return [cells.score(view, row.En, row.verdict)]
+
+    rows = [row for _, _, row in view.rows()]
+    left_out = cells.exclusion_notes(rows)
+    verdicts = cells.verdict_notes(row.verdict for row in rows)
+    quantities = [quantity(symbol, view).heading for symbol in ("d_i", "U(d_i)")]
+    text = "degrees of equivalence $d_i$ and their expanded uncertainties $U(d_i)$."
+    blocks: list[Block]
+    if len(view.places) == 1:
+
+        def both(point: Point, row: LabOutcome) -> Row:
+            return degree(point, row) + normalised(point, row)
+
+        blocks = [grid(view, "equivalence", text, [*quantities, EN], both, left_out + verdicts)]
+    else:
+        blocks = [
+            grid(view, "equivalence", text, quantities, degree, left_out),
+            grid(view, "scores", "normalised errors $E_{'n'}$.", [EN], normalised, verdicts),
+        ]
+    if view.has_z:
+        notes = cells.verdict_notes(row.scores.z_verdict for row in rows if row.scores)
+        symbols: list[Text] = [rich(s) for s in ("$z$", "$z′$", "$ζ$", "$d_i$\xa0/\xa0%")]
+        text = "further scores, and the deviation in per cent."
+        blocks.append(grid(view, "z", text, symbols, lambda _, r: cells.further_scores(r), notes))
+    return blocks + remarks(view, "equivalence")
+
+
+def _figures(view: SeriesView) -> list[Figure]:
+    bars = "Bars are $U(d_i)$, so a bar that crosses zero agrees with the reference value."
+    text = f"degrees of equivalence at each point. {bars}"
+    figures = figure(view, "equivalence", text, charts.equivalence_charts(view))
+    if len(view.places) > 1:
+        text = "normalised errors $E_{'n'}$, with the limits of the verdicts" + hollow(view)
+        figures += figure(view, "scores", text, charts.score_charts(view))
+    return figures
+
+
+def _printable(view: SeriesView) -> bool:
+    return view.has_pairs and len(view.paired_labs) <= MOST_LABS_IN_PAIRS
+
+
+def pairs(edition: Edition) -> list[Block]:
+    tables: list[Block] = [
+        _matrix(view, point, outcome)
+        for view in filter(_printable, edition.views)
+        for point, outcome in view.places
+        if outcome.pairs or outcome.pairs_across_loops
+    ]
+    legend = say(
+        "Each entry is for the laboratory of its row minus that of its column. Above the diagonal "
+        "stand $d_{ij}$ and, beneath it, $U(d_{ij})$. Below the diagonal stands the pair’s "
+        "$E_{'n'}$. Exchanging the two laboratories changes only the signs of $d_{ij}$ and "
+        "$E_{'n'}$."
+    )
+    return [legend, *tables] if tables else []
+
+
+def _matrix(view: SeriesView, point: Point, outcome: PointOutcome) -> Table:
+    known = outcome.pair_table()
+    present = {lab for pair in known for lab in pair}
+    labs = [lab for lab in view.paired_labs if lab in present]
+
+    def entry(pair: Pair | None, above: bool) -> Text | Cell:
+        if pair is None:
+            return NONE
+        if above:
+            return Cell("\n".join(cells.with_u(pair.d, pair.U)), mark="†" * pair.traceable)
+        return cells.score(view, pair.En, pair.verdict)
+
+    rows: list[Row] = [
+        [
+            view.labels[first],
+            *(
+                Cell("", "shaded") if i == j else entry(known.get((first, second)), i < j)
+                for j, second in enumerate(labs)
+            ),
+        ]
+        for i, first in enumerate(labs)
+    ]
+    notes = cells.verdict_notes(pair.verdict for pair in known.values())
+    if any(pair.traceable for pair in known.values()):
+        notes.append("†\xa0One is traceable to the other, yet they count as independent here.")
+    text = caption(
+        view,
+        "between laboratories{at}: $d_{ij}${unit} and $U(d_{ij})${unit} above the diagonal, "
+        "$E_{'n'}$ below it.",
+        at=point.label and f" at {point.label}",
+        unit=view.per_unit,
+    )
+    columns = [Column(""), *(Column(view.labels[lab], "number") for lab in labs)]
+    key = f"table:pairs:{view.slug}:{view.point_slugs[point.key]}"
+    return Table(key, text, columns, rows, [" ".join(map(str, notes))] if notes else [], ruled=True)

@@ -1,0 +1,57 @@
+"""Tables with a row or two for each laboratory and a column for each point."""
+
+from collections.abc import Callable, Sequence
+
+from analysis.formats.outcome import LabOutcome
+from analysis.formats.snapshot import Point
+from reports.content.cells import NONE, Row
+from reports.content.views import SeriesView
+from reports.document.model import Cell, Column, Figure, Table
+from reports.document.text import Inline, Text, joined, rich
+from reports.figures.chart import Chart
+
+Cells = Callable[[Point, LabOutcome], Sequence[Text | Cell]]
+
+
+def caption(view: SeriesView, template: str, **values: Text | Inline) -> Text:
+    """A caption that says which series it is about."""
+    if not view.title:
+        return rich(template[0].upper() + template[1:], **values)
+    return joined((f"{view.title}:", rich(template, **values)))
+
+
+def figure(view: SeriesView, name: str, text: str, sheets: Sequence[Chart]) -> list[Figure]:
+    return [Figure(f"figure:{name}:{view.slug}", caption(view, text), sheets)] if sheets else []
+
+
+def table(
+    view: SeriesView,
+    name: str,
+    text: str,
+    columns: Sequence[Column],
+    rows: Sequence[Row],
+    notes: Sequence[Text] = (),
+    stub: int = 1,
+) -> Table:
+    return Table(f"table:{name}:{view.slug}", caption(view, text), columns, rows, notes, stub)
+
+
+def grid(
+    view: SeriesView, name: str, text: str, quantities: Sequence[Text], cells: Cells, notes: list[Text]
+) -> Table:
+    """`cells` gives one cell for each of the quantities. At a single point they are columns."""
+    own = [{row.lab: cells(point, row) for row in outcome.labs} for point, outcome in view.places]
+    columns, rows = [Column(view.lab_heading)], list[Row]()
+    if len(own) == 1:
+        columns += [Column(quantity, "number") for quantity in quantities]
+        rows = [[view.labels[lab], *own[0][lab]] for lab in view.labs]
+        return table(view, name, text, columns, rows, notes)
+    several = len(quantities) > 1
+    columns += [Column("")] * several
+    columns += [Column(view.point_tick(p), "number", view.point_heading) for p, _ in view.places]
+    for lab in view.labs:
+        for index, quantity in enumerate(quantities):
+            gap = "" if index else NONE
+            values = [at[lab][index] if lab in at else gap for at in own]
+            rows.append([view.labels[lab], *[quantity] * several, *values])
+    return table(view, name, text, columns, rows, notes, 1 + several)

@@ -1,0 +1,79 @@
+"""The link to a parent comparison."""
+
+from decimal import Decimal
+
+from comparisons.rounding import as_typed
+from reports.content import cells
+from reports.content.cells import Row, pure, quantity, without_empty
+from reports.content.charts import link_charts
+from reports.content.edition import Edition
+from reports.content.estimators import described, link_method
+from reports.content.remarks import remarks
+from reports.content.sections.grids import figure, table
+from reports.content.views import SeriesView
+from reports.document.model import Block, Column, Table
+
+
+def link(edition: Edition) -> list[Block]:
+    blocks = described(edition.views, link_method)
+    for view in edition.views:
+        if view.series.link:
+            blocks += [without_empty(t) for t in (_offsets(view), _link_labs(view)) if t.rows]
+            blocks += remarks(view, "link")
+            text = (
+                "the link laboratories in both comparisons, on the parent’s scale. Bars and band "
+                "are twice the standard uncertainty."
+            )
+            blocks += figure(view, "link", text, link_charts(view, view.places))
+    return blocks
+
+
+def _offsets(view: SeriesView) -> Table:
+    rows: list[Row] = [
+        [
+            view.point_tick(point),
+            *cells.with_u(found.parent_value, 2 * found.parent_u),
+            *cells.with_u(found.D, found.u_D),
+            *cells.reference(outcome),
+            *cells.test_cells(found.agreement, view),
+        ]
+        for point, outcome in view.places
+        if (found := outcome.link)
+    ]
+    group = "Agreement of the link laboratories"
+    columns = [
+        cells.point_column(view),
+        *(quantity(s, view) for s in ("y_{'P'}", "U(y_{'P'})", "D", "u(D)", "y", "U(y)")),
+        *(Column(column.heading, column.kind, group) for column in cells.test_columns()),
+    ]
+    return table(view, "link", "the offset from the parent comparison.", columns, rows)
+
+
+def _link_labs(view: SeriesView) -> Table:
+    rows: list[Row] = []
+    for point, outcome in view.places:
+        typed = {each.lab: each.value for each in point.parent.results} if point.parent else {}
+        for lab in outcome.link.labs if outcome.link else ():
+            if row := outcome.lab(lab.lab):
+                there = typed.get(lab.lab, f"{Decimal(lab.parent_value):f}")
+                rows.append(
+                    [
+                        view.point_tick(point),
+                        view.labels[lab.lab],
+                        as_typed(there),
+                        cells.digits(lab.parent_u),
+                        cells.result(point, row)[0],
+                        cells.digits(row.u),
+                        cells.with_u(lab.difference, row.u)[0],
+                        cells.decimals(lab.weight, 3),
+                    ]
+                )
+    columns = [
+        cells.point_column(view),
+        Column("Laboratory"),
+        *(quantity(symbol, view, "Parent") for symbol in ("x_{'P',i}", "u_{'P',i}")),
+        *(quantity(symbol, view, "This comparison") for symbol in ("x_i", "u_i")),
+        Column(f"Difference{view.per_unit}", "number"),
+        pure("w_i"),
+    ]
+    return table(view, "link-laboratories", "results of the link laboratories.", columns, rows, stub=2)

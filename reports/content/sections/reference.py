@@ -1,0 +1,162 @@
+"""Reference values, the consistency test, and who was left out and why."""
+
+from collections import defaultdict
+
+from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
+from analysis.formats.snapshot import Point
+from comparisons.rounding import as_typed
+from reports.content import cells, charts
+from reports.content.cells import NONE, Row, listed, pure, quantity, without_empty
+from reports.content.edition import Edition
+from reports.content.estimators import described, reference_method
+from reports.content.remarks import remarks
+from reports.content.sections.grids import figure, table
+from reports.content.views import Place, SeriesView, capitalised
+from reports.document.model import Block, Column, Section, Table
+from reports.document.text import rich
+
+
+def reference(edition: Edition) -> list[Block]:
+    method = described(edition.views, reference_method)
+    return [Section("section:reference-method", "Method", method)] + [
+        Section(
+            f"section:reference:{view.slug}",
+            view.title if len(edition.views) > 1 else "Values",
+            reference_blocks(view) + _figure(view),
+        )
+        for view in edition.views
+    ]
+
+
+def reference_blocks(view: SeriesView) -> list[Block]:
+    tables = [_values(view), _left_out(view), _covariances(view), _rounds(view), _subsets(view)]
+    shown: list[Block] = [without_empty(each) for each in tables if each.rows]
+    return shown + remarks(view, "reference")
+
+
+def _figure(view: SeriesView) -> list[Block]:
+    text = (
+        "results and the reference value. Bars are the laboratories’ own expanded uncertainties, "
+        "and the band is that of the reference value."
+    )
+    return [*figure(view, "results", text, charts.result_charts(view, view.places))]
+
+
+def _values(view: SeriesView) -> Table:
+    unit = view.series.unit if view.per_unit else "1"
+    columns = [
+        cells.point_column(view),
+        pure("n"),
+        *(quantity(symbol, view) for symbol in ("y", "u(y)", "U(y)")),
+        Column("from", "number", "95\xa0% interval"),
+        Column("to", "number", "95\xa0% interval"),
+        Column("Numerical error", "number"),
+        *(quantity(symbol, view) for symbol in ("τ", "s^*", "c")),
+        Column(rich("$t_0$"), "centre"),
+        *(Column(rich(f"${s}$\xa0/\xa0({{u}}/day)", u=unit), "number") for s in ("β", "u(β)")),
+        *cells.test_columns(),
+    ]
+    rows = [_value_row(view, point, outcome) for point, outcome in view.places]
+    return table(view, "reference", "reference values and the consistency test.", columns, rows)
+
+
+def _value_row(view: SeriesView, point: Point, outcome: PointOutcome) -> Row:
+    found, drift = outcome.reference, outcome.drift
+    count = sum(row.included for row in outcome.labs)
+    value, expanded = cells.reference(outcome)
+    ends = found and found.interval and [cells.with_u(end, found.U)[0] for end in found.interval]
+    return [
+        view.point_tick(point),
+        str(count) if found and count and not outcome.link else NONE,
+        value if found else "none",
+        cells.digits(found.u if found else None),
+        expanded,
+        *(ends or (NONE, NONE)),
+        cells.digits(found.numerical_error if found else None, 1),
+        *map(cells.digits, (outcome.tau, outcome.robust_sd, outcome.cutoff)),
+        drift.epoch.isoformat() if drift else NONE,
+        *(cells.with_u(drift.slope_per_day, drift.u_slope_per_day) if drift else (NONE, NONE)),
+        *cells.test_cells(outcome.consistency, view),
+    ]
+
+
+def _left_out(view: SeriesView) -> Table:
+    sources = {each.lab: view.labels.get(each.source) for each in view.series.traceability}
+    found: dict[tuple[str, str, str], list[Place]] = defaultdict(list)
+    for point, outcome, row in view.rows():
+        if row.excluded:
+            why = EXCLUSION_TITLES[row.excluded]
+            if row.excluded == "dependent" and sources.get(row.lab):
+                why = f"traceable to {sources[row.lab]}"
+            found[row.lab, why, row.reason].append((point, outcome))
+    rows: list[Row] = []
+    for (lab, why, reason), places in sorted(found.items(), key=lambda i: view.labs.index(i[0][0])):
+        everywhere = len(places) == sum(bool(o.lab(lab)) for _, o in view.places) > 1
+        points = "all its points" if everywhere else cells.where(view, places)
+        rows.append([view.labels[lab], points, capitalised(why), reason])
+    columns = [Column(h) for h in (view.lab_heading, "Points", "Status", "Reason")]
+    return table(view, "excluded", "results that are not in the reference value.", columns, rows)
+
+
+def _covariances(view: SeriesView) -> Table:
+    labels = {point.key: point.label for point in view.series.points}
+    rows: list[Row] = [
+        [
+            listed(view.labels.get(lab, "") for lab in each.labs),
+            labels.get(each.point or "", "all points"),
+            each.kind,
+            as_typed(each.value),
+        ]
+        for each in view.series.covariances
+    ]
+    columns = [Column("Laboratories"), Column("Points"), Column("Kind"), Column("Value", "number")]
+    return table(view, "covariances", "stated dependence between results.", columns, rows)
+
+
+def _rounds(view: SeriesView) -> Table:
+    rows: list[Row] = [
+        [
+            view.point_tick(point),
+            str(index),
+            str(len(each.labs)),
+            *cells.with_u(each.value, each.u),
+            *cells.test_cells(each.consistency, view),
+            listed(view.labels[lab] for lab in each.removed),
+        ]
+        for point, outcome in view.places
+        if len(outcome.rounds) > 1
+        for index, each in enumerate(outcome.rounds, 1)
+    ]
+    columns = [
+        cells.point_column(view),
+        Column("Round", "number"),
+        pure("n"),
+        Column(f"Weighted mean{view.per_unit}", "number"),
+        quantity("u", view),
+        *cells.test_columns(),
+        Column("Then removed"),
+    ]
+    return table(view, "rounds", "every round of exclusion.", columns, rows, stub=2)
+
+
+def _subsets(view: SeriesView) -> Table:
+    """Only where there was a choice, or where sequential exclusion kept fewer."""
+    rows: list[Row] = []
+    for point, outcome in view.places:
+        kept = {row.lab for row in outcome.labs if row.included}
+        offered = [row.lab for row in outcome.labs if row.included or row.excluded == "test"]
+        if all(set(subset.labs) == kept for subset in outcome.subsets):
+            continue
+        rows += [
+            [
+                view.point_tick(point),
+                str(len(subset.labs)),
+                cells.decimals(subset.chi2),
+                listed(view.labels[lab] for lab in offered if lab not in subset.labs),
+                "yes" if set(subset.labs) == kept else "no",
+            ]
+            for subset in outcome.subsets
+        ]
+    columns = [cells.point_column(view), pure("n"), pure("χ^2"), Column("Outside the subset")]
+    columns.append(Column("Used", "centre"))
+    return table(view, "subsets", "the largest consistent subsets.", columns, rows, stub=2)

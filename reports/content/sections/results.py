@@ -1,0 +1,107 @@
+"""The laboratories' results at a glance, and what was changed in them."""
+
+from collections import defaultdict
+
+from analysis.formats.outcome import LabOutcome
+from analysis.formats.snapshot import Point
+from comparisons.rounding import as_typed
+from reports.content import cells, charts
+from reports.content.cells import NONE, Row, listed, quantity
+from reports.content.edition import Edition
+from reports.content.facts import Revision
+from reports.content.remarks import remarks
+from reports.content.sections.grids import figure, grid
+from reports.content.sections.organisation import text_table
+from reports.content.views import SeriesView
+from reports.document.model import Block, Column, Paragraph, Section, Table
+from reports.document.text import Ref, Text, rich
+
+_BARS = "Bars are the laboratories’ expanded uncertainties"
+
+
+def by_series(edition: Edition, name: str, blocks: list[list[Block]]) -> list[Block]:
+    """A subsection for each series, where there are several."""
+    if len(edition.views) == 1:
+        return blocks[0]
+    return [
+        Section(f"section:{name}:{view.slug}", view.title or "Results", own)
+        for view, own in zip(edition.views, blocks, strict=True)
+        if own
+    ]
+
+
+def hollow(view: SeriesView) -> str:
+    left_out = any(row.excluded not in (None, "invalid") for _, _, row in view.rows())
+    return "; hollow marks are not in the reference value." if left_out else "."
+
+
+def results(edition: Edition) -> list[Block]:
+    series = [_series(edition, view) for view in edition.views]
+    return by_series(edition, "results", series) + _revisions(edition)
+
+
+def _series(edition: Edition, view: SeriesView) -> list[Block]:
+    def pair(point: Point, row: LabOutcome) -> Row:
+        value, expanded = cells.result(point, row)
+        return [cells.marked(value, row), expanded]
+
+    rows = [row for _, _, row in view.rows()]
+    notes = cells.exclusion_notes(rows)
+    if factors := {round(row.U_lab / row.u_lab, 2) for row in rows}:
+        which = f"= {factors.pop():g}" if len(factors) == 1 else "as each laboratory stated it"
+        notes.insert(0, rich("Coverage factor $k$ {which}.", which=which))
+    quantities = [quantity(symbol, view).heading for symbol in ("x_i", "U_i")]
+    text = "results $x_i$ and their expanded uncertainties $U_i$."
+    blocks: list[Block] = [grid(view, "results", text, quantities, pair, notes)]
+    blocks += remarks(view, "results")
+    if len(view.places) > 1:
+        text = f"all results. {_BARS}{hollow(view)}"
+        blocks += figure(view, "overview", text, charts.overview_charts(view))
+    groups: dict[str, list[str]] = defaultdict(list)
+    kinds = {lab.lab: lab.facility_type for lab in edition.facts.participants}
+    for lab in view.labs:
+        groups[kinds.get(lab) or "Type not stated"].append(lab)
+    if 1 < len(groups) < len(view.labs) and len(view.places) > 1:
+        text = f"results by type of facility. {_BARS}{hollow(view)}"
+        blocks += figure(view, "facilities", text, charts.overview_charts(view, groups))
+    if view.series.is_error and view.series.unit != "%":
+        text = f"results in per cent of the mean reference reading. {_BARS}{hollow(view)}"
+        blocks += figure(view, "per-cent", text, charts.per_cent_charts(view))
+    return blocks
+
+
+def _what(revision: Revision, edition: Edition) -> str:
+    words = ["Withdrawn" if revision.withdrawn else "Corrected"]
+    words += ["after Draft A"] * revision.after_draft_a
+    words += ["by the pilot, on the laboratory’s behalf"] * revision.on_behalf
+    text = " ".join(words)
+    if names := [edition.labels.get(lab, "") for lab in revision.consents]:
+        who = listed(names) if all(names) else cells.counted(len(names), "participant")
+        text += f", with the consent of {who}"
+    return text
+
+
+def _revisions(edition: Edition) -> list[Block]:
+    revisions = edition.facts.revisions
+    if not revisions:
+        return []
+    names = [edition.labels.get(each.lab, each.lab if edition.coded else "") for each in revisions]
+    rows: list[Row] = [
+        [name, r.artefact, r.date.isoformat() if r.date else "", _what(r, edition), r.reason]
+        for name, r in zip(names, revisions, strict=True)
+    ]
+    headings = ("Laboratory", "Transfer standard", "Date", "Change", "Reason")
+    caption = "Results that were changed after they were first reported."
+    blocks = text_table("revisions", caption, headings, rows)
+    changes: list[Row] = [
+        [name, r.artefact, c.point, c.quantity, *(as_typed(v) or NONE for v in (c.before, c.after))]
+        for name, r in zip(names, revisions, strict=True)
+        for c in r.changes
+    ]
+    text: Text = (Ref("table:revisions"), " lists the results that were changed or withdrawn.")
+    if changes:
+        columns = [Column(h) for h in ("Laboratory", "Transfer standard", "Point", "Quantity")]
+        columns += [Column("Before", "number"), Column("After", "number")]
+        caption = "Both versions of the changed numbers. The later one is evaluated."
+        blocks.append(cells.without_empty(Table("table:changes", caption, columns, changes)))
+    return [Section("section:revisions", "Changed results", [Paragraph(text), *blocks])]

@@ -1,0 +1,67 @@
+"""Other evaluations of the same results, beside the main one."""
+
+from reports.content import cells
+from reports.content.cells import NONE, Row, listed, quantity, without_empty
+from reports.content.edition import Edition
+from reports.content.estimators import described, link_method, reference_method
+from reports.content.scoring import scoring_method
+from reports.content.sections.equivalence import equivalence_tables
+from reports.content.sections.grids import table
+from reports.content.sections.organisation import paragraphs
+from reports.content.sections.reference import reference_blocks
+from reports.content.views import SeriesView
+from reports.document.model import Block, Column, Section, Table
+from reports.document.text import Ref
+
+
+def scenarios(edition: Edition) -> list[Block]:
+    if len(edition.scenarios) == 1:
+        return []
+    return [_side_by_side(edition, view) for view in edition.views]
+
+
+def _side_by_side(edition: Edition, main: SeriesView) -> Table:
+    rows: list[Row] = []
+    for point, first in main.places:
+        verdicts = {row.lab: row.verdict for row in first.labs}
+        for index, views in enumerate(edition.scenario_views):
+            for view in (view for view in views if view.series.key == main.series.key):
+                for outcome in (o for p, o in view.places if p.key == point.key):
+                    changed = [
+                        f"{view.labels[row.lab]} ({row.verdict or 'none'})"
+                        for row in outcome.labs
+                        if row.verdict != verdicts.get(row.lab)
+                    ]
+                    rows.append(
+                        [
+                            main.point_tick(point),
+                            edition.scenario_name(index),
+                            *cells.reference(outcome),
+                            cells.test_cells(outcome.consistency, view)[-1],
+                            listed(changed) or (NONE if not index else "none"),
+                        ]
+                    )
+    columns = [
+        cells.point_column(main),
+        Column("Evaluation"),
+        quantity("y", main),
+        quantity("U(y)", main),
+        Column("Consistent", "centre"),
+        Column("Verdicts that differ"),
+    ]
+    notes = [("The other evaluations are set out in ", Ref("section:other-evaluations"), ".")]
+    text = "reference values of each evaluation."
+    return without_empty(table(main, "scenarios", text, columns, rows, notes, stub=2))
+
+
+def scenario_details(edition: Edition) -> list[Block]:
+    sections: list[Block] = []
+    for index, views in enumerate(edition.scenario_views[1:], 1):
+        blocks = paragraphs(edition.scenarios[index].description)
+        blocks += described(views, reference_method) + described(views, link_method)
+        blocks += described([view for view in views if view.scored], scoring_method)
+        for view in views:
+            blocks += reference_blocks(view) + (equivalence_tables(view) if view.scored else [])
+        key = f"section:evaluation:{edition.scenario_slug(index)}"
+        sections.append(Section(key, edition.scenario_name(index), blocks))
+    return sections

@@ -1,0 +1,91 @@
+"""The transfer standard's uncertainty, and the pilot's runs that show it."""
+
+from collections.abc import Iterator
+
+from comparisons.rounding import as_typed, fixed, places_of
+from reports.content import cells
+from reports.content.cells import NONE, Row, quantity, without_empty
+from reports.content.charts import stability_charts
+from reports.content.edition import Edition
+from reports.content.estimators import described, say
+from reports.content.formulas import formula
+from reports.content.sections.grids import figure, table
+from reports.content.views import SeriesView
+from reports.document.model import Block, Column, Table
+from reports.document.text import Text, rich
+
+_PATTERNS = {"stable": "no drift or step", "drift": "drift", "step": "step", "scatter": "scatter"}
+
+
+def stability(edition: Edition) -> list[Block]:
+    blocks = described(edition.views, _source)
+    for view in edition.views:
+        runs = [place for place in view.places if place[1].stability and place[1].stability.runs]
+        if runs or view.u_ts_in:
+            blocks.append(_uncertainties(view))
+        if runs:
+            text = (
+                "the pilot’s runs, as departures from their mean."
+                if view.coded
+                else "the pilot’s runs. Bars are twice the standard uncertainty."
+            )
+            blocks += figure(view, "stability", text, stability_charts(view, runs))
+    return blocks
+
+
+def _source(view: SeriesView) -> Iterator[Block]:
+    source = view.series.transfer_standard.source
+    if not view.u_ts_in:
+        return
+    if source == "range":
+        yield say(
+            "The standard uncertainty $u_{'ts'}$ of the transfer standard comes from the range of "
+            "the pilot’s runs, read as the width of a rectangular distribution:"
+        )
+        yield formula("transfer-range")
+    elif source == "sd":
+        yield say(
+            "The standard uncertainty $u_{'ts'}$ of the transfer standard is the standard "
+            "deviation of the pilot’s $m$ runs:"
+        )
+        yield formula("transfer-sd")
+    else:
+        yield say("The pilot states the standard uncertainty $u_{'ts'}$ of the transfer standard.")
+
+
+def _uncertainties(view: SeriesView) -> Table:
+    columns = [
+        cells.point_column(view),
+        Column("Runs", "number"),
+        Column(rich("Range{unit}", unit=view.per_unit), "number"),
+        Column(rich("Standard deviation{unit}", unit=view.per_unit), "number"),
+        Column("Finding"),
+        Column(rich("Stated $u_{'ts'}$\xa0/\xa0%"), "number"),
+        Column(rich("Stated $U_{'ts'}$\xa0/\xa0%"), "number"),
+        quantity("u_{'ts'}", view),
+    ]
+    rows: list[Row] = []
+    bases = set()
+    for point, outcome in view.places:
+        row: Row = [view.point_tick(point), NONE, NONE, NONE, "", NONE, NONE]
+        if (found := outcome.stability) and len(found.runs) > 1:
+            values = [run.value for run in found.runs]
+            spread = max(values) - min(values)
+            row[1:5] = (
+                str(len(values)),
+                fixed(spread, places_of(found.sd)) if found.sd else "0",
+                cells.digits(found.sd),
+                _PATTERNS.get(found.pattern or "", ""),
+            )
+        stated = point.u_ts if view.series.transfer_standard.source == "stated" else None
+        if stated and stated.percent_of:
+            row[6 if stated.k else 5] = as_typed(stated.value)
+            bases.add(stated.percent_of)
+        rows.append([*row, cells.digits(outcome.u_ts)])
+    notes: list[Text] = [
+        f"Per cent are of each laboratory’s {'result' if base == 'result' else 'reference reading'}"
+        ", so the last column is a typical value."
+        for base in sorted(bases)
+    ]
+    text = "stability of the transfer standard."
+    return without_empty(table(view, "stability", text, columns, rows, notes))

@@ -1,0 +1,58 @@
+"""The title page, and what runs along the head and foot of every page."""
+
+from collections.abc import Sequence
+
+from reports.content.edition import Edition
+from reports.content.facts import KIND_TITLES, Author
+from reports.document.model import Document, Section
+from reports.document.text import Span, Text, joined
+
+
+def _byline(authors: Sequence[Author]) -> list[Text]:
+    places = list(dict.fromkeys(author.affiliation for author in authors if author.affiliation))
+    if len(places) < 2:
+        return [", ".join(author.name for author in authors), *places] if authors else []
+    marks = {place: Span(str(index), script="sup") for index, place in enumerate(places, 1)}
+    names = [
+        (each.name, marks[each.affiliation]) if each.affiliation else each.name for each in authors
+    ]
+    return [joined(names, ", "), *((mark, " ", place) for place, mark in marks.items())]
+
+
+def titled(edition: Edition, sections: Sequence[Section]) -> Document:
+    facts = edition.facts
+    details = [
+        ("Provider", facts.provider),
+        ("Authorised by", facts.authorised_by),
+        ("Distribution", facts.distribution),
+    ]
+    if facts.appeal_days:
+        text = f"A participant may appeal against its evaluation within {facts.appeal_days} days."
+        details.append(("Appeals", text))
+    notices: list[Text] = [facts.provenance] if facts.provenance else []
+    if amendment := facts.amendment:
+        replaces = Span(f"This report replaces: {amendment.replaces}.", bold=True)
+        notices.append((replaces, f" Reason: {amendment.reason}"))
+    return Document(
+        title=facts.title or "Evaluation of results",
+        sections=sections,
+        identifier=facts.identifier,
+        kind=KIND_TITLES[facts.kind],
+        status=facts.status,
+        date=facts.date,
+        authors=[author.name for author in facts.authors],
+        byline=_byline(facts.authors),
+        details=[(term, value) for term, value in details if value],
+        notices=notices,
+        logo=facts.logo,
+        watermark="DRAFT" if facts.draft else "",
+        footer=_brief(facts.provenance or facts.distribution),
+        end_mark="End of report",
+    )
+
+
+def _brief(text: str) -> str:
+    """Its first sentence, where the whole would not fit on one line."""
+    text = " ".join(text.split())
+    first = text.split(". ")[0] if len(text) > 120 else text
+    return first if len(first) <= 120 else first[:119] + "…"

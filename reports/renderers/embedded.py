@@ -1,0 +1,73 @@
+"""The data that a report carries inside its PDF, and how it is read back."""
+
+from io import BytesIO
+from typing import Literal
+
+from analysis.formats.outcome import Outcome
+from analysis.formats.record import Record
+from analysis.formats.snapshot import Snapshot
+from comparisons.errors import Refused
+from reports.content.edition import Edition
+from reports.document.model import Attachment
+
+FILE_NAME = "pilotlab-evaluation.json"
+
+
+class Carried(Record):
+    """One evaluation. `withheld` says, by series, which inputs a coded report lacks."""
+
+    snapshot: Snapshot
+    outcome: Outcome
+    withheld: dict[str, tuple[str, ...]] | None = None
+
+
+class ReportData(Record):
+    format: Literal[1] = 1
+    identifier: str = ""
+    status: str = ""
+    evaluations: tuple[Carried, ...]
+
+
+def attachment_of(edition: Edition) -> Attachment:
+    evaluations = tuple(
+        Carried(
+            snapshot=scenario.snapshot,
+            outcome=scenario.outcome,
+            withheld={key: tuple(sorted(names)) for key, names in edition.withheld[index].items()}
+            if edition.coded
+            else None,
+        )
+        for index, scenario in enumerate(edition.scenarios)
+    )
+    facts = edition.facts
+    data = ReportData(identifier=facts.identifier, status=facts.status, evaluations=evaluations)
+    about = "Inputs and unrounded results. “pilotlab verify” recomputes them."
+    return Attachment(FILE_NAME, about, data.to_json().encode())
+
+
+def data_in(pdf: bytes) -> ReportData:
+    from pypdf import PdfReader
+
+    try:
+        reader = PdfReader(BytesIO(pdf))
+        locked = reader.is_encrypted and not reader.decrypt("")
+        found = [] if locked else list(reader.attachments.get(FILE_NAME, ()))
+    except Exception as error:  # pypdf raises whatever a damaged file trips over
+        raise Refused("This PDF is damaged and cannot be read.") from error
+    if locked:
+        raise Refused("This PDF is protected by a password. Use the file as it was issued.")
+    if len(found) != 1:
+        raise Refused(
+            "This PDF carries more than one set of data, so it is not as it was issued."
+            if found
+            else "This PDF carries no data to verify. Final reports do, and those from “pilotlab "
+            "evaluate --pdf”; a draft does not, and printing to a new PDF drops the data."
+        )
+    try:
+        data = ReportData.from_json(found[0])
+    except Refused as refusal:
+        text = "The data in this PDF is damaged, or comes from a newer version of Pilotlab."
+        raise Refused(text, *refusal.problems[:5]) from None
+    if not data.evaluations:
+        raise Refused("The data in this PDF holds no evaluation.")
+    return data

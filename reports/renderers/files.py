@@ -1,0 +1,77 @@
+"""An edition as each of the files that are issued.
+
+The libraries behind them take a second to import, so each is loaded when it is first needed.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from comparisons.errors import Refused
+from reports.content.edition import Edition
+from reports.content.facts import Recipient
+from reports.content.lab_documents import lab_report, participation
+from reports.content.report import report_document
+from reports.document.model import Document
+from reports.figures.cache import FigureCache
+from reports.renderers.embedded import attachment_of
+
+Progress = Callable[[float, str], None]
+_OFFICE = "application/vnd.openxmlformats-officedocument."
+
+
+@dataclass(frozen=True)
+class Format:
+    title: str
+    suffix: str  # of the file's name
+    media_type: str
+
+
+FORMATS = {
+    "pdf": Format("Report (PDF)", ".pdf", "application/pdf"),
+}
+
+
+def _pdf(document: Document, figures: FigureCache | None, progress: Progress | None) -> bytes:
+    from reports.renderers.pdf import render_pdf
+
+    return render_pdf(document, figures=figures, progress=progress)
+
+
+def report_pdf(
+    edition: Edition,
+    *,
+    carry_data: bool = False,
+    figures: FigureCache | None = None,
+    progress: Progress | None = None,
+) -> bytes:
+    document = report_document(edition)
+    if carry_data:
+        note = "This file carries its data. “pilotlab verify” recomputes every evaluation from it."
+        details = [*document.details, ("Data", note)]
+        document = replace(document, attachments=[attachment_of(edition)], details=details)
+    return _pdf(document, figures, progress)
+
+
+def lab_report_pdf(
+    edition: Edition, recipient: Recipient, figures: FigureCache | None = None
+) -> bytes:
+    return _pdf(lab_report(edition, recipient), figures, None)
+
+
+def participation_pdf(edition: Edition, recipient: Recipient) -> bytes:
+    return _pdf(participation(edition, recipient), None, None)
+
+
+def render_file(
+    edition: Edition,
+    name: str,
+    *,
+    carry_data: bool = False,
+    figures: FigureCache | None = None,
+    progress: Progress | None = None,
+) -> bytes:
+    """`name` is a key of `FORMATS`."""
+    match name:
+        case "pdf":
+            return report_pdf(edition, carry_data=carry_data, figures=figures, progress=progress)
+    raise Refused(f"There is no format “{name}”. Choose from {', '.join(FORMATS)}.")
