@@ -58,6 +58,7 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
         is_error=series.is_error,
         points=tuple(map(_point, series.points, outcomes)),
         method=series.method,
+        unscored=series.unscored,
         announced=series.announced,
         method_reason=hide(series.method_reason),
         exclusions=tuple(

@@ -101,6 +101,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         authorised_by=facts.authorised_by,
         appeal_days=facts.appeal_days,
         purpose=hidden(facts.purpose),
+        listed_participants=sorted(facts.listed_participants, key=lambda row: row[0].casefold()),
         events=hidden([replace(event, lab=None) for event in facts.events]),
         artefacts=hidden(facts.artefacts),
         instructions=hidden(facts.instructions),

@@ -41,8 +41,10 @@ def reference_method(view: SeriesView) -> Iterator[Block]:
     if series.departures:
         yield say(
             "The evaluation departs from the protocol: it uses {what}. {why}",
-            what=listed(text[0].lower() + text[1:] if text.startswith(_COMMON) else text
-                        for text in series.departures),
+            what=listed(
+                text[0].lower() + text[1:] if text.startswith(_COMMON) else text
+                for text in series.departures
+            ),
             why=series.method_reason and f"The pilot’s reason: {series.method_reason}",
         )
     yield from _uncertainties(view)
@@ -80,7 +82,9 @@ def _uncertainties(view: SeriesView) -> Iterator[Block]:
         yield formula("transfer-in-labs")
     else:
         rest = " The transfer standard’s uncertainty enters only $E_{'n'}$."
-        yield say(opening + "It is used as it is: $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en"))
+        yield say(
+            opening + "It is used as it is: $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en")
+        )
     if view.series.pilot and view.repeated and not view.series.method.drift:
         yield say(
             "The pilot measured more than once, and enters with {run}.",
@@ -113,7 +117,9 @@ def _median_mc(view: SeriesView, shown: Formula) -> Iterator[Block]:
         seed=str(view.seed),
     )
     yield shown("median-mc")
-    yield say("$U(y)$ is half the width of the shortest interval that holds 95\xa0% of the medians.")
+    yield say(
+        "$U(y)$ is half the width of the shortest interval that holds 95\xa0% of the medians."
+    )
 
 
 def _mean(view: SeriesView, shown: Formula) -> Iterator[Block]:

@@ -149,6 +149,8 @@ class Facts:
     appeal_days: int | None = None
     purpose: str = ""
     participants: Sequence[Participant] = ()
+    # Name and country, for a coded edition that is to say who took part. It sorts them by name.
+    listed_participants: Sequence[tuple[str, str]] = ()
     visits: Sequence[Visit] = ()
     events: Sequence[Event] = ()
     artefacts: Sequence[Artefact] = ()

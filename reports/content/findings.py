@@ -44,13 +44,17 @@ def _at(edition: Edition, found: Sequence[tuple[SeriesView, Sequence[Place]]]) -
 
 def scope(edition: Edition) -> str:
     views = edition.views
-    measurands = listed(dict.fromkeys(in_sentence(v.series.measurand) for v in views if v.series.measurand))
+    measurands = listed(
+        dict.fromkeys(in_sentence(v.series.measurand) for v in views if v.series.measurand)
+    )
     artefacts = list(dict.fromkeys(v.series.artefact for v in views if v.series.artefact))
     text = counted(edition.lab_count, "laboratory", "laboratories", words=True).capitalize()
     text += f" measured the {measurands}" if measurands else " reported results"
     if artefacts:
         standards = counted(len(artefacts), "transfer standard", words=True)
-        text += f" {'of' if measurands else 'for'} {standards} ({listed(map(in_sentence, artefacts))})"
+        text += (
+            f" {'of' if measurands else 'for'} {standards} ({listed(map(in_sentence, artefacts))})"
+        )
     points = {p.label: p for view in views for p, _ in view.places if p.label}
     ordered = sorted((p.nominal, label) for label, p in points.items() if p.nominal is not None)
     if len(points) == 1:
@@ -106,7 +110,9 @@ def consistency(edition: Edition) -> str:
     if any(places for _, places in failing):
         at = _at(edition, failing) if len(places) > 1 else ""
         others = ", and pass it elsewhere" * any(test.consistent for test in tested)
-        sentences.append(f"{opening} results fail the chi-squared test{at and ' at ' + at}{others}.")
+        sentences.append(
+            f"{opening} results fail the chi-squared test{at and ' at ' + at}{others}."
+        )
     elif tested:
         every = " at every point" + " that could be tested" * (len(tested) < len(places))
         sentences.append(f"{opening} results pass the chi-squared test{every * (len(places) > 1)}.")
@@ -123,7 +129,11 @@ def verdicts(edition: Edition) -> Text:
     if not total:
         return "No result has a verdict."
     limits = {view.series.method.pass_limit for view in edition.views}
-    rule = rich(" (|$E_{'n'}$|\xa0≤\xa0{limit})", limit=f"{limits.pop():g}") if len(limits) == 1 else ()
+    rule = (
+        rich(" (|$E_{'n'}$|\xa0≤\xa0{limit})", limit=f"{limits.pop():g}")
+        if len(limits) == 1
+        else ()
+    )
     if counts["pass"] == total:
         text = {1: "The one scored result passes", 2: "Both results pass"}
         return (text.get(total, f"All {total} results pass"), *rule, ".")
@@ -180,6 +190,8 @@ def claims(edition: Edition) -> str:
     if counts["supported"] == len(checks):
         return "Every result with a claimed capability supports that claim."
     parts = [counted(counts["supported"], "supports it", "support it")]
-    parts += [counted(counts["not-supported"], "does not", "do not")] * bool(counts["not-supported"])
+    parts += [counted(counts["not-supported"], "does not", "do not")] * bool(
+        counts["not-supported"]
+    )
     parts += [f"{counts['cannot-tell']} cannot tell"] * bool(counts["cannot-tell"])
     return f"Of {counted(len(checks), 'result')} checked against a claimed capability, {listed(parts)}."

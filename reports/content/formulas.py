@@ -17,7 +17,11 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "transfer-range": ([rf"{_TS}=\dfrac{{\max_r x_r-\min_r x_r}}{{\sqrt{{12}}}}"], "u_{'ts'} x_r"),
     "transfer-sd": ([rf"{_TS}^2=\dfrac{{1}}{{m-1}}\sum_r(x_r-\bar{{x}}\,)^2"], "u_{'ts'} x_r m"),
     "weighted-mean": (
-        [_LINEAR, r"w_i=\dfrac{1/u_i^2}{\Sigma_j\,1/u_j^2}", r"u^2(y)=\dfrac{1}{\Sigma_j\,1/u_j^2}"],
+        [
+            _LINEAR,
+            r"w_i=\dfrac{1/u_i^2}{\Sigma_j\,1/u_j^2}",
+            r"u^2(y)=\dfrac{1}{\Sigma_j\,1/u_j^2}",
+        ],
         "w_i",
     ),
     "correlated-mean": (

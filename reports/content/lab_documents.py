@@ -49,9 +49,13 @@ def lab_report(edition: Edition, recipient: Recipient) -> Document:
         Section("section:method", "How the results were evaluated", method),
     ]
     sections = without_repeats(sections)
-    sections.append(Section("section:symbols", "Nomenclature", nomenclature(walk(sections)), "unnumbered"))
+    sections.append(
+        Section("section:symbols", "Nomenclature", nomenclature(walk(sections)), "unnumbered")
+    )
     cited = " ".join(plain(block.text) for block in method if isinstance(block, Paragraph))
-    sections.append(Section("section:references", "References", reference_list(cited, {}), "unnumbered"))
+    sections.append(
+        Section("section:references", "References", reference_list(cited, {}), "unnumbered")
+    )
     document = titled(edition, sections)
     details = [("Laboratory", ", ".join(filter(None, (recipient.name, recipient.country))))]
     if edition.coded:
@@ -65,7 +69,10 @@ def lab_report(edition: Edition, recipient: Recipient) -> Document:
         authors=(),
         byline=(),
         details=[*details, *(row for row in document.details if row[0] != "Distribution")],
-        notices=[f"{confidential}." + " It ties a name to a code." * edition.coded, *document.notices],
+        notices=[
+            f"{confidential}." + " It ties a name to a code." * edition.coded,
+            *document.notices,
+        ],
         footer=confidential,
         title_page=False,
     )

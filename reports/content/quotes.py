@@ -22,7 +22,9 @@ class Quote:
 
 def phrases(edition: Edition) -> Iterator[Quote]:
     facts = edition.facts
-    name = " ".join(filter(None, ("the" if facts.identifier else "a", _kind(edition), facts.identifier)))
+    name = " ".join(
+        filter(None, ("the" if facts.identifier else "a", _kind(edition), facts.identifier))
+    )
     measured = {lab for view in edition.views for lab in view.labs}
     labs = [label for lab, label in edition.labels.items() if lab in measured]
     yield Quote("identifier", "The comparison’s identifier", facts.identifier)
@@ -57,7 +59,9 @@ def numbers(edition: Edition) -> Iterator[Quote]:
 def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
     unit = f"\xa0{view.series.unit}" if view.per_unit else ""
 
-    def quotes(at: list[str], place: list[str], found: list[tuple[str, str, Text]]) -> Iterator[Quote]:
+    def quotes(
+        at: list[str], place: list[str], found: list[tuple[str, str, Text]]
+    ) -> Iterator[Quote]:
         for name, description, text in found:
             if text != NONE:
                 pure = name in ("chi2", "p", "En", "verdict", "z")

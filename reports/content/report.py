@@ -14,7 +14,16 @@ from reports.content.prose import SECTIONS, default_text
 from reports.content.sources import SOURCES, reference_list
 from reports.content.title import titled
 from reports.document.markup import PLACEHOLDER, marked_up
-from reports.document.model import Block, Document, Equation, Figure, Paragraph, Section, Table, walk
+from reports.document.model import (
+    Block,
+    Document,
+    Equation,
+    Figure,
+    Paragraph,
+    Section,
+    Table,
+    walk,
+)
 from reports.document.numbering import number
 from reports.document.text import Inline, Ref, Span, Text, joined, plain
 
@@ -132,7 +141,9 @@ class Composition:
         ]
         body = [section for section in sections if section.kind != "appendix"]
         closing = [
-            Section("section:nomenclature", "Nomenclature", nomenclature(walk(sections)), "unnumbered")
+            Section(
+                "section:nomenclature", "Nomenclature", nomenclature(walk(sections)), "unnumbered"
+            )
         ]
         text = " ".join(plain(b.text) for b in walk(sections) if isinstance(b, Paragraph))
         text += "".join(f"[{key}]" for key in self._cited)
@@ -145,7 +156,10 @@ class Composition:
         found = [Placeholder(q.name, q.description, plain(q.text)) for q in self._phrases.values()]
         families: dict[str, None] = {}
         for block in self.document.walk():
-            if isinstance(block, Section | Table | Figure | Equation) and block.key in self._targets:
+            if (
+                isinstance(block, Section | Table | Figure | Equation)
+                and block.key in self._targets
+            ):
                 found.append(Placeholder(block.key, _about(block, labels), labels[block.key]))
                 if isinstance(block, Table | Figure) and block.key.count(":") > 1:
                     families["{}s:{}".format(*block.key.split(":"))] = None
@@ -156,7 +170,9 @@ class Composition:
         ]
         prose = self.edition.prose
         found += [
-            Placeholder(f"picture:{name}", picture.caption, "the picture, in a paragraph of its own")
+            Placeholder(
+                f"picture:{name}", picture.caption, "the picture, in a paragraph of its own"
+            )
             for name, picture in prose.illustrations.items()
             if f"picture:{name}" not in self._targets
         ]

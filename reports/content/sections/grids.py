@@ -37,7 +37,12 @@ def table(
 
 
 def grid(
-    view: SeriesView, name: str, text: str, quantities: Sequence[Text], cells: Cells, notes: list[Text]
+    view: SeriesView,
+    name: str,
+    text: str,
+    quantities: Sequence[Text],
+    cells: Cells,
+    notes: list[Text],
 ) -> Table:
     """`cells` gives one cell for each of the quantities. At a single point they are columns."""
     own = [{row.lab: cells(point, row) for row in outcome.labs} for point, outcome in view.places]

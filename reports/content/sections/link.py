@@ -76,4 +76,6 @@ def _link_labs(view: SeriesView) -> Table:
         Column(f"Difference{view.per_unit}", "number"),
         pure("w_i"),
     ]
-    return table(view, "link-laboratories", "results of the link laboratories.", columns, rows, stub=2)
+    return table(
+        view, "link-laboratories", "results of the link laboratories.", columns, rows, stub=2
+    )

@@ -45,6 +45,10 @@ def participants(edition: Edition) -> list[Block]:
     ]
     headings = ("Laboratory", "Name", "Country", "Contact", "Remark")
     blocks = text_table("participants", "Participants.", headings, rows)
+    if edition.coded:
+        caption = "Participants, in alphabetical order. The order is not that of the codes."
+        rows = [list(row) for row in facts.listed_participants]
+        blocks = text_table("participants", caption, ("Laboratory", "Country"), rows)
     blocks += _schedule(edition)
     events: list[Row] = [
         [event.date.isoformat(), edition.labels.get(event.lab or "", ""), event.text]
