@@ -148,6 +148,9 @@ def main() -> None:
     rng = np.random.default_rng(1)
     u = rng.uniform(0.5, 1.5, (POINTS, 10))
     x = rng.normal(0, np.hypot(u, 1))
+    # The first point serves for the checks and the single-point work, so make it a typical one.
+    typical = int(np.argsort(evaluate_arrays(x, u).chi2)[POINTS // 2])
+    x, u = np.roll(x, -typical, axis=0), np.roll(u, -typical, axis=0)
     many_points(x, u)
     subsets(rng)
     one_point(x, u)

@@ -57,8 +57,8 @@ def _p_normality(x: Floats, v: Floats) -> float:
 def advise(point: Point, options: Options | None = None) -> Advice:
     """Suggest a method from three tests of the results, before any exclusion by a test.
 
-    The order of the questions follows the NIST Decision Tree: are the results homogeneous
-    (chi-squared), symmetric, and Gaussian? Each is answered at the level `options.alpha`.
+    Are the results homogeneous (chi-squared), symmetric, and Gaussian? Each question is answered
+    at the level `options.alpha`.
     """
     options = options or Options()
     if options.drift or len({r.loop for r in point.results if r.role != "invalid"}) > 1:
@@ -94,6 +94,9 @@ def advise(point: Point, options: Options | None = None) -> Advice:
     else:
         reason = "The results scatter more than their uncertainties explain, with long tails."
         advice = Advice("bayes", reason, "laplace")
+    if advice.method == "bayes":
+        caution = " Scoring with the dark uncertainty widens every U(d), so that few results fail."
+        advice = replace(advice, reason=advice.reason + caution)
     if 2 < len(x) < 6:
         caution = " With so few results the tests of shape can detect little."
         advice = replace(advice, reason=advice.reason + caution)

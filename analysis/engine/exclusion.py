@@ -38,7 +38,8 @@ def _attempt(test: Test, rows: Indices) -> Trial | None:
 
 
 def _sequential(sample: Sample, everything: Trial, test: Test) -> Exclusion:
-    trial, rounds, notes = everything, [], []
+    rounds: list[Round] = []
+    trial, notes = everything, []
     while not trial.consistency.consistent:
         worst = trial.rows[trial.terms >= trial.terms.max() * (1 - TIE)]
         rest = _attempt(test, trial.rows[trial.rows != worst[0]])

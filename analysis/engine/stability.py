@@ -147,8 +147,9 @@ def forecast(
     weighted mean, unless the method is `reference-lab`.
     """
     options = options or Options()
-    method = "reference-lab" if options.method == "reference-lab" else "weighted-mean"
-    options = replace(options, method=method, drift=False, exclusion="none", pairwise=False)
+    if options.method != "reference-lab":
+        options = replace(options, method="weighted-mean")
+    options = replace(options, drift=False, exclusion="none", pairwise=False)
     planned = tuple(replace(result, value=0.0, u_ts=None) for result in results)
     (evaluation,) = evaluate([Point(planned, TransferStandard("absolute", u_ts))], options)
     forecasts = []

@@ -8,8 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ..linear import deviations, normalised, sum_of_others
-from ..sample import Floats, NoReference
+from ..linear import deviations, normalised
+from ..sample import Floats, Mask, NoReference
 
 NEWTON_STEPS = 12
 
@@ -24,7 +24,8 @@ def cochran_q(x: Floats, precision: Floats) -> Floats:
 
 def q_slope(precision: Floats) -> Floats:
     """S1 - S2 / S1, with Sk the sum of the k-th powers, in a form that does not cancel."""
-    return (precision * sum_of_others(precision)).sum(axis=-1) / precision.sum(axis=-1)
+    running = precision.cumsum(axis=-1)
+    return 2 * (precision[..., 1:] * running[..., :-1]).sum(axis=-1) / running[..., -1]
 
 
 def dersimonian_laird(x: Floats, v: Floats) -> Floats:
@@ -53,13 +54,27 @@ def mandel_paule(x: Floats, v: Floats) -> Floats:
     raise NoReference("no-convergence", "The Mandel-Paule estimate of tau did not converge.")
 
 
-def _restricted_likelihood(x: Floats, v: Floats, tau2: Floats) -> tuple[Floats, Floats]:
-    """Twice the restricted log-likelihood, and its derivative in tau^2."""
-    precision = 1 / (v + tau2[..., None])
-    residuals = _residuals(np.broadcast_to(x, precision.shape), precision)
-    pulls = precision * residuals
-    height = (np.log(precision) - pulls * residuals).sum(axis=-1) - np.log(precision.sum(axis=-1))
-    return height, (pulls * pulls).sum(axis=-1) - q_slope(precision)
+def _height(x: Floats, precision: Floats) -> Floats:
+    """Twice the restricted log-likelihood, with weights 1 / (v + tau^2)."""
+    return np.log(precision).sum(axis=-1) - np.log(precision.sum(axis=-1)) - cochran_q(x, precision)
+
+
+def _rising(x: Floats, v: Floats, grid: Floats) -> Mask:
+    """Whether each row's restricted likelihood rises at each tau^2 of its grid.
+
+    This is most of the work of a bootstrap, so it goes result by result over whole planes.
+    """
+    x = x - np.take_along_axis(x, v.argmin(axis=-1)[:, None], axis=-1)
+    precisions = [1 / (column[:, None] + grid) for column in v.T]
+    total, products, moment, pulls = np.zeros((4, *grid.shape))
+    for precision, column in zip(precisions, x.T, strict=True):
+        products += precision * total
+        total += precision
+        moment += precision * column[:, None]
+    mean = moment / total
+    for precision, column in zip(precisions, x.T, strict=True):
+        pulls += (precision * (column[:, None] - mean)) ** 2
+    return pulls > 2 * products / total
 
 
 def _climb(x: Floats, v: Floats, low: Floats, high: Floats) -> Floats:
@@ -71,8 +86,9 @@ def _climb(x: Floats, v: Floats, low: Floats, high: Floats) -> Floats:
     rows = np.arange(len(x))
     for step in range(NEWTON_STEPS + 64):
         at = tau2[rows]
-        precision = 1 / (v[rows] + at[:, None])
-        pulls = precision * _residuals(x[rows], precision)
+        # Sums over a short last axis are several times faster in Fortran order.
+        precision = 1 / np.asfortranarray(v[rows] + at[:, None])
+        pulls = precision * _residuals(np.asfortranarray(x[rows]), precision)
         total, weights = precision.sum(axis=-1), normalised(precision)
         rise = (pulls * pulls).sum(axis=-1) - q_slope(precision)
         typical = (weights * precision).sum(axis=-1)
@@ -104,15 +120,14 @@ def reml(x: Floats, v: Floats) -> Floats:
     least = v.min(axis=-1)
     steps = np.linspace(0, 1, 8 + int(2 * np.log(top / least).max()))
     grid = least[:, None] * np.expm1(np.log1p(top / least)[:, None] * steps)
-    height, slope = _restricted_likelihood(x[:, None], v[:, None], grid)
-    rows, cells = np.nonzero((slope[:, :-1] > 0) & (slope[:, 1:] <= 0))
-    x, v = x[rows], v[rows]
-    middle = _climb(x, v, grid[rows, cells], grid[rows, cells + 1])
-    peak = _restricted_likelihood(x, v, middle)[0]
+    rising = _rising(x, v, grid)
+    rows, cells = np.nonzero(rising[:, :-1] & ~rising[:, 1:])
+    peaks = _climb(x[rows], v[rows], grid[rows, cells], grid[rows, cells + 1])
     # Column 0 stands for tau = 0, and column c + 1 for a peak in cell c.
     heights = np.full_like(grid, -np.inf)
-    heights[:, 0] = np.where(slope[:, 0] <= 0, height[:, 0], -np.inf)
-    heights[rows, cells + 1], grid[rows, cells + 1] = peak, middle
+    heights[:, 0] = np.where(rising[:, 0], -np.inf, _height(x, 1 / v))
+    heights[rows, cells + 1] = _height(x[rows], 1 / (v[rows] + peaks[:, None]))
+    grid[rows, cells + 1] = peaks
     return grid[np.arange(len(grid)), heights.argmax(axis=1)].reshape(shape)
 
 

@@ -94,7 +94,7 @@ def ccm_figures(shared):
     for place in read_rows(shared / CCM / "published_reference.csv"):
         evaluation, wheel = run(ccm_point(shared, place)), place["artefact"] == "wheel"
         topic = "CCM.FF-K3.2011, wheel" if wheel else "CCM.FF-K3.2011"
-        case = "wheel" if wheel else f"{place['artefact']}, {place['point']} m/s"
+        case = "rotating wheel" if wheel else f"{place['artefact']}, {place['point']} m/s"
         y, test = evaluation.reference, evaluation.consistency
         yield _figure(topic, case, "y", place["value"], y.value, 0.0001)
         yield _figure(topic, case, "U(y)", place["U"], y.U, 0.0001)

@@ -144,6 +144,13 @@ def test_advice(x, method, effects):
     assert (advice.method, advice.effects) == (method, effects)
 
 
+def test_the_tests_of_shape_hold_their_level():
+    samples = np.random.default_rng(4).normal(size=(500, 15))
+    found = [advise(point_of(x, [1] * 15)) for x in samples]
+    for name in ("p_homogeneity", "p_symmetry", "p_normality"):
+        assert np.mean([getattr(each, name) < 0.05 for each in found]) == approx(0.05, abs=0.03)
+
+
 def test_verdicts_that_hang_on_one_lab():
     # L3 draws the mean to 2.91; without it the mean is 0, and the others are at it.
     found = single_lab_dependence(point_of([0, 0, 0, 3], [1, 1, 1, 0.1]))

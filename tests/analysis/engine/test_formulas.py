@@ -180,10 +180,28 @@ def test_bayes_against_a_plain_grid(effects):
     mean = of_y @ y
     u_y = math.sqrt(of_y @ (y - mean) ** 2)
     ends = np.interp([0.025, 0.975], of_y.cumsum() - of_y / 2, y)
-    found = run(point_of(X, U), method="bayes", effects=effects).reference
+    evaluation = run(point_of(X, U), method="bayes", effects=effects)
+    found, dark = evaluation.reference, (mass * tau**2).sum()
+    assert column(evaluation, "u_d") == approx(np.sqrt(U**2 + dark + u_y**2), rel=0.003)
+    assert evaluation.pairs[0].U_d == approx(2 * math.sqrt(0.04 + 1 + 2 * dark), rel=0.003)
     assert (found.value, found.u, found.tau, *found.interval) == approx(
         (mean, u_y, (mass * tau).sum(), *ends), abs=0.003 * u_y
     )
+
+
+@pytest.mark.parametrize("method", ["median", "linear-pool", "algorithm-a", "bayes"])
+def test_methods_that_take_a_result_as_independent_of_the_reference(method):
+    found = run(point_of(X, U), method=method, score_with_tau=False)
+    assert column(found, "U_d") == approx(2 * np.hypot(U, found.reference.u))
+
+
+def test_knapp_hartung_adds_its_increase_to_each_result():
+    point = point_of([0, 0.1, -0.1, 9, -9], [0.05] * 3 + [1] * 2)
+    plain = run(point, method="dersimonian-laird")
+    wider = run(point, method="dersimonian-laird", tau_uncertainty="knapp-hartung")
+    increase = wider.reference.u**2 - plain.reference.u**2
+    assert increase > 0
+    assert np.square(column(wider, "u_d")) == approx(np.square(column(plain, "u_d")) + increase)
 
 
 def test_a_least_squares_link_against_the_joint_fit():

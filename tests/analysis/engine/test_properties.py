@@ -170,5 +170,7 @@ def test_the_numerical_error_is_the_scatter_between_seeds(name):
     assert run(point, **VARIANTS[name], seed=5).reference == found[5]
 
 
-def test_the_example_in_the_package_runs():
+def test_the_examples_run(pytestconfig):
     assert doctest.testmod(engine) == (0, 3)
+    page = pytestconfig.rootpath / "docs/methods.md"
+    assert doctest.testfile(str(page), module_relative=False, encoding="utf-8") == (0, 6)
