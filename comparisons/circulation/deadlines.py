@@ -38,8 +38,13 @@ class Deadline:
 
 def deadlines_of(plans: Mapping[UUID, Plan]) -> list[Deadline]:
     """Every step that is still open, in a fixed number of queries."""
-    moves = [deadline for key, plan in plans.items() for deadline in _moves(key, plan)]
-    return [each for each in [*moves, *_reports(plans)] if _still_owes(each)]
+    moves = [deadline for key, plan in plans.items() for deadline in moves_of(key, plan)]
+    return [*moves, *filter(_still_owes, _reports(plans))]
+
+
+def moves_of(comparison_id: UUID, plan: Plan) -> list[Deadline]:
+    """The receipts and shipments alone."""
+    return list(filter(_still_owes, _moves(comparison_id, plan)))
 
 
 def _still_owes(deadline: Deadline) -> bool:

@@ -135,8 +135,8 @@ def _announce(access: Access, checklist: Checklist, on: date) -> None:
     comparison, visit = access.comparison, checklist.visit
     verb = "received" if checklist.kind == RECEIPT else "shipped"
     summary = f"{visit.participation} {verb} the case on {on}"
-    details = {"visit": visit.id, "answers": checklist.answers, "on_behalf": checklist.on_behalf}
-    record_event(comparison, access.user, f"visit.{verb}", summary, **details)
+    details = {"visit": visit.id, "on_behalf": checklist.on_behalf}
+    record_event(comparison, access.user, f"visit.{verb}", summary, seals=[checklist], **details)
     link = absolute_url("circulation:visit", comparison.id, visit.id)
     notify(comparison, subject=summary, body=f"The checklist:\n{link}", roles=[Role.PILOT])
     if checklist.kind == SHIPMENT and (onward := next_visit(visit)) and not onward.received_on:

@@ -57,7 +57,7 @@ def add_visit(
             stop = replace(stop, artefacts=frozenset(artefact_ids))
         stop = replace(stop, start=planned_start, end=planned_end)
         after = plan.with_stops(route, [*route.stops, stop])
-        store_plan(access.comparison, plan, after)
+        store_plan(access, plan, after)
         keep_version(access, after, f"Visit to {stop.lab.name} added")
         if received_on or shipped_on:
             record_dates(access, dates={stop.id: (received_on, shipped_on)})

@@ -104,6 +104,6 @@ def keep_photos(access: Access, visit: Visit, photos: Sequence[Upload], caption:
         if visit.photos.filter(file__sha256=file.sha256).exists():
             file.delete()
             continue
-        VisitPhoto.objects.create(visit=visit, file=file, caption=caption)
+        photo = VisitPhoto.objects.create(visit=visit, file=file, caption=caption)
         summary = f"Photo added to the visit to {visit.participation}"
-        record_event(access.comparison, access.user, "visit.photo", summary, sha256=file.sha256)
+        record_event(access.comparison, access.user, "visit.photo", summary, seals=[photo])

@@ -3,6 +3,8 @@
 import hashlib
 import heapq
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
@@ -20,6 +22,7 @@ from comparisons.locking import claim_edit, writing
 from comparisons.models import Comparison
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
+from comparisons.roster.blindness import watching_blindness
 from participants.links import absolute_url
 
 
@@ -64,7 +67,7 @@ def apply_change(
     with writing(comparison):
         require_unchanged(comparison, seen)
         proposal = preview_change(access, change=change)
-        store_plan(comparison, proposal.before, proposal.after)
+        store_plan(access, proposal.before, proposal.after)
         version = keep_version(access, proposal.after, proposal.summary, reason)
         _log(comparison, change, proposal, reason)
         if tell:
@@ -82,8 +85,25 @@ def require_unchanged(comparison: Comparison, seen: str | None) -> None:
         )
 
 
-def store_plan(comparison: Comparison, before: Plan, after: Plan) -> None:
-    """A visit that leaves the plan is marked as cancelled, never deleted."""
+@contextmanager
+def announcing_changes(access: Access, summary: str) -> Iterator[None]:
+    """For the roster, inside `writing`: a withdrawal changes where another lab has to ship."""
+    comparison, before = access.comparison, plan_of(access.comparison)
+    yield
+    after = plan_of(comparison)
+    proposal = Proposal(before, after, summary, differences(before, after), [])
+    if any(row.is_changed for row in proposal.differences):
+        keep_version(access, after, summary)
+        _tell_labs(comparison, proposal, "")
+
+
+def store_plan(access: Access, before: Plan, after: Plan) -> None:
+    with watching_blindness(access.comparison, access.user, "the schedule was changed"):
+        _store_loops(access.comparison, before, after)
+        _store_visits(access.comparison, before, after)
+
+
+def _store_loops(comparison: Comparison, before: Plan, after: Plan) -> None:
     old_routes = {route.id: route for route in before.routes}
     for position, route in enumerate(after.routes):
         old = old_routes.get(route.id)
@@ -92,6 +112,9 @@ def store_plan(comparison: Comparison, before: Plan, after: Plan) -> None:
             loop, _ = Loop.objects.update_or_create(id=route.id, defaults=fields)
             loop.artefacts.set(route.artefacts)
 
+
+def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
+    """A visit that leaves the plan is marked as cancelled, never deleted."""
     loop_of = {stop.id: route.id for route in after.routes for stop in route.stops}
     old_stops = {stop.id: stop for stop in (*before.stops, *before.unplaced)}
     visits = Visit.objects.filter(participation__comparison=comparison).in_bulk()
@@ -134,7 +157,9 @@ def keep_version(access: Access, plan: Plan, summary: str, reason: str = "") -> 
         ],
     )
     details = {"plan": version.number, "reason": reason}
-    record_event(access.comparison, access.user, "schedule.changed", summary, **details)
+    record_event(
+        access.comparison, access.user, "schedule.changed", summary, seals=[version], **details
+    )
     return version
 
 

@@ -1,0 +1,107 @@
+"""Where each artefact is, who is late, what comes next and where to ship."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from uuid import UUID
+
+from django.urls import reverse
+from django.utils import timezone
+
+from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.circulation.deadlines import Deadline, Step, moves_of
+from comparisons.circulation.models import Incident
+from comparisons.circulation.planning.plan import Plan
+from comparisons.circulation.planning.review import warnings_for
+from comparisons.circulation.progress import whereabouts
+from comparisons.circulation.selectors import address_of, plans_of
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action
+from comparisons.roster.models import Participation
+
+_LATE = {
+    Step.RECEIPT: "{lab} has not confirmed receipt of {artefacts}",
+    Step.SHIPMENT: "{lab} has not shipped {artefacts}",
+}
+
+
+@agenda_source
+def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
+    running = {
+        access.comparison.id: access
+        for access in accesses
+        if access.can(Action.VIEW_ROSTER)
+        and access.comparison.stage == Comparison.Stage.MEASUREMENT
+    }
+    plans = plans_of(running)
+    labs = Participation.objects.filter(comparison__in=running).select_related("laboratory")
+    addresses = {lab.id: address_of(lab) for lab in labs}
+    incidents = Incident.objects.filter(
+        visit__participation__comparison__in=running, answered_at=None
+    )
+    held = set(incidents.values_list("visit", flat=True))
+    for key, access in running.items():
+        yield from _incidents(access, plans[key], held)
+        moves = moves_of(key, plans[key])
+        free = [d for d in moves if d.stop.id not in held or d.step is Step.RECEIPT]
+        yield from _own_steps(access, free, addresses)
+        if access.can(Action.MANAGE_SCHEDULE):
+            yield from _for_staff(access, plans[key], free)
+        for route in plans[key].routes:
+            text = f"{plans[key].names_of(route.artefacts)}: {whereabouts(route)}"
+            yield Item(key, text, reverse("circulation:index", args=[key]), Urgency.NOTE)
+
+
+def _incidents(access: Access, plan: Plan, held: set[UUID]) -> Iterator[Item]:
+    key = access.comparison.id
+    for stop in (*plan.stops, *plan.unplaced):
+        if stop.id in held:
+            url = reverse("circulation:visit", args=[key, stop.id])
+            if access.can(Action.MANAGE_SCHEDULE):
+                yield Item(key, f"Answer the incident at {stop.lab.name}", url, Urgency.ALERT)
+            elif access.acts_for(stop.lab.id):
+                text = "Do not measure until the pilot has answered the incident"
+                yield Item(key, text, url, Urgency.ALERT)
+
+
+def _own_steps(
+    access: Access, deadlines: Sequence[Deadline], addresses: Mapping[UUID, str]
+) -> Iterator[Item]:
+    key = access.comparison.id
+    own = [deadline for deadline in deadlines if access.acts_for(deadline.stop.lab.id)]
+    for deadline in own:
+        if deadline.is_current:
+            detail = ""
+            if to := deadline.ships_to:
+                detail = addresses[to.lab.id] or f"{to.lab.name} has given no address yet."
+            yield Item(key, deadline.task, _url(deadline), due=deadline.due, detail=detail)
+    coming = [d for d in own if d.step is Step.RECEIPT and d.due and not d.stop.reported]
+    first = min(coming, key=lambda deadline: str(deadline.due), default=None)
+    if first and not first.is_current:
+        text = f"Expect {first.artefacts} on {first.due}, to ship on by {first.stop.end}"
+        yield Item(key, text, reverse("circulation:visit", args=[key, first.stop.id]), Urgency.NOTE)
+
+
+def _for_staff(access: Access, plan: Plan, deadlines: Sequence[Deadline]) -> Iterator[Item]:
+    key, today = access.comparison.id, timezone.localdate()
+    schedule = reverse("circulation:index", args=[key])
+    for deadline in deadlines:
+        late = deadline.is_current and deadline.due and deadline.due < today
+        if late and not access.acts_for(deadline.stop.lab.id):
+            text = _LATE[deadline.step].format(
+                lab=deadline.stop.lab.name, artefacts=deadline.artefacts
+            )
+            url = reverse("circulation:visit", args=[key, deadline.stop.id])
+            yield Item(key, text, url, Urgency.ALERT, deadline.due)
+    if warnings := warnings_for(plan):
+        more = f"The schedule has {len(warnings)} warnings in all." if warnings[1:] else ""
+        yield Item(key, warnings[0], schedule, Urgency.ALERT, detail=more)
+    waiting = sorted({stop.lab.name for stop in plan.unplaced if not stop.lab.withdrawn})
+    if plan.routes and waiting:
+        yield Item(key, f"Find a place in the schedule for {', '.join(waiting)}", schedule)
+    elif not plan.routes and plan.artefacts and len(waiting) > 1:
+        yield Item(key, "Plan the circulation", reverse("circulation:generate", args=[key]))
+
+
+def _url(deadline: Deadline) -> str:
+    key, visit_id = deadline.comparison_id, deadline.stop.id
+    name = "receipt" if deadline.step is Step.RECEIPT else "visit"
+    return reverse(f"circulation:{name}", args=[key, visit_id])

@@ -1,0 +1,51 @@
+"""One lab's visits and reporting deadlines, as iCalendar (RFC 5545)."""
+
+from datetime import date
+from uuid import UUID
+
+from django.utils import timezone
+from icalendar import Calendar, Event
+
+from comparisons.circulation.deadlines import Step, deadlines_of
+from comparisons.circulation.planning.plan import days
+from comparisons.circulation.selectors import plans_of
+from comparisons.roster.models import Participation
+from participants.links import absolute_url
+
+
+def calendar_of(lab: Participation) -> bytes:
+    comparison = lab.comparison
+    plans = plans_of([comparison.id])
+    plan, revision = plans[comparison.id], comparison.audit_events.count()
+    calendar = Calendar()
+    calendar.add("prodid", "-//Pilotlab//Schedule//EN")
+    calendar.add("version", "2.0")
+    calendar.add("x-wr-calname", f"{comparison.identifier}: {lab}")
+    calendar.add("x-published-ttl", "PT6H")
+
+    def add(visit_id: UUID, what: str, summary: str, first: date, last: date, note: str) -> None:
+        event = Event()
+        event.add("uid", f"{what}-{visit_id}@pilotlab")  # Constant, so that a moved visit moves.
+        event.add("sequence", revision)
+        event.add("dtstamp", timezone.now())
+        event.add("dtstart", first)
+        event.add("dtend", max(first, last) + days(1))  # The end is exclusive.
+        event.add("summary", f"{comparison.identifier}: {summary}")
+        event.add("description", note)
+        event.add("transp", "TRANSPARENT")
+        event.add("url", absolute_url("circulation:visit", comparison.id, visit_id))
+        calendar.add_component(event)
+
+    for route in plan.routes:
+        for index, stop in enumerate(route.stops):
+            first, last = stop.received_on or stop.start, stop.leaves_on
+            if stop.lab.id == lab.id and first and last:
+                onward = route.after(index)
+                note = f"Ship to {onward.lab.name} by {last}." if onward else "The last visit."
+                summary = f"{plan.names_of(stop.artefacts)} at {lab}"
+                add(stop.id, "visit", summary, first, last, note)
+    for deadline in deadlines_of(plans):
+        if deadline.step is Step.REPORT and deadline.stop.lab.id == lab.id and deadline.due:
+            note = "The period for reporting runs from the day of shipment."
+            add(deadline.stop.id, "report", deadline.task, deadline.due, deadline.due, note)
+    return calendar.to_ical()

@@ -1,0 +1,1 @@
+"""Forms gather plain values. The services judge them."""

@@ -1,0 +1,45 @@
+"""Where a case is, and how each visit stands, in words."""
+
+from collections.abc import Collection
+from datetime import date
+from uuid import UUID
+
+from comparisons.circulation.planning.plan import Route
+
+
+def whereabouts(route: Route) -> str:
+    onward = route.after(route.past - 1)
+    if not route.past:
+        first = onward and onward.start and f"; first at {onward.lab.name} from {onward.start}"
+        return f"not yet in circulation{first or ''}"
+    holder = route.stops[route.past - 1]
+    if not holder.shipped_on:
+        return f"at {holder.lab.name} since {holder.received_on}"
+    if onward:
+        return f"on the way from {holder.lab.name} to {onward.lab.name} since {holder.shipped_on}"
+    return f"circulation ended at {holder.lab.name} on {holder.shipped_on}"
+
+
+def standing(route: Route, index: int, today: date, held: Collection[UUID]) -> tuple[str, str]:
+    """A badge's words and tone. `held` are the visits with an open incident."""
+    stop = route.stops[index]
+    if stop.id in held:
+        return "Incident", "fail"
+    if stop.shipped_on:
+        return "Shipped", "pass"
+    if index + 1 < route.past:
+        return ("Shipment not confirmed" if stop.has_begun else "Not confirmed"), "warning"
+    if stop.has_begun:
+        if stop.end and stop.end < today and route.after(index):
+            return "Shipment overdue", "fail"
+        return "Has the case", "info"
+    if stop.lab.withdrawn:
+        return "Withdrawn", "warning"
+    if (
+        route.past
+        and route.stops[route.past - 1].shipped_on
+        and route.after(route.past - 1) is stop
+    ):
+        late = stop.start and stop.start < today
+        return ("Arrival overdue", "fail") if late else ("On its way", "info")
+    return "Planned", ""

@@ -1,0 +1,71 @@
+"""Secret calendar addresses. A calendar program cannot sign in."""
+
+from uuid import UUID
+
+from django.core import signing
+from django.db.models import Exists, OuterRef, Q, QuerySet
+
+from comparisons.audit import record_event
+from comparisons.circulation.models import CalendarFeed
+from comparisons.errors import Hidden
+from comparisons.locking import writing
+from comparisons.policy import ROLES_FOR, Access, Action
+from comparisons.roster.models import Membership, Participation
+from participants.links import absolute_url
+
+_SALT = "circulation.feed"
+
+
+def open_feed(access: Access, *, participation_id: UUID) -> CalendarFeed:
+    with writing(access.comparison):
+        lab = _lab(access, participation_id)
+        feeds = CalendarFeed.objects.filter(participation=lab)
+        if feed := live(feeds).first():
+            return feed
+        feeds.delete()
+        record_event(access.comparison, access.user, "feed.opened", f"Calendar of {lab} opened")
+        return CalendarFeed.objects.create(participation=lab, made_by=access.user)
+
+
+def revoke_feed(access: Access, *, participation_id: UUID) -> None:
+    with writing(access.comparison):
+        lab = _lab(access, participation_id)
+        if CalendarFeed.objects.filter(participation=lab).delete()[0]:
+            summary = f"Calendar of {lab} revoked"
+            record_event(access.comparison, access.user, "feed.revoked", summary)
+
+
+def _lab(access: Access, participation_id: UUID) -> Participation:
+    access.require_lab(participation_id, or_else=Action.MANAGE_SCHEDULE)
+    lab = access.comparison.participations.filter(id=participation_id).first()
+    if lab is None:
+        raise Hidden
+    return lab
+
+
+def feed_url(feed: CalendarFeed) -> str:
+    return absolute_url("circulation:feed", signing.Signer(salt=_SALT, sep=".").sign(feed.id.hex))
+
+
+def feed_for(token: str) -> CalendarFeed:
+    try:
+        feed_id = signing.Signer(salt=_SALT, sep=".").unsign(token)
+    except signing.BadSignature:
+        raise Hidden from None
+    feed = live(CalendarFeed.objects.filter(id=feed_id)).first()
+    if feed is None:
+        raise Hidden
+    return feed
+
+
+def live(feeds: QuerySet[CalendarFeed]) -> QuerySet[CalendarFeed]:
+    """An address ends with the role of the person who made it."""
+    roles = Membership.objects.filter(
+        Q(participation=OuterRef("participation"), role__in=ROLES_FOR[Action.ACT_FOR_LAB])
+        | Q(role__in=ROLES_FOR[Action.MANAGE_SCHEDULE]),
+        comparison=OuterRef("participation__comparison"),
+        user=OuterRef("made_by"),
+        user__is_active=True,
+        ended_at=None,
+    )
+    return feeds.filter(Exists(roles))

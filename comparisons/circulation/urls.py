@@ -1,0 +1,55 @@
+from django.urls import include, path
+
+from comparisons.circulation.forms import changes
+from comparisons.circulation.views import events, feeds, schedule, visits
+
+app_name = "circulation"
+
+_CHANGES = {
+    "replan": changes.GenerateForm,
+    "insert": changes.InsertForm,
+    "pilot-check": changes.PilotCheckForm,
+    "reorder": changes.ReorderForm,
+    "delay": changes.DelayForm,
+    "cancel": changes.RemoveForm,
+    "edit": changes.EditForm,
+}
+_loop = [
+    *(
+        path(f"{name}/", schedule.change, {"form_class": form}, name=name)
+        for name, form in _CHANGES.items()
+    ),
+    path("", visits.case, name="case"),
+    path("actual/", schedule.actual_dates, name="actual"),
+    path("carnet/", schedule.carnet, name="carnet"),
+    path("label/", visits.label, name="label"),
+]
+_visit = [
+    path("", visits.visit_page, name="visit"),
+    path("receipt/", visits.checklist, {"kind": "receipt"}, name="receipt"),
+    path("shipment/", visits.checklist, {"kind": "shipment"}, name="shipment"),
+    path("incident/", visits.report_incident, name="incident"),
+    path("photos/", visits.add_photos, name="add-photos"),
+    path("delivery-form/", visits.delivery_form, name="delivery-form"),
+]
+_schedule = [
+    path("", schedule.index, name="index"),
+    path("new/", schedule.change, {"form_class": changes.GenerateForm}, name="generate"),
+    path("cancel/", schedule.change, {"form_class": changes.RemoveForm}, name="cancel-unplaced"),
+    path("history/", schedule.history, name="history"),
+    path("history/<uuid:plan_version_id>/", schedule.old_plan, name="old-plan"),
+    path("loops/<uuid:loop_id>/", include(_loop)),
+    path("visits/<uuid:visit_id>/", include(_visit)),
+    path("incidents/<uuid:incident_id>/", visits.answer_incident, name="answer"),
+    path("photos/<uuid:visit_photo_id>/", visits.photo, name="photo"),
+    path("events/", events.log, name="events"),
+    path("events/new/", events.edit, name="new-event"),
+    path("events/<uuid:event_id>/", events.edit, name="edit-event"),
+    path("events/<uuid:event_id>/retract/", events.retract, name="retract-event"),
+    path("calendars/", feeds.calendars, name="calendars"),
+    path("calendars/<uuid:participation_id>/", feeds.switch, name="switch-feed"),
+]
+urlpatterns = [
+    path("c/<uuid:comparison_id>/schedule/", include(_schedule)),
+    path("calendar/<str:token>.ics", feeds.feed, name="feed"),
+]

@@ -1,0 +1,190 @@
+"""The schedule, its history, and the changes to it."""
+
+from datetime import date
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils import timezone
+
+from comparisons.circulation.forms.changes import ChangeForm, GenerateForm
+from comparisons.circulation.forms.records import ActualDatesForm, CarnetForm
+from comparisons.circulation.gantt import Line, Span, chart_of, lines_of
+from comparisons.circulation.models import Event, Incident, PlanVersion
+from comparisons.circulation.planning.plan import Plan, Route
+from comparisons.circulation.planning.review import warnings_for
+from comparisons.circulation.progress import standing, whereabouts
+from comparisons.circulation.selectors import events_of, plan_of, visits_of
+from comparisons.circulation.services import dates, schedule
+from comparisons.errors import Hidden
+from comparisons.policy import Access, Action
+from comparisons.web import comparison_view, posted, refusals_on
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def index(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison, today = access.comparison, timezone.localdate()
+    plan, manages = plan_of(comparison), access.can(Action.MANAGE_SCHEDULE)
+    incidents = Incident.objects.filter(visit__participation__comparison=comparison)
+    held = set(incidents.filter(answered_at=None).values_list("visit", flat=True))
+    loops = [
+        {
+            "route": route,
+            "cargo": plan.names_of(route.artefacts),
+            "whereabouts": whereabouts(route),
+            "rows": [
+                {
+                    "stop": stop,
+                    "measures": plan.names_of(stop.artefacts),
+                    "standing": standing(route, number, today, held),
+                    "is_own": access.acts_for(stop.lab.id),
+                }
+                for number, stop in enumerate(route.stops)
+            ],
+        }
+        for route in plan.routes
+    ]
+    lines = lines_of(plan.routes, today)
+    if holds := events_of(comparison).filter(kind=Event.Kind.CUSTOMS):
+        lines.append(
+            Line("Customs", [("hold", (e.started_on, e.ended_on or today)) for e in holds])
+        )
+    context = {
+        "plan": plan,
+        "loops": loops,
+        "chart": chart_of(lines, today),
+        "warnings": warnings_for(plan) if manages else [],
+        "has_free_artefacts": bool(_free_artefacts(plan)),
+        "unplaced": [
+            (stop, manages or access.acts_for(stop.lab.id))
+            for stop in plan.unplaced
+            if not stop.lab.withdrawn
+        ],
+    }
+    return render(request, "circulation/index.html", context)
+
+
+def _free_artefacts(plan: Plan) -> set[UUID]:
+    return plan.artefacts.keys() - {key for route in plan.routes for key in route.artefacts}
+
+
+def _route(plan: Plan, loop_id: UUID) -> Route:
+    if loop_id not in {route.id for route in plan.routes}:
+        raise Hidden
+    return plan.route(loop_id)
+
+
+@comparison_view(Action.MANAGE_SCHEDULE)
+def change(
+    request: HttpRequest, access: Access, form_class: type[ChangeForm], loop_id: UUID | None = None
+) -> HttpResponse:
+    """The first POST shows what would happen. Its page carries the second, which applies it."""
+    comparison = access.comparison
+    plan = plan_of(comparison)
+    route = _route(plan, loop_id) if loop_id else None
+    form = form_class(posted(request), plan, route, comparison.protocol, request.GET.dict())
+    context: dict[str, Any] = {"form": form}
+    if form_class is GenerateForm and not route and not _free_artefacts(plan) and not form.is_bound:
+        messages.info(
+            request,
+            "Every artefact is in a loop. For a parallel loop, first take one out with “Plan anew”."
+            if plan.artefacts
+            else "Add an artefact to the protocol first.",
+        )
+        return redirect("circulation:index", comparison.id)
+    seen, is_valid = request.POST.get("seen"), form.is_valid()
+    with refusals_on(form):
+        schedule.require_unchanged(comparison, seen)
+        if is_valid and seen:
+            reason = form.cleaned_data["reason"]
+            version = schedule.apply_change(access, change=form.change(), reason=reason, seen=seen)
+            messages.success(request, f"{version.summary}.")
+            return redirect("circulation:index", comparison.id)
+        if is_valid:
+            context |= _preview(request, schedule.preview_change(access, change=form.change()))
+    return render(request, "circulation/change.html", context)
+
+
+def _preview(request: HttpRequest, proposal: schedule.Proposal) -> dict[str, Any]:
+    today = timezone.localdate()
+    former = {stop.id: (stop.start, stop.end) for stop in proposal.before.stops}
+    return {
+        "proposal": proposal,
+        "changed": [
+            (row, proposal.after.names_of(row.stop.artefacts))
+            for row in proposal.differences
+            if row.is_changed
+        ],
+        "seen": schedule.fingerprint(proposal.before),
+        "typed": [(name, value) for name, values in request.POST.lists() for value in values],
+        "chart": chart_of(lines_of(proposal.after.routes, today, former), today),
+    }
+
+
+@comparison_view(Action.MANAGE_SCHEDULE)
+def actual_dates(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
+    plan = plan_of(access.comparison)
+    seen = schedule.fingerprint(plan)
+    form = ActualDatesForm(posted(request), _route(plan, loop_id), seen)
+    if form.is_valid():
+        with refusals_on(form):
+            dates.record_dates(access, dates=form.dates(), seen=form.cleaned_data["seen"])
+            messages.success(request, "The actual dates are saved.")
+            return redirect("circulation:index", access.comparison.id)
+        form.data = request.POST.copy()
+        form.data["seen"] = seen  # They have been warned: a second save goes through.
+    context = {
+        "form": form,
+        "title": "Enter actual dates",
+        "intro": "For visits that took place without a checklist, and to correct a date.",
+        "cancel_url": reverse("circulation:index", args=[access.comparison.id]),
+    }
+    return render(request, "circulation/actual_dates.html", context)
+
+
+@comparison_view(Action.MANAGE_SCHEDULE)
+def carnet(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
+    loop = get_object_or_404(access.comparison.loops, id=loop_id)
+    initial = {
+        "number": loop.carnet_number,
+        "expires_on": loop.carnet_expires_on,
+        "version": loop.version,
+    }
+    form = CarnetForm(posted(request), initial=initial)
+    back = reverse("circulation:index", args=[access.comparison.id])
+    if form.is_valid():
+        with refusals_on(form):
+            schedule.set_carnet(access, loop_id=loop.id, **form.cleaned_data)
+            return redirect(back)
+    context = {
+        "form": form,
+        "title": f"ATA carnet of {loop}",
+        "intro": "The checklists ask for it, and the schedule warns if it will expire on the way.",
+        "cancel_url": back,
+    }
+    return render(request, "forms/page.html", context)
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def history(request: HttpRequest, access: Access) -> HttpResponse:
+    versions = access.comparison.plan_versions.defer("visits").select_related("made_by").reverse()
+    return render(request, "circulation/history.html", {"versions": versions})
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def old_plan(request: HttpRequest, access: Access, plan_version_id: UUID) -> HttpResponse:
+    version: PlanVersion = get_object_or_404(access.comparison.plan_versions, id=plan_version_id)
+    actual = {str(v.id): (v.received_on, v.shipped_on) for v in visits_of(access.comparison)}
+    lines, loops = [], {visit["loop"] for visit in version.visits}
+    for visit in version.visits:
+        heading = Line(visit["loop"], is_heading=True)
+        if len(loops) > 1 and heading not in lines:
+            lines.append(heading)
+        start, end = (visit[key] and date.fromisoformat(visit[key]) for key in ("start", "end"))
+        happened: Span = actual.get(visit["visit"], (None, None))
+        lines.append(Line(visit["lab"], [("planned", (start, end)), ("actual", happened)]))
+    context = {"version": version, "chart": chart_of(lines, timezone.localdate())}
+    return render(request, "circulation/old_plan.html", context)

@@ -1,0 +1,211 @@
+"""One visit: its checklists, incidents and photos, and the papers that go with the case."""
+
+from typing import Any
+from uuid import UUID
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+
+from comparisons.circulation.deadlines import Step, deadlines_of
+from comparisons.circulation.forms.records import (
+    AnswerForm,
+    ChecklistForm,
+    IncidentForm,
+    PhotosForm,
+)
+from comparisons.circulation.models import Checklist, Incident, Visit, VisitPhoto
+from comparisons.circulation.photos import reduced
+from comparisons.circulation.questions import questions_for
+from comparisons.circulation.selectors import (
+    address_of,
+    cargo_of,
+    measurement_hold,
+    next_visit,
+    plan_of,
+    plans_of,
+    visits_of,
+)
+from comparisons.circulation.services import checklists, incidents
+from comparisons.circulation.services.incidents import own_visit
+from comparisons.files import attachment, read_file
+from comparisons.policy import Access, Action
+from comparisons.web import comparison_view, posted, refusals_on
+from participants.links import absolute_url
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def visit_page(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
+    visit = own_visit(access, visit_id)
+    before = (
+        visits_of(access.comparison).filter(loop=visit.loop, position__lt=visit.position).last()
+    )
+    incoming = None
+    if before and visit.loop and not visit.received_on:
+        incoming = before.checklists.filter(kind=Checklist.Kind.SHIPMENT).first()
+    reports = (
+        deadline
+        for deadline in deadlines_of(plans_of([access.comparison.id]))
+        if deadline.stop.id == visit.id and deadline.step is Step.REPORT
+    )
+    context = _consignment(visit) | {
+        "incoming": incoming,
+        "report": next(reports, None),
+        "hold": measurement_hold(visit),
+        "incidents": visit.incidents.select_related("opened_by", "answered_by"),
+        "checklists": visit.checklists.select_related("filled_by"),
+        "photos": visit.photos.select_related("file"),
+    }
+    return render(request, "circulation/visit.html", context)
+
+
+def _consignment(visit: Visit) -> dict[str, Any]:
+    onward = next_visit(visit)
+    address = address_of(onward.participation) if onward else ""
+    return {"visit": visit, "onward": onward, "address": address}
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def checklist(request: HttpRequest, access: Access, visit_id: UUID, kind: str) -> HttpResponse:
+    visit = own_visit(access, visit_id)
+    back = reverse("circulation:visit", args=[access.comparison.id, visit.id])
+    if request.method != "POST" and (obstacle := checklists.obstacle_to(access, visit, kind)):
+        messages.warning(request, obstacle)
+        return redirect(back)
+    arriving = kind == Checklist.Kind.RECEIPT
+    questions = questions_for(visit, kind)
+    form = ChecklistForm(posted(request), request.FILES or None, kind=kind, questions=questions)
+    if known := visit.received_on if arriving else visit.shipped_on:
+        form.initial["on"] = known
+    if form.is_valid():
+        with refusals_on(form):
+            if arriving:
+                checklists.confirm_receipt(access, visit_id=visit.id, **form.arguments())
+            else:
+                checklists.confirm_shipment(access, visit_id=visit.id, **form.arguments())
+            messages.success(request, f"The {kind} is confirmed.")
+            return redirect(back)
+    _ask_for_photos_again(form)
+    context = _consignment(visit) | {"form": form, "kind": kind, "cancel_url": back}
+    return render(request, "circulation/checklist.html", context)
+
+
+def _ask_for_photos_again(form: forms.Form) -> None:
+    if form.errors and form.files:
+        form.add_error("photos", "Choose the photos again: a browser does not keep them.")
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def report_incident(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
+    visit = own_visit(access, visit_id)
+    back = reverse("circulation:visit", args=[access.comparison.id, visit.id])
+    form = IncidentForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        with refusals_on(form):
+            incidents.report_incident(access, visit_id=visit.id, **form.cleaned_data)
+            return redirect(back)
+    _ask_for_photos_again(form)
+    context = {
+        "form": form,
+        "title": f"Report an incident at {visit.participation}",
+        "intro": "The pilot is alerted at once. Do not measure until you have the answer.",
+        "submit": "Alert the pilot",
+        "cancel_url": back,
+    }
+    return render(request, "forms/page.html", context)
+
+
+@comparison_view(Action.MANAGE_SCHEDULE)
+def answer_incident(request: HttpRequest, access: Access, incident_id: UUID) -> HttpResponse:
+    own = Incident.objects.filter(visit__participation__comparison=access.comparison)
+    incident = get_object_or_404(own, id=incident_id)
+    back = reverse("circulation:visit", args=[access.comparison.id, incident.visit_id])
+    form = AnswerForm(posted(request))
+    if form.is_valid():
+        with refusals_on(form):
+            incidents.answer_incident(access, incident_id=incident.id, **form.cleaned_data)
+            messages.success(request, "The lab has been told.")
+            return redirect(back)
+    context = {
+        "form": form,
+        "title": f"Answer the incident at {incident.visit.participation}",
+        "intro": incident.description,
+        "submit": "Send the answer",
+        "cancel_url": back,
+    }
+    return render(request, "forms/page.html", context)
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def add_photos(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
+    visit = own_visit(access, visit_id)
+    back = reverse("circulation:visit", args=[access.comparison.id, visit.id])
+    form = PhotosForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        with refusals_on(form):
+            incidents.add_photos(access, visit_id=visit.id, **form.cleaned_data)
+            return redirect(back)
+    return render(
+        request, "forms/page.html", {"form": form, "title": "Add photos", "cancel_url": back}
+    )
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def photo(request: HttpRequest, access: Access, visit_photo_id: UUID) -> HttpResponseBase:
+    found = get_object_or_404(VisitPhoto, id=visit_photo_id)
+    own_visit(access, found.visit_id)
+    content = read_file(found.file)
+    if "original" in request.GET:
+        return attachment(found.file.name, content)
+    return HttpResponse(reduced(content, 800), content_type="image/jpeg")
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def delivery_form(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
+    visit = own_visit(access, visit_id)
+    context = _consignment(visit) | {
+        "sender": address_of(visit.participation),
+        "cargo": cargo_of(visit),
+        "shipment": visit.checklists.filter(kind=Checklist.Kind.SHIPMENT).first(),
+    }
+    return render(request, "circulation/delivery_form.html", context)
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
+    import segno
+
+    loop = get_object_or_404(access.comparison.loops, id=loop_id)
+    link = absolute_url("circulation:case", access.comparison.id, loop.id)
+    pilot = (
+        access.comparison.participations.filter(is_pilot=True)
+        .order_by("laboratory__acronym")
+        .first()
+    )
+    context = {
+        "loop": loop,
+        "link": link,
+        "code": segno.make_qr(link, error="q").svg_data_uri(scale=4, light="#fff"),
+        "owner": pilot and (address_of(pilot) or str(pilot)),
+    }
+    return render(request, "circulation/label.html", context)
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def case(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
+    """Where the label's QR code leads: to whatever this person has to do with the case next."""
+    comparison = access.comparison
+    route = plan_of(comparison).route(get_object_or_404(comparison.loops, id=loop_id).id)
+    ahead = [stop for stop in route.stops[max(route.past - 1, 0) :] if not stop.shipped_on]
+    own = [stop for stop in ahead if access.acts_for(stop.lab.id)]
+    if own and not own[0].has_begun:
+        return redirect("circulation:receipt", comparison.id, own[0].id)
+    if stops := own or (ahead if access.can(Action.MANAGE_SCHEDULE) else []):
+        return redirect("circulation:visit", comparison.id, stops[0].id)
+    messages.info(
+        request, "Your lab has no further visit with this case. If it is with you, tell the pilot."
+    )
+    return redirect("circulation:index", comparison.id)
