@@ -1,0 +1,99 @@
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from uuid import UUID
+
+from django.urls import reverse
+from django.utils import timezone
+
+from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.models import Job
+from comparisons.policy import Access, Action
+from reports import selectors
+from reports.models import Appeal, Approval, Comment, ReportVersion
+
+_NEWS_FOR = timedelta(days=60)
+
+
+@dataclass
+class _Replies:
+    """To the latest release of one comparison."""
+
+    version: ReportVersion
+    waiting_labs: set[UUID]
+    reviewers: set[UUID]
+
+
+@agenda_source
+def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
+    ids = [access.comparison.id for access in accesses]
+    staged = ReportVersion.objects.filter(comparison__in=ids, is_discarded=False).exclude(stage="")
+    versions = list(staged.select_related("job").order_by("created_at"))
+    if not versions:
+        return
+    prepared = {each.comparison_id: each for each in versions if not each.released_at}
+    latest = {e.comparison_id: _Replies(e, set(), set()) for e in versions if e.released_at}
+    labs = selectors.reporting_labs().filter(comparison__in=list(latest))
+    for comparison_id, lab_id in labs.values_list("comparison", "id"):
+        latest[comparison_id].waiting_labs.add(lab_id)
+    approvals = Approval.objects.filter(version__in=[each.version for each in latest.values()])
+    for comparison_id, lab_id, user_id in approvals.values_list(
+        "version__comparison", "participation", "given_by"
+    ):
+        if lab_id:
+            latest[comparison_id].waiting_labs.discard(lab_id)
+        else:
+            latest[comparison_id].reviewers.add(user_id)
+    unanswered = Comment.objects.filter(version__comparison__in=ids, answered_at=None)
+    comments = Counter(unanswered.values_list("version", flat=True))
+    open_appeals = Appeal.objects.filter(version__comparison__in=ids, answered_at=None)
+    appeals = Counter(open_appeals.values_list("version__comparison", flat=True))
+    for access in accesses:
+        key = access.comparison.id
+        if key in latest and selectors.may_read(access, latest[key].version):
+            yield from _on_latest(access, latest[key])
+        if not access.can(Action.RELEASE):
+            continue
+        if version := prepared.get(key):
+            yield _on_prepared(version)
+        for version in versions:
+            if version.comparison_id == key and (count := comments[version.id]):
+                text = f"Answer {count} comment{'s' * (count > 1)} on {version}"
+                yield Item(key, text, reverse("reports:version", args=[key, version.id]))
+        if count := appeals[key]:
+            text = f"Answer {count} appeal{'s' * (count > 1)}"
+            yield Item(key, text, reverse("reports:appeals", args=[key]), Urgency.ALERT)
+
+
+def _on_prepared(version: ReportVersion) -> Item:
+    key = version.comparison_id
+    url = reverse("reports:release", args=[key, version.id])
+    if version.is_made:
+        return Item(key, f"Look at {version} and release it", url)
+    if version.job and version.job.state == Job.State.FAILED:
+        return Item(key, f"{version} could not be prepared", url, Urgency.ALERT)
+    return Item(key, f"{version} is being prepared", url, Urgency.NOTE)
+
+
+def _on_latest(access: Access, replies: _Replies) -> Iterator[Item]:
+    version, key = replies.version, access.comparison.id
+    url = reverse("reports:version", args=[key, version.id])
+    if version.is_final:
+        if selectors.takes_appeals(version):
+            detail = f"Appeals until {version.reply_by}"
+            yield Item(key, f"{version} is released", url, Urgency.NOTE, detail=detail)
+        elif timezone.localdate() <= version.date + _NEWS_FOR:
+            yield Item(key, f"{version} is released", url, Urgency.NOTE)
+        return
+    to_review = selectors.reviews(access, version) and access.user.id not in replies.reviewers
+    if to_review or replies.waiting_labs.intersection(selectors.own_labs(access)):
+        yield Item(key, f"Read {version}, then comment or approve", url, due=version.reply_by)
+    if not access.can(Action.RELEASE):
+        return
+    if count := len(replies.waiting_labs):
+        text = f"{version} waits for the approval of {count} lab{'s' * (count > 1)}"
+        yield Item(key, text, url, Urgency.NOTE, due=version.reply_by)
+    else:
+        text = f"All labs have approved {version}: release the next version"
+        yield Item(key, text, reverse("reports:check", args=[key]))

@@ -1,0 +1,230 @@
+"""The check before a release."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from analysis.screening.selectors import open_requests
+from comparisons.budgets.selectors import missing_budgets
+from comparisons.circulation.selectors import failures_of, visits_of
+from comparisons.errors import Refused
+from comparisons.models import Comparison
+from comparisons.protocol.models import Measurand
+from comparisons.submissions.models import ChangeRequest, Submission
+from comparisons.submissions.selectors import change_requests
+from reports import selectors, stages
+from reports.content.leaks import leak_warnings
+from reports.content.report import broken_placeholders
+from reports.gathering import Gathered, gather
+from reports.gathering.evaluations import stale_among
+from reports.models import Comment, ReportVersion
+
+Stage = Comparison.Stage
+
+
+@dataclass(frozen=True)
+class Hold:
+    """One check. It holds the release back if it has `details`.
+
+    The details may name labs, so a report prints only the title and the reason for overriding it.
+    """
+
+    key: str
+    title: str
+    all_clear: str
+    details: Sequence[str]
+    remedy: str = ""  # The words of a link to `route`.
+    route: str = ""
+    can_be_overridden: bool = True
+    is_printed: bool = True
+
+    @property
+    def field(self) -> str:
+        return f"override_{self.key}"
+
+    @property
+    def sentence(self) -> str:
+        return f"{self.title}. {' '.join(self.details[:5])}"
+
+
+def holds_on(version: ReportVersion) -> list[Hold]:
+    return [check for check in checklist(version) if check.details]
+
+
+def checklist(version: ReportVersion, gathered: Gathered | None = None) -> list[Hold]:
+    """Every check that applies to this version, passed or not."""
+    try:
+        gathered = gathered or gather(version)
+        rest = list(_on_content(version, gathered))
+    except Refused as refusal:
+        first, rest = _on_evaluation("The report cannot be made", [str(refusal)]), []
+    else:
+        first = _on_evaluation("The evaluation is stale", stale_among(gathered.evaluations))
+    return [first, *_on_results(version.comparison), *_on_review(version), *rest]
+
+
+def obstacles_to(version: ReportVersion) -> list[str]:
+    """Why a prepared version cannot be released now, if it cannot."""
+    if not version.stage:
+        return ["A working draft cannot be released. Prepare a release."]
+    if version.is_discarded:
+        return ["This version was discarded, or another was prepared after it."]
+    if not version.is_made:
+        return [f"The files of {version} have not been made."]
+    try:
+        gathered = gather(version)
+    except Refused as refusal:
+        return [str(refusal)]
+    known = {each.key: set(each.details) for each in version.overrides.all()}
+    obstacles = [
+        hold.sentence
+        for hold in checklist(version, gathered)
+        if set(hold.details) - known.get(hold.key, set())
+    ]
+    if not obstacles and gathered.digest() != version.content_sha256:
+        return ["The evaluation, the text or other facts have changed since the files were made."]
+    return obstacles
+
+
+def _on_evaluation(title: str, details: list[str]) -> Hold:
+    clear = "The evaluation rests on the present results and decisions."
+    remedy = "Go to the evaluation"
+    return Hold(
+        "evaluation", title, clear, details, remedy, "workbench:index", can_be_overridden=False
+    )
+
+
+def _on_results(comparison: Comparison) -> Iterator[Hold]:
+    yield Hold(
+        "requests",
+        "Requests to check results are open",
+        "No request to check results is open.",
+        sorted(
+            f"{each.submission.visit.participation}, {each.submission.measurand}."
+            for each in open_requests(comparison)
+        ),
+        "Go to screening",
+        "screening:index",
+    )
+    yield Hold(
+        "results",
+        "Results are outstanding",
+        "Every lab has reported.",
+        sorted(set(_missing_forms(comparison))),
+        "Go to the results",
+        "submissions:index",
+    )
+    if not comparison.is_coded:
+        yield Hold(
+            "budgets",
+            "Uncertainty budgets are missing",
+            "Every result has an uncertainty budget.",
+            [f"{each.participation}, {each.measurand}." for each in missing_budgets(comparison)],
+            "Go to the budgets",
+            "budgets:index",
+        )
+    if comparison.stage != Stage.MEASUREMENT:
+        waiting = change_requests(comparison).filter(state=ChangeRequest.State.OPEN)
+        yield Hold(
+            "consent",
+            "Changes of results wait for consent",
+            "No change of a result waits for consent.",
+            [f"{each.visit.participation}, {each.measurand}." for each in waiting],
+            "Go to the results",
+            "submissions:index",
+        )
+
+
+def _missing_forms(comparison: Comparison) -> Iterator[str]:
+    """Nothing is owed for an artefact that had failed before it came."""
+    forms = Submission.objects.filter(visit__participation__comparison=comparison)
+    sealed, failures = set(forms.values_list("visit", "measurand")), failures_of(comparison)
+    measurands = Measurand.objects.filter(artefact__comparison=comparison).select_related(
+        "artefact"
+    )
+    visits = visits_of(comparison).filter(participation__withdrawn_on=None)
+    for visit in visits.prefetch_related("artefacts"):
+        arrival = visit.received_on or visit.planned_start
+        for measurand in measurands:
+            failure = failures.get(measurand.artefact_id)
+            void = failure and (arrival is None or failure.started_on <= arrival)
+            expected = measurand.artefact in visit.artefacts.all() and not void
+            if expected and (visit.id, measurand.id) not in sealed:
+                yield f"{visit.participation}, {measurand}."
+
+
+def _on_review(version: ReportVersion) -> Iterator[Hold]:
+    comparison = version.comparison
+    latest = selectors.releases_of(comparison).first()
+    if version.is_final and not version.replaces:
+        needed = Stage.DRAFT_B if comparison.kind == Comparison.Kind.KEY else Stage.DRAFT_A
+        name = stages.name_of(comparison, needed)
+        skipped = latest is None or (needed == Stage.DRAFT_B and latest.stage != needed)
+        yield Hold(
+            "draft",
+            f"No {name if not comparison.is_coded else name.lower()} was released",
+            f"{name} was released.",
+            [f"The usual step before the final report is: {name}."] * skipped,
+        )
+    if latest is None:
+        return
+    unanswered = Comment.objects.filter(version__comparison=comparison, answered_at=None)
+    yield Hold(
+        "comments",
+        "Comments have no answer",
+        "Every comment has an answer.",
+        [
+            f"On {each.version}, by {each.participation or each.author}, "
+            f"{each.made_at:%Y-%m-%d %H:%M} UTC."
+            for each in unanswered.select_related("version", "author", "participation__laboratory")
+        ],
+        "Go to the versions",
+        "reports:index",
+    )
+    # A draft's revision is how the pilot meets objections, so it waits for no approval.
+    if latest.stage != version.stage:
+        approved = latest.approvals.exclude(participation=None).values("participation")
+        labs = selectors.reporting_labs().filter(comparison=comparison).exclude(id__in=approved)
+        yield Hold(
+            "approvals",
+            f"Not every laboratory has approved {latest}",
+            f"Every lab has approved {latest}.",
+            [f"{lab} has not approved." for lab in labs],
+            "Go to the versions",
+            "reports:index",
+        )
+
+
+def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
+    yield Hold(
+        "placeholders",
+        "Placeholders are broken",
+        "Every placeholder has a value.",
+        [str(problem) for problem in broken_placeholders(gathered.edition)],
+        "Go to the text",
+        "reports:contents",
+        is_printed=False,
+    )
+    if gathered.codes is None:
+        return
+    # Printing this override, or its reason, would point the reader at the very clue.
+    yield Hold(
+        "identities",
+        "A lab could be identified",
+        "Nothing was found that could identify a lab.",
+        [str(problem) for problem in leak_warnings(gathered.report, gathered.codes)],
+        "Go to the text",
+        "reports:contents",
+        is_printed=False,
+    )
+    if version.is_final:
+        facts = gathered.facts
+        named = {"the provider": facts.provider, "who authorised it": facts.authorised_by}
+        yield Hold(
+            "provider",
+            "The title page is incomplete",
+            "The report names the provider, and who authorised it.",
+            [f"The report does not name {what}." for what, name in named.items() if not name],
+            "Go to the settings",
+            "reports:settings",
+            is_printed=False,
+        )

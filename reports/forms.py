@@ -1,0 +1,134 @@
+from typing import Any
+
+from django import forms
+
+from comparisons.web import DateInput
+from reports.checks import Hold
+from reports.models import Appeal, ReportVersion
+
+PICTURE_TYPES = {"accept": "image/png,image/jpeg"}
+
+
+def _text(label: str, rows: int, **options: Any) -> forms.CharField:
+    return forms.CharField(label=label, widget=forms.Textarea({"rows": rows}), **options)
+
+
+class VersionedForm(forms.Form):
+    version = forms.IntegerField(widget=forms.HiddenInput, min_value=0, max_value=10**9, initial=0)
+
+
+class SettingsForm(VersionedForm):
+    authors = _text(
+        "Authors",
+        5,
+        required=False,
+        help_text="One on each line, with the affiliation after a semicolon.",
+    )
+    logo = forms.FileField(
+        required=False,
+        widget=forms.FileInput(PICTURE_TYPES),
+        help_text="A PNG or JPEG file for the title page.",
+    )
+    remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
+    provider = forms.CharField(
+        required=False, help_text="Name and address. The report names it although labs are coded."
+    )
+    authorised_by = forms.CharField(required=False, help_text="Name and function.")
+    lists_participants = forms.BooleanField(
+        label="List the participating labs",
+        required=False,
+        help_text="In alphabetical order, and never beside their codes.",
+    )
+    other_scenario_ids = forms.MultipleChoiceField(
+        label="Scenarios to show beside the main evaluation",
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def __init__(
+        self, *args: Any, coded: bool, has_logo: bool, scenarios: list[Any], **kwargs: Any
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["other_scenario_ids"].choices = scenarios  # type: ignore[attr-defined]
+        needed = dict.fromkeys(("provider", "authorised_by", "lists_participants"), coded)
+        needed |= {"remove_logo": has_logo, "other_scenario_ids": bool(scenarios)}
+        self.fields = {name: field for name, field in self.fields.items() if needed.get(name, True)}
+
+    def clean_authors(self) -> list[dict[str, str]]:
+        lines = filter(str.strip, self.cleaned_data["authors"].splitlines())
+        parts = (line.partition(";") for line in lines)
+        return [{"name": name, "affiliation": affiliation} for name, _, affiliation in parts]
+
+    def clean_logo(self) -> bytes | None:
+        return upload.read() if (upload := self.cleaned_data["logo"]) else None
+
+
+class SectionForm(VersionedForm):
+    text = _text("Text", 20, required=False)
+
+
+class PictureForm(VersionedForm):
+    content = forms.FileField(
+        label="Picture", widget=forms.FileInput(PICTURE_TYPES), help_text="A PNG or JPEG file."
+    )
+    name = forms.CharField(
+        label="Short name", help_text="With the name tunnel, {{picture:tunnel}} places it."
+    )
+    caption = forms.CharField()
+
+    def clean_content(self) -> bytes | None:
+        return upload.read() if (upload := self.cleaned_data["content"]) else None
+
+
+class ReferenceForm(VersionedForm):
+    name = forms.CharField(
+        label="Short name", help_text="With the name Cox 2002, {{cite:Cox 2002}} cites it."
+    )
+    text = _text("Reference", 3, help_text="As it is to be printed.")
+
+
+class PrepareForm(forms.Form):
+    def __init__(
+        self, *args: Any, version: ReportVersion, holds: list[Hold], **kwargs: Any
+    ) -> None:
+        super().__init__(*args, **kwargs)
+        for hold in holds:
+            if hold.can_be_overridden:
+                fate = "and printed in the report" if hold.is_printed else "but not printed"
+                self.fields[hold.field] = _text(
+                    "Reason for going ahead", 2, help_text=f"It is recorded {fate}."
+                )
+        if version.replaces:
+            self.fields["reason"] = _text(
+                f"Why it replaces {version.replaces} of {version.replaces.date}",
+                3,
+                help_text="The title page prints this.",
+            )
+
+
+class ReleaseForm(forms.Form):
+    reply_by = forms.DateField(label="Ask for comments and approval by", widget=DateInput())
+
+
+class CommentForm(forms.Form):
+    place = forms.CharField(label="Where", required=False, help_text="Such as Table 4.")
+    text = _text("Comment", 4)
+
+
+class AnswerForm(forms.Form):
+    answer = _text("Answer", 6)
+
+
+class RecordedApprovalForm(forms.Form):
+    evidence = forms.CharField(
+        label="How the approval reached you", help_text="Such as: by mail, with its date."
+    )
+
+
+class AppealForm(forms.Form):
+    grounds = _text("What you appeal against, and why", 6)
+
+
+class DecisionForm(AnswerForm):
+    decision = forms.ChoiceField(choices=Appeal.Decision.choices, widget=forms.RadioSelect)
+    field_order = ["decision", "answer"]

@@ -1,0 +1,138 @@
+"""From the database to the plain data of `reports.content.facts`."""
+
+import hashlib
+from dataclasses import dataclass
+from functools import cached_property
+
+from analysis.formats.codes import label_order
+from analysis.models import Evaluation
+from analysis.selectors import outcome_of
+from comparisons.files import read_file
+from comparisons.models import Comparison
+from comparisons.roster.models import Participation, Role
+from reports import stages
+from reports.content.edition import Edition, edition_of
+from reports.content.facts import (
+    Amendment,
+    Author,
+    Facts,
+    Illustration,
+    Kind,
+    Prose,
+    Report,
+    Scenario,
+)
+from reports.document.model import Picture, long_date
+from reports.gathering import evidence, organisation
+from reports.gathering.evaluations import shown_evaluations
+from reports.models import ReportSettings, ReportVersion
+from reports.selectors import settings_of
+
+_KINDS: dict[str, Kind] = {
+    Comparison.Kind.KEY: "key",
+    Comparison.Kind.SUPPLEMENTARY: "supplementary",
+    Comparison.Kind.BILATERAL: "bilateral",
+    Comparison.Kind.PROFICIENCY_TEST: "proficiency",
+}
+_MOST_LABS_WITH_PRINTED_PAIRS = 15
+
+
+@dataclass(frozen=True)
+class Gathered:
+    """Everything, unfiltered. Only `edition` is fit for the report's audience."""
+
+    evaluations: list[Evaluation]
+    labs: list[Participation]
+    facts: Facts
+    prose: Prose
+    codes: dict[str, str] | None
+    all_pairs: bool
+
+    @cached_property
+    def report(self) -> Report:
+        scenarios = []
+        for each in self.evaluations:
+            few = any(
+                len({result.lab for point in series.points for result in point.results})
+                <= _MOST_LABS_WITH_PRINTED_PAIRS
+                for series in each.snapshot.series
+            )
+            scenarios.append(Scenario(each.snapshot, outcome_of(each, pairs=self.all_pairs or few)))
+        return Report(self.facts, scenarios, self.prose)
+
+    @cached_property
+    def edition(self) -> Edition:
+        return edition_of(self.report, self.codes)
+
+    def digest(self) -> str:
+        """It changes with whatever would change the report."""
+        evaluations = [(each.sha256, each.software) for each in self.evaluations]
+        content = (evaluations, self.facts, self.prose, self.codes)
+        return hashlib.sha256(ascii(content).encode()).hexdigest()
+
+
+def gather(version: ReportVersion, *, all_pairs: bool = False) -> Gathered:
+    """What `version` would show now. Exports need `all_pairs`, which is slow for many labs."""
+    comparison = version.comparison
+    evaluations = shown_evaluations(comparison)
+    labs = sorted(
+        comparison.participations.select_related("laboratory"),
+        key=lambda lab: label_order(lab.laboratory.acronym),
+    )
+    codes = {str(lab.id): lab.code for lab in labs} if comparison.is_coded else None
+    evaluated = {lab["key"] for lab in evaluations[0].outline["labs"]}
+    facts = _facts(version, labs, evaluated)
+    return Gathered(evaluations, labs, facts, _prose(comparison), codes, all_pairs)
+
+
+def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
+    comparison, replaced = version.comparison, version.replaces
+    settings = settings_of(comparison)
+    purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()
+    return Facts(
+        identifier=comparison.identifier,
+        title=comparison.title,
+        kind=_KINDS[comparison.kind],
+        status=version.name,
+        draft=not version.is_final,
+        date=version.date,
+        distribution=stages.distribution_of(comparison, version.stage),
+        provenance=comparison.provenance,
+        amendment=Amendment(f"{replaced} of {long_date(replaced.date)}", version.reason)
+        if replaced
+        else None,
+        authors=_authors(comparison, settings),
+        logo=Picture(read_file(settings.logo)) if settings.logo else None,
+        provider=settings.provider,
+        authorised_by=settings.authorised_by,
+        appeal_days=comparison.protocol.appeal_days if comparison.is_coded else None,
+        purpose=purpose.text if purpose else "",
+        participants=organisation.participants_of(comparison, labs),
+        visits=organisation.visits_of(comparison),
+        events=organisation.event_log_of(comparison),
+        artefacts=organisation.artefacts_of(comparison),
+        instructions=organisation.instructions_of(comparison),
+        budgets=evidence.budgets_of(comparison, evaluated),
+        revisions=evidence.revisions_of(comparison),
+        overrides=evidence.overrides_of(version),
+    )
+
+
+def _authors(comparison: Comparison, settings: ReportSettings) -> list[Author]:
+    """The pilots, until the settings name others."""
+    if settings.authors:
+        return [Author(**author) for author in settings.authors]
+    pilots = comparison.memberships.filter(role=Role.PILOT, ended_at=None).order_by("started_at")
+    return [Author(name) for name in dict.fromkeys(pilots.values_list("user__name", flat=True))]
+
+
+def _prose(comparison: Comparison) -> Prose:
+    written = comparison.section_texts.filter(is_generated=False).order_by("key")
+    return Prose(
+        sections=dict(written.values_list("key", "text")),
+        illustrations={
+            each.name: Illustration(Picture(read_file(each.file)), each.caption)
+            for each in comparison.report_pictures.select_related("file")
+        },
+        references=dict(comparison.report_references.values_list("name", "text")),
+    )

@@ -1,0 +1,35 @@
+"""The evaluations that a report shows: the main scenario's, then those chosen in the settings."""
+
+from analysis.models import Evaluation, Scenario
+from analysis.selectors import changes_since, latest_evaluation, scenarios_of
+from comparisons.errors import Refused
+from comparisons.models import Comparison
+from reports.selectors import settings_of
+
+
+def other_scenarios(comparison: Comparison) -> list[Scenario]:
+    return [scenario for scenario in scenarios_of(comparison) if not scenario.is_main]
+
+
+def shown_evaluations(comparison: Comparison) -> list[Evaluation]:
+    main = latest_evaluation(comparison)
+    if main is None:
+        raise Refused("A report is made from an evaluation, and there is none yet.")
+    shown = [main]
+    for scenario in settings_of(comparison).other_scenarios.filter(is_main=False, is_retired=False):
+        if (evaluation := latest_evaluation(comparison, scenario)) is None:
+            raise Refused(
+                f"The report is set to show the scenario “{scenario}”, which has not been "
+                "evaluated. Evaluate it, or take it out in the report's settings."
+            )
+        shown.append(evaluation)
+    return shown
+
+
+def stale_among(evaluations: list[Evaluation]) -> list[str]:
+    """What has changed since they were made, a sentence each."""
+    return [
+        f"Scenario “{evaluation.scenario}”: {change}" if len(evaluations) > 1 else change
+        for evaluation in evaluations
+        for change in changes_since(evaluation)
+    ]

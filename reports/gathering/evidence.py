@@ -1,0 +1,127 @@
+"""What the labs sent beside their results, what they corrected, and which rules were set aside."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+
+from django.db.models import Q
+from django.utils import timezone
+
+from analysis.screening.selectors import screening_history
+from comparisons.budgets.display import shown
+from comparisons.budgets.selectors import current_budgets
+from comparisons.models import Comparison
+from comparisons.protocol.models import Measurand
+from comparisons.rounding import as_typed
+from comparisons.submissions.models import Consent, Result, Submission
+from reports.content.facts import Budget, Change, Override, Revision
+from reports.gathering.organisation import point_name
+from reports.models import HoldOverride, ReportVersion
+
+
+def budgets_of(comparison: Comparison, evaluated_labs: set[str]) -> list[Budget]:
+    """Those that came as tables. An attached document is not read, and cannot be printed."""
+    budgets = []
+    current = current_budgets(comparison)
+    current.sort(key=lambda each: (str(each.budget.participation), str(each.budget.measurand)))
+    for each in current:
+        budget, measurand = each.budget, each.budget.measurand
+        if budget.is_table and str(budget.participation_id) in evaluated_labs:
+            table = shown(budget.rows, budget.gum, budget.unit)
+            points = ", ".join(point_name(measurand, point.coordinates) for point in each.points)
+            model = [("Model", budget.model)] if budget.model else []
+            budgets.append(
+                Budget(
+                    lab=str(budget.participation_id),
+                    title=", ".join(
+                        filter(None, (measurand.artefact.name, measurand.name, points))
+                    ),
+                    headings=table.headings,
+                    rows=table.rows,
+                    summary=[*model, *table.summary],
+                )
+            )
+    return budgets
+
+
+def revisions_of(comparison: Comparison) -> list[Revision]:
+    sealed = Submission.objects.filter(visit__participation__comparison=comparison)
+    revised = sealed.filter(visit__in=sealed.filter(revision__gt=1).values("visit"))
+    forms = revised.select_related("visit", "measurand__artefact").order_by("sealed_at", "revision")
+    by_number = {(form.visit_id, form.measurand_id, form.revision): form for form in forms}
+    results = defaultdict(list)
+    for result in Result.objects.filter(submission__in=revised).select_related("point"):
+        results[result.submission_id].append(result)
+    consents = defaultdict(list)
+    agreed = Consent.objects.filter(request__submission__in=sealed, agrees=True)
+    for form_id, lab_id in agreed.values_list("request__submission", "participation"):
+        consents[form_id].append(str(lab_id))
+    asked_for = {case.correction.id for case in screening_history(comparison) if case.correction}
+    revisions = []
+    for form in forms:
+        if earlier := by_number.get((form.visit_id, form.measurand_id, form.revision - 1)):
+            prompt = "After a request to check the numbers: " if form.id in asked_for else ""
+            revisions.append(
+                Revision(
+                    lab=str(form.visit.participation_id),
+                    date=timezone.localdate(form.sealed_at),
+                    reason=prompt + form.reason,
+                    artefact=f"{form.measurand.artefact.name}, {form.measurand.name}",
+                    changes=list(_changes(form.measurand, results[earlier.id], results[form.id])),
+                    withdrawn=form.is_withdrawal,
+                    after_draft_a=form.id in consents,
+                    on_behalf=form.on_behalf,
+                    consents=consents.get(form.id, []),
+                )
+            )
+    return revisions
+
+
+def _changes(
+    measurand: Measurand, before: Sequence[Result], after: Sequence[Result]
+) -> Iterator[Change]:
+    old, new = _reported(measurand, before), _reported(measurand, after)
+    for key in old | new:
+        if old.get(key) != new.get(key):
+            yield Change(*key, old.get(key, ""), new.get(key, ""))
+
+
+def _reported(measurand: Measurand, results: Sequence[Result]) -> dict[tuple[str, str], str]:
+    """By point and quantity. Points outside the protocol are not evaluated, so not printed."""
+    numbers, seen = {}, Counter[str]()
+    for result in results:
+        if result.point:
+            point = point_name(measurand, result.point.coordinates)
+            seen[point] += 1
+            if (repeat := result.repeat or seen[point]) > 1:
+                point = f"{point}, repeat {repeat}".lstrip(", ")
+            is_expanded = result.uncertainty_kind == Result.UncertaintyKind.EXPANDED
+            name = f"U (k = {result.k})" if is_expanded else "u"
+            numbers[point, "Result"] = as_typed(result.value)
+            numbers[point, name + ", relative, in %" * result.is_relative] = result.uncertainty
+    return numbers
+
+
+def overrides_of(version: ReportVersion) -> list[Override]:
+    """Those of earlier releases stay on record; a hold that went on as it was is printed once."""
+    comparison = version.comparison
+    overrides = [
+        Override(
+            timezone.localdate(each.at),
+            f"{each.user.name} had access to the results before their own laboratory had reported",
+            each.reason,
+        )
+        for each in comparison.unblindings.select_related("user").order_by("at")
+    ]
+    holds = HoldOverride.objects.filter(
+        Q(version=version.id) | Q(version__released_at__isnull=False),
+        version__comparison=comparison,
+        is_printed=True,
+    )
+    printed = set()
+    for hold in holds.select_related("version").order_by("version__created_at", "key"):
+        if (hold.key, hold.reason) not in printed:
+            printed.add((hold.key, hold.reason))
+            overrides.append(
+                Override(hold.version.date, f"{hold.version}: {hold.title}", hold.reason)
+            )
+    return overrides

@@ -1,0 +1,119 @@
+"""Reading reports, and what was said about them, as far as one person may."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils import timezone
+
+from comparisons.errors import Hidden
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action
+from comparisons.roster.models import Participation, Role
+from comparisons.submissions.models import Submission
+from reports.models import Appeal, Approval, Comment, ReportFile, ReportSettings, ReportVersion
+
+
+def settings_of(comparison: Comparison) -> ReportSettings:
+    """Unsaved, at version 0, until somebody saves them."""
+    stored = ReportSettings.objects.filter(comparison=comparison).select_related("logo").first()
+    return stored or ReportSettings(comparison_id=comparison.id, version=0)
+
+
+def releases_of(comparison: Comparison) -> QuerySet[ReportVersion]:
+    """Newest first, whoever they are for."""
+    return comparison.report_versions.exclude(released_at=None).order_by("-released_at")
+
+
+def may_read(access: Access, version: ReportVersion) -> bool:
+    if version.released_at is None:
+        return access.can(Action.WRITE_REPORT)
+    return access.may_read_edition(version.stage)
+
+
+def readable_releases(access: Access) -> list[ReportVersion]:
+    return [version for version in releases_of(access.comparison) if may_read(access, version)]
+
+
+def readable_version(access: Access, version_id: UUID) -> ReportVersion:
+    version = access.comparison.report_versions.filter(id=version_id).first()
+    if version is None or not may_read(access, version):
+        raise Hidden
+    return version
+
+
+def files_of(versions: Sequence[ReportVersion]) -> QuerySet[ReportFile]:
+    rows = ReportFile.objects.filter(version__in=versions)
+    return rows.select_related("file", "version", "participation__laboratory")
+
+
+def readable_files(access: Access, versions: Sequence[ReportVersion]) -> list[ReportFile]:
+    return [each for each in files_of(versions) if _may_download(access, each)]
+
+
+def readable_file(access: Access, file_id: UUID) -> ReportFile:
+    rows = ReportFile.objects.filter(id=file_id, version__comparison=access.comparison)
+    found = rows.select_related("file", "version").first()
+    if found is None or not _may_download(access, found):
+        raise Hidden
+    return found
+
+
+def _may_download(access: Access, file: ReportFile) -> bool:
+    return may_read(access, file.version) and access.may_read_edition(
+        file.version.stage, lab_id=file.participation_id
+    )
+
+
+def is_latest(version: ReportVersion) -> bool:
+    return releases_of(version.comparison).first() == version
+
+
+def reporting_labs() -> QuerySet[Participation]:
+    """The labs whose approval a draft asks for, in every comparison."""
+    reported = Submission.objects.filter(visit__participation=OuterRef("id"))
+    labs = Participation.objects.filter(Exists(reported), withdrawn_on=None)
+    return labs.select_related("laboratory").order_by("laboratory__acronym")
+
+
+def own_labs(access: Access) -> list[UUID]:
+    """The labs that this person speaks for."""
+    return sorted(lab for lab in access.own_lab_ids if access.acts_for(lab))
+
+
+def reviews(access: Access, version: ReportVersion) -> bool:
+    return Role.REVIEWER in access.roles and version.stage == Comparison.Stage.DRAFT_B
+
+
+def sees_all_replies(access: Access) -> bool:
+    """Under codes, a comment on a result tells whose result it is."""
+    return access.can(Action.RELEASE) or not access.comparison.is_coded
+
+
+def visible_comments(access: Access, version: ReportVersion) -> QuerySet[Comment]:
+    rows = version.comments.select_related("author", "answered_by", "participation__laboratory")
+    if sees_all_replies(access):
+        return rows
+    return rows.filter(Q(participation__in=own_labs(access)) | Q(author=access.user))
+
+
+def visible_approvals(access: Access, version: ReportVersion) -> QuerySet[Approval]:
+    rows = version.approvals.select_related("given_by")
+    return rows if sees_all_replies(access) else rows.filter(participation__in=own_labs(access))
+
+
+def visible_appeals(access: Access) -> QuerySet[Appeal]:
+    rows = Appeal.objects.filter(version__comparison=access.comparison).select_related(
+        "version", "raised_by", "answered_by", "participation__laboratory"
+    )
+    return rows if access.can(Action.RELEASE) else rows.filter(participation__in=own_labs(access))
+
+
+def takes_appeals(version: ReportVersion) -> bool:
+    """Up to and including the last day."""
+    return bool(version.is_final and version.reply_by and timezone.localdate() <= version.reply_by)
+
+
+def prepared_version(comparison: Comparison) -> ReportVersion | None:
+    waiting = comparison.report_versions.filter(released_at=None, is_discarded=False)
+    return waiting.exclude(stage="").select_related("job").first()

@@ -1,0 +1,88 @@
+"""A lab's appeal against the final report of a proficiency test. Only it and the staff see it."""
+
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.errors import Hidden, Refused
+from comparisons.locking import writing
+from comparisons.outbox import notify
+from comparisons.policy import Access, Action
+from participants.links import absolute_url
+from reports import selectors
+from reports.models import Appeal
+from reports.services.review import STAFF
+from reports.services.typed_text import Typed
+
+
+def raise_appeal(access: Access, *, participation_id: UUID, grounds: str) -> Appeal:
+    """Appeal against the latest final report."""
+    access.require_lab(participation_id)
+    comparison = access.comparison
+    typed = Typed()
+    grounds = typed.text("grounds", grounds, needed="Say what you appeal against, and why.")
+    with writing(comparison):
+        version = selectors.releases_of(comparison).first()
+        if version is None or not version.is_final or version.reply_by is None:
+            raise Refused("An appeal is against the final report of a proficiency test.")
+        if not selectors.takes_appeals(version):
+            raise Refused(f"The time for appeals ended on {version.reply_by}.")
+        typed.check()
+        appeal, is_new = Appeal.objects.get_or_create(
+            version=version,
+            participation_id=participation_id,
+            grounds=grounds,
+            defaults={"raised_by": access.user},
+        )
+        if is_new:
+            summary = f"Appealed against {version}"
+            record_event(comparison, access.user, "appeal.raised", summary, appeal=appeal.id)
+            link = absolute_url("reports:appeals", comparison.id)
+            notify(
+                comparison,
+                roles=STAFF,
+                subject="An appeal waits for an answer",
+                body=f"A lab has appealed against {version}:\n\n{link}\n",
+            )
+            notify(
+                comparison,
+                lab_ids=[participation_id],
+                subject="Your appeal was received",
+                body=f"You will be told when it has an answer.\n\n{link}\n",
+            )
+    return appeal
+
+
+def answer_appeal(access: Access, *, appeal_id: UUID, decision: str, answer: str) -> Appeal:
+    access.require(Action.RELEASE)
+    comparison = access.comparison
+    typed = Typed()
+    answer = typed.text("answer", answer, needed="Give the lab the reasons for the decision.")
+    if decision not in Appeal.Decision.values:
+        typed.refuse("decision", f"Choose one of: {', '.join(Appeal.Decision.values)}.")
+    with writing(comparison):
+        if (appeal := selectors.visible_appeals(access).filter(id=appeal_id).first()) is None:
+            raise Hidden
+        typed.check()
+        if (appeal.decision, appeal.answer) == (decision, answer):
+            return appeal
+        if appeal.answered_by:
+            raise Refused(f"{appeal.answered_by} has already answered this appeal.")
+        appeal.decision, appeal.answer = decision, answer
+        appeal.answered_by, appeal.answered_at = access.user, timezone.now()
+        appeal.save()
+        record_event(
+            comparison,
+            access.user,
+            "appeal.answered",
+            f"Answered an appeal against {appeal.version}",
+            seals=[appeal],
+        )
+        notify(
+            comparison,
+            lab_ids=[appeal.participation_id],
+            subject="Your appeal has an answer",
+            body=f"Read it here:\n\n{absolute_url('reports:appeals', comparison.id)}\n",
+        )
+    return appeal

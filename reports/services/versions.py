@@ -1,0 +1,223 @@
+"""Making the report, and releasing it.
+
+A release has two steps. Preparing makes the files, which only the staff see; releasing opens those
+very files to their audience. So a render that fails releases nothing.
+"""
+
+import datetime
+from collections.abc import Mapping
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit import record_event
+from comparisons.errors import Refused
+from comparisons.jobs import queue_job
+from comparisons.locking import writing
+from comparisons.models import Comparison, Job
+from comparisons.outbox import notify
+from comparisons.policy import Access, Action
+from comparisons.roster.models import Role
+from reports import selectors, stages
+from reports.checks import holds_on, obstacles_to
+from reports.gathering.evaluations import shown_evaluations
+from reports.models import HoldOverride, PublicPage, ReportVersion
+from reports.services.review import STAFF, link_to
+from reports.services.typed_text import Typed
+
+JOB_KIND = "report"
+COMMENT_DAYS = 28
+
+
+def make_draft(access: Access, *, all_formats: bool = False) -> ReportVersion:
+    """Queue a working draft of the current evaluation: the PDF alone, or every format."""
+    access.require(Action.WRITE_REPORT)
+    comparison = access.comparison
+    shown_evaluations(comparison)
+    with writing(comparison):
+        # One that no worker has started will show the same.
+        waiting = comparison.report_versions.filter(
+            stage="", all_formats=all_formats, job__state=Job.State.QUEUED
+        )
+        if draft := waiting.first():
+            return draft
+        draft = ReportVersion(
+            comparison=comparison,
+            name=stages.WORKING_DRAFT,
+            all_formats=all_formats,
+            made_by=access.user,
+        )
+        _queue(access, draft)
+        summary = "Asked for a working draft of the report"
+        record_event(comparison, access.user, "report.drafted", summary, version=draft.id)
+    return draft
+
+
+def _queue(access: Access, version: ReportVersion) -> None:
+    version.job = queue_job(access, kind=JOB_KIND, subject_id=version.id)
+    version.save()
+
+
+def planned_version(access: Access, stage: str) -> ReportVersion:
+    """The next version of `stage`, unsaved."""
+    access.require(Action.RELEASE)
+    comparison = access.comparison
+    possible = stages.next_stages(comparison)
+    if stage not in possible:
+        names = " or ".join(stages.name_of(comparison, each) for each in possible)
+        raise Refused(f"The next report can only be: {names}.", field="stage")
+    earlier = selectors.releases_of(comparison).filter(stage=stage).first()
+    revision = earlier.revision + 1 if earlier else 1
+    return ReportVersion(
+        comparison=comparison,
+        stage=stage,
+        revision=revision,
+        name=stages.name_of(comparison, stage, revision),
+        replaces=earlier,
+        made_by=access.user,
+    )
+
+
+def prepare_release(
+    access: Access, *, stage: str, reason: str = "", overrides: Mapping[str, str] | None = None
+) -> ReportVersion:
+    """Queue the files of the next version of `stage`.
+
+    `reason` says why a revision replaces the version before it. `overrides` gives, by the key of
+    each hold, the reason for going ahead in spite of it.
+    """
+    comparison = access.comparison
+    version = planned_version(access, stage)
+    typed = Typed()
+    if version.replaces:
+        needed = f"Say why this replaces {version.replaces}. The report prints it."
+        version.reason = typed.text("reason", reason, most=2000, needed=needed)
+    set_aside = []
+    for hold in holds_on(version):
+        if not hold.can_be_overridden:
+            typed.refuse("", hold.sentence)
+            continue
+        needed = f"{hold.title}: put this right, or give a reason for going ahead."
+        why = typed.text(hold.field, (overrides or {}).get(hold.key, ""), most=2000, needed=needed)
+        set_aside.append(
+            HoldOverride(
+                version=version,
+                key=hold.key,
+                title=hold.title,
+                details=list(hold.details),
+                reason=why,
+                is_printed=hold.is_printed,
+            )
+        )
+    typed.check()
+    with writing(comparison):
+        if planned_version(access, stage).revision != version.revision:
+            raise Refused(f"Someone else has just released {version}.")
+        _drop_prepared(comparison)
+        _queue(access, version)
+        HoldOverride.objects.bulk_create(set_aside)
+        record_event(
+            comparison,
+            access.user,
+            "report.prepared",
+            f"Prepared {version} for release",
+            version=version.id,
+            overrides={each.key: each.reason for each in set_aside},
+        )
+    return version
+
+
+def _drop_prepared(comparison: Comparison) -> None:
+    """At most one version waits for release."""
+    comparison.report_versions.filter(released_at=None).exclude(stage="").update(is_discarded=True)
+
+
+def discard_version(access: Access, *, version_id: UUID) -> None:
+    access.require(Action.RELEASE)
+    with writing(access.comparison):
+        version = selectors.readable_version(access, version_id)
+        if version.released_at:
+            raise Refused("A released report never changes. Release a revision instead.")
+        if not version.is_discarded:
+            ReportVersion.objects.filter(id=version.id).update(is_discarded=True)
+            summary = f"Discarded the prepared {version}"
+            record_event(
+                access.comparison, access.user, "report.discarded", summary, version=version.id
+            )
+
+
+def release_version(
+    access: Access, *, version_id: UUID, reply_by: datetime.date | None = None
+) -> ReportVersion:
+    """Open a prepared version to its audience. A draft asks for replies by `reply_by`."""
+    access.require(Action.RELEASE)
+    comparison, today = access.comparison, timezone.localdate()
+    with writing(comparison):
+        version = selectors.readable_version(access, version_id)
+        if version.released_at:
+            return version
+        version.comparison = comparison
+        # Inside the transaction, so that no correction slips in between the check and the release.
+        if obstacles := obstacles_to(version):
+            raise Refused(*obstacles)
+        if not version.is_final:
+            version.reply_by = reply_by or today + datetime.timedelta(days=COMMENT_DAYS)
+            if version.reply_by < today:
+                raise Refused("This day has passed.", field="reply_by")
+        elif comparison.is_coded:
+            version.reply_by = today + datetime.timedelta(days=comparison.protocol.appeal_days)
+        version.released_by, version.released_at = access.user, timezone.now()
+        version.save()
+        Comparison.objects.filter(id=comparison.id).update(stage=version.stage)
+        comparison.stage = version.stage
+        record_event(
+            comparison,
+            access.user,
+            "report.released",
+            f"Released {version}",
+            version=version.id,
+            seals=[version, version.files, version.overrides],
+        )
+        _announce(version)
+    return version
+
+
+def _announce(version: ReportVersion) -> None:
+    comparison = version.comparison
+    roles = [*STAFF, Role.PARTICIPANT]
+    if version.stage != Comparison.Stage.DRAFT_A:
+        roles.append(Role.REVIEWER)
+    if version.is_final or comparison.is_coded:
+        roles.append(Role.ANALYST)
+    lines = [f"{version} of {comparison} has been released:", link_to(version)]
+    if version.replaces:
+        lines.append(f"It replaces {version.replaces} of {version.replaces.date}.")
+    if not version.is_final:
+        lines.append(f"Please comment on it or approve it by {version.reply_by}.")
+    elif version.reply_by:
+        lines.append(f"A lab can appeal until {version.reply_by}.")
+    lines.append(stages.distribution_of(comparison, version.stage))
+    notify(
+        comparison,
+        roles=roles,
+        subject=f"{version} is released",
+        body="\n\n".join(filter(None, lines)) + "\n",
+        once=f"released {version.id}",
+    )
+
+
+def set_public_page(access: Access, *, is_open: bool) -> PublicPage:
+    access.require(Action.RELEASE)
+    comparison = access.comparison
+    with writing(comparison):
+        if is_open and comparison.is_coded:
+            raise Refused("The report of a proficiency test is for its participants only.")
+        if is_open and comparison.stage != Comparison.Stage.FINAL:
+            raise Refused("Only a final report can have a public page.")
+        page, _ = PublicPage.objects.get_or_create(comparison=comparison)
+        if page.is_open != is_open:
+            page.is_open = is_open
+            page.save()
+            summary = f"{'Opened' if is_open else 'Closed'} the public page"
+            record_event(comparison, access.user, "report.public-page", summary, is_open=is_open)
+    return page

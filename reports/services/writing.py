@@ -1,0 +1,200 @@
+"""The pilot's part of a report: settings, prose, pictures and references."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import TypeVar
+from uuid import UUID
+
+from django.utils import timezone
+
+from analysis.models import Scenario
+from comparisons.audit import record_event
+from comparisons.errors import Hidden, Refused
+from comparisons.files import store_file
+from comparisons.locking import claim_edit, writing
+from comparisons.policy import Access, Action
+from reports import selectors
+from reports.content.prose import SECTIONS
+from reports.document.model import Picture
+from reports.document.pictures import place
+from reports.models import Reference, ReportPicture, ReportSettings, SectionText
+from reports.services.typed_text import LONGEST_SECTION, Typed
+
+LARGEST_PICTURE = 20_000_000  # Bytes.
+Named = TypeVar("Named", ReportPicture, Reference)
+
+
+def _claim(record: SectionText | ReportSettings, version: int) -> None:
+    """Version 0 stands for a record that was never saved, so two first editors also collide."""
+    if record.version == 0:
+        record.save()
+    claim_edit(record, version)
+
+
+def _check_picture(typed: Typed, field: str, content: bytes) -> None:
+    try:
+        if len(content) > LARGEST_PICTURE:
+            raise Refused(f"The picture is larger than {LARGEST_PICTURE // 10**6} MB.")
+        place(Picture(content), 100, 100)
+    except Refused as refusal:
+        typed.refuse(field, str(refusal))
+
+
+def save_settings(
+    access: Access,
+    *,
+    version: int = 0,
+    authors: Sequence[Mapping[str, str]] = (),
+    provider: str = "",
+    authorised_by: str = "",
+    lists_participants: bool = False,
+    other_scenario_ids: Sequence[UUID] = (),
+    logo: bytes | None = None,
+    remove_logo: bool = False,
+) -> ReportSettings:
+    """An author has a "name" and may have an "affiliation". Without `logo` the old one stays."""
+    access.require(Action.WRITE_REPORT)
+    comparison, typed = access.comparison, Typed()
+    listed = [
+        {
+            "name": typed.line(
+                "authors", author.get("name", ""), most=200, needed=f"Author {n} has no name."
+            ),
+            "affiliation": typed.line("authors", author.get("affiliation", ""), most=300),
+        }
+        for n, author in enumerate(authors, 1)
+    ]
+    provider = typed.line("provider", provider, most=300)
+    authorised_by = typed.line("authorised_by", authorised_by, most=300)
+    if logo is not None:
+        _check_picture(typed, "logo", logo)
+    typed.check()
+    with writing(comparison):
+        scenarios = Scenario.objects.filter(comparison=comparison, id__in=other_scenario_ids)
+        if len(scenarios) != len(set(other_scenario_ids)):
+            raise Hidden
+        settings = selectors.settings_of(comparison)
+        _claim(settings, version)
+        settings.authors, settings.lists_participants = listed, lists_participants
+        settings.provider, settings.authorised_by = provider, authorised_by
+        if logo is not None:
+            settings.logo = store_file(comparison, name="logo", content=logo)
+        elif remove_logo:
+            settings.logo = None
+        settings.save()
+        settings.other_scenarios.set(scenarios)
+        record_event(comparison, access.user, "report.settings", "Changed the report's settings")
+    return settings
+
+
+def save_section(access: Access, *, key: str, text: str | None, version: int = 0) -> SectionText:
+    """`None` goes back to the generated text; an empty text leaves the section without prose."""
+    access.require(Action.WRITE_REPORT)
+    if key not in SECTIONS:
+        raise Hidden
+    comparison, typed = access.comparison, Typed()
+    written = typed.text("text", text or "", most=LONGEST_SECTION)
+    typed.check()
+    with writing(comparison):
+        section = comparison.section_texts.filter(key=key).first() or SectionText(
+            comparison=comparison, key=key, version=0
+        )
+        section.edited_by, section.edited_at = access.user, timezone.now()
+        _claim(section, version)
+        section.is_generated = text is None
+        if text is not None:  # Otherwise the last written text stays, and can be had back.
+            section.text = written
+        section.save()
+        summary = f"Edited the report's section “{SECTIONS[key]}”"
+        record_event(comparison, access.user, "report.section", summary, key=key)
+    return section
+
+
+def _short_name(typed: Typed, name: str) -> str:
+    name = typed.line("name", name, most=60, needed="Give it a short name to use in the text.")
+    if re.search(r"[{}|]", name):
+        typed.refuse("name", "A short name cannot contain {, } or |.")
+    return name
+
+
+def _find(access: Access, model: type[Named], record_id: UUID) -> Named:
+    access.require(Action.WRITE_REPORT)
+    if (found := model.objects.filter(comparison=access.comparison, id=record_id).first()) is None:
+        raise Hidden
+    return found
+
+
+def _to_save(
+    access: Access, model: type[Named], record_id: UUID | None, version: int, name: str
+) -> Named:
+    record = _find(access, model, record_id) if record_id else model(comparison=access.comparison)
+    others = model.objects.filter(comparison=access.comparison).exclude(id=record.id)
+    if name.casefold() in {taken.casefold() for taken in others.values_list("name", flat=True)}:
+        raise Refused(f"The short name “{name}” is taken.", field="name")
+    if record_id:
+        claim_edit(record, version)
+    record.name = name
+    return record
+
+
+def save_picture(
+    access: Access,
+    *,
+    name: str,
+    caption: str,
+    content: bytes | None = None,
+    picture_id: UUID | None = None,
+    version: int = 0,
+) -> ReportPicture:
+    """Add a picture, or change the one with `picture_id`."""
+    access.require(Action.WRITE_REPORT)
+    typed = Typed()
+    name = _short_name(typed, name)
+    caption = typed.line("caption", caption, most=500, needed="Give the picture a caption.")
+    if content is not None:
+        _check_picture(typed, "content", content)
+    elif picture_id is None:
+        typed.refuse("content", "Choose a PNG or JPEG file.")
+    typed.check()
+    with writing(access.comparison):
+        picture = _to_save(access, ReportPicture, picture_id, version, name)
+        picture.caption = caption
+        if content is not None:
+            picture.file = store_file(access.comparison, name=name, content=content)
+        picture.save()
+        summary = "Saved a picture for the report"
+        record_event(access.comparison, access.user, "report.picture", summary, picture=picture.id)
+    return picture
+
+
+def save_reference(
+    access: Access, *, name: str, text: str, reference_id: UUID | None = None, version: int = 0
+) -> Reference:
+    """Add a reference, or change the one with `reference_id`."""
+    access.require(Action.WRITE_REPORT)
+    typed = Typed()
+    name = _short_name(typed, name)
+    text = typed.line("text", text, most=2000, needed="Give the reference as it is to be printed.")
+    typed.check()
+    with writing(access.comparison):
+        reference = _to_save(access, Reference, reference_id, version, name)
+        reference.text = text
+        reference.save()
+        summary = f"Saved the reference “{name}”"
+        record_event(access.comparison, access.user, "report.reference", summary)
+    return reference
+
+
+def remove_picture(access: Access, *, picture_id: UUID) -> None:
+    with writing(access.comparison):
+        _find(access, ReportPicture, picture_id).delete()
+        summary = "Removed a picture from the report"
+        record_event(access.comparison, access.user, "report.picture", summary, picture=picture_id)
+
+
+def remove_reference(access: Access, *, reference_id: UUID) -> None:
+    with writing(access.comparison):
+        reference = _find(access, Reference, reference_id)
+        reference.delete()
+        summary = f"Removed the reference “{reference.name}”"
+        record_event(access.comparison, access.user, "report.reference", summary)

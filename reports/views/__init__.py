@@ -1,0 +1,1 @@
+"""The pages of the Reports tab, and the public page."""

@@ -1,0 +1,202 @@
+"""The pages on which the pilot writes the report."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.safestring import mark_safe
+from django.views.decorators.http import require_POST, require_safe
+
+from comparisons.errors import Hidden, Refused
+from comparisons.policy import Access, Action
+from comparisons.web import comparison_view, posted, refusals_on
+from reports import selectors, services
+from reports.content.edition import Edition
+from reports.content.prose import SECTIONS
+from reports.content.report import broken_placeholders, default_texts, placeholders
+from reports.forms import PictureForm, ReferenceForm, SectionForm, SettingsForm
+from reports.gathering import gather
+from reports.gathering.evaluations import other_scenarios
+from reports.models import ReportVersion
+from reports.producing import figure_cache
+from reports.renderers.preview import preview_html
+from reports.services.typed_text import LONGEST_SECTION
+from reports.stages import WORKING_DRAFT
+
+_SHOWN_PLACEHOLDERS = 60
+
+
+def _edition(access: Access) -> Edition | None:
+    """None until there is an evaluation. Writing need not wait for one."""
+    try:
+        return gather(ReportVersion(comparison=access.comparison, name=WORKING_DRAFT)).edition
+    except Refused:
+        return None
+
+
+@comparison_view(Action.WRITE_REPORT)
+@require_safe
+def contents(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison, edition = access.comparison, _edition(access)
+    texts = comparison.section_texts.filter(is_generated=False).select_related("edited_by")
+    written = {each.key: each for each in texts}
+    present = default_texts(edition) if edition else SECTIONS
+    broken = broken_placeholders(edition) if edition else []
+    context = {
+        "page": "contents",
+        "has_evaluation": edition is not None,
+        "sections": [
+            {
+                "key": key,
+                "title": title,
+                "written": written.get(key),
+                "is_present": key in present,
+                "broken": [each.message for each in broken if each.field == key],
+            }
+            for key, title in SECTIONS.items()
+            if key in present or key in written
+        ],
+        "pictures": comparison.report_pictures.all(),
+        "references": comparison.report_references.all(),
+    }
+    return render(request, "reports/contents.html", context)
+
+
+def _preview(edition: Edition | None, key: str, text: str) -> dict[str, object]:
+    if edition is None:
+        return {"no_preview": "The preview needs an evaluation."}
+    if len(text) > LONGEST_SECTION:
+        return {"no_preview": f"The text is too long. At most {LONGEST_SECTION} characters fit."}
+    try:
+        return {"preview": mark_safe(preview_html(edition, key, text, figure_cache()))}
+    except Refused as refusal:
+        return {"no_preview": str(refusal)}
+
+
+@comparison_view(Action.WRITE_REPORT)
+def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
+    if key not in SECTIONS:
+        raise Hidden
+    comparison, edition = access.comparison, _edition(access)
+    generated = default_texts(edition).get(key, "") if edition else ""
+    stored = comparison.section_texts.filter(key=key).first()
+    is_written = stored is not None and not stored.is_generated
+    initial = {
+        "text": stored.text if stored and is_written else generated,
+        "version": stored.version if stored else 0,
+    }
+    form = SectionForm(posted(request), initial=initial)
+    if form.is_valid() and "preview" not in request.POST:
+        text = form.cleaned_data["text"]
+        # Text that was left as generated goes on following the facts.
+        unchanged = text.splitlines() == generated.strip().splitlines()
+        with refusals_on(form):
+            services.save_section(
+                access,
+                key=key,
+                text=None if unchanged or "reset" in request.POST else text,
+                version=form.cleaned_data["version"],
+            )
+            messages.success(request, f"“{SECTIONS[key]}” is saved.")
+            return redirect("reports:contents", comparison.id)
+    offered = placeholders(edition) if edition else []
+    words = request.GET.get("find", "").casefold().split()
+    found = [
+        each
+        for each in offered
+        if all(word in f"{each.name} {each.description}".casefold() for word in words)
+    ]
+    context = {
+        "page": "contents",
+        "key": key,
+        "title": SECTIONS[key],
+        "form": form,
+        "is_written": is_written,
+        "earlier_text": stored.text if stored and not is_written else "",
+        "their_text": initial["text"] if form.non_field_errors() else "",
+        "placeholders": bool(offered),
+        "found": found[:_SHOWN_PLACEHOLDERS],
+        "more": len(found[_SHOWN_PLACEHOLDERS:]),
+        **_preview(edition, key, form["text"].value() or ""),
+    }
+    return render(request, "reports/section.html", context)
+
+
+@comparison_view(Action.WRITE_REPORT)
+@require_POST
+def preview(request: HttpRequest, access: Access, key: str) -> HttpResponse:
+    if key not in SECTIONS:
+        raise Hidden
+    context = _preview(_edition(access), key, request.POST.get("text", ""))
+    return render(request, "reports/section_preview.html", context)
+
+
+@comparison_view(Action.WRITE_REPORT)
+def settings(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison = access.comparison
+    stored = selectors.settings_of(comparison)
+    authors = ("; ".join(filter(None, (a["name"], a["affiliation"]))) for a in stored.authors)
+    form = SettingsForm(
+        posted(request),
+        request.FILES or None,
+        coded=comparison.is_coded,
+        has_logo=stored.logo is not None,
+        scenarios=[(each.id, each.name) for each in other_scenarios(comparison)],
+        initial={
+            "version": stored.version,
+            "authors": "\n".join(authors),
+            "provider": stored.provider,
+            "authorised_by": stored.authorised_by,
+            "lists_participants": stored.lists_participants,
+            "other_scenario_ids": [each.id for each in stored.other_scenarios.all()],
+        },
+    )
+    if form.is_valid():
+        with refusals_on(form):
+            services.save_settings(access, **form.cleaned_data)
+            messages.success(request, "The report's settings are saved.")
+            return redirect("reports:index", comparison.id)
+    return render(request, "reports/settings.html", {"page": "settings", "form": form})
+
+
+@comparison_view(Action.WRITE_REPORT)
+def picture(request: HttpRequest, access: Access, picture_id: UUID | None = None) -> HttpResponse:
+    back = reverse("reports:contents", args=[access.comparison.id])
+    initial = {}
+    if picture_id:
+        if "remove" in request.POST:
+            services.remove_picture(access, picture_id=picture_id)
+            return redirect(back)
+        rows = access.comparison.report_pictures.values("name", "caption", "version")
+        initial = dict(get_object_or_404(rows, id=picture_id))
+    form = PictureForm(posted(request), request.FILES or None, initial=initial)
+    form.fields["content"].required = picture_id is None
+    if form.is_valid():
+        with refusals_on(form):
+            services.save_picture(access, picture_id=picture_id, **form.cleaned_data)
+            return redirect(back)
+    title = "Change a picture" if picture_id else "Add a picture"
+    return render(request, "forms/page.html", {"title": title, "form": form, "cancel_url": back})
+
+
+@comparison_view(Action.WRITE_REPORT)
+def reference(
+    request: HttpRequest, access: Access, reference_id: UUID | None = None
+) -> HttpResponse:
+    back = reverse("reports:contents", args=[access.comparison.id])
+    initial = {}
+    if reference_id:
+        if "remove" in request.POST:
+            services.remove_reference(access, reference_id=reference_id)
+            return redirect(back)
+        rows = access.comparison.report_references.values("name", "text", "version")
+        initial = dict(get_object_or_404(rows, id=reference_id))
+    form = ReferenceForm(posted(request), initial=initial)
+    if form.is_valid():
+        with refusals_on(form):
+            services.save_reference(access, reference_id=reference_id, **form.cleaned_data)
+            return redirect(back)
+    title = "Change a reference" if reference_id else "Add a reference"
+    return render(request, "forms/page.html", {"title": title, "form": form, "cancel_url": back})
