@@ -14,7 +14,7 @@ PRESETS = {
 
 
 def preset_measurand(preset: str, *, reading_unit: str = "") -> dict[str, Any]:
-    """Arguments for `save_measurand`. `reading_unit` is that of the reference and the indication."""
+    """Arguments for `save_measurand`. Reference and indication are in `reading_unit`."""
     reference = _column("reference", "Reference value", reading_unit)
     readings = [
         reference,

@@ -1,3 +1,5 @@
+from dataclasses import dataclass
+
 from django.db.models import Exists, OuterRef, QuerySet
 from django.db.models.functions import Lower
 
@@ -23,3 +25,43 @@ def uninvited_labs() -> QuerySet[Participation]:
     invited = open_invitations().filter(participation=OuterRef("id"))
     labs = Participation.objects.filter(~Exists(people), ~Exists(invited), withdrawn_on=None)
     return labs.select_related("laboratory").order_by(Lower("laboratory__acronym"))
+
+
+@dataclass(frozen=True)
+class LabRow:
+    lab: Participation
+    people: list[Membership]
+    invitations: list[Invitation]
+
+    @property
+    def names(self) -> list[str]:
+        return list(dict.fromkeys(member.user.name for member in self.people))
+
+    @property
+    def state(self) -> tuple[str, str]:
+        """In words, and the tone of its badge."""
+        if self.lab.withdrawn_on:
+            return "Withdrawn", ""
+        if self.lab.registered_at:
+            return "Registered", "pass"
+        if self.people:
+            return "Not registered", "info"
+        if any(not invitation.is_expired for invitation in self.invitations):
+            return "Invited", "info"
+        return "Invitation expired" if self.invitations else "Not invited", "warning"
+
+
+def lab_rows(comparison: Comparison) -> list[LabRow]:
+    rows = {lab.id: LabRow(lab, [], []) for lab in labs_of(comparison)}
+    for member in current_members(comparison):
+        if member.participation_id:
+            rows[member.participation_id].people.append(member)
+    for invitation in open_invitations().filter(comparison=comparison):
+        if invitation.participation_id:
+            rows[invitation.participation_id].invitations.append(invitation)
+    return list(rows.values())
+
+
+def current_members(comparison: Comparison) -> QuerySet[Membership]:
+    current = comparison.memberships.filter(ended_at=None).order_by("user__name", "started_at")
+    return current.select_related("user", "participation__laboratory")

@@ -30,7 +30,7 @@ def save_identity(
         checks.close()
         store(comparison, version)
         summary = f"Set identifier, title and kind: {comparison}, {comparison.get_kind_display()}"
-        record_event(comparison, access.user, "comparison.changed", summary)
+        record_event(comparison, access.user, "protocol.identity", summary)
     access.comparison.refresh_from_db()
 
 

@@ -41,8 +41,7 @@ def publish_version(access: Access, *, note: str = "", seen: str = "") -> Protoc
         checks.close()
         version.save()
         summary = f"Published version {version.number} of the protocol"
-        sha256 = fingerprint(content)
-        record_event(comparison, access.user, "protocol.published", summary, sha256=sha256)
+        record_event(comparison, access.user, "protocol.published", summary, seals=[version])
         for lab_id in access.own_lab_ids:
             accept_version(access, version_id=version.id, participation_id=lab_id)
         labs = comparison.participations.filter(withdrawn_on=None)
@@ -70,5 +69,5 @@ def accept_version(access: Access, *, version_id: UUID, participation_id: UUID) 
         )
         if created:
             summary = f"{acceptance.participation} accepted protocol version {version.number}"
-            record_event(comparison, access.user, "protocol.accepted", summary)
+            record_event(comparison, access.user, "protocol.accepted", summary, seals=[acceptance])
     return acceptance

@@ -20,13 +20,14 @@ from comparisons.policy import Access, Action
 from comparisons.roster.blindness import results_of_others
 from comparisons.roster.checks import Checks, one_of
 from comparisons.roster.models import Invitation, Membership, Role
-from comparisons.roster.selectors import open_invitations, uninvited_labs
+from comparisons.roster.selectors import current_members, open_invitations, uninvited_labs
 from comparisons.roster.services import members
 from participants.links import absolute_url
 from participants.models import User
 from participants.services import create_account
 
 VALID_DAYS = 30
+_DOUBLE_CLICK = timedelta(seconds=10)
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,18 @@ def invite(
             invitation.participation = members.lab_for_role(comparison, role, participation_id)
         checks.close()
         if replaces_id:
-            invitation.replaces = one_of(members.current_members(comparison), replaces_id)
+            invitation.replaces = one_of(current_members(comparison), replaces_id)
         _check(access, invitation)
-        open_invitations().filter(comparison=comparison, email=invitation.email, role=role).update(
-            revoked_at=timezone.now()
+        earlier = open_invitations().filter(
+            comparison=comparison,
+            email=invitation.email,
+            role=role,
+            participation=invitation.participation,
         )
+        just_mailed = earlier.filter(by_mail=True, created_at__gt=timezone.now() - _DOUBLE_CLICK)
+        if by_mail and (twin := just_mailed.filter(replaces=invitation.replaces).first()):
+            return Issued(twin, "")
+        earlier.update(revoked_at=timezone.now())
         invitation.save()
         link = absolute_url("roster:join", token)
         if by_mail:
@@ -171,7 +179,7 @@ def _check(access: Access, invitation: Invitation) -> None:
     lab = invitation.participation
     if lab and lab.withdrawn_on:
         raise Refused(f"{lab} has withdrawn.", field="participation_id")
-    held = members.current_members(access.comparison).filter(user__email=invitation.email)
+    held = current_members(access.comparison).filter(user__email=invitation.email)
     members.check_one_lab(held, lab)
     if held.filter(role=invitation.role, participation=lab).exists():
         raise Refused(f"{invitation.email} already has this role.", field="email")

@@ -13,6 +13,7 @@ from comparisons.policy import Access, Action
 from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.checks import one_of
 from comparisons.roster.models import Membership, Participation, Role
+from comparisons.roster.selectors import current_members
 from participants.models import User
 
 
@@ -57,12 +58,6 @@ def set_own_lab(access: Access, *, membership_id: UUID, participation_id: UUID |
         former = next((each.participation for each in held if each.participation), None)
         summary = f"Moved {_named(user)} from {former or 'no lab'} to {lab or 'no lab'}"
         record_event(comparison, access.user, "member.moved", summary, user=user.id)
-
-
-def current_members(comparison: Comparison) -> QuerySet[Membership]:
-    return comparison.memberships.filter(ended_at=None).select_related(
-        "user", "participation__laboratory"
-    )
 
 
 def lab_for_role(

@@ -1,0 +1,213 @@
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+
+from comparisons.models import Comparison
+from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.models import Attachment, Measurand
+from comparisons.protocol.outlines import OUTLINES
+from comparisons.protocol.presets import PRESETS
+from comparisons.protocol.services.attachments import LARGEST_MB
+from comparisons.protocol.wording import DATE_LABELS
+from comparisons.roster.forms import LabList
+from comparisons.roster.layout import GroupedForm, line, lines, version_field
+from comparisons.web import DateInput
+
+_POINTS = "Typed or pasted, such as 0.5; 1; 2; 5; 10. Decimal commas are fine."
+
+
+def _date(name: str) -> forms.DateField:
+    return forms.DateField(label=DATE_LABELS[name], required=False, widget=DateInput())
+
+
+class IdentityForm(GroupedForm):
+    identifier = line("Identifier", "Such as APMP.M.FF-K3.2020.", required=True)
+    kind = forms.ChoiceField(
+        choices=Comparison.Kind.choices, help_text="A proficiency test reports under codes only."
+    )
+    title = line("Title")
+    version = version_field()
+
+    groups = {"": ["identifier kind", "title"]}
+
+
+class NewComparisonForm(IdentityForm):
+    template = forms.ChoiceField(
+        label="Start from", help_text="It gives the protocol its first text and its checklists."
+    )
+    artefacts = lines("Artefacts", "One name a line. Their details can follow later.", rows=2)
+    preset = forms.ChoiceField(
+        label="Measurand",
+        choices=PRESETS.items(),
+        help_text="The same for all artefacts. In the protocol you can change it for each, or "
+        "write your own formula.",
+    )
+    name = line("Its name", "If not the usual one.")
+    unit = line("Unit of the readings", initial="m/s")
+    axes = line("Quantity that is set", "Empty if there is only one value.", initial="Air speed")
+    axis_unit = line("Its unit", initial="m/s")
+    tolerance_percent = line("Tolerance in %", "How near a lab must come.", initial="5")
+    points = lines("Set points", _POINTS, rows=2)
+    own_lab = line(
+        "Your own lab",
+        "Its acronym, if it measures too. It becomes the pilot lab, and other labs' results stay "
+        "closed to you until it has reported.",
+    )
+    labs = LabList(required=False)
+
+    groups = {
+        "Comparison": ["identifier kind", "title", "template"],
+        "What is measured": [
+            "artefacts",
+            "preset",
+            "name unit",
+            "axes axis_unit tolerance_percent",
+            "points",
+        ],
+        "Who takes part": ["labs", "own_lab"],
+    }
+
+    def __init__(self, *args: Any, earlier: Sequence[Comparison]) -> None:
+        super().__init__(*args)
+        del self.fields["version"]
+        templates = [(key, outline.title) for key, outline in OUTLINES.items()]
+        copies = [(f"copy:{each.id}", f"A copy of {each.identifier}") for each in earlier]
+        self.fields["template"].choices = templates + copies  # type: ignore[attr-defined]
+
+
+class TermsForm(GroupedForm):
+    registration_due = _date("registration_due")
+    circulation_starts = _date("circulation_starts")
+    draft_a_due = _date("draft_a_due")
+    final_report_due = _date("final_report_due")
+    weeks_per_lab = forms.IntegerField(label="Weeks for each lab", help_text="Transport included.")
+    reporting_days = forms.IntegerField(label="Days to report", help_text="From shipping.")
+    appeal_days = forms.IntegerField(label="Days to appeal", help_text="In a proficiency test.")
+    temperature_min = line("Lowest temperature, °C")
+    temperature_max = line("Highest temperature, °C")
+    humidity_min = line("Lowest relative humidity, %")
+    humidity_max = line("Highest relative humidity, %")
+    pressure_min = line("Lowest pressure, hPa")
+    pressure_max = line("Highest pressure, hPa")
+    method = forms.ChoiceField(
+        label="Reference value",
+        choices=METHODS.items(),
+        help_text="These three choices are fixed once the first result is in.",
+    )
+    exclusion = forms.ChoiceField(label="Discrepant results", choices=EXCLUSIONS.items())
+    pilot_run = forms.ChoiceField(label="The pilot's result", choices=PILOT_RUNS.items())
+    privacy_statement = lines("Privacy statement", "A lab accepts it to register.", rows=6)
+    version = version_field()
+
+    groups = {
+        "Deadlines": [
+            "registration_due circulation_starts",
+            "draft_a_due final_report_due",
+            "weeks_per_lab reporting_days appeal_days",
+        ],
+        "Ambient conditions": [
+            "temperature_min temperature_max",
+            "humidity_min humidity_max",
+            "pressure_min pressure_max",
+        ],
+        "Evaluation": ["method", "exclusion pilot_run"],
+        "Privacy": ["privacy_statement"],
+    }
+
+
+class ChecklistsForm(forms.Form):
+    receipt = lines("On receipt", "One step a line.", rows=6)
+    shipment = lines("On shipment", "One step a line.", rows=6)
+    version = version_field()
+
+
+class SectionForm(forms.Form):
+    title = line("Title", required=True)
+    text = lines("Text", "Plain text. An empty line starts a paragraph.", rows=16, required=True)
+    version = version_field()
+
+
+class ArtefactForm(GroupedForm):
+    name = line("Name", required=True)
+    maker = line("Maker")
+    type = line("Type")
+    serial_number = line("Serial number")
+    range = line("Range")
+    resolution = line("Resolution")
+    description = lines("Description", "How to mount and operate it.", rows=5)
+    parts = lines("Packing list", "One item a line. Labs check each on receipt and shipment.")
+    sensors = lines("Shock sensors", "One a line, such as: Lid, 25 g.")
+    version = version_field()
+
+    groups = {
+        "": ["name", "maker type serial_number", "range resolution", "description"],
+        "In the case": ["parts sensors"],
+    }
+
+
+class _Axis(forms.Form):
+    name = line("Quantity that is set")
+    unit = line("Its unit")
+
+
+class _Column(forms.Form):
+    heading = line("Heading")
+    unit = line("Unit")
+    key = line("Name in the formula")
+    required = forms.BooleanField(label="Required", required=False)
+
+
+class MeasurandForm(GroupedForm):
+    name = line("Name", required=True)
+    symbol = line("Symbol")
+    unit = line("Unit", "Empty for a ratio.")
+    formula = line(
+        "Formula",
+        "Arithmetic on the names above, such as reference / indicated, with sqrt, ln, exp or "
+        "air_density(t, p, h). Empty if labs state the value directly.",
+    )
+    relative_base = forms.ChoiceField(
+        label="An uncertainty in per cent refers to", choices=Measurand.RelativeBase.choices
+    )
+    points = lines(
+        "Set points", f"{_POINTS} With two quantities, one point a line, such as N2; 10.", rows=3
+    )
+    tolerance_percent = line("Tolerance in %", "How near a lab must come.")
+    repeats = forms.IntegerField(label="Repeats", required=False, help_text="At each point.")
+    averaging_seconds = line("Averaging time in s")
+    version = version_field()
+
+    groups = {
+        "": ["name symbol unit"],
+        "Readings and formula": ["columns", "formula", "relative_base"],
+        "Set points": ["axes", "points", "tolerance_percent repeats averaging_seconds"],
+    }
+    tables = {
+        "columns": (
+            _Column,
+            3,
+            "What the form asks for at each point, beside the result and its uncertainty. Columns "
+            "named reference, indicated and sd are checked on entry. Clear a row to remove it.",
+        ),
+        "axes": (_Axis, 2, "Leave this empty if there is only one value, as for a mass standard."),
+    }
+
+
+class AttachmentForm(forms.Form):
+    kind = forms.ChoiceField(
+        choices=Attachment.Kind.choices, initial=Attachment.Kind.PHOTO, widget=forms.RadioSelect
+    )
+    file = forms.FileField(help_text=f"Up to {LARGEST_MB} MB. A photo is a JPEG or PNG file.")
+    caption = line("Caption")
+    artefact_id = forms.TypedChoiceField(label="Belongs to", required=False, empty_value=None)
+
+    def __init__(self, *args: Any, comparison: Comparison, initial: dict[str, Any]) -> None:
+        super().__init__(*args, initial=initial)
+        artefacts = [(str(each.id), each.name) for each in comparison.artefacts.all()]
+        self.fields["artefact_id"].choices = [("", "The whole comparison"), *artefacts]  # type: ignore[attr-defined]
+
+
+class PublicationForm(forms.Form):
+    note = lines("Note to the labs", rows=3)
+    seen = forms.CharField(widget=forms.HiddenInput, required=False)

@@ -1,0 +1,116 @@
+"""Reading the protocol, publishing it and accepting it."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST, require_safe
+
+from comparisons import files
+from comparisons.errors import Hidden
+from comparisons.policy import Access, Action
+from comparisons.protocol import services
+from comparisons.protocol.differences import differences
+from comparisons.protocol.forms import PublicationForm
+from comparisons.protocol.models import Acceptance, Attachment
+from comparisons.protocol.selectors import fingerprint, latest_version, protocol_for, working_copy
+from comparisons.protocol.wording import wording_of
+from comparisons.roster.checks import one_of
+from comparisons.roster.layout import form_page
+from comparisons.roster.selectors import labs_of
+from comparisons.web import comparison_view, posted
+
+
+@comparison_view(Action.VIEW_PROTOCOL)
+@require_safe
+def index(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison = access.comparison
+    content, version = protocol_for(access)
+    editable = access.can(Action.EDIT_PROTOCOL) and comparison.stage != comparison.Stage.FINAL
+    context: dict[str, Any] = {
+        "wording": wording_of(content),
+        "version": version,
+        "latest": latest_version(comparison),
+        "editable": editable,
+    }
+    own = labs_of(comparison).filter(id__in=access.own_lab_ids, withdrawn_on=None).first()
+    if version and own and access.acts_for(own.id):
+        accepted = own.acceptances.select_related("version").order_by("version__number").last()
+        context |= {"own": own, "accepted": accepted}
+        if accepted and accepted.version != version:
+            context["changes"] = differences(accepted.version.content, content)
+    if version and not access.can(Action.EDIT_PROTOCOL):
+        context["being_revised"] = working_copy(comparison) != content
+    return render(request, "protocol/index.html", context)
+
+
+@comparison_view(Action.VIEW_PROTOCOL)
+@require_safe
+def version(request: HttpRequest, access: Access, protocolversion_id: UUID) -> HttpResponse:
+    versions = access.comparison.protocol_versions
+    shown = one_of(versions.all(), protocolversion_id)
+    context: dict[str, Any] = {
+        "version": shown,
+        "versions": versions.defer("content"),
+        "wording": wording_of(shown.content),
+    }
+    if previous := versions.filter(number=shown.number - 1).first():
+        context["changes"] = differences(previous.content, shown.content)
+    if access.can(Action.MANAGE_ROSTER):
+        acceptances = Acceptance.objects.filter(version=shown).select_related("accepted_by")
+        by_lab = {each.participation_id: each for each in acceptances}
+        labs = labs_of(access.comparison).filter(withdrawn_on=None)
+        context["labs"] = [(lab, by_lab.get(lab.id)) for lab in labs]
+    return render(request, "protocol/version.html", context)
+
+
+@comparison_view(Action.EDIT_PROTOCOL)
+def publish(request: HttpRequest, access: Access) -> HttpResponse:
+    def act(**values: str) -> HttpResponse:
+        published = services.publish_version(access, **values)
+        messages.success(request, f"Version {published.number} of the protocol is published.")
+        return redirect("comparisons:index", access.comparison.id)
+
+    content, last = working_copy(access.comparison), latest_version(access.comparison)
+    form = PublicationForm(posted(request))
+    form.fields["note"].required = last is not None
+    return form_page(
+        request,
+        form,
+        act,
+        template="protocol/publish.html",
+        seen=fingerprint(content),
+        number=last.number + 1 if last else 1,
+        unchanged=last and last.content == content,
+        changes=differences(last.content, content) if last else [],
+    )
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+@require_POST
+def accept(
+    request: HttpRequest, access: Access, protocolversion_id: UUID, participation_id: UUID
+) -> HttpResponse:
+    services.accept_version(
+        access, version_id=protocolversion_id, participation_id=participation_id
+    )
+    messages.success(request, "Your lab has accepted the protocol.")
+    return redirect("comparisons:index", access.comparison.id)
+
+
+@comparison_view(Action.VIEW_PROTOCOL)
+@require_safe
+def attachment(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
+    found = one_of(access.comparison.protocol_attachments.all(), attachment_id)
+    versions = access.comparison.protocol_versions.all()
+    if found.removed_at and not any(
+        each["id"] == str(found.id) for kept in versions for each in kept.content["attachments"]
+    ):
+        raise Hidden
+    content = files.read_file(found.file)
+    if found.kind == Attachment.Kind.PHOTO:  # Encoded here, so it is known to be a picture.
+        return HttpResponse(content, content_type="image/jpeg")
+    return files.attachment(found.file.name, content)

@@ -1,0 +1,164 @@
+"""A protocol's content in words. Its page, its PDF and the differences all come from here."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from comparisons.models import Comparison
+from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.selectors import Content
+from comparisons.rounding import as_typed
+
+DATE_LABELS = {
+    "registration_due": "Registration by",
+    "circulation_starts": "Circulation starts",
+    "draft_a_due": "First draft of the report by",
+    "final_report_due": "Final report by",
+}
+_AMBIENT = {
+    "temperature": ("Temperature", "°C"),
+    "humidity": ("Relative humidity", "%"),
+    "pressure": ("Pressure", "hPa"),
+}
+
+
+@dataclass(frozen=True)
+class Part:
+    """`key` stays the same from version to version. For a record it is the record's id."""
+
+    key: str
+    title: str
+    facts: dict[str, str] = field(default_factory=dict)
+    text: str = ""
+    children: list["Part"] = field(default_factory=list)
+    files: list[Content] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Wording:
+    identity: Part
+    sections: list[Part]
+    artefacts: list[Part]  # Their children are the measurands.
+    terms: list[Part]
+    checklists: Part
+
+    def parts(self) -> Iterator[Part]:
+        yield self.identity
+        yield from self.sections
+        for artefact in self.artefacts:
+            yield artefact
+            yield from artefact.children
+        yield from self.terms
+        yield self.checklists
+
+
+def wording_of(content: Content) -> Wording:
+    coded = content["kind"] == Comparison.Kind.PROFICIENCY_TEST
+    identity = {
+        "Identifier": content["identifier"],
+        "Title": content["title"],
+        "Kind": Comparison.Kind(content["kind"]).label,
+        "Labs in reports": "Under random codes only" if coded else "By name, from Draft A on",
+    }
+    checklists = {f"On {when}": "\n".join(steps) for when, steps in content["checklists"].items()}
+    return Wording(
+        identity=Part("identity", "The comparison", _stated(identity), files=_files(content, "")),
+        sections=[
+            Part(each["id"], each["title"], text=each["text"]) for each in content["sections"]
+        ],
+        artefacts=[_artefact(content, each) for each in content["artefacts"]],
+        terms=list(_terms(content["terms"], coded)),
+        checklists=Part("checklists", "Checklists", _stated(checklists)),
+    )
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _artefact(content: Content, artefact: Content) -> Part:
+    facts = {
+        "Maker": artefact["maker"],
+        "Type": artefact["type"],
+        "Serial number": artefact["serial_number"],
+        "Range": artefact["range"],
+        "Resolution": artefact["resolution"],
+        "Packing list": "\n".join(artefact["parts"]),
+        "Shock sensors": "\n".join(artefact["sensors"]),
+    }
+    return Part(
+        artefact["id"],
+        artefact["name"],
+        _stated(facts),
+        artefact["description"],
+        [_measurand(each) for each in artefact["measurands"]],
+        _files(content, artefact["id"]),
+    )
+
+
+def _measurand(measurand: Content) -> Part:
+    symbol, formula, axes = measurand["symbol"], measurand["formula"], measurand["axes"]
+    definition = f"{symbol} = {formula}" if symbol and formula else formula
+    points = [", ".join(map(as_typed, point)) for point in measurand["points"]]
+    base = "the reference value" if measurand["relative_base"] == "reference" else "the result"
+    columns = [
+        f"{with_unit(column['heading'], column['unit'])}: {column['key']}"
+        + ("" if column["required"] else ", optional")
+        for column in measurand["columns"]
+    ]
+    facts = {
+        "Definition": definition or f"{symbol or 'The value'} as the lab states it",
+        "Unit": measurand["unit"] or "1",
+        "Set points of": ", ".join(with_unit(axis["name"], axis["unit"]) for axis in axes),
+        "Set points": "; ".join(points),
+        "Tolerance": _quantity(measurand["tolerance_percent"], "% of the set point"),
+        "Repeats": str(measurand["repeats"] or ""),
+        "Averaging time": _quantity(measurand["averaging_seconds"], "s"),
+        "Readings": "\n".join(columns),
+        "Relative uncertainty": f"In per cent of {base}",
+    }
+    return Part(measurand["id"], measurand["name"], _stated(facts))
+
+
+def _terms(terms: Content, coded: bool) -> Iterator[Part]:
+    deadlines = {label: terms[name] for name, label in DATE_LABELS.items()} | {
+        "Time at each lab": f"{_counted(terms['weeks_per_lab'], 'week')}, transport included",
+        "Results": f"Within {_counted(terms['reporting_days'], 'day')} of shipping",
+        "Appeals": f"Within {_counted(terms['appeal_days'], 'day')}" if coded else "",
+    }
+    ambient = {
+        label: _limits(terms[f"{name}_min"], terms[f"{name}_max"], unit)
+        for name, (label, unit) in _AMBIENT.items()
+    }
+    evaluation = {
+        "Reference value": METHODS[terms["method"]],
+        "Discrepant results": EXCLUSIONS[terms["exclusion"]],
+        "The pilot's result": PILOT_RUNS[terms["pilot_run"]],
+    }
+    yield Part("deadlines", "Deadlines", _stated(deadlines))
+    yield Part("ambient", "Ambient conditions", _stated(ambient))
+    yield Part("evaluation", "Evaluation", evaluation)
+    yield Part("privacy", "Privacy statement", text=terms["privacy_statement"])
+
+
+def _files(content: Content, artefact_id: str) -> list[Content]:
+    return [each for each in content["attachments"] if each["artefact"] == artefact_id]
+
+
+def _limits(low: str, high: str, unit: str) -> str:
+    if low and high:
+        return f"{_quantity(low, unit)} to {_quantity(high, unit)}"
+    if low or high:
+        return f"At {'least' if low else 'most'} {_quantity(low or high, unit)}"
+    return ""
+
+
+def _quantity(number: str, unit: str) -> str:
+    return f"{as_typed(number)}\N{NO-BREAK SPACE}{unit}" if number else ""
+
+
+def _counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def _stated(facts: dict[str, str]) -> dict[str, str]:
+    return {label: text for label, text in facts.items() if text}

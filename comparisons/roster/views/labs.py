@@ -1,0 +1,190 @@
+from typing import Any
+from uuid import UUID
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST, require_safe
+
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Acceptance, Measurand, Protocol
+from comparisons.protocol.selectors import fields_of, latest_version
+from comparisons.roster import selectors, services
+from comparisons.roster.checks import one_of
+from comparisons.roster.forms import AddLabsForm, LabForm, RegistrationForm, WithdrawalForm
+from comparisons.roster.layout import form_page
+from comparisons.roster.models import Participation, Role
+from comparisons.roster.services.labs import unplanned_visits
+from comparisons.roster.services.registration import DETAILS
+from comparisons.web import comparison_view, posted
+
+
+@comparison_view(Action.VIEW_ROSTER)
+@require_safe
+def index(request: HttpRequest, access: Access) -> HttpResponse:
+    comparison, manages = access.comparison, access.can(Action.MANAGE_ROSTER)
+    shown = [Role.PILOT, Role.COORDINATOR, *([Role.ANALYST, Role.REVIEWER] if manages else [])]
+    context: dict[str, Any] = {
+        "rows": selectors.lab_rows(comparison),
+        "people": selectors.current_members(comparison).filter(role__in=shown),
+    }
+    if manages:
+        version = latest_version(comparison)
+        accepted = Acceptance.objects.filter(version=version).values_list(
+            "participation", flat=True
+        )
+        invitations = selectors.open_invitations().filter(comparison=comparison)
+        ready = selectors.uninvited_labs().filter(comparison=comparison).exclude(contact_email="")
+        context |= {
+            "version": version,
+            "accepted": set(accepted),
+            "invitations": invitations.select_related("participation__laboratory"),
+            "ready": ready.count(),
+            "has_mail_server": settings.HAS_MAIL_SERVER,
+        }
+    return render(request, "roster/index.html", context)
+
+
+@comparison_view(Action.VIEW_ROSTER)
+@require_safe
+def detail(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    lab = _lab(access, participation_id)
+    artefacts = access.comparison.artefacts.filter(
+        visits__participation=lab, visits__cancelled=False
+    )
+    invitations = selectors.open_invitations().filter(participation=lab)
+    if not access.can(Action.MANAGE_ROSTER):
+        invitations = invitations.filter(role=Role.PARTICIPANT, replaces=None)
+    context = {
+        "lab": lab,
+        "own": access.acts_for(lab.id),
+        "artefacts": artefacts.distinct(),
+        "people": selectors.current_members(access.comparison).filter(participation=lab),
+        "former": lab.memberships.exclude(ended_at=None).select_related("user"),
+        "invitations": invitations.select_related("participation__laboratory"),
+        "acceptance": lab.acceptances.select_related("version").order_by("version__number").last(),
+        "has_mail_server": settings.HAS_MAIL_SERVER,
+    }
+    return render(request, "roster/lab.html", context)
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+def add(request: HttpRequest, access: Access) -> HttpResponse:
+    def act(**values: Any) -> HttpResponse:
+        added = services.add_labs(access, **values)
+        messages.success(request, f"Added {len(added)} lab{'' if len(added) == 1 else 's'}.")
+        return redirect(_roster(access))
+
+    form = AddLabsForm(posted(request), comparison=access.comparison)
+    return form_page(
+        request, form, act, title="Add labs", submit="Add the labs", cancel_url=_roster(access)
+    )
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+def edit(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    def act(**values: Any) -> HttpResponse:
+        services.change_lab(access, participation_id=lab.id, **values)
+        return redirect(_page(lab))
+
+    lab = _lab(access, participation_id)
+    initial = fields_of(lab.laboratory, ("acronym", "name", "country"))
+    initial |= fields_of(lab, ("is_pilot", "version"))
+    intro = "What this lab measures is set in the schedule."
+    if visit := unplanned_visits(access.comparison).filter(participation=lab).first():
+        initial["artefact_ids"] = [str(artefact.id) for artefact in visit.artefacts.all()]
+        intro = ""
+    form = LabForm(posted(request), comparison=access.comparison, initial=initial)
+    return form_page(request, form, act, title=f"Edit {lab}", intro=intro, cancel_url=_page(lab))
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def register(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    def act(blocked: list[dict[str, Any]], **values: Any) -> HttpResponse:
+        periods = [(period["start"], period["end"]) for period in blocked]
+        services.register(access, participation_id=lab.id, blocked=periods, **values)
+        messages.success(request, f"The registration of {lab} is saved.")
+        return redirect("comparisons:index", lab.comparison_id) if first else redirect(_page(lab))
+
+    lab = _lab(access, participation_id)
+    first = access.acts_for(lab.id) and not lab.registered_at
+    initial = fields_of(lab, (*DETAILS, "version")) | {
+        "blocked": list(lab.blocked_periods.values("start", "end")),
+        "claims": list(lab.claims.values("low", "high", "formula", "unit")),
+    }
+    privacy = None
+    if first:
+        privacy = Protocol.objects.get(comparison=access.comparison).privacy_statement
+        measurand = Measurand.objects.filter(artefact__comparison=access.comparison).first()
+        suggested = {
+            "contact_name": access.user.name,
+            "contact_email": access.user.email,
+            "range_unit": measurand.axes[-1]["unit"] if measurand and measurand.axes else "",
+        }
+        initial |= {name: initial[name] or value for name, value in suggested.items()}
+    form = RegistrationForm(posted(request), privacy=privacy, initial=initial)
+    return form_page(
+        request,
+        form,
+        act,
+        title=f"Registration of {lab}",
+        intro="It can be changed later. Saving adds empty rows to the tables.",
+        submit="Register" if first else "Save",
+        cancel_url=_page(lab),
+    )
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    def act(reason: str) -> HttpResponse:
+        services.withdraw_lab(access, participation_id=lab.id, reason=reason)
+        return redirect(_page(lab))
+
+    lab = _lab(access, participation_id)
+    return form_page(
+        request,
+        WithdrawalForm(posted(request)),
+        act,
+        title=f"Withdraw {lab}",
+        intro="Its visits that have not begun are cancelled. What it has reported stays on "
+        "record. The pilot can undo a withdrawal.",
+        submit="Withdraw the lab",
+        cancel_url=_page(lab),
+    )
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+@require_POST
+def reinstate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    return redirect(_page(services.reinstate_lab(access, participation_id=participation_id)))
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+@require_POST
+def remove(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    services.remove_lab(access, participation_id=participation_id)
+    return redirect(_roster(access))
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+@require_POST
+def redraw_codes(request: HttpRequest, access: Access) -> HttpResponse:
+    services.redraw_codes(access)
+    messages.success(request, "Every lab has a new code.")
+    return redirect(_roster(access))
+
+
+def _lab(access: Access, participation_id: UUID) -> Participation:
+    """A lab's range and facility would identify its coded results, so other labs never see them."""
+    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
+    return one_of(selectors.labs_of(access.comparison), participation_id)
+
+
+def _roster(access: Access) -> str:
+    return reverse("roster:index", args=[access.comparison.id])
+
+
+def _page(lab: Participation) -> str:
+    return reverse("roster:lab", args=[lab.comparison_id, lab.id])

@@ -1,0 +1,189 @@
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.contrib.auth import login
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.views.decorators.http import require_POST
+
+from comparisons.errors import Hidden
+from comparisons.policy import Access, Action
+from comparisons.roster import services
+from comparisons.roster.checks import one_of
+from comparisons.roster.forms import InvitationForm, OwnLabForm
+from comparisons.roster.layout import form_page
+from comparisons.roster.models import Role
+from comparisons.roster.selectors import current_members, labs_of
+from comparisons.roster.services.invitations import Issued
+from comparisons.web import comparison_view, posted, refusals_on
+from participants.forms import NewAccountForm
+from participants.models import User
+from participants.rules import public
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+def invite(request: HttpRequest, access: Access) -> HttpResponse:
+    form = InvitationForm(posted(request), comparison=access.comparison, initial={})
+    return _invitation_page(request, access, form, "Invite a person")
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def invite_to_lab(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
+    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
+    lab = one_of(labs_of(access.comparison), participation_id)
+    initial = {} if lab.memberships.exists() else {"email": lab.contact_email}
+    form = InvitationForm(posted(request), comparison=None, initial=initial)
+    intro = f"They will act for {lab}, and see its results."
+    return _invitation_page(
+        request, access, form, f"Invite a person to {lab}", intro, participation_id=lab.id
+    )
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+def replace(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
+    member = one_of(current_members(access.comparison), membership_id)
+    return _invitation_page(
+        request,
+        access,
+        InvitationForm(posted(request), comparison=None, initial={}),
+        f"Replace {member.user}",
+        f"Invite the successor. {member.user} stays {member.role} until the successor accepts.",
+        role=member.role,
+        participation_id=member.participation_id,
+        replaces_id=member.id,
+    )
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+@require_POST
+def invite_labs(request: HttpRequest, access: Access) -> HttpResponse:
+    return _issued(request, access, services.invite_labs(access, by_mail=_by_mail(request)))
+
+
+@comparison_view(Action.VIEW_ROSTER)
+@require_POST
+def renew(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpResponse:
+    way = _by_mail(request)
+    issued = services.renew_invitation(access, invitation_id=invitation_id, by_mail=way)
+    return _issued(request, access, [issued])
+
+
+@comparison_view(Action.VIEW_ROSTER)
+@require_POST
+def revoke(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpResponse:
+    services.revoke_invitation(access, invitation_id=invitation_id)
+    messages.success(request, "The invitation is cancelled.")
+    return redirect(_roster(access))
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+def member(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
+    def act(participation_id: UUID | None) -> HttpResponse:
+        services.set_own_lab(access, membership_id=held.id, participation_id=participation_id)
+        return redirect(_roster(access))
+
+    held = one_of(current_members(access.comparison), membership_id)
+    roles = current_members(access.comparison).filter(user=held.user)
+    lab_id = next((each.participation_id for each in roles if each.participation_id), None)
+    form = OwnLabForm(
+        posted(request), comparison=access.comparison, initial={"participation_id": lab_id}
+    )
+    taken = {each.role for each in roles} | (set() if lab_id else {Role.PARTICIPANT})
+    return form_page(
+        request,
+        form,
+        act,
+        template="roster/member.html",
+        member=held,
+        roles=roles,
+        other_roles=[role for role in Role if role not in taken],
+        invitation=access.comparison.invitations.filter(email=held.user.email)
+        .exclude(accepted_at=None)
+        .select_related("invited_by")
+        .last(),
+    )
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+@require_POST
+def add_role(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
+    held = one_of(current_members(access.comparison), membership_id)
+    labs = current_members(access.comparison).filter(user=held.user).exclude(participation=None)
+    added = services.add_member(
+        access,
+        user=held.user,
+        role=request.POST.get("role", ""),
+        participation_id=labs.values_list("participation", flat=True).first(),
+    )
+    return redirect("roster:member", access.comparison.id, added.id)
+
+
+@comparison_view(Action.MANAGE_ROSTER)
+@require_POST
+def end(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
+    services.end_membership(access, membership_id=membership_id)
+    messages.success(request, "The role has ended.")
+    own = access.comparison.memberships.filter(id=membership_id, user=access.user)
+    return redirect("home" if own.exists() else _roster(access))
+
+
+@public
+def join(request: HttpRequest, token: str) -> HttpResponse:
+    try:
+        invitation = services.open_invitation(token)
+    except Hidden:
+        return render(request, "participants/spent_link.html", status=404)
+    user = request.user if isinstance(request.user, User) else None
+    overview = redirect("comparisons:index", invitation.comparison_id)
+    context: dict[str, Any] = {"invitation": invitation}
+    if user and user.email == invitation.email and request.method == "POST":
+        services.accept_invitation(token, user=user)
+        return overview
+    if not user and not User.objects.filter(email=invitation.email).exists():
+        context["form"] = form = NewAccountForm(posted(request), email=invitation.email)
+        if form.is_valid():
+            with refusals_on(form):
+                name, password = form.cleaned_data["name"], form.cleaned_data["password"]
+                login(request, services.accept_invitation(token, name=name, password=password).user)
+                return overview
+    return render(request, "roster/join.html", context)
+
+
+def _invitation_page(
+    request: HttpRequest,
+    access: Access,
+    form: InvitationForm,
+    title: str,
+    intro: str = "",
+    **settled: Any,
+) -> HttpResponse:
+    def act(**values: Any) -> HttpResponse:
+        return _issued(request, access, [services.invite(access, **values, **settled)])
+
+    return form_page(
+        request, form, act, title=title, intro=intro, submit="Invite", cancel_url=_roster(access)
+    )
+
+
+def _issued(request: HttpRequest, access: Access, issued: Sequence[Issued]) -> HttpResponse:
+    # No redirect: the links exist in this response and nowhere else.
+    if any(each.link for each in issued):
+        return render(request, "roster/links.html", {"issued": issued})
+    if len(issued) == 1:
+        messages.success(request, f"The invitation is on its way to {issued[0].invitation.email}.")
+    elif issued:
+        messages.success(request, f"{len(issued)} invitations are on their way.")
+    else:
+        messages.info(request, "These labs are invited already. You can make a new link below.")
+    return redirect(_roster(access))
+
+
+def _by_mail(request: HttpRequest) -> bool:
+    return request.POST.get("way") == "mail"
+
+
+def _roster(access: Access) -> str:
+    return reverse("roster:index", args=[access.comparison.id])

@@ -1,0 +1,1 @@
+"""The protocol on paper, with its blank forms."""
