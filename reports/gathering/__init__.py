@@ -107,6 +107,11 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         authorised_by=settings.authorised_by,
         appeal_days=comparison.protocol.appeal_days if comparison.is_coded else None,
         purpose=purpose.text if purpose else "",
+        listed_participants=[
+            (lab.laboratory.name or lab.laboratory.acronym, lab.laboratory.country)
+            for lab in labs
+            if comparison.is_coded and settings.lists_participants and str(lab.id) in evaluated
+        ],
         participants=organisation.participants_of(comparison, labs),
         visits=organisation.visits_of(comparison),
         events=organisation.event_log_of(comparison),

@@ -15,7 +15,7 @@ from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services
 from reports.content.edition import Edition
 from reports.content.prose import SECTIONS
-from reports.content.report import broken_placeholders, default_texts, placeholders
+from reports.content.report import Composition
 from reports.forms import PictureForm, ReferenceForm, SectionForm, SettingsForm
 from reports.gathering import gather
 from reports.gathering.evaluations import other_scenarios
@@ -42,8 +42,9 @@ def contents(request: HttpRequest, access: Access) -> HttpResponse:
     comparison, edition = access.comparison, _edition(access)
     texts = comparison.section_texts.filter(is_generated=False).select_related("edited_by")
     written = {each.key: each for each in texts}
-    present = default_texts(edition) if edition else SECTIONS
-    broken = broken_placeholders(edition) if edition else []
+    composition = Composition(edition) if edition else None
+    present = composition.defaults if composition else SECTIONS
+    broken = dict.fromkeys(composition.broken if composition else ())
     context = {
         "page": "contents",
         "has_evaluation": edition is not None,
@@ -80,7 +81,8 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
     if key not in SECTIONS:
         raise Hidden
     comparison, edition = access.comparison, _edition(access)
-    generated = default_texts(edition).get(key, "") if edition else ""
+    composition = Composition(edition) if edition else None
+    generated = composition.defaults.get(key, "") if composition else ""
     stored = comparison.section_texts.filter(key=key).first()
     is_written = stored is not None and not stored.is_generated
     initial = {
@@ -101,7 +103,7 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
             )
             messages.success(request, f"“{SECTIONS[key]}” is saved.")
             return redirect("reports:contents", comparison.id)
-    offered = placeholders(edition) if edition else []
+    offered = composition.placeholders() if composition else []
     words = request.GET.get("find", "").casefold().split()
     found = [
         each
