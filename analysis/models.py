@@ -49,15 +49,14 @@ class Decision(Record):
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="decisions")
     number = models.PositiveIntegerField()
     kind = models.CharField(max_length=20, choices=Kind)
-    # Null stands for every scenario, measurand or lab. A lab or measurand can be deleted only
-    # while it has no results, when a decision on it has decided nothing.
+    # Null stands for every scenario, measurand or lab.
     scenario = models.ForeignKey(Scenario, models.PROTECT, null=True, related_name="decisions")
-    measurand = models.ForeignKey(Measurand, models.CASCADE, null=True, related_name="+")
-    lab = models.ForeignKey(Participation, models.CASCADE, null=True, related_name="+")
-    other_lab = models.ForeignKey(Participation, models.CASCADE, null=True, related_name="+")
+    measurand = models.ForeignKey(Measurand, models.PROTECT, null=True, related_name="+")
+    lab = models.ForeignKey(Participation, models.PROTECT, null=True, related_name="+")
+    other_lab = models.ForeignKey(Participation, models.PROTECT, null=True, related_name="+")
     point = models.CharField(max_length=200, blank=True)  # Its `point_key`; empty for all.
     terms = VersionedJSON(default=dict)  # What the kind's service was given, checked.
-    undoes = models.OneToOneField("self", models.CASCADE, null=True, related_name="undone_by")
+    undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undone_by")
     reason = models.TextField(blank=True)  # Reports print it.
     internal_reason = models.TextField(blank=True)  # It never leaves the workbench.
     decided_by = models.ForeignKey(User, models.PROTECT, related_name="+")
@@ -85,6 +84,8 @@ class Evaluation(Record):
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     requested_at = models.DateTimeField(default=timezone.now)
+    # When somebody last asked for it. Asking again with nothing changed makes no new one.
+    confirmed_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
     # The verdicts that hang on a single lab. They cost an evaluation for each lab, so on request.
     dependence = VersionedJSON(null=True)

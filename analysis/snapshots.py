@@ -42,7 +42,7 @@ def text_of(point: SetPoint) -> str:
 
 
 def point_label(point: SetPoint, measurand: Measurand) -> str:
-    return ", ".join(f"{c.value} {c.unit}".strip() for c in _coordinates(point, measurand))
+    return ", ".join(f"{c.value} {c.unit}".strip() for c in coordinates_of(point, measurand))
 
 
 def measurands_of(comparison: Comparison) -> list[Measurand]:
@@ -168,7 +168,7 @@ class Sources:
                 Point(
                     key=str(point.id),
                     label=point_label(point, measurand),
-                    coordinates=_coordinates(point, measurand),
+                    coordinates=coordinates_of(point, measurand),
                 )
                 for point in points
             ),
@@ -226,7 +226,7 @@ def _result(row: Any, form: _Form, base: str) -> Result:
     )
 
 
-def _coordinates(point: SetPoint, measurand: Measurand) -> tuple[Coordinate, ...]:
+def coordinates_of(point: SetPoint, measurand: Measurand) -> tuple[Coordinate, ...]:
     return tuple(
         Coordinate(name=axis["name"], value=value, unit=axis["unit"])
         for axis, value in zip(measurand.axes, point.coordinates, strict=False)

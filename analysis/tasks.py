@@ -5,6 +5,7 @@ from django.utils import timezone
 from analysis.formats.parts import split
 from analysis.models import EvaluatedPoint, Evaluation
 from analysis.services.evaluations import DEPENDENCE_JOB, EVALUATION_JOB
+from comparisons.audit import record_event
 from comparisons.jobs import Attempt, Queue, job_kind
 from comparisons.policy import Action
 
@@ -31,6 +32,9 @@ def evaluate_snapshot(attempt: Attempt) -> None:
         EvaluatedPoint.objects.bulk_create(rows, batch_size=20)
         evaluation.software, evaluation.finished_at = outcome.software, timezone.now()
         evaluation.save(update_fields=["software", "finished_at"])
+        summary = f"Finished evaluation {evaluation.number}"
+        comparison, points = attempt.job.comparison, evaluation.points
+        record_event(comparison, None, "evaluation.finished", summary, seals=[points])
 
 
 # On the slow queue: it is an evaluation for each lab, and must not hold up the next real one.

@@ -77,7 +77,7 @@ def claimed_U(
     It is read at the nominal value, or at the lab's reference reading where there is none.
     """
     v = entry.reference_reading if point.nominal is None else point.nominal
-    piece = next((piece for piece in pieces if _covers(piece, v)), None)
+    piece = piece_at(pieces, v)
     if piece is None:
         return None
     size = parse(piece.formula, ["v", "x"]).evaluate({} if v is None else {"v": v, "x": v})
@@ -93,10 +93,11 @@ def claimed_U(
     return size
 
 
-def _covers(piece: ClaimPiece, v: Decimal | None) -> bool:
+def piece_at(pieces: Sequence[ClaimPiece], v: Decimal | None) -> ClaimPiece | None:
+    """Where the point has no size, only a claim of one piece says what is claimed."""
     if v is None:
-        return piece.low is None and piece.high is None
-    return Decimal(piece.low or v) <= v <= Decimal(piece.high or v)
+        return pieces[0] if len(pieces) == 1 else None
+    return next((p for p in pieces if Decimal(p.low or v) <= v <= Decimal(p.high or v)), None)
 
 
 def _whole(series: Series, entry: Entry, v: Decimal | None) -> float:

@@ -1,9 +1,17 @@
 """An outcome's numbers as pages and the terminal show them."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome
-from comparisons.rounding import as_typed, beside_limits, significant, with_uncertainty
+from comparisons.rounding import (
+    as_typed,
+    beside_limits,
+    fixed,
+    places_of,
+    significant,
+    with_uncertainty,
+)
 
 
 @dataclass(frozen=True)
@@ -18,6 +26,10 @@ class ShownResult:
 
 def shown_result(row: LabOutcome, limits: tuple[float, float]) -> ShownResult:
     value, U = with_uncertainty(row.value, row.U_lab)
+    if row.as_reported:  # Keep the digits that the lab gave, as far as its value has them.
+        needed = -int(Decimal(f"{row.U_lab:.4g}").as_tuple().exponent)
+        typed = -int(row.value.as_tuple().exponent)
+        U = fixed(row.U_lab, max(places_of(row.U_lab), min(needed, typed)))
     d = U_d = ""
     if row.d is not None:
         d, U_d = with_uncertainty(row.d, row.U_d or row.U_lab)

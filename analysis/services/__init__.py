@@ -4,7 +4,7 @@ Numbers are decimal text. A point is named as the protocol spells it, such as "0
 `scenario_id`, `measurand_id` or `point`, a decision holds for all of them.
 """
 
-from analysis.services.claims import state_claim
+from analysis.services.claims import state_claim, take_registered_claims
 from analysis.services.decisions import (
     correct_results,
     exclude_results,
@@ -16,10 +16,16 @@ from analysis.services.decisions import (
 )
 from analysis.services.evaluations import check_dependence, start_evaluation
 from analysis.services.links import link_to_comparison, link_to_published
-from analysis.services.scenarios import add_scenario, change_scenario, retire_scenario
+from analysis.services.scenarios import (
+    add_alternative,
+    add_scenario,
+    change_scenario,
+    retire_scenario,
+)
 from analysis.services.settings import assign_values, choose_method, set_transfer_standard
 
 __all__ = [
+    "add_alternative",
     "add_scenario",
     "assign_values",
     "change_scenario",
@@ -37,5 +43,6 @@ __all__ = [
     "start_evaluation",
     "state_claim",
     "state_covariance",
+    "take_registered_claims",
     "undo_decision",
 ]

@@ -4,9 +4,14 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from uuid import UUID
 
+from analysis.decided import Decided, decisions_in_force
 from analysis.models import Decision
 from analysis.services.settings import for_measurand
+from comparisons.locking import writing
+from comparisons.models import Comparison
 from comparisons.policy import Access, Action
+from comparisons.roster.models import CapabilityClaim
+from comparisons.submissions.selectors import current_submissions
 
 
 def state_claim(
@@ -50,3 +55,30 @@ def state_claim(
         unit = draft.choice(piece.get("unit", ""), ("percent", "result", "point"), "pieces")
         checked.append({"formula": text, "unit": unit, "low": low, "high": high})
     return draft.append(pieces=checked, conclusion=draft.text(conclusion, "conclusion"))
+
+
+def registered_claims(comparison: Comparison) -> dict[str, list[dict[str, str]]]:
+    """What the labs claimed when they registered, as pieces, by their keys."""
+    pieces: dict[str, list[dict[str, str]]] = {}
+    for piece in CapabilityClaim.objects.filter(participation__comparison=comparison):
+        unit = "percent" if piece.is_relative else "point"
+        stated = {"low": piece.low, "high": piece.high, "formula": piece.formula, "unit": unit}
+        pieces.setdefault(str(piece.participation_id), []).append(stated)
+    return pieces
+
+
+def take_registered_claims(access: Access, *, measurand_id: UUID) -> list[Decision]:
+    """Judge the registered claims on this measurand, of the labs that have none on it yet."""
+    access.require(Action.VIEW_RESULTS)
+    comparison = access.comparison
+    measurand = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id).measurands[0]
+    with writing(comparison):
+        decided = Decided(decisions_in_force(comparison), None, measurand.id)
+        stated = decided.latest_by_lab(Decision.Kind.CLAIM)
+        forms = current_submissions(comparison).filter(measurand=measurand)
+        reported = set(map(str, forms.values_list("visit__participation", flat=True)))
+        return [
+            state_claim(access, measurand_id=measurand.id, lab_id=UUID(lab), pieces=pieces)
+            for lab, pieces in registered_claims(comparison).items()
+            if lab in reported and lab not in stated
+        ]

@@ -112,9 +112,8 @@ class Draft:
             decision.number = last + 1
             decision.save()
             summary = f"Decision {decision.number} on the evaluation: {decision.get_kind_display()}"
-            record_event(
-                comparison, self.access.user, f"decision.{decision.kind}", summary, id=decision.id
-            )
+            action = f"decision.{decision.kind}"
+            record_event(comparison, self.access.user, action, summary, seals=[decision])
         return decision
 
     def _in_force(self) -> Decision | None:

@@ -2,6 +2,8 @@
 
 from uuid import UUID
 
+from django.utils import timezone
+
 from analysis.models import Evaluation
 from analysis.selectors import evaluation_of, evaluations_of, scenario_of
 from analysis.services.scenarios import main_scenario
@@ -31,6 +33,7 @@ def start_evaluation(access: Access, *, scenario_id: UUID | None = None) -> Eval
         last = earlier.filter(scenario=scenario).last()
         same = last and (last.sha256, last.software) == (digest, snapshot.software)
         if last and same and not (last.job and last.job.state == Job.State.FAILED):
+            earlier.filter(id=last.id).update(confirmed_at=timezone.now())
             return last
         evaluation = Evaluation(
             scenario=scenario,

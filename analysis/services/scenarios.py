@@ -1,9 +1,14 @@
 """Scenarios: the main evaluation, and the alternatives beside it."""
 
+from collections.abc import Mapping
+from typing import Any
 from uuid import UUID
 
-from analysis.models import Scenario
+from analysis.decided import Decided, decisions_in_force
+from analysis.models import Decision, Scenario
 from analysis.selectors import scenario_of
+from analysis.services.decisions import exclude_results
+from analysis.services.settings import choose_method
 from comparisons.audit import record_event
 from comparisons.errors import Problem, Refused
 from comparisons.locking import claim_edit, writing
@@ -26,6 +31,33 @@ def add_scenario(access: Access, *, name: str, seed: int = 1) -> Scenario:
         main_scenario(access)
         scenario = Scenario(comparison=access.comparison)
         _save(access, scenario, name, seed, "added")
+    return scenario
+
+
+def add_alternative(
+    access: Access,
+    *,
+    name: str,
+    method: Mapping[str, Any] | None = None,
+    without_id: UUID | None = None,
+    reason: str = "",
+) -> Scenario:
+    """A scenario that changes some fields of the method, or leaves a lab out, or both."""
+    access.require(Action.EVALUATE)
+    with writing(access.comparison):
+        scenario = add_scenario(access, name=name)
+        chosen = Decided(decisions_in_force(access.comparison), None, None)
+        if method:
+            terms = chosen.terms(Decision.Kind.METHOD)
+            fields = {**terms.get("method", {}), **method}
+            loops = {}
+            if fields.get("name") == "gls":
+                loops = {key: value for key, value in terms.items() if key != "method"}
+            else:
+                fields["drift"] = False
+            choose_method(access, method=fields, reason=reason, scenario_id=scenario.id, **loops)
+        if without_id:
+            exclude_results(access, lab_id=without_id, reason=reason, scenario_id=scenario.id)
     return scenario
 
 

@@ -4,11 +4,14 @@ One row is one laboratory's result at one point: lab, value, and u, or U with k.
 """
 
 import argparse
+import os
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from analysis.standalone.arguments import add_arguments
 from comparisons.errors import Refused
+from pilotlab.commands._files import output_file
 
 if TYPE_CHECKING:
     from analysis.formats.outcome import Outcome
@@ -36,7 +39,10 @@ def run(options: argparse.Namespace) -> int:
         name = "Comparison" if options.file == "-" else Path(options.file).stem
         _write_report(report, options.title or name, snapshot, outcome, notes)
         outcome = outcome.trimmed(advice=options.advice, pairs=options.pairs)
-    print((as_json if options.json else as_text)(snapshot, outcome, notes))
+    try:
+        print((as_json if options.json else as_text)(snapshot, outcome, notes), flush=True)
+    except BrokenPipeError:  # The reader, such as `head`, has all that it wants.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     return 0
 
 
@@ -50,7 +56,5 @@ def _write_report(
 
     facts = Facts(title=title, instructions=[("Reading of the table", note) for note in notes])
     pdf = report_pdf(edition_of(Report(facts, [Scenario(snapshot, outcome)])), carry_data=True)
-    try:
-        path.write_bytes(pdf)
-    except OSError as error:
-        raise Refused(f"Cannot write {path}: {error.strerror}.") from None
+    with output_file(path) as out:
+        out.write(pdf)

@@ -1,0 +1,37 @@
+from collections.abc import Iterator, Sequence
+
+from django.db.models import Max
+from django.urls import reverse
+
+from analysis.models import Decision, Evaluation
+from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action
+from comparisons.submissions.models import Submission
+
+
+@agenda_source
+def evaluations_due(accesses: Sequence[Access]) -> Iterator[Item]:
+    """Goes by times alone, to keep its queries few. The workbench says exactly what changed."""
+    staff = [a for a in accesses if a.role_includes(Action.EVALUATE)]
+    ids = [a.comparison.id for a in staff if a.comparison.stage != Comparison.Stage.FINAL]
+    if not ids:
+        return
+    key = "visit__participation__comparison"
+    forms = Submission.objects.filter(**{f"{key}__in": ids})
+    sealed = dict(forms.values_list(key).annotate(Max("sealed_at")))
+    decisions = Decision.objects.filter(comparison__in=ids, scenario=None).order_by()
+    decided = dict(decisions.values_list("comparison").annotate(Max("decided_at")))
+    done = Evaluation.objects.filter(scenario__comparison__in=ids, scenario__is_main=True)
+    asked = dict(done.order_by().values_list("scenario__comparison").annotate(Max("confirmed_at")))
+    for access in staff:
+        id = access.comparison.id
+        if id in ids and id not in sealed and access.can(Action.MANAGE_ROSTER):
+            text = "Check whether the expected stability allows a conclusive result"
+            yield Item(id, text, reverse("workbench:planning", args=[id]), Urgency.NOTE)
+        elif id in sealed and access.can(Action.EVALUATE):
+            url = reverse("workbench:index", args=[id])
+            if id not in asked:
+                yield Item(id, "Evaluate the results", url)
+            elif asked[id] < max(sealed[id], decided.get(id, sealed[id])):
+                yield Item(id, "Evaluate again: results or decisions are newer", url)

@@ -1,0 +1,101 @@
+"""What the expected stability and the labs' registered claims would let a comparison show."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from analysis import engine
+from analysis.evaluate.findings import piece_at
+from analysis.formats.codes import label_order
+from analysis.formats.snapshot import ClaimPiece, Point
+from analysis.services.claims import registered_claims
+from analysis.snapshots import coordinates_of, measurands_of, point_label
+from comparisons.errors import Hidden, Refused
+from comparisons.formulas import FormulaError, parse
+from comparisons.policy import Access, Action
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """At one point. Sizes are in per cent or in the unit of the points, as the stability is."""
+
+    label: str
+    u_ts: float
+    labs: int = 0
+    worst_ratio: float | None = None
+    inconclusive: tuple[str, ...] = ()
+    largest_u_ts: float | None = None  # at which every lab's result would be conclusive
+    least_bias: float | None = None  # the errors that the best and the worst lab could be shown
+    most_bias: float | None = None
+
+
+def outlook(
+    access: Access, *, measurand_id: str, u_ts: str, unit: str, assumed: str, ratio_limit: float
+) -> list[Outlook]:
+    access.require(Action.MANAGE_ROSTER)
+    measurand = {str(m.id): m for m in measurands_of(access.comparison)}.get(str(measurand_id))
+    if measurand is None:
+        raise Hidden
+    if not 0 < ratio_limit < 1e6:
+        raise Refused("It must be above zero, and below a million.", field="ratio_limit")
+    registered = registered_claims(access.comparison)
+    labs = access.comparison.participations.filter(
+        withdrawn_on=None, visits__artefacts=measurand.artefact_id, visits__cancelled=False
+    )
+    claims = {
+        acronym: [ClaimPiece(**piece) for piece in registered.get(str(key), ())]
+        for key, acronym in labs.values_list("id", "laboratory__acronym")
+    }
+    if not assumed and not any(claims.values()):
+        message = "No laboratory has registered a claim yet. State the U that you expect."
+        raise Refused(message, field="assumed")
+    found = []
+    for point in measurand.points.all():
+        v = Point(key="", coordinates=coordinates_of(point, measurand)).nominal
+        label = point_label(point, measurand) or "Result"
+        others = _size(assumed, v, "assumed", label) if assumed else None
+        expected = {
+            lab: _claimed(pieces, v, unit, f"The claim of {lab} at {label}") if pieces else others
+            for lab, pieces in claims.items()
+        }
+        results = [engine.Result(lab, 0.0, U / 2) for lab, U in expected.items() if U]
+        found.append(_at_point(label, _size(u_ts, v, "u_ts", label), results, ratio_limit))
+    return found
+
+
+def _at_point(label: str, u_ts: float, results: list[engine.Result], limit: float) -> Outlook:
+    if not results:
+        return Outlook(label, u_ts)
+    forecasts = engine.forecast(results, u_ts, engine.Options(ratio_limit=limit))
+    biases = [each.detectable_bias for each in forecasts if each.detectable_bias]
+    return Outlook(
+        label,
+        u_ts,
+        labs=len(results),
+        worst_ratio=max(each.ratio for each in forecasts),
+        inconclusive=tuple(sorted((f.lab for f in forecasts if not f.conclusive), key=label_order)),
+        largest_u_ts=min(each.largest_u_ts or 0.0 for each in forecasts),
+        least_bias=min(biases, default=None),
+        most_bias=max(biases, default=None),
+    )
+
+
+def _claimed(pieces: list[ClaimPiece], v: Decimal | None, unit: str, place: str) -> float | None:
+    piece = piece_at(pieces, v)
+    if piece is None:
+        return None
+    size = _size(piece.formula, v, "", place)
+    if piece.unit == unit:
+        return size
+    if not v:
+        raise Refused(f"{place} is in the other unit, and the point has no size to convert it by.")
+    return size * 100 / abs(float(v)) if unit == "percent" else size * abs(float(v)) / 100
+
+
+def _size(formula: str, v: Decimal | None, field: str, place: str) -> float:
+    try:
+        size = parse(formula, ["v", "x"]).evaluate({} if v is None else {"v": v, "x": v})
+    except FormulaError as error:
+        raise Refused(f"{place}: {error}", field=field) from None
+    if not 1e-50 < size < 1e50:
+        raise Refused(f"{place}: it must come to an uncertainty above zero.", field=field)
+    return size

@@ -1,0 +1,1 @@
+"""The pages on which a pilot or an analyst evaluates a comparison."""

@@ -1,0 +1,86 @@
+"""Forms with a row for each set point."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from django import forms
+
+from analysis.snapshots import point_label, text_of
+from comparisons.protocol.models import Measurand
+from pilotlab.workbench.bench import Bench
+from pilotlab.workbench.forms.scope import BenchForm, choice_field, id_field, scenario_field
+from pilotlab.workbench.wording import U_TS_PLACES, U_TS_SOURCES
+
+
+class ByPointForm(BenchForm):
+    columns: dict[str, str]
+
+    def __init__(
+        self,
+        bench: Bench,
+        measurand: Measurand,
+        initial: dict[str, Any],
+        values: Mapping[str, Mapping[str, str]],
+    ) -> None:
+        super().__init__(bench, initial)
+        self.points = {text_of(p): point_label(p, measurand) for p in measurand.points.all()}
+        for number, (text, label) in enumerate(self.points.items()):
+            for column, heading in self.columns.items():
+                name = " at ".join(filter(None, (heading, label)))
+                self.fields[f"{column}-{number}"] = forms.CharField(
+                    label=name,
+                    required=False,
+                    initial=values.get(text, {}).get(column, ""),
+                    widget=forms.TextInput(attrs={"aria-label": name, "data-cell": ""}),
+                )
+
+    def rows(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
+        for number, label in enumerate(self.points.values()):
+            yield label, [self[f"{column}-{number}"] for column in self.columns]
+
+    def arguments(self) -> dict[str, Any]:
+        given = dict(self.cleaned_data)
+        given["values"] = {
+            text: {column: given.pop(f"{column}-{number}") for column in self.columns}
+            for number, text in enumerate(self.points)
+        }
+        return given
+
+
+class TransferStandardForm(ByPointForm):
+    columns = {"u_ts": "Standard uncertainty"}
+    source = choice_field("Its uncertainty", U_TS_SOURCES)
+    percent = forms.TypedChoiceField(label="Stated in", coerce=lambda text: text == "True")
+    lab_id = id_field("Whose runs show the stability", required=False)
+    placement = choice_field("Where it enters", U_TS_PLACES)
+    scenario_id = scenario_field()
+
+    def __init__(self, bench: Bench, measurand: Measurand, terms: dict[str, Any]) -> None:
+        values = {text: {"u_ts": u} for text, u in terms.get("values", {}).items()}
+        initial = {"percent": measurand.unit == "", **terms}
+        super().__init__(bench, measurand, initial, values)
+        base = "result" if measurand.relative_base == "result" else "reference reading"
+        unit = f"The unit of the result ({measurand.unit or 'a pure number'})"
+        choices = [("True", f"Per cent of the {base}"), ("False", unit)]
+        # An error in per cent is relative already: its uncertainty is in the same per cent.
+        self.fields["percent"].choices = choices[measurand.unit == "%" :]  # type: ignore[attr-defined]
+        self.offer("lab_id", "The pilot’s", bench.labels)
+
+    def arguments(self) -> dict[str, Any]:
+        given = super().arguments()
+        return given | {"values": {text: row["u_ts"] for text, row in given["values"].items()}}
+
+
+class AssignedValuesForm(ByPointForm):
+    columns = {"value": "Assigned value", "U": "U", "k": "k", "sigma_pt": "σ for z scores"}
+    scenario_id = scenario_field()
+
+    def __init__(self, bench: Bench, measurand: Measurand, terms: dict[str, Any]) -> None:
+        values = {text_of(point): {"k": "2"} for point in measurand.points.all()}
+        for text, stated in terms.get("points", {}).items():
+            row = values.setdefault(text, {})
+            row["sigma_pt"] = stated.get("sigma_pt", "")
+            if assigned := stated.get("assigned"):
+                given = assigned["uncertainty"]
+                row |= {"value": assigned["value"], "U": given["value"], "k": given["k"]}
+        super().__init__(bench, measurand, {}, values)

@@ -1,0 +1,58 @@
+"""The fields that say what a decision is about."""
+
+from typing import Any
+from uuid import UUID
+
+from django import forms
+
+from analysis.snapshots import point_label, text_of
+from comparisons.web import posted
+from pilotlab.workbench.bench import Bench
+
+REASON_HELP = "Reports print it."
+_FROM_LINKS = ("lab_id", "measurand_id", "point")
+
+
+def id_field(label: str, *, required: bool = True, help_text: str = "") -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label, required=required, coerce=UUID, empty_value=None, help_text=help_text
+    )
+
+
+def text_field(label: str, help_text: str = "", *, required: bool = False) -> forms.CharField:
+    widget = forms.Textarea(attrs={"rows": 2})
+    return forms.CharField(label=label, required=required, help_text=help_text, widget=widget)
+
+
+def choice_field(label: str, choices: dict[str, str], **more: Any) -> forms.ChoiceField:
+    return forms.ChoiceField(label=label, choices=list(choices.items()), **more)
+
+
+class BenchForm(forms.Form):
+    """Fills in the choices of whichever of these fields a form has, under this person's labels."""
+
+    def __init__(self, bench: Bench, initial: dict[str, Any] | None = None) -> None:
+        request, scenario = bench.request, bench.scenario
+        start: dict[str, Any] = {key: request.GET[key] for key in _FROM_LINKS if key in request.GET}
+        start["scenario_id"] = scenario.id if scenario and not scenario.is_main else ""
+        super().__init__(posted(request), request.FILES or None, initial=start | (initial or {}))
+        self.bench = bench
+        measurands = bench.sources.measurands
+        points = {text_of(p): point_label(p, m) for m in measurands for p in m.points.all()}
+        self.offer("measurand_id", "All artefacts", {str(m.id): str(m) for m in measurands})
+        self.offer("point", "All points", {text: label for text, label in points.items() if text})
+        for name in ("lab_id", "other_lab_id", "source_id", "reference_lab"):
+            self.offer(name, "Any laboratory", bench.labels)
+        names = {str(each.id): f"“{bench.said(each.name)}” only" for each in bench.scenarios}
+        self.offer("scenario_id", "All scenarios", names)
+        if len(names) < 2 and "scenario_id" in self.fields:
+            self.fields["scenario_id"].widget = forms.HiddenInput()
+
+    def offer(self, name: str, everything: str, choices: dict[str, str]) -> None:
+        if isinstance(field := self.fields.get(name), forms.ChoiceField):
+            first = [("", "Choose…" if field.required else everything)]
+            field.choices = first * (len(choices) > 1 or not field.required) + [*choices.items()]
+
+
+def scenario_field() -> forms.TypedChoiceField:
+    return id_field("Holds in", required=False)

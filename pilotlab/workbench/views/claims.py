@@ -1,0 +1,134 @@
+"""Capability claims against the results. They are published by name, so not for analysts."""
+
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.http import require_POST, require_safe
+
+from analysis import services
+from analysis.decided import Decided
+from analysis.formats.outcome import ClaimCheck
+from analysis.models import Decision
+from analysis.services.claims import registered_claims
+from comparisons.errors import Hidden, Refused
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
+from comparisons.rounding import places_of
+from comparisons.web import comparison_view
+from pilotlab.workbench.bench import Bench
+from pilotlab.workbench.forms.claims import ClaimForm, claim_units
+from pilotlab.workbench.views.deciding import deciding
+from pilotlab.workbench.views.settings import measurand_of
+
+FINDINGS = {
+    "supported": ("pass", "Supports it"),
+    "not-supported": ("fail", "Does not support it"),
+    "cannot-tell": ("warning", "Cannot tell"),
+}
+
+
+def _stated(bench: Bench, measurand: Measurand) -> dict[str, Decision]:
+    return Decided(bench.sources.decisions, None, measurand.id).latest_by_lab(Decision.Kind.CLAIM)
+
+
+@comparison_view(Action.VIEW_RESULTS)
+@require_safe
+def claims(request: HttpRequest, access: Access) -> HttpResponse:
+    bench = Bench(request, access)
+    registered = registered_claims(access.comparison)
+    sections = [_section(bench, each, set(registered)) for each in bench.sources.measurands]
+    return bench.render("claims", sections=[each for each in sections if each["rows"]])
+
+
+def _checks(bench: Bench, measurand: Measurand) -> dict[str, list[tuple[str, dict[str, Any]]]]:
+    """Each lab's checks by point, as stored: building 5,000 records would slow the page."""
+    evaluated = bench.outline.series if bench.evaluation else ()
+    series = next((each for each in evaluated if each.key == str(measurand.id)), None)
+    checks: dict[str, list[tuple[str, dict[str, Any]]]] = {}
+    if bench.evaluation and series and series.claims:
+        stored = bench.evaluation.points.filter(series_key=series.key)
+        for point, part in zip(series.points, stored.values_list("labs", flat=True), strict=True):
+            for row in part.get("labs", ()):
+                if "claim" in row:
+                    checks.setdefault(row["lab"], []).append(
+                        (point.label or "Result", row["claim"])
+                    )
+    return checks
+
+
+def _section(bench: Bench, measurand: Measurand, registered: set[str]) -> dict[str, Any]:
+    stated, checks = _stated(bench, measurand), _checks(bench, measurand)
+    labs = {form.lab for form in bench.sources.forms.values() if form.measurand_id == measurand.id}
+    units = {"point": measurand.unit, **claim_units(measurand)}
+    rows = []
+    for lab in bench.in_order(labs):
+        terms, own = stated[lab].terms if lab in stated else {}, checks.get(lab, [])
+        rows.append(
+            {
+                "label": bench.labels[lab],
+                "url": bench.url("claim", measurand.id, lab),
+                "pieces": [(piece, units[piece["unit"]]) for piece in terms.get("pieces", ())],
+                "conclusion": terms.get("conclusion"),
+                "checked": len(own),
+                "supported": sum(check["status"] == "supported" for _, check in own),
+                "against": [p for p, check in own if check["status"] == "not-supported"],
+                "open": [p for p, check in own if check["status"] == "cannot-tell"],
+                "above": [p for p, check in own if check.get("reported_above_claim")],
+            }
+        )
+    waiting = len((labs & registered) - stated.keys())
+    return {"measurand": measurand, "rows": rows, "waiting": waiting, "stated": bool(stated)}
+
+
+@comparison_view(Action.VIEW_RESULTS)
+def claim(
+    request: HttpRequest, access: Access, measurand_id: UUID, participation_id: UUID
+) -> HttpResponse:
+    bench, lab = Bench(request, access), str(participation_id)
+    measurand = measurand_of(bench, measurand_id)
+    if lab not in bench.labels:
+        raise Hidden
+    stated = _stated(bench, measurand).get(lab)
+    terms = (
+        stated.terms if stated else {"pieces": registered_claims(access.comparison).get(lab, [])}
+    )
+    checks = [
+        _check_row(label, ClaimCheck(**stored))
+        for label, stored in _checks(bench, measurand).get(lab, [])
+    ]
+    return deciding(
+        bench,
+        ClaimForm(bench, measurand, terms["pieces"], terms.get("conclusion", "")),
+        partial(services.state_claim, measurand_id=measurand.id, lab_id=participation_id),
+        back="claims",
+        title=f"Claim of {bench.labels[lab]}, judged on {measurand}",
+        intro="The claimed expanded uncertainty is a number, or a formula of the point v such as "
+        "0.005 + 0.0035*v. Leave an end of the range empty if it has none.",
+        first_column="Range",
+        checks=checks,
+        unit=measurand.unit,
+    )
+
+
+def _check_row(label: str, check: ClaimCheck) -> dict[str, Any]:
+    tone, finding = FINDINGS[check.status]
+    places = places_of(check.U_reported, 3)
+    smallest = check.U_smallest
+    if smallest and smallest > check.U_reported:
+        smallest += 0.5 * 10.0**-places  # Rounded down, it would not pass.
+    row = {"label": label, "check": check, "places": places, "smallest": smallest}
+    return {**row, "tone": tone, "finding": finding}
+
+
+@comparison_view(Action.VIEW_RESULTS)
+@require_POST
+def take_claims(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
+    try:
+        services.take_registered_claims(access, measurand_id=measurand_id)
+        services.start_evaluation(access)
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    return Bench(request, access).go("claims")

@@ -1,0 +1,105 @@
+"""Settings and decisions in a metrologist's words."""
+
+from collections.abc import Iterator
+
+from analysis.formats.method import EXCLUSION_RULES, Method
+from analysis.formats.snapshot import Series
+from analysis.models import Decision
+from comparisons.rounding import as_typed
+from pilotlab.workbench.bench import Bench
+
+Kind = Decision.Kind
+RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
+U_TS_SOURCES = {
+    "stated": "Stated for each point",
+    "range": "Range of the pilot’s runs, over √12",
+    "sd": "Standard deviation of the pilot’s runs",
+    "none": "Not taken into account",
+}
+U_TS_PLACES = {
+    "labs": "In each laboratory’s uncertainty, before weighting",
+    "reference": "In the uncertainty of the reference value only",
+    "en": "In En only",
+}
+LINK_METHODS = {"weighted-difference": "Weighted difference", "gls": "Generalised least squares"}
+TAU_UNCERTAINTIES = {
+    "formula": "By formula",
+    "knapp-hartung": "Modified Knapp-Hartung",
+    "bootstrap": "Parametric bootstrap",
+}
+
+
+def _within(text: str) -> str:
+    return text[0].lower() + text[1:]
+
+
+def method_in_words(method: Method, bench: Bench, *, joined: bool = False) -> str:
+    return "; ".join(_method_parts(method, bench, joined))
+
+
+def _method_parts(method: Method, bench: Bench, joined: bool) -> Iterator[str]:
+    lab = bench.labels.get(method.reference_lab or "")
+    yield f"{method.title}: {lab}" if lab else method.title
+    if method.name == "mean":
+        yield f"uncertainty from the {method.mean_uncertainty.replace('stated', 'stated ones')}"
+    if method.name in RANDOM_EFFECTS and method.tau_uncertainty != "formula":
+        yield _within(TAU_UNCERTAINTIES[method.tau_uncertainty])
+    if method.name == "bayes":
+        yield f"{method.effects.capitalize()} effects"
+    if method.name in (*RANDOM_EFFECTS, "bayes"):
+        yield f"scored {'with' if method.score_with_tau else 'without'} dark uncertainty"
+    if method.drift:
+        yield "linear drift"
+    if joined:
+        yield "loops joined"
+    yield EXCLUSION_RULES[method.exclusion]
+    if method.pilot_run != 1:
+        yield f"the pilot’s {method.run_title}"
+    if method.score == "proficiency":
+        yield "En as in proficiency tests"
+    if method.inconclusive != "none":
+        yield f"inconclusive by the {method.inconclusive} rule, limit {method.inconclusive_limit:g}"
+
+
+def transfer_in_words(source: str, placement: str) -> str:
+    if source == "none":
+        return U_TS_SOURCES[source]
+    return f"{U_TS_SOURCES[source]}; {_within(U_TS_PLACES[placement])}"
+
+
+def traceability_in_words(series: Series, bench: Bench) -> str:
+    sources = {each.lab: each.source for each in series.traceability}
+    labels = bench.labels
+    return "; ".join(f"{labels[lab]} to {labels[sources[lab]]}" for lab in bench.in_order(sources))
+
+
+def decision_in_words(decision: Decision, bench: Bench) -> str:
+    terms, kind = decision.terms, decision.kind
+    lab, other = (
+        bench.labels.get(str(key), "") for key in (decision.lab_id, decision.other_lab_id)
+    )
+    if kind in (Kind.EXCLUDE, Kind.INVALIDATE):
+        run = f", run {terms['run']}" if terms["run"] else ""
+        after = f", measured after {terms['after']}" if terms["after"] else ""
+        return f"{lab or 'All results'}{run}{after}"
+    if kind == Kind.TRACEABLE:
+        return f"{lab} to {other}"
+    if kind == Kind.CORRECT:
+        return f"{lab}: {as_typed(terms['amount'])} added, with u = {as_typed(terms['u'])}"
+    if kind == Kind.COVARIANCE:
+        return f"{lab} and {other}: {terms['kind']} {as_typed(terms['value'])}"
+    if kind == Kind.METHOD:
+        return method_in_words(Method(**terms["method"]), bench, joined=terms["join_loops"])
+    if kind == Kind.TRANSFER_STANDARD:
+        return transfer_in_words(terms["source"], terms["placement"])
+    if kind == Kind.ASSIGNED:
+        return f"At {len(terms['points'])} of the points"
+    if kind == Kind.LINK:
+        how = _within(LINK_METHODS[terms["link"]["method"]])
+        labs = {row["lab"] for point in terms["points"].values() for row in point["results"]}
+        through = f" through {bench.listed(labs & bench.labels.keys())}" if bench.named else ""
+        origin = f" ({terms['origin']})" if "origin" in terms else " (from its report)"
+        return f"To {bench.said(terms['link']['parent'])}{origin}{through}, by {how}"
+    if kind == Kind.UNDO and decision.undoes:
+        return f"Decision {decision.undoes.number}"
+    return lab
