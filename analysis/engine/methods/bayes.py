@@ -3,8 +3,8 @@
 x_i = y + effect_i + error_i. Effects are Gaussian or Laplace with standard deviation tau. Errors
 are Gaussian with standard deviation sigma_i, which is u_i if the degrees of freedom are infinite.
 Given y and tau the laboratories are independent, so each sigma_i is summed out by itself and
-only a grid in (tau, y) remains. Every axis is uniform in asinh, which follows long tails, and on
-which the trapezoidal rule converges very fast.
+only a grid in (tau, y) remains. The axes are uniform in asinh or log, which follow long tails, and
+on which the trapezoidal rule converges very fast.
 """
 
 import math
@@ -18,21 +18,28 @@ from ..outputs import Note
 from ..sample import Fit, Floats, Mask, NoReference, Sample
 from .robust import mad
 
-Y_AXIS = np.linspace(-3.6, 3.6, 61)
-SIGMA_AXIS = np.linspace(-1.7, 2.55, 18)
+# Each axis of y is wider and finer than the last; the first that is good enough is used.
+Y_AXES = [np.linspace(-end, end, n) for end, n in ((3.6, 61), (5, 141), (6.5, 361), (8, 1001))]
 # Values of tau whose share is below exp(-NEGLIGIBLE) of the greatest are left out.
 NEGLIGIBLE = 14
+SIGMA_STEP = 0.45
 
 
-def _sigma_nodes(u: float, dof: float, prior_scale: float) -> tuple[Floats, Floats]:
-    """Values of sigma and their weights: a half-Cauchy prior, and dof u^2 / sigma^2 ~ chi^2."""
+def _sigma_nodes(u: float, dof: float, prior_scale: float, reach: float) -> tuple[Floats, Floats]:
+    """Values of sigma and their weights: a half-Cauchy prior, and dof u^2 / sigma^2 ~ chi^2.
+
+    They go beyond `reach`, the spread of the results, since a large sigma can explain an outlier.
+    """
     if dof > 1e9:
         return np.array([u]), np.ones(1)
-    logs = 1.5 * min(1 / math.sqrt(2 * dof), 1.0) * np.sinh(SIGMA_AXIS)
+    width = min(1 / math.sqrt(2 * dof), 0.5)
+    highest = min(math.log(reach / u) + min(1 + 8 / dof, 20), 80 / dof + 14 * width)
+    logs = np.arange(-8 * width, highest, 2 * width * SIGMA_STEP)
     sigma = u * np.exp(logs)
     likelihood = np.exp(-dof * (logs + np.expm1(-2 * logs) / 2))
-    weights = likelihood * sigma / (1 + (sigma / prior_scale) ** 2) * np.cosh(SIGMA_AXIS)
-    return sigma, weights / weights.sum()
+    weights = likelihood * sigma / (1 + (sigma / prior_scale) ** 2)
+    kept = weights * (sigma / u) ** 2 > np.where(logs < 0, 1e-8, 1e-25) * weights.max()
+    return sigma[kept], weights[kept] / weights.sum()
 
 
 def _gaussian(distance: Floats, tau: Floats, sigma: Floats) -> tuple[Floats, Floats]:
@@ -56,6 +63,7 @@ def _laplace(distance: Floats, tau: Floats, sigma: Floats) -> tuple[Floats, Floa
 class _Grid:
     """The posterior on y = centre(tau) + width(tau) sinh(axis); rows are values of tau."""
 
+    axis: Floats
     tau: Floats
     centre: Floats
     width: Floats
@@ -64,12 +72,26 @@ class _Grid:
     sigma2: list[Floats]
     """For each laboratory, the mean of sigma^2 given y and tau."""
 
+    def mass(self) -> Floats:
+        mass = np.exp(self.log_mass - self.log_mass.max())
+        return mass / mass.sum()
+
+    def resolves_y(self) -> bool:
+        """Whether the axis holds the tails, and every second node gives the same moments."""
+        mass = self.mass()
+        z = self.y - (mass * self.y).sum()
+        z /= math.sqrt((mass * z**2).sum())
+        moments = np.array([(mass * z**power).sum(axis=0) for power in range(3)])
+        halved = 2 * moments[:, ::2].sum(axis=1) - (1, 0, 1)
+        return bool(abs(halved).max() < 3e-3 and moments[2, [0, -1]].sum() < 1e-4)
+
 
 class _Model:
     def __init__(self, x: Floats, u: Floats, dof: Floats, tau_scale: float, laplace: bool) -> None:
         self.x, self.u, self.dof, self.tau_scale, self.laplace = x, u, dof, tau_scale, laplace
         typical = float(np.median(u))
-        self.nodes = [_sigma_nodes(*lab, typical) for lab in zip(u, dof, strict=True)]
+        self.reach = max(float(np.ptp(x)), float(u.max()), tau_scale)
+        self.nodes = [_sigma_nodes(s, n, typical, self.reach) for s, n in zip(u, dof, strict=True)]
         self.tau_unit = min(float(u.min()), tau_scale) / 2
 
     def _locate(self, tau: Floats) -> tuple[Floats, Floats]:
@@ -100,30 +122,37 @@ class _Model:
             likelihood = terms @ weights
             log_mass += greatest + np.log(likelihood)
             sigma2.append(terms @ (weights * sigma**2) / likelihood)
-        return _Grid(tau, centre, width, y, log_mass, sigma2)
+        return _Grid(axis, tau, centre, width, y, log_mass, sigma2)
 
     def posterior(self) -> _Grid:
         """A coarse grid finds the range of tau that matters, and a fine one covers it."""
-        reach = max(float(np.ptp(self.x)), float(self.u.max()), self.tau_scale)
-        steps = np.arange(0.25, math.asinh(reach / self.tau_unit) + NEGLIGIBLE, 0.5)
-        coarse = self.grid(steps, Y_AXIS[::4])
+        steps = np.arange(0.25, math.asinh(self.reach / self.tau_unit) + NEGLIGIBLE, 0.5)
+        coarse = self.grid(steps, Y_AXES[1][::5])
         mass = np.logaddexp.reduce(coarse.log_mass, axis=1)
         # Large values of tau matter to the variances long after they cease to matter to y.
         share = mass + np.log1p((coarse.tau / coarse.tau[mass.argmax()]) ** 2)
         kept = steps[(mass > mass.max() - NEGLIGIBLE) | (share > share.max() - NEGLIGIBLE)]
         low, high = max(kept[0] - 0.5, 0), kept[-1] + 0.5
         count = max(32, math.ceil((high - low) / min(0.3, 0.7 / math.sqrt(len(self.x)))))
-        return self.grid(low + (np.arange(count) + 0.5) * (high - low) / count, Y_AXIS)
+        steps = low + (np.arange(count) + 0.5) * (high - low) / count
+        for axis in Y_AXES:
+            if (grid := self.grid(steps, axis)).resolves_y():
+                return grid
+        raise NoReference(
+            "no-convergence",
+            "The Bayesian model could not be integrated accurately: its posterior has narrow peaks "
+            "far apart. Try another method.",
+        )
 
 
 def _quantile(grid: _Grid, mass: Floats, level: float, y: float, u: float) -> float:
     """Solve for the distribution function, which sinc interpolation gives between the nodes."""
-    step = Y_AXIS[1] - Y_AXIS[0]
+    step = grid.axis[1] - grid.axis[0]
     low, high = y - 7 * u, y + 7 * u
     guess = y + math.copysign(1.9 * u, level - 0.5)
     for _ in range(60):
         z = (guess - grid.centre) / grid.width
-        offsets = (np.arcsinh(z)[:, None] - Y_AXIS) / step
+        offsets = (np.arcsinh(z)[:, None] - grid.axis) / step
         excess = 0.5 + float((mass * sici(np.pi * offsets)[0]).sum()) / np.pi - level
         if abs(excess) < 1e-11:
             break
@@ -152,8 +181,7 @@ def bayes(sample: Sample, members: Mask, options: Options) -> Fit:
         notes.append(Note("zero-mad", text))
     model = _Model(x, u, sample.dof()[members], tau_scale, options.effects == "laplace")
     grid = model.posterior()
-    mass = np.exp(grid.log_mass - grid.log_mass.max())
-    mass /= mass.sum()
+    mass = grid.mass()
     y = float((mass * grid.y).sum())
     variance = float((mass * (grid.y - y) ** 2).sum())
     own = sample.u**2

@@ -189,6 +189,34 @@ def test_bayes_against_a_plain_grid(effects):
     )
 
 
+@pytest.mark.parametrize(
+    ("x", "u", "dof"),
+    [
+        ([0, 0.5, -0.4, 0.2, 30], [1, 0.5, 1, 0.7, 0.1], [30, 4, 9, 2, 1]),
+        ([0, 0.3, 15, -0.2], [0.1, 1, 0.1, 0.3], [1, 1, 1, 1]),
+    ],
+)
+def test_bayes_with_an_outlier_of_few_degrees_of_freedom(x, u, dof):
+    axis = np.linspace(-7, 7, 281)
+    y, tau = np.sinh(axis), np.geomspace(1e-4, 1e3, 70)[:, None]
+    sigma = np.geomspace(1e-3, 1e6, 260)
+    prior = tau * stats.halfcauchy.pdf(tau, scale=1.4826 * stats.median_abs_deviation(x))
+    mass, variance = prior * np.cosh(axis), tau[..., None] ** 2 + sigma**2
+    for value, stated, n in zip(x, u, dof, strict=True):
+        weights = stats.gamma.pdf(stated**2, n / 2, scale=2 * sigma**2 / n)
+        weights *= sigma * stats.halfcauchy.pdf(sigma, scale=np.median(u))
+        density = np.exp(-((value - y[:, None]) ** 2) / variance / 2) / np.sqrt(variance)
+        mass = mass * (density @ weights)
+    last_sigma2 = density @ (weights * sigma**2) / (density @ weights)
+    mass /= mass.sum()
+    mean = (mass * y).sum()
+    u_y = math.sqrt((mass * (y - mean) ** 2).sum())
+    found = run(point_of(x, u, dof), method="bayes")
+    assert (found.reference.value, found.reference.u) == approx((mean, u_y), abs=0.003 * u_y)
+    u_d = math.sqrt((mass * (last_sigma2 + tau**2)).sum() + u_y**2)
+    assert found.equivalences[-1].u_d == approx(u_d, rel=0.003)
+
+
 @pytest.mark.parametrize("method", ["median", "linear-pool", "algorithm-a", "bayes"])
 def test_methods_that_take_a_result_as_independent_of_the_reference(method):
     found = run(point_of(X, U), method=method, score_with_tau=False)
