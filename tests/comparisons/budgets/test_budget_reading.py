@@ -39,6 +39,8 @@ def u_of(source, **options):
         "Source of uncertainty,Value,Probability distribution,Divisor,ci\n"
         "a,0.006,Gaussian,k=2,1\nb,0.0138564065,uniform,2√3,1",
         "Quantity,Value,u(xi),ci\na,20.0,0.003,1\nb,1013,0.04,0.1",
+        "Source,u,dof\nStandard deviation,0.003,9\nReference value,0.004,\nSum,0.005,",
+        "Source,u,dof\nSource drift,0.003,\n*Position:,0.004,",
         "Source,Contribution\na,0.003\nb,-0.004",
         "Source,U (k=2)\na,0.006\nb,0.008",
         "Source,Distribution,Half-width\na,triangular,0.0073484692\nb,U-shaped,0.0056568542",
@@ -58,6 +60,11 @@ def test_a_workbook_with_per_cent_cells():
     assert u_of(content.getvalue(), unit="%") == {(): pytest.approx(0.5)}
     with pytest.raises(Refused, match="is in %, but the budget is absolute"):
         u_of(content.getvalue())
+
+
+def test_a_source_that_sounds_like_a_summary_keeps_its_name():
+    (line,) = read_budgets("Source,u\nStandard deviation,0.003").budgets[()]
+    assert line["source"] == "Standard deviation"
 
 
 def test_units_are_converted():
