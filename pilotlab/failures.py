@@ -3,7 +3,9 @@
 import errno
 import logging
 from collections.abc import Callable
+from typing import NamedTuple
 
+from django.db import DataError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import patch_cache_control
@@ -11,6 +13,29 @@ from django.utils.cache import patch_cache_control
 from comparisons.errors import Hidden, Refused
 
 logger = logging.getLogger(__name__)
+
+
+class Failure(NamedTuple):
+    status: int
+    title: str
+    advice: str
+
+
+def storage_failure(error: Exception) -> Failure | None:
+    """Why the database or the disk did not take something, if that is what `error` is."""
+    cause = error.__cause__
+    if (
+        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        or getattr(cause, "sqlite_errorname", "") in ("SQLITE_FULL", "SQLITE_IOERR_WRITE")
+        or getattr(cause, "sqlstate", "") == "53100"
+    ):
+        logger.error("The disk is full: %s", error)
+        advice = "Nothing was stored. Tell the administrator, then send it again."
+        return Failure(507, "The server's disk is full", advice)
+    if isinstance(error, DataError):
+        advice = "A value is too long, or holds a character that is not text. Nothing was stored."
+        return Failure(400, "That could not be stored", advice)
+    return None
 
 
 class FailureMiddleware:
@@ -30,10 +55,8 @@ class FailureMiddleware:
             return not_found(request)
         if isinstance(error, Refused):
             return _explain(request, "That could not be done", list(map(str, error.problems)), 400)
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            logger.error("The disk is full", exc_info=error)
-            advice = "Nothing was stored. Tell the administrator, then send it again."
-            return _explain(request, "The server's disk is full", [advice], 507)
+        if failure := storage_failure(error):
+            return _explain(request, failure.title, [failure.advice], failure.status)
         return None
 
 

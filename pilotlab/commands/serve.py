@@ -5,9 +5,9 @@ import os
 import socket
 import threading
 import time
-import urllib.request
 
 from comparisons.errors import Refused
+from pilotlab.commands.health import web_fault
 from pilotlab.installation import open_installation
 from pilotlab.supervisor import Supervisor, stop_on_signal
 
@@ -90,15 +90,12 @@ def _url(host: str, port: int) -> str:
 
 
 def _wait_until_healthy(url: str, stop: threading.Event) -> bool:
-    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + 120
     while not stop.wait(0.1):
-        try:
-            with opener.open(f"{url}/healthz", timeout=2):
-                return True
-        except OSError as error:
-            if time.monotonic() > deadline:
-                raise Refused(f"The web server did not start ({error}).") from error
+        if not (fault := web_fault(url)):
+            return True
+        if time.monotonic() > deadline:
+            raise Refused(f"The web server did not start ({fault}).")
     return False
 
 
