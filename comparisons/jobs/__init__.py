@@ -2,6 +2,15 @@
 
 from comparisons.jobs.kinds import Queue, job_kind
 from comparisons.jobs.queueing import queue_job, retry_job
-from comparisons.jobs.running import Attempt, run_job, run_queued_jobs
+from comparisons.jobs.running import Attempt, finish_jobs, run_job, run_queued_jobs
 
-__all__ = ["Attempt", "Queue", "job_kind", "queue_job", "retry_job", "run_job", "run_queued_jobs"]
+__all__ = [
+    "Attempt",
+    "Queue",
+    "finish_jobs",
+    "job_kind",
+    "queue_job",
+    "retry_job",
+    "run_job",
+    "run_queued_jobs",
+]

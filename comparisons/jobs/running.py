@@ -15,6 +15,7 @@ from django.utils import timezone
 
 from comparisons.errors import Refused
 from comparisons.jobs.kinds import KINDS, Queue
+from comparisons.jobs.queueing import sweep_jobs
 from comparisons.locking import writing
 from comparisons.models import Job
 
@@ -93,6 +94,19 @@ def run_queued_jobs(queue: Queue | None = None) -> None:
     waiting = Job.objects.filter(state=Job.State.QUEUED, kind__in=kinds).order_by("created_at")
     while job := waiting.first():
         run_job(job.id)
+
+
+def finish_jobs(jobs: QuerySet[Job]) -> list[Job]:
+    """Do these jobs here, or wait for the workers that have them. Returns those that failed."""
+    pending = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    ids = list(pending.values_list("id", flat=True))
+    while pending.exists():
+        if job := pending.filter(state=Job.State.QUEUED).order_by("created_at").first():
+            run_job(job.id)
+        else:
+            time.sleep(0.2)
+            sweep_jobs()
+    return list(jobs.filter(id__in=ids, state=Job.State.FAILED))
 
 
 def _explain(error: Exception, job: Job) -> str:

@@ -47,9 +47,7 @@ def run(options: argparse.Namespace) -> int:
                 supervisor.start(f"worker ({queue})", ["pilotlab", "worker", "--queue", queue])
         demo_link = None
         if options.demo:
-            from pilotlab.demo import prepare_demo
-
-            demo_link = prepare_demo()
+            demo_link = _load_demo()
         supervisor.start("web server", _gunicorn(listener), inherit=[listener.fileno()])
         if not options.web_only:
             start_scheduler(stop)
@@ -57,6 +55,15 @@ def run(options: argparse.Namespace) -> int:
             _greet(demo_link)
         supervisor.keep_running(stop)
     return 0
+
+
+def _load_demo() -> str:
+    from pilotlab.demo.accounts import demo_link
+    from pilotlab.demo.loading import load_examples
+
+    for identifier in load_examples():
+        print(f"Loaded {identifier}", flush=True)
+    return demo_link()
 
 
 def _listen(host: str, port: int) -> socket.socket:

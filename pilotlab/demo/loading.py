@@ -1,0 +1,24 @@
+"""Loading the examples that an installation lacks."""
+
+from collections.abc import Iterator
+
+from django.db import transaction
+from reports.services import make_draft
+
+from comparisons.models import Comparison
+from pilotlab.demo import ccm
+
+# Each has an IDENTIFIER and a `load`. One may build on those before it.
+EXAMPLES = [ccm]
+
+
+def load_examples() -> Iterator[str]:
+    """Each is stored whole or not at all, and evaluated. Its report is left to a worker."""
+    for module in EXAMPLES:
+        with transaction.atomic():
+            if Comparison.objects.filter(identifier=module.IDENTIFIER).exists():
+                continue
+            example = module.load()
+            if example.comparison.evaluations.exists():
+                make_draft(example.pilot)
+        yield module.IDENTIFIER
