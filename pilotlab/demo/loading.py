@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from django.db import transaction
 from reports.services import make_draft
 
+from analysis.selectors import latest_evaluation
 from comparisons.models import Comparison
 from pilotlab.demo import ccm
 
@@ -19,6 +20,6 @@ def load_examples() -> Iterator[str]:
             if Comparison.objects.filter(identifier=module.IDENTIFIER).exists():
                 continue
             example = module.load()
-            if example.comparison.evaluations.exists():
+            if latest_evaluation(example.comparison):
                 make_draft(example.pilot)
         yield module.IDENTIFIER
