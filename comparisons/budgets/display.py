@@ -50,7 +50,7 @@ def shown(lines: Sequence[Line], gum: "Gum", unit: str) -> Shown:
         ("Distribution", False, [line["distribution"] for line in lines]),
         ("Uncertainty", True, [as_typed(line["uncertainty"]) for line in lines]),
         ("Unit", False, [line["unit"] for line in lines]),
-        ("Divisor", False, [line["divisor"] for line in lines]),
+        ("Divisor", True, [line["divisor"] for line in lines]),
         ("Standard uncertainty", True, [_figure(line["u"], 3) for line in lines]),
         ("Sensitivity", True, sensitivities),
         (
@@ -85,7 +85,7 @@ def shown_simulation(gum: "Gum", simulated: "MonteCarlo") -> Shown:
     places = places_of(gum["u_model"] or gum["u"], 3)
 
     def row(label: str, *figures: float | None) -> list[str]:
-        return [label, *("–" if x is None else fixed(x, places) for x in figures)]
+        return [label, *("" if x is None else fixed(x, places) for x in figures)]
 
     return Shown(
         headings=["Method", "Value", "Standard uncertainty", "95.45 % from", "95.45 % to"],

@@ -11,7 +11,7 @@ from comparisons.tables import limits
 
 
 def _text(rows: int) -> forms.Textarea:
-    return forms.Textarea({"rows": rows, "spellcheck": "false"})
+    return forms.Textarea({"rows": rows, "spellcheck": "false", "class": "pasted"})
 
 
 class SubjectForm(forms.Form):

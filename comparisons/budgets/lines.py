@@ -66,6 +66,8 @@ class LineReader:
             self._check_sums(row, key, u, float(sensitivity or 1))
         unit = row.unit(key) or ("" if is_contribution else row["unit"])
         if self.has_model:
+            if sensitivity:
+                self.inquiry.note("The sensitivities come from the model, not from the table.")
             u *= self._to_unit_of_estimate(row, key, unit, is_contribution)
         else:
             u *= self._to_unit_of_budget(row, key, unit, sensitivity)

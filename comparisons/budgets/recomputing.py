@@ -13,6 +13,8 @@ from comparisons.tables import read_number
 from comparisons.tables.questions import quoted
 
 SEED = 1
+TRIALS = (1_000_000, 4_000_000)  # The second only if the first cannot decide, and time allows.
+FEW_ROWS = 15
 _CORRELATION = re.compile(r"(?:r ?\()?([^,;]+)[,;]([^=]+?)\)? ?=(.+)")
 
 
@@ -93,8 +95,11 @@ def by_monte_carlo(
     lines: Sequence[Line], model: str, correlations: Sequence[Sequence[str]] = ()
 ) -> MonteCarlo:
     budget = _budget(lines, model, correlations)
-    simulated = monte_carlo.simulate(budget, seed=SEED)
-    agreement = monte_carlo.compare(gum.combine(budget), simulated)
+    for trials in TRIALS:
+        simulated = monte_carlo.simulate(budget, seed=SEED, trials=trials)
+        agreement = monte_carlo.compare(gum.combine(budget), simulated)
+        if agreement.verdict != "undecided" or len(lines) > FEW_ROWS:
+            break
     if not math.isfinite(simulated.numerical_error + (simulated.u or 0)):
         raise Refused("The model's values are too large to simulate.")
     return MonteCarlo(

@@ -13,7 +13,7 @@ sys.path.insert(0, {str(ROOT)!r})
 from tests.world import PASSWORD, World
 world = World()
 for lab, value in [("Alpha", "1.0821"), ("Beta", "1.0012"), ("Gamma", "0.9991")]:
-    world.seal(lab, {{"1": (value, "0.010"), "5": ("1.0004", "0.0040"), "10": ("1.0010", "0.0030")}})
+    world.seal(lab, {{"1": (value, "0.010"), "5": ("1.0004", "0.0040"), "10": ("1.001", "0.0030")}})
 people = {{who: user.email for who, user in world.people.items()}}
 print(json.dumps([people, PASSWORD, world.url("budgets:index")]))
 """
@@ -52,7 +52,9 @@ def test_budgets_and_a_confirmed_result(site, new_page):
     lab.get_by_label("10", exact=True).check()
     lab.get_by_label("Absolute").check()
     for row, cells in [(2, ("v", "10.01", "0.024", "2")), (3, ("i", "10.00", "0.0156", "√3"))]:
-        for column, text in zip(("Symbol", "Estimate", "Uncertainty", "Divisor"), cells, strict=True):
+        for column, text in zip(
+            ("Symbol", "Estimate", "Uncertainty", "Divisor"), cells, strict=True
+        ):
             lab.get_by_label(f"{column}, row {row}").fill(text)
     lab.get_by_label("Measurement model").fill("v / i")
     press(lab, "Recompute")
@@ -79,7 +81,7 @@ def test_budgets_and_a_confirmed_result(site, new_page):
 
     lab.get_by_role("link", name="Calculator").click()
     press(lab, "Calculate")
-    expect(lab.get_by_text("kg/m³").last).to_be_visible()
+    expect(lab.get_by_text("Monte Carlo confirms")).to_be_visible()
     assert_accessible(lab)
     lab.get_by_role("link", name="Calibration curve").click()
     press(lab, "Fit")
