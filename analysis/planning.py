@@ -12,6 +12,7 @@ from analysis.snapshots import coordinates_of, measurands_of, point_label
 from comparisons.errors import Hidden, Refused
 from comparisons.formulas import FormulaError, parse
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def outlook(
         withdrawn_on=None, visits__artefacts=measurand.artefact_id, visits__cancelled=False
     )
     claims = {
-        acronym: [ClaimPiece(**piece) for piece in registered.get(str(key), ())]
+        acronym: [_piece(piece, measurand) for piece in registered.get(str(key), ())]
         for key, acronym in labs.values_list("id", "laboratory__acronym")
     }
     if not assumed and not any(claims.values()):
@@ -60,6 +61,16 @@ def outlook(
         results = [engine.Result(lab, 0.0, U / 2) for lab, U in expected.items() if U]
         found.append(_at_point(label, _size(u_ts, v, "u_ts", label), results, ratio_limit))
     return found
+
+
+def _piece(stated: dict[str, str], measurand: Measurand) -> ClaimPiece:
+    """In per cent or in the unit of the points. A result without a unit is a ratio near 1."""
+    piece = ClaimPiece.checked({name: text for name, text in stated.items() if text})
+    if piece.unit != "result":
+        return piece
+    if measurand.unit in ("", "1"):
+        return piece.but(formula=f"100 * ({piece.formula})", unit="percent")
+    return piece.but(unit="percent" if measurand.unit == "%" else "point")
 
 
 def _at_point(label: str, u_ts: float, results: list[engine.Result], limit: float) -> Outlook:

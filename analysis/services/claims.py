@@ -61,8 +61,7 @@ def registered_claims(comparison: Comparison) -> dict[str, list[dict[str, str]]]
     """What the labs claimed when they registered, as pieces, by their keys."""
     pieces: dict[str, list[dict[str, str]]] = {}
     for piece in CapabilityClaim.objects.filter(participation__comparison=comparison):
-        unit = "percent" if piece.is_relative else "point"
-        stated = {"low": piece.low, "high": piece.high, "formula": piece.formula, "unit": unit}
+        stated = {name: getattr(piece, name) for name in ("low", "high", "formula", "unit")}
         pieces.setdefault(str(piece.participation_id), []).append(stated)
     return pieces
 

@@ -71,7 +71,7 @@ def link_to_comparison(
     linking = {row["lab"] for point in points.values() for row in point["results"]}
     for acronym in sorted(str(draft.lab(lab)) for lab in wanted - linking):
         draft.fault(f"{acronym} has no result in {parent} at these points.", "lab_ids")
-    name = parent.identifier + ("" if parent.stage == Comparison.Stage.FINAL else " (not final)")
+    name = parent.identifier + ("" if parent.stage == Comparison.Stage.FINAL else " (provisional)")
     origin = f"{source}, evaluation {evaluation.number} ({evaluation.sha256[:12]})"
     return _append(draft, name, points, method, correlation, elsewhere, origin=origin)
 

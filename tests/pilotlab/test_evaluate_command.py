@@ -1,0 +1,178 @@
+import json
+import os
+import subprocess
+import sys
+from decimal import Decimal
+from math import hypot, sqrt
+from pathlib import Path
+
+import pytest
+from pypdf import PdfReader
+from pytest import approx  # noqa: PT013
+
+from analysis.formats.method import METHOD_TITLES
+from pilotlab.cli import main
+from tests.analysis.published import APMP, CCM, rows
+
+THREE = "lab,value,u\nA,10.1,0.1\nB,10.2,0.1\nC,10.6,0.1\n"
+
+
+@pytest.fixture
+def run(tmp_path, capsys):
+    def run(table, *options):
+        path = tmp_path / "results.csv"
+        path.write_text(table, encoding="utf-8")
+        status = main(["evaluate", str(path), *map(str, options)])
+        return status, *capsys.readouterr()
+
+    return run
+
+
+@pytest.fixture
+def points(run):
+    def points(table, *options):
+        status, out, err = run(table, "--json", *options)
+        assert status == 0, err
+        return json.loads(out, parse_constant=pytest.fail)["points"]
+
+    return points
+
+
+def test_the_contract(points):
+    (point,) = points(THREE)
+    assert [point[key] for key in ("artefact", "point", "tau", "dof")] == [None, None, None, 2]
+    assert (point["chi2"], point["consistent"]) == (approx(14), False)
+    u = 0.1 / sqrt(3)
+    assert [point["reference"][key] for key in ("value", "u", "U")] == approx([10.3, u, 2 * u])
+    U_d = 2 * sqrt(0.01 - u**2)
+    expected = {"lab": "A", "value": 10.1, "u": 0.1, "included": True, "d": -0.2, "U_d": U_d}
+    expected |= {"En": -0.2 / U_d, "verdict": "fail"}
+    assert {key: point["labs"][0][key] for key in expected} == approx(expected)
+
+
+def test_it_needs_no_configuration_and_leaves_nothing(tmp_path):
+    environment = {"HOME": str(tmp_path), "PATH": os.environ["PATH"], "DATABASE_URL": "nonsense"}
+    done = subprocess.run(
+        [sys.executable, "-m", "pilotlab", "evaluate", "-"],
+        input="lab,value,U\nA,1.00,0.2\nB,1.10,0.2",
+        env=environment,
+        cwd=Path(__file__).parents[2],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert "Reference value 1.05, U = 0.14" in done.stdout
+    assert "k = 2" in done.stdout
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("method", METHOD_TITLES)
+def test_every_method_finds_the_centre_of_symmetric_results(points, method):
+    more = {"reference-lab": ["--reference-lab", "C"], "assigned": ["--assigned", "5", "0.1"]}
+    table = "lab,value,u,dof\nA,4,0.5,9\nB,4.5,0.4,\nC,5,0.3,inf\nD,5.5,0.4,\nE,6,0.5,9"
+    (point,) = points(table, "--method", method, "--trials", 20_000, *more.get(method, []))
+    assert point["reference"]["value"] == approx(5, abs=0.01)
+
+
+def test_points_without_a_reference_value_say_why(points):
+    table = "lab,point,value,u\nA,1,1,0.1\nA,2,1,0.1\nB,2,9,0.1\nA,3,1,0.1\nB,3,1.1,0.1"
+    single, apart, fine = points(table, "--exclusion", "lcs")
+    assert single["reference"] is apart["reference"] is None
+    assert "at least two" in single["note"]
+    assert "disagree" in apart["note"]
+    assert fine["reference"]["value"] == approx(1.05)
+
+
+def test_the_optional_columns(points):
+    table = (
+        "lab,point,value,U_percent,k,u_ts,include,traceable_to,repeat\n"
+        "A,1,9.0,2,2,0.1,,,1\nA,1,11.0,2,2,0.1,,,2\nB,1,10.0,1.1,1,0.1,,,\n"
+        "C,1,20.0,1,2,0.1,no,,\nD,1,20.0,2,2,0.1,,A,\n"
+        "A,2,10.0,2,2,,,,\nD,2,10.0,2,2,,,,\n"
+    )
+    first, second = points(table)
+    u = hypot(0.11, 0.1)
+    assert (first["reference"]["value"], first["reference"]["u"]) == approx((10, u / sqrt(2)))
+    assert [lab["included"] for lab in first["labs"]] == [True, True, False, False]
+    outside = [2 * sqrt(0.02 + u**2 / 2), 2 * sqrt(0.05 - u**2 / 2)]
+    assert [lab["U_d"] for lab in first["labs"][2:]] == approx(outside)
+    assert [lab["included"] for lab in second["labs"]] == [True, True]
+
+
+def test_long_values_keep_their_digits(run):
+    table = "lab,value,u\nA,429228004229873.12,0.1\nB,429228004229873.15,0.1"
+    (point,) = json.loads(run(table, "--json")[1], parse_float=Decimal)["points"]
+    assert abs(point["reference"]["value"] - Decimal("429228004229873.135")) < Decimal("1e-12")
+
+
+def test_drifting_loops_are_joined_through_the_pilot(points):
+    table = (
+        "artefact,lab,value,u,date,repeat\n"
+        "a,P,1.0,0.1,2024-01-01,1\na,A,1.1,0.1,2024-01-11,\na,P,1.3,0.1,2024-01-31,2\n"
+        "b,P,5.0,0.1,2024-01-01,1\nb,B,4.6,0.1,2024-01-21,\nb,P,4.4,0.1,2024-01-31,2\n"
+    )
+    a, b = points(table, "--method=gls", "--drift", "--join-loops", "--pairs")
+    assert [loop["drift"]["slope_per_day"] for loop in (a, b)] == approx([0.01, -0.02])
+    assert [lab["d"] for lab in a["labs"] + b["labs"]] == approx([0] * 4, abs=1e-9)
+    assert ["A", "B"] in [pair["labs"] for pair in a["pairs"]]
+
+
+def test_the_pilots_repeats_give_the_stability(points):
+    table = "lab,value,u,repeat\nP,1.0,0.1,1\nP,1.3,0.1,2\nA,1.2,0.1,"
+    (point,) = points(table, "--pilot=P", "--u-ts-from=range", "--u-ts-in=reference")
+    assert point["reference"]["value"] == approx(1.1)
+    assert point["reference"]["u"] == approx(sqrt(0.005 + 0.09 / 12))
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        ("LAB,VALUE,U\nA,1,1\nB,2,1", [], "--uncertainty expanded"),
+        ("lab,value,u\nA,1,0\nB,x,1", [], "row 3, column value"),
+        ("lab,value,u\nA,1,1\nA,2,1", [], "Duplicate"),
+        ("lab,value,u,traceable_to\nA,1,1,Z\nB,2,1,", [], "no laboratory “Z”"),
+        ("lab,value,u,repeat,include\nA,1,1,1,no\nA,2,1,2,yes", [], "differs from row 2"),
+        (THREE, ["--method=gls", "--drift"], "needs the date"),
+        (THREE, ["--drift"], "--method gls only"),
+        (THREE, ["--method=assigned"], "--assigned"),
+        (THREE, ["--trials=0"], "--trials"),
+        (THREE, ["--seed=-1"], "--seed"),
+        (THREE, ["--pass-limit=nan"], "--pass-limit"),
+        (THREE, ["--parent-references=absent.csv", "--parent-results=x"], "Cannot read absent"),
+    ],
+)
+def test_bad_input_exits_with_2(run, table, options, message):
+    status, out, err = run(table, *options)
+    assert (status, out) == (2, "")
+    assert message in err
+
+
+def test_the_doubt_between_u_and_U_can_be_settled(points):
+    for kind, u in [("standard", 1), ("expanded", 0.5)]:
+        (point,) = points("LAB,VALUE,U\nA,1,1\nB,2,1", "--uncertainty", kind)
+        assert point["labs"][0]["u"] == u
+
+
+def test_the_pdf(run, tmp_path):
+    assert run(THREE, "--pdf", tmp_path / "out.pdf", "--json")[1] == run(THREE, "--json")[1]
+    assert "10.30" in "".join(page.extract_text() for page in PdfReader(tmp_path / "out.pdf").pages)
+
+
+def test_apmp_linked_to_the_published_tables_of_its_parent(shared, points):
+    u_ts = {row["point"]: row["u_ts_percent"] for row in rows(shared, APMP, "transfer_standard")}
+    table = "artefact,lab,point,value,U,k,u_ts_percent\n" + "".join(
+        ",".join([*row.values(), u_ts[row["point"]]]) + "\n"
+        for row in rows(shared, APMP, "results")
+    )
+    parent = shared / "published" / CCM
+    linked = points(
+        table,
+        "--u-ts-in=reference",
+        f"--parent-references={parent / 'published_reference.csv'}",
+        f"--parent-results={parent / 'results.csv'}",
+        "--answer=blank:point=empty",
+    )
+    found = {(lab["lab"], point["point"]): lab["En"] for point in linked for lab in point["labs"]}
+    for row in rows(shared, APMP, "published_doe"):
+        if row["point"] != "2":  # The published offset at 2 m/s does not follow from its inputs.
+            assert abs(found[row["lab"], row["point"]]) == approx(abs(float(row["En"])), abs=0.03)
