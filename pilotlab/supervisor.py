@@ -51,11 +51,11 @@ class _Child:
 
 
 def _environment() -> dict[str, str]:
-    home = str(Path(__file__).resolve().parents[1])
-    if home in sys.path[1:]:
+    home = Path(__file__).resolve().parents[1]
+    if not (home / "manage.py").exists():
         return dict(os.environ)
-    # A checkout that is not installed, run through manage.py.
-    paths = [home, *filter(None, [os.environ.get("PYTHONPATH")])]
+    # A checkout, which may not be installed.
+    paths = [str(home), *filter(None, [os.environ.get("PYTHONPATH")])]
     return {**os.environ, "PYTHONPATH": os.pathsep.join(paths)}
 
 
@@ -81,6 +81,9 @@ class Supervisor:
         """Run `python -m command`."""
         child = _Child(name, command, inherit)
         self._running.append((child, child.start()))
+
+    def all_running(self) -> bool:
+        return all(process.poll() is None for _child, process in self._running)
 
     def keep_running(self, stop: threading.Event) -> None:
         while not stop.wait(1):

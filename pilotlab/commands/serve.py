@@ -51,7 +51,8 @@ def run(options: argparse.Namespace) -> int:
         supervisor.start("web server", _gunicorn(listener), inherit=[listener.fileno()])
         if not options.web_only:
             start_scheduler(stop)
-        if _wait_until_healthy(_url(_EVERY_ADDRESS.get(options.host, options.host), port), stop):
+        here = _url(_EVERY_ADDRESS.get(options.host, options.host), port)
+        if _wait_until_healthy(here, supervisor, stop):
             _greet(demo_link)
         supervisor.keep_running(stop)
     return 0
@@ -96,9 +97,11 @@ def _url(host: str, port: int) -> str:
     return f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
 
 
-def _wait_until_healthy(url: str, stop: threading.Event) -> bool:
+def _wait_until_healthy(url: str, supervisor: Supervisor, stop: threading.Event) -> bool:
     deadline = time.monotonic() + 120
     while not stop.wait(0.1):
+        if not supervisor.all_running():
+            raise Refused("Pilotlab did not start. The lines above say why.")
         if not (fault := web_fault(url)):
             return True
         if time.monotonic() > deadline:
