@@ -92,7 +92,7 @@ def _cleaned(record: models.Model, name: str, value: Any) -> Any:
     try:
         value = field.clean(value, record)
     except ValidationError as error:
-        missing = error.code in ("blank", "null")
+        missing = getattr(error, "code", "") in ("blank", "null")
         raise Refused(*(["This is needed."] if missing else error.messages)) from None
     if isinstance(value, date) and not 1950 <= value.year <= 2200:
         raise Refused(f"Check the year of {value}.")

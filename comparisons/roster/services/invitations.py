@@ -16,7 +16,7 @@ from comparisons.audit import record_event
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
 from comparisons.outbox import queue_mail
-from comparisons.policy import Access, Action
+from comparisons.policy import Access, Action, access_to
 from comparisons.roster.blindness import results_of_others
 from comparisons.roster.checks import Checks, one_of
 from comparisons.roster.models import Invitation, Membership, Role
@@ -157,6 +157,11 @@ def accept_invitation(
         raise Refused(f"This invitation is for {invitation.email}. Sign in with that address.")
     with writing(comparison):
         invitation = open_invitation(token)
+        if _would_unblind(access_to(comparison.id, invitation.invited_by), invitation):
+            raise Refused(
+                "Results have come in since this link was copied, and its sender may not see "
+                "them yet. Ask for a new invitation."
+            )
         user = user or _new_account(invitation.email, name, password)
         invitation.accepted_at = timezone.now()
         invitation.save()
@@ -183,17 +188,22 @@ def _check(access: Access, invitation: Invitation) -> None:
     members.check_one_lab(held, lab)
     if held.filter(role=invitation.role, participation=lab).exists():
         raise Refused(f"{invitation.email} already has this role.", field="email")
-    # Whoever copies a link can open it themselves, under any address.
-    if not invitation.by_mail and _opens_closed_results(access, invitation):
-        exposed = results_of_others(access)
-        if invitation.role == Role.PARTICIPANT:
-            exposed = exposed.filter(visit__participation=lab)
-        if exposed.exists():
-            raise Refused(
-                "This link would open results that are closed to you until your own lab has "
-                "reported. Invite by mail, ask a colleague who may see them, or open the results "
-                "with a reason first."
-            )
+    if _would_unblind(access, invitation):
+        raise Refused(
+            "This link would open results that are closed to you until your own lab has "
+            "reported. Invite by mail, ask a colleague who may see them, or open the results "
+            "with a reason first."
+        )
+
+
+def _would_unblind(inviter: Access, invitation: Invitation) -> bool:
+    """Whoever copies a link can open it themselves, under any address."""
+    if invitation.by_mail or not _opens_closed_results(inviter, invitation):
+        return False
+    exposed = results_of_others(inviter)
+    if invitation.role == Role.PARTICIPANT:
+        exposed = exposed.filter(visit__participation=invitation.participation)
+    return exposed.exists()
 
 
 def _opens_closed_results(access: Access, invitation: Invitation) -> bool:
