@@ -1,36 +1,41 @@
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
-from comparisons.submissions.models import ChangeRequest
+from comparisons.submissions.models import ChangeRequest, Draft, Submission
 from comparisons.submissions.progress import form_states
 
 
 @agenda_source
 def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
-    overdue = defaultdict(list)
-    for form in form_states(accesses):
-        comparison_id, visit = form.access.comparison.id, form.visit
-        if form.latest:
-            continue
-        undated = not visit.planned_start and form.run < 2
-        if form.is_own and (visit.received_on or visit.shipped_on or undated):
-            urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
+    """Only for visits with no dates: the schedule gives the deadlines of the others."""
+    for form in form_states([a for a in accesses if a.own_lab_ids], own_only=True):
+        if not (form.latest or form.visit.planned_end or form.visit.shipped_on or form.run > 1):
             text = f"Report your results for {form.measurand}"
-            yield Item(comparison_id, text, form.url, urgency, form.due)
-        elif form.is_overdue:
-            overdue[comparison_id].append(form)
-    for comparison_id, forms in overdue.items():
+            yield Item(form.access.comparison.id, text, form.url)
+
+
+@agenda_source
+def drafts_to_confirm(accesses: Sequence[Access]) -> Iterator[Item]:
+    by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
+    overtaken = Submission.objects.filter(
+        visit=OuterRef("visit"), measurand=OuterRef("measurand"), sealed_at__gt=OuterRef("saved_at")
+    )
+    drafts = Draft.objects.filter(
+        ~Exists(overtaken),
+        author__in={access.user for access in accesses},
+        visit__participation__comparison__in=by_comparison,
+    )
+    for draft in drafts.select_related("visit__participation__laboratory", "measurand__artefact"):
+        lab = draft.visit.participation
+        url = reverse(
+            "submissions:form", args=[lab.comparison_id, draft.visit_id, draft.measurand_id]
+        )
         yield Item(
-            comparison_id,
-            "A report form is overdue" if len(forms) == 1 else f"{len(forms)} forms are overdue",
-            reverse("submissions:index", args=[comparison_id]),
-            Urgency.ALERT,
-            min(form.due for form in forms if form.due),
-            ", ".join(dict.fromkeys(form.lab for form in forms)),
+            lab.comparison_id, f"Confirm or discard your draft: {lab}, {draft.measurand}", url
         )
 
 

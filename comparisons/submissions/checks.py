@@ -34,6 +34,7 @@ def on_entry(
         "tolerance": _off_set_point(results, layout),
         "formula": _not_following(results, layout),
         "uncertainty": _out_of_line(results, layout.measurand),
+        "readings": _missing_readings(results, layout),
         "ambient": _ambient(conditions, protocol),
         "dates": _dates(conditions, visit),
     }
@@ -78,6 +79,14 @@ def _off_set_point(results: Sequence[Result], layout: FormLayout) -> Iterator[Fi
             if off > Decimal(tolerance):
                 text = f"The reference, {as_typed(reference)}, is {significant(off, 3)} % from"
                 yield result, f"{text} the set point. The protocol allows {tolerance} %."
+
+
+def _missing_readings(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
+    for column in layout.readings:
+        count = sum(column.key not in result.readings for result in results)
+        if column.required and count:
+            rows = f"{count} of {len(results)} rows" if count < len(results) else "every row"
+            yield None, f"The protocol asks for “{column.heading}”, which is missing in {rows}."
 
 
 def _last_place(text: str) -> int:

@@ -1,5 +1,6 @@
 """From Draft A on, labs know each other's results. A change then needs the consent of all."""
 
+from typing import Any
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -98,7 +99,7 @@ def answer_change(
                 return request
             raise Refused("This lab's answer is already on record.")
         _require_waiting(request)
-        Consent.objects.create(
+        answer = Consent.objects.create(
             request=request,
             participation=lab,
             agrees=agrees,
@@ -107,7 +108,7 @@ def answer_change(
             on_behalf=on_behalf,
         )
         verb = "consented to" if agrees else "refused"
-        _record(access, request, "answered", f"{lab} {verb} a change", on_behalf=on_behalf)
+        _record(access, request, "answered", f"{lab} {verb} a change", seals=[answer])
         if agrees:
             _apply_if_agreed(access, request)
         else:
@@ -180,7 +181,7 @@ def _close(access: Access, request: ChangeRequest, state: ChangeRequest.State) -
     )
 
 
-def _record(access: Access, request: ChangeRequest, verb: str, what: str, **more: object) -> None:
+def _record(access: Access, request: ChangeRequest, verb: str, what: str, **more: Any) -> None:
     summary = f"{what}: {form_title(request.visit, request.measurand)}"
     record_event(
         access.comparison, access.user, f"change.{verb}", summary, request=request.id, **more

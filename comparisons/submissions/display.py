@@ -38,7 +38,7 @@ def point_heading(layout: FormLayout) -> str:
     return ", ".join(titled(axis["name"], axis["unit"]) for axis in layout.measurand.axes)
 
 
-def _cells(result: Result, layout: FormLayout) -> dict[str, str]:
+def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
     """By heading. Each kind of uncertainty has its own, so none can be taken for another."""
     unit, expanded = layout.measurand.unit, result.uncertainty_kind == "expanded"
     kind = "expanded uncertainty U" if expanded else "standard uncertainty u"
@@ -55,15 +55,15 @@ def _cells(result: Result, layout: FormLayout) -> dict[str, str]:
     }
 
 
-def _headings(rows: Sequence[Mapping[str, str]]) -> list[str]:
+def used_headings(rows: Sequence[Mapping[str, str]]) -> list[str]:
     every = dict.fromkeys(heading for row in rows for heading in row)
     return [heading for heading in every if any(row.get(heading) for row in rows)]
 
 
 def as_read(entry: Entry, layout: FormLayout) -> dict[str, Any]:
     """The context of `submissions/as_read.html`."""
-    cells = [_cells(result, layout) for result in entry.results]
-    headings, warned = _headings(cells), {warning["row"] for warning in entry.warnings}
+    cells = [cells_of(result, layout) for result in entry.results]
+    headings, warned = used_headings(cells), {warning["row"] for warning in entry.warnings}
     rows = [
         Shown(
             result.point_text,
@@ -112,9 +112,9 @@ def side_by_side(entries: Sequence[Entry], layout: FormLayout) -> dict[str, Any]
         for result in entry.results:
             key = point_key(result.point_text), result.repeat
             points.setdefault(key, result.point_text)
-            table[key] = _cells(result, layout)
+            table[key] = cells_of(result, layout)
         tables.append(table)
-    groups = [_headings(list(table.values())) or ["Withdrawn"] for table in tables]
+    groups = [used_headings(list(table.values())) or ["Withdrawn"] for table in tables]
     rows = []
     for key, point in points.items():
         cells = []

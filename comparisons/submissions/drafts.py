@@ -105,7 +105,7 @@ def set_conditions(access: Access, *, draft_id: UUID, conditions: Mapping[str, o
     return draft
 
 
-def read_draft(access: Access, draft: Draft, table: Table | None = None) -> Entry:
+def read_draft(draft: Draft, table: Table | None = None) -> Entry:
     """Raises `Refused` with every problem, or `Unsettled` with questions."""
     return read_entry(
         _content(draft),
@@ -113,7 +113,6 @@ def read_draft(access: Access, draft: Draft, table: Table | None = None) -> Entr
         draft.measurand,
         answers=draft.answers,
         conditions=draft.conditions,
-        on_behalf=not access.acts_for(draft.visit.participation_id),
         table=table,
     )
 
@@ -129,7 +128,7 @@ def confirm_draft(
     """Seal the entry with this `fingerprint`, and no other. A second click changes nothing."""
     try:
         draft = draft_of(access, draft_id)
-        content, entry = _content(draft), read_draft(access, draft)
+        content, entry = _content(draft), read_draft(draft)
         if entry.fingerprint != fingerprint:
             raise Refused("The form has changed since you saw it. Check it, and confirm again.")
         with writing(access.comparison):

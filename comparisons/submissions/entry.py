@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -15,9 +15,10 @@ from comparisons.protocol.models import Measurand
 from comparisons.submissions import checks
 from comparisons.submissions.layout import AMBIENT, CONDITIONS, INSTRUCTIONS, FormLayout, form_title
 from comparisons.submissions.models import Result
-from comparisons.tables import ResultRow, Source, Table, read_number, read_results
+from comparisons.tables import ResultRow, Source, Table, load, read_number, read_results
 from comparisons.tables.certificate_sheet import certificate_sheet
 from comparisons.tables.questions import Answers, Inquiry, quoted
+from comparisons.tables.results import read_parts
 
 _FIELDS = [
     *("position", "place", "point_text", "repeat", "value", "readings"),
@@ -75,7 +76,6 @@ def read_entry(
     *,
     answers: Answers,
     conditions: Mapping[str, str],
-    on_behalf: bool,
     table: Table | None = None,
 ) -> Entry:
     """Raises `Refused` with every problem, or `Unsettled` with questions."""
@@ -83,7 +83,13 @@ def read_entry(
     source: Source = content
     if isinstance(content, bytes) and certificates.is_certificate(content):
         source = certificate_sheet(content, layout.for_reader, inquiry)
-    reading = read_results(source, layout.for_reader, answers=answers, table=table)
+    source = load(source)
+    part = _own_part(source, layout, inquiry, table or Table())
+    if table:
+        table.rows, table.outside = [], []
+    reading = read_results(
+        source, replace(layout.for_reader, only=part), answers=answers, table=table
+    )
     details = dict(reading.details)
     title, stated = form_title(visit, measurand), details.pop("form_for", "")
     if stated and stated.split() != title.split():
@@ -93,33 +99,34 @@ def read_entry(
             "If it is the wrong file, upload the right one below.",
             {"right": "It is the right file: its numbers belong to this form"},
         )
-    rows = _own_rows(reading.rows, inquiry)
+    rows = reading.rows
     for name in ("u_ts", "traceable_to"):
         if any(getattr(row, name) for row in rows):
             inquiry.note(f"The column “{name}” was not read: the pilot enters that.")
     if not all(row.include for row in rows):
         inquiry.note("Which results enter the reference value is the pilot's decision.")
-    entry = entry_of(rows, layout, visit, inquiry, {**details, **conditions}, strict=not on_behalf)
+    entry = entry_of(rows, layout, visit, inquiry, {**details, **conditions})
     inquiry.close()
     notes = [n for n in reading.notes if not any(quoted(own) in n for own in INSTRUCTIONS)]
     entry.notes, entry.answers = [*notes, *inquiry.notes], dict(answers)
     return entry
 
 
-def _own_rows(rows: list[ResultRow], inquiry: Inquiry) -> list[ResultRow]:
+def _own_part(source: Source, layout: FormLayout, inquiry: Inquiry, table: Table) -> dict[str, str]:
     """A lab may keep all its artefacts in one table."""
-    for key in ("lab", "artefact", "measurand"):
-        names = list(dict.fromkeys(getattr(row, key) for row in rows))
-        if len(names) > 1:
-            chosen = inquiry.ask(
-                f"only:{key}",
-                f"The table has more than one {key}. Which rows belong to this form?",
-                {name or "-": quoted(name) if name else f"Those with no {key}" for name in names},
-            )
-            inquiry.close()
-            rows = [row for row in rows if (getattr(row, key) or "-") == chosen]
-            inquiry.note(f"Only the rows of the {key} {quoted(str(chosen))} were read.")
-    return rows
+    keys = ("lab", "artefact", "measurand")
+    parts = read_parts(source, layout.for_reader, keys, answers=inquiry.answers, table=table)
+    if len(parts) < 2:
+        return {}
+    named = {", ".join(filter(None, part.values())) or "No name": part for part in parts}
+    chosen = inquiry.ask(
+        "part",
+        "The table has rows under several names. Which belong to this form?",
+        {name: name for name in named},
+    )
+    inquiry.close()
+    inquiry.note(f"Only the rows of {quoted(str(chosen))} were read.")
+    return named[str(chosen)]
 
 
 def entry_of(
@@ -128,10 +135,8 @@ def entry_of(
     visit: Visit,
     inquiry: Inquiry,
     conditions: Mapping[str, str],
-    *,
-    strict: bool,
 ) -> Entry:
-    """Faults go to `inquiry`. Only a lab's own form is refused for a missing reading."""
+    """Faults go to `inquiry`."""
     if len(rows) > MOST_ROWS:
         raise Refused(f"One form holds at most {MOST_ROWS} results; this has {len(rows)}.")
     results = [_result(position, row, layout, inquiry) for position, row in enumerate(rows)]
@@ -140,10 +145,6 @@ def entry_of(
         known = {"measured_from": days[0], "measured_to": days[-1]} | known
     if known.get("measured_to", "9") < known.get("measured_from", ""):
         inquiry.fault("The last day of measurement is before the first.")
-    for column in layout.readings:
-        for result in results if strict and column.required else ():
-            if column.key not in result.readings:
-                inquiry.fault(f"The protocol requires {quoted(column.heading)}.", result.place)
     warnings = [] if inquiry.faults else checks.on_entry(results, known, layout, visit)
     return Entry(results, known, warnings)
 

@@ -28,6 +28,14 @@ _MEANINGS = {
 }
 
 
+NEW_MEASURAND = {
+    "name": ("Measurand", 100),
+    "unit": ("Unit of the result", 30),
+    "axis": ("Quantity of the set points", 100),
+    "axis-unit": ("Unit of the set points", 30),
+}
+
+
 class UploadForm(forms.Form):
     file = forms.FileField(
         label="File with your results",
@@ -50,6 +58,19 @@ class PasteForm(forms.Form):
         strip=False,
         widget=forms.Textarea({"rows": 5, "spellcheck": "false", "wrap": "off"}),
     )
+
+
+class NewMeasurandsForm(forms.Form):
+    """What a table does not say about the measurands that it would add."""
+
+    def __init__(self, titles: Mapping[str, str], answers: Mapping[str, str], data: Any) -> None:
+        super().__init__(data, initial=dict(answers), prefix="new")
+        self.rows = []
+        for key, title in titles.items():
+            for name, (label, length) in NEW_MEASURAND.items():
+                field = forms.CharField(label=label, required=False, max_length=length)
+                self.fields[f"{name}:{key}"] = field
+            self.rows.append((title, [self[f"{name}:{key}"] for name in NEW_MEASURAND]))
 
 
 class AttachmentForm(forms.Form):

@@ -1,6 +1,6 @@
 """What the protocol asks of one report form, in the table reader's terms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -68,10 +68,17 @@ def plain_number(text: str) -> Decimal | None:
 
 
 class FormLayout:
-    def __init__(self, measurand: Measurand) -> None:
+    """`points` and `readings` stand in for those of a measurand that is not saved yet."""
+
+    def __init__(
+        self,
+        measurand: Measurand,
+        points: Sequence[SetPoint] | None = None,
+        readings: Sequence[FormColumn] | None = None,
+    ) -> None:
         self.measurand = measurand
-        self.points: list[SetPoint] = list(measurand.points.all())
-        self.readings: list[FormColumn] = list(measurand.columns.all())
+        self.points = list(measurand.points.all() if points is None else points)
+        self.readings = list(measurand.columns.all() if readings is None else readings)
         self._by_key = {point_key(str(point)): point for point in self.points}
 
     def point_at(self, text: str) -> SetPoint | None:

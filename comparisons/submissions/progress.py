@@ -25,6 +25,7 @@ class FormState:
     latest: Submission | None
     due: date | None
     run: int = 0  # Only for a lab that measures several times.
+    artefact_failed: bool = False  # Before this visit, so nothing is owed.
 
     @property
     def url(self) -> str:
@@ -44,10 +45,11 @@ class FormState:
         return f"{self.visit.participation}" + (f", run {self.run}" if self.run else "")
 
 
-def form_states(accesses: Sequence[Access]) -> list[FormState]:
+def form_states(accesses: Sequence[Access], *, own_only: bool = False) -> list[FormState]:
     """Every form that these people may see, in the order of the visits."""
     by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
     whole = [key for key, access in by_comparison.items() if access.can(Action.VIEW_RESULTS)]
+    whole = [] if own_only else whole
     own = [lab for access in by_comparison.values() for lab in access.own_lab_ids]
     visits = Visit.objects.filter(Q(participation__comparison__in=whole) | Q(participation__in=own))
     protocols = Protocol.objects.filter(comparison__in=by_comparison)

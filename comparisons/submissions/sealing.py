@@ -75,9 +75,9 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         form.entered_by,
         f"form.{done}",
         summary,
+        seals=[submission, submission.results],
         submission=submission.id,
         file_sha256=form.file.sha256,
-        entry_sha256=entry.fingerprint,
     )
     if form.way != Way.IMPORT:
         link = absolute_url("submissions:receipt", comparison.id, submission.id)

@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from comparisons.audit import record_event
 from comparisons.circulation.models import Visit
+from comparisons.circulation.selectors import measurement_hold
 from comparisons.errors import Refused
 from comparisons.files import store_file
 from comparisons.locking import writing
@@ -49,7 +50,6 @@ def preview_form(
         measurand,
         answers=answers or {},
         conditions=checked_conditions(conditions or {}),
-        on_behalf=not access.acts_for(visit.participation_id),
     )
 
 
@@ -139,7 +139,7 @@ def attach_document(
             visit=visit, measurand=measurand, kind=kind, file=file, entered_by=access.user
         )
         summary = f"{document.get_kind_display()} attached: {form_title(visit, measurand)}"
-        record_event(access.comparison, access.user, "form.attached", summary, sha256=file.sha256)
+        record_event(access.comparison, access.user, "form.attached", summary, seals=[document])
     return document
 
 
@@ -173,6 +173,8 @@ def confirm_entry(
     """The last step of the services here and in `drafts`, inside their `writing`."""
     comparison, reason = access.comparison, reason.strip()
     require_open(visit, measurand)
+    if entry.results and access.acts_for(visit.participation_id) and measurement_hold(visit):
+        raise Refused("The pilot has yet to answer the incident on this visit. Confirm after that.")
     layout = FormLayout(measurand)
     if any(layout.point_at(result.point_text) != result.point for result in entry.results):
         raise Refused("The protocol's points have just changed. Check the form again.")

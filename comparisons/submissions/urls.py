@@ -1,6 +1,6 @@
 from django.urls import path
 
-from comparisons.submissions.views import changes, drafts, forms, receipts
+from comparisons.submissions.views import changes, drafts, forms, imports, receipts
 
 app_name = "submissions"
 ROOT = "c/<uuid:comparison_id>/results/"
@@ -14,6 +14,8 @@ urlpatterns = [
     path(FORM + "grid/", drafts.grid, name="grid"),
     path(FORM + "revisions/", receipts.revisions, name="revisions"),
     path(ROOT + "drafts/<uuid:draft_id>/", drafts.draft, name="draft"),
+    path(ROOT + "import/", imports.start, name="import"),
+    path(ROOT + "import/<uuid:importdraft_id>/", imports.review, name="import-draft"),
     path(RECEIPT, receipts.receipt, name="receipt"),
     path(RECEIPT + "original", receipts.original, name="original"),
     path(ROOT + "documents/<uuid:attachment_id>", receipts.document, name="document"),

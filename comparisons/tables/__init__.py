@@ -8,7 +8,8 @@ from comparisons.tables.files import Source, load
 from comparisons.tables.headings import Column
 from comparisons.tables.numbers import point_key, read_number
 from comparisons.tables.questions import Question, Unsettled
-from comparisons.tables.results import Layout, Reading, ResultRow, read_results
+from comparisons.tables.result_rows import Layout, ResultRow
+from comparisons.tables.results import Reading, read_results
 from comparisons.tables.table import Row, Table, read_table
 from comparisons.tables.uncertainties import Uncertainty
 

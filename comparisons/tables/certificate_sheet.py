@@ -15,7 +15,7 @@ from comparisons.tables.numbers import EXACT, in_range, shifted
 from comparisons.tables.questions import Inquiry, quoted
 
 if TYPE_CHECKING:
-    from comparisons.tables.results import Layout
+    from comparisons.tables.result_rows import Layout
 
 _HEADINGS = {"expanded": "U", "k": "k", "standard": "u", "unstated": "uncertainty"}
 Columns = dict[str, list[str]]

@@ -13,6 +13,7 @@ from comparisons.tables.cells import Cell, Sheet, Stored
 Source = bytes | str | Sheet | Sequence[Sheet]
 
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DOCUMENTS = (b"%PDF", b"<?xml", b"<html", b"{\\rtf", b"\x89PNG")
 _CHILD = (
     "import sys; sys.path.insert(0, sys.argv[1]); "
     "from comparisons.tables.spreadsheets.child import main; main()"
@@ -31,7 +32,7 @@ def load(source: Source) -> list[Sheet]:
         raise limits.too_large(f"{limits.FILE_BYTES // limits.MB} MB")
     if source.startswith(_SPREADSHEETS):
         return _in_child(source)
-    if source.lstrip(b"\xef\xbb\xbf \r\n").startswith((b"%PDF", b"<?xml", b"<html", b"{\\rtf")):
+    if source.lstrip(b"\xef\xbb\xbf \r\n").startswith(_DOCUMENTS):
         raise Refused(delimited.NOT_A_TABLE)
     return [delimited.read_bytes(source)]
 

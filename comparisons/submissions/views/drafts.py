@@ -98,7 +98,7 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
     layout, table = FormLayout(draft.measurand), Table()
     entry, refusal = None, None
     try:
-        entry = drafts.read_draft(access, draft, table)
+        entry = drafts.read_draft(draft, table)
     except Refused as refused:
         refusal = refused
     step = settle(
@@ -125,7 +125,7 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
         if confirm.is_valid():
             with refusals_on(confirm):
                 return to_outcome(access, _confirm(access, draft, entry, confirm.cleaned_data))
-            entry = drafts.read_draft(access, drafts.draft_of(access, draft.id))
+            entry = drafts.read_draft(drafts.draft_of(access, draft.id))
         if confirm.is_bound:  # The next click confirms what this page shows.
             confirm.data = {**request.POST.dict(), "fingerprint": entry.fingerprint}
         context |= {"confirm": confirm, "read": as_read(entry, layout)}
@@ -139,7 +139,7 @@ def _confirm(access: Access, draft: Draft, entry: Entry, typed: dict[str, Any]) 
     changed = any(text != entry.conditions.get(key, "") for key, text in conditions.items())
     if changed and fingerprint == entry.fingerprint:
         draft = drafts.set_conditions(access, draft_id=draft.id, conditions=conditions)
-        checked = drafts.read_draft(access, draft)
+        checked = drafts.read_draft(draft)
         if new := [each["text"] for each in checked.warnings if each not in entry.warnings]:
             raise Refused(*new, "Correct that, or confirm again if it is right.")
         if checked.frozen()["results"] == entry.frozen()["results"]:

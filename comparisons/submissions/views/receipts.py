@@ -47,7 +47,11 @@ def revisions(
 @comparison_view(Action.VIEW_FORMS)
 def original(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = visible_submission(access, submission_id)
-    return attachment(submission.file.name, read_file(submission.file))
+    file = submission.file
+    if "whole" in request.GET and submission.imported_from:
+        access.require(Action.VIEW_RESULTS)
+        file = submission.imported_from
+    return attachment(file.name, read_file(file))
 
 
 @comparison_view(Action.VIEW_FORMS)

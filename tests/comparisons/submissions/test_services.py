@@ -101,7 +101,7 @@ def test_a_draft_seals_only_what_was_shown_and_only_once(world):
     access = world.access("Alpha")
     draft = drafts.start_draft(access, **ids(world), content="point\tvalue\tU\n1\t1.0020\t0.006")
     drafts.set_answers(access, draft_id=draft.id, answers={"k": "2"})
-    shown = drafts.read_draft(access, drafts.draft_of(access, draft.id)).fingerprint
+    shown = drafts.read_draft(drafts.draft_of(access, draft.id)).fingerprint
     drafts.set_answers(access, draft_id=draft.id, answers={"k": "3"})
     with pytest.raises(Refused, match="changed since"):
         drafts.confirm_draft(access, draft_id=draft.id, fingerprint=shown)
@@ -171,7 +171,7 @@ def test_the_grid_reads_back_for_any_shape_of_measurand(world, points, fields, r
     access = world.access("Alpha")
     row = {"value": "-0.50", "uncertainty": "0.20", "k": "2" * kind.startswith("U")} | row
     draft = drafts.save_grid(access, **ids(world), uncertainty=kind, rows=[row])
-    (result,) = drafts.read_draft(access, draft).results
+    (result,) = drafts.read_draft(draft).results
     assert (result.value, result.uncertainty, result.k) == (row["value"], "0.20", row["k"])
     assert result.is_relative == kind.endswith("percent")
     assert result.point == world.measurand.points.get()

@@ -34,8 +34,10 @@ def problems(text, layout=None):
     [
         "lab;point;value;U;k\rPTB;0,5;1,0200;0,0136;2\r计量院;0,50;−0,998;0,010;2",
         'sep=,\nlab,point,value,U,k\nPTB,"0,5","1,0200","0,0136",2\n计量院,"0,5","-0,998","0,010",2',
-        "Results, first loop\nLaboratory:\tall\n\n Lab \tSet point\tResult\tU (k=2)\n\t[m/s]\t-\t-\n"
-        "PTB\t0.5\t1.0200\t0.0136\n\nNIST\t0.5\tn/a\t–\n计量院\t0.5 m/s\t-0.998\t0.010\n\nNote: final",
+        "Results, first loop\nLaboratory:\tall\n\n Lab \tSet point\tResult\tU (k=2)\n"
+        "\t[m/s]\t-\t-\n"
+        "PTB\t0.5\t1.0200\t0.0136\n\nNIST\t0.5\tn/a\t–\n计量院\t0.5 m/s\t-0.998\t0.010\n"
+        "\nNote: final",
         "Expanded uncertainty,Coverage factor,VALUE,Point / m s-1,Institute\n"
         "0.0136,2,1.0200,0.5,PTB\n0.010,2,-0.998,0.5,计量院\n",
         "| lab | point | value | U | k |\n|---|---|---|---|---|\n"

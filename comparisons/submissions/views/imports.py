@@ -1,0 +1,103 @@
+"""The pilot's import of several labs' results from one table."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest
+from django.http.response import HttpResponseBase
+from django.shortcuts import redirect, render
+
+from comparisons.errors import Hidden, Refused
+from comparisons.files import read_file
+from comparisons.policy import Access, Action
+from comparisons.submissions import imports
+from comparisons.submissions.display import cells_of, point_heading, used_headings
+from comparisons.submissions.forms import NewMeasurandsForm, PasteForm, UploadForm
+from comparisons.submissions.import_plan import PlannedMeasurand, Planner
+from comparisons.submissions.models import ImportDraft
+from comparisons.submissions.views.frame import pressed
+from comparisons.submissions.views.questions import settle
+from comparisons.tables import Table
+from comparisons.tables.questions import Answers
+from comparisons.tables.results import result_columns
+from comparisons.web import comparison_view, refusals_on
+
+
+@comparison_view(Action.ENTER_ON_BEHALF)
+def start(request: HttpRequest, access: Access) -> HttpResponseBase:
+    def keep(name: str, content: bytes) -> HttpResponseBase:
+        draft = imports.start_import(access, name=name, content=content)
+        return redirect("submissions:import-draft", access.comparison.id, draft.id)
+
+    upload = UploadForm(data := pressed(request, "upload"), data and request.FILES)
+    upload.fields["file"].label = "File with the table"
+    upload.fields["file"].help_text = "xlsx, xls, ods, CSV or TSV."
+    if upload.is_valid():
+        with refusals_on(upload):
+            return keep(upload.cleaned_data["file"].name, upload.cleaned_data["file"].read())
+    paste = PasteForm(pressed(request, "paste"))
+    if paste.is_valid():
+        with refusals_on(paste):
+            return keep("pasted.txt", paste.cleaned_data["text"].encode())
+    return render(request, "submissions/import.html", {"upload": upload, "paste": paste})
+
+
+@comparison_view(Action.ENTER_ON_BEHALF)
+def review(request: HttpRequest, access: Access, importdraft_id: UUID) -> HttpResponseBase:
+    try:
+        return _review(request, access, imports.import_of(access, importdraft_id))
+    except Hidden:
+        if pressed(request, "confirm"):  # The first of two clicks has imported it.
+            return redirect("submissions:index", access.comparison.id)
+        raise
+
+
+def _review(request: HttpRequest, access: Access, draft: ImportDraft) -> HttpResponseBase:
+    def save(answers: Answers) -> None:
+        imports.set_import_answers(access, draft_id=draft.id, answers=answers)
+
+    planner, table = Planner(access.comparison, draft.answers), Table()
+    plan, refusal = None, None
+    try:
+        plan = planner.plan(read_file(draft.file), table)
+    except Refused as refused:
+        refusal = refused
+    context = settle(
+        request, refusal, table, result_columns(planner.any_layout), draft.answers, save
+    )
+    if context is None:
+        return redirect(request.path)
+    if plan:
+        new = {m.key: m.layout.measurand.artefact.name for m in plan.measurands if m.is_new}
+        names = NewMeasurandsForm(new, draft.answers, pressed(request, "confirm"))
+        if names.is_valid():
+            renamed = {k: v for k, v in names.cleaned_data.items() if v != draft.answers.get(k, "")}
+            if renamed:  # A unit can change how the numbers are read.
+                save(draft.answers | renamed)
+                messages.info(request, "The table was read again. Check it, then import it.")
+                return redirect(request.path)
+            with refusals_on(names):
+                sealed = imports.confirm_import(
+                    access, draft_id=draft.id, fingerprint=request.POST.get("fingerprint", "")
+                )
+                messages.success(request, f"Imported: {len(sealed)} forms. Next, evaluate them.")
+                return redirect("submissions:index", access.comparison.id)
+        context |= {"plan": plan, "names": names, "tables": list(map(_shown, plan.measurands))}
+    return render(request, "submissions/import_draft.html", context | {"draft": draft})
+
+
+def _shown(planned: PlannedMeasurand) -> dict[str, Any]:
+    names = [
+        f"{form.lab}, visit {form.run}" if form.run > 1 else form.lab for form in planned.forms
+    ]
+    entries = list(zip(names, (form.entry for form in planned.forms), strict=True))
+    rows = [(lab, r, cells_of(r, planned.layout)) for lab, entry in entries for r in entry.results]
+    headings = used_headings([cells for _, _, cells in rows])
+    return {
+        "planned": planned,
+        "point_heading": point_heading(planned.layout),
+        "headings": headings,
+        "rows": [(lab, r, [cells.get(h, "") for h in headings]) for lab, r, cells in rows],
+        "warnings": [(lab, each["text"]) for lab, entry in entries for each in entry.warnings],
+    }

@@ -1,0 +1,178 @@
+"""From the cells of each row to a result with its unit, sign and uncertainty."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
+from decimal import Decimal
+
+from comparisons.tables import units
+from comparisons.tables.headings import Column, squeezed
+from comparisons.tables.names import (
+    NAMES,
+)
+from comparisons.tables.numbers import negated, point_key
+from comparisons.tables.questions import Inquiry, quoted
+from comparisons.tables.result_columns import UNCERTAINTIES
+from comparisons.tables.table import Row, Table, converted
+from comparisons.tables.uncertainties import Uncertainties, Uncertainty
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the caller knows about the table. The defaults suit `pilotlab evaluate`."""
+
+    needs_lab: bool = True
+    needs_point: bool = False
+    assume_k: str = "2"  # "" asks for a missing k
+    unit: str = ""  # of the result: "" if unknown, "1" if it has none
+    point_unit: str = ""
+    value_names: tuple[str, ...] = ()  # the measurand's name and symbol
+    point_names: tuple[str, ...] = ()
+    point_loose_names: tuple[str, ...] = ()
+    axes: tuple[Column, ...] = ()  # where a point has several coordinates, a column for each
+    extras: tuple[Column, ...] = ()  # the protocol's own columns
+    details: tuple[Column, ...] = ()  # labelled cells around the table
+    difference: str = ""  # the measurand's formula, if labs could take its sign either way
+    derive: Callable[[Mapping[str, str]], Decimal | None] | None = None  # from the extras
+    # The set point that a reference reading belongs to, for a table that names no points.
+    locate: Callable[[str], str] | None = None
+    only: Mapping[str, str] = field(default_factory=dict)  # the rows with these names, by key
+
+
+@dataclass(frozen=True, slots=True)
+class ResultRow:
+    """Numbers are decimal text. Equal labs, artefacts and points are spelled alike."""
+
+    place: str
+    value: str
+    uncertainty: Uncertainty
+    lab: str = ""
+    artefact: str = ""
+    measurand: str = ""
+    point: str = ""
+    repeat: str = ""
+    unit: str = ""
+    dof: str = ""  # "" is infinite
+    u_ts: Uncertainty | None = None
+    u_base: Uncertainty | None = None
+    include: bool = True
+    traceable_to: str = ""
+    date: "date | None" = None
+    extras: Mapping[str, str] = field(default_factory=dict)
+
+
+def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow]:
+    uncertainties = Uncertainties(table, inquiry, layout.assume_k)
+    unit_at = _units(table.rows, layout, inquiry)
+    reverse = _reverse_sign(table, layout, inquiry)
+    needed = ["lab"] * layout.needs_lab + ["point"] * layout.needs_point
+    seen: dict[tuple[str, ...], dict[str, Row]] = {}
+    results = []
+    for row in table.rows:
+        if not row["value"]:
+            if "value" in row.bad:
+                continue
+            if any(row[key] for key in UNCERTAINTIES):
+                inquiry.fault("There is an uncertainty but no result.", row.place("value"))
+            elif not row.bad:
+                name = " at ".join(filter(None, (row["lab"], row["point"])))
+                inquiry.note(f"No result in {row.place()}" + (f" ({name})." if name else "."))
+            continue
+        for key in needed:
+            if not row[key] and key not in row.bad:
+                inquiry.fault(f"The {key} is missing.", row.place(key))
+        if not {*row.bad} & {*NAMES}:
+            _check_once(row, seen.setdefault(tuple(row[key] for key in NAMES), {}), inquiry)
+        unit = unit_at.get(_point_of(row), "")
+        value = converted(row, "value", unit, inquiry)
+        if uncertainty := uncertainties.of(row, unit):
+            results.append(
+                ResultRow(
+                    place=row.place(),
+                    value=negated(value) if reverse else value,
+                    uncertainty=uncertainty,
+                    lab=row["lab"],
+                    artefact=row["artefact"],
+                    measurand=row["measurand"],
+                    point=row["point"],
+                    repeat=row["repeat"],
+                    unit=unit,
+                    dof="" if row["dof"] == "inf" else row["dof"],
+                    u_ts=uncertainties.component(row, "u_ts", unit),
+                    u_base=uncertainties.component(row, "u_base", unit),
+                    include=row["include"] != "no" and row["exclude"] != "yes",
+                    traceable_to=row["traceable_to"],
+                    date=date.fromisoformat(row["date"]) if row["date"] else None,
+                    extras=_extras(row, layout),
+                )
+            )
+    return results
+
+
+def _extras(row: Row, layout: Layout) -> dict[str, str]:
+    return {extra.key: row[extra.key] for extra in layout.extras if row[extra.key]}
+
+
+def _point_of(row: Row) -> tuple[str, str, str]:
+    return row["artefact"], row["measurand"], row["point"]
+
+
+def _units(rows: list[Row], layout: Layout, inquiry: Inquiry) -> dict[tuple[str, str, str], str]:
+    """The unit of the results at each point: the protocol's, or else the first one stated."""
+    stated: dict[tuple[str, str, str], dict[str, None]] = {}
+    valued = [row for row in rows if row["value"]]
+    for row in valued:
+        if row["unit"] and not row.unit("value"):
+            row.cells["value"] = replace(row.cells["value"], unit=units.spelled(row["unit"]))
+        if unit := row.unit("value"):
+            stated.setdefault(_point_of(row), {})[unit] = None
+    for row in valued:
+        others = list(stated.get(_point_of(row), ()))
+        if not row.unit("value") and (others[1:] or any(map(units.is_ratio, others))):
+            message = f"Other results at this point are in {others[0]}. Give this one its unit too."
+            inquiry.fault(message, row.place("value"))
+    return {p: layout.unit or next(iter(stated.get(p, ())), "") for p in map(_point_of, valued)}
+
+
+def _check_once(row: Row, repeats: dict[str, Row], inquiry: Inquiry) -> None:
+    repeat = point_key(row["repeat"]) if row["repeat"] else ""
+    earlier = repeats.get(repeat) or repeats.get("")
+    if not repeat:
+        earlier = next(iter(repeats.values()), None)
+    if earlier:
+        whose = f" of {row['lab']}" if row["lab"] else ""
+        where = f" at point {row['point']}" if row["point"] else ""
+        inquiry.fault(
+            f"Duplicate: {earlier.place()} already has the result{whose}{where}. Remove one, "
+            "or give each its own number in a column “repeat”.",
+            row.place("point" if row["point"] else "lab" if row["lab"] else "value"),
+        )
+    repeats.setdefault(repeat, row)
+
+
+def _reverse_sign(table: Table, layout: Layout, inquiry: Inquiry) -> bool:
+    """An error and a correction differ by sign, and labs use the words either way."""
+    if not layout.difference or "value" not in table.headings:
+        return False
+    title = table.headings["value"]
+    products = [
+        derived * Decimal(row["value"])
+        for row in table.rows
+        if row["value"] and layout.derive and (derived := layout.derive(_extras(row, layout)))
+    ]
+    agree, oppose = sum(p > 0 for p in products), sum(p < 0 for p in products)
+    own = {squeezed(name) for name in ("value", "result", *layout.value_names)}
+    if oppose > agree:
+        doubt = f"The sign under {quoted(title.text)} is opposite to that from your readings."
+    elif agree or {squeezed(title.name), squeezed(title.text.split("(")[0])} & own:
+        return False
+    else:
+        doubt = f"{quoted(title.text)} does not say which way the difference is taken."
+    answer = inquiry.ask(
+        "sign",
+        f"{doubt} The protocol asks for {layout.difference}. Is that what the column holds?",
+        {"same": "Yes: keep the signs", "reverse": "No, the opposite: reverse every sign"},
+    )
+    if answer == "reverse":
+        inquiry.note(f"The sign of every result under {quoted(title.text)} was reversed.")
+    return answer == "reverse"
