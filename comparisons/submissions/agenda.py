@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from django.db.models import Exists, OuterRef
@@ -11,11 +12,25 @@ from comparisons.submissions.progress import form_states
 
 @agenda_source
 def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
-    """Only for visits with no dates: the schedule gives the deadlines of the others."""
-    for form in form_states([a for a in accesses if a.own_lab_ids], own_only=True):
-        if not (form.latest or form.visit.planned_end or form.visit.shipped_on or form.run > 1):
+    overdue = defaultdict(list)
+    for form in form_states(accesses):
+        comparison_id, visit = form.access.comparison.id, form.visit
+        undated = not visit.planned_start and form.run < 2
+        if form.is_owed and form.is_own and (visit.received_on or visit.shipped_on or undated):
+            urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
             text = f"Report your results for {form.measurand}"
-            yield Item(form.access.comparison.id, text, form.url)
+            yield Item(comparison_id, text, form.url, urgency, form.due)
+        elif form.is_overdue:
+            overdue[comparison_id].append(form)
+    for comparison_id, forms in overdue.items():
+        yield Item(
+            comparison_id,
+            "A report form is overdue" if len(forms) == 1 else f"{len(forms)} forms are overdue",
+            reverse("submissions:index", args=[comparison_id]),
+            Urgency.ALERT,
+            min(form.due for form in forms if form.due),
+            ", ".join(dict.fromkeys(form.lab for form in forms)),
+        )
 
 
 @agenda_source

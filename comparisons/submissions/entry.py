@@ -15,7 +15,7 @@ from comparisons.protocol.models import Measurand
 from comparisons.submissions import checks
 from comparisons.submissions.layout import AMBIENT, CONDITIONS, INSTRUCTIONS, FormLayout, form_title
 from comparisons.submissions.models import Result
-from comparisons.tables import ResultRow, Source, Table, load, read_number, read_results
+from comparisons.tables import ResultRow, Source, Table, load, point_key, read_number, read_results
 from comparisons.tables.certificate_sheet import certificate_sheet
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.results import read_parts
@@ -92,12 +92,14 @@ def read_entry(
     )
     details = dict(reading.details)
     title, stated = form_title(visit, measurand), details.pop("form_for", "")
-    if stated and stated.split() != title.split():
+    if stated.split() == title.split() or not stated:
+        stated = _foreign_name(reading.rows, visit, measurand)
+    if stated:
         inquiry.ask(
             "form",
-            f"This workbook was made for {quoted(stated)}, but this form is {quoted(title)}. "
-            "If it is the wrong file, upload the right one below.",
-            {"right": "It is the right file: its numbers belong to this form"},
+            f"This table was made for {quoted(stated)}, but this form is {quoted(title)}. "
+            "If it is the wrong one, send the right one instead.",
+            {"right": "It is the right table: its numbers belong to this form"},
         )
     rows = reading.rows
     for name in ("u_ts", "traceable_to"):
@@ -112,6 +114,18 @@ def read_entry(
     return entry
 
 
+def _foreign_name(rows: list[ResultRow], visit: Visit, measurand: Measurand) -> str:
+    """Another lab or artefact of the comparison, if the rows name one."""
+    comparison = measurand.artefact.comparison
+    labs = comparison.participations.exclude(id=visit.participation_id)
+    others = [
+        *labs.values_list("laboratory__acronym", flat=True),
+        *comparison.artefacts.exclude(id=measurand.artefact_id).values_list("name", flat=True),
+    ]
+    named = {name.casefold() for row in rows for name in (row.lab, row.artefact)}
+    return next((name for name in others if name.casefold() in named), "")
+
+
 def _own_part(source: Source, layout: FormLayout, inquiry: Inquiry, table: Table) -> dict[str, str]:
     """A lab may keep all its artefacts in one table."""
     keys = ("lab", "artefact", "measurand")
@@ -122,9 +136,11 @@ def _own_part(source: Source, layout: FormLayout, inquiry: Inquiry, table: Table
     chosen = inquiry.ask(
         "part",
         "The table has rows under several names. Which belong to this form?",
-        {name: name for name in named},
+        {name: name for name in named} | {"*": "All of them"},
     )
     inquiry.close()
+    if chosen == "*":
+        return {}
     inquiry.note(f"Only the rows of {quoted(str(chosen))} were read.")
     return named[str(chosen)]
 
@@ -140,6 +156,11 @@ def entry_of(
     if len(rows) > MOST_ROWS:
         raise Refused(f"One form holds at most {MOST_ROWS} results; this has {len(rows)}.")
     results = [_result(position, row, layout, inquiry) for position, row in enumerate(rows)]
+    seen: dict[tuple[str, int | None], Result] = {}
+    for result in results if not inquiry.faults else ():
+        first = seen.setdefault((point_key(result.point_text), result.repeat), result)
+        if first is not result:
+            inquiry.fault(f"Duplicate: {first.place} already has this point.", result.place)
     known = {key: text for key, text in conditions.items() if text}
     if days := sorted(row.date.isoformat() for row in rows if row.date):
         known = {"measured_from": days[0], "measured_to": days[-1]} | known

@@ -222,8 +222,6 @@ class Planner:
         self, target: PlannedMeasurand, name: str, run: int, rows: list[ResultRow]
     ) -> None:
         lab, measurand = self.labs.get(name.casefold()), target.layout.measurand
-        if len({(point_key(row.point), row.repeat) for row in rows}) < len(rows):
-            self.inquiry.fault(f"{name} has two results at one point.", rows[-1].place)
         visits = visits_for(lab, measurand.artefact) if lab else []
         visit = visits[run - 1] if run <= len(visits) else None
         if lab and lab.withdrawn_on:

@@ -1,7 +1,7 @@
 """Where each form stands, for the overview and the agenda, in a fixed number of queries."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
@@ -10,7 +10,7 @@ from django.db.models import Count, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.circulation.models import Visit
+from comparisons.circulation.models import Event, Incident, Visit
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, Protocol
 from comparisons.submissions.models import Submission
@@ -25,7 +25,7 @@ class FormState:
     latest: Submission | None
     due: date | None
     run: int = 0  # Only for a lab that measures several times.
-    artefact_failed: bool = False  # Before this visit, so nothing is owed.
+    excuse: str = ""  # Why no form is owed.
 
     @property
     def url(self) -> str:
@@ -37,19 +37,22 @@ class FormState:
         return self.access.acts_for(self.visit.participation_id)
 
     @property
+    def is_owed(self) -> bool:
+        return not self.latest and not self.excuse
+
+    @property
     def is_overdue(self) -> bool:
-        return not self.latest and self.due is not None and self.due < timezone.localdate()
+        return self.is_owed and self.due is not None and self.due < timezone.localdate()
 
     @property
     def lab(self) -> str:
         return f"{self.visit.participation}" + (f", run {self.run}" if self.run else "")
 
 
-def form_states(accesses: Sequence[Access], *, own_only: bool = False) -> list[FormState]:
+def form_states(accesses: Sequence[Access]) -> list[FormState]:
     """Every form that these people may see, in the order of the visits."""
     by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
     whole = [key for key, access in by_comparison.items() if access.can(Action.VIEW_RESULTS)]
-    whole = [] if own_only else whole
     own = [lab for access in by_comparison.values() for lab in access.own_lab_ids]
     visits = Visit.objects.filter(Q(participation__comparison__in=whole) | Q(participation__in=own))
     protocols = Protocol.objects.filter(comparison__in=by_comparison)
@@ -83,4 +86,22 @@ def form_states(accesses: Sequence[Access], *, own_only: bool = False) -> list[F
     for state in states:
         if runs[state.visit.participation_id, state.measurand.id] < 2:
             state.run = 0
+    _excuse(states, by_comparison)
     return states
+
+
+def _excuse(states: list[FormState], comparison_ids: Collection[UUID]) -> None:
+    failures = Event.objects.filter(
+        comparison__in=comparison_ids, kind=Event.Kind.FAILURE, retracted=False
+    )
+    failed_on = dict(failures.order_by("-started_on").values_list("artefact", "started_on"))
+    answered = Incident.objects.filter(
+        visit__participation__comparison__in=comparison_ids, answered_at__isnull=False
+    )
+    may_measure = dict(answered.order_by("answered_at").values_list("visit", "may_measure"))
+    for state in states:
+        failure, visit = failed_on.get(state.measurand.artefact_id), state.visit
+        if failure and failure <= (visit.received_on or visit.planned_start or date.max):
+            state.excuse = "Artefact failed"
+        elif not may_measure.get(visit.id, True):
+            state.excuse = "Not to be measured"

@@ -1,7 +1,6 @@
 """The overview of forms, and the page from which one is reported."""
 
 from collections import defaultdict
-from datetime import date
 from uuid import UUID
 
 from django.contrib import messages
@@ -9,7 +8,6 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
-from comparisons.circulation.selectors import failures_of
 from comparisons.files import attachment
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
@@ -27,11 +25,7 @@ from comparisons.web import comparison_view, refusals_on
 @comparison_view(Action.VIEW_FORMS)
 def index(request: HttpRequest, access: Access) -> HttpResponseBase:
     by_measurand = defaultdict(list)
-    failures = failures_of(access.comparison)
     for state in form_states([access]):
-        if failure := failures.get(state.measurand.artefact_id):
-            arrival = state.visit.received_on or state.visit.planned_start or date.max
-            state.artefact_failed = failure.started_on <= arrival
         by_measurand[state.measurand].append(state)
     groups = [
         (measurand, states, sum(bool(s.latest and not s.latest.is_withdrawal) for s in states))

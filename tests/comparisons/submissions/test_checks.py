@@ -1,14 +1,11 @@
 import csv
 from datetime import date
-from pathlib import Path
 
 import pytest
 
 from comparisons.submissions.display import repeats_of
 from comparisons.submissions.services import preview_form
 from tests.world import World
-
-CERTIFICATES = Path(__file__).parents[1] / "certificates"
 
 
 def read(world, text, **more):
@@ -88,7 +85,8 @@ def test_the_published_comparison_warns_of_its_known_cases(db, shared):
     for part in {f"{r['lab']}, {r['artefact']}" for r in csv.DictReader(text.splitlines())}:
         for check, _ in found(read(world, text, answers={"part": part})):
             warned.setdefault(check, set()).add(part)
-    assert warned["formula"] == {"CETIAT, ultrasonic", "NIM, ultrasonic"}
+    # CMS states 0.9989 at 5 m/s, where 4.8904 / 4.893 = 0.9995 ± 0.0001 from rounding.
+    assert warned["formula"] == {"CETIAT, ultrasonic", "NIM, ultrasonic", "CMS, lda"}
     assert warned["point"] == {"INRIM, ultrasonic"}
     assert {"VSL, ultrasonic", "VSL, lda"} <= warned["tolerance"]
     assert "uncertainty" not in warned

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 from django.utils import timezone
 
+from comparisons.circulation.services.incidents import report_incident
 from comparisons.errors import Hidden, Refused
 from comparisons.files import read_file
 from comparisons.models import Mail, StoredFile
@@ -251,3 +252,21 @@ def test_a_lab_that_is_asked_for_consent_sees_no_numbers(world, change, kind):
     assert ".0031" in own
     assert ".0031" not in other
     assert ("Alpha" in other, "Wrong correction" in other) == (kind == "key",) * 2
+
+
+def test_a_table_with_several_artefacts_or_another_labs_name_is_asked_about(world):
+    text = "lab,artefact,point,value,u\nBeta,Pitot,1,0.99,0.01\nBeta,Vane,1,2.5 %,0.2 %"
+    with pytest.raises(Unsettled, match="Which belong to this form"):
+        submit(world, text)
+    with pytest.raises(Refused, match="Duplicate"):
+        submit(world, text.replace(" %", ""), answers={"part": "*", "form": "right"})
+    with pytest.raises(Unsettled, match="made for “Beta”"):
+        submit(world, text, answers={"part": "Beta, Pitot"})
+    sealed = submit(world, text, answers={"part": "Beta, Pitot", "form": "right"})
+    assert numbers(sealed) == [("1", "0.99", "0.01", "")]
+
+
+def test_an_unanswered_incident_holds_the_form(world):
+    report_incident(world.access("Alpha"), visit_id=world.visits["Alpha"].id, description="Bent")
+    with pytest.raises(Refused, match="incident"):
+        submit(world)

@@ -1,0 +1,110 @@
+from datetime import timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+from django.utils import timezone
+
+from comparisons.submissions.agenda import forms_to_report
+from comparisons.submissions.models import Attachment, Draft, Submission
+
+
+def form_url(world, name="form", lab="Alpha"):
+    return world.url(f"submissions:{name}", world.visits[lab].id, world.measurand.id)
+
+
+def paste(world, text):
+    client = world.client("Alpha")
+    return client, client.post(form_url(world), {"do": "paste", "text": text}).url
+
+
+def confirm(client, url, page=None, **typed):
+    fingerprint = (page or client.get(url)).context["confirm"]["fingerprint"].value()
+    return client.post(url, {"do": "confirm", "fingerprint": fingerprint, **typed})
+
+
+def test_unknown_headings_can_be_mapped(world):
+    client, url = paste(world, "Pkt\tFaktor\tUnsich.\tRest\n5\t1,0020\t0,35\t2")
+    assert "confirm" not in client.get(url).context
+    columns = {"A": "point", "B": "value", "C": "U_percent", "D": "k"}
+    client.post(url, {"do": "map"} | {f"column-{at}": key for at, key in columns.items()})
+    confirm(client, url)
+    result = Submission.objects.get().results.get()
+    assert (result.value, result.uncertainty, result.k) == ("1.0020", "0.35", "2")
+    assert result.is_relative
+
+
+def test_a_double_click_seals_once(world):
+    client, url = paste(world, "point,value,u\n1,1.0,0.1")
+    page = client.get(url)
+    receipts = {confirm(client, url, page).url for _ in range(2)}
+    assert receipts == {world.url("submissions:receipt", Submission.objects.get().id)}
+
+
+def test_typed_conditions_are_checked_before_they_are_sealed(world):
+    world.protocol.temperature_max = "25"
+    world.protocol.save()
+    client, url = paste(world, "point,value,u\n1,1.0,0.1")
+    assert "is not a number" in confirm(client, url, temperature_before="warm").text
+    warned = confirm(client, url, temperature_before="31,5")
+    assert "above the limit of 25" in warned.text
+    assert not Submission.objects.exists()
+    confirm(client, url, warned, temperature_before="31,5")
+    sealed = Submission.objects.get()
+    assert sealed.ambient == {"temperature_before": "31.5"}
+    assert [warning["check"] for warning in sealed.warnings] == ["ambient"]
+
+
+def test_users_text_stays_text(world):
+    client, url = paste(world, "point,value,u,<b>x</b>\n<b>y</b>,1.0,0.1,3")
+    pages = [client.get(url).text, client.get(confirm(client, url).url).text]
+    client, url = paste(world, 'point;value;<b>u</b> (k=2)\n1;"1,002";1')
+    client.post(url, {"do": "map", "column-A": "point", "column-B": "value", "column-C": "u"})
+    pages.append(client.get(url).text)
+    assert all("&lt;b&gt;" in page and "<b>" not in page for page in pages)
+
+
+@pytest.mark.parametrize("who", ["Beta", "analyst", "reviewer", "outsider"])
+def test_nothing_of_a_lab_is_open_to_others(world, who):
+    sealed = world.seal("Alpha", {"1": ("1.0047", "0.01")})
+    client, draft = paste(world, "point,value,u\n1,1.0047,0.1")
+    file = SimpleUploadedFile("certificate.pdf", b"%PDF 1.0047")
+    client.post(form_url(world), {"do": "attach", "a-kind": "certificate", "a-file": file})
+    urls = [
+        draft,
+        *(form_url(world, name) for name in ("form", "workbook", "grid", "revisions")),
+        *(world.url(f"submissions:{name}", sealed.id) for name in ("receipt", "original")),
+        world.url("submissions:document", Attachment.objects.get().id),
+    ]
+    other = world.client(who)
+    assert {client.get(url).status_code for url in urls} == {200}
+    assert {other.get(url).status_code for url in urls} == {404}
+    assert "Alpha" not in other.get(world.url("submissions:index")).text
+    assert other.post(draft, {"do": "discard"}).status_code == 404
+    assert Draft.objects.exists()
+
+
+def test_the_overview_needs_no_more_queries_for_more_labs(world):
+    def queries():
+        with CaptureQueriesContext(connection) as captured:
+            assert client.get(world.url("submissions:index")).status_code == 200
+        return len(captured)
+
+    client = world.client("pilot")
+    world.seal("Alpha", {"1": ("1", "0.1")})
+    queries()
+    few = queries()
+    for name in "DEFG":
+        world.add_lab(name)
+        world.seal(name, {"1": ("1", "0.1")})
+    assert queries() == few
+
+
+def test_an_overdue_form_is_on_both_agendas(world):
+    world.visits["Beta"].shipped_on = timezone.localdate() - timedelta(29)
+    world.visits["Beta"].save()
+    (own,), (pilots,) = (list(forms_to_report([world.access(who)])) for who in ("Beta", "pilot"))
+    assert (own.is_overdue, own.url, pilots.detail) == (True, form_url(world, lab="Beta"), "Beta")
+    world.seal("Beta", {"1": ("1", "0.1")})
+    assert not list(forms_to_report([world.access("pilot")]))
