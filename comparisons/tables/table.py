@@ -255,8 +255,8 @@ def read_block(
     one_of: Sequence[str] = (),
 ) -> list[Row]:
     """Adds the block's rows to `table`. One of the columns `one_of` must be there."""
-    chosen = _assign(block, columns, inquiry, one_of)
     table.choices |= _choices(block)
+    chosen = _assign(block, columns, inquiry, one_of)
     used = [(column, chosen[column.key]) for column in columns if column.key in chosen]
     headings = {
         key: block.headings[n]
