@@ -18,6 +18,7 @@ from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.results import read_parts, read_results
 
 MOST_PARTS = 60
+_LONGEST_ACRONYM = 40
 _VISIT = Column("visit", "text", "Visit number", names=("visit no",))
 _READINGS = (
     Column("reference", label="Reference value"),
@@ -222,6 +223,9 @@ class Planner:
         self, target: PlannedMeasurand, name: str, run: int, rows: list[ResultRow]
     ) -> None:
         lab, measurand = self.labs.get(name.casefold()), target.layout.measurand
+        if not lab and len(name) > _LONGEST_ACRONYM:
+            message = f"The lab cannot be added: its short name is over {_LONGEST_ACRONYM} letters."
+            self.inquiry.fault(message, rows[0].place)
         visits = visits_for(lab, measurand.artefact) if lab else []
         visit = visits[run - 1] if run <= len(visits) else None
         if lab and lab.withdrawn_on:
