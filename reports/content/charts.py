@@ -208,6 +208,10 @@ def _overview(
         layers = (*behind(view.places), *_by_lab(view, view.places[0], measure))
         return sheets([Panel(layers, _lab_axis(view), Axis(origin=str(origin)))], "", y_label, 1)
     everyone = list(view.labels)
+    marks = (measure(outcome, row) for _, outcome, row in view.rows())
+    ends = [end for mark in marks if mark for end in mark[1:3]]
+    # Panels that share out the labs have one scale; those that share out the points need not.
+    span = (min(ends), max(ends)) if ends and len(view.places) <= _MOST_POINTS else ()
     panels = []
     for title, members in (groups or {"": view.labs}).items():
         for labs in chunks(members, STYLES):
@@ -215,10 +219,11 @@ def _overview(
                 drawn = list(behind(places))
                 for position, lab in enumerate(labs):
                     shift = (position - (len(labs) - 1) / 2) * min(0.86 / len(labs), 0.2)
-                    marks = enumerate(_marks(places, lab, measure))
+                    own = enumerate(_marks(places, lab, measure))
                     style = everyone.index(lab) if len(everyone) <= STYLES else position
-                    drawn += markers(((i + shift, m) for i, m in marks), style, view.labels[lab])
-                across, up = _point_axis(view, places, divided=True), Axis(origin=str(origin))
+                    drawn += markers(((i + shift, m) for i, m in own), style, view.labels[lab])
+                across = _point_axis(view, places, divided=True)
+                up = Axis(origin=str(origin), include=span)
                 panels.append(Panel(tuple(drawn), across, up, title, own_legend=True))
     height = 150 if len(panels) == 1 else 105
     return [

@@ -7,7 +7,7 @@ from reports.content.cells import listed
 from reports.content.formulas import formula
 from reports.content.views import SeriesView
 from reports.document.model import Block, Equation, Paragraph
-from reports.document.text import Inline, Text, rich
+from reports.document.text import Inline, Span, Text, inlines, rich
 
 Formula = Callable[[str], Equation]
 
@@ -19,17 +19,34 @@ def say(template: str, **values: Text | Inline) -> Paragraph:
 def described(
     views: Sequence[SeriesView], describe: Callable[[SeriesView], Iterator[Block]]
 ) -> list[Block]:
-    """Each distinct description once, under the names of the series that it holds for."""
-    groups: list[tuple[list[Block], list[str]]] = []
+    """One description for all series. A step that holds only for some names them."""
+    steps: list[tuple[Block, ...]] = []
+    titles: dict[tuple[Block, ...], list[str]] = {}
     for view in views:
-        blocks = list(describe(view))
-        if same := next((titles for known, titles in groups if known == blocks), None):
-            same.append(view.title)
-        elif blocks:
-            groups.append((blocks, [view.title]))
-    if len(groups) == 1 and len(groups[0][1]) == len(views):
-        return groups[0][0]
-    return [b for blocks, titles in groups for b in (Paragraph(listed(titles), "heading"), *blocks)]
+        position = 0
+        own = _steps(describe(view))
+        for index, step in enumerate(own):
+            if step not in titles:
+                # It goes as late as it can: before the next step that is shared.
+                shared = [steps.index(later) for later in own[index:] if later in titles]
+                position = max(position, shared[0] if shared else len(steps))
+                steps.insert(position, step)
+            position = steps.index(step) + 1
+            titles.setdefault(step, []).append(view.title)
+    blocks: list[Block] = []
+    for lead, *rest in steps:
+        if len(names := titles[lead, *rest]) < len(views) and isinstance(lead, Paragraph):
+            lead = Paragraph((Span(f"{listed(names)}. ", italic=True), *inlines(lead.text)))
+        blocks += [lead, *rest]
+    return blocks
+
+
+def _steps(blocks: Iterator[Block]) -> list[tuple[Block, ...]]:
+    """Each paragraph, with the formula that it leads to."""
+    steps: list[tuple[Block, ...]] = []
+    for block in blocks:
+        steps.append((*steps.pop(), block) if isinstance(block, Equation) else (block,))
+    return steps
 
 
 def formulas_of(view: SeriesView) -> Formula:
@@ -73,18 +90,16 @@ _COMMON = (
 
 
 def _uncertainties(view: SeriesView) -> Iterator[Block]:
-    opening = (
+    yield say(
         "Each point is evaluated by itself. A laboratory’s standard uncertainty $u_{'lab',i}$ is "
-        "its expanded uncertainty divided by its own coverage factor [JCGM 100]. "
+        "its expanded uncertainty divided by its own coverage factor [JCGM 100]."
     )
     if view.u_ts_in == "labs":
-        yield say(opening + "The transfer standard’s uncertainty is added before any weighting:")
+        yield say("The transfer standard’s uncertainty is added to it before any weighting:")
         yield formula("transfer-in-labs")
     else:
         rest = " The transfer standard’s uncertainty enters only $E_{'n'}$."
-        yield say(
-            opening + "It is used as it is: $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en")
-        )
+        yield say("Nothing is added to it, so $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en"))
     if view.series.pilot and view.repeated and not view.series.method.drift:
         yield say(
             "The pilot measured more than once, and enters with {run}.",

@@ -194,4 +194,5 @@ def claims(edition: Edition) -> str:
         counts["not-supported"]
     )
     parts += [f"{counts['cannot-tell']} cannot tell"] * bool(counts["cannot-tell"])
-    return f"Of {counted(len(checks), 'result')} checked against a claimed capability, {listed(parts)}."
+    total = counted(len(checks), "result")
+    return f"Of {total} checked against a claimed capability, {listed(parts)}."

@@ -1,11 +1,13 @@
 """The formulas that a report may print, and the symbols that they use."""
 
+import re
 from collections.abc import Iterable
 
 from reports.document.model import Block, Equation, Terms
 from reports.document.text import rich
 
 _GAP = r",\qquad "
+_SUM = re.compile(r"\\sum_(\w|\{.*?\})")  # Matplotlib sets it with no space around
 _LINEAR = r"y=\sum_i w_i\,x_i"
 _TS = r"u_{\mathrm{ts}}"
 _EN = r"E_{\mathrm{n}}"
@@ -207,7 +209,7 @@ _SYMBOLS = {
 
 def formula(name: str, *, before_transfer: bool = False) -> Equation:
     """`before_transfer` writes u_0(y), for a reference value that still lacks u_ts."""
-    tex = _GAP.join(_FORMULAS[name][0])
+    tex = _SUM.sub(r"\\,\g<0>\\;", _GAP.join(_FORMULAS[name][0]))
     bare = tex.replace("u^2(y)", "u_0^2(y)").replace("u(y)", "u_0(y)")
     if before_transfer and bare != tex:
         return Equation(f"equation:{name}-0", bare)

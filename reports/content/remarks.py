@@ -35,7 +35,7 @@ def remarks(view: SeriesView, topic: Topic) -> list[Block]:
         for text in dict.fromkeys(texts):
             found[text].append(place)
     items = [
-        f"At {at}. {text}" if (at := where(view, places)) else text
+        f"{text.removesuffix('.')} (at {at})." if (at := where(view, places)) else text
         for text, places in found.items()
     ]
     return [Items(items, small=True)] if items else []

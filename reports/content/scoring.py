@@ -15,7 +15,7 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
     if any(row.d_interval for _, _, row in view.rows()):
         yield say(
             "A laboratory’s degree of equivalence is $d_i = x_i − y$. It has a 95\xa0% interval, "
-            "whose ends the appendix lists, and $U(d_i)$ is half the width of that interval."
+            "whose ends an appendix lists, and $U(d_i)$ is half the width of that interval."
         )
     else:
         yield say("A laboratory’s degree of equivalence and its expanded uncertainty are")
@@ -69,13 +69,13 @@ def _spread(view: SeriesView) -> Iterator[Block]:
     elif name == "bayes" or (name in _RANDOM_EFFECTS and method.tau_uncertainty == "bootstrap"):
         yield say(
             "The uncertainty comes from {source}. It is scored {scored} the laboratory’s dark "
-            "uncertainty $τ$; the appendix gives it both ways.",
+            "uncertainty $τ$; an appendix gives it both ways.",
             source="the posterior distribution" if name == "bayes" else "the same bootstrap",
             scored=scored,
         )
     elif name in _RANDOM_EFFECTS:
         yield say(
-            "The uncertainty is scored {scored} the laboratory’s dark uncertainty $τ$; the "
+            "The uncertainty is scored {scored} the laboratory’s dark uncertainty $τ$; an "
             "appendix gives it both ways. With $w_i = 0$ outside the reference value,",
             scored=scored,
         )

@@ -41,6 +41,14 @@ class Part:
         runs = groupby(self.columns, key=lambda column: column.group)
         return [(group, len(list(members))) for group, members in runs]
 
+    def row_groups(self) -> list[list[Row]]:
+        groups: list[list[Row]] = []
+        for row in self.rows:
+            if row.starts_group or not groups:
+                groups.append([])
+            groups[-1].append(row)
+        return groups
+
 
 def fit(table: Table, labels: Mapping[str, str], slack: float = 1.0) -> list[Part]:
     """`slack` allows for a wider typeface than ours."""
@@ -154,6 +162,6 @@ def _widths(sizes: list[tuple[float, float]], fill: bool) -> list[float]:
     if most > PAGE_WIDTH:
         share = (PAGE_WIDTH - least) / (most - least)
         return [low + share * (high - low) for low, high in sizes]
-    # A table of two or three columns is hard to read across the whole page.
-    total = PAGE_WIDTH if fill else min(PAGE_WIDTH, most + 70 * len(sizes))
+    # A table of two short columns is hard to read across the whole page.
+    total = PAGE_WIDTH if fill or len(sizes) > 2 else min(PAGE_WIDTH, most + 140)
     return [high + (total - most) / len(sizes) for _, high in sizes]

@@ -58,6 +58,13 @@ class Cell:
     tone: Literal["", "warning", "fail", "muted", "shaded"] = ""
     mark: str = ""
 
+    def unpadded(self) -> tuple[Text, str]:
+        """The text, and the blanks that align it, so that the mark can stand between them."""
+        if not (self.mark and isinstance(self.text, str)):
+            return self.text, ""
+        text = self.text.rstrip()
+        return text, self.text[len(text) :]
+
 
 @dataclass(frozen=True)
 class Table:

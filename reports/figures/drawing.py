@@ -1,5 +1,6 @@
 """Charts and formulas as SVG and PNG."""
 
+import logging
 import threading
 import warnings
 from functools import cache
@@ -78,6 +79,8 @@ def draw_formula(tex: str, file_format: Format = "svg") -> bytes:
 def _families() -> list[str]:
     for bold in (False, True):
         fontManager.addfont(font_files()[TEXT, bold, False])
+    # A fallback font has no semibold, and its bold does as well.
+    logging.getLogger("matplotlib.font_manager").addFilter(lambda r: "font weight" not in r.msg)
     installed = {font.name for font in fontManager.ttflist}
     return [TEXT, "DejaVu Sans", *[name for name in CJK if name in installed][:2]]
 

@@ -14,6 +14,8 @@ from reports.content.report import report_document
 from reports.document.model import Document
 from reports.figures.cache import FigureCache
 from reports.renderers.embedded import attachment_of
+from reports.renderers.figure_files import figures_zip
+from reports.renderers.kcdb import kcdb_csv, kcdb_json
 
 Progress = Callable[[float, str], None]
 _OFFICE = "application/vnd.openxmlformats-officedocument."
@@ -28,6 +30,11 @@ class Format:
 
 FORMATS = {
     "pdf": Format("Report (PDF)", ".pdf", "application/pdf"),
+    "docx": Format("Report (Word)", ".docx", _OFFICE + "wordprocessingml.document"),
+    "xlsx": Format("Workbook with formulas", ".xlsx", _OFFICE + "spreadsheetml.sheet"),
+    "kcdb-csv": Format("Degrees of equivalence (CSV)", "-equivalence.csv", "text/csv"),
+    "kcdb-json": Format("Degrees of equivalence (JSON)", "-equivalence.json", "application/json"),
+    "figures": Format("Figures (SVG and PNG)", "-figures.zip", "application/zip"),
 }
 
 
@@ -74,4 +81,18 @@ def render_file(
     match name:
         case "pdf":
             return report_pdf(edition, carry_data=carry_data, figures=figures, progress=progress)
+        case "docx":
+            from reports.renderers.word import render_docx
+
+            return render_docx(report_document(edition), figures=figures)
+        case "xlsx":
+            from reports.renderers.workbook import render_workbook
+
+            return render_workbook(edition)
+        case "kcdb-csv":
+            return kcdb_csv(edition)
+        case "kcdb-json":
+            return kcdb_json(edition)
+        case "figures":
+            return figures_zip(report_document(edition), figures or FigureCache())
     raise Refused(f"There is no format “{name}”. Choose from {', '.join(FORMATS)}.")

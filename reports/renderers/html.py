@@ -161,16 +161,20 @@ class HtmlWriter:
             out.append(f'<tr class="groups">{"".join(spans)}</tr>')
         kinds = [column.kind for column in part.columns]
         headings = (f'<th class="{c.kind}">{self.text(c.heading)}</th>' for c in part.columns)
-        out.append(f'<tr class="headings">{"".join(headings)}</tr></thead><tbody>')
-        for index, row in enumerate(part.rows):
-            out.append('<tr class="first">' if row.starts_group and index else "<tr>")
-            out += map(self._cell, row.cells, kinds)
-            out.append("</tr>")
-        return "".join(out) + "</tbody></table>"
+        out.append(f'<tr class="headings">{"".join(headings)}</tr></thead>')
+        for index, group in enumerate(part.row_groups()):
+            out.append('<tbody class="whole">' if len(group) <= _UNBROKEN_ROWS else "<tbody>")
+            for row in group:
+                out.append('<tr class="first">' if row.starts_group and index else "<tr>")
+                out += map(self._cell, row.cells, kinds)
+                out.append("</tr>")
+            out.append("</tbody>")
+        return "".join(out) + "</table>"
 
     def _cell(self, cell: Cell, kind: str) -> str:
         mark = f"<sup>{_safe(cell.mark)}</sup>" if cell.mark else ""
-        return f'<td class="{kind} {cell.tone}">{self.text(cell.text)}{mark}</td>'
+        text, padding = cell.unpadded()
+        return f'<td class="{kind} {cell.tone}">{self.text(text)}{mark}{padding}</td>'
 
     def _picture(self, picture: Picture, alt: str, most_width: float, most_height: float) -> str:
         placed = place(picture, most_width, most_height)
@@ -208,7 +212,8 @@ class HtmlWriter:
         )
         return (
             f'<header class="{"cover" if document.title_page else "head"}">'
-            f'<div class="logo">{logo}</div>{text}<div class="foot">{foot}</div></header>'
+            f'<div><div class="logo">{logo}</div>{text}</div>'
+            f'<div class="foot">{foot}</div></header>'
         )
 
     def _contents(self) -> str:

@@ -90,10 +90,10 @@ def calculation(edition: Edition) -> list[Block]:
             *([] if edition.coded else [("SHA-256 of the inputs", scenario.snapshot.digest())]),
         ]
     )
-    return [opening, record, *map(_calculation, edition.views)]
+    return [opening, record, *map(calculation_table, edition.views)]
 
 
-def _calculation(view: SeriesView) -> Table:
+def calculation_table(view: SeriesView) -> Table:
     widened = any(row.u != row.u_lab for _, _, row in view.rows())
 
     def line(point: Point, row: LabOutcome) -> Row:

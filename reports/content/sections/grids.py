@@ -1,12 +1,13 @@
 """Tables with a row or two for each laboratory and a column for each point."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
-from reports.content.cells import NONE, Row
+from reports.content.cells import EXCLUSION_MARKS, NONE, Row
 from reports.content.views import SeriesView
-from reports.document.model import Cell, Column, Figure, Table
+from reports.document.model import Cell, Column, Figure, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
 from reports.figures.chart import Chart
 
@@ -55,8 +56,11 @@ def grid(
     columns += [Column("")] * several
     columns += [Column(view.point_tick(p), "number", view.point_heading) for p, _ in view.places]
     for lab in view.labs:
+        # A mark that all its results have goes on the name instead.
+        marks = {cell_of(at[lab][0]).mark for at in own if lab in at}
+        common = marks.pop() if len(marks) == 1 and marks <= set(EXCLUSION_MARKS.values()) else ""
         for index, quantity in enumerate(quantities):
-            gap = "" if index else NONE
-            values = [at[lab][index] if lab in at else gap for at in own]
-            rows.append([view.labels[lab], *[quantity] * several, *values])
+            values = [cell_of(at[lab][index] if lab in at else "" if index else NONE) for at in own]
+            values = [replace(cell, mark="") for cell in values] if common else values
+            rows.append([Cell(view.labels[lab], mark=common), *[quantity] * several, *values])
     return table(view, name, text, columns, rows, notes, 1 + several)

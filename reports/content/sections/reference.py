@@ -81,13 +81,13 @@ def _value_row(view: SeriesView, point: Point, outcome: PointOutcome) -> Row:
 
 
 def _left_out(view: SeriesView) -> Table:
-    sources = {each.lab: view.labels.get(each.source) for each in view.series.traceability}
     found: dict[tuple[str, str, str], list[Place]] = defaultdict(list)
     for point, outcome, row in view.rows():
         if row.excluded:
             why = EXCLUSION_TITLES[row.excluded]
-            if row.excluded == "dependent" and sources.get(row.lab):
-                why = f"traceable to {sources[row.lab]}"
+            source = view.labels.get(view.series.source_of(row.lab, point.key) or "")
+            if row.excluded == "dependent" and source:
+                why = f"traceable to {source}"
             found[row.lab, why, row.reason].append((point, outcome))
     rows: list[Row] = []
     for (lab, why, reason), places in sorted(found.items(), key=lambda i: view.labs.index(i[0][0])):

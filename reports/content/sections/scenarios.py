@@ -4,8 +4,9 @@ from reports.content import cells
 from reports.content.cells import NONE, Row, listed, quantity, without_empty
 from reports.content.edition import Edition
 from reports.content.estimators import described, link_method, reference_method
+from reports.content.remarks import remarks
 from reports.content.scoring import scoring_method
-from reports.content.sections.equivalence import equivalence_tables
+from reports.content.sections.appendices import calculation_table
 from reports.content.sections.grids import table
 from reports.content.sections.organisation import paragraphs
 from reports.content.sections.reference import reference_blocks
@@ -61,7 +62,8 @@ def scenario_details(edition: Edition) -> list[Block]:
         blocks += described(views, reference_method) + described(views, link_method)
         blocks += described([view for view in views if view.scored], scoring_method)
         for view in views:
-            blocks += reference_blocks(view) + (equivalence_tables(view) if view.scored else [])
+            blocks += [*reference_blocks(view), calculation_table(view)]
+            blocks += remarks(view, "equivalence")
         key = f"section:evaluation:{edition.scenario_slug(index)}"
         sections.append(Section(key, edition.scenario_name(index), blocks))
     return sections

@@ -1,0 +1,72 @@
+"""Recompute every evaluation that a report carries, and say whether its numbers agree.
+
+Exits with 0 if all agree, with 1 if some do not, and with 2 if the file cannot be used.
+"""
+
+import argparse
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO, TYPE_CHECKING
+
+from comparisons.errors import Refused
+from pilotlab.commands._files import input_file
+
+if TYPE_CHECKING:
+    from reports.verification import Verification
+
+DISAGREES = 1
+_MOST_SHOWN = 200
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a report PDF that carries its data"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    with input_file(options.file) as file:
+        checks = list(_verified(file, options.file))
+    for name, check in checks:
+        _show(name, check)
+    return DISAGREES if any(check.differences for _, check in checks) else 0
+
+
+def _verified(file: IO[bytes], path: Path) -> Iterator[tuple[str, "Verification"]]:
+    """Each evaluation in the file, by its name."""
+    from reports.renderers.embedded import data_in
+    from reports.verification import verify
+
+    start = file.read(1024)
+    if b"%PDF-" not in start:
+        raise Refused(f"{path} is not a PDF.")
+    logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # our own message says what is wrong
+    data = data_in(start + file.read())
+    for index, each in enumerate(data.evaluations, 1):
+        scenario = each.snapshot.scenario or f"evaluation {index}" * (len(data.evaluations) > 1)
+        name = ", ".join(filter(None, (data.identifier, data.status, scenario))) or path.name
+        yield name, verify(each.snapshot, each.outcome, each.withheld)
+
+
+def _show(name: str, check: "Verification") -> None:
+    from reports.content.cells import counted
+    from reports.document.text import printable
+
+    if check.differences:
+        lines = [
+            f"{name}: {counted(len(check.differences), 'number does', 'numbers do')} not agree."
+        ]
+    else:
+        which = "numbers that could be checked" if check.unchecked else "numbers"
+        lines = [f"{name}: all {which} agree ({counted(check.points, 'point')} recomputed)."]
+    for each in check.differences[:_MOST_SHOWN]:
+        stored, fresh = ("nothing" if side is None else side for side in (each.before, each.after))
+        where = ", ".join(filter(None, (each.place, each.quantity)))
+        lines.append(f"  {where}: the file has {stored}; recomputed, it is {fresh}")
+    if len(check.differences) > _MOST_SHOWN:
+        lines.append(f"  and {len(check.differences) - _MOST_SHOWN} more")
+    if check.unchecked:
+        lines.append("Not checked, as a coded report leaves out what would identify a laboratory:")
+        lines += [f"  {text}" for text in check.unchecked]
+    print(printable("\n".join(lines)))

@@ -1,0 +1,134 @@
+"""Writes the sheets. A text is always written as a string, so none can become a formula."""
+
+import datetime
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from io import BytesIO
+from itertools import islice
+from typing import Any
+
+import xlsxwriter
+
+from reports.content import cells
+from reports.content.edition import Edition
+from reports.content.views import SeriesView
+from reports.document.text import plain, printable
+from reports.renderers.workbook.calculation import (
+    FIRST_ROW,
+    POINT_COLUMNS,
+    RESULT_COLUMNS,
+    Entry,
+    Number,
+    is_live,
+    point_rows,
+    result_rows,
+)
+
+_MOST_ROWS = 1_000_000
+_PAIR_COLUMNS = ("Point", "Laboratory i", "Laboratory j", "d_ij", "U(d_ij)", "En", "Verdict")
+_READING = (
+    "Blue numbers are inputs, or stored results of the evaluation. Black cells are formulas.",
+    "Cells show the digits that the report prints, and hold all of them.",
+    "x and y are counted from the point’s origin. It is zero unless the values have more digits "
+    "than a spreadsheet keeps.",
+    "Set “In the mean” to 0 or 1 to see what a result does. The report does not change with it.",
+    "A pair is listed once. Exchanging its laboratories changes the signs of d_ij and En.",
+)
+
+
+class _Book:
+    def __init__(self, out: BytesIO) -> None:
+        self.file = xlsxwriter.Workbook(out, {"in_memory": True})
+        self.style = cache(lambda **options: self.file.add_format(options))
+
+    def sheet(
+        self, name: str, title: str, note: str, headings: Sequence[str], rows: Iterable[list[Entry]]
+    ) -> Any:
+        sheet = self.file.add_worksheet(name)
+        sheet.write_string(0, 0, printable(title), self.style(bold=True, font_size=13))
+        sheet.write_string(1, 0, printable(note), self.style(font_color="#59636E"))
+        head = self.style(bold=True, bg_color="#EEF3F8", bottom=1, text_wrap=True, align="center")
+        for column, heading in enumerate(headings):
+            sheet.write_string(FIRST_ROW - 2, column, heading, head)
+            wide = heading in ("Status", "Content") or heading.startswith("Laboratory")
+            sheet.set_column(column, column, 26 if heading == "Status" else 17 if wide else 12.5)
+        sheet.set_row(FIRST_ROW - 2, 32)
+        for index, row in enumerate(rows, FIRST_ROW - 1):
+            for column, entry in enumerate(row):
+                self._write(sheet, index, column, entry)
+        sheet.freeze_panes(FIRST_ROW - 1, 0)
+        sheet.repeat_rows(FIRST_ROW - 2)
+        sheet.set_landscape()
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def _write(self, sheet: Any, row: int, column: int, entry: Entry) -> None:
+        if isinstance(entry, str):
+            if entry:
+                sheet.write_string(row, column, printable(entry))
+        elif entry.formula:
+            style = self.style(num_format=_pattern(entry.printed), align="right")
+            sheet.write_formula(row, column, f"={entry.formula}", style, entry.value)
+        elif entry.value is not None:
+            style = self.style(num_format=_pattern(entry.printed), font_color="#17469F")
+            sheet.write_number(row, column, entry.value, style)
+
+
+def _pattern(printed: str) -> str:
+    """The number format that shows as many decimals as the report."""
+    match = re.fullmatch(r"[−+]?\d+(?:\.(\d{1,30}))?", printed)
+    return "General" if not match else "0." + "0" * len(match[1]) if match[1] else "0"
+
+
+def _pair_rows(view: SeriesView) -> Iterator[list[Entry]]:
+    for point, outcome in view.places:
+        for pair in (*outcome.pairs, *outcome.pairs_across_loops):
+            d, expanded = cells.with_u(pair.d, pair.U)
+            En = plain(cells.score(view, pair.En, pair.verdict).text)
+            numbers = [Number(pair.d, d), Number(pair.U, expanded), Number(pair.En, En)]
+            names = [view.labels[lab] for lab in pair.labs]
+            yield [point.label, *names, *numbers, pair.verdict or ""]
+
+
+def _how(view: SeriesView) -> str:
+    unit = f"Unit: {view.series.unit}. " if view.per_unit else ""
+    link = view.series.link
+    method = f"Link to {link.parent}" if link else view.series.method.title
+    if all(is_live(view, outcome) for _, outcome in view.places if outcome.reference):
+        return f"{unit}{method}. All steps are formulas."
+    return f"{unit}{method}. Where y and U(d) are blue, they are stored results of the evaluation."
+
+
+def render_workbook(edition: Edition) -> bytes:
+    out = BytesIO()
+    book, facts = _Book(out), edition.facts
+    heading = ", ".join(filter(None, (facts.identifier, facts.title, facts.status)))
+    day = facts.date or datetime.datetime.now(datetime.UTC).date()
+    created = datetime.datetime.combine(day, datetime.time())
+    book.file.set_properties({"title": printable(heading), "created": created})
+    several = len(edition.scenarios) > 1
+    series = [
+        (view, ", ".join(filter(None, (edition.scenario_name(index) * several, view.title))))
+        for index, views in enumerate(edition.scenario_views)
+        for view in views
+    ]
+    # Sheets are named by number: formulas quote these names, so no user's text may be in them.
+    contents: list[list[Entry]] = [[f"{n} …", title] for n, (_, title) in enumerate(series, 1)]
+    contents += [[], *([line] for line in _READING)]
+    note = " ".join(filter(None, (facts.provenance, facts.distribution)))
+    about = book.sheet("About", heading or "Evaluation", note, ("Sheets", "Content"), contents)
+    about.set_column(1, 1, 100)
+    for n, (view, title) in enumerate(series, 1):
+        points, results, how = f"{n} Reference", f"{n} Results", _how(view)
+        book.sheet(
+            points, title or "Reference values", how, POINT_COLUMNS, point_rows(view, results)
+        )
+        book.sheet(results, title or "Results", how, RESULT_COLUMNS, result_rows(view, points))
+        pairs, name = _pair_rows(view), f"{n} Pairs"
+        while part := list(islice(pairs, _MOST_ROWS)):
+            book.sheet(name, title or "Pairs", "Laboratory i minus j.", _PAIR_COLUMNS, part)
+            name += "+"
+    book.file.close()
+    return out.getvalue()

@@ -1,0 +1,137 @@
+"""Recomputes a stored evaluation from its own inputs. No Django and no files."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from analysis.evaluate import evaluate
+from analysis.evaluate.entries import above
+from analysis.formats.differences import Difference, differences
+from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
+from analysis.formats.snapshot import Exclusion, Series, Snapshot, Uncertainty
+from comparisons.errors import Refused
+
+# Without one of these, no reference value can be recomputed.
+_ESSENTIAL = {
+    "dates": "the dates of the results",
+    "link": "the link laboratories’ results in the parent comparison",
+    "covariances": "the covariances between laboratories",
+    "loops": "who measured in several loops",
+}
+
+
+@dataclass(frozen=True)
+class Verification:
+    """In a difference, `before` is the stored number and `after` the recomputed one."""
+
+    differences: list[Difference]
+    unchecked: list[str]
+    points: int  # recomputed from their inputs
+
+
+def verify(
+    snapshot: Snapshot, outcome: Outcome, withheld: Mapping[str, Collection[str]] | None = None
+) -> Verification:
+    """`withheld` is for a coded edition: by series, the inputs that it lacks."""
+    shapes = [[(s.key, [p.key for p in s.points]) for s in x.series] for x in (snapshot, outcome)]
+    if shapes[0] != shapes[1]:
+        raise Refused("The stored results are not for the same points as the stored inputs.")
+    points = [point for series in outcome.series for point in series.points]
+    if {row.lab for point in points for row in point.labs} - set(snapshot.labels):
+        raise Refused("The stored results name a laboratory that the stored inputs do not have.")
+    if withheld is not None:
+        return _coded(snapshot, outcome, withheld)
+    fresh = evaluate(snapshot).trimmed(advice=any(p.advice for p in points), pairs=True)
+    return Verification(differences(outcome, fresh, snapshot), [], len(points))
+
+
+def _coded(
+    snapshot: Snapshot, outcome: Outcome, withheld: Mapping[str, Collection[str]]
+) -> Verification:
+    found: list[Difference] = []
+    unchecked: list[str] = []
+    count = 0
+    for series, stored in zip(snapshot.series, outcome.series, strict=True):
+        lacking = set(withheld.get(series.key, ()))
+        if essential := [text for name, text in _ESSENTIAL.items() if name in lacking]:
+            fresh = stored.but(points=tuple(map(_from_reference, stored.points)))
+            gaps = [
+                f"the reference values and all uncertainties, which need {' and '.join(essential)}"
+                "; only d = x − y and En were checked"
+            ]
+        else:
+            fresh = evaluate(snapshot.but(series=(_completed(series, stored),))).series[0]
+            gaps = _gaps(stored, lacking)
+            stored, fresh = _comparable(stored, stored), _comparable(fresh, stored)
+            count += len(stored.points)
+        found += differences(outcome.but(series=(stored,)), outcome.but(series=(fresh,)), snapshot)
+        unchecked += [f"{series.title or 'Results'}: {gap}" for gap in gaps]
+    return Verification(found, unchecked, count)
+
+
+def _gaps(stored: SeriesOutcome, lacking: set[str]) -> list[str]:
+    gaps = []
+    if any(row.excluded == "dependent" for point in stored.points for row in point.labs):
+        gaps.append(
+            "U(d) and En of laboratories that are traceable to another, which need its code"
+        )
+    if "runs" in lacking:
+        gaps.append("the transfer standard’s uncertainty, which needs the pilot’s runs")
+    if any(point.stability for point in stored.points):
+        gaps.append("the pilot’s runs, and what they show of the stability")
+    if any(not row.as_reported for point in stored.points for row in point.labs):
+        gaps.append("how results were averaged or corrected before the evaluation")
+    return gaps
+
+
+def _from_reference(point: PointOutcome) -> PointOutcome:
+    def row_of(row: LabOutcome) -> LabOutcome:
+        if point.reference is None or row.d is None:
+            return row
+        d, divisor = above(row.value, point.reference.value), row.U_En or row.U_d
+        return row.but(d=d, En=d / divisor if divisor and row.En is not None else None)
+
+    return point.but(labs=tuple(map(row_of, point.labs)))
+
+
+def _completed(series: Series, stored: SeriesOutcome) -> Series:
+    """With stand-ins for the withheld inputs, taken from the stored results."""
+    dependent = [
+        Exclusion(kind="pilot", reason="", lab=row.lab, point=point.key)
+        for point in stored.points
+        for row in point.labs
+        if row.excluded == "dependent"
+    ]
+    series = series.but(exclusions=(*series.exclusions, *dependent))
+    if series.transfer_standard.source not in ("range", "sd"):
+        return series
+    points = (
+        point.but(
+            u_ts=None if outcome.u_ts is None else Uncertainty(value=repr(outcome.u_ts)),
+            results=tuple(result.but(u_ts=None) for result in point.results),
+        )
+        for point, outcome in zip(series.points, stored.points, strict=True)
+    )
+    stated = series.transfer_standard.but(source="stated")
+    return series.but(points=tuple(points), transfer_standard=stated)
+
+
+_NEEDS_SOURCE = (
+    *("excluded", "u_d", "U_d", "U_En", "d_interval", "U_d_with_tau", "U_d_without_tau"),
+    *("En", "verdict", "inconclusive_measure"),
+)
+
+
+def _comparable(series: SeriesOutcome, stored: SeriesOutcome) -> SeriesOutcome:
+    """Without what the withheld inputs would have given."""
+
+    def point_of(point: PointOutcome, known: PointOutcome) -> PointOutcome:
+        dependent = {row.lab for row in known.labs if row.excluded == "dependent"}
+        rows = (
+            row.but(
+                notes=(), as_reported=True, **dict.fromkeys(_NEEDS_SOURCE * (row.lab in dependent))
+            )
+            for row in point.labs
+        )
+        return point.but(labs=tuple(rows), notes=(), stability=None, advice=None)
+
+    return series.but(points=tuple(map(point_of, series.points, stored.points)))
