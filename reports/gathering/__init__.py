@@ -26,6 +26,7 @@ from reports.document.model import Picture, long_date
 from reports.gathering import evidence, organisation
 from reports.gathering.evaluations import shown_evaluations
 from reports.models import ReportSettings, ReportVersion
+from reports.protocol_annex import annex_of
 from reports.selectors import settings_of
 
 _KINDS: dict[str, Kind] = {
@@ -120,6 +121,7 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         budgets=evidence.budgets_of(comparison, evaluated),
         revisions=evidence.revisions_of(comparison),
         overrides=evidence.overrides_of(version),
+        protocol=() if comparison.is_coded else annex_of(comparison),
     )
 
 
