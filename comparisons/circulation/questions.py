@@ -40,7 +40,7 @@ def _lines(visit: Visit, kind: str) -> Iterator[tuple[str, str, Answers, bool]]:
         label = f"ATA carnet {visit.loop.carnet_number}".strip()
         yield "Case", label, ("Present" if arriving else "Enclosed", "Missing"), True
     for artefact in cargo_of(visit):
-        items = artefact.packing_items.all()
+        items = sorted(artefact.packing_items.all(), key=lambda item: item.kind)
         if not any(item.kind == PackingItem.Kind.PART for item in items):
             yield artefact.name, artefact.name, part, True
         for item in items:

@@ -1,7 +1,7 @@
 """Reads. Those that take a comparison are for callers who have asked the policy."""
 
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
@@ -138,7 +138,7 @@ def _labs(ids: Collection[UUID]) -> dict[UUID, dict[UUID, Lab]]:
     return labs
 
 
-def _grouped(pairs: Collection[tuple[UUID, UUID | None]]) -> dict[UUID, frozenset[UUID]]:
+def _grouped(pairs: Iterable[tuple[UUID, UUID | None]]) -> dict[UUID, frozenset[UUID]]:
     groups = defaultdict[UUID, frozenset[UUID]](frozenset)
     for key, member in pairs:
         if member:

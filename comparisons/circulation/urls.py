@@ -1,20 +1,22 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from comparisons.circulation.forms import changes
+from comparisons.circulation.forms.generation import GenerateForm
 from comparisons.circulation.views import events, feeds, schedule, visits
 
 app_name = "circulation"
 
 _CHANGES = {
-    "replan": changes.GenerateForm,
+    "replan": GenerateForm,
     "insert": changes.InsertForm,
     "pilot-check": changes.PilotCheckForm,
     "reorder": changes.ReorderForm,
     "delay": changes.DelayForm,
     "cancel": changes.RemoveForm,
+    "remove": changes.DissolveForm,
     "edit": changes.EditForm,
 }
-_loop = [
+_loop: list[URLPattern] = [
     *(
         path(f"{name}/", schedule.change, {"form_class": form}, name=name)
         for name, form in _CHANGES.items()
@@ -32,9 +34,9 @@ _visit = [
     path("photos/", visits.add_photos, name="add-photos"),
     path("delivery-form/", visits.delivery_form, name="delivery-form"),
 ]
-_schedule = [
+_schedule: list[URLPattern | URLResolver] = [
     path("", schedule.index, name="index"),
-    path("new/", schedule.change, {"form_class": changes.GenerateForm}, name="generate"),
+    path("new/", schedule.change, {"form_class": GenerateForm}, name="generate"),
     path("cancel/", schedule.change, {"form_class": changes.RemoveForm}, name="cancel-unplaced"),
     path("history/", schedule.history, name="history"),
     path("history/<uuid:plan_version_id>/", schedule.old_plan, name="old-plan"),

@@ -34,13 +34,6 @@ for acronym in {labs!r}:
         add_member(access, user=person(acronym), role="participant", participation_id=lab.id)
 print(access.comparison.id)
 """
-LATE_JOINER = """
-from comparisons.policy import accesses_of
-from comparisons.roster.services import add_lab
-from participants.models import User
-
-add_lab(accesses_of(User.objects.with_email("cms@example.org"))[0], acronym="Late")
-"""
 
 
 def press(page, name):
@@ -145,7 +138,7 @@ def ship(phone):
     expect(phone.get_by_text("Carrier: Courier")).to_be_visible()
 
 
-def change_the_plan(pilot, site):
+def change_the_plan(pilot):
     open_tab(pilot, "Schedule")
     follow(pilot, "Delay a leg")
     choose(pilot, "Visit", "NMC")
@@ -156,7 +149,11 @@ def change_the_plan(pilot, site):
     assert_accessible(pilot)
     press(pilot, "Apply this plan")
 
-    site.python(LATE_JOINER)
+    open_tab(pilot, "Labs and people")
+    follow(pilot, "Add labs")
+    pilot.get_by_role("textbox").fill("Late")
+    with pilot.expect_navigation():
+        pilot.get_by_role("main").get_by_role("button").click()
     open_tab(pilot, "Schedule")
     follow(pilot, "Place Late in Loop 1")
     choose(pilot, "Place", "VMI")
@@ -181,14 +178,16 @@ def test_a_circulation_that_goes_wrong(shared, site, mail_server, new_page, tmp_
 
     follow(pilot, "Case label")
     Image.new("RGB", (400, 300), "red").save(tmp_path / "sensor.jpg")
-    receive_with_a_tripped_sensor(phone, pilot.locator("code").inner_text(), tmp_path / "sensor.jpg")
+    receive_with_a_tripped_sensor(
+        phone, pilot.locator("code").inner_text(), tmp_path / "sensor.jpg"
+    )
     pilot.goto(mail_server.link("cms@example.org", "Incident at NIM"))
     follow(pilot, "Answer the incident")
     pilot.get_by_label("Go on with the measurement").check()
     pilot.get_by_label("Instructions for the lab").fill("Check the zero first.")
     press(pilot, "Send the answer")
     ship(phone)
-    change_the_plan(pilot, site)
+    change_the_plan(pilot)
 
     # 300 days in customs, 14 for the pilot check, 28 for the late joiner.
     check, late = later(visits[3][1], 300), later(visits[10][1], 314)

@@ -160,6 +160,28 @@ class Remove:
         return after, f"Visit to {stop.lab.name} cancelled"
 
 
+@dataclass(frozen=True, kw_only=True)
+class Dissolve:
+    """Undo a loop that has not begun. Its labs wait for a new place."""
+
+    loop_id: UUID
+
+    def applied_to(self, plan: Plan) -> tuple[Plan, str]:
+        route = plan.route(self.loop_id)
+        if any(stop.is_evidence for stop in route.stops):
+            raise Refused(f"{route.name} has a receipt or results, so it stays. Plan it anew.")
+        after = replace(plan, routes=tuple(each for each in plan.routes if each is not route))
+        served = {stop.lab.id for stop in (*after.stops, *plan.unplaced)}
+        waiting: dict[UUID, Stop] = {}
+        for stop in route.stops:
+            if stop.lab.id not in served:
+                whole = stop.artefacts == route.artefacts
+                artefacts = frozenset(plan.artefacts) if whole else stop.artefacts
+                waiting.setdefault(stop.lab.id, Stop(stop.id, stop.lab, artefacts))
+        unplaced = (*waiting.values(), *plan.unplaced)
+        return replace(after, unplaced=unplaced), f"{route.name} removed"
+
+
 @dataclass(frozen=True)
 class Entry:
     start: date | None

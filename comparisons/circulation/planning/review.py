@@ -104,7 +104,7 @@ def differences(before: Plan, after: Plan) -> list[Difference]:
     old_routes = {route.id: route for route in before.routes}
     rows = []
     for route in after.routes:
-        was = old_routes.get(route.id, Route(route.id, "", frozenset()))
+        was = old_routes.pop(route.id, Route(route.id, "", frozenset()))
         if was == route:
             continue
         old = {stop.id: (stop, _lab_of(was.after(n))) for n, stop in enumerate(was.stops)}
@@ -115,7 +115,17 @@ def differences(before: Plan, after: Plan) -> list[Difference]:
                 Difference(route, previous, stop, to, bool(previous) and went_to != _lab_of(to))
             )
         rows += [Difference(route, stop, None) for stop, _ in old.values()]
-    return rows
+    return rows + [Difference(gone, s, None) for gone in old_routes.values() for s in gone.stops]
+
+
+def misdirections(before: Plan, after: Plan) -> Iterator[str]:
+    """A new plan cannot turn a case round that is already with the carrier."""
+    for route in before.routes:
+        holder = route.stops[route.past - 1] if route.past else None
+        if holder and holder.shipped_on and (to := route.after(route.past - 1)):
+            changed, index = after.locate(holder.id)
+            if _lab_of(changed.after(index)) != to.lab.id:
+                yield f"The case is already on its way to {to.lab.name}. Have it redirected."
 
 
 def _lab_of(stop: Stop | None) -> UUID | None:

@@ -67,6 +67,8 @@ def obstacle_to(access: Access, visit: Visit, kind: str) -> str:
             return "The case cannot be shipped before it has been received. Confirm its receipt."
         if measurement_hold(visit):
             return "Keep the case until the pilot has answered the incident."
+    elif not visit.loop_id and access.comparison.loops.exists():
+        return "This visit has no place in the schedule yet. The pilot must give it one first."
     elif visit.loop_id and not visit.received_on and not access.can(Action.MANAGE_SCHEDULE):
         route, index = plan_of(access.comparison).locate(visit.id)
         for stop in route.stops[route.past : index]:

@@ -1,6 +1,7 @@
 """The event log."""
 
 from datetime import date
+from typing import Any
 from uuid import UUID
 
 from django.utils import timezone
@@ -50,7 +51,7 @@ def log_event(
             add("artefact_id", "That artefact is not in the protocol.")
         event = event_in(access, event_id) if event_id else Event(comparison=comparison)
         refuse(problems)
-        fields = {
+        fields: dict[str, Any] = {
             "kind": kind,
             "started_on": started_on,
             "ended_on": ended_on,

@@ -5,7 +5,7 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from uuid import UUID
 
@@ -15,7 +15,12 @@ from comparisons.audit import record_event
 from comparisons.circulation.models import Event, Loop, PlanVersion, Visit
 from comparisons.circulation.planning.changes import Change, Delay, Insert, Remove, Reorder
 from comparisons.circulation.planning.plan import Plan, Stop, date_problems, days, refuse
-from comparisons.circulation.planning.review import Difference, differences, warnings_for
+from comparisons.circulation.planning.review import (
+    Difference,
+    differences,
+    misdirections,
+    warnings_for,
+)
 from comparisons.circulation.selectors import plan_of
 from comparisons.errors import Hidden, Problem, Refused
 from comparisons.locking import claim_edit, writing
@@ -55,7 +60,8 @@ def preview_change(access: Access, *, change: Change) -> Proposal:
     access.require(Action.MANAGE_SCHEDULE)
     before = plan_of(access.comparison)
     after, summary = change.applied_to(before)
-    return Proposal(before, after, summary, differences(before, after), warnings_for(after))
+    warnings = [*misdirections(before, after), *warnings_for(after)]
+    return Proposal(before, after, summary, differences(before, after), warnings)
 
 
 def apply_change(
@@ -101,16 +107,23 @@ def store_plan(access: Access, before: Plan, after: Plan) -> None:
     with watching_blindness(access.comparison, access.user, "the schedule was changed"):
         _store_loops(access.comparison, before, after)
         _store_visits(access.comparison, before, after)
+        gone = access.comparison.loops.exclude(id__in=[route.id for route in after.routes])
+        Visit.objects.filter(loop__in=gone).update(loop=None)
+        gone.delete()
 
 
 def _store_loops(comparison: Comparison, before: Plan, after: Plan) -> None:
     old_routes = {route.id: route for route in before.routes}
     for position, route in enumerate(after.routes):
         old = old_routes.get(route.id)
-        if not old or (old.name, old.artefacts) != (route.name, route.artefacts):
+        if (
+            not old
+            or replace(old, stops=route.stops) != route
+            or len(after.routes) < len(old_routes)
+        ):
             fields = {"comparison": comparison, "name": route.name, "position": position}
             loop, _ = Loop.objects.update_or_create(id=route.id, defaults=fields)
-            loop.artefacts.set(route.artefacts)
+            loop.artefacts.set(comparison.artefacts.filter(id__in=route.artefacts))
 
 
 def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
@@ -118,6 +131,7 @@ def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
     loop_of = {stop.id: route.id for route in after.routes for stop in route.stops}
     old_stops = {stop.id: stop for stop in (*before.stops, *before.unplaced)}
     visits = Visit.objects.filter(participation__comparison=comparison).in_bulk()
+    artefacts = comparison.artefacts.in_bulk()
     # Loops are interleaved by date, so that a pilot's runs stand in order of time.
     order = heapq.merge(
         *(route.stops for route in after.routes),
@@ -132,7 +146,7 @@ def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
             visit.version += 1
             visit.save()
         if not was or was.artefacts != stop.artefacts:
-            visit.artefacts.set(stop.artefacts)
+            visit.artefacts.set(artefacts[key] for key in stop.artefacts)
     Visit.objects.filter(id__in=old_stops).update(cancelled=True)
 
 

@@ -10,7 +10,8 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.circulation.forms.changes import ChangeForm, GenerateForm
+from comparisons.circulation.forms.changes import ChangeForm
+from comparisons.circulation.forms.generation import GenerateForm
 from comparisons.circulation.forms.records import ActualDatesForm, CarnetForm
 from comparisons.circulation.gantt import Line, Span, chart_of, lines_of
 from comparisons.circulation.models import Event, Incident, PlanVersion
@@ -104,15 +105,21 @@ def change(
             messages.success(request, f"{version.summary}.")
             return redirect("circulation:index", comparison.id)
         if is_valid:
-            context |= _preview(request, schedule.preview_change(access, change=form.change()))
+            context |= _preview(
+                request, access, schedule.preview_change(access, change=form.change())
+            )
     return render(request, "circulation/change.html", context)
 
 
-def _preview(request: HttpRequest, proposal: schedule.Proposal) -> dict[str, Any]:
+def _preview(request: HttpRequest, access: Access, proposal: schedule.Proposal) -> dict[str, Any]:
     today = timezone.localdate()
     former = {stop.id: (stop.start, stop.end) for stop in proposal.before.stops}
+    members = access.comparison.memberships.filter(ended_at=None)
+    joined = set(members.values_list("participation__laboratory__acronym", flat=True))
     return {
         "proposal": proposal,
+        "told": [lab for lab in proposal.labs_told if lab in joined],
+        "unreached": [lab for lab in proposal.labs_told if lab not in joined],
         "changed": [
             (row, proposal.after.names_of(row.stop.artefacts))
             for row in proposal.differences

@@ -56,6 +56,43 @@ def test_two_parallel_petals_can_be_planned_on_the_pages(world):
     ]
     assert "West" in client.get(world.url("circulation:index")).text
 
+    url = world.url("circulation:remove", world.comparison.loops.get(name="East").id)
+    client.post(url, preview(client, url, {"reason": "One case will do"}))
+    assert [(row.loop, row.lab) for row in schedule_of(world.comparison)] == [
+        ("West", "Alpha"),
+        ("West", "Gamma"),
+        ("West", "Alpha"),
+        ("", "Beta"),
+    ]
+
+
+def test_a_failed_artefact_is_taken_off_the_visits_that_remain(world, circulation):
+    vane = Artefact.objects.create(comparison=world.comparison, name="Vane")
+    for each in (circulation.loop, *world.visits.values()):
+        each.artefacts.add(vane)
+    client, index = world.client("pilot"), world.url("circulation:index")
+    failure = {"kind": "failure", "started_on": "2021-02-25", "artefact_id": vane.id}
+    client.post(
+        world.url("circulation:new-event"), failure | {"description": "Seized", "version": 1}
+    )
+    assert client.get(index).context["warnings"] == [
+        "Gamma is to measure Vane, which failed on 2021-02-25."
+    ]
+    url = world.url("circulation:edit", circulation.loop.id)
+    data = {field.name: field.value() or "" for field in client.get(url).context["form"]}
+    data[f"artefacts-{circulation.visit('Gamma').id}"] = [world.artefact.id]
+    client.post(url, preview(client, url, data))
+    assert client.get(index).context["warnings"] == []
+    assert [who for who, _ in circulation.mails()] == ["Gamma"]
+
+
+def test_the_preview_warns_of_a_case_that_is_already_on_its_way(world, circulation):
+    circulation.receive("Alpha", "2021-01-04")
+    circulation.ship("Alpha", "2021-01-20")
+    data = {"visit_id": circulation.visit("Gamma").id, "after_id": circulation.visit("Alpha").id}
+    page = world.client("pilot").post(world.url("circulation:reorder", circulation.loop.id), data)
+    assert "already on its way to Beta" in page.text
+
 
 def test_a_double_click_or_a_second_editor_changes_the_plan_once(world, circulation):
     client, url = world.client("pilot"), world.url("circulation:delay", circulation.loop.id)

@@ -12,6 +12,7 @@ from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.protocol.models import Artefact
 from comparisons.roster.models import Role
+from comparisons.roster.services import withdraw_lab
 from tests.world import World
 
 D = date.fromisoformat
@@ -58,7 +59,7 @@ def test_a_visit_with_results_cannot_be_cancelled_and_another_is_only_marked(wor
 
 def test_a_withdrawal_tells_the_lab_before_it_where_to_ship_instead(world, circulation):
     with schedule.announcing_changes(circulation.pilot, "Beta withdrew"):
-        world.labs["Beta"].visits.update(cancelled=True)
+        withdraw_lab(circulation.pilot, participation_id=world.labs["Beta"].id, reason="No staff")
     told = Mail.objects.filter(subject__contains="Schedule for")
     assert {mail.to for mail in told} == {world.people["Alpha"].email}
     assert "You then ship to Gamma" in told[0].body
