@@ -1,6 +1,7 @@
 """From a typed, pasted or uploaded table to the rows of one or more budgets. No Django here."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 
 from comparisons.budgets.columns import columns_for, with_point_headings, without_totals
@@ -15,6 +16,7 @@ from comparisons.tables.table import choose_blocks
 
 MAX_LINES = 200  # In one budget.
 MAX_ROWS = 10_000  # In a file of budgets.
+_TOO_MANY = f"The budgets of one file can have at most {MAX_ROWS} rows in all."
 _LIKE_A_NOTE = re.compile(
     r"\*|.*:$|source|generated|reference|mean|average|median|weighted|st(?:d|andard|dev)|"
     r"mittelwert|moyenne",
@@ -75,16 +77,19 @@ def read_budgets(
 def _table(
     source: Source, points: Points, has_model: bool, answers: Answers | None
 ) -> tuple[Table, dict[str, str]]:
-    sheets, by_point = [], {}
+    sheets = []
+    by_point: dict[str, str] = {}
     for sheet in load(source):
-        if len(sheet.rows) > MAX_ROWS:
-            raise Refused(f"A file of budgets can have at most {MAX_ROWS} rows on a sheet.")
+        if len(sheet.rows) > 2 * MAX_ROWS:  # Too many even with notes, and slow to look through.
+            raise Refused(_TOO_MANY)
         sheet, found = with_point_headings(without_totals(sheet), points)
         sheets.append(sheet)
         by_point |= found
     columns = columns_for(has_model=has_model) + [Column(key, "quantity") for key in by_point]
     choosing = Inquiry(answers)
     blocks = choose_blocks(sheets, columns, choosing)
+    if sum(len(block.lines) for block in blocks) * max(1, len(by_point)) > MAX_ROWS:
+        raise Refused(_TOO_MANY)
     named = set(candidates(blocks[0].headings, columns))
     # Any one of several columns will do. Where all are missing, the table reader asks.
     needs = {"source": {"source", "symbol"}, "U": {"U", "u", "contribution", *by_point}}
@@ -132,8 +137,8 @@ def _by_disjoint_points(
         sharing.setdefault(tuple(g for g in groups if point in g), []).append(point)
     budgets = {}
     for held_by, shared in sharing.items():
-        names = [name for g in held_by for name in {line["source"] for line in groups[g]}]
-        if twice := sorted({name for name in names if names.count(name) > 1}):
+        names = Counter(name for g in held_by for name in {line["source"] for line in groups[g]})
+        if twice := sorted(name for name, count in names.items() if count > 1):
             raise Refused(
                 f"{quoted(twice[0])} is given for two ranges that share a point. "
                 "A range includes both its ends, so let each point lie in only one."

@@ -51,10 +51,9 @@ def test_budgets_and_a_confirmed_result(site, new_page):
     lab.get_by_role("link", name="Enter a budget").click()
     lab.get_by_label("10", exact=True).check()
     lab.get_by_label("Absolute").check()
+    columns = ("Symbol", "Estimate", "Uncertainty", "Divisor")
     for row, cells in [(2, ("v", "10.01", "0.024", "2")), (3, ("i", "10.00", "0.0156", "√3"))]:
-        for column, text in zip(
-            ("Symbol", "Estimate", "Uncertainty", "Divisor"), cells, strict=True
-        ):
+        for column, text in zip(columns, cells, strict=True):
             lab.get_by_label(f"{column}, row {row}").fill(text)
     lab.get_by_label("Measurement model").fill("v / i")
     press(lab, "Recompute")

@@ -15,6 +15,7 @@ from comparisons.agenda import agenda_of
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.roster.models import Role
+from comparisons.submissions.services import withdraw_form
 
 
 def report(world, **values):
@@ -169,3 +170,15 @@ def test_queries_do_not_grow_with_the_labs(world):
             assert client.get(world.url("screening:index")).status_code == 200
         counts.add(len(queries))
     assert len(counts) == 1
+
+
+def test_a_withdrawal_is_not_called_a_correction(world, asked):
+    withdraw_form(
+        world.access("Gamma"),
+        visit_id=world.visits["Gamma"].id,
+        measurand_id=world.measurand.id,
+        reason="The reference failed.",
+    )
+    assert screening_history(world.comparison)[0].state == "withdrawn"
+    assert not open_requests(world.comparison)
+    assert len(scores(world)) == 2

@@ -133,6 +133,7 @@ def test_per_cent_beside_a_model_is_asked(answer, u):
         ("Point,Source,u\n5,a,0.1\n,b,0.1", "row 3, column Point: Give every row"),
         ("Point,Source,u\n0.5-2,a,0.1\n2-5,a,0.1", "two ranges that share a point"),
         ("Source,u\n" + "a,0.1\n" * 201, "at most 200 rows"),
+        ("Source,0.5,1,2,5\n" + "a,1,1,1,1\n" * 2501, "at most 10000 rows in all"),
     ],
     ids=lambda text: text[-20:],
 )
