@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 
 from analysis.evaluate import evaluate
 from analysis.evaluate.entries import above
 from analysis.formats.differences import Difference, differences
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
-from analysis.formats.snapshot import Exclusion, Series, Snapshot, Uncertainty
+from analysis.formats.snapshot import Exclusion, Point, Series, Snapshot, Uncertainty
 from comparisons.errors import Refused
 
 # Without one of these, no reference value can be recomputed.
@@ -53,7 +54,7 @@ def _coded(
     for series, stored in zip(snapshot.series, outcome.series, strict=True):
         lacking = set(withheld.get(series.key, ()))
         if essential := [text for name, text in _ESSENTIAL.items() if name in lacking]:
-            fresh = stored.but(points=tuple(map(_from_reference, stored.points)))
+            fresh = stored.but(points=tuple(map(_from_reference, series.points, stored.points)))
             gaps = [
                 f"the reference values and all uncertainties, which need {' and '.join(essential)}"
                 "; only d = x − y and En were checked"
@@ -83,8 +84,11 @@ def _gaps(stored: SeriesOutcome, lacking: set[str]) -> list[str]:
     return gaps
 
 
-def _from_reference(point: PointOutcome) -> PointOutcome:
+def _from_reference(inputs: Point, point: PointOutcome) -> PointOutcome:
+    values = {result.lab: Decimal(result.value) for result in inputs.results}
+
     def row_of(row: LabOutcome) -> LabOutcome:
+        row = row.but(value=values.get(row.lab, Decimal(0)))
         if point.reference is None or row.d is None:
             return row
         d, divisor = above(row.value, point.reference.value), row.U_En or row.U_d

@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from analysis.evaluate.entries import mean_of, restored
 from analysis.formats.codes import relabelled
+from analysis.formats.method import Method
 from analysis.formats.outcome import LabOutcome, Note, PointOutcome, SeriesOutcome, Stability
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Snapshot, Uncertainty
 from reports.content.facts import Codes, Scenario
@@ -57,9 +58,9 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
         unit=series.unit,
         is_error=series.is_error,
         points=tuple(map(_point, series.points, outcomes)),
-        method=series.method,
+        method=_method(series.method),
         unscored=series.unscored,
-        announced=series.announced,
+        announced=series.announced and series.announced.but(reference_lab=None),
         method_reason=hide(series.method_reason),
         exclusions=tuple(
             Exclusion(kind=row.excluded, reason=row.reason, lab=row.lab, point=point.key)
@@ -72,6 +73,10 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
         loop_group=series.loop_group,
         loop_correlation=series.loop_correlation,
     )
+
+
+def _method(method: Method) -> Method:
+    return method if method.name == "reference-lab" else method.but(reference_lab=None)
 
 
 def _point(point: Point, outcome: PointOutcome) -> Point:

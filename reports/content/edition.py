@@ -102,11 +102,13 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         appeal_days=facts.appeal_days,
         purpose=hidden(facts.purpose),
         listed_participants=sorted(facts.listed_participants, key=lambda row: row[0].casefold()),
-        events=hidden([replace(event, lab=None) for event in facts.events]),
+        # With the schedule, an event's date would give back the name that is withheld.
+        events=hidden([replace(event, lab=None, date=None) for event in facts.events]),
         artefacts=hidden(facts.artefacts),
         instructions=hidden(facts.instructions),
         revisions=hidden(revisions),
         overrides=hidden(facts.overrides),
+        protocol=hidden(facts.protocol),
     )
 
 

@@ -67,7 +67,7 @@ class Visit:
 
 @dataclass(frozen=True)
 class Event:
-    date: datetime.date
+    date: datetime.date | None
     text: str
     lab: str | None = None
 

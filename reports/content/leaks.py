@@ -9,6 +9,7 @@ from reports.content.facts import Codes, Report
 from reports.content.names import WITHHELD, Names
 from reports.content.prose import SECTIONS
 from reports.content.views import SeriesView, views_of
+from reports.document.model import Figure, walk
 
 
 def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
@@ -36,6 +37,7 @@ def _names(report: Report, names: Names) -> Iterator[Problem]:
         ("Events", "", [event.text for event in facts.events]),
         ("Transfer standards", "", [facts.artefacts, [(s.artefact, s.measurand) for s in series]]),
         ("Measurement instructions", "", facts.instructions),
+        ("Protocol", "", facts.protocol),
         ("Reasons for changed results", "", [each.reason for each in facts.revisions]),
         ("Safeguards set aside", "", facts.overrides),
         ("Reasons for exclusions", "", [each.reason for s in series for each in s.exclusions]),
@@ -53,7 +55,9 @@ def _names(report: Report, names: Names) -> Iterator[Problem]:
 
 
 def _pictures(report: Report) -> Iterator[Problem]:
-    if report.prose.illustrations or any(each.illustrations for each in report.facts.artefacts):
+    annexed = any(isinstance(block, Figure) for block in walk(report.facts.protocol))
+    photographed = any(each.illustrations for each in report.facts.artefacts)
+    if report.prose.illustrations or photographed or annexed:
         text = "Pictures are not searched for names. Check that none shows a name or a facility."
         yield Problem(text, "Pictures")
 

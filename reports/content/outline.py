@@ -66,7 +66,12 @@ def without_repeats(sections: Sequence[Section]) -> list[Section]:
 
 
 def _annexed(sections: Sequence[Section]) -> list[Block]:
-    return [replace(section, kind="numbered", new_page=False) for section in sections]
+    """A protocol that comes as an appendix gives up its own heading."""
+    return [
+        block
+        for section in sections
+        for block in (section.blocks if section.kind == "appendix" else [section])
+    ]
 
 
 def _once(blocks: Sequence[Block], seen: set[str]) -> list[Block]:

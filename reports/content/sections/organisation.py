@@ -51,8 +51,8 @@ def participants(edition: Edition) -> list[Block]:
         blocks = text_table("participants", caption, ("Laboratory", "Country"), rows)
     blocks += _schedule(edition)
     events: list[Row] = [
-        [event.date.isoformat(), edition.labels.get(event.lab or "", ""), event.text]
-        for event in sorted(facts.events, key=lambda event: event.date)
+        [str(event.date or ""), edition.labels.get(event.lab or "", ""), event.text]
+        for event in sorted(facts.events, key=lambda event: event.date or datetime.date.max)
     ]
     caption = "Events during the circulation."
     blocks += text_table("events", caption, ("Date", "Laboratory", "Event"), events)

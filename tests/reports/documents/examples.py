@@ -82,7 +82,7 @@ def synthetic_snapshot(names=NAMES, points=3, *, runs=3, method=None, **series):
 def full_report(snapshot=None, *others, prose=None, **more):
     snapshot = snapshot or synthetic_snapshot()
     labs = snapshot.labs
-    days = [DAY + datetime.timedelta(20 * index) for index in range(len(labs) + 2)]
+    days = [DAY + datetime.timedelta(20 * index) for index in range(len(labs) + 4)]
     facts = {
         "kind": "proficiency",
         "status": "Final report",

@@ -1,0 +1,97 @@
+import json
+from io import BytesIO
+
+import pytest
+from pypdf import PdfWriter
+
+from pilotlab.cli import main
+from reports.content.edition import edition_of
+from reports.renderers.embedded import FILE_NAME, ReportData, attachment_of
+from reports.renderers.files import report_pdf
+from reports.verification import verify
+from tests.reports.documents.examples import NAMES, codes_for, report_of, synthetic_snapshot
+from tests.reports.documents.variety import VARIETY
+
+
+def carried(name, coded=False):
+    snapshot = VARIETY[name]()
+    edition = edition_of(report_of(snapshot), codes_for(snapshot) if coded else None)
+    return json.loads(attachment_of(edition).data)
+
+
+def pdf_with(*contents):
+    writer, out = PdfWriter(), BytesIO()
+    writer.add_blank_page(100, 100)
+    for content in contents:
+        writer.add_attachment(FILE_NAME, json.dumps(content).encode())
+    writer.write(out)
+    return out.getvalue()
+
+
+@pytest.fixture
+def command(tmp_path, capsys):
+    def run(data):
+        (tmp_path / "report.pdf").write_bytes(data)
+        status = main(["verify", str(tmp_path / "report.pdf")])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_an_issued_report_verifies(command):
+    edition = edition_of(report_of(synthetic_snapshot(NAMES[4:], 1)))
+    status, text = command(report_pdf(edition, carry_data=True))
+    assert (status, text) == (0, "PT-2025-1: all numbers agree (1 point recomputed).\n")
+
+
+@pytest.mark.parametrize("coded", [False, True])
+@pytest.mark.parametrize("name", VARIETY)
+def test_every_kind_of_evaluation_verifies(name, coded):
+    (each,) = ReportData.checked(carried(name, coded)).evaluations
+    check = verify(each.snapshot, each.outcome, each.withheld)
+    assert check.differences == []
+    assert bool(check.unchecked) == coded
+
+
+@pytest.mark.parametrize(
+    ("name", "coded"), [("weighted-mean", False), ("weighted-mean", True), ("link", True)]
+)
+def test_an_altered_score_is_named(command, name, coded):
+    content = carried(name, coded)
+    row = content["evaluations"][0]["outcome"]["series"][0]["points"][1]["labs"][2]
+    row["En"] = 0.123
+    status, text = command(pdf_with(content))
+    assert status == 1
+    label = row["lab"] if coded else NAMES[2]
+    assert f"4 m/s, labs / {label} / En: the file has 0.123; recomputed" in text
+
+
+@pytest.mark.parametrize(("name", "coded"), [("median", False), ("decided", True), ("link", True)])
+def test_an_altered_input_is_found(command, name, coded):
+    content = carried(name, coded)
+    content["evaluations"][0]["snapshot"]["series"][0]["points"][0]["results"][1]["value"] = "1.1"
+    assert command(pdf_with(content))[0] == 1
+
+
+def test_a_coded_report_says_what_was_not_checked(command):
+    status, text = command(pdf_with(carried("drift", coded=True)))
+    assert status == 0
+    assert "which need the dates of the results" in text
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"lab,value", "is not a PDF"),
+        (b"%PDF-1.7 and no more", "damaged"),
+        (pdf_with(), "carries no data"),
+        (pdf_with({}, {}), "more than one"),
+        (pdf_with({"format": 2, "evaluations": []}), "newer version"),
+        (pdf_with({"format": 1, "evaluations": []}), "no evaluation"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_an_unusable_file_is_refused(command, data, message):
+    status, text = command(data)
+    assert status == 2
+    assert message in text
