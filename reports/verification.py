@@ -41,8 +41,16 @@ def verify(
         raise Refused("The stored results name a laboratory that the stored inputs do not have.")
     if withheld is not None:
         return _coded(snapshot, outcome, withheld)
-    fresh = evaluate(snapshot).trimmed(advice=any(p.advice for p in points), pairs=True)
+    fresh = _recomputed(snapshot, outcome)
     return Verification(differences(outcome, fresh, snapshot), [], len(points))
+
+
+def _recomputed(snapshot: Snapshot, stored: Outcome) -> Outcome:
+    """A report with too many labs to print their pairs does not carry them either."""
+    points = [point for series in stored.series for point in series.points]
+    return evaluate(snapshot).trimmed(
+        advice=any(point.advice for point in points), pairs=any(point.pairs for point in points)
+    )
 
 
 def _coded(
@@ -60,7 +68,9 @@ def _coded(
                 "; only d = x − y and En were checked"
             ]
         else:
-            fresh = evaluate(snapshot.but(series=(_completed(series, stored),))).series[0]
+            fresh = _recomputed(snapshot.but(series=(_completed(series, stored),)), outcome).series[
+                0
+            ]
             gaps = _gaps(stored, lacking)
             stored, fresh = _comparable(stored, stored), _comparable(fresh, stored)
             count += len(stored.points)

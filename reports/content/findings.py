@@ -96,6 +96,11 @@ def method(edition: Edition) -> str:
     return f"The reference value is {' or '.join(parts)}."
 
 
+def _link_disagrees(place: Place) -> bool:
+    link = place[1].link
+    return bool(link and link.agreement and not link.agreement.consistent)
+
+
 def consistency(edition: Edition) -> str:
     places = [(view, place) for view in edition.views for place in view.places]
     tested = [test for _, (_, outcome) in places if (test := outcome.consistency)]
@@ -116,6 +121,10 @@ def consistency(edition: Edition) -> str:
     elif tested:
         every = " at every point" + " that could be tested" * (len(tested) < len(places))
         sentences.append(f"{opening} results pass the chi-squared test{every * (len(places) > 1)}.")
+    disputed = [(view, [p for p in view.places if _link_disagrees(p)]) for view in edition.views]
+    if any(places for _, places in disputed):
+        at = _at(edition, disputed)
+        sentences.append(f"The link laboratories disagree{at and ' at ' + at}.")
     lacking = [(view, [p for p in view.places if not p[1].reference]) for view in edition.views]
     if any(places for _, places in lacking):
         at = _at(edition, lacking)

@@ -11,6 +11,7 @@ from analysis.formats.snapshot import Point, Result, Series, Snapshot
 from comparisons.rounding import as_typed
 
 Place = tuple[Point, PointOutcome]
+MOST_LABS_IN_PAIRS = 15
 
 
 def slug(text: str) -> str:
@@ -123,7 +124,8 @@ class SeriesView:
 
     @property
     def has_pairs(self) -> bool:
-        return bool(self.paired_labs)
+        """Pairs that are too many to print need not have been loaded."""
+        return bool(self.paired_labs) or len(self.labs) > MOST_LABS_IN_PAIRS
 
     @property
     def lab_heading(self) -> str:

@@ -37,6 +37,7 @@ def _reported(view: SeriesView) -> Table:
     results = [(point, result) for point in view.series.points for result in point.results]
     results.sort(key=lambda each: (order[each[1].lab], each[1].run))
     repeated = {result.lab for _, result in results if result.run > 1}
+    factors = {result.uncertainty.k for _, result in results if result.uncertainty.k}
     kinds = {result.uncertainty.percent_of for _, result in results}
 
     def row(point: Point, result: Result) -> Row:
@@ -51,7 +52,7 @@ def _reported(view: SeriesView) -> Table:
             result.date.isoformat() if result.date else NONE,
             *map(_typed, (result.reference_reading, result.indicated, result.sd, result.value)),
             *slots,
-            stated.k or NONE,
+            stated.k if stated.k and len(factors) > 1 else NONE,
             _typed(result.dof),
             *map(_stated, (result.u_base, result.u_repeatability, result.u_ts)),
         ]
@@ -71,6 +72,8 @@ def _reported(view: SeriesView) -> Table:
     ]
     bases = {"result": "the result", "reference": "the reference reading"}
     notes: list[Text] = []
+    if len(factors) == 1:
+        notes.append(rich("Coverage factor $k$ = {k}.", k=min(factors)))
     if used := [text for kind, text in bases.items() if kind in kinds]:
         notes.append(f"Per cent are of {' or '.join(used)}, as the laboratory stated.")
     rows = [row(point, result) for point, result in results]

@@ -10,11 +10,9 @@ from reports.content.remarks import remarks
 from reports.content.scoring import pairs_method, scoring_method
 from reports.content.sections.grids import caption, figure, grid
 from reports.content.sections.results import hollow
-from reports.content.views import SeriesView
+from reports.content.views import MOST_LABS_IN_PAIRS, SeriesView
 from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table
 from reports.document.text import Ref, Text, rich
-
-MOST_LABS_IN_PAIRS = 15
 
 
 def summary(edition: Edition) -> list[Block]:
@@ -109,12 +107,12 @@ def _figures(view: SeriesView) -> list[Figure]:
     figures = figure(view, "equivalence", text, charts.equivalence_charts(view))
     if len(view.places) > 1:
         text = "normalised errors $E_{'n'}$, with the limits of the verdicts" + hollow(view)
-        figures += figure(view, "scores", text, charts.score_charts(view))
+        figures = figure(view, "scores", text, charts.score_charts(view)) + figures
     return figures
 
 
 def _printable(view: SeriesView) -> bool:
-    return view.has_pairs and len(view.paired_labs) <= MOST_LABS_IN_PAIRS
+    return 0 < len(view.paired_labs) <= MOST_LABS_IN_PAIRS
 
 
 def pairs(edition: Edition) -> list[Block]:

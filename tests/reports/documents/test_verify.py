@@ -95,3 +95,8 @@ def test_an_unusable_file_is_refused(command, data, message):
     status, text = command(data)
     assert status == 2
     assert message in text
+
+
+def test_a_report_without_pairs_verifies():
+    (each,) = ReportData.checked(carried("weighted-mean")).evaluations
+    assert not verify(each.snapshot, each.outcome.trimmed(advice=True, pairs=False)).differences
