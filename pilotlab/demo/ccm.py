@@ -9,6 +9,7 @@ from analysis.services import mark_traceable, set_transfer_standard
 from comparisons.protocol.models import Measurand
 from comparisons.protocol.presets import preset_measurand
 from comparisons.protocol.services import save_artefact, save_measurand, save_section
+from pilotlab.demo.claims import state_published_claims
 from pilotlab.demo.example import AIR_SPEED, Example, Rows, form_file, published
 
 IDENTIFIER = "CCM.FF-K3.2011"
@@ -51,7 +52,7 @@ def load() -> Example:
     example.publish_protocol()
 
     results = published(FOLDER, "results.csv")
-    for lab, start, end in _stays(labs):
+    for lab, start, end in stays(labs):
         visit = example.past_visit(lab, start, end)
         for key, measurand in measurands.items():
             rows = [row for row in results if (row["lab"], row["artefact"]) == (lab, key)]
@@ -63,6 +64,7 @@ def load() -> Example:
         if source := row["traceable_to"]:
             lab_id, source_id = example.labs[row["lab"]].id, example.labs[source].id
             mark_traceable(pilot, lab_id=lab_id, source_id=source_id)
+    state_published_claims(example, measurands["lda"])
     example.evaluate()
     return example
 
@@ -78,7 +80,7 @@ def _measurand(example: Example, artefact: str, points: list[str]) -> Measurand:
     )
 
 
-def _stays(labs: Rows) -> Iterator[tuple[str, date, date]]:
+def stays(labs: Rows) -> Iterator[tuple[str, date, date]]:
     """Labs that measured in the same month share its days."""
     for month, group in groupby(labs, lambda row: row["month"]):
         first, names = date.fromisoformat(f"{month}-01"), [row["lab"] for row in group]

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from django.db import transaction
-from reports.services import make_draft
 
 from analysis.selectors import latest_evaluation
 from comparisons.models import Comparison
-from pilotlab.demo import ccm
+from pilotlab.demo import apmp, ccm, wheel
+from reports.services import make_draft
 
 # Each has an IDENTIFIER and a `load`. One may build on those before it.
-EXAMPLES = [ccm]
+EXAMPLES = [ccm, wheel, apmp]
 
 
 def load_examples() -> Iterator[str]:
