@@ -123,7 +123,12 @@ def subsets(rng: np.random.Generator) -> None:
                     raise SystemExit("Enumeration finds a subset of another size.")
                 plain = time.process_time() - start
             more = f"keeps {size}; {megabytes(work):.1f} MB"
-            show(f"lcs, {labs} labs, {name}", seconds(work), {"enumeration": plain}, more)
+            show(
+                f"lcs, {labs} labs, {name}",
+                seconds(work, 1500 // labs),
+                {"enumeration": plain},
+                more,
+            )
 
 
 def one_point(x: Floats, u: Floats) -> None:

@@ -32,13 +32,14 @@ class Trial:
     consistency: Consistency
 
     def as_round(self, sample: Sample, dropped: int | None = None) -> Round:
-        terms = sorted(zip((sample.order[r] for r in self.rows), self.terms.tolist(), strict=True))
+        positions = np.array(sample.order)[self.rows]
+        given = positions.argsort()
         return Round(
-            members=tuple(position for position, _ in terms),
+            members=tuple(positions[given].tolist()),
             value=sample.outward(self.y),
             u=self.u * sample.scale,
             consistency=self.consistency,
-            terms=tuple(term for _, term in terms),
+            terms=tuple(self.terms[given].tolist()),
             dropped=None if dropped is None else sample.order[dropped],
         )
 

@@ -91,7 +91,8 @@ class _Evaluator:
                 reason = self.notes.pop(0)
                 raise NoReference(reason.code, reason.text)
             self.trial = self.exclusion.kept
-            self.members = np.isin(np.arange(len(self.offered)), self.trial.rows)
+            self.members = np.zeros_like(self.offered)
+            self.members[self.trial.rows] = True
         elif not self.trial.consistency.consistent:
             if len(rows) == 2:
                 text = "The two results disagree, and no test can tell which of them is right."

@@ -37,7 +37,7 @@ def _attempt(test: Test, rows: Indices) -> Trial | None:
         return None
 
 
-def _sequential(sample: Sample, everything: Trial, test: Test) -> Exclusion:
+def _sequential(sample: Sample, everything: Trial, test: Test, record: bool) -> Exclusion:
     rounds: list[Round] = []
     trial, notes = everything, []
     while not trial.consistency.consistent:
@@ -45,13 +45,14 @@ def _sequential(sample: Sample, everything: Trial, test: Test) -> Exclusion:
         rest = _attempt(test, trial.rows[trial.rows != worst[0]])
         if rest is None:
             return Exclusion(None, (*rounds, trial.as_round(sample)), ())
-        if len(worst) > 1:
+        if record and len(worst) > 1:
             text = (
                 f"In round {len(rounds) + 1} these results had the same chi-squared term. "
                 "The one with the lowest value was dropped."
             )
             notes.append(Note("tied-terms", text, sample.positions(worst)))
-        rounds.append(trial.as_round(sample, dropped=int(worst[0])))
+        if record:
+            rounds.append(trial.as_round(sample, dropped=int(worst[0])))
         trial = rest
     return Exclusion(trial, (*rounds, trial.as_round(sample)), (), notes)
 
@@ -101,7 +102,7 @@ def exclude(sample: Sample, everything: Trial, test: Test, options: Options) -> 
     first = everything.as_round(sample)
     if everything.consistency.consistent:
         return Exclusion(everything, (first,), (first,))
-    sequential = _sequential(sample, everything, test)
+    sequential = _sequential(sample, everything, test, record=options.exclusion == "sequential")
     largest = _largest(sample, everything.rows, test, options)
     outcome = sequential
     if options.exclusion == "lcs":
@@ -126,7 +127,7 @@ def exclude(sample: Sample, everything: Trial, test: Test, options: Options) -> 
         outcome.notes.insert(0, Note(code, text))
     if largest:
         kept = sequential.kept.rows if sequential.kept else everything.rows[:0]
-        if len(differing := np.setxor1d(kept, largest[0].rows)):
+        if len(differing := np.setxor1d(kept, largest[0].rows, assume_unique=True)):
             text = (
                 f"The rules differ over these results: sequential exclusion keeps {len(kept)} of "
                 f"{len(everything.rows)}, and the largest consistent subset {len(largest[0].rows)}."

@@ -14,12 +14,10 @@ from .linear import deviations, independent_variances, normalised, sum_of_others
 from .sample import Floats, Indices
 
 Subset = tuple[int, ...]
-# Rankings are tried, or ruled out together, in stretches of this many.
-STRETCH = 64
 
 
 def _crossings(x: Floats, u: Floats) -> Floats:
-    i, j = np.triu_indices(len(x), 1)
+    i, j = np.nonzero(np.tri(len(x), k=-1, dtype=bool))
     reach = (x[j] - x[i]) * u[i]
     unequal = u[i] != u[j]
     between = x[i] + reach / (u[i] + u[j])
@@ -42,8 +40,10 @@ def _sweep(x: Floats, u: Floats, limits: Floats) -> dict[Subset, float]:
     """The consistent subsets of the largest size that begin some ranking, with chi-squared."""
     edges = _crossings(x, u)
     probes = (edges[:-1] + edges[1:]) / 2
-    starts = np.arange(0, len(probes), STRETCH)
-    low, high = edges[starts, None], edges[np.minimum(starts + STRETCH, len(probes)), None]
+    # Rankings are tried, or ruled out together, in stretches of this length.
+    length = max(16, len(x) // 4)
+    starts = np.arange(0, len(probes), length)
+    low, high = edges[starts, None], edges[np.minimum(starts + length, len(probes)), None]
     # No subset with its mean in a stretch has a smaller chi-squared than this.
     nearest = np.sort((np.maximum(np.maximum(low - x, x - high), 0) / u) ** 2, axis=1)
     sizes = np.arange(2, len(x) + 1)
@@ -53,11 +53,13 @@ def _sweep(x: Floats, u: Floats, limits: Floats) -> dict[Subset, float]:
     for stretch in np.argsort(-possible, kind="stable"):
         if possible[stretch] < size:
             break
-        order, chi2 = _rankings(x, u, probes[starts[stretch] : starts[stretch] + STRETCH])
+        order, chi2 = _rankings(x, u, probes[starts[stretch] : starts[stretch] + length])
         passing = chi2 <= limits
         if (largest := int((passing * sizes).max())) > size:
             size, found = largest, {}
         hits = passing[:, size - 2]
+        # Neighbouring rankings mostly begin with the same subset.
+        hits[1:] &= ~(hits[:-1] & (np.diff(np.sort(order[:, :size]), axis=0) == 0).all(axis=1))
         subsets = map(tuple, np.sort(order[hits, :size], axis=1).tolist())
         found.update(zip(subsets, chi2[hits, size - 2].tolist(), strict=True))
     return found
