@@ -1,7 +1,7 @@
 """What a point's outcome says beside the evaluation itself: stability, advice and claims."""
 
 from collections.abc import Sequence
-from decimal import Decimal
+from decimal import ROUND_CEILING, Context, Decimal
 
 from analysis import engine
 from analysis.evaluate.entries import Entry, above
@@ -64,9 +64,15 @@ def claim_check(question: Question, answer: engine.Evaluation, position: int) ->
         why=check.reason,
         U_claimed=claimed,
         U_reported=row.entry.U,
-        reported_above_claim=check.above_claim,
+        reported_above_claim=claimed is not None and _exceeds(row.entry.U, claimed),
         U_smallest=check.smallest_U,
     )
+
+
+def _exceeds(reported: float, claimed: float) -> bool:
+    """A lab that states its claim, rounded up to two significant digits, has not exceeded it."""
+    rounded_up = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{claimed:.12g}")
+    return Decimal(f"{reported:.12g}") > rounded_up
 
 
 def claimed_U(
