@@ -1,5 +1,6 @@
 """Settles whose result each row is, and at which point."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -50,11 +51,15 @@ def check_points(rows: list[Row], inquiry: Inquiry) -> None:
                 inquiry.note(f"The point {quoted(row['point'])} is not a number, as others are.")
 
 
+def _name_key(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def spell_alike(rows: list[Row]) -> None:
     first: dict[tuple[str, str], Typed] = {}
     for key in (*NAMES, "traceable_to"):
         kind = "lab" if key == "traceable_to" else key
-        same: Callable[[str], str] = point_key if key == "point" else str.casefold
+        same: Callable[[str], str] = point_key if key == "point" else _name_key
         spellings: dict[str, Typed] = {}
         for row in rows:
             if cell := row.cells.get(key):

@@ -254,3 +254,8 @@ def test_a_small_table_with_its_own_columns():
 def test_what_cannot_be_read_is_refused_with_its_cause(data, message):
     with pytest.raises(Refused, match=message):
         read_results(data)
+
+
+def test_a_lab_typed_in_full_width_letters_is_the_same_lab():
+    reading = read_results("lab,point,value,u\nNIM,1,1.0,0.1\nＮＩＭ,2,1.0,0.1")
+    assert [row.lab for row in reading.rows] == ["NIM", "NIM"]
