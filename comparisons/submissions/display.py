@@ -41,8 +41,11 @@ def point_heading(layout: FormLayout) -> str:
 def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
     """By heading. Each kind of uncertainty has its own, so none can be taken for another."""
     unit, expanded = layout.measurand.unit, result.uncertainty_kind == "expanded"
+    base = layout.measurand.relative_base
     kind = "expanded uncertainty U" if expanded else "standard uncertainty u"
-    uncertainty = f"Relative {kind} (%)" if result.is_relative else kind[0].upper() + kind[1:]
+    uncertainty = (
+        f"Relative {kind} (% of {base})" if result.is_relative else kind[0].upper() + kind[1:]
+    )
     return {
         "Repeat": "" if result.repeat is None else str(result.repeat),
         **{heading_of(c): result.readings.get(c.key, "") for c in layout.reading_columns},

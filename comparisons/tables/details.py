@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from comparisons.tables.blocks import Line
 from comparisons.tables.cells import Cell, typed
 from comparisons.tables.headings import Column, Heading, candidates, heading
-from comparisons.tables.questions import Inquiry
+from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.table import Row, Table, unify_units
 from comparisons.tables.values import BadCell, Dialect
 
@@ -31,13 +31,21 @@ def read_details(
     details = {}
     for key, (line, label, cell) in found.items():
         row = Row(line.number, "", "", {key: label})
+        aside = Inquiry()
         try:
             content = dialect.read(by_key[key], cell, row.place())
         except BadCell as bad:
-            inquiry.fault(f"{label.text}: {bad}", row.place())
-            continue
-        if content:
+            aside.fault(str(bad))
+        else:
+            if not content:
+                continue
             row.cells[key] = content
-            unify_units([row], [by_key[key]], inquiry)
+            unify_units([row], [by_key[key]], aside)
+        # A title row such as "Date: spring 2025" must not keep the results out.
+        if aside.faults:
+            why = aside.faults[0].message
+            inquiry.note(f"{quoted(label.text)} in {row.place()} was not read. {why}")
+        else:
             details[key] = row[key]
+            inquiry.notes |= aside.notes
     return details

@@ -130,5 +130,5 @@ def test_report_forms(site, mail_server, new_page):
     pilot.get_by_role("link", name="2 revisions").click()
     expect(pilot.get_by_text("Two digits were swapped")).to_be_visible()
     expect(pilot.locator("mark")).to_have_text(["1.0045"])
-    expect(pilot.get_by_role("cell", name="1.0450")).to_be_visible()
+    expect(pilot.locator("td", has_text="1.0450")).to_be_visible()
     assert_accessible(pilot)

@@ -90,3 +90,12 @@ def test_the_published_comparison_warns_of_its_known_cases(db, shared):
     assert warned["point"] == {"INRIM, ultrasonic"}
     assert {"VSL, ultrasonic", "VSL, lda"} <= warned["tolerance"]
     assert "uncertainty" not in warned
+
+
+def test_a_title_row_that_is_no_condition_is_noted_and_keeps_nothing_out(world):
+    entry = read(world, "Date: spring 2025\nTemperature: 294 K\n\npoint,value,u\n1,1.0,0.1")
+    assert entry.conditions == {}
+    assert [note.partition(" was not read")[0] for note in entry.notes] == [
+        "“Date” in row 1",
+        "“Temperature” in row 2",
+    ]
