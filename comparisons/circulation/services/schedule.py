@@ -193,7 +193,7 @@ def _log(comparison: Comparison, change: Change, proposal: Proposal, reason: str
 def _tell_labs(comparison: Comparison, proposal: Proposal, reason: str) -> None:
     lines = defaultdict(list)
     for row in proposal.differences:
-        if row.concerns_lab:
+        if row.concerns_lab and not proposal.after.labs[row.stop.lab.id].withdrawn:
             lines[row.stop.lab.id].append(_news(proposal.after, row))
     link = absolute_url("circulation:index", comparison.id)
     for lab_id, news in lines.items():
