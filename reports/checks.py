@@ -1,18 +1,19 @@
 """The check before a release."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.screening.selectors import open_requests
 from comparisons.budgets.selectors import missing_budgets
 from comparisons.circulation.selectors import failures_of, visits_of
-from comparisons.errors import Refused
+from comparisons.errors import Problem, Refused
 from comparisons.models import Comparison
 from comparisons.protocol.models import Measurand
 from comparisons.submissions.models import ChangeRequest, Submission
 from comparisons.submissions.selectors import change_requests
 from reports import selectors, stages
 from reports.content.leaks import leak_warnings
+from reports.content.names import Names
 from reports.content.report import broken_placeholders
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
@@ -36,6 +37,7 @@ class Hold:
     route: str = ""
     can_be_overridden: bool = True
     is_printed: bool = True
+    caution: str = ""  # What follows from overriding it.
 
     @property
     def field(self) -> str:
@@ -50,11 +52,13 @@ def holds_on(version: ReportVersion) -> list[Hold]:
     return [check for check in checklist(version) if check.details]
 
 
-def checklist(version: ReportVersion, gathered: Gathered | None = None) -> list[Hold]:
-    """Every check that applies to this version, passed or not."""
+def checklist(
+    version: ReportVersion, gathered: Gathered | None = None, *, read_text: bool = True
+) -> list[Hold]:
+    """Every check that applies to this version, passed or not. `read_text` is the slow part."""
     try:
         gathered = gathered or gather(version)
-        rest = list(_on_content(version, gathered))
+        rest = list(_on_content(version, gathered)) if read_text else []
     except Refused as refusal:
         first, rest = _on_evaluation("The report cannot be made", [str(refusal)]), []
     else:
@@ -62,7 +66,7 @@ def checklist(version: ReportVersion, gathered: Gathered | None = None) -> list[
     return [first, *_on_results(version.comparison), *_on_review(version), *rest]
 
 
-def obstacles_to(version: ReportVersion) -> list[str]:
+def obstacles_to(version: ReportVersion, *, read_text: bool = True) -> list[str]:
     """Why a prepared version cannot be released now, if it cannot."""
     if not version.stage:
         return ["A working draft cannot be released. Prepare a release."]
@@ -77,12 +81,23 @@ def obstacles_to(version: ReportVersion) -> list[str]:
     known = {each.key: set(each.details) for each in version.overrides.all()}
     obstacles = [
         hold.sentence
-        for hold in checklist(version, gathered)
+        for hold in checklist(version, gathered, read_text=read_text)
         if set(hold.details) - known.get(hold.key, set())
     ]
     if not obstacles and gathered.digest() != version.content_sha256:
         return ["The evaluation, the text or other facts have changed since the files were made."]
     return obstacles
+
+
+def labs_named_in(version: ReportVersion, texts: Mapping[str, str]) -> Iterator[Problem]:
+    """For texts, by their form field, that the readers of a coded report would see."""
+    if version.comparison.is_coded and any(texts.values()):
+        gathered = gather(version)
+        names = Names(gathered.report, gathered.codes or {})
+        for field, text in texts.items():
+            if found := ", ".join(sorted(set(names.found_in(text)))):
+                message = f"This names {found}, and all labs will read it. Word it without names."
+                yield Problem(message, field=field)
 
 
 def _on_evaluation(title: str, details: list[str]) -> Hold:
@@ -112,6 +127,7 @@ def _on_results(comparison: Comparison) -> Iterator[Hold]:
         sorted(set(_missing_forms(comparison))),
         "Go to the results",
         "submissions:index",
+        caution="If you go ahead, these labs see the others' results before they have reported.",
     )
     if not comparison.is_coded:
         yield Hold(

@@ -22,7 +22,8 @@ class SettingsForm(VersionedForm):
         "Authors",
         5,
         required=False,
-        help_text="One on each line, with the affiliation after a semicolon.",
+        help_text="One on each line, with the affiliation after a semicolon. "
+        "If there is none, the report names the pilots.",
     )
     logo = forms.FileField(
         required=False,

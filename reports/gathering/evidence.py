@@ -59,12 +59,14 @@ def revisions_of(comparison: Comparison) -> list[Revision]:
     revisions = []
     for form in forms:
         if earlier := by_number.get((form.visit_id, form.measurand_id, form.revision - 1)):
-            prompt = "After a request to check the numbers: " if form.id in asked_for else ""
+            # Beside its code, a lab's own words could give it away, and nobody can edit them.
+            given = "" if comparison.is_coded else form.reason
+            prompt = "After a request to check the numbers" if form.id in asked_for else ""
             revisions.append(
                 Revision(
                     lab=str(form.visit.participation_id),
                     date=timezone.localdate(form.sealed_at),
-                    reason=prompt + form.reason,
+                    reason=": ".join(filter(None, (prompt, given))) or "On record with the pilot",
                     artefact=f"{form.measurand.artefact.name}, {form.measurand.name}",
                     changes=list(_changes(form.measurand, results[earlier.id], results[form.id])),
                     withdrawn=form.is_withdrawal,

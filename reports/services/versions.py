@@ -19,7 +19,7 @@ from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
 from reports import selectors, stages
-from reports.checks import holds_on, obstacles_to
+from reports.checks import holds_on, labs_named_in, obstacles_to
 from reports.gathering.evaluations import shown_evaluations
 from reports.models import HoldOverride, PublicPage, ReportVersion
 from reports.services.review import STAFF, link_to
@@ -88,17 +88,19 @@ def prepare_release(
     """
     comparison = access.comparison
     version = planned_version(access, stage)
+    holds = holds_on(version)
+    if stops := [hold.sentence for hold in holds if not hold.can_be_overridden]:
+        raise Refused(*stops)
     typed = Typed()
     if version.replaces:
         needed = f"Say why this replaces {version.replaces}. The report prints it."
         version.reason = typed.text("reason", reason, most=2000, needed=needed)
-    set_aside = []
-    for hold in holds_on(version):
-        if not hold.can_be_overridden:
-            typed.refuse("", hold.sentence)
-            continue
+    set_aside, printed = [], {"reason": version.reason}
+    for hold in holds:
         needed = f"{hold.title}: put this right, or give a reason for going ahead."
         why = typed.text(hold.field, (overrides or {}).get(hold.key, ""), most=2000, needed=needed)
+        if hold.is_printed:
+            printed[hold.field] = why
         set_aside.append(
             HoldOverride(
                 version=version,
@@ -109,6 +111,7 @@ def prepare_release(
                 is_printed=hold.is_printed,
             )
         )
+    typed.problems += labs_named_in(version, printed)
     typed.check()
     with writing(comparison):
         if planned_version(access, stage).revision != version.revision:
@@ -152,13 +155,15 @@ def release_version(
     """Open a prepared version to its audience. A draft asks for replies by `reply_by`."""
     access.require(Action.RELEASE)
     comparison, today = access.comparison, timezone.localdate()
+    version = selectors.readable_version(access, version_id)
+    obstacles = [] if version.released_at else obstacles_to(version)
     with writing(comparison):
-        version = selectors.readable_version(access, version_id)
+        version.refresh_from_db()
         if version.released_at:
             return version
-        version.comparison = comparison
-        # Inside the transaction, so that no correction slips in between the check and the release.
-        if obstacles := obstacles_to(version):
+        # Again, so that no correction slips in between the check and the release. A change of
+        # text shows in the digest, so other writers need not wait while it is read once more.
+        if obstacles := obstacles or obstacles_to(version, read_text=False):
             raise Refused(*obstacles)
         if not version.is_final:
             version.reply_by = reply_by or today + datetime.timedelta(days=COMMENT_DAYS)

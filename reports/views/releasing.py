@@ -29,10 +29,15 @@ def check(request: HttpRequest, access: Access) -> HttpResponse:
     version = planned_version(access, request.GET.get("stage", possible[0]))
     checks = checklist(version)
     holds = [each for each in checks if each.details]
-    # Most reasons hold for the next version too, and can be confirmed without typing them again.
-    earlier = HoldOverride.objects.filter(version__comparison=comparison)
-    reasons = dict(earlier.order_by("version__created_at").values_list("key", "reason"))
-    initial = {hold.field: reasons.get(hold.key) for hold in holds}
+    # A reason is offered again only while it covers the hold: anything new must be read first.
+    overrides = HoldOverride.objects.filter(version__comparison=comparison)
+    earlier = list(overrides.order_by("version__created_at"))
+    initial = {
+        hold.field: each.reason
+        for hold in holds
+        for each in earlier
+        if each.title == hold.title and set(hold.details) <= set(each.details)
+    }
     form = PrepareForm(posted(request), version=version, holds=holds, initial=initial)
     if form.is_valid():
         with refusals_on(form):

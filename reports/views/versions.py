@@ -14,6 +14,7 @@ from comparisons.web import comparison_view
 from participants.links import absolute_url
 from reports import selectors, services
 from reports.changed_numbers import changed_numbers
+from reports.gathering import gather
 from reports.gathering.evaluations import shown_evaluations, stale_among
 from reports.models import PublicPage, ReportFile
 
@@ -47,13 +48,10 @@ def _for_staff(access: Access) -> dict[str, object]:
     }
     try:
         evaluations = shown_evaluations(comparison)
+        is_behind = made is None or gather(made).digest() != made.content_sha256
     except Refused as refusal:
         return context | {"no_evaluation": str(refusal)}
-    shown = [each["id"] for each in made.evaluations] if made else []
-    return context | {
-        "is_stale": bool(stale_among(evaluations)),
-        "draft_is_behind": shown != [str(each.id) for each in evaluations],
-    }
+    return context | {"is_stale": bool(stale_among(evaluations)), "draft_is_behind": is_behind}
 
 
 @comparison_view(Action.WRITE_REPORT)

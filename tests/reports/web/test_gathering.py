@@ -121,3 +121,8 @@ def test_nothing_is_outstanding_for_an_artefact_that_had_failed(key):
         description="It fell.",
     )
     assert holds(key, "draft-a")["results"] == ["Alpha, Anemometer: Calibration factor."]
+
+
+def test_a_coded_labs_own_words_stay_out(coded):
+    correct(coded, "Beta", "1.0060", "Our towing tank leaked")
+    assert [each.reason for each in facts_of(coded).revisions] == ["On record with the pilot"]

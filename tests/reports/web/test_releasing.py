@@ -45,6 +45,9 @@ def test_a_working_draft_is_for_the_staff_and_cannot_be_released(key):
     assert services.make_draft(key.access("pilot")) == draft
     run_queued_jobs()
     assert readers_of(key, draft) == {"pilot", "coordinator"}
+    assert "Out of date" not in key.client("pilot").get(key.url("reports:index")).text
+    services.save_section(key.access("pilot"), key="abstract", text="New words")
+    assert "Out of date" in key.client("pilot").get(key.url("reports:index")).text
     with pytest.raises(Refused, match="working draft"):
         services.release_version(key.access("pilot"), version_id=draft.id)
     for who in ("Alpha", "analyst", "reviewer"):
@@ -245,3 +248,28 @@ def test_another_comparisons_version_is_hidden(key, coded):
     client = key.client("pilot")
     assert client.get(key.url("reports:version", theirs.id)).status_code == 404
     assert client.get(key.url("reports:file", theirs.files.first().id)).status_code == 404
+
+
+def test_a_printed_reason_cannot_name_a_coded_lab(coded):
+    release(coded, "final")
+    coded.add_lab("Epsilon")
+    overrides = {"results": "Epsilon is late", "provider": "Not printed, so Beta may be named"}
+    with pytest.raises(Refused) as refusal:
+        services.prepare_release(
+            coded.access("pilot"), stage="final", reason="Beta appealed", overrides=overrides
+        )
+    assert [(each.field, each.message.split(",")[0]) for each in refusal.value.problems] == [
+        ("reason", "This names Beta"),
+        ("override_results", "This names Epsilon"),
+    ]
+
+
+def test_a_reason_is_offered_again_only_while_it_covers_the_hold(key):
+    def offered():
+        return key.client("pilot").get(key.url("reports:check")).context["form"].initial
+
+    key.add_lab("Epsilon")
+    prepare(key, "draft-a")
+    assert offered() == {"override_results": "Agreed at the meeting"}
+    key.add_lab("Zeta")
+    assert offered() == {}
