@@ -1,6 +1,7 @@
-// On the page for a new comparison, keep the suggestions in step with the template.
+// Comforts for the long forms of protocol and roster.
 "use strict";
 
+// For a new comparison, keep the suggestions in step with the template.
 document.addEventListener("change", ({ target }) => {
   const fields = target.form?.elements;
   if (!fields?.template || !fields.kind) return;
@@ -14,5 +15,30 @@ document.addEventListener("change", ({ target }) => {
   for (const [name, suggestion] of [["unit", "m/s"], ["axes", "Air speed"], ["axis_unit", "m/s"]]) {
     // What the pilot has typed stays.
     if (["", suggestion].includes(fields[name].value)) fields[name].value = airSpeed ? suggestion : "";
+  }
+});
+
+// A table of rows can grow. Without this script, each save adds empty rows.
+document.addEventListener("DOMContentLoaded", () => {
+  for (const table of document.querySelectorAll("[data-rows]")) {
+    const button = Object.assign(document.createElement("button"), { type: "button", className: "link add-row" });
+    button.textContent = "Add a row";
+    button.addEventListener("click", () => {
+      const { rows } = table.querySelector("tbody");
+      const count = rows.length;
+      const row = rows[count - 1].cloneNode(true);
+      for (const errors of row.querySelectorAll(".errorlist")) errors.remove();
+      for (const field of row.querySelectorAll("input, select")) {
+        field.name = field.name.replace(/-\d+-/, `-${count}-`);
+        field.ariaLabel = field.ariaLabel.replace(/\d+$/, count + 1);
+        for (const name of ["id", "aria-invalid", "aria-describedby"]) field.removeAttribute(name);
+        if (field.type === "checkbox") field.checked = false;
+        else field.value = "";
+      }
+      rows[count - 1].after(row);
+      button.form.elements[`${table.dataset.rows}-TOTAL_FORMS`].value = count + 1;
+      row.querySelector("input").focus();
+    });
+    table.after(button);
   }
 });

@@ -45,7 +45,7 @@ class NewComparisonForm(IdentityForm):
     )
     name = line("Its name", "If not the usual one.")
     unit = line("Unit of the readings", initial="m/s")
-    axes = line("Quantity that is set", "Empty if there is only one value.", initial="Air speed")
+    axes = line("Set quantity", "Empty for a single value.", initial="Air speed")
     axis_unit = line("Its unit", initial="m/s")
     tolerance_percent = line("Tolerance in %", "How near a lab must come.", initial="5")
     points = lines("Set points", _POINTS, rows=2)
@@ -147,7 +147,7 @@ class ArtefactForm(GroupedForm):
 
 
 class _Axis(forms.Form):
-    name = line("Quantity that is set")
+    name = line("Set quantity")
     unit = line("Its unit")
 
 

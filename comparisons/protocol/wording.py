@@ -108,7 +108,7 @@ def _measurand(measurand: Content) -> Part:
     facts = {
         "Definition": definition or f"{symbol or 'The value'} as the lab states it",
         "Unit": measurand["unit"] or "1",
-        "Set points of": ", ".join(with_unit(axis["name"], axis["unit"]) for axis in axes),
+        "Set quantity": ", ".join(with_unit(axis["name"], axis["unit"]) for axis in axes),
         "Set points": "; ".join(points),
         "Tolerance": _quantity(measurand["tolerance_percent"], "% of the set point"),
         "Repeats": str(measurand["repeats"] or ""),

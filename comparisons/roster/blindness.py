@@ -29,14 +29,16 @@ def watching_blindness(comparison: Comparison, actor: User, change: str) -> Iter
     yield
     for user, now in _evaluators(comparison).items():
         earlier = before.get(user)
-        if earlier is None or earlier.is_blind == now.is_blind:
+        if earlier is None or not (earlier.is_blind or now.is_blind):
             continue
-        blind = earlier if earlier.is_blind else now
-        if results_of_others(blind).exists():
+        seen = results_of_others(earlier if earlier.is_blind else now)
+        if earlier.is_blind and now.is_blind:  # Moving to another lab shows that lab's forms.
+            seen = seen.filter(visit__participation__in=now.own_lab_ids)
+        if seen.exists():
             reason = f"Could see other labs' results before the own lab had reported ({change})."
             Unblinding.objects.create(comparison=comparison, user=user, reason=reason)
             record_event(comparison, actor, "results.unblinded", f"{user.name}: {reason}")
-        elif earlier.is_blind:
+        elif not now.is_blind:
             summary = f"{user.name} no longer waits for an own lab to report ({change})"
             record_event(comparison, actor, "blindness.lifted", summary)
 

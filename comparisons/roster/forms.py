@@ -141,7 +141,7 @@ class RegistrationForm(GroupedForm):
     range_max = line("Range to")
     range_unit = line("Unit")
     facility_type = line("Type of facility", "A few words. Figures group the labs by it.")
-    facility = lines("Facility and method", "The report prints this.")
+    facility = lines("Facility and method", "A report that names the labs prints this.")
     traceability = lines(
         "Traceability",
         "Where your reference is calibrated. Name any participant that you are traceable to.",

@@ -43,7 +43,7 @@ def create(request: HttpRequest) -> HttpResponse:
         NewComparisonForm(posted(request), earlier=earlier),
         act,
         title="New comparison",
-        intro="Only the identifier is needed now. Everything can be changed later.",
+        intro="Only the identifier is needed now. The rest can be added or changed later.",
         submit="Create the comparison",
     )
 

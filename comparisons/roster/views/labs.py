@@ -130,7 +130,7 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         form,
         act,
         title=f"Registration of {lab}",
-        intro="It can be changed later. Saving adds empty rows to the tables.",
+        intro="It can be changed later.",
         submit="Register" if first else "Save",
         cancel_url=_page(lab),
     )

@@ -23,7 +23,7 @@ def claim(low, high, formula):
 
 
 def test_pasted_labs():
-    text = "Lab\tName\nA\t\tJapan\ta@example.org\n\nB; Flow, Ltd\n"
+    text = "Lab\nA\t\tJapan\ta@example.org\n\nB; Flow, Ltd\n"
     text += "C, Desk <c@example.org>\nD d@example.org"
     assert read_labs(text) == [
         {"acronym": "A", "name": "", "country": "Japan", "contact_email": "a@example.org"},
@@ -31,6 +31,7 @@ def test_pasted_labs():
         {"acronym": "C", "contact_email": "c@example.org"},
         {"acronym": "D", "contact_email": "d@example.org"},
     ]
+    assert read_labs("No.;Economy;Email;Lab\n1;Japan;a@example.org;A") == read_labs(text)[:1]
     with pytest.raises(Refused) as refusal:
         read_labs('a@example.org\nA\nB, C, D, E\n"F')
     assert [problem.place for problem in refusal.value.problems] == ["Line 1", "Line 3", "Line 4"]
@@ -134,6 +135,16 @@ def test_leaving_blindness_is_recorded_for_the_report(world, escape):
     world.seal("Beta", RESULT)
     escape(world, world.access("blind"))
     assert world.comparison.unblindings.get().user == world.people["blind"]
+
+
+def test_moving_to_a_lab_with_some_results_is_recorded(world):
+    held = world.add_person("blind", Role.COORDINATOR, "Alpha")
+    world.seal("Beta", RESULT)
+    world.artefact.measurands.create(name="Not reported by anybody")
+    services.set_own_lab(
+        world.access("blind"), membership_id=held.id, participation_id=world.labs["Beta"].id
+    )
+    assert world.comparison.unblindings.exists()
 
 
 def test_a_second_role_does_not_shed_the_lab(world):
