@@ -18,7 +18,7 @@ def annex_of(comparison: Comparison) -> list[Section]:
     if version:
         published = long_date(version.published_at.date())
         status = f"Version {version.number}, published to the participants on {published}."
-    blocks = [Paragraph(status, "note"), *protocol_sections(comparison, content)]
+    blocks: list[Block] = [Paragraph(status, "note"), *protocol_sections(comparison, content)]
     return [Section("protocol", "Technical protocol", blocks, "appendix")]
 
 

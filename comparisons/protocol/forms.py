@@ -202,8 +202,8 @@ class AttachmentForm(forms.Form):
     caption = line("Caption")
     artefact_id = forms.TypedChoiceField(label="Belongs to", required=False, empty_value=None)
 
-    def __init__(self, *args: Any, comparison: Comparison, initial: dict[str, Any]) -> None:
-        super().__init__(*args, initial=initial)
+    def __init__(self, *args: Any, comparison: Comparison, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         artefacts = [(str(each.id), each.name) for each in comparison.artefacts.all()]
         self.fields["artefact_id"].choices = [("", "The whole comparison"), *artefacts]  # type: ignore[attr-defined]
 

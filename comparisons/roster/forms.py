@@ -82,9 +82,9 @@ class LabForm(forms.Form):
     )
     version = version_field()
 
-    def __init__(self, *args: Any, comparison: Comparison, initial: dict[str, Any]) -> None:
-        super().__init__(*args, initial=initial)
-        if "artefact_ids" in initial:
+    def __init__(self, *args: Any, comparison: Comparison, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "artefact_ids" in self.initial:
             _offer_artefacts(self, comparison)
 
 
@@ -97,8 +97,8 @@ class InvitationForm(forms.Form):
 
     email = forms.EmailField(label="E-mail address")
 
-    def __init__(self, *args: Any, comparison: Comparison | None, initial: dict[str, Any]) -> None:
-        super().__init__(*args, initial=initial)
+    def __init__(self, *args: Any, comparison: Comparison | None, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         if comparison:
             self.fields["role"] = forms.ChoiceField(choices=ROLE_CHOICES, widget=forms.RadioSelect)
             self.fields["participation_id"] = _lab_field(comparison)
@@ -113,8 +113,8 @@ class InvitationForm(forms.Form):
 
 
 class OwnLabForm(forms.Form):
-    def __init__(self, *args: Any, comparison: Comparison, initial: dict[str, Any]) -> None:
-        super().__init__(*args, initial=initial)
+    def __init__(self, *args: Any, comparison: Comparison, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
         self.fields["participation_id"] = _lab_field(comparison)
 
 
@@ -167,9 +167,9 @@ class RegistrationForm(GroupedForm):
         ),
     }
 
-    def __init__(self, *args: Any, privacy: str | None, initial: dict[str, Any]) -> None:
+    def __init__(self, *args: Any, privacy: str | None, **kwargs: Any) -> None:
         """`privacy` is the statement to accept, or None where this person need not."""
-        super().__init__(*args, initial=initial)
+        super().__init__(*args, **kwargs)
         if privacy is None:
             del self.fields["accept_privacy"]
             self.groups = {title: each for title, each in self.groups.items() if title != "Privacy"}

@@ -69,7 +69,8 @@ def _cells(line: str) -> list[str]:
 
 
 def _lab(cells: list[str]) -> dict[str, str]:
-    addresses, words = [], []
+    addresses: list[str] = []
+    words: list[str] = []
     for cell in cells:
         found = [word for word in cell.split() if "@" in word]
         addresses += [word.strip("<>") for word in found]

@@ -181,7 +181,8 @@ def _key(coordinates: list[str]) -> tuple[str, ...]:
 
 def _store_points(measurand: Measurand, old: list[SetPoint], coordinates: list[list[str]]) -> None:
     existing = {_key(point.coordinates): point for point in old}
-    kept, added = [], []
+    kept: list[SetPoint] = []
+    added: list[SetPoint] = []
     for position, each in enumerate(coordinates):
         point = existing.pop(_key(each), None) or SetPoint(measurand=measurand)
         point.position, point.coordinates = position, each

@@ -99,7 +99,8 @@ def artefact(request: HttpRequest, access: Access, artefact_id: UUID | None = No
             return redirect(_protocol(access, saved.id))
         return redirect("protocol:add-measurand", access.comparison.id, saved.id)
 
-    initial, context = {}, {"title": "Add an artefact"}
+    initial: dict[str, Any] = {}
+    context = {"title": "Add an artefact"}
     if artefact_id:
         found = one_of(access.comparison.artefacts.all(), artefact_id)
         initial = selectors.artefact_content(found) | {"version": found.version}

@@ -99,7 +99,8 @@ def invite(
 def invite_labs(access: Access, *, by_mail: bool | None = None) -> list[Issued]:
     """Invite the contact of every lab that has an address and nobody in it or invited."""
     access.require(Action.MANAGE_ROSTER)
-    checks, issued = Checks(), []
+    checks = Checks()
+    issued: list[Issued] = []
     with writing(access.comparison):
         for lab in uninvited_labs().filter(comparison=access.comparison).exclude(contact_email=""):
             with checks.gathering(place=str(lab)):
