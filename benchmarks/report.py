@@ -14,6 +14,7 @@ import tempfile
 import time
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from reports.content.edition import edition_of
 from reports.content.facts import Prose, Report, Scenario
@@ -21,7 +22,7 @@ from reports.content.report import report_document
 from reports.document.model import Document, Table
 from reports.figures.cache import FigureCache
 
-CASES = ("report", "weasyprint", "prose", "tenfold", "docx", "xlsx")
+CASES = ("report", "weasyprint", "weasyprint-lines", "prose", "tenfold", "docx", "xlsx")
 
 
 def demo_report(folder: Path) -> Report:
@@ -54,8 +55,8 @@ def cells(document: Document) -> int:
     return sum(len(t.rows) * len(t.columns) for t in document.walk() if isinstance(t, Table))
 
 
-def bare_page(document: Document) -> str:
-    """The report's own HTML with no figure or formula in it."""
+def bare_page(document: Document, lines: bool) -> str:
+    """The report's HTML with no figure or formula; without `lines`, a cell for each number."""
     import re
 
     from reports.document.numbering import number
@@ -65,7 +66,13 @@ def bare_page(document: Document) -> str:
         def get(self, *_: object) -> bytes:  # type: ignore[override]
             return b""
 
-    html = HtmlWriter(number(document), Blank(), lambda *_: "").page(document)
+    class CellByCell(HtmlWriter):
+        def _cells(self, cells: Any, kinds: Any, *_: Any) -> Any:  # type: ignore[override]
+            return map(self._cell, cells, kinds)
+
+    html = (HtmlWriter if lines else CellByCell)(number(document), Blank(), lambda *_: "").page(
+        document
+    )
     return re.sub(r"<img [^>]*>", "", html)
 
 
@@ -75,10 +82,10 @@ def run(case: str, folder: Path) -> None:
         report = replace(report, prose=Prose({"discussion": "Other words."}))
     edition = edition_of(tenfold(report) if case == "tenfold" else report)
     document = report_document(edition)
-    html = bare_page(document) if case == "weasyprint" else ""
+    html = bare_page(document, "lines" in case) if "weasyprint" in case else ""
     figures = FigureCache(folder / ("figures" if case in ("report", "prose") else case))
     start = time.process_time()
-    if case == "weasyprint":
+    if html:
         import weasyprint
         from weasyprint.text.fonts import FontConfiguration
 
@@ -95,7 +102,7 @@ def run(case: str, folder: Path) -> None:
     seconds = time.process_time() - start
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"{case:11} {seconds:6.1f} s {megabytes:6.0f} MB {cells(document):7} cells "
+        f"{case:16} {seconds:6.1f} s {megabytes:6.0f} MB {cells(document):7} cells "
         f"{figures.drawn:4} drawn {len(data) / 1e6:5.1f} MB file",
         flush=True,
     )

@@ -63,7 +63,7 @@ def scope(edition: Edition) -> str:
         text += f" at {counted(len(points), 'point', words=True)}"
         units = {tuple(c.unit for c in point.coordinates) for point in points.values()}
         if len(ordered) == len(points) and len(units) == 1 and len(units.pop()) == 1:
-            text += f" from {ordered[0][1]} to {ordered[-1][1]}".replace(" m/s", "\xa0m/s")
+            text += f" from {ordered[0][1]} to {ordered[-1][1]}"
     return text + "."
 
 

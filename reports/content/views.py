@@ -12,6 +12,7 @@ from comparisons.rounding import as_typed
 
 Place = tuple[Point, PointOutcome]
 MOST_LABS_IN_PAIRS = 15
+_EPONYMS = ("Pitot", "Prandtl", "Coriolis", "Venturi", "Doppler", "Josephson", "Zener", "Reynolds")
 
 
 def slug(text: str) -> str:
@@ -36,10 +37,9 @@ def capitalised(text: str) -> str:
 
 def in_sentence(text: str) -> str:
     """Lowers a capital that is there only because the text began a heading."""
-    first = text.split(" ", 1)[0].rstrip(",")
-    proper = first in ("Pitot", "Prandtl", "Coriolis", "Venturi", "Doppler", "Josephson", "Zener")
-    common = len(first) > 3 and first.istitle() and text[1:].islower() and not proper
-    return text[0].lower() + text[1:] if common else text
+    first, *others = text.replace(",", "").split(" ")
+    named = first in _EPONYMS or any(w != w.lower() and w not in _EPONYMS for w in others)
+    return text[0].lower() + text[1:] if len(first) > 3 and first.istitle() and not named else text
 
 
 def per_unit(unit: str) -> str:

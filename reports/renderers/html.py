@@ -1,11 +1,12 @@
 """A document as HTML: what WeasyPrint sets, and what the preview of a section shows."""
 
 import base64
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable, Iterator, Sequence
 from html import escape
-from itertools import count
+from itertools import count, groupby
 
-from reports.document.columns import PAGE_WIDTH, Part, fit
+from reports.document.columns import FONT_SIZE, PAGE_WIDTH, Part, fit
 from reports.document.model import (
     Block,
     Cell,
@@ -24,10 +25,14 @@ from reports.document.numbering import Numbering
 from reports.document.pictures import place
 from reports.document.text import Ref, Text, inlines, plain, printable
 from reports.figures.cache import FigureCache
+from reports.renderers.number_lines import is_plain, number_lines
 
 # Takes a picture's bytes and media type, and gives the address to use for it.
 Store = Callable[[bytes, str], str]
-_UNBROKEN_ROWS = 16
+_UNBROKEN_ROWS = 20
+_RULED_SIZE = 8.0
+# A line may otherwise break after the stroke of a unit such as m/s.
+_QUANTITY = re.compile(r"\b\d[\d.]{0,20}[ \xa0][^\W\d]\w{0,3}/\w{1,4}\b")
 
 
 def data_url(data: bytes, media_type: str) -> str:
@@ -54,7 +59,8 @@ class HtmlWriter:
         out = []
         for part in inlines(text):
             if isinstance(part, str):
-                out.append(_safe(part))
+                html = _safe(part)
+                out.append(_QUANTITY.sub(r"<nobr>\g<0></nobr>", html) if self.for_print else html)
             elif isinstance(part, Ref):
                 label = _safe(self.numbering.labels[part.key])
                 anchor = self._anchors[part.key]
@@ -139,17 +145,24 @@ class HtmlWriter:
         parts = fit(table, self.numbering.labels)
         notes = "".join(f'<p class="note">{self.text(note)}</p>' for note in table.notes)
         whole = " whole" * (len(table.rows) <= _UNBROKEN_ROWS)
+        # These two set and clear the running head of the pages that a long table runs on to.
+        start = end = ""
+        if self.for_print and table.caption and not whole:
+            label = self.numbering.labels[table.key]
+            start = f'<div class="runs-on" data-label="{label}, continued"></div>'
+            end = '<div class="runs-on" data-label=""></div>'
         return "".join(
-            f'<div class="table{whole}">{self._caption(table, index > 0)}'
-            f"{self._part(part, table.form)}{notes if part is parts[-1] else ''}</div>"
+            f'<div class="table{whole}">{self._caption(table, index > 0)}{start}'
+            f"{self._part(part, table)}{end}{notes if part is parts[-1] else ''}</div>"
             for index, part in enumerate(parts)
         )
 
-    def _part(self, part: Part, form: bool) -> str:
-        out = [f'<table class="data{" form" * form}"']
+    def _part(self, part: Part, table: Table) -> str:
+        size = _RULED_SIZE if table.ruled else FONT_SIZE
+        out = [f'<table class="data{" form" * table.form}{" ruled" * table.ruled}"']
         if self.for_print:
-            out.append(f' style="width: {sum(part.widths):.1f}pt">')
-            out += [f'<col style="width: {width:.1f}pt">' for width in part.widths]
+            out.append(f' style="width: {sum(part.widths):.2f}pt">')
+            out += [f'<col style="width: {width:.2f}pt">' for width in part.widths]
         else:
             out.append(">")
         out.append("<thead>")
@@ -166,10 +179,29 @@ class HtmlWriter:
             out.append('<tbody class="whole">' if len(group) <= _UNBROKEN_ROWS else "<tbody>")
             for row in group:
                 out.append('<tr class="first">' if row.starts_group and index else "<tr>")
-                out += map(self._cell, row.cells, kinds)
+                out += (
+                    map(self._cell, row.cells, kinds)
+                    if table.form  # its cells have rules between them
+                    else self._cells(row.cells, kinds, part.widths, size)
+                )
                 out.append("</tr>")
             out.append("</tbody>")
         return "".join(out) + "</table>"
+
+    def _cells(
+        self, cells: Sequence[Cell], kinds: Sequence[str], widths: Sequence[float], size: float
+    ) -> Iterator[str]:
+        def joins(index: int) -> bool:
+            return self.for_print and kinds[index] != "text" and is_plain(cells[index])
+
+        for joined, members in groupby(range(len(cells)), joins):
+            run = list(members)
+            if joined and len(run) > 1:
+                span = slice(run[0], run[-1] + 1)
+                text = number_lines(cells[span], widths[span], size)
+                yield f'<td class="numbers" colspan="{len(run)}">{text}</td>'
+            else:
+                yield from (self._cell(cells[index], kinds[index]) for index in run)
 
     def _cell(self, cell: Cell, kind: str) -> str:
         mark = f"<sup>{_safe(cell.mark)}</sup>" if cell.mark else ""

@@ -63,7 +63,7 @@ def _reported(view: SeriesView) -> Table:
         Column("Repeat", "number"),
         Column("Date", "centre"),
         *(Column(name + view.per_reading_unit, "number") for name in ("Reference", "Indicated")),
-        Column("Standard deviation", "number"),
+        Column(f"Standard deviation{view.per_reading_unit}", "number"),
         *(quantity(symbol, view) for symbol in ("x_i", "u_{'lab',i}", "U_i")),
         *(Column(rich(f"${s}$\xa0/\xa0%"), "number") for s in ("u_{'lab',i}", "U_i")),
         pure("k"),
@@ -75,7 +75,7 @@ def _reported(view: SeriesView) -> Table:
     if len(factors) == 1:
         notes.append(rich("Coverage factor $k$ = {k}.", k=min(factors)))
     if used := [text for kind, text in bases.items() if kind in kinds]:
-        notes.append(f"Per cent are of {' or '.join(used)}, as the laboratory stated.")
+        notes.append(f"Percentages are of {' or '.join(used)}, as the laboratory stated.")
     rows = [row(point, result) for point, result in results]
     return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=2))
 

@@ -92,6 +92,6 @@ def _details(view: SeriesView) -> Table:
     checked = [row for _, _, row in view.rows() if row.claim]
     notes = cells.verdict_notes(row.verdict for row in checked)
     if any(row.claim and row.claim.reported_above_claim for row in checked):
-        notes.append(say("$^{'a'}$\xa0Above the claim, before rounding.").text)
+        notes.append(say("$^{'a'}$\xa0Above the claim.").text)
     text = "claimed and reported uncertainties at each point."
     return without_empty(table(view, "claim-points", text, columns, rows, notes, stub=2))

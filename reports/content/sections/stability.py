@@ -83,7 +83,8 @@ def _uncertainties(view: SeriesView) -> Table:
             bases.add(stated.percent_of)
         rows.append([*row, cells.digits(outcome.u_ts)])
     notes: list[Text] = [
-        f"Per cent are of each laboratory’s {'result' if base == 'result' else 'reference reading'}"
+        "Percentages are of each laboratory’s "
+        f"{'result' if base == 'result' else 'reference reading'}"
         ", so the last column is a typical value."
         for base in sorted(bases)
     ]

@@ -12,10 +12,12 @@ from comparisons.errors import Refused
 from reports.content.edition import edition_of
 from reports.content.facts import Prose
 from reports.content.report import report_document
-from reports.document.model import Picture, Table
+from reports.document.model import Cell, Picture, Table
+from reports.document.typefaces import width
 from reports.figures.cache import FigureCache
 from reports.renderers import pdf as pdf_renderer
 from reports.renderers.files import FORMATS, render_file
+from reports.renderers.number_lines import number_lines
 from tests.reports.documents.examples import full_report, report_of, synthetic_snapshot
 from tests.reports.documents.reading import members, pdf_text, rows, word_tables
 from tests.reports.documents.variety import VARIETY
@@ -138,3 +140,11 @@ def test_an_unreadable_logo_is_refused():
     edition = edition_of(report_of(VARIETY["one-lab"](), logo=Picture(b"<svg/>")))
     with pytest.raises(Refused, match="picture cannot be read"):
         render_file(edition, "docx")
+
+
+def test_numbers_set_as_one_line_stand_in_the_middle_of_their_columns():
+    cells = [Cell("−0.0031"), Cell("–"), Cell(""), Cell("12.5\n0.3")]
+    first, second = number_lines(cells, [50, 33.3, 40, 61], 8.5).split("\n")
+    for line, text, middle in [(first, "−0.0031", 25), (first, "–", 66.65), (second, "0.3", 153.8)]:
+        before = line[: line.index(text)]
+        assert width(before, 8.5) + width(text, 8.5) / 2 == pytest.approx(middle, abs=0.11)
