@@ -175,7 +175,7 @@ class MeasurandForm(GroupedForm):
     )
     tolerance_percent = line("Tolerance in %", "How near a lab must come.")
     repeats = forms.IntegerField(label="Repeats", required=False, help_text="At each point.")
-    averaging_seconds = line("Averaging time in s")
+    averaging_seconds = line("Averaging, s", "The time for one reading.")
     version = version_field()
 
     groups = {
@@ -190,7 +190,7 @@ class MeasurandForm(GroupedForm):
             "What the form asks for at each point, beside the result and its uncertainty. Columns "
             "named reference, indicated and sd are checked on entry. Clear a row to remove it.",
         ),
-        "axes": (_Axis, 2, "Leave this empty if there is only one value, as for a mass standard."),
+        "axes": (_Axis, 1, "Leave this empty if there is only one value, as for a mass standard."),
     }
 
 

@@ -26,6 +26,8 @@ def test_the_pdf_has_the_published_protocol_and_its_blank_forms(world):
         "Tracking number",
     ):
         assert expected in text
+    # Two report forms and two checklists, each on a sheet of its own.
+    assert [page.extract_text().count("Appendix") for page in pages[-4:]] == [1, 1, 1, 1]
     assert "Unpublished" not in text
     assert world.client("reviewer").get(world.url("printing:protocol")).status_code == 404
 
