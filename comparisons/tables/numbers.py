@@ -32,6 +32,7 @@ _NUMBER = re.compile(
 )
 _WHOLE = re.compile(r"[0-9]*|[1-9][0-9]{0,2}([ .,'])[0-9]{3}(?:\1[0-9]{3})*")
 _FRACTION = re.compile(r"[0-9]*|(?:[0-9]{3} )+[0-9]{1,4}")
+_USUAL = re.compile(r"-?((?:0|[1-9][0-9]*)(?:([.,])[0-9]+)?)")
 _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
@@ -58,6 +59,9 @@ def scan(text: str) -> Typed | None:
     """What `text` says as a number, or None if it is not one. The unit is not checked."""
     if len(text) > 4 * DIGITS:
         return None
+    if usual := _USUAL.fullmatch(text):  # nearly every cell, so it is worth a short cut
+        in_doubt = bool(_EITHER.fullmatch(usual[1]))
+        return Typed(text.replace(",", "."), mark=usual[2] or "", in_doubt=in_doubt)
     plain = re.sub(r"^'|^=\"(.*)\"$", r"\1", text.translate(_PLAIN))
     found = _NUMBER.fullmatch(plain)
     if not found:
