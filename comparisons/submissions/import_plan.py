@@ -49,6 +49,7 @@ class PlannedMeasurand:
 class ImportPlan:
     measurands: list[PlannedMeasurand]
     notes: list[str]
+    answers: Answers
 
     @property
     def new_labs(self) -> list[str]:
@@ -109,7 +110,8 @@ class Planner:
             except Refused as refusal:
                 self.inquiry.faults += refusal.problems
         self.inquiry.close()
-        return ImportPlan([t for t in targets.values() if t.forms], list(self.inquiry.notes))
+        filled = [target for target in targets.values() if target.forms]
+        return ImportPlan(filled, list(self.inquiry.notes), self.answers)
 
     def _choose(self, kind: str, key: str, name: str, known: Sequence[str]) -> str:
         """The protocol's name for what the table calls `name`; "" if it is new."""

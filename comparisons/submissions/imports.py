@@ -119,6 +119,8 @@ def _carry_out(access: Access, plan: ImportPlan, whole: StoredFile) -> list[Subm
             imported_from=whole,
         )
         sealed.append(seal(comparison, confirmed))
+    summary = f"Imported {len(sealed)} forms from one table"
+    record_event(comparison, access.user, "form.imported", summary, answers=dict(plan.answers))
     return sealed
 
 

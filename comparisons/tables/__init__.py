@@ -10,7 +10,8 @@ from comparisons.tables.numbers import point_key, read_number
 from comparisons.tables.questions import Question, Unsettled
 from comparisons.tables.result_rows import Layout, ResultRow
 from comparisons.tables.results import Reading, read_results
-from comparisons.tables.table import Row, Table, read_table
+from comparisons.tables.rows import Row, Table
+from comparisons.tables.table import read_table
 from comparisons.tables.uncertainties import Uncertainty
 
 __all__ = [

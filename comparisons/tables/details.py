@@ -6,7 +6,7 @@ from comparisons.tables.blocks import Line
 from comparisons.tables.cells import Cell, typed
 from comparisons.tables.headings import Column, Heading, candidates, heading
 from comparisons.tables.questions import Inquiry, quoted
-from comparisons.tables.table import Row, Table, unify_units
+from comparisons.tables.rows import Row, Table, unify_units
 from comparisons.tables.values import BadCell, Dialect
 
 

@@ -9,7 +9,7 @@ from comparisons.tables.cells import Cell
 from comparisons.tables.headings import Column
 from comparisons.tables.numbers import Typed, point_key
 from comparisons.tables.questions import Inquiry, quoted
-from comparisons.tables.table import Row
+from comparisons.tables.rows import Row
 
 NAMES = ("artefact", "measurand", "lab", "point")
 

@@ -13,7 +13,7 @@ from comparisons.tables.names import (
 from comparisons.tables.numbers import negated, point_key
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
-from comparisons.tables.table import Row, Table, converted
+from comparisons.tables.rows import Row, Table, converted
 from comparisons.tables.uncertainties import Uncertainties, Uncertainty
 
 

@@ -19,8 +19,9 @@ from comparisons.tables.numbers import scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.result_columns import CHECK, COLUMNS, READING_NAMES, UNCERTAINTIES
 from comparisons.tables.result_rows import Layout, ResultRow, results_of
+from comparisons.tables.rows import Row, Table, unify_units
 from comparisons.tables.side_by_side import lengthen
-from comparisons.tables.table import Row, Table, choose_blocks, read_block, unify_units
+from comparisons.tables.table import choose_blocks, read_block
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
 
 from comparisons.errors import Refused
-from comparisons.tables import blocks, limits, units
+from comparisons.tables import blocks, limits
 from comparisons.tables.blocks import Block, Line, is_numeric
 from comparisons.tables.cells import Cell, Sheet, Stored, letter
 from comparisons.tables.files import Source, load
 from comparisons.tables.headings import Column, Heading, candidates, squeezed
-from comparisons.tables.numbers import Typed, is_skip, shifted
+from comparisons.tables.numbers import Typed, is_skip
 from comparisons.tables.questions import Answers, Inquiry, quoted
+from comparisons.tables.rows import Row, Table, place_of, unify_units
 from comparisons.tables.values import NUMERIC, BadCell, Dialect
 
 _REMARK = re.compile(
@@ -19,43 +19,6 @@ _REMARK = re.compile(
 )
 _SUMMARY = {"mean", "average", "total", "sum", "median", "weightedmean", "kcrv", "referencevalue"}
 _SUMMARY |= {"stdev", "stddev", "standarddeviation", "mittelwert", "moyenne", "summe", "grandtotal"}
-
-
-@dataclass(slots=True)
-class Row:
-    """`row[key]` is decimal text, an ISO date, "yes" or "no", or text; "" where blank."""
-
-    number: int
-    sheet: str
-    group: str
-    headings: dict[str, Heading]
-    cells: dict[str, Typed] = field(default_factory=dict)
-    bad: tuple[str, ...] = ()
-
-    def __getitem__(self, key: str) -> str:
-        return self.cells[key].text if key in self.cells else ""
-
-    def unit(self, key: str) -> str:
-        """The cell's unit, or else its heading's."""
-        own = self.cells[key].unit if key in self.cells else ""
-        return own or (self.headings[key].unit if key in self.headings else "")
-
-    def place(self, key: str = "") -> str:
-        title = self.headings[key].text if key in self.headings else key
-        title = f"{self.group} {title}" if self.group else title
-        return _place(self.sheet, self.number) + (f", column {title}" if key else "")
-
-
-@dataclass
-class Table:
-    """`columns` gives the letter of each key's column, `choices` every column's heading."""
-
-    rows: list[Row] = field(default_factory=list)
-    headings: dict[str, Heading] = field(default_factory=dict)
-    columns: dict[str, str] = field(default_factory=dict)
-    choices: dict[str, str] = field(default_factory=dict)
-    outside: list[Line] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
 
 
 def read_table(
@@ -87,10 +50,6 @@ def read_table(
     inquiry.close()
     table.notes = list(inquiry.notes)
     return table
-
-
-def _place(sheet: str, number: int) -> str:
-    return f"sheet {quoted(sheet)}, row {number}" if sheet else f"row {number}"
 
 
 def choose_blocks(
@@ -148,7 +107,7 @@ def _assign(
     block: Block, columns: Sequence[Column], inquiry: Inquiry, one_of: Sequence[str]
 ) -> dict[str, int]:
     """Each key's column: as the user has mapped it, or by its heading."""
-    choices, place = _choices(block), _place(block.sheet.name * block.named, block.row or 1)
+    choices, place = _choices(block), place_of(block.sheet.name * block.named, block.row or 1)
     index_of = {letter(index): index for index in range(limits.COLUMNS)}
     mapped = {c.key: inquiry.answers.get(f"column:{c.key}", "") for c in columns}
     chosen = {key: index_of[answer] for key, answer in mapped.items() if answer in choices}
@@ -217,7 +176,7 @@ def _data_lines(block: Block, numeric: list[int], inquiry: Inquiry, table: Table
         if not line.group and _is_outside(line, block, numeric, detached=detached):
             table.outside.append(line)
             text = " ".join(cell.text for cell in line.cells if cell.text)
-            inquiry.note(f"Not read as data: {_place(sheet, line.number)}, {quoted(text)}.")
+            inquiry.note(f"Not read as data: {place_of(sheet, line.number)}, {quoted(text)}.")
         else:
             lines.append(line)
             detached = False
@@ -239,7 +198,7 @@ def _data_lines(block: Block, numeric: list[int], inquiry: Inquiry, table: Table
             inquiry.fault(
                 f"The row has {count} cells, but there are {width} headings."
                 + hint * (delimiter == ","),
-                _place(sheet, line.number),
+                place_of(sheet, line.number),
             )
         else:
             sound.append(line)
@@ -292,43 +251,3 @@ def read_block(
             rows.append(row)
     table.rows += rows
     return rows
-
-
-def converted(row: Row, key: str, target: str, inquiry: Inquiry) -> str:
-    """The cell's number in the unit `target`. A number with no unit is taken to be in it."""
-    unit = row.unit(key)
-    places = units.shift(unit, target) if unit and target else 0
-    if places is None:
-        expected = "no unit" if target == "1" else target
-        inquiry.fault(f"The number is in {unit}, where {expected} is expected.", row.place(key))
-    elif places:
-        into = "a plain number" if target == "1" else target
-        inquiry.note(f"{quoted(row.headings[key].text)} was converted from {unit} to {into}.")
-    return shifted(row[key], places or 0)
-
-
-def unify_units(rows: list[Row], columns: Sequence[Column], inquiry: Inquiry) -> None:
-    """Gives each number or point column one unit: the caller's, or else the file's first."""
-    for column in columns:
-        key = column.key
-        if column.kind not in ("number", "point", "dof"):
-            continue
-        filled = [row for row in rows if key in row.cells]
-        stated = list(dict.fromkeys(unit for row in filled if (unit := row.unit(key))))
-        target = "%" if key.endswith("_percent") else column.unit
-        if column.kind == "point":
-            if not target and len(stated) > 1:  # "1 g" and "1 kg" are labels
-                for row in filled:
-                    row.cells[key] = Typed(f"{row[key]} {row.unit(key)}".strip())
-                continue
-            filled = [row for row in filled if is_numeric(Cell(row[key]))]
-        if not stated:
-            continue
-        for row in filled:
-            if not target and not row.unit(key) and (stated[1:] or units.is_ratio(stated[0])):
-                inquiry.fault(
-                    f"Other cells of this column are in {stated[0]}. Give this one its unit too.",
-                    row.place(key),
-                )
-            unit = target or stated[0]
-            row.cells[key] = Typed(converted(row, key, unit, inquiry), unit)

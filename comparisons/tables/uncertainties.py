@@ -9,7 +9,7 @@ from comparisons.tables.headings import COVERAGE, squeezed
 from comparisons.tables.numbers import EXACT, read_number, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
-from comparisons.tables.table import Row, Table, converted
+from comparisons.tables.rows import Row, Table, converted
 
 _KINDS = {"standard": "Standard uncertainty, u", "expanded": "Expanded uncertainty, U"}
 _PREFERRED = ("u", "U", "uncertainty", "u_percent", "U_percent", "uncertainty_percent")

@@ -18,7 +18,12 @@ from comparisons.submissions.layout import form_title
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.progress import form_states
 from comparisons.submissions.selectors import change_requests, form_due, form_of, revisions_of
-from comparisons.submissions.views.frame import form_context, pressed, to_outcome
+from comparisons.submissions.views.frame import (
+    form_context,
+    pressed,
+    pressed_with_files,
+    to_outcome,
+)
 from comparisons.web import comparison_view, refusals_on
 
 
@@ -52,7 +57,7 @@ def form(
         )
         return redirect("submissions:draft", access.comparison.id, draft.id)
 
-    upload = UploadForm(data := pressed(request, "upload"), data and request.FILES)
+    upload = UploadForm(*pressed_with_files(request, "upload"))
     if upload.is_valid():
         with refusals_on(upload):
             return start(upload.cleaned_data["file"].read(), upload.cleaned_data["file"].name)
@@ -60,7 +65,7 @@ def form(
     if paste.is_valid():
         with refusals_on(paste):
             return start(paste.cleaned_data["text"])
-    attach = AttachmentForm(data := pressed(request, "attach"), data and request.FILES, prefix="a")
+    attach = AttachmentForm(*pressed_with_files(request, "attach"), prefix="a")
     if attach.is_valid():
         with refusals_on(attach):
             services.attach_document(

@@ -19,6 +19,10 @@ def pressed(request: HttpRequest, button: str) -> QueryDict | None:
     return request.POST if request.POST.get("do") == button else None
 
 
+def pressed_with_files(request: HttpRequest, button: str) -> tuple[Any, Any]:
+    return (request.POST, request.FILES) if pressed(request, button) else (None, None)
+
+
 def form_context(access: Access, visit: Visit, measurand: Measurand) -> dict[str, Any]:
     ids = [access.comparison.id, visit.id, measurand.id]
     return {

@@ -16,7 +16,7 @@ from comparisons.submissions.display import cells_of, point_heading, used_headin
 from comparisons.submissions.forms import NewMeasurandsForm, PasteForm, UploadForm
 from comparisons.submissions.import_plan import PlannedMeasurand, Planner
 from comparisons.submissions.models import ImportDraft
-from comparisons.submissions.views.frame import pressed
+from comparisons.submissions.views.frame import pressed, pressed_with_files
 from comparisons.submissions.views.questions import settle
 from comparisons.tables import Table
 from comparisons.tables.questions import Answers
@@ -30,7 +30,7 @@ def start(request: HttpRequest, access: Access) -> HttpResponseBase:
         draft = imports.start_import(access, name=name, content=content)
         return redirect("submissions:import-draft", access.comparison.id, draft.id)
 
-    upload = UploadForm(data := pressed(request, "upload"), data and request.FILES)
+    upload = UploadForm(*pressed_with_files(request, "upload"))
     upload.fields["file"].label = "File with the table"
     upload.fields["file"].help_text = "xlsx, xls, ods, CSV or TSV."
     if upload.is_valid():

@@ -1,6 +1,7 @@
 import csv
 
 import pytest
+from django.urls import reverse
 
 from comparisons.errors import Hidden, Refused
 from comparisons.protocol.models import Measurand
@@ -8,7 +9,7 @@ from comparisons.protocol.services import create_comparison
 from comparisons.submissions.imports import import_table
 from comparisons.submissions.models import Result, Submission
 from comparisons.tables import Unsettled
-from tests.world import make_user
+from tests.world import client_of, make_user
 
 WIDE = "point;Alpha value;Alpha U;Delta value;Delta U\n"
 WIDE += "1;1,0021;0,0060;0,99871;0,0048\n5;1,0013;0,0055;;"
@@ -110,3 +111,19 @@ def test_one_fault_stores_nothing(empty):
     assert not Submission.objects.exists()
     assert not empty.comparison.participations.exists()
     assert not empty.comparison.artefacts.exists()
+
+
+def test_the_page_names_a_new_measurand_and_imports_once(empty):
+    client = client_of(empty.user)
+    start = reverse("submissions:import", args=[empty.comparison.id])
+    url = client.post(start, {"do": "paste", "text": WIDE}).url
+    client.post(url, {"do": "answer", "answer-k": "2"})
+    names = {"new-name:/": "Factor", "new-axis:/": "Air speed", "new-axis-unit:/": "m/s"}
+    for _ in range(2):
+        assert not Submission.objects.exists()
+        seen = {"fingerprint": client.get(url).context["plan"].fingerprint}
+        client.post(url, {"do": "confirm", **seen, **names})
+    assert client.post(url, {"do": "confirm", **seen, **names}).status_code == 302
+    measurand = Measurand.objects.get()
+    assert (measurand.name, measurand.axes) == ("Factor", [{"name": "Air speed", "unit": "m/s"}])
+    assert Submission.objects.count() == 2
