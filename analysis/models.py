@@ -76,8 +76,7 @@ class Evaluation(Record):
     number = models.PositiveIntegerField()  # Within the comparison.
     snapshot_json = models.TextField()
     sha256 = models.CharField(max_length=64)  # Snapshot.digest()
-    # A hash that is quick to take again. While it holds, so does `sha256`.
-    sources_sha256 = models.CharField(max_length=64)
+    forms = VersionedJSON(default=dict)  # `Sources.marks`, to tell quickly whether it is stale.
     seed = models.PositiveIntegerField()
     software = models.CharField(max_length=40)
     outline = VersionedJSON(default=dict)  # The snapshot without its results, for pages.

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from analysis.formats.changes import changes
 from analysis.formats.outcome import Outcome, SeriesOutcome
 from analysis.formats.parts import joined
+from analysis.formats.snapshot import Snapshot
 from analysis.models import Evaluation, Scenario
 from analysis.snapshots import Sources
 from comparisons.errors import Hidden
@@ -75,13 +76,9 @@ def changes_since(
     """
     scenario = Scenario.objects.select_related("comparison").get(id=evaluation.scenario_id)
     sources = sources or Sources(scenario.comparison)
-    if sources.digest(scenario) == evaluation.sources_sha256:
-        return []
-    fresh = sources.snapshot(scenario)
-    if fresh.digest() == evaluation.sha256:
-        return []
-    before = evaluation.snapshot
-    return changes(before, fresh, {**before.labels, **fresh.labels} if labels is None else labels)
+    before, after = Snapshot.model_validate(evaluation.outline), sources.outline(scenario)
+    labels = {**before.labels, **after.labels} if labels is None else labels
+    return changes(before, after, labels, (evaluation.forms, sources.marks))
 
 
 def labels_for(access: Access) -> dict[str, str]:

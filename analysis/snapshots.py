@@ -11,6 +11,7 @@ from uuid import UUID
 from django.db.models import Q
 
 from analysis.decided import Decided, decisions_in_force, with_decisions
+from analysis.formats.changes import Marks
 from analysis.formats.codes import label_order
 from analysis.formats.method import Method
 from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
@@ -123,11 +124,16 @@ class Sources:
             series=tuple(series),
         )
 
-    def digest(self, scenario: Scenario) -> str:
-        """A sealed form never changes, so here its id stands for its rows."""
-        bases = [measurand.relative_base for measurand in self.measurands]
-        content = f"{self.outline(scenario).digest()}{self.forms}{bases}"
-        return hashlib.sha256(content.encode()).hexdigest()
+    @cached_property
+    def marks(self) -> Marks:
+        """A hash of each lab's forms in each series. A sealed form's id stands for its rows."""
+        bases = {measurand.id: measurand.relative_base for measurand in self.measurands}
+        marks: Marks = {}
+        for id, form in self.forms.items():
+            own = marks.setdefault(str(form.measurand_id), {})
+            text = f"{own.get(form.lab)} {id} {form.run} {form.date} {bases[form.measurand_id]}"
+            own[form.lab] = hashlib.sha256(text.encode()).hexdigest()[:32]
+        return marks
 
     def snapshot(self, scenario: Scenario) -> Snapshot:
         outline = self.outline(scenario)

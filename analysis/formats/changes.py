@@ -32,14 +32,27 @@ _POINT_PARTS = {
 }
 
 
-def changes(before: Snapshot, after: Snapshot, labels: Mapping[str, str]) -> list[str]:
-    """One sentence for each change. `labels` names the labs as the reader may know them."""
+Marks = dict[str, dict[str, str]]  # By series and lab, a text that changes with its results.
+
+
+def changes(
+    before: Snapshot,
+    after: Snapshot,
+    labels: Mapping[str, str],
+    marks: tuple[Marks, Marks] | None = None,
+) -> list[str]:
+    """One sentence for each change. `labels` names the labs as the reader may know them.
+
+    `marks` stand in for the results of snapshots that come without them.
+    """
     old = {series.key: series for series in before.series}
     new = {series.key: series for series in after.series}
     found = [f"{old[key].title} is no longer evaluated." for key in old if key not in new]
     for key, series in new.items():
         if key in old:
-            found += [f"{series.title}: {text}." for text in _in_series(old[key], series, labels)]
+            sides = (marks[0][key], marks[1][key]) if marks else map(_results, (old[key], series))
+            texts = [*_in_results(labels, *sides), *_in_series(old[key], series)]
+            found += [f"{series.title}: {text}." for text in texts]
         else:
             found.append(f"{series.title} is new.")
     if before.seed != after.seed:
@@ -49,8 +62,9 @@ def changes(before: Snapshot, after: Snapshot, labels: Mapping[str, str]) -> lis
     return found
 
 
-def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[str]:
-    before, after = _results(old), _results(new)
+def _in_results(
+    labels: Mapping[str, str], before: Mapping[str, object], after: Mapping[str, object]
+) -> Iterator[str]:
     for lab in sorted({*before, *after}, key=lambda lab: labels.get(lab, "")):
         name = labels.get(lab, "a laboratory")
         if lab not in before:
@@ -59,6 +73,9 @@ def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[
             yield f"the results of {name} were withdrawn"
         elif before[lab] != after[lab]:
             yield f"the results of {name} changed"
+
+
+def _in_series(old: Series, new: Series) -> Iterator[str]:
     for part, title in _PARTS.items():
         if getattr(old, part) != getattr(new, part):
             yield f"{title} changed"

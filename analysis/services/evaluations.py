@@ -33,14 +33,14 @@ def start_evaluation(access: Access, *, scenario_id: UUID | None = None) -> Eval
         last = earlier.filter(scenario=scenario).last()
         same = last and (last.sha256, last.software) == (digest, snapshot.software)
         if last and same and not (last.job and last.job.state == Job.State.FAILED):
-            earlier.filter(id=last.id).update(confirmed_at=timezone.now())
+            earlier.filter(id=last.id).update(confirmed_at=timezone.now(), forms=sources.marks)
             return last
         evaluation = Evaluation(
             scenario=scenario,
             number=earlier.count() + 1,
             snapshot_json=snapshot.to_json(),
             sha256=digest,
-            sources_sha256=sources.digest(scenario),
+            forms=sources.marks,
             seed=snapshot.seed,
             software=snapshot.software,
             outline=sources.outline(scenario).model_dump(mode="json"),
