@@ -42,7 +42,20 @@ def verify(
     if withheld is not None:
         return _coded(snapshot, outcome, withheld)
     fresh = _recomputed(snapshot, outcome)
-    return Verification(differences(outcome, fresh, snapshot), [], len(points))
+    return Verification(_differences(outcome, fresh, snapshot), [], len(points))
+
+
+def _differences(stored: Outcome, fresh: Outcome, snapshot: Snapshot) -> list[Difference]:
+    """A divisor of En is stored only if it is not U(d), which the last bit can decide."""
+
+    def filled(point: PointOutcome) -> PointOutcome:
+        return point.but(labs=tuple(row.but(U_En=row.U_En or row.U_d) for row in point.labs))
+
+    first, second = (
+        side.but(series=tuple(s.but(points=tuple(map(filled, s.points))) for s in side.series))
+        for side in (stored, fresh)
+    )
+    return differences(first, second, snapshot)
 
 
 def _recomputed(snapshot: Snapshot, stored: Outcome) -> Outcome:
@@ -74,7 +87,7 @@ def _coded(
             gaps = _gaps(stored, lacking)
             stored, fresh = _comparable(stored, stored), _comparable(fresh, stored)
             count += len(stored.points)
-        found += differences(outcome.but(series=(stored,)), outcome.but(series=(fresh,)), snapshot)
+        found += _differences(outcome.but(series=(stored,)), outcome.but(series=(fresh,)), snapshot)
         unchecked += [f"{series.title or 'Results'}: {gap}" for gap in gaps]
     return Verification(found, unchecked, count)
 

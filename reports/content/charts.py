@@ -61,7 +61,7 @@ def sheets(panels: Sequence[Panel], x_label: str, y_label: str, slots: int) -> l
     rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
     return [
         Chart(tuple(panel for row in part for panel in row), x_label, y_label, columns, height)
-        for part in chunks(rows, 4 if columns > 1 or len(rows) > 5 else 3)
+        for part in chunks(rows, 4)
     ]
 
 
@@ -90,7 +90,7 @@ def _by_lab(view: SeriesView, place: Place, measure: Measure, own: str = "") -> 
     outcome = place[1]
     rows = {row.lab: measure(outcome, row) for row in outcome.labs}
     marks = [(float(i), rows.get(lab)) for i, lab in enumerate(view.labs) if lab != own]
-    layers = markers(marks, 9 if own else 0, left_out=LEFT_OUT)
+    layers = markers(marks, left_out=LEFT_OUT)
     if own:
         layers += markers([(view.labs.index(own), rows.get(own))], 1, "Your laboratory")
     return layers

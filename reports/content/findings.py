@@ -48,7 +48,8 @@ def scope(edition: Edition) -> str:
         dict.fromkeys(in_sentence(v.series.measurand) for v in views if v.series.measurand)
     )
     artefacts = list(dict.fromkeys(v.series.artefact for v in views if v.series.artefact))
-    text = counted(edition.lab_count, "laboratory", "laboratories", words=True).capitalize()
+    text = counted(edition.lab_count, "laboratory", "laboratories", words=True)
+    text = f"A total of {text}" if text[0].isdecimal() else text.capitalize()
     text += f" measured the {measurands}" if measurands else " reported results"
     if artefacts:
         standards = counted(len(artefacts), "transfer standard", words=True)

@@ -143,7 +143,7 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "z": (
         [
             r"z=\dfrac{d_i}{\sigma_{\mathrm{pt}}}",
-            r"z^{\prime}=\dfrac{d_i}{\sqrt{\sigma_{\mathrm{pt}}^2+u^2(y)}}",
+            r"z'=\dfrac{d_i}{\sqrt{\sigma_{\mathrm{pt}}^2+u^2(y)}}",
             r"\zeta=\dfrac{d_i}{\sqrt{u_i^2+u^2(y)}}",
         ],
         "z σ_{'pt'}",

@@ -129,10 +129,11 @@ def participation(edition: Edition, recipient: Recipient) -> Document:
         Paragraph(rich("This statement says nothing about the laboratory’s performance.")),
     ]
     issued = [row for row in document.details if row[0] in ("Provider", "Authorised by")]
-    blocks += [Terms(issued)] if issued else []
+    blocks += [Terms(issued), Terms([("Signature", "")], form=True)]
     return replace(
         document,
         kind="Statement of participation",
+        status=document.status if edition.facts.draft else "",
         sections=[Section("section:statement", "", blocks, "unnumbered")],
         authors=(),
         byline=(),

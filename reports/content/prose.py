@@ -100,6 +100,7 @@ _DEFAULTS = {
             "The degrees of equivalence are in {{tables:equivalence}}, and are plotted in "
             "{{figures:equivalence}}.",
             "The normalised errors are in {{tables:scores}}.",
+            "The *z* scores are in {{tables:z}}.",
             "{{verdicts}}",
         ]
     ],

@@ -1,11 +1,14 @@
 """The title page, and what runs along the head and foot of every page."""
 
 from collections.abc import Sequence
+from textwrap import shorten
 
 from reports.content.edition import Edition
 from reports.content.facts import KIND_TITLES, Author
 from reports.document.model import Document, Section
 from reports.document.text import Span, Text, joined
+
+_TWO_LINES = 250
 
 
 def _byline(authors: Sequence[Author]) -> list[Text]:
@@ -46,13 +49,6 @@ def titled(edition: Edition, sections: Sequence[Section]) -> Document:
         notices=notices,
         logo=facts.logo,
         watermark="DRAFT" if facts.draft else "",
-        footer=_brief(facts.provenance or facts.distribution),
+        footer=shorten(facts.provenance or facts.distribution, _TWO_LINES, placeholder=" …"),
         end_mark="End of report",
     )
-
-
-def _brief(text: str) -> str:
-    """Its first sentence, where the whole would not fit on one line."""
-    text = " ".join(text.split())
-    first = text.split(". ")[0] if len(text) > 120 else text
-    return first if len(first) <= 120 else first[:119] + "…"

@@ -12,6 +12,7 @@ from reports.document.typefaces import width
 PAGE_WIDTH = 170 / 25.4 * 72
 FONT_SIZE = 8.5
 PADDING = 3.5
+UNBROKEN_ROWS = 20  # a table or group of rows up to this long stays on one page
 FIGURE_SPACE = "\N{FIGURE SPACE}"
 # Two of these are as wide as the decimal point of the text face.
 POINT_SPACE = "\N{NARROW NO-BREAK SPACE}" * 2
@@ -66,7 +67,9 @@ def fit(table: Table, labels: Mapping[str, str], slack: float = 1.0) -> list[Par
     if table.stub > 1:
         first = [cell.text for cell in cells[0]]
         starts = [i == 0 or first[i] != first[i - 1] for i in range(len(first))]
-        cells[0] = [c if start else Cell("") for c, start in zip(cells[0], starts, strict=True)]
+        # A long group may run on to the next page, so each of its rows keeps the name.
+        if max((len(list(run)) for _, run in groupby(first)), default=0) <= UNBROKEN_ROWS:
+            cells[0] = [c if start else Cell("") for c, start in zip(cells[0], starts, strict=True)]
     return [
         Part(
             [table.columns[i] for i in chosen],

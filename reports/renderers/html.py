@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from html import escape
 from itertools import count, groupby
 
-from reports.document.columns import FONT_SIZE, PAGE_WIDTH, Part, fit
+from reports.document.columns import FONT_SIZE, PAGE_WIDTH, UNBROKEN_ROWS, Part, fit
 from reports.document.model import (
     Block,
     Cell,
@@ -29,7 +29,6 @@ from reports.renderers.number_lines import is_plain, number_lines
 
 # Takes a picture's bytes and media type, and gives the address to use for it.
 Store = Callable[[bytes, str], str]
-_UNBROKEN_ROWS = 20
 _RULED_SIZE = 8.0
 # A line may otherwise break after the stroke of a unit such as m/s.
 _QUANTITY = re.compile(r"\b\d[\d.]{0,20}[ \xa0][^\W\d]\w{0,3}/\w{1,4}\b")
@@ -144,12 +143,18 @@ class HtmlWriter:
     def _table(self, table: Table) -> str:
         parts = fit(table, self.numbering.labels)
         notes = "".join(f'<p class="note">{self.text(note)}</p>' for note in table.notes)
-        whole = " whole" * (len(table.rows) <= _UNBROKEN_ROWS)
+        whole = " whole" * (len(table.rows) <= UNBROKEN_ROWS)
         # These two set and clear the running head of the pages that a long table runs on to.
         start = end = ""
         if self.for_print and table.caption and not whole:
             label = self.numbering.labels[table.key]
-            start = f'<div class="runs-on" data-label="{label}, continued"></div>'
+            # WeasyPrint would break the first group of rows, so this claims the room for it.
+            first = len(parts[0].row_groups()[0])
+            room = 40 + 14 * (first if first <= UNBROKEN_ROWS else 4)
+            start = (
+                f'<div class="runs-on" data-label="{label}, continued" '
+                f'style="padding-bottom: {room}pt; margin-bottom: -{room}pt"></div>'
+            )
             end = '<div class="runs-on" data-label=""></div>'
         return "".join(
             f'<div class="table{whole}">{self._caption(table, index > 0)}{start}'
@@ -176,7 +181,7 @@ class HtmlWriter:
         headings = (f'<th class="{c.kind}">{self.text(c.heading)}</th>' for c in part.columns)
         out.append(f'<tr class="headings">{"".join(headings)}</tr></thead>')
         for index, group in enumerate(part.row_groups()):
-            out.append('<tbody class="whole">' if len(group) <= _UNBROKEN_ROWS else "<tbody>")
+            out.append('<tbody class="whole">' if len(group) <= UNBROKEN_ROWS else "<tbody>")
             for row in group:
                 out.append('<tr class="first">' if row.starts_group and index else "<tr>")
                 out += (

@@ -23,6 +23,7 @@ from reports.renderers.html import HtmlWriter
 
 # Takes the share of the work that is done, from 0 to 1, and what is being done.
 Progress = Callable[[float, str], None]
+_NEVER = 10**9
 
 
 class Resources(URLFetcher):
@@ -83,7 +84,7 @@ def render_pdf(
         ],
     }
     tell(0.15, "Setting the pages")
-    with _collector_off(), _page_progress(tell, _expected_pages(document)):
+    with _young_garbage_only(), _page_progress(tell, _expected_pages(document)):
         pages = weasyprint.HTML(string=html, url_fetcher=resources).render(fonts, **options)
         tell(0.8, "Writing the PDF")
         pdf: bytes = pages.write_pdf(**options)
@@ -104,15 +105,15 @@ def _expected_pages(document: Document) -> float:
 
 
 @contextmanager
-def _collector_off() -> Iterator[None]:
-    """Layout makes millions of objects that all stay alive, so collecting only costs time."""
-    was_on = gc.isenabled()
-    gc.disable()
+def _young_garbage_only() -> Iterator[None]:
+    """Layout makes millions of objects that stay alive, so each is looked at only once."""
+    usual = gc.get_threshold()
+    gc.set_threshold(50_000, _NEVER, _NEVER)
     try:
         yield
     finally:
-        if was_on:
-            gc.enable()
+        if usual[1] != _NEVER:  # else another thread is rendering, and will restore it
+            gc.set_threshold(*usual)
 
 
 @contextmanager

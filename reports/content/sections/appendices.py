@@ -1,5 +1,7 @@
 """The detail from which a reader can redo the calculation."""
 
+from math import isclose
+
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point, Result, Uncertainty
 from comparisons.rounding import as_typed
@@ -7,7 +9,7 @@ from reports.content import cells
 from reports.content.cells import EN, NONE, Row, pure, quantity, without_empty
 from reports.content.edition import Edition
 from reports.content.estimators import say
-from reports.content.sections.grids import table
+from reports.content.sections.grids import grid, table
 from reports.content.views import SeriesView
 from reports.document.markup import columns_for
 from reports.document.model import Block, Cell, Column, Table, Terms
@@ -93,11 +95,19 @@ def calculation(edition: Edition) -> list[Block]:
             *([] if edition.coded else [("SHA-256 of the inputs", scenario.snapshot.digest())]),
         ]
     )
-    return [opening, record, *map(calculation_table, edition.views)]
+    scores = [_further_scores(view) for view in edition.views if view.has_z]
+    return [opening, record, *map(calculation_table, edition.views), *scores]
+
+
+def _further_scores(view: SeriesView) -> Table:
+    symbols: list[Text] = [rich(symbol) for symbol in ("$z′$", "$ζ$", "$d_i$\xa0/\xa0%")]
+    text = "further scores, and the deviation in per cent."
+    return grid(view, "zeta", text, symbols, lambda _, row: cells.further_scores(row)[1:], [])
 
 
 def calculation_table(view: SeriesView) -> Table:
     widened = any(row.u != row.u_lab for _, _, row in view.rows())
+    divides = any(r.U_En and not isclose(r.U_En, r.U_d or 0) for _, _, r in view.rows())
 
     def line(point: Point, row: LabOutcome) -> Row:
         ends = [cells.with_u(end, row.U_d)[0] for end in row.d_interval or ()]
@@ -114,7 +124,7 @@ def calculation_table(view: SeriesView) -> Table:
             *cells.equivalence(row),
             *(ends or (NONE, NONE)),
             cells.digits(other),
-            cells.digits(row.U_En),
+            cells.digits(row.U_En or row.U_d) if divides and row.En is not None else NONE,
             cells.score(view, row.En, row.verdict),
             cells.decimals(row.inconclusive_measure),
         ]

@@ -95,9 +95,16 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
         ]
     if view.has_z:
         notes = cells.verdict_notes(row.scores.z_verdict for row in rows if row.scores)
-        symbols: list[Text] = [rich(s) for s in ("$z$", "$z′$", "$ζ$", "$d_i$\xa0/\xa0%")]
-        text = "further scores, and the deviation in per cent."
-        blocks.append(grid(view, "z", text, symbols, lambda _, r: cells.further_scores(r), notes))
+        blocks.append(
+            grid(
+                view,
+                "z",
+                "$z$ scores.",
+                [rich("$z$")],
+                lambda _, r: cells.further_scores(r)[:1],
+                notes,
+            )
+        )
     return blocks + remarks(view, "equivalence")
 
 

@@ -11,6 +11,7 @@ from reports.document.model import Cell, Column, Figure, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
 from reports.figures.chart import Chart
 
+_MOST_SIDE_BY_SIDE = 10
 Cells = Callable[[Point, LabOutcome], Sequence[Text | Cell]]
 
 
@@ -45,12 +46,21 @@ def grid(
     cells: Cells,
     notes: list[Text],
 ) -> Table:
-    """`cells` gives one cell for each of the quantities. At a single point they are columns."""
+    """`cells` gives a cell for each quantity. With few points, they stand side by side."""
     own = [{row.lab: cells(point, row) for row in outcome.labs} for point, outcome in view.places]
     columns, rows = [Column(view.lab_heading)], list[Row]()
     if len(own) == 1:
         columns += [Column(quantity, "number") for quantity in quantities]
         rows = [[view.labels[lab], *own[0][lab]] for lab in view.labs]
+        return table(view, name, text, columns, rows, notes)
+    if len(quantities) > 1 and len(own) * len(quantities) <= _MOST_SIDE_BY_SIDE:
+        columns += [
+            Column(q, "number", point.label) for point, _ in view.places for q in quantities
+        ]
+        gap = [NONE] * len(quantities)
+        rows = [
+            [view.labels[lab], *(c for at in own for c in at.get(lab, gap))] for lab in view.labs
+        ]
         return table(view, name, text, columns, rows, notes)
     several = len(quantities) > 1
     columns += [Column("")] * several

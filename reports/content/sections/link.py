@@ -1,7 +1,7 @@
 """The link to a parent comparison."""
 
-from decimal import Decimal
-
+from analysis.evaluate.entries import EXACT
+from analysis.formats.outcome import LinkLab
 from comparisons.rounding import as_typed
 from reports.content import cells
 from reports.content.cells import Row, pure, quantity, without_empty
@@ -49,18 +49,26 @@ def _offsets(view: SeriesView) -> Table:
     return table(view, "link", "the offset from the parent comparison.", columns, rows)
 
 
+def _parent_value(lab: LinkLab) -> str:
+    """As it was stated, unless it is a computed value with digits far beyond its uncertainty."""
+    rounded = cells.with_u(lab.parent_value, lab.parent_u)[0]
+    for value in (lab.parent_value, EXACT.normalize(lab.parent_value)):
+        if len(rounded) <= len(text := as_typed(f"{value:f}")) <= len(rounded) + 2:
+            return text
+    stated = as_typed(f"{lab.parent_value:f}")
+    return min(stated, rounded, key=len)
+
+
 def _link_labs(view: SeriesView) -> Table:
     rows: list[Row] = []
     for point, outcome in view.places:
-        typed = {each.lab: each.value for each in point.parent.results} if point.parent else {}
         for lab in outcome.link.labs if outcome.link else ():
             if row := outcome.lab(lab.lab):
-                there = typed.get(lab.lab, f"{Decimal(lab.parent_value):f}")
                 rows.append(
                     [
                         view.point_tick(point),
                         view.labels[lab.lab],
-                        as_typed(there),
+                        _parent_value(lab),
                         cells.digits(lab.parent_u),
                         cells.result(point, row)[0],
                         cells.digits(row.u),

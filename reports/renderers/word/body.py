@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from reports.document.columns import PAGE_WIDTH, Part, Row, fit
+from reports.document.columns import PAGE_WIDTH, UNBROKEN_ROWS, Part, Row, fit
 from reports.document.model import (
     Block,
     Cell,
@@ -81,7 +81,12 @@ class WordWriter:
         return (run(letter + dot) if dot else "") + field(f"SEQ {word}{letter} \\* ARABIC", count)
 
     def blocks(self, blocks: Sequence[Block], level: int = 1) -> str:
-        return "".join(self._block(block, level) for block in blocks)
+        return "".join(
+            paragraph(self.text(block.text), "", _KEEP)
+            if isinstance(block, Paragraph) and isinstance(following, Equation)
+            else self._block(block, level)
+            for block, following in zip(blocks, (*blocks[1:], None), strict=False)
+        )
 
     def _block(self, block: Block, level: int) -> str:
         match block:
@@ -155,15 +160,17 @@ class WordWriter:
     def _data(self, table: Table) -> str:
         rules = _border("top", 8, "17466F") + _border("bottom", 8, "17466F")
         out = ""
-        for index, part in enumerate(fit(table, self.numbering.labels)):
+        for index, part in enumerate(fit(table, self.numbering.labels, slack=1.1)):
             out += paragraph("", "Note") * (index > 0) + self._caption(table, index > 0, _KEEP)
-            following = [not row.starts_group for row in part.rows[1:]]
-            whole = len(part.rows) <= 16
+            following = [
+                len(group) <= UNBROKEN_ROWS and row is not group[-1]
+                for group in part.row_groups()
+                for row in group
+            ]
+            whole = len(part.rows) <= UNBROKEN_ROWS
             rows = "".join(
-                self._row(
-                    part, row, whole or (joined and table.stub > 1), last=row is part.rows[-1]
-                )
-                for row, joined in zip(part.rows, (*following, False), strict=False)
+                self._row(part, row, whole or joined, last=row is part.rows[-1])
+                for row, joined in zip(part.rows, following, strict=True)
             )
             out += _table(part.widths, rules, self._head(part) + rows)
         notes = "".join(paragraph(self.text(note), "Note") for note in table.notes)
@@ -257,7 +264,7 @@ class WordWriter:
         out = self._title(document)
         previous = ""
         for section in sorted(document.sections, key=lambda section: section.kind != "front"):
-            part = section.kind if section.kind in ("front", "appendix") else "body"
+            part = "front" if section.kind == "front" else "body"
             if document.title_page and part != "front" and previous in ("", "front"):
                 out += self._contents()
             out += self._section(section, 1, document.title_page and part != previous)

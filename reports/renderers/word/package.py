@@ -138,6 +138,8 @@ def render_docx(document: Document, *, figures: FigureCache | None = None) -> by
         scale = min(1, _TALLEST / high, Pt(PAGE_WIDTH) / wide)
         size: Any = (int(wide * scale), int(high * scale))
         inline = CT_Inline.new_pic_inline(pictures, key, f"picture{pictures}.{image.ext}", *size)
+        for side in "TBLR":
+            inline.set(f"dist{side}", "0")
         inline.docPr.set("descr", printable(description))
         return f"<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r>"
 

@@ -27,6 +27,7 @@ from reports.renderers.workbook.calculation import (
 
 _MOST_ROWS = 1_000_000
 _PAIR_COLUMNS = ("Point", "Laboratory i", "Laboratory j", "d_ij", "U(d_ij)", "En", "Verdict")
+_TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Status")
 _READING = (
     "Blue numbers are inputs, or stored results of the evaluation. Black cells are formulas.",
     "Cells show the digits that the report prints, and hold all of them.",
@@ -48,8 +49,9 @@ class _Book:
         sheet = self.file.add_worksheet(name)
         sheet.write_string(0, 0, printable(title), self.style(bold=True, font_size=13))
         sheet.write_string(1, 0, printable(note), self.style(font_color="#59636E"))
-        head = self.style(bold=True, bg_color="#EEF3F8", bottom=1, text_wrap=True, align="center")
         for column, heading in enumerate(headings):
+            side = "left" if heading.split()[0] in _TEXT_COLUMNS else "right"
+            head = self.style(bold=True, bg_color="#EEF3F8", bottom=1, text_wrap=True, align=side)
             sheet.write_string(FIRST_ROW - 2, column, heading, head)
             wide = heading in ("Status", "Content") or heading.startswith("Laboratory")
             sheet.set_column(column, column, 26 if heading == "Status" else 17 if wide else 12.5)
@@ -71,6 +73,8 @@ class _Book:
         elif entry.formula:
             style = self.style(num_format=_pattern(entry.printed), align="right")
             sheet.write_formula(row, column, f"={entry.formula}", style, entry.value)
+        elif isinstance(entry.value, str):
+            sheet.write_string(row, column, entry.value, self.style(align="right"))
         elif entry.value is not None:
             style = self.style(num_format=_pattern(entry.printed), font_color="#17469F")
             sheet.write_number(row, column, entry.value, style)
@@ -89,7 +93,7 @@ def _pair_rows(view: SeriesView) -> Iterator[list[Entry]]:
             En = plain(cells.score(view, pair.En, pair.verdict).text)
             numbers = [Number(pair.d, d), Number(pair.U, expanded), Number(pair.En, En)]
             names = [view.labels[lab] for lab in pair.labs]
-            yield [point.label, *names, *numbers, pair.verdict or ""]
+            yield [point.label, *names, *numbers, Number(pair.verdict)]
 
 
 def _how(view: SeriesView) -> str:
@@ -115,7 +119,9 @@ def render_workbook(edition: Edition) -> bytes:
         for view in views
     ]
     # Sheets are named by number: formulas quote these names, so no user's text may be in them.
-    contents: list[list[Entry]] = [[f"{n} …", title] for n, (_, title) in enumerate(series, 1)]
+    contents: list[list[Entry]] = [
+        [f"{n} Results", title] for n, (_, title) in enumerate(series, 1)
+    ]
     contents += [[], *([line] for line in _READING)]
     note = " ".join(filter(None, (facts.provenance, facts.distribution)))
     about = book.sheet("About", heading or "Evaluation", note, ("Sheets", "Content"), contents)
