@@ -55,10 +55,10 @@ def point_outcome(
         key=point.key,
         origin=origin,
         reference=reference,
-        consistency=answer.consistency and _consistency(answer.consistency),
-        tau=answer.reference and answer.reference.tau,
-        robust_sd=answer.reference and answer.reference.s,
-        cutoff=answer.reference and answer.reference.cutoff,
+        consistency=_consistency(answer.consistency) if answer.consistency else None,
+        tau=answer.reference.tau if answer.reference else None,
+        robust_sd=answer.reference.s if answer.reference else None,
+        cutoff=answer.reference.cutoff if answer.reference else None,
         u_ts=(
             max((answer.equivalences[i].u_ts for i in own), default=0) or None
             if len(question.places) > 1
@@ -162,14 +162,7 @@ def _lab(question: Question, answer: engine.Evaluation, position: int) -> LabOut
         En=given.En,
         verdict=given.verdict,
         inconclusive_measure=given.probability if given.ratio is None else given.ratio,
-        scores=scores
-        and Scores(
-            z=scores.z,
-            z_prime=scores.z_prime,
-            zeta=scores.zeta,
-            percent=scores.percent,
-            z_verdict=scores.z_verdict,
-        ),
+        scores=Scores.model_validate(scores, from_attributes=True) if scores else None,
         claim=claim_check(question, answer, position),
         notes=entry.notes,
     )
@@ -183,14 +176,14 @@ def _pairs(
     labs_here = {results[i].lab for i in own}
     within, across = [], {}
     for given in answer.pairs:
-        if order[results[given.first].lab] > order[results[given.second].lab]:
-            given = given.swapped()
-        first, second = results[given.first], results[given.second]
+        first, second, d, En = results[given.first], results[given.second], given.d, given.En
+        if order[first.lab] > order[second.lab]:
+            first, second, d, En = second, first, 0.0 - d, En and -En
         pair = Pair(
             labs=(first.lab, second.lab),
-            d=given.d,
+            d=d,
             U=given.U_d,
-            En=given.En,
+            En=En,
             verdict=given.verdict,
             traceable=first.traceable_to == second.lab or second.traceable_to == first.lab,
         )
@@ -233,5 +226,5 @@ def _link(
         parent_value=value,
         parent_u=standard(parent.reference.uncertainty, value),
         labs=tuple(sorted(labs, key=lambda lab: order[lab.lab])),
-        agreement=fit.consistency and _consistency(fit.consistency),
+        agreement=_consistency(fit.consistency) if fit.consistency else None,
     )

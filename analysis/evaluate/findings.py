@@ -1,7 +1,7 @@
 """What a point's outcome says beside the evaluation itself: stability, advice and claims."""
 
 from collections.abc import Sequence
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import Decimal
 
 from analysis import engine
 from analysis.evaluate.entries import Entry, above
@@ -9,6 +9,9 @@ from analysis.evaluate.questions import Question
 from analysis.formats.outcome import Advice, ClaimCheck, Run, Stability
 from analysis.formats.snapshot import ClaimPiece, Point, Series
 from comparisons.formulas import FormulaError, parse
+
+# A lab that reports its claim, rounded to two significant digits, can be this far above it.
+ROUNDING = 1.05
 
 
 def stability_of(runs: Sequence[Entry], origin: Decimal, alpha: float) -> Stability | None:
@@ -64,15 +67,9 @@ def claim_check(question: Question, answer: engine.Evaluation, position: int) ->
         why=check.reason,
         U_claimed=claimed,
         U_reported=row.entry.U,
-        reported_above_claim=claimed is not None and _exceeds(row.entry.U, claimed),
+        reported_above_claim=claimed is not None and claimed * ROUNDING < row.entry.U,
         U_smallest=check.smallest_U,
     )
-
-
-def _exceeds(reported: float, claimed: float) -> bool:
-    """A lab that states its claim, rounded up to two significant digits, has not exceeded it."""
-    rounded_up = Context(prec=2, rounding=ROUND_CEILING).create_decimal(f"{claimed:.12g}")
-    return Decimal(f"{reported:.12g}") > rounded_up
 
 
 def claimed_U(

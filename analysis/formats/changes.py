@@ -51,7 +51,7 @@ def changes(
     for key, series in new.items():
         if key in old:
             sides = (marks[0][key], marks[1][key]) if marks else map(_results, (old[key], series))
-            texts = [*_in_results(labels, *sides), *_in_series(old[key], series)]
+            texts = [*_in_results(labels, *sides), *_in_series(old[key], series, labels)]
             found += [f"{series.title}: {text}." for text in texts]
         else:
             found.append(f"{series.title} is new.")
@@ -75,10 +75,14 @@ def _in_results(
             yield f"the results of {name} changed"
 
 
-def _in_series(old: Series, new: Series) -> Iterator[str]:
+def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[str]:
     for part, title in _PARTS.items():
         if getattr(old, part) != getattr(new, part):
-            yield f"{title} changed"
+            whose = set()
+            if part in ("exclusions", "corrections", "traceability", "claims"):
+                different = set(getattr(old, part)) ^ set(getattr(new, part))
+                whose = {labels.get(each.lab, "any laboratory") for each in different}
+            yield f"{title} changed" + (f" for {', '.join(sorted(whose))}" if whose else "")
     earlier: dict[str, Point] = {point.key: point for point in old.points}
     if list(earlier) != [point.key for point in new.points]:
         yield "the list of points changed"

@@ -54,7 +54,7 @@ class Method(Record):
 
     name: MethodName = "weighted-mean"
     exclusion: Literal["none", "sequential", "lcs"] = "none"
-    significance: float = Field(0.05, gt=0, lt=1)
+    significance: float = Field(default=0.05, gt=0, lt=1)
     # Which of a lab's runs is its result: a number from 1, the last, or the mean of them all.
     pilot_run: int | Literal["last", "mean"] = 1
     mean_uncertainty: Literal["scatter", "stated"] = "scatter"
@@ -63,13 +63,15 @@ class Method(Record):
     effects: Literal["gaussian", "laplace"] = "gaussian"
     drift: bool = False
     reference_lab: str | None = None
-    trials: int | None = Field(None, ge=1000, le=10_000_000)  # None: the method's usual number
+    trials: int | None = Field(
+        default=None, ge=1000, le=10_000_000
+    )  # None: the method's usual number
     # "proficiency" scores d / sqrt(U_i^2 + U(y)^2), whatever the correlation.
     score: Literal["equivalence", "proficiency"] = "equivalence"
-    pass_limit: float = Field(1.0, gt=0)
-    warning_limit: float = Field(1.2, gt=0)
+    pass_limit: float = Field(default=1.0, gt=0)
+    warning_limit: float = Field(default=1.2, gt=0)
     inconclusive: Literal["none", "ratio", "probability"] = "none"
-    inconclusive_limit: float | None = Field(None, gt=0)
+    inconclusive_limit: float | None = Field(default=None, gt=0)
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -32,7 +32,7 @@ def shown_result(row: LabOutcome, limits: tuple[float, float]) -> ShownResult:
         U = fixed(row.U_lab, max(places_of(row.U_lab), min(needed, typed)))
     d = U_d = ""
     if row.d is not None:
-        d, U_d = with_uncertainty(row.d, row.U_d or row.U_lab)
+        d, U_d = with_uncertainty(row.d, row.U_d or row.u)
     return ShownResult(
         value=as_typed(f"{row.value:f}") if row.as_reported else value,
         U=U,

@@ -162,7 +162,7 @@ class Link(Record):
 
     parent: str
     method: Literal["weighted-difference", "gls"] = "weighted-difference"
-    correlation: float = Field(0.0, gt=-1, lt=1)  # between a link lab's two results
+    correlation: float = Field(default=0.0, gt=-1, lt=1)  # between a link lab's two results
     # At a point that the link does not cover: no reference value, or one by the series' method.
     elsewhere: Literal["none", "own"] = "none"
 
@@ -205,7 +205,7 @@ class Series(Record):
     claims: tuple[Claim, ...] = ()
     # Series that name the same group are loops of one least-squares fit, point label by label.
     loop_group: str | None = None
-    loop_correlation: float = Field(0.0, ge=0, lt=1)  # between any two results of one lab
+    loop_correlation: float = Field(default=0.0, ge=0, lt=1)  # between any two results of one lab
 
     @property
     def title(self) -> str:
@@ -250,7 +250,7 @@ class Snapshot(Record):
     software: str = Field(default_factory=software_version)
     comparison: str = ""
     scenario: str = ""
-    seed: int = Field(1, ge=0)
+    seed: int = Field(default=1, ge=0)
     labs: tuple[Lab, ...] = ()  # in the order of display
     series: tuple[Series, ...] = ()
 

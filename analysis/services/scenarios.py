@@ -46,16 +46,21 @@ def add_alternative(
     access.require(Action.EVALUATE)
     with writing(access.comparison):
         scenario = add_scenario(access, name=name)
-        chosen = Decided(decisions_in_force(access.comparison), None, None)
-        if method:
-            terms = chosen.terms(Decision.Kind.METHOD)
+        decisions = decisions_in_force(access.comparison)
+        # An artefact that has a method of its own keeps it, apart from the changed fields.
+        for measurand_id in dict.fromkeys([None, *(each.measurand_id for each in decisions)]):
+            chosen = Decided(decisions, None, measurand_id).latest(Decision.Kind.METHOD)
+            if not method or measurand_id != (chosen and chosen.measurand_id):
+                continue
+            terms = chosen.terms if chosen else {}
             fields = {**terms.get("method", {}), **method}
-            loops = {}
+            loops: dict[str, Any] = {}
             if fields.get("name") == "gls":
                 loops = {key: value for key, value in terms.items() if key != "method"}
             else:
                 fields["drift"] = False
-            choose_method(access, method=fields, reason=reason, scenario_id=scenario.id, **loops)
+            scope: dict[str, Any] = {"scenario_id": scenario.id, "measurand_id": measurand_id}
+            choose_method(access, method=fields, reason=reason, **scope | loops)
         if without_id:
             exclude_results(access, lab_id=without_id, reason=reason, scenario_id=scenario.id)
     return scenario

@@ -106,17 +106,21 @@ def _run_key(row: ResultRow, choices: Choices) -> str:
 
 
 def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) -> Series:
-    visits: dict[str, list[str]] = defaultdict(list)
+    def whose(row: ResultRow) -> tuple[str, str]:
+        # A lab may have measured its points on different days, so dates count point by point.
+        return row.lab, row.point if choices.method.drift else ""
+
+    visits: dict[tuple[str, str], list[str]] = defaultdict(list)
     at_point = defaultdict(list)
     for row in rows:
         at_point[row.point].append(row)
-        if _run_key(row, choices) not in visits[row.lab]:
-            visits[row.lab].append(_run_key(row, choices))
+        if _run_key(row, choices) not in visits[whose(row)]:
+            visits[whose(row)].append(_run_key(row, choices))
     for own in visits.values():
         own.sort(key=lambda run: (len(run), run))
 
     def run_of(row: ResultRow) -> int:
-        return visits[row.lab].index(_run_key(row, choices)) + 1
+        return visits[whose(row)].index(_run_key(row, choices)) + 1
 
     points = [
         Point(
@@ -153,7 +157,7 @@ def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) 
                 reason="The table keeps it out of the reference value.",
                 lab=row.lab,
                 point=row.point,
-                run=run_of(row) if len(visits[row.lab]) > 1 else None,
+                run=run_of(row) if len(visits[whose(row)]) > 1 else None,
             )
             for row in rows
             if not row.include

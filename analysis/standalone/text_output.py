@@ -67,7 +67,7 @@ def _labs(point: PointOutcome, method: Method) -> list[str]:
     for row in point.labs:
         shown = shown_result(row, method.limits)
         numbers = [shown.value, shown.U, shown.d, shown.U_d, shown.En]
-        numbers += [shown_En(row.scores and row.scores.z, (2, 3))] * scored
+        numbers += [shown_En(row.scores.z if row.scores else None, (2, 3))] * scored
         remarks = " ".join(filter(None, (shown.status, *(note.text for note in row.notes))))
         rows.append([row.lab, *numbers, row.verdict or "", remarks])
     return _aligned(rows, range(1, 6 + scored))

@@ -78,7 +78,7 @@ class Bench:
     def evaluation(self) -> Evaluation | None:
         if self.earlier:
             return self.earlier if self.earlier.is_done else None
-        return self.scenario and selectors.latest_evaluation(self.comparison, self.scenario)
+        return selectors.latest_evaluation(self.comparison, self.scenario)
 
     @cached_property
     def unfinished(self) -> Evaluation | None:

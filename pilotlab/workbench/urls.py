@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from pilotlab.workbench.views import (
     claims,
@@ -24,7 +24,7 @@ _of_a_measurand = [
     path("claims/take/", claims.take_claims, name="take-claims"),
     path("claims/<uuid:participation_id>/", claims.claim, name="claim"),
 ]
-_pages = [
+_pages: list[URLPattern | URLResolver] = [
     path("", results.index, name="index"),
     path("start/", results.evaluate, name="evaluate"),
     path("decisions/", deciding.decisions, name="decisions"),

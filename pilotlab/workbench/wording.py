@@ -98,8 +98,8 @@ def decision_in_words(decision: Decision, bench: Bench) -> str:
         how = _within(LINK_METHODS[terms["link"]["method"]])
         labs = {row["lab"] for point in terms["points"].values() for row in point["results"]}
         through = f" through {bench.listed(labs & bench.labels.keys())}" if bench.named else ""
-        origin = f" ({terms['origin']})" if "origin" in terms else " (from its report)"
-        return f"To {bench.said(terms['link']['parent'])}{origin}{through}, by {how}"
+        origin = f"Copied from {terms['origin']}" if "origin" in terms else "Taken from its report"
+        return f"To {bench.said(terms['link']['parent'])}{through}, by {how}. {origin}."
     if kind == Kind.UNDO and decision.undoes:
         return f"Decision {decision.undoes.number}"
     return lab

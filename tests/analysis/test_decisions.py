@@ -202,3 +202,11 @@ def test_verdicts_that_hang_on_one_lab(world, pilot):
         for each in evaluated(world).dependence
     }
     assert found == {("Alpha", "Gamma", "pass"), ("Beta", "Gamma", "pass")}
+
+
+def test_a_scenario_keeps_what_it_does_not_change(world, pilot):
+    scope = {"measurand_id": world.measurand.id, "reason": "Agreed"}
+    services.choose_method(pilot, method={"name": "mean"}, **scope)
+    scenario = services.add_alternative(pilot, name="Tested", method={"exclusion": "lcs"})
+    method = evaluated(world, scenario_id=scenario.id).snapshot.series[0].method
+    assert (method.name, method.exclusion) == ("mean", "lcs")

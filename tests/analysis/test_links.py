@@ -1,3 +1,4 @@
+from datetime import date
 from math import sqrt
 
 import pytest
@@ -67,3 +68,21 @@ def test_a_parent_here_must_be_open_to_this_person_and_current(world):
     services.link_to_comparison(pilot, **scope, provisional=True)
     assert float(at(world, "1")[0].reference.value) == approx(11.2 - 1.0)
     assert "Omega" not in evaluated(world).snapshot_json
+
+
+def test_a_drifting_parent_links_at_the_date_of_its_reference_value(world):
+    parent = World(labs=("Alpha", "Psi", "Omega"))
+    for day, lab, value in [(1, "Alpha", "20.0"), (11, "Psi", "21.0"), (21, "Omega", "22.0")]:
+        parent.visits[lab].received_on = date(2024, 1, day)
+        parent.visits[lab].save()
+        parent.seal(lab, {"1": (value, "0.2")})
+    method = {"name": "gls", "drift": True}
+    services.choose_method(parent.access("pilot"), method=method, reason="It drifts")
+    evaluated(parent)
+    seal_three(world)
+    pilot = world.access("pilot")
+    Membership.objects.create(comparison=parent.comparison, user=pilot.user, role="pilot")
+    scope = {"measurand_id": world.measurand.id, "parent_measurand_id": parent.measurand.id}
+    services.link_to_comparison(pilot, **scope, provisional=True)
+    # The only link lab lay on the parent's line, so it agrees with the reference value here too.
+    assert at(world, "1")[1]["Alpha"].d == approx(0, abs=1e-9)

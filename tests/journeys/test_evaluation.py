@@ -67,7 +67,7 @@ def exclude_a_link_lab(page):
     page.get_by_role("link", name="Exclude NIM", exact=True).click()
     page.get_by_label("Reason").fill("To see how much NIM matters to the link")
     page.get_by_role("button", name="Save").click()
-    expect(page.get_by_text("the exclusions changed")).to_be_visible()
+    expect(page.get_by_text("the exclusions changed for NIM")).to_be_visible()
     evaluate(page)
     expect(row_of(page, "En,", "NIM").get_by_role("cell").nth(3)).to_contain_text("[")
 

@@ -176,3 +176,13 @@ def test_apmp_linked_to_the_published_tables_of_its_parent(shared, points):
     for row in rows(shared, APMP, "published_doe"):
         if row["point"] != "2":  # The published offset at 2 m/s does not follow from its inputs.
             assert abs(found[row["lab"], row["point"]]) == approx(abs(float(row["En"])), abs=0.03)
+
+
+def test_the_pilots_first_run_is_its_first_at_each_point(points):
+    table = "lab,point,value,u,date,repeat\n" + "".join(
+        f"{lab},{point},{month},0.1,2024-0{month}-0{point},{month}\n"
+        for point in (1, 2)
+        for month, lab in enumerate("PAP", 1)
+    )
+    found = points(table, "--method=gls", "--drift", "--pilot=P")
+    assert [point["labs"][0]["date"] for point in found] == ["2024-01-01", "2024-01-02"]

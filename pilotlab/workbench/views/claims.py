@@ -92,7 +92,7 @@ def claim(
     if lab not in bench.labels:
         raise Hidden
     stated = _stated(bench, measurand).get(lab)
-    terms = (
+    terms: dict[str, Any] = (
         stated.terms if stated else {"pieces": registered_claims(access.comparison).get(lab, [])}
     )
     checks = [

@@ -108,7 +108,7 @@ def undo(request: HttpRequest, access: Access, decision_id: UUID) -> HttpRespons
     decision = access.comparison.decisions.filter(id=decision_id).first()
     if decision is None or (decision.kind in NAMED_KINDS and not bench.named):
         raise Hidden
-    what = f"{decision.get_kind_display()}: {decision_in_words(decision, bench)}."
+    what = f"{decision.get_kind_display()}: {decision_in_words(decision, bench).rstrip('.')}."
     after = " The setting before it then holds again." if decision.kind in SETTINGS else ""
     return deciding(
         bench,

@@ -30,9 +30,9 @@ def measurand_of(bench: Bench, measurand_id: UUID) -> Measurand:
     raise Hidden
 
 
-def _current(bench: Bench, measurand: Measurand | None, kind: str) -> Decision | None:
+def _current(bench: Bench, measurand: Measurand, kind: str) -> Decision | None:
     scenario_id = bench.scenario.id if bench.scenario else None
-    return Decided(bench.sources.decisions, scenario_id, measurand and measurand.id).latest(kind)
+    return Decided(bench.sources.decisions, scenario_id, measurand.id).latest(kind)
 
 
 def _scope(decision: Decision | None) -> dict[str, object]:
@@ -48,7 +48,7 @@ def method(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResp
     initial = {**announced.model_dump(), **_scope(current)}
     if current:
         initial |= {**current.terms["method"], **current.terms}
-        initial["measurand_id"] = current.measurand_id
+        initial |= {"measurand_id": current.measurand_id, "reason": bench.said(current.reason)}
     intro = f"The protocol announces: {method_in_words(announced, bench)}."
     form = MethodForm(bench, initial)
     return deciding(bench, form, services.choose_method, title="Method", intro=intro)

@@ -33,7 +33,7 @@ def _section(bench: Bench, series: Series) -> dict[str, Any]:
         "dates": dates,
         "rows": [_row(series.point(key).label, each, list(dates)) for key, each in found.items()],
         "changes": [
-            series.point(key).label or "the only point"
+            series.point(key).label
             for key, each in found.items()
             if each.pattern in ("drift", "step")
         ],
