@@ -4,6 +4,7 @@ import io
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from openpyxl import Workbook
@@ -21,6 +22,7 @@ from comparisons.tables.result_columns import CHECK
 
 _SPARE_ROWS = 3
 _SPREADSHEET_DIGITS = 15
+_font = partial(Font, name="Calibri", size=11)  # the face of the unstyled cells
 _LINE = Side(style="thin", color="B8C2CC")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
 _TO_FILL = PatternFill("solid", fgColor="FFFBE6")
@@ -50,15 +52,15 @@ def write_form(form: BlankForm) -> bytes:
     sheet = book.worksheets[0]
     sheet.title = "Results"
     sheet.sheet_view.showGridLines = False
-    _text(sheet, "A1", form.title).font = Font(bold=True, size=14)
+    _text(sheet, "A1", form.title).font = _font(bold=True, size=14)
     row = 3
     for label, fact in form.facts:
-        _text(sheet, f"A{row}", label).font = Font(color="55606B")
-        _text(sheet, f"B{row}", fact).font = Font(bold=True)
+        _text(sheet, f"A{row}", label).font = _font(color="55606B")
+        _text(sheet, f"B{row}", fact).font = _font(bold=True)
         row += 1
     for detail in form.details:
         row += 1
-        _text(sheet, f"A{row}", heading_of(detail)).font = Font(color="55606B")
+        _text(sheet, f"A{row}", heading_of(detail)).font = _font(color="55606B")
         _input(sheet, f"B{row}", detail, form.known.get(detail.key, ""))
         _validate(sheet, detail, f"B{row}")
     row = _table(sheet, form, row + 2)
@@ -85,14 +87,14 @@ def _table(sheet: Worksheet, form: BlankForm, top: int) -> int:
     for index, column in enumerate([*form.columns, *[CHECK] * bool(checked)]):
         name = letter(index)
         cell = _text(sheet, f"{name}{top}", heading_of(column))
-        cell.font, cell.fill, cell.border = Font(bold=True, color="FFFFFF"), _HEADING, _BOX
+        cell.font, cell.fill, cell.border = _font(bold=True, color="FFFFFF"), _HEADING, _BOX
         cell.alignment = Alignment(wrap_text=True, horizontal="center", vertical="center")
         sheet.column_dimensions[name].width = 26 if index == 0 else 19 if form.long_numbers else 15
         for row, known in enumerate(rows, top + 1):
             if column is CHECK and checked:
                 cell = sheet[f"{name}{row}"]
                 cell.value = _in_spreadsheet(checked, letters, row)
-                cell.fill, cell.border, cell.font = _FIXED, _BOX, Font(italic=True, color="55606B")
+                cell.fill, cell.border, cell.font = _FIXED, _BOX, _font(italic=True, color="55606B")
             else:
                 text = known.get(column.key, "")
                 _input(sheet, f"{name}{row}", column, text, as_text=form.long_numbers)
