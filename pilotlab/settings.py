@@ -174,7 +174,7 @@ if os.environ.get("REDIS_URL"):
 else:
     _queue = DATA_FOLDER / "queue"
     (_queue / "messages").mkdir(parents=True, exist_ok=True)
-    CELERY_BROKER_URL = "filesystem://"
+    CELERY_BROKER_URL = "filesystem://localhost//"
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "data_folder_in": str(_queue / "messages"),
         "data_folder_out": str(_queue / "messages"),

@@ -119,5 +119,7 @@ def _greet(demo_link: str | None) -> None:
         lines += ["Try the demo in any role:", f"  {demo_link}", ""]
     if link := owner_link():
         lines += ["Make the owner's account (this link works once):", f"  {link}", ""]
+    if os.geteuid() == 0:
+        lines += ["Pilotlab runs as root. Give a real site a user of its own."]
     lines += [f"Data are kept in {settings.DATA_FOLDER}. Press Ctrl+C to stop."]
     print("\n".join(lines), flush=True)

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import warnings
 
 from pilotlab.installation import open_installation
 
@@ -14,7 +15,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    os.environ.setdefault("C_FORCE_ROOT", "1")
+    # `serve` says so once, and Celery's advice names an option that we do not have.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
     open_installation()
 

@@ -30,6 +30,22 @@ def open_tab(page, name):
     page.get_by_role("navigation", name="Comparison").get_by_role("link", name=name).click()
 
 
+def click(within, name, role="button"):
+    """Press a button or follow a link, and wait for the page that it leads to."""
+    control = within.get_by_role(role, name=name).first
+    with control.page.expect_navigation():
+        control.click()
+
+
+def fill(page, values):
+    for label, value in values.items():
+        page.get_by_label(label, exact=True).fill(value)
+
+
+def upload(field, name, content):
+    field.set_input_files({"name": name, "mimeType": "application/octet-stream", "buffer": content})
+
+
 def download(page, control):
     with page.expect_download() as started:
         control.click()
