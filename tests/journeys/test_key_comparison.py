@@ -107,14 +107,14 @@ def confirm(page):
 def report(alpha, beta, gamma):
     blank = download(alpha, alpha.get_by_role("link", name="Download the report form"))
     read(alpha, "form.xlsx", filled_in(blank))
-    expect(alpha.get_by_role("row", name="0.006")).to_have_count(2)
+    expect(alpha.get_by_role("row").filter(has_text="0.006")).to_have_count(2)
     confirm(alpha)
 
     read(beta, "results.csv", FAULTY.encode())
     expect(beta.get_by_role("main")).to_contain_text("row 2, column D", ignore_case=True)
     expect(beta.get_by_role("main")).to_contain_text("row 3, column E", ignore_case=True)
     read(beta, "results.csv", BETA.encode())
-    expect(beta.get_by_role("row", name="1.0100")).to_contain_text("5.050")
+    expect(beta.get_by_role("row").filter(has_text="1.0100")).to_contain_text("5.050")
     confirm(beta)
 
     read(gamma, "results.csv", (GAMMA + STRAY).encode())
