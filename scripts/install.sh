@@ -54,6 +54,8 @@ python_packages() {
   echo "Installing Python packages into .venv; this takes a minute or two, once"
   .venv/bin/pip install --quiet --disable-pip-version-check --requirement "requirements/$1.txt"
   .venv/bin/pip install --quiet --disable-pip-version-check --no-deps --editable .
+  # Python may be told not to keep bytecode, and would then compile all this at every start.
+  .venv/bin/python -m compileall -q participants comparisons analysis reports pilotlab
   echo "$wanted" >"$stamp"
 }
 

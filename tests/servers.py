@@ -2,6 +2,7 @@
 
 import email
 import email.policy
+import json
 import os
 import re
 import subprocess
@@ -94,6 +95,14 @@ class Site:
         )
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
+
+    def call(self, function, *arguments):
+        """Call a function of tests/inside.py inside this installation, and return its answer."""
+        code = (
+            f"import json, sys; sys.path.append({str(ROOT)!r}); from tests import inside; "
+            f"print(json.dumps(inside.{function}(*{arguments!r}), default=str))"
+        )
+        return json.loads(self.python(code).splitlines()[-1])
 
     def python(self, code):
         """Run code inside this installation, such as a set-up through the services."""

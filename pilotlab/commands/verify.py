@@ -1,4 +1,4 @@
-"""Recompute every evaluation that a report carries, and say whether its numbers agree.
+"""Recompute every evaluation in an export or a report, and say whether its numbers agree.
 
 Exits with 0 if all agree, with 1 if some do not, and with 2 if the file cannot be used.
 """
@@ -21,28 +21,50 @@ _MOST_SHOWN = 200
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a report PDF that carries its data"
+        "file", type=Path, metavar="FILE", help="an export, or a report PDF that carries its data"
     )
 
 
 def run(options: argparse.Namespace) -> int:
     with input_file(options.file) as file:
-        checks = list(_verified(file, options.file))
+        start = file.read(1024)
+        if start.startswith(b"PK"):
+            faults, checks = _verified_export(file)
+        elif b"%PDF-" in start:
+            faults, checks = [], list(_verified_report(start + file.read(), options.file))
+        else:
+            raise Refused(f"{options.file} is not a PDF or an export.")
     for name, check in checks:
         _show(name, check)
-    return DISAGREES if any(check.differences for _, check in checks) else 0
+    if not checks:
+        print(f"{options.file} holds no evaluation.")
+    _print(faults)
+    return DISAGREES if faults or any(check.differences for _, check in checks) else 0
 
 
-def _verified(file: IO[bytes], path: Path) -> Iterator[tuple[str, "Verification"]]:
-    """Each evaluation in the file, by its name."""
+def _verified_export(file: IO[bytes]) -> tuple[list[str], list[tuple[str, "Verification"]]]:
+    """What was altered in it, and each evaluation by its name."""
+    from comparisons.chain import alterations
+    from pilotlab.records.archive import Archive, damaged
+    from pilotlab.records.evaluations import evaluations_in
+    from reports.verification import verify
+
+    # An altered archive is still recomputed, so as to name the numbers.
+    archive = Archive(file, "export", accept_altered=True)
+    tables = archive.tables()
+    try:
+        faults = [f"{name} has been altered." for name in archive.altered] + [*alterations(tables)]
+    except (LookupError, TypeError, AttributeError):
+        raise damaged("its audit log cannot be read") from None
+    return faults, [(name, verify(given, found)) for name, given, found in evaluations_in(tables)]
+
+
+def _verified_report(pdf: bytes, path: Path) -> Iterator[tuple[str, "Verification"]]:
     from reports.renderers.embedded import data_in
     from reports.verification import verify
 
-    start = file.read(1024)
-    if b"%PDF-" not in start:
-        raise Refused(f"{path} is not a PDF.")
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # our own message says what is wrong
-    data = data_in(start + file.read())
+    data = data_in(pdf)
     for index, each in enumerate(data.evaluations, 1):
         scenario = each.snapshot.scenario or f"evaluation {index}" * (len(data.evaluations) > 1)
         name = ", ".join(filter(None, (data.identifier, data.status, scenario))) or path.name
@@ -51,7 +73,6 @@ def _verified(file: IO[bytes], path: Path) -> Iterator[tuple[str, "Verification"
 
 def _show(name: str, check: "Verification") -> None:
     from reports.content.cells import counted
-    from reports.document.text import printable
 
     if check.differences:
         lines = [
@@ -69,4 +90,11 @@ def _show(name: str, check: "Verification") -> None:
     if check.unchecked:
         lines.append("Not checked, as a coded report leaves out what would identify a laboratory:")
         lines += [f"  {text}" for text in check.unchecked]
-    print(printable("\n".join(lines)))
+    _print(lines)
+
+
+def _print(lines: list[str]) -> None:
+    from reports.document.text import printable
+
+    for line in lines:
+        print(printable(line))

@@ -70,7 +70,14 @@ def write_archive(
 class Archive:
     """An archive whose every byte has been checked against its manifest."""
 
-    def __init__(self, source: IO[bytes], kind: Kind, *, unpacked_limit: int | None = None) -> None:
+    def __init__(
+        self,
+        source: IO[bytes],
+        kind: Kind,
+        *,
+        unpacked_limit: int | None = None,
+        accept_altered: bool = False,
+    ) -> None:
         try:
             self._zip = zipfile.ZipFile(source)
             size = sum(member.file_size for member in self._zip.infolist())
@@ -80,9 +87,11 @@ class Archive:
                     "Ask the administrator to load it with `pilotlab import`."
                 )
             self.manifest = self._read_manifest(kind)
-            self._check_members()
+            self.altered = list(self._altered_members())
         except (*_UNREADABLE, *_UNSUPPORTED) as error:
             raise damaged(f"it cannot be read as a ZIP file ({error})") from None
+        if self.altered and not accept_altered:
+            raise damaged(f"{self.altered[0]} has been altered")
 
     def _read_manifest(self, kind: Kind) -> Manifest:
         if _MANIFEST not in self._zip.namelist():
@@ -103,7 +112,7 @@ class Archive:
             raise Refused(_OTHER_KIND[kind])
         return manifest
 
-    def _check_members(self) -> None:
+    def _altered_members(self) -> Iterator[str]:
         present = {name for name in self._zip.namelist() if not name.endswith("/")} - {_MANIFEST}
         for name in sorted(present | set(self.manifest.sha256)):
             if name not in present:
@@ -114,7 +123,7 @@ class Archive:
                 found = hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
             misnamed = name.startswith("files/") and name != f"files/{found}"
             if found != self.manifest.sha256[name] or misnamed:
-                raise damaged(f"{name} has been altered")
+                yield name
 
     def names_in(self, folder: str) -> list[str]:
         prefix = f"{folder}/"

@@ -64,7 +64,6 @@ def test_the_commands_of_the_services_evaluate_and_render_together(tmp_path):
             running.callback(process.terminate)
             wait_for(lambda name=name: is_healthy(name), name)
 
-        site.call("queue_evaluation_and_draft")
-        assert site.call("finished_jobs") == [["done", 1], ["done", 1]]
+        assert site.call("evaluate_and_render") == [["done", 1], ["done", 1]]
         broker.stop()
         assert not is_healthy("evaluations")
