@@ -111,8 +111,9 @@ def report(alpha, beta, gamma):
     confirm(alpha)
 
     read(beta, "results.csv", FAULTY.encode())
-    expect(beta.get_by_role("main")).to_contain_text("row 2, column D", ignore_case=True)
-    expect(beta.get_by_role("main")).to_contain_text("row 3, column E", ignore_case=True)
+    expect(beta.get_by_role("main")).to_contain_text("Row 2, column value: “high”")
+    expect(beta.get_by_role("main")).to_contain_text("Row 3, column U: “-0.0060”")
+    click(beta, "Send a corrected table", "link")
     read(beta, "results.csv", BETA.encode())
     expect(beta.get_by_role("row").filter(has_text="1.0100")).to_contain_text("5.050")
     confirm(beta)
