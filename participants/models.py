@@ -58,6 +58,18 @@ class FailedSignIn(Record):
     at = models.DateTimeField(default=timezone.now, db_index=True)
 
 
+class ApiToken(Record):
+    """Lets a script act as its user. Only the hash is kept, and revoking deletes it."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=100)
+    sha256 = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["created_at"]
+
+
 class Laboratory(Record):
     """A laboratory as one pilot named it.
 

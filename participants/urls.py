@@ -1,6 +1,6 @@
 from django.urls import path
 
-from participants import ownership, signing_in, two_factor, views
+from participants import ownership, signing_in, tokens, two_factor, views
 
 app_name = "participants"
 urlpatterns = [
@@ -13,6 +13,8 @@ urlpatterns = [
     path("reset/<uidb64>/<token>/", views.new_password, name="new-password"),
     path("owner/<token>/", views.become_owner, name="owner"),
     path("pilot/<token>/", views.become_pilot, name="pilot"),
+    path("tokens/", tokens.index, name="tokens"),
+    path("tokens/<uuid:apitoken_id>/revoke/", tokens.revoke, name="revoke-token"),
     path("pilots/", ownership.pilots, name="pilots"),
     path("pilots/<uuid:user_id>/remove/", ownership.remove_pilot, name="remove-pilot"),
 ]

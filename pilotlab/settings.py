@@ -61,6 +61,7 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "django.forms",
     "django_htmx",
+    "drf_spectacular_sidecar",
     "participants",
     "comparisons",
     "comparisons.protocol",
@@ -144,6 +145,25 @@ AUTH_PASSWORD_VALIDATORS = [
 ]
 LOGIN_URL = LOGOUT_REDIRECT_URL = "participants:sign-in"
 LOGIN_REDIRECT_URL = "home"
+
+REST_FRAMEWORK = {
+    "DEFAULT_AUTHENTICATION_CLASSES": ["pilotlab.api.authentication.BearerToken"],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_SCHEMA_CLASS": "pilotlab.api.schema.OperationSchema",
+    "EXCEPTION_HANDLER": "pilotlab.api.errors.explain",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Pilotlab API",
+    "VERSION": "1",
+    "DESCRIPTION": "Run a comparison from protocol to final report. Make a token under Your "
+    "account, and send it as `Authorization: Bearer TOKEN`. Reported numbers are decimal text, "
+    "dates are `2025-03-31`, and a file is sent as its name and its bytes in Base64.",
+    "OAS_VERSION": "3.1.0",
+    "SORT_OPERATIONS": False,
+    "POSTPROCESSING_HOOKS": [],
+}
 
 HAS_MAIL_SERVER = bool(os.environ.get("EMAIL_URL"))
 if HAS_MAIL_SERVER:

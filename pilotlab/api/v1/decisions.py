@@ -1,0 +1,248 @@
+"""The pilot's decisions. Each kind of request carries the arguments of one service."""
+
+from collections.abc import Callable
+from datetime import datetime
+from typing import Annotated, Any, Literal
+from uuid import UUID
+
+from django.db.models import QuerySet
+from pydantic import Field, RootModel
+
+from analysis import models, services
+from analysis.formats.method import Method
+from comparisons.policy import Access, Action
+from comparisons.roster.checks import one_of
+from pilotlab.api.operations import operation
+from pilotlab.api.paging import Page, Pager
+from pilotlab.api.shapes import Count, Day, Input, Number, Output, Upload, about
+from pilotlab.api.v1.evaluations import bench_of
+from pilotlab.workbench.bench import Bench
+from pilotlab.workbench.wording import decision_in_words
+
+Kind = models.Decision.Kind
+
+
+class Decision(Output):
+    """Null, or an empty `point`, stands for all."""
+
+    id: UUID
+    number: int
+    kind: str = about(f"One of: {', '.join(Kind.values)}.")
+    summary: str
+    scenario_id: UUID | None
+    measurand_id: UUID | None
+    lab_id: UUID | None
+    point: str
+    reason: str
+    internal_reason: str
+    undoes_id: UUID | None
+    is_undone: bool
+    decided_at: datetime
+
+
+class _Scoped(Input):
+    measurand_id: UUID | None = about("By default all.", None)
+    scenario_id: UUID | None = about("By default all.", None)
+    reason: str = about("The report prints it.", "")
+    internal_reason: str = about("No report prints it.", "")
+
+
+class _Setting(Input):
+    measurand_id: UUID
+    scenario_id: UUID | None = about("By default all.", None)
+
+
+class SetAside(_Scoped):
+    """`exclude` keeps results out of the reference value; `invalidate` uses them for nothing."""
+
+    kind: Literal["exclude", "invalidate"]
+    lab_id: UUID | None = None
+    point: str = ""
+    run: Count | None = about("Which of the lab's visits, from 1.", None)
+    after: Day | None = None
+
+
+class LeaveUnscored(_Scoped):
+    """No degree of equivalence for this lab. It still enters the reference value."""
+
+    kind: Literal["unscored"]
+    lab_id: UUID
+
+
+class MarkTraceable(_Scoped):
+    kind: Literal["traceable"]
+    lab_id: UUID
+    source_id: UUID = about("The lab that it is traceable to.")
+
+
+class CorrectResults(_Scoped):
+    """Add `amount`, of standard uncertainty `u`, in the evaluation."""
+
+    kind: Literal["correct"]
+    lab_id: UUID
+    measurand_id: UUID
+    point: str = ""
+    amount: Number
+    u: Number = "0"
+
+
+class StateCovariance(_Scoped):
+    """`value` is a correlation coefficient or a covariance, as `stated_as` says."""
+
+    kind: Literal["covariance"]
+    lab_id: UUID
+    other_lab_id: UUID
+    point: str = ""
+    value: Number
+    stated_as: Literal["correlation", "covariance"] = "correlation"
+
+
+class ChooseMethod(_Scoped):
+    kind: Literal["method"]
+    method: Method = about("What it leaves out is as announced. `reference_lab` is a lab's id.")
+    join_loops: bool = False
+    loop_correlation: float = 0.0
+
+
+class SetTransferStandard(_Setting):
+    kind: Literal["transfer-standard"]
+    source: Literal["none", "stated", "range", "sd"] = "stated"
+    placement: Literal["labs", "reference", "en"] = "labs"
+    values: dict[str, Number] = about("The stated standard uncertainty, by point.", {})
+    percent: bool = False
+    lab_id: UUID | None = about("Whose runs give `range` or `sd`. By default the pilot's.", None)
+    reason: str = ""
+
+
+class AssignedValue(Input):
+    value: Number = ""
+    U: Number = ""
+    k: Number = ""
+    sigma_pt: Number = ""
+
+
+class AssignValues(_Setting):
+    kind: Literal["assigned"]
+    values: dict[str, AssignedValue] = about("By point.")
+    reason: str = ""
+
+
+class _Link(_Setting):
+    method: Literal["weighted-difference", "gls"] = "weighted-difference"
+    correlation: float = 0.0
+    elsewhere: Literal["none", "own"] = about("The reference value at other points.", "none")
+
+
+class LinkToComparison(_Link):
+    """To a comparison on this site."""
+
+    kind: Literal["link"]
+    parent_measurand_id: UUID
+    lab_ids: list[UUID] = about("By default all whose acronym is in both.", [])
+    provisional: bool = about("Needed while the parent is not final.", False)
+
+
+class LinkToPublished(_Link):
+    """To two tables from the parent's report. It is recorded as a `link`."""
+
+    kind: Literal["published-link"]
+    parent: str
+    references: Upload = about("With the columns point, value, U and k.")
+    results: Upload = about("With the columns lab, point, value, U and k.")
+
+
+class ClaimPiece(Input):
+    formula: str = about("An expanded uncertainty: a constant, or a formula of the point `v`.")
+    unit: Literal["percent", "result", "point"] = "percent"
+    low: Number = ""
+    high: Number = ""
+
+
+class StateClaim(Input):
+    kind: Literal["claim"]
+    measurand_id: UUID
+    lab_id: UUID
+    pieces: list[ClaimPiece]
+    conclusion: str = ""
+
+
+class Undo(Input):
+    kind: Literal["undo"]
+    decision_id: UUID
+    reason: str
+    internal_reason: str = ""
+
+
+class NewDecision(RootModel[Any]):
+    model_config = {"defer_build": True}
+    root: Annotated[
+        SetAside
+        | LeaveUnscored
+        | MarkTraceable
+        | CorrectResults
+        | StateCovariance
+        | ChooseMethod
+        | SetTransferStandard
+        | AssignValues
+        | LinkToComparison
+        | LinkToPublished
+        | StateClaim
+        | Undo,
+        Field(discriminator="kind"),
+    ]
+
+
+_SERVICES: dict[str, Callable[..., models.Decision]] = {
+    "exclude": services.exclude_results,
+    "invalidate": services.invalidate_results,
+    "unscored": services.leave_unscored,
+    "traceable": services.mark_traceable,
+    "correct": services.correct_results,
+    "covariance": services.state_covariance,
+    "method": services.choose_method,
+    "transfer-standard": services.set_transfer_standard,
+    "assigned": services.assign_values,
+    "link": services.link_to_comparison,
+    "published-link": services.link_to_published,
+    "claim": services.state_claim,
+    "undo": services.undo_decision,
+}
+
+
+def _decisions(bench: Bench) -> QuerySet[models.Decision]:
+    related = ("scenario", "measurand__artefact", "undoes", "undone_by")
+    rows = bench.comparison.decisions.select_related(*related)
+    return rows if bench.named else rows.exclude(kind=Kind.CLAIM).exclude(undoes__kind=Kind.CLAIM)
+
+
+def _shown(bench: Bench, decision: models.Decision) -> Decision:
+    own = decision.decided_by_id == bench.access.user.id
+    return Decision.of(
+        decision,
+        summary=decision_in_words(decision, bench),
+        reason=bench.said(decision.reason),
+        internal_reason=decision.internal_reason if bench.named or own else "",
+        is_undone=hasattr(decision, "undone_by"),
+    )
+
+
+@operation("GET", "decisions/", Action.VIEW_EVALUATIONS)
+def list_decisions(access: Access, pager: Pager) -> Page[Decision]:
+    bench = bench_of(access)
+    return pager.of(_decisions(bench), lambda decision: _shown(bench, decision))
+
+
+@operation("POST", "decisions/", Action.EVALUATE, 201)
+def decide(access: Access, body: NewDecision) -> Decision:
+    """Append a decision. Sent twice, it is recorded once. Evaluate again afterwards."""
+    asked = body.root
+    arguments = asked.given("kind")
+    if isinstance(asked, StateCovariance):
+        arguments["kind"] = arguments.pop("stated_as")
+    elif isinstance(asked, ChooseMethod):
+        arguments["method"] = asked.method.model_dump(exclude_unset=True)
+    elif isinstance(asked, LinkToPublished):
+        arguments |= {"references": asked.references.content, "results": asked.results.content}
+    decision = _SERVICES[asked.kind](access, **arguments)
+    bench = bench_of(access)
+    return _shown(bench, one_of(_decisions(bench), decision.id))
