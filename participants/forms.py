@@ -19,6 +19,7 @@ class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
 
     def save(self, commit: bool = True) -> Any:
         forget_guesses(self.user.email)  # So a stranger's guesses cannot keep the owner out.
+        self.user.api_tokens.all().delete()  # Whoever had the old password could have made one.
         return super().save(commit)
 
 

@@ -35,7 +35,9 @@ def _bytes(given: object) -> bytes:
 
 def _number(given: object) -> str:
     if not isinstance(given, str):
-        raise PydanticCustomError("number", 'Give the number as text, as "1.50", to keep its digits')
+        raise PydanticCustomError(
+            "number", 'Give it as text, like "1.50", to keep its digits'
+        )
     return given
 
 
@@ -54,9 +56,7 @@ Count = Annotated[int, Field(ge=0, le=32767)]
 
 
 class Input(BaseModel):
-    model_config = ConfigDict(
-        extra="forbid", allow_inf_nan=False, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def given(self, *without: str) -> dict[str, Any]:
         """As the arguments of a service."""

@@ -7,9 +7,17 @@ from pilotlab.api import errors, operations, views
 # In the order of the work, which the reference follows.
 for part in [
     "comparisons",
+    "protocol",
+    "roster",
+    "schedule",
+    "checklists",
     "submissions",
+    "budgets",
+    "screening",
     "decisions",
     "evaluations",
+    "reports",
+    "replies",
 ]:
     import_module(f"pilotlab.api.v1.{part}")
 

@@ -137,7 +137,8 @@ def _documents(access: Access) -> QuerySet[models.Attachment]:
 
 
 def _change(access: Access, change: models.ChangeRequest) -> ChangeRequest:
-    if consent.may_know_form(access, change):
+    own = access.acts_for(change.visit.participation_id)
+    if own or access.can(Action.VIEW_RESULTS) or not access.comparison.is_coded:
         return ChangeRequest.of(change)
     withheld = dict.fromkeys(["visit_id", "measurand_id", "is_withdrawal", "reason"])
     return ChangeRequest.of(change, **withheld)
