@@ -1,5 +1,7 @@
 """The worker's side of an evaluation. It reads the snapshot and nothing else."""
 
+import gc
+
 from django.utils import timezone
 
 from analysis.formats.parts import split
@@ -17,17 +19,26 @@ def evaluate_snapshot(attempt: Attempt) -> None:
     from analysis.evaluate import evaluate
 
     evaluation = Evaluation.objects.get(id=attempt.subject_id)
-    outcome = evaluate(
-        evaluation.snapshot,
-        lambda done, total: attempt.progress(done / total, f"Point {done} of {total}"),
-    )
-    places = [(series.key, point) for series in outcome.series for point in series.points]
-    rows = [
-        EvaluatedPoint(
-            evaluation=evaluation, position=n, series_key=key, point_key=point.key, **split(point)
-        )
-        for n, (key, point) in enumerate(places)
-    ]
+
+    def progress(done: int, total: int) -> None:
+        # A hundred labs leave 5,000 pairs a point. Left to scan them again and again, the garbage
+        # collector would take longer than the evaluation.
+        gc.collect()
+        gc.freeze()
+        attempt.progress(done / total, f"Point {done} of {total}")
+
+    gc.freeze()
+    try:
+        outcome = evaluate(evaluation.snapshot, progress)
+        places = [(series.key, point) for series in outcome.series for point in series.points]
+        rows = [
+            EvaluatedPoint(
+                evaluation=evaluation, position=n, series_key=key, point_key=p.key, **split(p)
+            )
+            for n, (key, p) in enumerate(places)
+        ]
+    finally:
+        gc.unfreeze()
     with attempt.finishing():
         EvaluatedPoint.objects.bulk_create(rows, batch_size=20)
         evaluation.software, evaluation.finished_at = outcome.software, timezone.now()
