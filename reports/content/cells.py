@@ -114,8 +114,8 @@ def verdict_notes(verdicts: Iterable[str | None]) -> list[Text]:
 
 
 def marked(text: str, row: LabOutcome) -> Cell:
-    tone = "muted" if row.excluded == "invalid" else ""
-    return Cell(text, tone, EXCLUSION_MARKS.get(row.excluded or "", ""))
+    mark = EXCLUSION_MARKS.get(row.excluded or "", "")
+    return Cell(text, "muted" if row.excluded == "invalid" else "", mark)
 
 
 def exclusion_notes(rows: Iterable[LabOutcome]) -> list[Text]:

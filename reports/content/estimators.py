@@ -295,7 +295,7 @@ def _test(view: SeriesView) -> Iterator[Block]:
     else:
         yield say(
             "The consistency of the results that are not left out is tested about their weighted "
-            "mean:"
+            "mean $y_{'w'}$:"
         )
         yield formula("chi-squared")
     applies = view.has_own_reference and method.name not in ("reference-lab", "assigned")

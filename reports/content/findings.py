@@ -134,7 +134,7 @@ def consistency(edition: Edition) -> str:
 
 
 def verdicts(edition: Edition) -> Text:
-    counts = Counter(r.verdict for view in edition.views for _, _, r in view.rows() if r.verdict)
+    counts = Counter[str](r.verdict for view in edition.views for _, _, r in view.rows() if r.verdict)
     total = counts.total()
     if not total:
         return "No result has a verdict."
@@ -145,8 +145,10 @@ def verdicts(edition: Edition) -> Text:
         else ()
     )
     if counts["pass"] == total:
-        text = {1: "The one scored result passes", 2: "Both results pass"}
-        return (text.get(total, f"All {total} results pass"), *rule, ".")
+        everything = total == sum(len(o.labs) for view in edition.views for _, o in view.places)
+        results = "results" if everything else "scored results"
+        text = {1: "The one scored result passes", 2: f"Both {results} pass"}
+        return (text.get(total, f"All {total} {results} pass"), *rule, ".")
     wording = {
         "warning": ("earns a warning", "earn a warning"),
         "fail": ("fails", "fail"),

@@ -67,10 +67,10 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "dersimonian-laird": (
         [
             r"\tau^2=\max\,\left(0,\;\dfrac{Q-n+1}{S_1-S_2/S_1}\right)",
-            r"Q=\sum_i\dfrac{(x_i-\bar{x}_{\mathrm{w}})^2}{u_i^2}",
+            r"Q=\sum_i\dfrac{(x_i-y_{\mathrm{w}})^2}{u_i^2}",
             r"S_k=\sum_i u_i^{-2k}",
         ],
-        "τ",
+        "τ y_{'w'}",
     ),
     "reml": (
         [
@@ -103,8 +103,8 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "drift": ([r"y(t)=y+\beta\,(t-t_0)"], "β t_0"),
     "algorithm-a": ([r"u(y)=\dfrac{1.25\,s^*}{\sqrt{n}}"], "s^*"),
     "chi-squared": (
-        [r"\chi^2=\sum_i\dfrac{(x_i-\bar{x}_{\mathrm{w}})^2}{u_i^2}", r"\nu=n-1"],
-        "χ^2 ν p",
+        [r"\chi^2=\sum_i\dfrac{(x_i-y_{\mathrm{w}})^2}{u_i^2}", r"\nu=n-1"],
+        "χ^2 ν p y_{'w'}",
     ),
     "chi-squared-fit": ([r"\chi^2=r^{\mathrm{T}}V^{-1}r"], "χ^2 ν p V"),
     "link-offset": (
@@ -131,6 +131,7 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "moderated": ([r"u^2(d_i)=(1-2\,w_i)\,u_i^2+u^2(y)"], "w_i"),
     "with-tau": ([r"u^2(d_i)=u_i^2+\tau^2-2\sum_j w_j\,V_{ij}-2\,w_i\,\tau^2+u^2(y)"], "V"),
     "without-tau": ([r"u^2(d_i)=u_i^2-2\sum_j w_j\,V_{ij}-w_i^2\,\tau^2+u^2(y)"], "V"),
+    "predictive": ([r"u^2(d_i)=\mathrm{E}\,(\sigma_i^2)+\mathrm{E}\,(\tau^2)+u^2(y)"], "τ"),
     "fitted": ([r"u^2(d_i)=u_i^2-2\,\mathrm{cov}\,(x_i,\,y)+u^2(y)"], ""),
     "linked": ([r"u^2(d_i)=u_i^2+u^2(y)+u^2(D)"], ""),
     "score": ([rf"{_EN}=\dfrac{{d_i}}{{U(d_i)}}"], ""),
@@ -184,6 +185,7 @@ _SYMBOLS = {
     "U(y)": "its expanded uncertainty",
     "n": "number of results in the reference value",
     "w_i": "weight of a result; the weights add up to one",
+    "y_{'w'}": "mean of the results with weights $1/u_i^2$",
     "c": "cut-off: the least uncertainty that sets a weight",
     "τ": "dark uncertainty: the scatter that the stated uncertainties do not explain",
     "s^*": "robust standard deviation of the results",

@@ -37,8 +37,8 @@ class Names:
             for series in scenario.snapshot.series:
                 for lab in {result.lab for point in series.points for result in point.results}:
                     allowed.add(codes(series.key, lab) if callable(codes) else codes[lab])
-        for lab in report.facts.participants:
-            names.update((lab.label, lab.name, lab.contact, *lab.other_names))
+        for each in report.facts.participants:
+            names.update((each.label, each.name, each.contact, *each.other_names))
         wanted = {_composed(name).strip() for name in names - allowed}
         usable = [name for name in wanted if len(name) > 1 and not name.isdecimal()]
         longest_first = sorted(usable, key=lambda name: (-len(name), name))

@@ -66,11 +66,18 @@ def _spread(view: SeriesView) -> Iterator[Block]:
             "The interval is the shortest one for the differences between the laboratory’s draw "
             "and the median of the same trial."
         )
-    elif name == "bayes" or (name in _RANDOM_EFFECTS and method.tau_uncertainty == "bootstrap"):
+    elif name == "bayes":
         yield say(
-            "The uncertainty comes from {source}. It is scored {scored} the laboratory’s dark "
-            "uncertainty $τ$; an appendix gives it both ways.",
-            source="the posterior distribution" if name == "bayes" else "the same bootstrap",
+            "The uncertainty is that of a further result from the laboratory, with posterior means "
+            "for its true variance $σ_i^2$ and for $τ^2$. It is scored {scored} the term in $τ$; "
+            "an appendix gives it both ways:",
+            scored=scored,
+        )
+        yield shown("predictive")
+    elif name in _RANDOM_EFFECTS and method.tau_uncertainty == "bootstrap":
+        yield say(
+            "The interval comes from the same bootstrap. It is scored {scored} the laboratory’s "
+            "dark uncertainty $τ$; an appendix gives it both ways.",
             scored=scored,
         )
     elif name in _RANDOM_EFFECTS:

@@ -20,7 +20,7 @@ from matplotlib.transforms import Affine2D
 from reports.document.typefaces import CJK, TEXT, font_files
 from reports.figures.chart import Chart
 from reports.figures.layout import lay_out
-from reports.figures.scene import INK, Outline, Pen
+from reports.figures.scene import INK, Outline, Pen, Point
 
 Format = Literal["svg", "png"]
 PNG_DPI = 250
@@ -28,7 +28,7 @@ PNG_DPI = 250
 # Matplotlib's settings and fonts are shared by all threads of a web server.
 _LOCK = threading.Lock()
 _SVG = "{http://www.w3.org/2000/svg}"
-_SVG_FAMILIES = f"{TEXT}, Source Sans 3, Carlito, Calibri, Helvetica, Arial, sans-serif"
+_SVG_FAMILIES = f"{TEXT}, 'Source Sans 3', Carlito, Calibri, Helvetica, Arial, sans-serif"
 
 
 def draw_chart(chart: Chart, file_format: Format = "svg") -> bytes:
@@ -90,7 +90,8 @@ def _font(size: float, bold: bool) -> FontProperties:
 
 
 def _patch(pen: Pen, outlines: list[Outline]) -> PathPatch:
-    vertices, codes = [], []
+    vertices: list[Point] = []
+    codes = []
     for outline in outlines:
         vertices += [*outline, outline[0]] if pen.fill else outline
         codes += [Path.MOVETO, *[Path.LINETO] * (len(outline) - 1)]

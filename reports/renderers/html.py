@@ -31,7 +31,7 @@ from reports.renderers.number_lines import is_plain, number_lines
 Store = Callable[[bytes, str], str]
 _RULED_SIZE = 8.0
 # A line may otherwise break after the stroke of a unit such as m/s.
-_QUANTITY = re.compile(r"\b\d[\d.]{0,20}[ \xa0][^\W\d]\w{0,3}/\w{1,4}\b")
+_QUANTITY = re.compile(r"\b\d[\d.]{0,20}[ \xa0][^\W\d]\w{0,3}/\w{1,4}\b|\(\w{1,4}/\w{1,4}\)")
 
 
 def data_url(data: bytes, media_type: str) -> str:

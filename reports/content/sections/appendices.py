@@ -154,7 +154,7 @@ def budgets(edition: Edition) -> list[Block]:
     tables: list[Block] = []
     for index, budget in enumerate(edition.facts.budgets, 1):
         size = len(budget.headings)
-        rows: list[list[Text]] = [[*row, *[""] * size][:size] for row in budget.rows]
+        rows: list[list[Text]] = [list((*row, *[""] * size)[:size]) for row in budget.rows]
         title = ", ".join(filter(None, (edition.labels.get(budget.lab), budget.title)))
         totals = "; ".join(f"{name}: {value}" for name, value in budget.summary)
         columns = columns_for(list(budget.headings), rows)

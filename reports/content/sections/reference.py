@@ -18,7 +18,7 @@ from reports.document.text import rich
 
 def reference(edition: Edition) -> list[Block]:
     method = described(edition.views, reference_method)
-    return [Section("section:reference-method", "Method", method)] + [
+    values = [
         Section(
             f"section:reference:{view.slug}",
             view.title if len(edition.views) > 1 else "Values",
@@ -26,6 +26,7 @@ def reference(edition: Edition) -> list[Block]:
         )
         for view in edition.views
     ]
+    return [Section("section:reference-method", "Method", method), *values]
 
 
 def reference_blocks(view: SeriesView) -> list[Block]:

@@ -1,6 +1,7 @@
 """The laboratories' results at a glance, and what was changed in them."""
 
 from collections import defaultdict
+from statistics import median_low
 
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
@@ -54,20 +55,27 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
     text = "results $x_i$ and their expanded uncertainties $U_i$."
     blocks: list[Block] = [grid(view, "results", text, quantities, pair, notes)]
     blocks += remarks(view, "results")
-    if len(view.places) > 1:
+    if _share_a_scale(view):
         text = f"all results. {_BARS}{hollow(view)}"
         blocks += figure(view, "overview", text, charts.overview_charts(view))
     groups: dict[str, list[str]] = defaultdict(list)
     kinds = {lab.lab: lab.facility_type for lab in edition.facts.participants}
     for lab in view.labs:
         groups[kinds.get(lab) or "Type not stated"].append(lab)
-    if 1 < len(groups) < len(view.labs) and len(view.places) > 1:
+    if 1 < len(groups) < len(view.labs) and _share_a_scale(view):
         text = f"results by type of facility. {_BARS}{hollow(view)}"
         blocks += figure(view, "facilities", text, charts.overview_charts(view, groups))
     if view.series.is_error and view.series.unit != "%":
         text = f"results in per cent of the mean reference reading. {_BARS}{hollow(view)}"
         blocks += figure(view, "per-cent", text, charts.per_cent_charts(view))
     return blocks
+
+
+def _share_a_scale(view: SeriesView) -> bool:
+    """Whether error bars would show in one plot of all points. Of 1 g and 1 kg they would not."""
+    middles = [median_low(row.value for row in outcome.labs) for _, outcome in view.places]
+    widest = max(row.U_lab for _, _, row in view.rows())
+    return len(middles) > 1 and float(max(middles) - min(middles)) < 100 * widest
 
 
 def _what(revision: Revision, edition: Edition) -> str:

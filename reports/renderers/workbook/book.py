@@ -122,7 +122,8 @@ def render_workbook(edition: Edition) -> bytes:
     contents: list[list[Entry]] = [
         [f"{n} Results", title] for n, (_, title) in enumerate(series, 1)
     ]
-    contents += [[], *([line] for line in _READING)]
+    for line in ("", *_READING):
+        contents.append([line])
     note = " ".join(filter(None, (facts.provenance, facts.distribution)))
     about = book.sheet("About", heading or "Evaluation", note, ("Sheets", "Content"), contents)
     about.set_column(1, 1, 100)

@@ -22,7 +22,7 @@ from reports.renderers.preview import preview_html
 from tests.analysis import published
 from tests.reports.documents.examples import full_report, picture, report_of, synthetic_snapshot
 from tests.reports.documents.reading import block, prose, rows
-from tests.reports.documents.variety import VARIETY
+from tests.reports.documents.variety import VARIETY, changed
 
 
 def equations(name):
@@ -175,3 +175,24 @@ def test_reported_values_keep_their_digits():
     typed = snapshot.series[0].points[0].results[1].value
     numbers = printed_numbers(edition_of(report_of(snapshot)))
     assert numbers["Vane anemometer, 2 m/s, Südmetrik: result"] == f"{typed}\xa0Hz"
+
+
+def test_an_overview_is_drawn_only_where_the_points_share_a_scale():
+    def apart(point):
+        return point.but(results=tuple(r.but(value=point.key[1] + r.value) for r in point.results))
+
+    snapshot = synthetic_snapshot()
+    for each, drawn in [(snapshot, True), (changed(snapshot, apart), False)]:
+        labels = number(report_document(edition_of(report_of(each)))).labels
+        assert ("figure:overview:vane-anemometer" in labels) == drawn
+        assert "figure:results:vane-anemometer" in labels
+
+
+def test_errors_are_also_plotted_in_per_cent_of_the_mean_reading():
+    def error(point):
+        results = (r.but(value="0.05", reference_reading="2.0") for r in point.results)
+        return point.but(results=tuple(results))
+
+    snapshot = changed(synthetic_snapshot(is_error=True, unit="m/s"), error)
+    figure = block(report_document(edition_of(report_of(snapshot))), "figure:per-cent:vane-anemometer")
+    assert figure.sheets[0].panels[0].layers[1].y == pytest.approx([2.5] * 3)

@@ -1,5 +1,6 @@
 import json
 from io import BytesIO
+from pathlib import Path
 
 import pytest
 from pypdf import PdfWriter
@@ -100,3 +101,8 @@ def test_an_unusable_file_is_refused(command, data, message):
 def test_a_report_without_pairs_verifies():
     (each,) = ReportData.checked(carried("weighted-mean")).evaluations
     assert not verify(each.snapshot, each.outcome.trimmed(advice=True, pairs=False)).differences
+
+
+def test_data_of_format_1_still_verifies(command):
+    content = json.loads(Path(__file__).with_name("synthetic_format_1.json").read_text("utf-8"))
+    assert command(pdf_with(content))[0] == 0
