@@ -177,24 +177,6 @@ def _marks(places: Sequence[Place], lab: str, measure: Measure) -> list[Mark | N
     return [measure(outcome, row) if (row := outcome.lab(lab)) else None for _, outcome in places]
 
 
-def lab_charts(view: SeriesView, labs: Sequence[str]) -> list[Chart]:
-    """A panel for each lab, with its degrees of equivalence at all points, on one scale."""
-    marks = {lab: _marks(view.places, lab, equivalence) for lab in labs}
-    ends = [end for own in marks.values() for mark in own if mark for end in mark[1:3]]
-    up = Axis(include=(min(ends), max(ends)) if ends else ())
-    panels = [
-        Panel(
-            (ZERO, *markers(enumerate(own), left_out=LEFT_OUT)),
-            _point_axis(view, view.places),
-            up,
-            view.labels[lab],
-        )
-        for lab, own in marks.items()
-        if any(own)
-    ]
-    return sheets(panels, view.point_heading, _d_label(view), len(view.places))
-
-
 def _overview(
     view: SeriesView,
     measure: Measure,

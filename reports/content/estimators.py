@@ -1,112 +1,10 @@
-"""Says how a series' reference value was computed, from the choices that the engine was given."""
+"""What each method does to get a reference value, in words and formulas."""
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator
 
-from reports.content.cells import listed
-from reports.content.formulas import formula
 from reports.content.views import SeriesView
-from reports.document.model import Block, Equation, Paragraph
-from reports.document.text import Inline, Span, Text, inlines, rich
-
-Formula = Callable[[str], Equation]
-
-
-def say(template: str, **values: Text | Inline) -> Paragraph:
-    return Paragraph(rich(template, **values))
-
-
-def described(
-    views: Sequence[SeriesView], describe: Callable[[SeriesView], Iterator[Block]]
-) -> list[Block]:
-    """One description for all series. A step that holds only for some names them."""
-    steps: list[tuple[Block, ...]] = []
-    titles: dict[tuple[Block, ...], list[str]] = {}
-    for view in views:
-        position = 0
-        own = _steps(describe(view))
-        for index, step in enumerate(own):
-            if step not in titles:
-                # It goes as late as it can: before the next step that is shared.
-                shared = [steps.index(later) for later in own[index:] if later in titles]
-                position = max(position, shared[0] if shared else len(steps))
-                steps.insert(position, step)
-            position = steps.index(step) + 1
-            titles.setdefault(step, []).append(view.title)
-    blocks: list[Block] = []
-    for lead, *rest in steps:
-        if len(names := titles[lead, *rest]) < len(views) and isinstance(lead, Paragraph):
-            lead = Paragraph((Span(f"{listed(names)}. ", italic=True), *inlines(lead.text)))
-        blocks += [lead, *rest]
-    return blocks
-
-
-def _steps(blocks: Iterator[Block]) -> list[tuple[Block, ...]]:
-    """Each paragraph, with the formula that it leads to."""
-    steps: list[tuple[Block, ...]] = []
-    for block in blocks:
-        steps.append((*steps.pop(), block) if isinstance(block, Equation) else (block,))
-    return steps
-
-
-def formulas_of(view: SeriesView) -> Formula:
-    return partial(formula, before_transfer=view.u_ts_in == "reference")
-
-
-def reference_method(view: SeriesView) -> Iterator[Block]:
-    series, method = view.series, view.series.method
-    if series.departures:
-        yield say(
-            "The evaluation departs from the protocol: it uses {what}. {why}",
-            what=listed(
-                text[0].lower() + text[1:] if text.startswith(_COMMON) else text
-                for text in series.departures
-            ),
-            why=series.method_reason and f"The pilot’s reason: {series.method_reason}",
-        )
-    yield from _uncertainties(view)
-    if series.link:
-        yield say(
-            "{where} reference value $y$ is carried over from {parent}, as the next section "
-            "describes.",
-            where="Where the link covers a point, the" if view.has_own_reference else "The",
-            parent=series.link.parent,
-        )
-    if view.has_own_reference:
-        yield from _ESTIMATORS[method.name](view, formulas_of(view))
-    if view.u_ts_in == "reference":
-        yield say("The transfer standard’s uncertainty enters that of the reference value:")
-        yield formula("transfer-in-reference")
-    if not any(outcome.reference and outcome.reference.interval for _, outcome in view.places):
-        yield say("The expanded uncertainty of the reference value is $U(y) = 2u(y)$.")
-    yield from _test(view)
-
-
-# Titles of methods that begin with a common word, and not with a name.
-_COMMON = (
-    *("Weighted", "Median", "Arithmetic", "Restricted", "Power", "Hierarchical", "Linear"),
-    *("Generalised", "Reference", "Assigned", "Robust"),
-)
-
-
-def _uncertainties(view: SeriesView) -> Iterator[Block]:
-    yield say(
-        "Each point is evaluated by itself. A laboratory’s standard uncertainty $u_{'lab',i}$ is "
-        "its expanded uncertainty divided by its own coverage factor [JCGM 100]."
-    )
-    if view.u_ts_in == "labs":
-        yield say("The transfer standard’s uncertainty is added to it before any weighting:")
-        yield formula("transfer-in-labs")
-    else:
-        rest = " The transfer standard’s uncertainty enters only $E_{'n'}$."
-        yield say("Nothing is added to it, so $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en"))
-    if view.series.pilot and view.repeated and not view.series.method.drift:
-        yield say(
-            "The pilot measured more than once, and enters with {run}.",
-            run={1: "its first run", "last": "its last run", "mean": "the mean of its runs"}.get(
-                view.series.method.pilot_run, f"its run {view.series.method.pilot_run}"
-            ),
-        )
+from reports.content.wording import Formula, say
+from reports.document.model import Block
 
 
 def _weighted_mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
@@ -247,7 +145,7 @@ def _assigned(view: SeriesView, shown: Formula) -> Iterator[Block]:
     yield say("The reference value $y$ and its uncertainty are assigned. No result enters them.")
 
 
-_ESTIMATORS: dict[str, Callable[[SeriesView, Formula], Iterator[Block]]] = {
+ESTIMATORS: dict[str, Callable[[SeriesView, Formula], Iterator[Block]]] = {
     "weighted-mean": _weighted_mean,
     "median-mc": _median_mc,
     "mean": _mean,
@@ -271,65 +169,3 @@ _ESTIMATORS: dict[str, Callable[[SeriesView, Formula], Iterator[Block]]] = {
         "deviation; and this is repeated until neither changes. Then",
     ),
 }
-
-_RULES = {
-    "none": "No result is removed by this test.",
-    "sequential": "While the test fails, the result with the largest term of $χ^2$ is removed and "
-    "the rest are tested again.",
-    "lcs": "Where the test fails, only the largest consistent subset enters the reference value "
-    "[Cox 2007]. Of several such subsets, the one with the smallest $χ^2$ is taken.",
-}
-
-
-def _test(view: SeriesView) -> Iterator[Block]:
-    method = view.series.method
-    if not any(outcome.consistency for _, outcome in view.places):
-        return
-    fitted = method.name == "gls" and view.has_own_reference
-    if fitted or view.correlated:
-        yield say(
-            "Consistency is tested on the residuals $r$ of a least-squares fit, with one degree of "
-            "freedom for each result less one for each parameter:"
-        )
-        yield formula("chi-squared-fit")
-    else:
-        yield say(
-            "The consistency of the results that are not left out is tested about their weighted "
-            "mean $y_{'w'}$:"
-        )
-        yield formula("chi-squared")
-    applies = view.has_own_reference and method.name not in ("reference-lab", "assigned")
-    yield say(
-        "They are inconsistent if the probability $p$ of a larger $χ^2$ is below {level}. "
-        + _RULES[method.exclusion if applies else "none"],
-        level=f"{method.significance:g}",
-    )
-
-
-def link_method(view: SeriesView) -> Iterator[Block]:
-    link, shown = view.series.link, formulas_of(view)
-    if link is None:
-        return
-    if link.method == "gls":
-        yield say(
-            "The link to {parent} is a generalised least-squares fit to the link laboratories’ "
-            "results in both comparisons, with the parent’s reference value $y_{'P'}$ held fixed. "
-            "A laboratory’s two results have the correlation $ρ$ = {r}. The weights $w_i$ are "
-            "those of least squares for the terms in brackets:",
-            parent=link.parent,
-            r=f"{link.correlation:g}".replace("-", "−"),
-        )
-        yield shown("link-gls")
-    else:
-        yield say(
-            "The offset $D$ from {parent} is the weighted mean of the differences between each "
-            "link laboratory’s two results:",
-            parent=link.parent,
-        )
-        yield shown("link-offset")
-        yield say("It carries the parent’s reference value over to this comparison:")
-        yield shown("link-reference")
-    yield say(
-        "The link laboratories’ differences are tested for agreement, with their uncertainties "
-        "from both comparisons. The outcome of this test changes no value."
-    )

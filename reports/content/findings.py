@@ -134,7 +134,9 @@ def consistency(edition: Edition) -> str:
 
 
 def verdicts(edition: Edition) -> Text:
-    counts = Counter[str](r.verdict for view in edition.views for _, _, r in view.rows() if r.verdict)
+    counts = Counter[str](
+        r.verdict for view in edition.views for _, _, r in view.rows() if r.verdict
+    )
     total = counts.total()
     if not total:
         return "No result has a verdict."

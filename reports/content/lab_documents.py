@@ -6,16 +6,17 @@ from comparisons.errors import Refused
 from reports.content import cells, charts, findings
 from reports.content.cells import EN, NONE, Row, quantity, without_empty
 from reports.content.edition import Edition
-from reports.content.estimators import described, link_method, reference_method, say
 from reports.content.facts import Recipient
 from reports.content.formulas import nomenclature
 from reports.content.outline import without_repeats
+from reports.content.procedure import link_method, reference_method
 from reports.content.scoring import scoring_method
 from reports.content.sections.equivalence import advice
 from reports.content.sections.grids import figure, table
 from reports.content.sources import reference_list
 from reports.content.title import titled
 from reports.content.views import SeriesView, capitalised
+from reports.content.wording import described, say
 from reports.document.model import Block, Column, Document, Paragraph, Section, Table, Terms, walk
 from reports.document.text import Span, plain, rich
 

@@ -82,7 +82,9 @@ def _patterns(view: SeriesView) -> Iterator[str]:
                 f"{labels[each.lab]} is marked as traceable to another participant. Whoever knows "
                 "that can find its code."
             )
-    if series.method.name == "reference-lab" and (name := labels.get(series.method.reference_lab or "")):
+    if series.method.name == "reference-lab" and (
+        name := labels.get(series.method.reference_lab or "")
+    ):
         yield (
             f"The result of {name} is the reference value, so its "
             "code is known to whoever knows the reference laboratory."

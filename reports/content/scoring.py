@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from reports.content.estimators import formulas_of, say
 from reports.content.formulas import formula
 from reports.content.views import SeriesView
+from reports.content.wording import formulas_of, say
 from reports.document.model import Block
 
 _RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")

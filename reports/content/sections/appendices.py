@@ -8,9 +8,9 @@ from comparisons.rounding import as_typed
 from reports.content import cells
 from reports.content.cells import EN, NONE, Row, pure, quantity, without_empty
 from reports.content.edition import Edition
-from reports.content.estimators import say
 from reports.content.sections.grids import grid, table
 from reports.content.views import SeriesView
+from reports.content.wording import say
 from reports.document.markup import columns_for
 from reports.document.model import Block, Cell, Column, Table, Terms
 from reports.document.text import Text, rich

@@ -3,9 +3,9 @@
 from reports.content import cells
 from reports.content.cells import EN, NONE, Row, without_empty
 from reports.content.edition import Edition
-from reports.content.estimators import say
 from reports.content.sections.grids import table
 from reports.content.views import SeriesView
+from reports.content.wording import say
 from reports.document.model import Block, Cell, Column, Table
 
 _FINDINGS = {

@@ -5,12 +5,12 @@ from analysis.formats.snapshot import Point
 from reports.content import cells, charts
 from reports.content.cells import EN, NONE, Row, quantity
 from reports.content.edition import Edition
-from reports.content.estimators import described, say
 from reports.content.remarks import remarks
 from reports.content.scoring import pairs_method, scoring_method
 from reports.content.sections.grids import caption, figure, grid
 from reports.content.sections.results import hollow
 from reports.content.views import MOST_LABS_IN_PAIRS, SeriesView
+from reports.content.wording import described, say
 from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table
 from reports.document.text import Ref, Text, rich
 

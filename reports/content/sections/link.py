@@ -7,10 +7,11 @@ from reports.content import cells
 from reports.content.cells import Row, pure, quantity, without_empty
 from reports.content.charts import link_charts
 from reports.content.edition import Edition
-from reports.content.estimators import described, link_method
+from reports.content.procedure import link_method
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, table
 from reports.content.views import SeriesView
+from reports.content.wording import described
 from reports.document.model import Block, Column, Table
 
 

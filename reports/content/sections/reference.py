@@ -8,10 +8,11 @@ from comparisons.rounding import as_typed
 from reports.content import cells, charts
 from reports.content.cells import NONE, Row, listed, pure, quantity, without_empty
 from reports.content.edition import Edition
-from reports.content.estimators import described, reference_method
+from reports.content.procedure import reference_method
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, table
 from reports.content.views import Place, SeriesView, capitalised
+from reports.content.wording import described
 from reports.document.model import Block, Column, Section, Table
 from reports.document.text import rich
 

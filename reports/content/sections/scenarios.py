@@ -3,7 +3,7 @@
 from reports.content import cells
 from reports.content.cells import NONE, Row, listed, quantity, without_empty
 from reports.content.edition import Edition
-from reports.content.estimators import described, link_method, reference_method
+from reports.content.procedure import link_method, reference_method
 from reports.content.remarks import remarks
 from reports.content.scoring import scoring_method
 from reports.content.sections.appendices import calculation_table
@@ -11,6 +11,7 @@ from reports.content.sections.grids import table
 from reports.content.sections.organisation import paragraphs
 from reports.content.sections.reference import reference_blocks
 from reports.content.views import SeriesView
+from reports.content.wording import described
 from reports.document.model import Block, Column, Section, Table
 from reports.document.text import Ref
 

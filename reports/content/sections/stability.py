@@ -7,10 +7,10 @@ from reports.content import cells
 from reports.content.cells import NONE, Row, quantity, without_empty
 from reports.content.charts import stability_charts
 from reports.content.edition import Edition
-from reports.content.estimators import described, say
 from reports.content.formulas import formula
 from reports.content.sections.grids import figure, table
 from reports.content.views import SeriesView
+from reports.content.wording import described, say
 from reports.document.model import Block, Column, Table
 from reports.document.text import Text, rich
 

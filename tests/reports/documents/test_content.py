@@ -194,5 +194,7 @@ def test_errors_are_also_plotted_in_per_cent_of_the_mean_reading():
         return point.but(results=tuple(results))
 
     snapshot = changed(synthetic_snapshot(is_error=True, unit="m/s"), error)
-    figure = block(report_document(edition_of(report_of(snapshot))), "figure:per-cent:vane-anemometer")
+    figure = block(
+        report_document(edition_of(report_of(snapshot))), "figure:per-cent:vane-anemometer"
+    )
     assert figure.sheets[0].panels[0].layers[1].y == pytest.approx([2.5] * 3)
