@@ -52,6 +52,19 @@ def latest_evaluation(
     ).last()
 
 
+def newest_evaluations(scenario: Scenario) -> tuple[Evaluation | None, Evaluation | None]:
+    """The newest finished evaluation, and a later one that still runs or has failed.
+
+    The later one is read first. The other way round, one that finished between the two reads
+    would be neither.
+    """
+    own = evaluations_of(scenario.comparison).filter(scenario=scenario)
+    last = own.last()
+    if last is None or last.is_done:
+        return last, None
+    return own.filter(finished_at__isnull=False, number__lt=last.number).last(), last
+
+
 def outcome_of(evaluation: Evaluation, *, pairs: bool = True) -> Outcome:
     """A finished evaluation's outcome. Without `pairs` it is far quicker for many labs."""
     parts = ["summary", "labs", "pairs"] if pairs else ["summary", "labs"]

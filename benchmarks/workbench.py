@@ -55,7 +55,7 @@ def click(folder: Path) -> None:
                     time.sleep(POLL_SECONDS)
                 page = browser.open(bench).read().decode()
             times.append(time.perf_counter() - start)
-            assert "Up to date" in page
+            assert "Up to date" in page, page
             assert f"seed {number + 1}," in page
     print(f"click to results: median {statistics.median(times):.2f} s, best {min(times):.2f} s")
     print(f"load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")

@@ -75,16 +75,18 @@ class Bench:
         return ordered.worded(self.labels)
 
     @cached_property
+    def _newest(self) -> tuple[Evaluation | None, Evaluation | None]:
+        return selectors.newest_evaluations(self.scenario) if self.scenario else (None, None)
+
+    @property
     def evaluation(self) -> Evaluation | None:
         if self.earlier:
             return self.earlier if self.earlier.is_done else None
-        return selectors.latest_evaluation(self.comparison, self.scenario)
+        return self._newest[0]
 
-    @cached_property
+    @property
     def unfinished(self) -> Evaluation | None:
-        """The scenario's newest evaluation, if it still runs or has failed."""
-        last = selectors.evaluations_of(self.comparison).filter(scenario=self.scenario).last()
-        return last if last and not last.is_done else None
+        return self._newest[1]
 
     @cached_property
     def changes(self) -> list[str]:

@@ -31,9 +31,8 @@ class Column:
 
     def __init__(self, bench: Bench, scenario: Scenario) -> None:
         self.scenario, self.name = scenario, bench.said(scenario.name)
-        self.evaluation = done = selectors.latest_evaluation(bench.comparison, scenario)
-        last = selectors.evaluations_of(bench.comparison).filter(scenario=scenario).last()
-        self.job = last.job if last and not last.is_done else None
+        done, unfinished = selectors.newest_evaluations(scenario)
+        self.evaluation, self.job = done, unfinished.job if unfinished else None
         self.stale = bool(done and selectors.changes_since(done, bench.labels, bench.sources))
         self.methods = dict.fromkeys(
             method_in_words(series.method, bench, joined=bool(series.loop_group))

@@ -154,3 +154,14 @@ def test_planning_works_for_a_pilot_whose_lab_has_not_reported(world):
     assert (found[0].worst_ratio, found[0].largest_u_ts) == pytest.approx((3, 0.2))
     response = world.client("blind").get(world.url("workbench:planning"), asked | {"u_ts": "1/0"})
     assert response.context["form"].errors["u_ts"]
+
+
+def test_an_evaluation_that_ends_while_the_page_is_made_is_not_missed(world, monkeypatch):
+    seal_three(world)
+    evaluated(world)
+    world.seal("Beta", {"1": ("10.25", "0.2")})
+    services.start_evaluation(world.access("pilot"))
+    monkeypatch.setattr(
+        "pilotlab.workbench.views.results.grid_rows", lambda *_: run_queued_jobs() or ""
+    )
+    assert "<progress" in text_of(world.client("pilot"), world.url("workbench:index"))
