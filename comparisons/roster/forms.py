@@ -80,6 +80,12 @@ class LabForm(forms.Form):
     is_pilot = forms.BooleanField(
         label="A pilot lab", required=False, help_text="Its repeated runs show the stability."
     )
+    joined_late_on = forms.DateField(
+        label="Joined late on",
+        required=False,
+        widget=DateInput(),
+        help_text="The report prints this day. Empty if the lab took part from the start.",
+    )
     version = version_field()
 
     def __init__(self, *args: Any, comparison: Comparison, **kwargs: Any) -> None:
@@ -90,6 +96,9 @@ class LabForm(forms.Form):
 
 class WithdrawalForm(forms.Form):
     reason = lines("Reason", "The report may print it.", rows=3, required=True)
+    on = forms.DateField(
+        label="Withdrew on", required=False, widget=DateInput(), help_text="Today, if empty."
+    )
 
 
 class InvitationForm(forms.Form):

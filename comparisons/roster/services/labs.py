@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from types import EllipsisType
 from typing import Any
 from uuid import UUID
 
@@ -11,6 +12,7 @@ from django.utils import timezone
 
 from comparisons.audit import record_event
 from comparisons.circulation.models import Visit
+from comparisons.circulation.services.schedule import announcing_changes
 from comparisons.errors import Refused
 from comparisons.locking import claim_edit, writing
 from comparisons.models import Comparison
@@ -94,9 +96,13 @@ def change_lab(
     country: str = "",
     is_pilot: bool = False,
     artefact_ids: Collection[UUID] | None = None,
+    joined_late_on: date | EllipsisType | None = ...,
     version: int | None = None,
 ) -> Participation:
-    """`artefact_ids` sets what the lab measures on its visits that have no dates yet."""
+    """`artefact_ids` sets what the lab measures on its visits that have no dates yet.
+
+    Reports print `joined_late_on`; None says that the lab took part from the start.
+    """
     access.require(Action.MANAGE_ROSTER)
     comparison = access.comparison
     with writing(comparison), watching_blindness(comparison, access.user, "its visit was changed"):
@@ -105,6 +111,10 @@ def change_lab(
         checks = Checks()
         checks.fill(lab.laboratory, {"acronym": acronym, "name": name, "country": country})
         lab.is_pilot = is_pilot
+        if joined_late_on is not ...:
+            lab.joined_late_on = joined_late_on
+            if joined_late_on and joined_late_on > timezone.localdate():
+                checks.fault("This day has not come yet.", "joined_late_on")
         _check_lab(checks, lab)
         checks.close()
         claim_edit(lab, lab.version if version is None else version)
@@ -114,7 +124,8 @@ def change_lab(
             for visit in unplanned_visits(comparison).filter(participation=lab):
                 visit.artefacts.set(_artefacts(comparison, artefact_ids))
         summary = f"Changed {former}" + (f", now called {lab}" if str(lab) != former else "")
-        record_event(comparison, access.user, "lab.changed", summary, lab=lab.id, pilot=is_pilot)
+        details = {"lab": lab.id, "pilot": is_pilot, "joined_late_on": lab.joined_late_on}
+        record_event(comparison, access.user, "lab.changed", summary, **details)
     return lab
 
 
@@ -138,8 +149,9 @@ def withdraw_lab(
         _check_results_unseen(checks, lab)
         checks.close()
         claim_edit(lab, lab.version)
-        lab.save()
-        lab.visits.filter(received_on=None, submissions=None).update(cancelled=True)
+        with announcing_changes(access, f"{lab} withdrew"):
+            lab.save()
+            lab.visits.filter(received_on=None, submissions=None).update(cancelled=True)
         lab.invitations.filter(accepted_at=None, revoked_at=None).update(revoked_at=timezone.now())
         summary = f"{lab} withdrew: {lab.withdrawal_reason}"
         record_event(comparison, access.user, "lab.withdrawn", summary, lab=lab.id)

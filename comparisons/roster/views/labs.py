@@ -91,7 +91,7 @@ def edit(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRe
 
     lab = _lab(access, participation_id)
     initial = fields_of(lab.laboratory, ("acronym", "name", "country"))
-    initial |= fields_of(lab, ("is_pilot", "version"))
+    initial |= fields_of(lab, ("is_pilot", "joined_late_on", "version"))
     intro = "What this lab measures is set in the schedule."
     if visit := unplanned_visits(access.comparison).filter(participation=lab).first():
         initial["artefact_ids"] = [str(artefact.id) for artefact in visit.artefacts.all()]
@@ -138,8 +138,8 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
 
 @comparison_view(Action.VIEW_ROSTER)
 def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    def act(reason: str) -> HttpResponse:
-        services.withdraw_lab(access, participation_id=lab.id, reason=reason)
+    def act(**values: Any) -> HttpResponse:
+        services.withdraw_lab(access, participation_id=lab.id, **values)
         return redirect(_page(lab))
 
     lab = _lab(access, participation_id)

@@ -58,8 +58,10 @@ def test_a_visit_with_results_cannot_be_cancelled_and_another_is_only_marked(wor
 
 
 def test_a_withdrawal_tells_the_lab_before_it_where_to_ship_instead(world, circulation):
-    with schedule.announcing_changes(circulation.pilot, "Beta withdrew"):
-        withdraw_lab(circulation.pilot, participation_id=world.labs["Beta"].id, reason="No staff")
+    withdraw_lab(world.access("Beta"), participation_id=world.labs["Beta"].id, reason="No staff")
+    plan = world.comparison.plan_versions.last()
+    assert (plan.number, plan.summary) == (2, "Beta withdrew")
+    assert [visit["lab"] for visit in plan.visits] == ["Alpha", "Gamma"]
     told = Mail.objects.filter(subject__contains="Schedule for")
     assert {mail.to for mail in told} == {world.people["Alpha"].email}
     assert "You then ship to Gamma" in told[0].body
