@@ -6,6 +6,7 @@ class PilotlabConfig(AppConfig):
     name = "pilotlab"
 
     def ready(self) -> None:
-        import pilotlab.celery  # noqa: F401
+        import pilotlab.celery
+        import pilotlab.demo.review  # noqa: F401
 
         autodiscover_modules("tasks", "agenda")

@@ -35,9 +35,7 @@ def _bytes(given: object) -> bytes:
 
 def _number(given: object) -> str:
     if not isinstance(given, str):
-        raise PydanticCustomError(
-            "number", 'Give it as text, like "1.50", to keep its digits'
-        )
+        raise PydanticCustomError("number", 'Give it as text, like "1.50", to keep its digits')
     return given
 
 

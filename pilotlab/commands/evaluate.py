@@ -49,10 +49,9 @@ def run(options: argparse.Namespace) -> int:
 def _write_report(
     path: Path, title: str, snapshot: "Snapshot", outcome: "Outcome", notes: list[str]
 ) -> None:
-    from reports.renderers.files import report_pdf
-
     from reports.content.edition import edition_of
     from reports.content.facts import Facts, Report, Scenario
+    from reports.renderers.files import report_pdf
 
     facts = Facts(title=title, instructions=[("Reading of the table", note) for note in notes])
     pdf = report_pdf(edition_of(Report(facts, [Scenario(snapshot, outcome)])), carry_data=True)

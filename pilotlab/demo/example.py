@@ -7,8 +7,6 @@ from datetime import date
 from importlib import resources
 from typing import Any
 
-from comparisons.submissions.services import submit_form
-
 from analysis.services import start_evaluation
 from comparisons.circulation.models import Visit
 from comparisons.circulation.services.dates import add_visit
@@ -18,6 +16,7 @@ from comparisons.protocol.models import Measurand
 from comparisons.protocol.services import accept_version, create_comparison, publish_version
 from comparisons.roster.models import Participation, Role
 from comparisons.roster.services import add_lab, add_member, register
+from comparisons.submissions.services import submit_form
 from pilotlab.demo.accounts import lab_account, role_account
 
 AIR_SPEED = [{"name": "Air speed", "unit": "m/s"}]

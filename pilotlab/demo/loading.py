@@ -6,11 +6,11 @@ from django.db import transaction
 
 from analysis.selectors import latest_evaluation
 from comparisons.models import Comparison
-from pilotlab.demo import apmp, ccm, wheel
+from pilotlab.demo import apmp, bilateral, ccm, mass, mishaps, under_way, wheel
 from reports.services import make_draft
 
 # Each has an IDENTIFIER and a `load`. One may build on those before it.
-EXAMPLES = [ccm, wheel, apmp]
+EXAMPLES = [ccm, wheel, apmp, mishaps, mass, bilateral, under_way]
 
 
 def load_examples() -> Iterator[str]:
