@@ -6,7 +6,7 @@ from typing import Any
 from django.db import models
 
 
-class DecimalText(models.CharField):  # type: ignore[type-arg]
+class DecimalText(models.CharField):
     """A number as it was reported, with a point for the decimal sign; empty if there is none.
 
     `DecimalField` would lose trailing zeros, and on SQLite digits.
@@ -17,7 +17,7 @@ class DecimalText(models.CharField):  # type: ignore[type-arg]
         super().__init__(*args, **kwargs)
 
 
-class VersionedJSON(models.Field):  # type: ignore[type-arg]
+class VersionedJSON(models.Field):
     """Lists and dicts, stored as text with their format version.
 
     Text, because PostgreSQL's jsonb reorders keys and rewrites numbers. To change a

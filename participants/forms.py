@@ -13,7 +13,7 @@ def _new_password(label: str, help_text: str = "") -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, strip=False, widget=widget)
 
 
-class NewPasswordForm(SetPasswordForm):  # type: ignore[type-arg]
+class NewPasswordForm(SetPasswordForm):
     new_password1 = _new_password("New password", "At least 10 characters.")
     new_password2 = _new_password("New password again")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from django.http import HttpRequest
-from django.urls import NoReverseMatch, reverse
+from django.urls import reverse
 
 from comparisons.policy import Access, Action
 
@@ -37,9 +37,6 @@ def comparison_context(request: HttpRequest) -> dict[str, Any]:
     tabs = []
     for label, namespace, action in TABS:
         if access.role_includes(action):
-            try:
-                url = reverse(f"{namespace}:index", args=[access.comparison.id])
-            except NoReverseMatch:
-                continue
+            url = reverse(f"{namespace}:index", args=[access.comparison.id])
             tabs.append(Tab(label, url, namespace in request.resolver_match.namespaces))
     return {"access": access, "comparison": access.comparison, "tabs": tabs}

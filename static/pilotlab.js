@@ -1,7 +1,8 @@
 // Small comforts. Every page also works without them.
 "use strict";
 
-// Line up a column's decimal points, by giving its fractions one width.
+// Line up a column's decimal points, by padding its fractions to one width.
+// An inline block would be simpler, but a screen reader then hears two numbers.
 function alignNumbers() {
   for (const table of document.querySelectorAll("table:has(.fraction)")) {
     const columns = new Map();
@@ -10,11 +11,12 @@ function alignNumbers() {
       if (cell.closest("table") !== table || !cell.offsetParent) continue;
       const edge = Math.round(cell.getBoundingClientRect().right);
       if (!columns.has(edge)) columns.set(edge, []);
-      columns.get(edge).push([fraction, fraction.getBoundingClientRect().width]);
+      const padding = parseFloat(fraction.style.paddingRight) || 0;
+      columns.get(edge).push([fraction, fraction.getBoundingClientRect().width - padding]);
     }
     for (const column of columns.values()) {
       const widest = Math.max(...column.map(([, width]) => width));
-      for (const [fraction] of column) fraction.style.minWidth = `${widest}px`;
+      for (const [fraction, width] of column) fraction.style.paddingRight = `${widest - width}px`;
     }
   }
 }

@@ -10,7 +10,7 @@ from typing import Any
 from analysis.services import start_evaluation
 from comparisons.circulation.models import Visit
 from comparisons.circulation.services.dates import add_visit
-from comparisons.jobs import run_job
+from comparisons.jobs import finish_jobs
 from comparisons.policy import Access, access_to
 from comparisons.protocol.models import Measurand
 from comparisons.protocol.services import accept_version, create_comparison, publish_version
@@ -60,7 +60,7 @@ class Example:
 
     def register(self, acronym: str, **details: Any) -> None:
         own = self.access(acronym)
-        contact = {
+        contact: dict[str, Any] = {
             "contact_name": own.user.name,
             "contact_email": own.user.email,
             "shipping_address": f"{acronym}\n(the demo holds no real address)",
@@ -76,7 +76,7 @@ class Example:
 
     def past_visit(self, acronym: str, start: date, end: date, **fields: Any) -> Visit:
         """A visit that went as planned."""
-        dates = {
+        dates: dict[str, Any] = {
             "planned_start": start,
             "planned_end": end,
             "received_on": start,
@@ -86,19 +86,18 @@ class Example:
 
     def report(self, visit: Visit, measurand: Measurand, content: bytes, **options: Any) -> None:
         """Enter a form for a lab as having come on the day of shipment, so that it is not late."""
+        options.setdefault("reported_on", visit.shipped_on)
         submit_form(
             self.pilot,
             visit_id=visit.id,
             measurand_id=measurand.id,
             name=f"{visit.participation} {measurand.artefact}.csv",
             content=content,
-            **{"reported_on": visit.shipped_on} | options,
+            **options,
         )
 
     def evaluate(self, **options: Any) -> None:
         """Here and now, since reports and linked comparisons need the outcome."""
-        job = start_evaluation(self.pilot, **options).job
-        run_job(job.id)
-        job.refresh_from_db()
-        if job.error:
+        evaluation = start_evaluation(self.pilot, **options)
+        for job in finish_jobs(self.comparison.jobs.filter(subject_id=evaluation.id)):
             raise RuntimeError(f"The evaluation of {self.comparison} failed: {job.error}")

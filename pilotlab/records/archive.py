@@ -120,7 +120,7 @@ class Archive:
             if name not in self.manifest.sha256:
                 raise damaged(f"{name!r} is not in its manifest")
             with self._zip.open(name) as member:
-                found = hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[arg-type]
+                found = hashlib.file_digest(member, "sha256").hexdigest()  # type: ignore[call-overload]
             misnamed = name.startswith("files/") and name != f"files/{found}"
             if found != self.manifest.sha256[name] or misnamed:
                 yield name

@@ -35,7 +35,7 @@ def owner_paths() -> dict[type[Model], str]:
     """For each model that belongs to a comparison, the shortest lookup of that comparison."""
     paths: dict[type[Model], str] = {Comparison: "id"}
     while found := {
-        model: f"{field.name}__{paths[field.related_model]}"  # type: ignore[index]
+        model: f"{field.name}__{paths[field.related_model]}"
         for model in our_models().values()
         if model not in paths
         for field in reversed(stored_fields(model))  # So that the first key wins.
