@@ -121,8 +121,8 @@ def overrides_of(version: ReportVersion) -> list[Override]:
     )
     printed = set()
     for hold in holds.select_related("version").order_by("version__created_at", "key"):
-        if (hold.key, hold.reason) not in printed:
-            printed.add((hold.key, hold.reason))
+        if (hold.title, hold.reason) not in printed:
+            printed.add((hold.title, hold.reason))
             overrides.append(
                 Override(hold.version.date, f"{hold.version}: {hold.title}", hold.reason)
             )

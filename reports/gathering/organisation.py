@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from uuid import UUID
 
 from comparisons.circulation.selectors import events_of, schedule_of
 from comparisons.files import read_file
@@ -15,7 +16,7 @@ from reports.document.model import Picture, long_date
 
 
 def participants_of(comparison: Comparison, labs: Sequence[Participation]) -> list[Participant]:
-    people = defaultdict(list)
+    people: dict[UUID | None, list[str]] = defaultdict(list)
     members = comparison.memberships.exclude(participation=None).order_by("user__email")
     for lab_id, *names in members.values_list("participation", "user__name", "user__email"):
         people[lab_id] += names

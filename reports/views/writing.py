@@ -171,8 +171,8 @@ def picture(request: HttpRequest, access: Access, picture_id: UUID | None = None
         if "remove" in request.POST:
             services.remove_picture(access, picture_id=picture_id)
             return redirect(back)
-        rows = access.comparison.report_pictures.values("name", "caption", "version")
-        initial = dict(get_object_or_404(rows, id=picture_id))
+        stored = get_object_or_404(access.comparison.report_pictures, id=picture_id)
+        initial = {"name": stored.name, "caption": stored.caption, "version": stored.version}
     form = PictureForm(posted(request), request.FILES or None, initial=initial)
     form.fields["content"].required = picture_id is None
     if form.is_valid():
@@ -193,8 +193,8 @@ def reference(
         if "remove" in request.POST:
             services.remove_reference(access, reference_id=reference_id)
             return redirect(back)
-        rows = access.comparison.report_references.values("name", "text", "version")
-        initial = dict(get_object_or_404(rows, id=reference_id))
+        stored = get_object_or_404(access.comparison.report_references, id=reference_id)
+        initial = {"name": stored.name, "text": stored.text, "version": stored.version}
     form = ReferenceForm(posted(request), initial=initial)
     if form.is_valid():
         with refusals_on(form):

@@ -118,3 +118,19 @@ def test_another_comparisons_scenario_cannot_be_shown(key, world):
     theirs = add_scenario(world.access("pilot"), name="Theirs")
     with pytest.raises(Hidden):
         services.save_settings(key.access("pilot"), other_scenario_ids=[theirs.id])
+
+
+def test_pictures_and_references_are_changed_and_removed_on_their_pages(world):
+    access, client = world.access("pilot"), world.client("pilot")
+    picture = services.save_picture(access, name="tunnel", caption="Old words", content=png())
+    reference = services.save_reference(access, name="Cox", text="Old words")
+    for route, record, field in [("picture", picture, "caption"), ("reference", reference, "text")]:
+        url = world.url(f"reports:{route}", record.id)
+        assert "Old words" in client.get(url).text
+        typed = {"name": record.name, field: "New words", "version": 1}
+        assert client.post(url, typed).status_code == 302
+        assert "Someone else changed this" in client.post(url, typed).text
+        record.refresh_from_db()
+        assert getattr(record, field) == "New words"
+        client.post(url, {"remove": ""})
+        assert client.get(url).status_code == 404
