@@ -1,0 +1,1 @@
+"""Whole comparisons, each taken from an empty installation to its final report."""

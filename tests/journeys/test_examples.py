@@ -1,0 +1,7 @@
+"""Four kinds of comparison, each from an empty installation to its final report."""
+
+from tests.journeys.examples import regional
+
+
+def test_a_regional_key_comparison_with_a_published_parent(site, mail_server, new_page):
+    regional.run(site, mail_server, new_page)
