@@ -1,5 +1,3 @@
-from importlib.util import find_spec
-
 from django.urls import URLPattern, URLResolver, include, path
 
 from pilotlab import home, password_reset
@@ -13,20 +11,16 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("account/", include("participants.urls")),
     path("", include("comparisons.urls")),
     path("calculator/", include("comparisons.budgets.calculator_urls")),
+    path("", include("comparisons.protocol.urls")),
+    path("", include("comparisons.roster.urls")),
+    path("", include("comparisons.circulation.urls")),
+    path("", include("comparisons.submissions.urls")),
+    path("", include("comparisons.budgets.urls")),
+    path("", include("analysis.screening.urls")),
+    path("", include("reports.urls")),
+    path("", include("pilotlab.workbench.urls")),
+    path("", include("pilotlab.printing.urls")),
+    path("", include("pilotlab.records.urls")),
+    path("", include("pilotlab.demo.urls")),
+    path("", include("pilotlab.api.urls")),
 ]
-for module in [
-    "comparisons.protocol.urls",
-    "comparisons.roster.urls",
-    "comparisons.circulation.urls",
-    "comparisons.submissions.urls",
-    "comparisons.budgets.urls",
-    "analysis.screening.urls",
-    "reports.urls",
-    "pilotlab.workbench.urls",
-    "pilotlab.printing.urls",
-    "pilotlab.records.urls",
-    "pilotlab.demo.urls",
-    "pilotlab.api.urls",
-]:
-    if find_spec(module.rpartition(".")[0]) and find_spec(module):
-        urlpatterns.append(path("", include(module)))

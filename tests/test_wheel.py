@@ -34,6 +34,4 @@ def test_the_wheel_holds_every_file_and_serves_the_demo(tmp_path):
             assert b"CCM.FF-K3.2011" in page.read()
         with browser.open(f"{site.url}/static/pilotlab.css") as styles:
             assert styles.read() == (ROOT / "static/pilotlab.css").read_bytes()
-    assert "Loaded" in site.output()
-    with site:
-        assert "Loaded" not in site.output()
+    assert "Loaded CCM.FF-K3.2011" in site.output()

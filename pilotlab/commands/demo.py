@@ -19,8 +19,7 @@ def run(options: argparse.Namespace) -> int:
     from pilotlab.demo.accounts import demo_accounts
     from pilotlab.demo.loading import load_examples
 
-    for identifier in load_examples():
-        print(f"Loaded {identifier}", flush=True)
+    load_examples()
     for job in (failed := finish_jobs(Job.objects.filter(requested_by__in=demo_accounts()))):
         print(f"{job.comparison}: {job.error}")
     print(f"The demo is in {settings.DATA_FOLDER}. Open it with `pilotlab serve --demo`.")

@@ -40,31 +40,24 @@ def run(options: argparse.Namespace) -> int:
 
     from comparisons.jobs import Queue
     from comparisons.scheduler import start_scheduler
+    from pilotlab.demo.loading import load_first_example, load_the_rest_meanwhile
 
     with Supervisor() as supervisor:
         if not options.web_only:
             for queue in Queue:
                 supervisor.start(f"worker ({queue})", ["pilotlab", "worker", "--queue", queue])
-        demo_link = None
         if options.demo:
-            demo_link = _load_demo()
+            load_first_example()
         supervisor.start("web server", _gunicorn(listener), inherit=[listener.fileno()])
         if not options.web_only:
             start_scheduler(stop)
         here = _url(_EVERY_ADDRESS.get(options.host, options.host), port)
         if _wait_until_healthy(here, supervisor, stop):
-            _greet(demo_link)
+            _greet(demo=options.demo)
+            if options.demo:
+                load_the_rest_meanwhile()
         supervisor.keep_running(stop)
     return 0
-
-
-def _load_demo() -> str:
-    from pilotlab.demo.accounts import demo_link
-    from pilotlab.demo.loading import load_examples
-
-    for identifier in load_examples():
-        print(f"Loaded {identifier}", flush=True)
-    return demo_link()
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -109,14 +102,15 @@ def _wait_until_healthy(url: str, supervisor: Supervisor, stop: threading.Event)
     return False
 
 
-def _greet(demo_link: str | None) -> None:
+def _greet(*, demo: bool) -> None:
     from django.conf import settings
 
     from participants.links import owner_link
+    from pilotlab.demo.accounts import demo_link
 
     lines = ["", f"Pilotlab is ready at {settings.SITE_URL}/", ""]
-    if demo_link:
-        lines += ["Try the demo in any role:", f"  {demo_link}", ""]
+    if demo:
+        lines += ["Try the demo in any role:", f"  {demo_link()}", ""]
     if link := owner_link():
         lines += ["Make the owner's account (this link works once):", f"  {link}", ""]
     if os.geteuid() == 0:

@@ -1,8 +1,11 @@
 """Loading the examples that an installation lacks."""
 
-from collections.abc import Iterator
+import threading
+import time
+from collections.abc import Sequence
+from types import ModuleType
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from analysis.selectors import latest_evaluation
 from comparisons.models import Comparison
@@ -13,13 +16,32 @@ from reports.services import make_draft
 EXAMPLES = [ccm, wheel, apmp, mishaps, mass, bilateral, under_way]
 
 
-def load_examples() -> Iterator[str]:
+def load_examples(modules: Sequence[ModuleType] = EXAMPLES, pause: float = 0) -> None:
     """Each is stored whole or not at all, and evaluated. Its report is left to a worker."""
-    for module in EXAMPLES:
+    for module in modules:
         with transaction.atomic():
             if Comparison.objects.filter(identifier=module.IDENTIFIER).exists():
                 continue
             example = module.load()
             if latest_evaluation(example.comparison):
                 make_draft(example.pilot)
-        yield module.IDENTIFIER
+        print(f"Loaded {module.IDENTIFIER}", flush=True)
+        time.sleep(pause)
+
+
+def load_first_example() -> None:
+    """A newcomer need not wait for the others."""
+    load_examples(EXAMPLES[:1])
+
+
+def load_the_rest_meanwhile() -> None:
+    def load() -> None:
+        load_examples(pause=0.3)  # On SQLite, pages get their turn to write in between.
+        connection.close()
+
+    threading.Thread(target=load, daemon=True).start()
+
+
+def is_complete() -> bool:
+    identifiers = [module.IDENTIFIER for module in EXAMPLES]
+    return Comparison.objects.filter(identifier__in=identifiers).count() == len(identifiers)

@@ -10,6 +10,7 @@ from comparisons.roster.models import Membership, Role
 from comparisons.web import posted
 from participants.rules import public
 from pilotlab.demo.accounts import demo_accounts, is_demo_token
+from pilotlab.demo.loading import is_complete
 
 ABOUT = {
     Role.PILOT: "Writes the protocol, plans the circulation, evaluates and writes the report.",
@@ -42,6 +43,7 @@ def roles(request: HttpRequest) -> HttpResponse:
         return redirect("home")
     accounts = {account.email.partition("@")[0]: account for account in demo_accounts()}
     context = {
+        "is_complete": is_complete(),
         "staff": [
             (role, about, accounts[role]) for role, about in ABOUT.items() if role in accounts
         ],
