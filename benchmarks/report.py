@@ -77,6 +77,9 @@ def bare_page(document: Document, lines: bool) -> str:
 
 
 def run(case: str, folder: Path) -> None:
+    if case == "load":
+        (folder / "report.pickle").write_bytes(pickle.dumps(demo_report(folder / "data")))
+        return
     report = pickle.loads((folder / "report.pickle").read_bytes())
     if case == "prose":
         report = replace(report, prose=Prose({"discussion": "Other words."}))
@@ -113,8 +116,8 @@ def main(arguments: list[str]) -> None:
         run(arguments[1], Path(arguments[2]))
         return
     with tempfile.TemporaryDirectory() as name:
-        (Path(name) / "report.pickle").write_bytes(pickle.dumps(demo_report(Path(name) / "data")))
-        for case in arguments or CASES:
+        # This process stays small, since a child's peak memory starts from its parent's.
+        for case in ("load", *(arguments or CASES)):
             subprocess.run([sys.executable, "-m", __spec__.name, "--run", case, name], check=True)
 
 

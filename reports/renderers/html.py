@@ -153,7 +153,7 @@ class HtmlWriter:
             room = 40 + 14 * (first if first <= UNBROKEN_ROWS else 4)
             start = (
                 f'<div class="runs-on" data-label="{label}, continued" '
-                f'style="padding-bottom: {room}pt; margin-bottom: -{room}pt"></div>'
+                f'style="height: {room}pt; margin-bottom: -{room}pt"></div>'
             )
             end = '<div class="runs-on" data-label=""></div>'
         return "".join(
@@ -182,13 +182,18 @@ class HtmlWriter:
         out.append(f'<tr class="headings">{"".join(headings)}</tr></thead>')
         for index, group in enumerate(part.row_groups()):
             out.append('<tbody class="whole">' if len(group) <= UNBROKEN_ROWS else "<tbody>")
+            # One tall cell for the group's name costs less than a blank one in each row.
+            tall = int(1 < len(group) <= UNBROKEN_ROWS and table.stub > 1 and not table.form)
+            tall *= not any(row.cells[0].text for row in group[1:])
             for row in group:
                 out.append('<tr class="first">' if row.starts_group and index else "<tr>")
-                out += (
-                    map(self._cell, row.cells, kinds)
-                    if table.form  # its cells have rules between them
-                    else self._cells(row.cells, kinds, part.widths, size)
-                )
+                if tall and row is group[0]:
+                    cell = self._cell(row.cells[0], f"{kinds[0]} tall")
+                    out.append(cell.replace("<td", f'<td rowspan="{len(group)}"', 1))
+                if table.form:  # its cells have rules between them
+                    out += map(self._cell, row.cells, kinds)
+                else:
+                    out += self._cells(row.cells[tall:], kinds[tall:], part.widths[tall:], size)
                 out.append("</tr>")
             out.append("</tbody>")
         return "".join(out) + "</table>"

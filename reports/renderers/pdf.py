@@ -87,6 +87,7 @@ def render_pdf(
     with _young_garbage_only(), _page_progress(tell, _expected_pages(document)):
         pages = weasyprint.HTML(string=html, url_fetcher=resources).render(fonts, **options)
         tell(0.8, "Writing the PDF")
+        gc.collect()  # so that writing reuses the memory of the boxes before layout
         pdf: bytes = pages.write_pdf(**options)
     tell(1.0, "Done")
     return pdf

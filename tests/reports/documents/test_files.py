@@ -12,7 +12,7 @@ from comparisons.errors import Refused
 from reports.content.edition import edition_of
 from reports.content.facts import Prose
 from reports.content.report import report_document
-from reports.document.model import Cell, Picture, Table
+from reports.document.model import Cell, Column, Document, Paragraph, Picture, Section, Table
 from reports.document.typefaces import width
 from reports.figures.cache import FigureCache
 from reports.renderers import pdf as pdf_renderer
@@ -148,3 +148,15 @@ def test_numbers_set_as_one_line_stand_in_the_middle_of_their_columns():
     for line, text, middle in [(first, "−0.0031", 25), (first, "–", 66.65), (second, "0.3", 153.8)]:
         before = line[: line.index(text)]
         assert width(before, 8.5) + width(text, 8.5) / 2 == pytest.approx(middle, abs=0.11)
+
+
+def test_a_long_table_starts_with_a_whole_group_and_is_named_where_it_runs_on():
+    lines = [[f"Group {g}", f"g{g}r{r}", "1.0"] for g in range(8) for r in range(9)]
+    table = Table("t", "Long.", [Column("A"), Column("B"), Column("C", "number")], lines, stub=2)
+    section = Section("s", "Filler", [*[Paragraph("A line.")] * 26, table])
+    pdf = pdf_renderer.render_pdf(Document("Title", [section], title_page=False))
+    first, second, third = (page.extract_text() for page in PdfReader(BytesIO(pdf)).pages)
+    assert "Long." not in first
+    assert all(text in second for text in ("Long.", "g0r0", "g0r8"))
+    assert "continued" not in second
+    assert "continued" in third
