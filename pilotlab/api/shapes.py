@@ -9,6 +9,7 @@ from django.db.models import Manager
 from pydantic import (
     AliasPath,
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     PlainValidator,
@@ -39,15 +40,13 @@ def _number(given: object) -> str:
     return given
 
 
-Day = Annotated[
-    datetime.date, PlainValidator(_day), WithJsonSchema({"type": "string", "format": "date"})
-]
+Day = Annotated[datetime.date, BeforeValidator(_day)]
 Base64 = Annotated[
     bytes, PlainValidator(_bytes), WithJsonSchema({"type": "string", "format": "byte"})
 ]
 Number = Annotated[
     str,
-    PlainValidator(_number),
+    BeforeValidator(_number),
     WithJsonSchema({"type": "string", "description": "Decimal text.", "examples": ["1.50"]}),
 ]
 Count = Annotated[int, Field(ge=0, le=32767)]

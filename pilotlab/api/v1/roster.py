@@ -197,9 +197,15 @@ def list_members(access: Access, pager: Pager) -> Page[Member]:
 
 
 @operation("PATCH", _MEMBER, Action.MANAGE_ROSTER)
-def set_own_lab(access: Access, body: MemberChanges, membership_id: UUID) -> None:
-    """Staff whose own lab takes part see others' results only once it has reported."""
+def set_own_lab(access: Access, body: MemberChanges, membership_id: UUID) -> Member:
+    """Staff whose own lab takes part see others' results only once it has reported.
+
+    The person's roles start anew, under new ids.
+    """
+    members = selectors.current_members(access.comparison)
+    former = one_of(members, membership_id)
     services.set_own_lab(access, membership_id=membership_id, participation_id=body.lab_id)
+    return Member.of(members.filter(user=former.user, role=former.role).last())
 
 
 @operation("DELETE", _MEMBER, Action.MANAGE_ROSTER)

@@ -164,6 +164,10 @@ class Event(Output):
     description: str
 
 
+def _edit(entries: dict[UUID, dict[str, Any]]) -> changes.Edit:
+    return changes.Edit(entries={visit: changes.Entry(**each) for visit, each in entries.items()})
+
+
 _CHANGES: dict[str, Callable[..., changes.Change]] = {
     "generate": generation.Generate,
     "insert": changes.Insert,
@@ -171,7 +175,7 @@ _CHANGES: dict[str, Callable[..., changes.Change]] = {
     "delay": changes.Delay,
     "cancel": changes.Remove,
     "dissolve": changes.Dissolve,
-    "edit": lambda entries: changes.Edit({k: changes.Entry(**v) for k, v in entries.items()}),
+    "edit": _edit,
 }
 
 

@@ -23,7 +23,7 @@ class Caller:
         url = route if route.startswith(("/", "http")) else self.base + route
         return self.client.generic(method, url, content, "application/json")
 
-    def __call__(self, method, route, **body):
+    def __call__(self, method, route, /, **body):
         """The JSON or the bytes of an answer that must be a success."""
         response = self.send(method, route, body or None)
         assert response.status_code < 300, response.content.decode()
@@ -34,7 +34,7 @@ class Caller:
     def all(self, route):
         return self("GET", route)["results"]
 
-    def refused(self, method, route, status=400, **body):
+    def refused(self, method, route, status=400, /, **body):
         response = self.send(method, route, body or None)
         assert response.status_code == status, response.content.decode()
         assert response.json().keys() == {"code", "message", "problems", "questions"}
