@@ -5,6 +5,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from analysis.formats.record import Record
+from comparisons.protocol.choices import METHODS
 
 MethodName = Literal[
     "weighted-mean",
@@ -24,23 +25,7 @@ MethodName = Literal[
     "algorithm-a",
 ]
 
-METHOD_TITLES: dict[str, str] = {
-    "weighted-mean": "Weighted mean (Cox’s procedure A)",
-    "median-mc": "Median by Monte Carlo (Cox’s procedure B)",
-    "mean": "Arithmetic mean",
-    "median": "Median",
-    "cutoff": "Weighted mean with cut-off",
-    "mandel-paule": "Mandel-Paule",
-    "dersimonian-laird": "DerSimonian-Laird",
-    "reml": "Restricted maximum likelihood",
-    "power-moderated": "Power-moderated mean",
-    "bayes": "Hierarchical Bayes",
-    "linear-pool": "Linear pool",
-    "gls": "Generalised least squares",
-    "reference-lab": "Reference laboratory",
-    "assigned": "Assigned value",
-    "algorithm-a": "Robust mean (Algorithm A)",
-}
+METHOD_TITLES: dict[str, str] = METHODS
 
 EXCLUSION_RULES: dict[str, str] = {
     "none": "no exclusion by test",

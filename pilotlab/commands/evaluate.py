@@ -53,7 +53,7 @@ def _write_report(
     from reports.content.facts import Facts, Report, Scenario
     from reports.renderers.files import report_pdf
 
-    facts = Facts(title=title, instructions=[("Reading of the table", note) for note in notes])
+    facts = Facts(title=title, purpose=" ".join(["It evaluates a table of results.", *notes]))
     pdf = report_pdf(edition_of(Report(facts, [Scenario(snapshot, outcome)])), carry_data=True)
     with output_file(path) as out:
         out.write(pdf)
