@@ -58,6 +58,8 @@ def set_own_lab(access: Access, *, membership_id: UUID, participation_id: UUID |
         former = next((each.participation for each in held if each.participation), None)
         summary = f"Moved {_named(user)} from {former or 'no lab'} to {lab or 'no lab'}"
         record_event(comparison, access.user, "member.moved", summary, user=user.id)
+        if any(each.role == Role.ANALYST for each in held):
+            _let_analyst_report(comparison, access.user, user, lab)
 
 
 def lab_for_role(
@@ -103,7 +105,17 @@ def start_membership(
         )
         summary = f"{_named(user)} became {role}" + (f" for {lab}" if lab else "") + how
         record_event(comparison, actor, "member.added", summary, membership=membership.id)
+    if role == Role.ANALYST:
+        _let_analyst_report(comparison, actor, user, lab)
     return membership
+
+
+def _let_analyst_report(
+    comparison: Comparison, actor: User, user: User, lab: Participation | None
+) -> None:
+    """The results stay closed until the lab has reported, which an analyst alone cannot do."""
+    if lab:
+        start_membership(comparison, actor, user, Role.PARTICIPANT, lab)
 
 
 def close_membership(actor: User, membership: Membership) -> None:

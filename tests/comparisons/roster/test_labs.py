@@ -184,10 +184,17 @@ def test_staff_pages(world):
     for route, *ids in [["add-labs"], ["invite"], ["edit-lab", lab.id], ["replace", held.id]]:
         assert client.get(world.url(f"roster:{route}", *ids)).status_code == 200
     client.post(world.url("roster:member", held.id), {"participation_id": lab.id})
-    held = world.people["analyst"].memberships.get(ended_at=None)
-    page = client.post(world.url("roster:add-role", held.id), {"role": "participant"}, follow=True)
-    assert [each.role for each in page.context["roles"]] == ["analyst", "participant"]
     assert world.access("analyst").acts_for(lab.id)
+    held = world.people["analyst"].memberships.get(ended_at=None, role="analyst")
+    page = client.post(world.url("roster:add-role", held.id), {"role": "reviewer"}, follow=True)
+    assert {each.role for each in page.context["roles"]} == {"analyst", "participant", "reviewer"}
+
+
+def test_an_analyst_whose_lab_measures_can_report_for_it(world):
+    lab, user = world.labs["Alpha"], world.people["outsider"]
+    services.add_member(world.access("pilot"), user=user, role="analyst", participation_id=lab.id)
+    assert world.access("outsider").acts_for(lab.id)
+    assert world.access("outsider").label_of(world.labs["Beta"]) == world.labs["Beta"].code
 
 
 def test_queries_do_not_grow_with_the_roster(world):
