@@ -32,6 +32,8 @@ def evaluations_due(accesses: Sequence[Access]) -> Iterator[Item]:
         elif id in sealed and access.can(Action.EVALUATE):
             url = reverse("workbench:index", args=[id])
             if id not in asked:
-                yield Item(id, "Evaluate the results", url)
+                screens = access.can(Action.SCREEN)
+                detail = "Screening first shows whose results look anomalous." * screens
+                yield Item(id, "Evaluate the results", url, detail=detail)
             elif asked[id] < max(sealed[id], decided.get(id, sealed[id])):
                 yield Item(id, "Evaluate again: results or decisions are newer", url)

@@ -7,10 +7,12 @@ from uuid import UUID
 from django.urls import reverse
 from django.utils import timezone
 
+from analysis.models import Evaluation
 from comparisons.agenda import Item, Urgency, agenda_source
-from comparisons.models import Job
+from comparisons.models import Comparison, Job
 from comparisons.policy import Access, Action
-from reports import selectors
+from comparisons.submissions.progress import owed_forms
+from reports import selectors, stages
 from reports.models import Appeal, Approval, Comment, ReportVersion
 
 _NEWS_FOR = timedelta(days=60)
@@ -23,6 +25,26 @@ class _Replies:
     version: ReportVersion
     waiting_labs: set[UUID]
     reviewers: set[UUID]
+
+
+@agenda_source
+def first_draft(accesses: Sequence[Access]) -> Iterator[Item]:
+    writers = {
+        access.comparison.id: access.comparison
+        for access in accesses
+        if access.can(Action.RELEASE) and access.comparison.stage == Comparison.Stage.MEASUREMENT
+    }
+    prepared = ReportVersion.objects.filter(is_discarded=False).exclude(stage="")
+    evaluated = Evaluation.objects.filter(
+        scenario__comparison__in=list(writers), scenario__is_main=True, finished_at__isnull=False
+    ).exclude(scenario__comparison__in=prepared.values("comparison"))
+    ready = set(evaluated.values_list("scenario__comparison", flat=True))
+    waiting = {form.comparison_id for form in owed_forms(ready)}
+    for key in ready:
+        name = stages.name_of(writers[key], Comparison.Stage.DRAFT_A)
+        text = f"Write the report, and release it as {name}"
+        detail = "Some results are still outstanding." * (key in waiting)
+        yield Item(key, text, reverse("reports:index", args=[key]), detail=detail)
 
 
 @agenda_source

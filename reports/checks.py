@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 from analysis.screening.selectors import open_requests
 from comparisons.budgets.selectors import missing_budgets
-from comparisons.circulation.selectors import failures_of, visits_of
 from comparisons.errors import Problem, Refused
 from comparisons.models import Comparison
-from comparisons.protocol.models import Measurand
-from comparisons.submissions.models import ChangeRequest, Submission
+from comparisons.protocol.models import Protocol
+from comparisons.submissions.models import ChangeRequest
+from comparisons.submissions.progress import owed_forms
 from comparisons.submissions.selectors import change_requests
 from reports import selectors, stages
 from reports.content.leaks import leak_warnings
@@ -124,7 +124,7 @@ def _on_results(comparison: Comparison) -> Iterator[Hold]:
         "results",
         "Results are outstanding",
         "Every lab has reported.",
-        sorted(set(_missing_forms(comparison))),
+        sorted(f"{form.lab}, {form.measurand}." for form in owed_forms([comparison.id])),
         "Go to the results",
         "submissions:index",
         caution="If you go ahead, these labs see the others' results before they have reported.",
@@ -148,24 +148,6 @@ def _on_results(comparison: Comparison) -> Iterator[Hold]:
             "Go to the results",
             "submissions:index",
         )
-
-
-def _missing_forms(comparison: Comparison) -> Iterator[str]:
-    """Nothing is owed for an artefact that had failed before it came."""
-    forms = Submission.objects.filter(visit__participation__comparison=comparison)
-    sealed, failures = set(forms.values_list("visit", "measurand")), failures_of(comparison)
-    measurands = Measurand.objects.filter(artefact__comparison=comparison).select_related(
-        "artefact"
-    )
-    visits = visits_of(comparison).filter(participation__withdrawn_on=None)
-    for visit in visits.prefetch_related("artefacts"):
-        arrival = visit.received_on or visit.planned_start
-        for measurand in measurands:
-            failure = failures.get(measurand.artefact_id)
-            void = failure and (arrival is None or failure.started_on <= arrival)
-            expected = measurand.artefact in visit.artefacts.all() and not void
-            if expected and (visit.id, measurand.id) not in sealed:
-                yield f"{visit.participation}, {measurand}."
 
 
 def _on_review(version: ReportVersion) -> Iterator[Hold]:
@@ -220,6 +202,16 @@ def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
         "reports:contents",
         is_printed=False,
     )
+    if parent := Protocol.objects.get(comparison=version.comparison).parent:
+        linked = any(series.link for series in gathered.report.scenarios[0].snapshot.series)
+        yield Hold(
+            "link",
+            "The link that the protocol announces was not made",
+            "The reference values are linked, as the protocol announces.",
+            [f"No artefact is linked to {parent}."] * (not linked),
+            "Go to the evaluation",
+            "workbench:index",
+        )
     if gathered.codes is None:
         return
     # Printing this override, or its reason, would point the reader at the very clue.

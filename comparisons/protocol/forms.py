@@ -93,10 +93,14 @@ class TermsForm(GroupedForm):
     method = forms.ChoiceField(
         label="Reference value",
         choices=METHODS.items(),
-        help_text="These three choices are fixed once the first result is in.",
+        help_text="These choices are fixed once the first result is in.",
     )
     exclusion = forms.ChoiceField(label="Discrepant results", choices=EXCLUSIONS.items())
     pilot_run = forms.ChoiceField(label="The pilot's result", choices=PILOT_RUNS.items())
+    parent = line(
+        "Linked to",
+        "The identifier of a parent comparison, if the reference value is to come from it.",
+    )
     privacy_statement = lines("Privacy statement", "A lab accepts it to register.", rows=6)
     version = version_field()
 
@@ -111,7 +115,7 @@ class TermsForm(GroupedForm):
             "humidity_min humidity_max",
             "pressure_min pressure_max",
         ],
-        "Evaluation": ["method", "exclusion pilot_run"],
+        "Evaluation": ["method", "exclusion pilot_run", "parent"],
         "Privacy": ["privacy_statement"],
     }
 

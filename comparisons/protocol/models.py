@@ -30,6 +30,7 @@ class Protocol(Editable):
     method = models.CharField(max_length=30, default="weighted-mean")
     exclusion = models.CharField(max_length=20, default="none")
     pilot_run = models.CharField(max_length=10, default="first")  # Or "last", or "mean".
+    parent = models.CharField(max_length=100, blank=True)  # The comparison to link to.
 
 
 class Artefact(Editable):

@@ -29,6 +29,7 @@ TERMS = (
     *DATES,
     *(f"{quantity}_{end}" for quantity in AMBIENT for end in ("min", "max")),
     *ANNOUNCED,
+    "parent",
     "privacy_statement",
 )
 ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")

@@ -130,7 +130,11 @@ def _terms(terms: Content, coded: bool) -> Iterator[Part]:
         for name, (label, unit) in _AMBIENT.items()
     }
     evaluation = {
-        "Reference value": METHODS[terms["method"]],
+        "Reference value": (
+            f"That of {terms['parent']}, through the labs that take part in both comparisons"
+            if terms.get("parent")
+            else METHODS[terms["method"]]
+        ),
         "Discrepant results": EXCLUSIONS[terms["exclusion"]],
         "The pilot's result": PILOT_RUNS[terms["pilot_run"]],
     }

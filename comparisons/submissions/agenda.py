@@ -5,28 +5,39 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.submissions.models import ChangeRequest, Draft, Submission
-from comparisons.submissions.progress import form_states
+from comparisons.submissions.progress import owed_forms
 
 
 @agenda_source
 def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
+    """Until the first release, which was held back for these forms or went ahead without them."""
+    running = {
+        access.comparison.id: access
+        for access in accesses
+        if access.can(Action.VIEW_FORMS) and access.comparison.stage == Comparison.Stage.MEASUREMENT
+    }
     overdue = defaultdict(list)
-    for form in form_states(accesses):
-        comparison_id, visit = form.access.comparison.id, form.visit
-        undated = not visit.planned_start and form.run < 2
-        if form.is_owed and form.is_own and (visit.received_on or visit.shipped_on or undated):
+    for form in owed_forms(list(running)):
+        access, visit = running[form.comparison_id], form.visit
+        has_begun = visit.received_on or visit.shipped_on
+        undated = not (has_begun or visit.planned_start) and form.run < 2
+        if access.acts_for(visit.participation_id) and (has_begun or undated):
             urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
-            text = f"Report your results for {form.measurand}"
-            yield Item(comparison_id, text, form.url, urgency, form.due)
-        elif form.is_overdue:
-            overdue[comparison_id].append(form)
+            run = f", run {form.run}" if form.run else ""
+            text = f"Report your results for {form.measurand}{run}"
+            detail = "Once you have measured. Your visit has no dates yet." * undated
+            yield Item(form.comparison_id, text, form.url, urgency, form.due, detail)
+        elif form.is_overdue and access.can(Action.MANAGE_SCHEDULE):
+            overdue[form.comparison_id].append(form)
     for comparison_id, forms in overdue.items():
+        page = "submissions" if running[comparison_id].can(Action.VIEW_RESULTS) else "circulation"
         yield Item(
             comparison_id,
             "A report form is overdue" if len(forms) == 1 else f"{len(forms)} forms are overdue",
-            reverse("submissions:index", args=[comparison_id]),
+            reverse(f"{page}:index", args=[comparison_id]),
             Urgency.ALERT,
             min(form.due for form in forms if form.due),
             ", ".join(dict.fromkeys(form.lab for form in forms)),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -19,22 +19,22 @@ from comparisons.submissions.selectors import form_due, latest_revisions
 
 @dataclass
 class FormState:
-    access: Access
     visit: Visit
     measurand: Measurand
     latest: Submission | None
     due: date | None
     run: int = 0  # Only for a lab that measures several times.
     excuse: str = ""  # Why no form is owed.
+    is_own: bool = False
+
+    @property
+    def comparison_id(self) -> UUID:
+        return self.visit.participation.comparison_id
 
     @property
     def url(self) -> str:
-        ids = [self.access.comparison.id, self.visit.id, self.measurand.id]
+        ids = [self.comparison_id, self.visit.id, self.measurand.id]
         return reverse("submissions:form", args=ids)
-
-    @property
-    def is_own(self) -> bool:
-        return self.access.acts_for(self.visit.participation_id)
 
     @property
     def is_owed(self) -> bool:
@@ -55,11 +55,24 @@ def form_states(accesses: Sequence[Access]) -> list[FormState]:
     whole = [key for key, access in by_comparison.items() if access.can(Action.VIEW_RESULTS)]
     own = [lab for access in by_comparison.values() for lab in access.own_lab_ids]
     visits = Visit.objects.filter(Q(participation__comparison__in=whole) | Q(participation__in=own))
-    protocols = Protocol.objects.filter(comparison__in=by_comparison)
+    states = _states(visits, list(by_comparison))
+    for state in states:
+        state.is_own = by_comparison[state.comparison_id].acts_for(state.visit.participation_id)
+    return states
+
+
+def owed_forms(comparison_ids: Collection[UUID]) -> list[FormState]:
+    """Of every lab. They hold no result, so staff whose own lab has yet to report may see them."""
+    visits = Visit.objects.filter(participation__comparison__in=comparison_ids)
+    return [state for state in _states(visits, comparison_ids) if state.is_owed]
+
+
+def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[FormState]:
+    protocols = Protocol.objects.filter(comparison__in=comparison_ids)
     days = dict(protocols.values_list("comparison", "reporting_days"))
     measurands = defaultdict(list)
     for measurand in Measurand.objects.filter(
-        artefact__comparison__in=by_comparison
+        artefact__comparison__in=comparison_ids
     ).select_related("artefact"):
         measurands[measurand.artefact.comparison_id].append(measurand)
     measured = set(visits.values_list("id", "artefacts"))
@@ -81,12 +94,11 @@ def form_states(accesses: Sequence[Access]) -> list[FormState]:
                 runs[lab.id, measurand.id] += planned
                 run = runs[lab.id, measurand.id] * planned
                 due = form_due(visit, days[lab.comparison_id])
-                access = by_comparison[lab.comparison_id]
-                states.append(FormState(access, visit, measurand, sealed, due, run))
+                states.append(FormState(visit, measurand, sealed, due, run))
     for state in states:
         if runs[state.visit.participation_id, state.measurand.id] < 2:
             state.run = 0
-    _excuse(states, by_comparison)
+    _excuse(states, comparison_ids)
     return states
 
 

@@ -30,6 +30,8 @@ from reports.renderers.number_lines import is_plain, number_lines
 # Takes a picture's bytes and media type, and gives the address to use for it.
 Store = Callable[[bytes, str], str]
 _RULED_SIZE = 8.0
+# A line could otherwise break after either bar of |En|.
+_MAGNITUDE = re.compile(r"\|(?:<(var|sub)>[^<]*</\1>)+\|(?:\xa0[^ <]*)?")
 # A line may otherwise break after the stroke of a unit such as m/s.
 _QUANTITY = re.compile(r"\b\d[\d.]{0,20}[ \xa0][^\W\d]\w{0,3}/\w{1,4}\b|\(\w{1,4}/\w{1,4}\)")
 
@@ -71,7 +73,9 @@ class HtmlWriter:
                     html = f"<{tag}>{html}</{tag}>" if tag else html
                 out.append(html)
         html = "".join(out)
-        return html if self.for_print else html.replace("\n", "<br>")
+        if self.for_print:
+            return _MAGNITUDE.sub(r"<nobr>\g<0></nobr>", html)
+        return html.replace("\n", "<br>")
 
     def blocks(self, blocks: Sequence[Block], level: int = 1) -> str:
         return "".join(self._block(block, level) for block in blocks)

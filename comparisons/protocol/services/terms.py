@@ -52,7 +52,7 @@ def save_terms(access: Access, *, version: int | None = None, **terms: Any) -> P
         _check_terms(checks, protocol)
         changed = [name for name in TERMS if getattr(protocol, name) != before[name]]
         if has_results(access.comparison):
-            for name in (name for name in ANNOUNCED if name in changed):
+            for name in (name for name in (*ANNOUNCED, "parent") if name in changed):
                 checks.fault(
                     "This was announced before results came in, and stays. An evaluation can "
                     "still use another method: the report then says so.",

@@ -94,10 +94,14 @@ def _shown(planned: PlannedMeasurand) -> dict[str, Any]:
     entries = list(zip(names, (form.entry for form in planned.forms), strict=True))
     rows = [(lab, r, cells_of(r, planned.layout)) for lab, entry in entries for r in entry.results]
     headings = used_headings([cells for _, _, cells in rows])
+    warned: dict[str, list[str]] = {}  # The same warning for many labs is given once.
+    for lab, entry in entries:
+        for warning in entry.warnings:
+            warned.setdefault(warning["text"], []).append(lab)
     return {
         "planned": planned,
         "point_heading": point_heading(planned.layout),
         "headings": headings,
         "rows": [(lab, r, [cells.get(h, "") for h in headings]) for lab, r, cells in rows],
-        "warnings": [(lab, each["text"]) for lab, entry in entries for each in entry.warnings],
+        "warnings": [(", ".join(labs), text) for text, labs in warned.items()],
     }

@@ -42,6 +42,7 @@ class Terms(Changes):
     method: str = about(f"One of: {', '.join(METHODS)}.", "")
     exclusion: Literal["none", "sequential", "lcs"] = "none"
     pilot_run: Literal["first", "last", "mean"] = "first"
+    parent: str = about("The comparison that the reference value is to be linked to.", "")
     privacy_statement: str = ""
 
 

@@ -17,6 +17,7 @@ from analysis.formats.snapshot import Series
 from analysis.models import Scenario
 from comparisons.errors import Hidden, Refused
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 from comparisons.rounding import with_uncertainty
 from comparisons.web import comparison_view
 from pilotlab.workbench import wording
@@ -42,7 +43,8 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         for series in (evaluated.values() if bench.earlier else planned.series)
     ]
     reported = len({form.lab for form in bench.sources.forms.values()})
-    return bench.render("results", sections=sections, reported=reported)
+    parent = bench.said(Protocol.objects.get(comparison=access.comparison).parent)
+    return bench.render("results", sections=sections, reported=reported, announced_parent=parent)
 
 
 def _settings(bench: Bench, series: Series) -> dict[str, Any]:

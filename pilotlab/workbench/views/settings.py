@@ -11,7 +11,7 @@ from analysis.decided import Decided
 from analysis.models import Decision
 from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
-from comparisons.protocol.models import Measurand
+from comparisons.protocol.models import Measurand, Protocol
 from comparisons.web import comparison_view
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.by_point import AssignedValuesForm, TransferStandardForm
@@ -112,9 +112,11 @@ def link_here(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
 def link_published(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     measurand = measurand_of(bench, measurand_id)
+    form = LinkPublishedForm(bench)
+    form.initial["parent"] = Protocol.objects.get(comparison=access.comparison).parent
     return deciding(
         bench,
-        LinkPublishedForm(bench),
+        form,
         partial(services.link_to_published, measurand_id=measurand.id),
         title=f"Link to a published comparison: {measurand}",
         intro="Take both tables from the parent’s report, for one artefact. Name the laboratories "

@@ -43,12 +43,12 @@ def participants(edition: Edition) -> list[Block]:
         ]
         for lab in facts.participants
     ]
-    headings = ("Laboratory", "Name", "Country", "Contact", "Remark")
+    headings = ("Laboratory", "Name", "Country or economy", "Contact", "Remark")
     blocks = text_table("participants", "Participants.", headings, rows)
     if edition.coded:
         caption = "Participants, in alphabetical order. The order is not that of the codes."
         rows = [list(row) for row in facts.listed_participants]
-        blocks = text_table("participants", caption, ("Laboratory", "Country"), rows)
+        blocks = text_table("participants", caption, ("Laboratory", "Country or economy"), rows)
     blocks += _schedule(edition)
     events: list[Row] = [
         [str(event.date or ""), edition.labels.get(event.lab or "", ""), event.text]

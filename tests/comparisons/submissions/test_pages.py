@@ -6,6 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from comparisons.roster.models import Role
 from comparisons.submissions.agenda import forms_to_report
 from comparisons.submissions.models import Attachment, Draft, Submission
 
@@ -108,3 +109,21 @@ def test_an_overdue_form_is_on_both_agendas(world):
     assert (own.is_overdue, own.url, pilots.detail) == (True, form_url(world, lab="Beta"), "Beta")
     world.seal("Beta", {"1": ("1", "0.1")})
     assert not list(forms_to_report([world.access("pilot")]))
+
+
+def test_a_coordinator_whose_lab_has_yet_to_report_sees_who_is_overdue(world):
+    world.add_person("measuring", Role.COORDINATOR, "Alpha")
+    world.visits["Beta"].shipped_on = timezone.localdate() - timedelta(29)
+    world.visits["Beta"].save()
+    late = [item for item in forms_to_report([world.access("measuring")]) if item.is_overdue]
+    assert [(item.detail, item.url) for item in late] == [("Beta", world.url("circulation:index"))]
+    assert not any(item.is_overdue for item in forms_to_report([world.access("Gamma")]))
+
+
+def test_the_agenda_tells_runs_apart_and_lets_go_after_a_release(world):
+    world.add_visit("Alpha", received_on=timezone.localdate())
+    texts = [item.text for item in forms_to_report([world.access("Alpha")])]
+    assert [text.rpartition(", ")[2] for text in texts] == ["run 1", "run 2"]
+    world.comparison.stage = "final"
+    world.comparison.save()
+    assert not list(forms_to_report([world.access("Alpha")]))

@@ -5,6 +5,7 @@ parent's reference values are from the final report of CCM.FF-K3.2011.
 """
 
 import csv
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -65,6 +66,9 @@ def create_and_invite(pilot):
     fill(pilot, {"Labs": LABS, "Your own lab": "CMS"})
     click(pilot, "Create the comparison")
     click(pilot, "Check the protocol and publish it", "link")
+    click(pilot, "Edit Evaluation", "link")
+    fill(pilot, {"Linked to": "CCM.FF-K3.2011"})
+    click(pilot, "Save")
     click(pilot, "Publish…", "link")
     click(pilot, "Publish version 1")
     click(pilot, "Invite 6 labs", "link")
@@ -124,11 +128,13 @@ def import_the_others(pilot):
     click(pilot, "Read the file")
     pilot.get_by_label("Ultrasonic anemometer").check()
     click(pilot, "Continue")
+    expect(pilot.get_by_text("The protocol asks for “Reference value”")).to_have_count(1)
     click(pilot, "Import the results")
 
 
 def link_to_the_parent(pilot):
     open_tab(pilot, "Evaluation")
+    expect(pilot.get_by_text("Not linked yet")).to_be_visible()
     click(pilot, "Transfer standard", "link")
     pilot.get_by_label("Where it enters").select_option("reference")
     for row in rows(APMP / "transfer_standard.csv"):
@@ -136,8 +142,8 @@ def link_to_the_parent(pilot):
     click(pilot, "Save")
     click(pilot, "Link to a parent", "link")
     links = pasted(CCM / "results.csv", ["NMIJ", "NIM", "CMS"], ["lab", "point", "value", "U"])
-    fill(pilot, {"Parent comparison": "CCM.FF-K3.2011", "Its reference values": PARENT})
-    fill(pilot, {"The link laboratories’ results in it": links})
+    expect(pilot.get_by_label("Parent comparison")).to_have_value("CCM.FF-K3.2011")
+    fill(pilot, {"Its reference values": PARENT, "The link laboratories’ results in it": links})
     assert_accessible(pilot)
     click(pilot, "Link")
 
@@ -185,7 +191,7 @@ def run(site, mail_server, new_page):
     evaluate(pilot)
     compare_with_the_publication(pilot)
 
-    open_tab(pilot, "Reports")
+    click(pilot, "Go to the report", "link")
     click(pilot, "Check before release", "link")
     for hold in ("Results are outstanding", "Uncertainty budgets are missing"):
         pilot.get_by_role("region", name=hold).get_by_role("textbox").fill(NOT_PUBLISHED)
@@ -209,8 +215,12 @@ def run(site, mail_server, new_page):
         "All 46 results pass",
         "1.0008 0.0014 0.0027",  # y, u(y) and U(y) at 20 m/s
         "2020-03-30 to 2020-06-26",
+        "That of CCM.FF-K3.2011, through the labs",
+        "Country or economy",
         NOT_PUBLISHED,
     ):
         assert words in final
     open_tab(pilot, "Overview")
-    expect(pilot.get_by_role("main")).to_contain_text("Final report is released")
+    expect(pilot.get_by_role("main").get_by_role("listitem")).to_have_text(
+        [re.compile("Final report is released")]
+    )
