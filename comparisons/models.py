@@ -46,6 +46,11 @@ class Comparison(Editable):
     def is_coded(self) -> bool:
         return self.kind == self.Kind.PROFICIENCY_TEST
 
+    def name_of_stage(self, stage: str = "") -> str:
+        """By default the present one. A proficiency test has a single draft."""
+        stage = self.Stage(stage or self.stage)
+        return "Draft report" if self.is_coded and stage == self.Stage.DRAFT_A else stage.label
+
 
 class StoredFile(Record):
     """An upload or an issued document. Its bytes lie in the files folder, under their hash."""

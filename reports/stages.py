@@ -18,10 +18,7 @@ def next_stages(comparison: Comparison) -> list[str]:
 
 
 def name_of(comparison: Comparison, stage: str, revision: int = 1) -> str:
-    if stage == Stage.FINAL:
-        name = "Final report"
-    else:
-        name = "Draft report" if comparison.is_coded else Stage(stage).label
+    name = "Final report" if stage == Stage.FINAL else comparison.name_of_stage(stage)
     return name if revision == 1 else f"{name}, revision {revision}"
 
 

@@ -25,7 +25,7 @@ TITLE = "Synthetic proficiency test of anemometer calibration, 3 m/s to 30 m/s"
 PITOT, VANE = "Pitot tube", "Vane anemometer"
 POINTS = ["3", "5", "7", "10", "15", "20", "30"]
 COORDINATING, LATE, OUTSIDE = "Alpha", "Gamma", "Omega"
-LABS = ["Alpha", "Beta", "Gamma", "Delta", "Epsilon", OUTSIDE]
+LABS = ["Gamma", "Beta", "Delta", "Epsilon", "Alpha", OUTSIDE]  # In the order of travel.
 START = date(2024, 2, 5)
 # For each run: the relative errors in per cent, then their expanded uncertainties (k = 2).
 # Beta is off at 3 m/s on the Pitot tube, and Gamma from 20 m/s on the vane anemometer.
@@ -68,23 +68,24 @@ def form(lab: str, run: int, artefact: str) -> str:
     return "\n".join(lines)
 
 
-def report(pilot: Access, visits: Iterable[Visit]) -> None:
-    """Enter every form of these visits that is not in yet, as having come by mail."""
+def report(pilot: Access, visits: Iterable[Visit], artefact: str) -> None:
+    """Enter the forms of those visits that measure it, as having come by mail."""
     every = list(visits_of(pilot.comparison))
+    measurand = Measurand.objects.get(
+        artefact__comparison=pilot.comparison, artefact__name=artefact
+    )
     for visit in visits:
         lab = str(visit.participation)
         own = [each for each in every if each.participation_id == visit.participation_id]
-        owed = Measurand.objects.filter(artefact__visits=visit).exclude(submissions__visit=visit)
-        assert visit.shipped_on
-        for measurand in owed.select_related("artefact"):
+        if visit.shipped_on and artefact in artefacts_of(lab):
+            taken = timedelta(days=45 if (lab, artefact) == (LATE, VANE) else 5)
             submit_form(
                 pilot,
                 visit_id=visit.id,
                 measurand_id=measurand.id,
-                name=f"{measurand.artefact}.csv",
-                content=form(lab, own.index(visit) + 1, measurand.artefact.name).encode(),
-                reported_on=visit.shipped_on
-                + timedelta(days=45 if (lab, measurand.artefact.name) == (LATE, VANE) else 10),
+                name=f"{artefact}.csv",
+                content=form(lab, own.index(visit) + 1, artefact).encode(),
+                reported_on=visit.shipped_on + taken,
             )
 
 
@@ -120,7 +121,9 @@ def load() -> Example:
     plan = Generate(artefact_ids=list(artefacts.values()), lab_ids=others, hub_id=hub, start=START)
     apply_change(pilot, change=plan, tell=False)
     synthetic.travel_as_planned(example, synthetic.visits(example))
-    report(pilot, synthetic.visits(example))
+    visits = synthetic.visits(example)
+    for name in RESULTS:
+        report(pilot, visits, name)
 
     analyst, measurands = example.access(Role.ANALYST), synthetic.measurands(example)
     for measurand in measurands.values():
