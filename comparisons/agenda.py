@@ -26,6 +26,7 @@ class Item:
     urgency: Urgency = Urgency.TO_DO
     due: date | None = None
     detail: str = ""  # A second line, such as the address to ship to.
+    always_shown: bool = False  # The home page never folds it into "3 more".
 
     @property
     def is_overdue(self) -> bool:

@@ -22,14 +22,11 @@ def home(request: HttpRequest) -> HttpResponse:
         request.GET.get("page")
     )
     agenda = agenda_of(list(page))
-    rows = [
-        {
-            "access": access,
-            "items": agenda[access.comparison.id][:ITEMS_SHOWN],
-            "more": len(agenda[access.comparison.id][ITEMS_SHOWN:]),
-        }
-        for access in page
-    ]
+    rows = []
+    for access in page:
+        items = agenda[access.comparison.id]
+        shown = [item for n, item in enumerate(items) if n < ITEMS_SHOWN or item.always_shown]
+        rows.append({"access": access, "items": shown, "more": len(items) - len(shown)})
     return render(request, "pilotlab/home.html", {"page": page, "rows": rows})
 
 

@@ -1,10 +1,20 @@
 """What tests do inside a real installation, through `Site.call`."""
 
+from django.test import override_settings
+
 from analysis.services import start_evaluation
-from comparisons.models import Job
+from comparisons.models import AuditEvent, Comparison, Job
+from participants.tokens import issue_token
+from pilotlab.records.integrity import faults_in
+from reports.models import ReportFile
 from reports.services import make_draft
+from tests import crowd
 from tests.waiting import wait_for
 from tests.world import World
+
+quick_passwords = override_settings(
+    PASSWORD_HASHERS=["django.contrib.auth.hashers.MD5PasswordHasher"]
+)
 
 
 def finished_jobs():
@@ -21,3 +31,37 @@ def evaluate_and_render():
     finished_jobs()
     make_draft(world.access("pilot"))
     return finished_jobs()
+
+
+def credentials(world, who):
+    """What `remote.Person` needs."""
+    return {
+        "comparison": world.comparison.id,
+        "session": world.client(who).cookies["sessionid"].value,
+        "token": issue_token(world.people[who], name="Test"),
+        "form": [world.visits[who].id, world.measurand.id] if who in world.visits else None,
+    }
+
+
+@quick_passwords
+def populate(labs, points, reported, other_comparisons):
+    """A comparison in which the first labs have `reported`. Returns its people and pages."""
+    world = crowd.circulating(labs, points)
+    crowd.report(world, list(world.labs)[:reported])
+    crowd.add_comparisons(world, other_comparisons)
+    people = {who: credentials(world, who) for who in ["pilot", *world.labs]}
+    return {"people": people, "pages": crowd.everyday_pages(world)}
+
+
+def ledger():
+    """What the audit finds, and for each job how often it started and stored its outcome."""
+    finished = AuditEvent.objects.filter(action="evaluation.finished")
+    jobs = {}
+    for job in Job.objects.all():
+        if job.kind == "report":
+            stored = ReportFile.objects.filter(version__job=job, kind=ReportFile.PDF).count()
+        else:
+            stored = sum(e.details["seals"][0]["id"] == str(job.subject_id) for e in finished)
+        jobs[str(job.id)] = {"state": job.state, "started": job.attempt, "stored": stored}
+    faults = [fault for each in Comparison.objects.all() for fault in faults_in(each)]
+    return {"faults": faults, "jobs": jobs}

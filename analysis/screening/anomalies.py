@@ -4,16 +4,20 @@ Each result is scored against the weighted mean of the largest consistent subset
 protocol's method, since one gross slip would drag a plain mean away from everybody.
 """
 
-import hashlib
 import math
 import statistics
+import zlib
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from pickle import UnpicklingError
 from uuid import UUID
 
 from django.core.cache import cache
 
+from analysis.formats.snapshot import software_version
+from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import beside_limits, significant, with_uncertainty
@@ -66,7 +70,11 @@ class Finding:
 def screened_forms(access: Access) -> list[Submission]:
     """The latest revisions of labs that still take part, in the order of their visits."""
     access.require(Action.SCREEN)
-    forms = current_submissions(access.comparison).filter(
+    return _forms_of(access.comparison)
+
+
+def _forms_of(comparison: Comparison) -> list[Submission]:
+    forms = current_submissions(comparison).filter(
         visit__cancelled=False, visit__participation__withdrawn_on=None
     )
     related = forms.select_related("visit__participation__laboratory", "measurand__artefact")
@@ -76,25 +84,46 @@ def screened_forms(access: Access) -> list[Submission]:
 def findings(access: Access, forms: list[Submission]) -> dict[UUID, list[Finding]]:
     """By form. `forms` are all the screened forms of one measurand."""
     access.require(Action.SCREEN)
+    return _kept_findings(forms)
+
+
+def screen_ahead(measurand: Measurand) -> None:
+    """Work the findings out now, so that the pilot does not wait for them."""
+    forms = _forms_of(measurand.artefact.comparison)
+    if forms := [form for form in forms if form.measurand_id == measurand.id]:
+        _kept_findings(forms)
+
+
+def _kept_findings(forms: list[Submission]) -> dict[UUID, list[Finding]]:
     measurand = forms[0].measurand
     # Sealed forms never change, so their ids say whether a stored answer still holds.
     inputs = [measurand.version, measurand.relative_base, *(form.id for form in forms)]
-    key = f"screening-{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
-    return cache.get_or_set(key, lambda: _findings(measurand, forms), 3600) or {}
+    key = f"screening-{software_version()}-{measurand.id}"
+    with suppress(OSError, EOFError, UnpicklingError, zlib.error):  # A crash can cut it short.
+        kept_for, kept = cache.get(key, (None, None))
+        if kept_for == inputs:
+            return kept
+    found = _findings(measurand, forms)
+    with suppress(OSError):  # The page must open on a full disk too.
+        cache.set(key, (inputs, found), timeout=None)
+    return found
 
 
 def _findings(measurand: Measurand, forms: list[Submission]) -> dict[UUID, list[Finding]]:
-    repeats: dict[UUID, dict[UUID, list[Result]]] = defaultdict(lambda: defaultdict(list))
+    # Forms go by their position in `forms`, which is far quicker to hash than a record.
+    positions = {form.id: n for n, form in enumerate(forms)}
+    labs = [form.visit.participation_id.int for form in forms]
+    repeats: dict[UUID, dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
     for result in Result.objects.filter(submission__in=forms).order_by("point__position"):
         if result.point_id:
-            repeats[result.point_id][result.submission_id].append(result)
-    found: dict[UUID, list[Finding]] = {form.id: [] for form in forms}
+            repeats[result.point_id][positions[result.submission_id]].append(result)
+    found: list[list[Finding]] = [[] for _ in forms]
     for point_id, by_form in repeats.items():
-        entries = {f: _entry(point_id, by_form[f.id], measurand) for f in forms if f.id in by_form}
-        entries |= _scored({form: entry for form, entry in entries.items() if entry.u})
-        for form, entry in entries.items():
-            found[form.id].append(entry)
-    return found
+        entries = {n: _entry(point_id, by_form[n], measurand) for n in sorted(by_form)}
+        entries |= _scored({n: entry for n, entry in entries.items() if entry.u}, labs)
+        for n, entry in entries.items():
+            found[n].append(entry)
+    return dict(zip(positions, found, strict=True))
 
 
 def _entry(point_id: UUID, repeats: list[Result], measurand: Measurand) -> Finding:
@@ -110,12 +139,12 @@ def _entry(point_id: UUID, repeats: list[Result], measurand: Measurand) -> Findi
     return Finding(point_id, value, u)
 
 
-def _scored(entries: dict[Submission, Finding]) -> dict[Submission, Finding]:
+def _scored(entries: dict[int, Finding], labs: list[int]) -> dict[int, Finding]:
     from analysis import engine  # SciPy
 
-    runs: dict[UUID, list[Submission]] = defaultdict(list)
+    runs: dict[int, list[int]] = defaultdict(list)
     for form in entries:
-        runs[form.visit.participation_id].append(form)
+        runs[labs[form]].append(form)
     if len(runs) < 2:
         remark = "No other lab has reported this point."
         return {form: replace(entry, remark=remark) for form, entry in entries.items()}
@@ -124,7 +153,7 @@ def _scored(entries: dict[Submission, Finding]) -> dict[Submission, Finding]:
     first_runs = {own[0] for own in runs.values()}
     results = tuple(
         engine.Result(
-            str(form.id),
+            str(form),
             offsets[form],
             entry.u,
             role="counted" if form in first_runs else "withheld",
@@ -141,13 +170,16 @@ def _scored(entries: dict[Submission, Finding]) -> dict[Submission, Finding]:
             (evaluation,) = engine.evaluate([point], replace(options, exclusion="none"))
     except engine.InvalidInput as error:
         return {form: replace(entry, remark=str(error)) for form, entry in entries.items()}
-    typical = sorted((entries[own[0]].u, lab) for lab, own in runs.items())
+    typical = sorted(entries[own[0]].u for own in runs.values())
     scored = {}
     for (form, entry), each in zip(entries.items(), evaluation.equivalences, strict=True):
-        others = [u for u, lab in typical if lab != form.visit.participation_id]
+        others = typical.copy()
+        others.remove(entries[runs[labs[form]][0]].u)
         ratio = entry.u / statistics.median(others)
         odd = abs(math.log(ratio)) > math.log(UNCERTAINTY_RATIO)
-        size = f"Its uncertainty is {significant(ratio)} times the other labs' median." * odd
+        size = (
+            f"Its uncertainty is {significant(ratio)} times the other labs' median." if odd else ""
+        )
         scored[form] = replace(
             entry,
             d=each.d,

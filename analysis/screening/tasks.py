@@ -1,10 +1,27 @@
+from datetime import timedelta
+
+from django.db.models import Count
 from django.utils import timezone
 
+from analysis.screening.anomalies import screen_ahead
 from analysis.screening.selectors import all_open_requests
 from analysis.screening.services import link_to
 from comparisons.models import Comparison
 from comparisons.outbox import notify
+from comparisons.protocol.models import Measurand
 from comparisons.scheduler import every
+from comparisons.submissions.models import Submission
+
+MANY_RESULTS = 1000  # Fewer are screened within the time of a page.
+
+
+@every(seconds=2)
+def screen_new_forms() -> None:
+    new = Submission.objects.filter(sealed_at__gt=timezone.now() - timedelta(seconds=30))
+    measurands = Measurand.objects.filter(id__in=new.values("measurand"))
+    for measurand in measurands.annotate(size=Count("points__results")):
+        if measurand.size >= MANY_RESULTS:
+            screen_ahead(measurand)
 
 
 @every(seconds=3600)

@@ -3,9 +3,11 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 
 from comparisons.budgets.models import Budget
 from comparisons.budgets.stated import Difference, difference
@@ -87,25 +89,34 @@ def missing_budgets(comparison: Comparison) -> list[Missing]:
 
 def missing_among(labs: QuerySet[Participation]) -> list[Missing]:
     lab = "submission__visit__participation"
-    covered = set(
-        Covering.objects.filter(budget__participation__in=labs).values_list(
-            "budget__participation", "setpoint"
-        )
-    )
-    reported = counted_results().filter(**{f"{lab}__in": labs}).order_by().values_list(lab, "point")
-    gaps = set(reported) - covered
+    covering = Covering.objects.filter(budget__participation__in=labs)
+    covered = _pairs(covering, "budget__participation", "setpoint")
+    gaps = _pairs(counted_results().filter(**{f"{lab}__in": labs}), lab, "point") - covered
     if not gaps:
         return []
     by_id = labs.select_related("laboratory").in_bulk()
-    points = SetPoint.objects.select_related("measurand__artefact").in_bulk({p for _, p in gaps})
+    wanted = SetPoint.objects.filter(id__in={point for _, point in gaps})
+    points = {
+        point.key: point
+        for point in wanted.annotate(key=_text("id")).prefetch_related("measurand__artefact")
+    }
     grouped = defaultdict(list)
     for lab_id, point_id in gaps:
         grouped[lab_id, points[point_id].measurand_id].append(points[point_id])
     missing = [
-        Missing(by_id[lab_id], own[0].measurand, sorted(own, key=lambda point: point.position))
-        for (lab_id, _), own in grouped.items()
+        Missing(by_id[UUID(key)], own[0].measurand, sorted(own, key=lambda point: point.position))
+        for (key, _), own in grouped.items()
     ]
     return sorted(missing, key=lambda each: (str(each.participation), str(each.measurand)))
+
+
+def _pairs(rows: QuerySet[Any], lab: str, point: str) -> set[tuple[str, str]]:
+    """Ids as text: making UUIDs of thousands of them would be half of the home page's time."""
+    return set(rows.order_by().values_list(_text(lab), _text(point)))
+
+
+def _text(field: str) -> Cast:
+    return Cast(field, TextField())
 
 
 def differences_of(current: Iterable[Current]) -> list[list[Difference]]:

@@ -47,7 +47,8 @@ def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
             yield from _for_staff(access, plans[key], free)
         for route in plans[key].routes:
             text = f"{plans[key].names_of(route.artefacts)}: {whereabouts(route)}"
-            yield Item(key, text, reverse("circulation:index", args=[key]), Urgency.NOTE)
+            url = reverse("circulation:index", args=[key])
+            yield Item(key, text, url, Urgency.NOTE, always_shown=True)
 
 
 def _incidents(access: Access, plan: Plan, held: set[UUID]) -> Iterator[Item]:

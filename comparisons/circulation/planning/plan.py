@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
+from functools import cached_property
 from uuid import UUID
 
 from comparisons.errors import Problem, Refused
@@ -56,7 +57,7 @@ class Route:
     stops: tuple[Stop, ...] = ()
     carnet_expires_on: date | None = None
 
-    @property
+    @cached_property
     def past(self) -> int:
         """How many stops lie behind the case, the one that holds it included."""
         return max((n for n, stop in enumerate(self.stops, 1) if stop.has_begun), default=0)

@@ -6,7 +6,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from analysis.screening import services
+from analysis.screening import services, tasks
 from analysis.screening.anomalies import findings, screened_forms
 from analysis.screening.models import CheckRequest
 from analysis.screening.selectors import open_requests, screening_history
@@ -182,3 +182,24 @@ def test_a_withdrawal_is_not_called_a_correction(world, asked):
     assert screening_history(world.comparison)[0].state == "withdrawn"
     assert not open_requests(world.comparison)
     assert len(scores(world)) == 2
+
+
+def test_a_large_comparison_is_screened_before_the_pilot_asks(world, monkeypatch):
+    monkeypatch.setattr(tasks, "MANY_RESULTS", 3)
+    report(world, Alpha="1.000", Beta="1.001", Gamma="1.100")
+    tasks.screen_new_forms()
+    with CaptureQueriesContext(connection) as queries:
+        assert [each.is_anomalous for each in scores(world)] == [False, False, True]
+    assert not any("submissions_result" in query["sql"] for query in queries)
+    report(world, Gamma="1.000")
+    assert not any(each.is_anomalous for each in scores(world))
+
+
+def test_kept_findings_that_a_crash_cut_short_are_worked_out_again(world, settings):
+    report(world, Alpha="1.000", Beta="1.001", Gamma="1.100")
+    before = scores(world)
+    kept = list(settings.CACHES["default"]["LOCATION"].iterdir())
+    assert kept
+    for path in kept:
+        path.write_bytes(path.read_bytes()[:20])
+    assert scores(world) == before
