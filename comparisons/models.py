@@ -1,5 +1,6 @@
 """The comparison itself, and the records that all its parts share."""
 
+from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
@@ -108,6 +109,12 @@ class Job(Record):
     @property
     def is_pending(self) -> bool:
         return self.state in (self.State.QUEUED, self.State.RUNNING)
+
+    @property
+    def is_stalled(self) -> bool:
+        """It should have been swept by now: the scheduler is down, or the database is full."""
+        silence = (timezone.now() - self.heartbeat_at).total_seconds()
+        return self.is_pending and silence > settings.JOB_SILENCE_SECONDS + 3
 
 
 class Mail(Record):

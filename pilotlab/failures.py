@@ -1,15 +1,18 @@
 """What a browser is shown when a request cannot be served."""
 
-import errno
 import logging
+import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
+from django.contrib.sessions import middleware as sessions
 from django.db import DataError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.cache import patch_cache_control
+from django.views import defaults
 
+from comparisons.disk import is_disk_full
 from comparisons.errors import Hidden, Refused
 
 logger = logging.getLogger(__name__)
@@ -23,12 +26,7 @@ class Failure(NamedTuple):
 
 def storage_failure(error: Exception) -> Failure | None:
     """Why the database or the disk did not take something, if that is what `error` is."""
-    cause = error.__cause__
-    if (
-        getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        or getattr(cause, "sqlite_errorname", "") in ("SQLITE_FULL", "SQLITE_IOERR_WRITE")
-        or getattr(cause, "sqlstate", "") == "53100"
-    ):
+    if is_disk_full(error):
         logger.error("The disk is full: %s", error)
         advice = "Nothing was stored. Tell the administrator, then send it again."
         return Failure(507, "The server's disk is full", advice)
@@ -58,6 +56,26 @@ class FailureMiddleware:
         if failure := storage_failure(error):
             return _explain(request, failure.title, [failure.advice], failure.status)
         return None
+
+
+class SessionMiddleware(sessions.SessionMiddleware):
+    """On a full disk the view's answer stands, although the session cannot be saved."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        try:
+            return super().process_response(request, response)
+        except Exception as error:
+            if not is_disk_full(error):
+                raise
+            return response
+
+
+def server_fault(request: HttpRequest) -> HttpResponse:
+    """For faults outside a view too: a large upload goes to disk before any view runs."""
+    error = sys.exception()
+    if isinstance(error, Exception) and (failure := storage_failure(error)):
+        return _explain(request, failure.title, [failure.advice], failure.status)
+    return defaults.server_error(request)
 
 
 def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:

@@ -3,6 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from pilotlab import home, password_reset
 
 handler404 = "pilotlab.failures.not_found"
+handler500 = "pilotlab.failures.server_fault"
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", home.home, name="home"),

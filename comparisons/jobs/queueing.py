@@ -1,12 +1,13 @@
 """Asking for work, and asking again for work that was lost."""
 
 import logging
+from contextlib import suppress
 from datetime import timedelta
 from uuid import UUID
 
 from celery import current_app
 from django.conf import settings
-from django.db import transaction
+from django.db import DatabaseError, transaction
 from django.utils import timezone
 
 from comparisons.audit import record_event
@@ -20,6 +21,8 @@ logger = logging.getLogger(__name__)
 
 TASK_NAME = "pilotlab.run_job"
 ATTEMPTS = 3
+_INTERRUPTED = "This job was interrupted, and will start again by itself."
+_NO_BROKER = "The queue does not answer. This job will start by itself once it does."
 
 
 def queue_job(access: Access, *, kind: str, subject_id: UUID) -> Job:
@@ -75,13 +78,17 @@ def sweep_jobs() -> None:
                 state=Job.State.FAILED,
                 finished_at=now,
                 error=f"The worker stopped {ATTEMPTS} times in the middle of this job. "
-                "The server may be short of memory.",
+                "The server may be short of memory, or its database may be failing.",
             )
-        elif unchanged.update(state=Job.State.QUEUED, heartbeat_at=now, percent=0, step=""):
+            continue
+        step = _INTERRUPTED if job.state == Job.State.RUNNING else job.step
+        if unchanged.update(state=Job.State.QUEUED, heartbeat_at=now, percent=0, step=step):
             _publish(job)
 
 
 def _publish(job: Job) -> None:
+    """Never raises: the request that queued the job has been committed."""
+    waiting = Job.objects.filter(id=job.id, state=Job.State.QUEUED)
     try:
         with current_app.connection_for_write() as broker:
             broker.ensure_connection(max_retries=0)
@@ -90,3 +97,8 @@ def _publish(job: Job) -> None:
             )
     except Exception as error:  # Transports raise many kinds, and the row is safe either way.
         logger.warning("Job %s waits for the broker: %s", job.id, error)
+        with suppress(DatabaseError):
+            waiting.update(step=_NO_BROKER)
+    else:
+        if job.step == _NO_BROKER:
+            waiting.update(step="")

@@ -9,10 +9,11 @@ from uuid import UUID
 
 from celery.exceptions import SoftTimeLimitExceeded
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
+from comparisons.disk import is_disk_full
 from comparisons.errors import Refused
 from comparisons.jobs.kinds import KINDS, Queue
 from comparisons.jobs.queueing import sweep_jobs
@@ -41,7 +42,7 @@ class Attempt:
             return
         self._reported_at = time.monotonic()
         percent = max(0, min(99, int(100 * fraction)))
-        if not self.row().update(percent=percent, step=step[:200]):
+        if not self.row().update(percent=percent, step=step[:200], heartbeat_at=timezone.now()):
             raise Superseded
 
     @contextmanager
@@ -69,6 +70,7 @@ def run_job(job_id: UUID | str) -> None:
         attempt=F("attempt") + 1,
         attempts_left=F("attempts_left") - 1,
         heartbeat_at=timezone.now(),
+        step="",
     ):
         return
     job.attempt += 1
@@ -83,9 +85,12 @@ def run_job(job_id: UUID | str) -> None:
     except Exception as error:
         if not isinstance(error, Refused):
             logger.exception("Job %s (%s) failed", job.id, job.kind)
-        attempt.row().update(
-            state=Job.State.FAILED, error=_explain(error, job), finished_at=timezone.now()
-        )
+        # Where the database is away, or takes no write at all, the sweep starts the job again.
+        if is_disk_full(error) or not isinstance(error, OperationalError | InterfaceError):
+            with suppress(OperationalError, InterfaceError):
+                attempt.row().update(
+                    state=Job.State.FAILED, error=_explain(error, job), finished_at=timezone.now()
+                )
 
 
 def run_queued_jobs(queue: Queue | None = None) -> None:
@@ -116,6 +121,8 @@ def _explain(error: Exception, job: Job) -> str:
         return f"It was stopped at the limit of {settings.CELERY_TASK_TIME_LIMIT // 60} minutes."
     if isinstance(error, MemoryError):
         return "The server ran out of memory."
+    if is_disk_full(error):
+        return "The server's disk is full. Nothing was stored. Tell the administrator, then retry."
     if isinstance(error, OSError) and error.strerror:
         return f"The server could not read or write a file: {error.strerror}."
     # Its message could quote a name or a number that this reader may not see.
@@ -131,9 +138,11 @@ def _heartbeat(attempt: Attempt) -> Iterator[None]:
 
     def beat() -> None:
         while not stop.wait(settings.JOB_SILENCE_SECONDS / 6):
-            with suppress(DatabaseError):  # The next beat may get through.
+            try:
                 attempt.row().update(heartbeat_at=timezone.now())
-            connection.close()
+            except (DatabaseError, InterfaceError):
+                connection.close()  # The next beat may get through.
+        connection.close()
 
     threading.Thread(target=beat, daemon=True).start()
     try:
