@@ -1,6 +1,5 @@
 """From a typed, pasted or uploaded table to the rows of one or more budgets. No Django here."""
 
-import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -8,8 +7,7 @@ from comparisons.budgets.columns import columns_for, with_point_headings, withou
 from comparisons.budgets.lines import Line, LineReader
 from comparisons.budgets.points import Points
 from comparisons.errors import Problem, Refused
-from comparisons.tables import Cell, Column, Source, Table, load, read_table
-from comparisons.tables.blocks import Block, is_numeric
+from comparisons.tables import Column, Source, Table, load, read_table
 from comparisons.tables.headings import candidates
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.table import choose_blocks
@@ -17,12 +15,6 @@ from comparisons.tables.table import choose_blocks
 MAX_LINES = 200  # In one budget.
 MAX_ROWS = 10_000  # In a file of budgets.
 _TOO_MANY = f"The budgets of one file can have at most {MAX_ROWS} rows in all."
-_LIKE_A_NOTE = re.compile(
-    r"\*|.*:$|source|generated|reference|mean|average|median|weighted|st(?:d|andard|dev)|"
-    r"mittelwert|moyenne",
-    re.IGNORECASE,
-)
-_MASK = "\N{LATIN LETTER ALVEOLAR CLICK}"
 
 
 @dataclass(frozen=True)
@@ -95,35 +87,14 @@ def _table(
     needs = {"source": {"source", "symbol"}, "U": {"U", "u", "contribution", *by_point}}
     lacking = {key for key, any_of in needs.items() if not any_of & named}
     columns = [replace(column, required=column.key in lacking) for column in columns]
-    table = _read_every_source(blocks, columns, answers)
+    table = read_table(
+        [block.sheet for block in blocks], columns, answers=answers, named_by="source"
+    )
     table.notes = list(dict.fromkeys([*choosing.notes, *table.notes]))
     if len({row.sheet for row in table.rows}) > 1 and not ("point" in table.headings or by_point):
         message = "Several sheets would be added up. Give them a column “Point”, or read only one."
         raise Refused(Problem(message))
     return table, by_point
-
-
-def _read_every_source(
-    blocks: list[Block], columns: list[Column], answers: Answers | None
-) -> Table:
-    """The table reader takes a row named "Standard deviation" or "Source drift" for a summary or
-    a note. In a budget it is a source, so names beside figures are masked while it reads.
-    """
-    sheets = []
-    for block in blocks:
-        (at, *_) = candidates(block.headings, columns).get("source", [0])
-        rows = dict(block.sheet.rows)
-        for line in block.lines:
-            if _LIKE_A_NOTE.match(line.at(at).text) and any(map(is_numeric, line.cells)):
-                masked = Cell(f"{_MASK}{line.at(at).text}{_MASK}")
-                rows[line.number] = [masked if n == at else c for n, c in enumerate(line.cells)]
-        sheets.append(replace(block.sheet, rows=rows))
-    table = read_table(sheets, columns, answers=answers)
-    for row in table.rows:
-        for key, cell in row.cells.items():
-            if cell.text.startswith(_MASK):
-                row.cells[key] = replace(cell, text=cell.text[1:-1])
-    return table
 
 
 def _by_disjoint_points(

@@ -1,24 +1,18 @@
 """Any table with named columns: from a file, a paste or a grid to rows of checked text."""
 
-import re
 from collections.abc import Callable, Sequence
 
 from comparisons.errors import Refused
 from comparisons.tables import blocks, limits
-from comparisons.tables.blocks import Block, Line, is_numeric
-from comparisons.tables.cells import Cell, Sheet, Stored, letter
+from comparisons.tables.blocks import Block, is_numeric
+from comparisons.tables.cells import Cell, Sheet, letter
+from comparisons.tables.data_lines import data_lines
 from comparisons.tables.files import Source, load
-from comparisons.tables.headings import Column, Heading, candidates, squeezed
-from comparisons.tables.numbers import Typed, is_skip
+from comparisons.tables.headings import Column, Heading, candidates
+from comparisons.tables.numbers import Typed
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.rows import Row, Table, place_of, unify_units
 from comparisons.tables.values import NUMERIC, BadCell, Dialect
-
-_REMARK = re.compile(
-    r"#\D|\*|//|(?:notes?|remarks?|comments?|source|generated|exported)\b.*[: ]|[^:]*:$", re.I
-)
-_SUMMARY = {"mean", "average", "total", "sum", "median", "weightedmean", "kcrv", "referencevalue"}
-_SUMMARY |= {"stdev", "stddev", "standarddeviation", "mittelwert", "moyenne", "summe", "grandtotal"}
 
 
 def read_table(
@@ -27,15 +21,18 @@ def read_table(
     *,
     answers: Answers | None = None,
     headless: bool = False,
+    named_by: str = "",
 ) -> Table:
     """Raises `Refused` with every problem, or `Unsettled` with questions.
 
     With `headless`, a table that has no headings is taken to have `columns` in their order.
+    `named_by` is the key of a column of free names. A row with a number that is called "Mean" or
+    "Reference value" there is data, not a summary of the rows above it.
     """
     inquiry = Inquiry(answers)
     table = Table()
     for block in choose_blocks(load(source), columns, inquiry, headless=headless):
-        read_block(block, columns, inquiry, table)
+        read_block(block, columns, inquiry, table, named_by=named_by)
     twins = {c.key for c in columns if c.key.endswith("_percent")}
     for row in table.rows:
         for column in columns:
@@ -148,63 +145,6 @@ def _assign(
     return chosen
 
 
-def _is_outside(line: Line, block: Block, numeric: list[int], *, detached: bool) -> bool:
-    """Whether a line is a note, a heading or a total. In doubt it is data, and gets checked."""
-    filled = [cell for cell in line.cells if cell.text]
-    first = filled[0].text
-    if block.row and [cell.text for cell in filled] == [h.text for h in block.headings if h.text]:
-        return True
-    if squeezed(first) in _SUMMARY and len(block.headings) > 1:
-        return True
-    if len(filled) == 1 and len(block.headings) > 1:
-        return not is_numeric(filled[0])
-    numbers = sum(is_numeric(line.at(n)) or line.at(n).stored == Stored.FAULT for n in numeric)
-    if _REMARK.match(first) and (numbers < min(2, len(numeric)) or first.startswith("# ")):
-        return True
-    return detached and bool(numeric) and not numbers and len(filled) < len(numeric) + 1
-
-
-def _data_lines(block: Block, numeric: list[int], inquiry: Inquiry, table: Table) -> list[Line]:
-    lines: list[Line] = []
-    sheet = block.sheet.name * block.named
-    previous, detached = block.row, False
-    for line in block.lines:
-        detached = bool(lines) and (detached or line.number > previous + 1)
-        previous = line.number
-        if all(is_skip(cell.text.strip(":")) for cell in line.cells):
-            continue
-        if not line.group and _is_outside(line, block, numeric, detached=detached):
-            table.outside.append(line)
-            text = " ".join(cell.text for cell in line.cells if cell.text)
-            inquiry.note(f"Not read as data: {place_of(sheet, line.number)}, {quoted(text)}.")
-        else:
-            lines.append(line)
-            detached = False
-    delimiter, width = block.sheet.delimiter, len(block.sheet.rows.get(block.row, ()))
-    if not delimiter or not width or block.rearranged:
-        return lines
-    width = max(width, len(block.headings))
-    even = any(len(line.cells) == width for line in lines)
-    sound = []
-    for line in lines:
-        count = len(line.cells)
-        shifted_on = any(cell.text for cell in line.cells[width:])
-        if (
-            (shifted_on and delimiter != "\t")
-            or (delimiter == "," and even and count > width)
-            or (delimiter == " " and count != width)
-        ):
-            hint = " A decimal comma needs quotes, or semicolons between the columns."
-            inquiry.fault(
-                f"The row has {count} cells, but there are {width} headings."
-                + hint * (delimiter == ","),
-                place_of(sheet, line.number),
-            )
-        else:
-            sound.append(line)
-    return sound
-
-
 def read_block(
     block: Block,
     columns: Sequence[Column],
@@ -212,6 +152,7 @@ def read_block(
     table: Table,
     *,
     one_of: Sequence[str] = (),
+    named_by: str = "",
 ) -> list[Row]:
     """Adds the block's rows to `table`. One of the columns `one_of` must be there."""
     table.choices |= _choices(block)
@@ -226,7 +167,10 @@ def read_block(
     table.headings |= headings
     table.columns |= {key: letter(index) for key, index in chosen.items()}
     table.outside += block.above
-    lines = _data_lines(block, [n for c, n in used if c.kind in NUMERIC], inquiry, table)
+    numeric = [index for column, index in used if column.kind in NUMERIC]
+    lines = data_lines(
+        block, numeric, chosen.get(named_by, 0) if named_by else None, inquiry, table
+    )
     dialect = Dialect(
         ((column, line.at(index)) for line in lines for column, index in used),
         inquiry,

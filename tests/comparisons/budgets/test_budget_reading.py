@@ -67,6 +67,11 @@ def test_a_source_that_sounds_like_a_summary_keeps_its_name():
     assert line["source"] == "Standard deviation"
 
 
+def test_a_source_that_sounds_like_a_summary_counts_in_a_column_that_the_user_chose():
+    table = "Empty,What,u\n,Standard deviation,0.003\n,Drift,0.004"
+    assert u_of(table, answers={"column:source": "B"}) == {(): pytest.approx(0.005)}
+
+
 def test_units_are_converted():
     assert u_of("Source,u\na,3 mm/s\nb,0.004 m/s", unit="m/s") == {(): pytest.approx(0.005)}
 

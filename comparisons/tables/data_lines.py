@@ -1,0 +1,82 @@
+"""Which lines below the headings are data, and which are notes or totals."""
+
+import re
+
+from comparisons.tables.blocks import Block, Line, is_numeric
+from comparisons.tables.cells import Stored
+from comparisons.tables.headings import squeezed
+from comparisons.tables.numbers import is_skip
+from comparisons.tables.questions import Inquiry, quoted
+from comparisons.tables.rows import Table, place_of
+
+_REMARK = re.compile(r"#\D|//|(?:notes?|remarks?|comments?|exported)\b.*[: ]", re.I)
+_TOTALS = {"total", "sum", "summe", "grandtotal", "kcrv"}
+# These can also be names: "Source drift" and "Standard deviation" are rows of a budget.
+_REMARK_OR_NAME = re.compile(r"\*|(?:source|generated)\b.*[: ]|[^:]*:$", re.I)
+_SUMMARIES = {"mean", "average", "median", "weightedmean", "referencevalue", "mittelwert"}
+_SUMMARIES |= {"moyenne", "stdev", "stddev", "standarddeviation"}
+
+
+def _is_outside(
+    line: Line, block: Block, numeric: list[int], names: int | None, *, detached: bool
+) -> bool:
+    """Whether a line is a note, a heading or a total. In doubt it is data, and gets checked."""
+    filled = [cell for cell in line.cells if cell.text]
+    first = filled[0].text
+    if block.row and [cell.text for cell in filled] == [h.text for h in block.headings if h.text]:
+        return True
+    is_name = names is not None and line.at(names) is filled[0] and any(map(is_numeric, filled))
+    is_total = squeezed(first) in _TOTALS or (not is_name and squeezed(first) in _SUMMARIES)
+    if is_total and len(block.headings) > 1:
+        return True
+    if len(filled) == 1 and len(block.headings) > 1:
+        return not is_numeric(filled[0])
+    numbers = sum(is_numeric(line.at(n)) or line.at(n).stored == Stored.FAULT for n in numeric)
+    is_remark = _REMARK.match(first) or (not is_name and _REMARK_OR_NAME.match(first))
+    if is_remark and (numbers < min(2, len(numeric)) or first.startswith("# ")):
+        return True
+    return detached and bool(numeric) and not numbers and len(filled) < len(numeric) + 1
+
+
+def data_lines(
+    block: Block, numeric: list[int], names: int | None, inquiry: Inquiry, table: Table
+) -> list[Line]:
+    """The others go to `table.outside`. `numeric` and `names` are positions of columns."""
+    lines: list[Line] = []
+    sheet = block.sheet.name * block.named
+    previous, detached = block.row, False
+    for line in block.lines:
+        detached = bool(lines) and (detached or line.number > previous + 1)
+        previous = line.number
+        if all(is_skip(cell.text.strip(":")) for cell in line.cells):
+            continue
+        if not line.group and _is_outside(line, block, numeric, names, detached=detached):
+            table.outside.append(line)
+            text = " ".join(cell.text for cell in line.cells if cell.text)
+            inquiry.note(f"Not read as data: {place_of(sheet, line.number)}, {quoted(text)}.")
+        else:
+            lines.append(line)
+            detached = False
+    delimiter, width = block.sheet.delimiter, len(block.sheet.rows.get(block.row, ()))
+    if not delimiter or not width or block.rearranged:
+        return lines
+    width = max(width, len(block.headings))
+    even = any(len(line.cells) == width for line in lines)
+    sound = []
+    for line in lines:
+        count = len(line.cells)
+        shifted_on = any(cell.text for cell in line.cells[width:])
+        if (
+            (shifted_on and delimiter != "\t")
+            or (delimiter == "," and even and count > width)
+            or (delimiter == " " and count != width)
+        ):
+            hint = " A decimal comma needs quotes, or semicolons between the columns."
+            inquiry.fault(
+                f"The row has {count} cells, but there are {width} headings."
+                + hint * (delimiter == ","),
+                place_of(sheet, line.number),
+            )
+        else:
+            sound.append(line)
+    return sound
