@@ -1,9 +1,9 @@
 """Photos of a case, as phones take them."""
 
-import io
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from comparisons import pictures
 from comparisons.errors import Problem
 
 MOST_PHOTOS, MOST_MEGABYTES, MOST_MEGAPIXELS = 12, 20, 64
@@ -23,31 +23,19 @@ def photo_problems(photos: Sequence[Upload]) -> list[Problem]:
 
 
 def _fault(content: bytes) -> str:
-    from PIL import Image
-
     too_large = f"A photo can have {MOST_MEGABYTES} MB and {MOST_MEGAPIXELS} megapixels at most."
     if len(content) > MOST_MEGABYTES * 10**6:
         return too_large
     try:
-        with Image.open(io.BytesIO(content), formats=_FORMATS) as image:
-            if image.width * image.height > MOST_MEGAPIXELS * 10**6:
-                return too_large
         reduced(content, 64)
-    except Image.DecompressionBombError:
+    except pictures.TooLarge:
         return too_large
-    except (OSError, ValueError, SyntaxError):
+    except pictures.Unreadable:
         return "This is not a whole JPEG, PNG or WebP picture."
     return ""
 
 
 def reduced(content: bytes, pixels: int) -> bytes:
     """An upright JPEG for a page. A browser is never handed the uploaded bytes to show."""
-    from PIL import Image, ImageOps
-
-    with Image.open(io.BytesIO(content), formats=_FORMATS) as image:
-        image.draft("RGB", (pixels, pixels))
-        upright = ImageOps.exif_transpose(image).convert("RGB")
-    upright.thumbnail((pixels, pixels))
-    output = io.BytesIO()
-    upright.save(output, "JPEG", quality=85)
-    return output.getvalue()
+    image = pictures.upright(content, pixels, formats=_FORMATS, most_megapixels=MOST_MEGAPIXELS)
+    return pictures.as_jpeg(image)

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 from io import BytesIO
 
-from PIL import Image, ImageOps
-
 from comparisons.errors import Refused
+from comparisons.pictures import MOST_MEGAPIXELS, TooLarge, Unreadable, upright
 from reports.document.model import Picture
 
-_MOST_PIXELS = 60_000_000
 _LONGEST_SIDE = 2000
 
 
@@ -24,15 +22,13 @@ class Placed:
 
 def place(picture: Picture, most_width: float, most_height: float) -> Placed:
     try:
-        source = Image.open(BytesIO(picture.data), formats=("PNG", "JPEG", "GIF", "WEBP", "TIFF"))
-        if source.width * source.height > _MOST_PIXELS:
-            raise Refused("The picture has more than 60 million pixels. Make it smaller.")
-        photograph = source.format in ("JPEG", "MPO")
-        image = ImageOps.exif_transpose(source).convert("RGB" if photograph else "RGBA")
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError) as error:
-        raise Refused("The picture cannot be read. Use a PNG or JPEG file.") from error
-    image.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
-    image.info.clear()
+        image = upright(picture.data, _LONGEST_SIDE)
+    except TooLarge:
+        message = f"The picture has more than {MOST_MEGAPIXELS} million pixels. Make it smaller."
+        raise Refused(message) from None
+    except Unreadable:
+        raise Refused("The picture cannot be read. Use a PNG or JPEG file.") from None
+    photograph = image.mode == "RGB"
     out = BytesIO()
     image.save(out, "JPEG" if photograph else "PNG", quality=88)
     scale = min(most_width / image.width, most_height / image.height, 0.75)

@@ -1,11 +1,11 @@
 """Photos and manuals."""
 
-from io import BytesIO
 from pathlib import PurePath
 from uuid import UUID
 
 from django.utils import timezone
 
+from comparisons import pictures
 from comparisons.audit import record_event
 from comparisons.errors import Refused
 from comparisons.files import store_file
@@ -15,7 +15,6 @@ from comparisons.protocol.services.editing import editing
 from comparisons.roster.checks import Checks, one_of
 
 LARGEST_MB = 25
-_MOST_PIXELS = 60_000_000
 _LONGEST_SIDE = 1600
 
 
@@ -64,20 +63,10 @@ def remove_attachment(access: Access, *, attachment_id: UUID) -> None:
 
 
 def _as_jpeg(content: bytes) -> bytes:
-    from PIL import Image, ImageOps
-
     try:
-        source = Image.open(BytesIO(content), formats=("PNG", "JPEG", "GIF", "WEBP", "TIFF"))
-        if source.width * source.height > _MOST_PIXELS:
-            raise Refused("The photo has more than 60 million pixels.", field="file")
-        source.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
-        upright = ImageOps.exif_transpose(source).convert("RGBA")
-    except (OSError, ValueError, SyntaxError, Image.DecompressionBombError):
-        raise Refused(
-            "This is not a photo that can be read. Use JPEG or PNG.", field="file"
-        ) from None
-    photo = Image.new("RGB", upright.size, "white")
-    photo.paste(upright, mask=upright)
-    out = BytesIO()
-    photo.save(out, "JPEG", quality=88)
-    return out.getvalue()
+        return pictures.as_jpeg(pictures.upright(content, _LONGEST_SIDE))
+    except pictures.TooLarge:
+        message = f"The photo has more than {pictures.MOST_MEGAPIXELS} million pixels."
+    except pictures.Unreadable:
+        message = "This is not a photo that can be read. Use JPEG or PNG."
+    raise Refused(message, field="file")
