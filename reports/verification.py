@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from analysis.evaluate import evaluate
-from analysis.evaluate.entries import above
+from analysis.formats.decimals import above
 from analysis.formats.differences import Difference, differences
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Exclusion, Point, Series, Snapshot, Uncertainty

@@ -1,6 +1,9 @@
 """What the import rules cannot see."""
 
 import io
+import subprocess
+import sys
+from pathlib import Path
 
 from django.apps import apps
 from django.core.management import call_command
@@ -43,3 +46,23 @@ def test_the_migrations_match_the_models(db):
     said = io.StringIO()
     call_command("makemigrations", "--dry-run", "--no-input", stdout=said)
     assert said.getvalue() == "No changes detected\n"
+
+
+def test_starting_loads_no_heavy_library():
+    """The scheduler, backups and migrations need none, nor does a table that is refused."""
+    code = (
+        "import sys, django, pilotlab.commands.evaluate, analysis.standalone.reading\n"
+        "django.setup()\n"
+        "import pilotlab.urls\n"
+        "print(*sys.modules)"
+    )
+    started = subprocess.run(
+        [sys.executable, "-c", code],
+        capture_output=True,
+        text=True,
+        check=True,
+        cwd=Path(__file__).parent.parent,
+    )
+    loaded = set(started.stdout.split())
+    assert "comparisons.budgets.calculator" in loaded
+    assert loaded & {"numpy", "scipy", "PIL", "matplotlib", "openpyxl", "weasyprint"} == set()

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from analysis import engine
-from analysis.evaluate.entries import restored, standard
+from analysis.evaluate.entries import standard
 from analysis.evaluate.findings import claim_check, stability_of
 from analysis.evaluate.questions import Question
+from analysis.formats.decimals import restored
 from analysis.formats.outcome import (
     Consistency,
     Drift,

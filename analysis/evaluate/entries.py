@@ -5,15 +5,13 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from decimal import ROUND_HALF_EVEN, Context, Decimal
+from decimal import Decimal
 from statistics import median_low
 
 from analysis import engine
+from analysis.formats.decimals import EXACT, mean_of
 from analysis.formats.outcome import ExclusionKind, Note
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Uncertainty
-
-# Wide enough to add any two numbers that the formats admit without losing a digit.
-EXACT = Context(prec=260, rounding=ROUND_HALF_EVEN)
 
 
 class Unevaluable(Exception):
@@ -60,23 +58,6 @@ def standard(stated: Uncertainty, value: Decimal, reading: Decimal | None = None
             "An uncertainty is in per cent of the reference reading, and there is no such reading.",
         )
     return size * abs(float(base)) / 100
-
-
-def above(value: Decimal, origin: Decimal) -> float:
-    return float(EXACT.subtract(value, origin))
-
-
-def restored(offset: float, origin: Decimal) -> Decimal:
-    return EXACT.add(origin, Decimal(repr(float(offset))))
-
-
-def mean_of(values: Sequence[Decimal]) -> Decimal:
-    """To eight places beyond the values' own, where the division does not come out even."""
-    total = Decimal(0)
-    for value in values:
-        total = EXACT.add(total, value)
-    digits = len(total.as_tuple().digits) + 8
-    return Context(prec=digits, rounding=ROUND_HALF_EVEN).divide(total, len(values))
 
 
 def origin_of(entries: Sequence[Entry]) -> Decimal:

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from analysis import engine
-from analysis.evaluate.entries import Entry, above
+from analysis.evaluate.entries import Entry
 from analysis.evaluate.questions import Question
+from analysis.formats.decimals import above
 from analysis.formats.outcome import Advice, ClaimCheck, Run, Stability
 from analysis.formats.snapshot import ClaimPiece, Point, Series
 from comparisons.formulas import FormulaError, parse

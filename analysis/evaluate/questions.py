@@ -11,13 +11,12 @@ from analysis import engine
 from analysis.evaluate.entries import (
     Entry,
     Unevaluable,
-    above,
-    mean_of,
     one_for_each_lab,
     origin_of,
     runs_at,
     standard,
 )
+from analysis.formats.decimals import above, mean_of
 from analysis.formats.outcome import Note
 from analysis.formats.snapshot import Point, Series, Snapshot, StatedValue
 

@@ -12,19 +12,19 @@ from comparisons.budgets.forms import CurveForm, ModelFields
 from comparisons.budgets.grid import Grid
 from comparisons.budgets.reading import read_budgets
 from comparisons.errors import Hidden, Refused
-from comparisons.metrology.air_speed import MODELS
 from comparisons.tables import Sheet
 from comparisons.web import posted, refusals_on
 from participants.rules import signed_in
 
 OWN = "own"
 MAX_SIMULATED_ROWS = 30  # The page waits for the simulation.
-_TABS = [*((key, model.title) for key, model in MODELS.items()), (OWN, "Your own budget")]
 _EXAMPLE_CURVE = "x\ty\n1.02\t1.11\n2.05\t2.11\n5.01\t5.12\n9.98\t10.07\n15.03\t15.16\n20.04\t20.18"
 
 
 @signed_in
 def budget(request: HttpRequest, key: str = "air-density") -> HttpResponseBase:
+    from comparisons.metrology.air_speed import MODELS  # NumPy
+
     if key not in MODELS and key != OWN:
         raise Hidden
     model, asking = MODELS.get(key), Asking(request.POST)
@@ -49,7 +49,13 @@ def budget(request: HttpRequest, key: str = "air-density") -> HttpResponseBase:
         with refusals_on(form), asking.about(table) as answers:
             context = _calculated(table, formula, form.cleaned_data["correlations"], unit, answers)
     context |= {"form": form, "grid": grid, "asking": asking, "model": model}
-    return render(request, "budgets/calculator.html", context | {"key": key, "pages": _TABS})
+    return render(request, "budgets/calculator.html", context | {"key": key, "pages": _tabs()})
+
+
+def _tabs() -> list[tuple[str, str]]:
+    from comparisons.metrology.air_speed import MODELS  # NumPy
+
+    return [*((key, model.title) for key, model in MODELS.items()), (OWN, "Your own budget")]
 
 
 def _calculated(
@@ -89,5 +95,5 @@ def curve(request: HttpRequest) -> HttpResponseBase:
         data = form.cleaned_data
         with refusals_on(form), asking.about(data["pasted"]) as answers:
             result = fitted(data["pasted"], degree=data["degree"], at=data["at"], answers=answers)
-    context = {"form": form, "asking": asking, "fitted": result, "key": "curve", "pages": _TABS}
+    context = {"form": form, "asking": asking, "fitted": result, "key": "curve", "pages": _tabs()}
     return render(request, "budgets/curve.html", context)

@@ -9,6 +9,7 @@ from django.conf import settings
 from analysis.formats.outcome import PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Series
 from pilotlab.workbench.bench import Bench
+from reports.content import charts
 from reports.content.views import SeriesView
 from reports.figures.cache import FigureCache
 from reports.figures.chart import Chart
@@ -44,8 +45,6 @@ def plots_of(
 def charts_of(
     bench: Bench, series: Series, points: Sequence[PointOutcome], kind: str
 ) -> list[Chart]:
-    from reports.content import charts  # It brings in SciPy, which would slow the server’s start.
-
     view = SeriesView(
         series.but(points=tuple(series.point(point.key) for point in points)),
         SeriesOutcome(key=series.key, points=tuple(points)),

@@ -7,7 +7,7 @@ from math import ceil, hypot
 from statistics import fmean
 from typing import NamedTuple, TypeVar
 
-from analysis.evaluate.entries import above
+from analysis.formats.decimals import above
 from analysis.formats.outcome import LabOutcome, PointOutcome
 from reports.content.views import Place, SeriesView
 from reports.figures.chart import STYLES, Axis, Band, Chart, Layer, Line, Markers, Panel

@@ -7,8 +7,8 @@ further runs, sources of traceability, link results and claims all go.
 from collections.abc import Callable
 from decimal import Decimal
 
-from analysis.evaluate.entries import mean_of, restored
 from analysis.formats.codes import relabelled
+from analysis.formats.decimals import mean_of, restored
 from analysis.formats.method import Method
 from analysis.formats.outcome import LabOutcome, Note, PointOutcome, SeriesOutcome, Stability
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Snapshot, Uncertainty

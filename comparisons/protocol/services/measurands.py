@@ -7,7 +7,6 @@ from uuid import UUID
 
 from comparisons.audit import record_event
 from comparisons.errors import Refused
-from comparisons.formulas import is_name, parse
 from comparisons.policy import Access
 from comparisons.protocol.models import FormColumn, Measurand, SetPoint
 from comparisons.protocol.selectors import MEASURAND_FIELDS, fields_of
@@ -96,6 +95,8 @@ def _measurand(access: Access, measurand_id: UUID) -> Measurand:
 
 
 def _check(checks: Checks, measurand: Measurand, columns: list[FormColumn]) -> None:
+    from comparisons.formulas import parse  # NumPy
+
     names = measurand.artefact.measurands.exclude(id=measurand.id).values_list("name", flat=True)
     if measurand.name.casefold() in map(str.casefold, names):
         checks.fault(f"{measurand.artefact} already has a measurand with this name.", "name")
@@ -200,6 +201,8 @@ def _store_points(measurand: Measurand, old: list[SetPoint], coordinates: list[l
 def _columns(
     checks: Checks, measurand: Measurand, columns: Sequence[Mapping[str, Any]]
 ) -> list[FormColumn]:
+    from comparisons.formulas import is_name  # NumPy
+
     if len(columns) > MOST_COLUMNS:
         checks.fault(f"A form has at most {MOST_COLUMNS} columns of readings.", "columns")
     made: list[FormColumn] = []

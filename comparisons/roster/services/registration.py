@@ -11,7 +11,6 @@ from django.utils import timezone
 
 from comparisons.audit import record_event
 from comparisons.errors import Refused
-from comparisons.formulas import parse
 from comparisons.locking import claim_edit, writing
 from comparisons.models import Comparison
 from comparisons.outbox import notify
@@ -156,6 +155,8 @@ def _claims(
 
 
 def _check_uncertainty(piece: CapabilityClaim) -> None:
+    from comparisons.formulas import parse  # NumPy
+
     whole, comma, fraction = piece.formula.partition(",")
     if comma and whole == "0" and fraction.isdecimal():
         piece.formula = f"0.{fraction}"

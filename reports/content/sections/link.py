@@ -1,6 +1,6 @@
 """The link to a parent comparison."""
 
-from analysis.evaluate.entries import EXACT
+from analysis.formats.decimals import EXACT
 from analysis.formats.outcome import LinkLab
 from comparisons.rounding import as_typed
 from reports.content import cells

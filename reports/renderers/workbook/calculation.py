@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from math import sqrt
 
-from analysis.evaluate.entries import above
+from analysis.formats.decimals import above
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
 from reports.content import cells
