@@ -144,6 +144,12 @@ class Access:
     def may_see_code(self, participation_id: UUID) -> bool:
         return self.can(Action.MANAGE_ROSTER) or participation_id in self.own_lab_ids
 
+    @property
+    def sees_who_measures_what(self) -> bool:
+        """Results under codes show which code skipped an artefact, so its lab would be known."""
+        reads_codes = self.comparison.is_coded or Role.ANALYST in self.roles
+        return self.can(Action.MANAGE_ROSTER) or not reads_codes
+
     def may_read_edition(self, stage: str, *, lab_id: UUID | None = None) -> bool:
         """Whether a released report is for this person. `lab_id` marks one lab's own report."""
         if self.can(Action.VIEW_RESULTS):

@@ -12,8 +12,8 @@ Kind = Decision.Kind
 RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
 U_TS_SOURCES = {
     "stated": "Stated for each point",
-    "range": "Range of the pilot’s runs, over √12",
-    "sd": "Standard deviation of the pilot’s runs",
+    "range": "Range of the repeated runs, over √12",
+    "sd": "Standard deviation of the repeated runs",
     "none": "Not taken into account",
 }
 U_TS_PLACES = {

@@ -1,6 +1,6 @@
 """What could still tell a reader of a coded report which laboratory has which code."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from comparisons.errors import Problem
 from reports.content.cells import listed
@@ -20,7 +20,9 @@ def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
         text = "An event and a changed result may describe the same incident. Read both for that."
         found.append(Problem(text, "Events"))
     for scenario in report.scenarios:
-        for view in views_of(scenario.snapshot, scenario.outcome):
+        views = views_of(scenario.snapshot, scenario.outcome)
+        found += [Problem(text, "Results") for text in _skipped_measurands(views)]
+        for view in views:
             found += [Problem(text, view.title or "Results") for text in _patterns(view)]
     return list(dict.fromkeys(found))
 
@@ -60,6 +62,15 @@ def _pictures(report: Report) -> Iterator[Problem]:
     if report.prose.illustrations or photographed or annexed:
         text = "Pictures are not searched for names. Check that none shows a name or a facility."
         yield Problem(text, "Pictures")
+
+
+def _skipped_measurands(views: Sequence[SeriesView]) -> Iterator[str]:
+    for lab in dict.fromkeys(lab for view in views for lab in view.labs):
+        if skipped := [view.title for view in views if view.labs and lab not in view.labs]:
+            yield (
+                f"{views[0].labels[lab]} has no result for {listed(skipped)}. Whoever knows what "
+                "it measures can find its code."
+            )
 
 
 def _patterns(view: SeriesView) -> Iterator[str]:

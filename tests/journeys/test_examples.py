@@ -1,7 +1,11 @@
 """Four kinds of comparison, each from an empty installation to its final report."""
 
-from tests.journeys.examples import regional
+from tests.journeys.examples import proficiency, regional
 
 
 def test_a_regional_key_comparison_with_a_published_parent(site, mail_server, new_page):
     regional.run(site, mail_server, new_page)
+
+
+def test_an_anonymous_proficiency_test(site, mail_server, new_page):
+    proficiency.run(site, mail_server, new_page)

@@ -37,7 +37,7 @@ class Visit(Output):
     lab: str = at("participation.laboratory.acronym")
     lab_id: UUID | None = about("A participant gets that of its own lab only.")
     loop_id: UUID | None
-    artefact_ids: list[UUID]
+    artefact_ids: list[UUID] = about("Empty for another lab, if you read results under codes.")
     planned_start: date | None
     planned_end: date | None
     received_on: date | None
@@ -184,10 +184,11 @@ def _loop(loop: models.Loop) -> Loop:
 
 
 def _visit(access: Access, visit: models.Visit) -> Visit:
+    told = access.sees_who_measures_what or access.acts_for(visit.participation_id)
     return Visit.of(
         visit,
         lab_id=visit.participation_id if access.may_see_code(visit.participation_id) else None,
-        artefact_ids=[artefact.id for artefact in visit.artefacts.all()],
+        artefact_ids=[artefact.id for artefact in visit.artefacts.all() if told],
     )
 
 

@@ -126,6 +126,9 @@ def release_the_reports(coordinator, late):
     fill(coordinator, {"Provider": data.PROVIDER, "Authorised by": data.AUTHORISED_BY})
     click(coordinator, "Save")
     click(coordinator.get_by_role("navigation", name="Reports"), "Release", "link")
+    hold = coordinator.get_by_role("region", name="A lab could be identified")
+    expect(hold).to_contain_text(f"Delta has no result for {VANE}")
+    hold.get_by_role("textbox").fill("No lab was told who measures what.")
     release(coordinator, "Draft report")
     open_tab(late, "Overview")
     expect(late.get_by_text("Draft A")).to_have_count(0)
@@ -139,7 +142,8 @@ def release_the_reports(coordinator, late):
     fill(coordinator, {"Answer": "It is the one on your receipt."})
     click(coordinator, "Send the answer")
     click(coordinator.get_by_role("navigation", name="Reports"), "Release", "link")
-    fill(coordinator, {"Reason for going ahead": "The scheme asks for no approvals."})
+    hold = coordinator.get_by_role("region", name="Not every laboratory has approved")
+    hold.get_by_role("textbox").fill("The scheme asks for no approvals.")
     release(coordinator, "Final report")
 
 
