@@ -12,7 +12,7 @@ from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
 from analysis.models import Evaluation, Scenario
 from analysis.snapshots import Sources
-from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 
@@ -23,10 +23,7 @@ def scenarios_of(comparison: Comparison) -> list[Scenario]:
 
 
 def scenario_of(comparison: Comparison, scenario_id: UUID) -> Scenario:
-    scenario = comparison.scenarios.filter(id=scenario_id).first()
-    if scenario is None:
-        raise Hidden
-    return scenario
+    return one_of(comparison.scenarios.all(), scenario_id)
 
 
 def evaluations_of(comparison: Comparison) -> QuerySet[Evaluation]:
@@ -36,10 +33,7 @@ def evaluations_of(comparison: Comparison) -> QuerySet[Evaluation]:
 
 def evaluation_of(access: Access, evaluation_id: UUID) -> Evaluation:
     access.require(Action.VIEW_EVALUATIONS)
-    evaluation = evaluations_of(access.comparison).filter(id=evaluation_id).first()
-    if evaluation is None:
-        raise Hidden
-    return evaluation
+    return one_of(evaluations_of(access.comparison), evaluation_id)
 
 
 def latest_evaluation(

@@ -1,5 +1,6 @@
 """The two ways in which a service says no. No Django here: file readers raise these too."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 
@@ -30,6 +31,12 @@ class Refused(Exception):
 
     def __str__(self) -> str:
         return "\n".join(map(str, self.problems))
+
+
+def refuse(problems: Sequence[Problem]) -> None:
+    """Raise them all at once, if there are any."""
+    if problems:
+        raise Refused(*problems)
 
 
 class Hidden(Exception):

@@ -9,6 +9,7 @@ from analysis.models import Decision
 from analysis.services.draft import Draft
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 
 Kind = Decision.Kind
@@ -167,14 +168,19 @@ def state_covariance(
     return draft.append(kind=kind, value=value)
 
 
+def visible_decision(access: Access, decision_id: UUID) -> Decision:
+    decision = one_of(access.comparison.decisions.all(), decision_id)
+    if decision.kind in NAMED_KINDS and not access.can(Action.VIEW_RESULTS):
+        raise Hidden
+    return decision
+
+
 def undo_decision(
     access: Access, *, decision_id: UUID, reason: str, internal_reason: str = ""
 ) -> Decision:
     """Both stay on record. Undoing a setting brings back the one before it."""
     draft = Draft(access, Kind.UNDO, None, None)
-    earlier = access.comparison.decisions.filter(id=decision_id).first()
-    if earlier is None or (earlier.kind in NAMED_KINDS and not access.can(Action.VIEW_RESULTS)):
-        raise Hidden
+    earlier = visible_decision(access, decision_id)
     draft.reasons(reason, internal_reason)
     draft.decision.undoes = earlier
     with writing(access.comparison):

@@ -12,8 +12,10 @@ from analysis.models import Decision
 from analysis.selectors import scenario_of
 from analysis.snapshots import measurands_of, text_of
 from comparisons.audit import record_event
-from comparisons.errors import Hidden, Problem, Refused
+from comparisons.checks import Checks
+from comparisons.errors import Hidden, Refused, refuse
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation
 from comparisons.tables.numbers import point_key, read_number
@@ -22,12 +24,13 @@ LONGEST_TEXT = 2000
 _SCOPE = ("kind", "scenario_id", "measurand_id", "lab_id", "other_lab_id", "point", "terms")
 
 
-class Draft:
+class Draft(Checks):
     def __init__(
         self, access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID | None
     ) -> None:
         access.require(Action.EVALUATE)
-        self.access, self.problems = access, list[Problem]()
+        super().__init__()
+        self.access = access
         self.decision = Decision(comparison=access.comparison, kind=kind, decided_by=access.user)
         if scenario_id:
             self.decision.scenario = scenario_of(access.comparison, scenario_id)
@@ -39,16 +42,10 @@ class Draft:
             self.decision.measurand = self.measurands[0]
         self.points = {text_of(point) for m in self.measurands for point in m.points.all()}
 
-    def fault(self, message: str, field: str = "", place: str = "") -> None:
-        self.problems.append(Problem(message, place, field))
-
     def lab(self, lab_id: UUID | str | None) -> Participation | None:
         if not lab_id:
             return None
-        for lab in self.access.comparison.participations.select_related("laboratory"):
-            if str(lab.id) == str(lab_id):
-                return lab
-        raise Hidden
+        return one_of(self.access.comparison.participations.select_related("laboratory"), lab_id)
 
     def point(self, text: str, field: str = "point") -> str:
         key = point_key(text)
@@ -97,8 +94,7 @@ class Draft:
             self.fault("Give the reason. The report prints it.", "reason")
 
     def close(self) -> None:
-        if self.problems:
-            raise Refused(*dict.fromkeys(self.problems))
+        refuse(list(dict.fromkeys(self.problems)))
 
     def append(self, **terms: Any) -> Decision:
         """Record it. Sent twice, it is recorded once."""

@@ -10,7 +10,7 @@ from analysis.selectors import scenario_of
 from analysis.services.decisions import exclude_results
 from analysis.services.settings import choose_method
 from comparisons.audit import record_event
-from comparisons.errors import Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 from comparisons.locking import claim_edit, writing
 from comparisons.policy import Access, Action
 
@@ -99,8 +99,7 @@ def _save(access: Access, scenario: Scenario, name: str, seed: int, verb: str) -
         problems.append(Problem("Another scenario has this name.", field="name"))
     if not 0 <= seed <= LARGEST_SEED:
         problems.append(Problem(f"Give a whole number from 0 to {LARGEST_SEED}.", field="seed"))
-    if problems:
-        raise Refused(*problems)
+    refuse(problems)
     scenario.name, scenario.seed = name, seed
     scenario.save()
     _record(access, scenario, verb)

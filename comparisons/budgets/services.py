@@ -11,10 +11,11 @@ from comparisons.budgets.models import Budget
 from comparisons.budgets.points import Points
 from comparisons.budgets.reading import read_budgets
 from comparisons.budgets.selectors import Current
-from comparisons.errors import Hidden, Problem, Refused
+from comparisons.errors import Problem, Refused
 from comparisons.files import store_file
 from comparisons.jobs import queue_job
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.roster.models import Participation
@@ -42,10 +43,8 @@ def subject_of(access: Access, participation_id: UUID, measurand_id: UUID) -> Su
     access.require_lab(participation_id, or_else=Action.ENTER_ON_BEHALF)
     labs = access.comparison.participations.select_related("laboratory")
     measurands = Measurand.objects.filter(artefact__comparison=access.comparison)
-    lab = labs.filter(id=participation_id).first()
-    measurand = measurands.select_related("artefact").filter(id=measurand_id).first()
-    if lab is None or measurand is None:
-        raise Hidden
+    lab = one_of(labs, participation_id)
+    measurand = one_of(measurands.select_related("artefact"), measurand_id)
     return Subject(lab, measurand, list(measurand.points.all()))
 
 

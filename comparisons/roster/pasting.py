@@ -2,7 +2,7 @@
 
 import csv
 
-from comparisons.errors import Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 
 _HEADINGS = {
     "acronym": ("acronym", "abbreviation", "short name", "lab", "participant", "nmi"),
@@ -29,8 +29,7 @@ def read_labs(text: str) -> list[dict[str, str]]:
                 labs.append(_lab(_rearranged(cells, columns) if len(columns) > 1 else cells))
         except Refused as refusal:
             problems.append(Problem(str(refusal), f"Line {number}", "labs"))
-    if problems:
-        raise Refused(*problems)
+    refuse(problems)
     return labs
 
 

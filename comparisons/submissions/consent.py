@@ -6,8 +6,9 @@ from uuid import UUID
 from django.db.models import QuerySet
 
 from comparisons.audit import record_event
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
@@ -40,9 +41,7 @@ def request_of(access: Access, request_id: UUID) -> ChangeRequest:
     requests = change_requests(access.comparison).select_related(
         "visit__participation__laboratory", "measurand__artefact"
     )
-    if found := requests.filter(id=request_id).first():
-        return found
-    raise Hidden
+    return one_of(requests, request_id)
 
 
 def open_request(access: Access, form: Confirmed) -> ChangeRequest:
@@ -91,9 +90,7 @@ def answer_change(
         raise Refused("Say why you do not consent.", field="remark")
     with writing(access.comparison):
         request = request_of(access, request_id)
-        lab = active_labs(access.comparison).filter(id=participation_id).first()
-        if lab is None:
-            raise Hidden
+        lab = one_of(active_labs(access.comparison), participation_id)
         if earlier := request.consents.filter(participation=lab).first():
             if earlier.agrees == agrees:
                 return request

@@ -11,6 +11,7 @@ from comparisons import certificates
 from comparisons.errors import Hidden, Refused
 from comparisons.files import read_file, store_file
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access
 from comparisons.submissions.blank_form import UNCERTAINTY_KINDS, grid_file
 from comparisons.submissions.entry import MOST_ROWS, Entry, checked_conditions, read_entry
@@ -30,9 +31,7 @@ def own_drafts(access: Access) -> QuerySet[Draft]:
 
 
 def draft_of(access: Access, draft_id: UUID) -> Draft:
-    draft = own_drafts(access).filter(id=draft_id).first()
-    if draft is None:
-        raise Hidden
+    draft = one_of(own_drafts(access), draft_id)
     draft.visit, draft.measurand = form_of(access, draft.visit_id, draft.measurand_id)
     return draft
 

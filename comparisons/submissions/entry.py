@@ -10,7 +10,7 @@ from typing import Any
 
 from comparisons import certificates
 from comparisons.circulation.models import Visit
-from comparisons.errors import Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 from comparisons.protocol.models import Measurand
 from comparisons.submissions import checks
 from comparisons.submissions.layout import AMBIENT, CONDITIONS, INSTRUCTIONS, FormLayout, form_title
@@ -231,6 +231,5 @@ def checked_conditions(typed: Mapping[str, object]) -> dict[str, str]:
     first, last = conditions.get("measured_from"), conditions.get("measured_to")
     if first and last and last < first:
         problems.append(Problem("The last day is before the first.", field="measured_to"))
-    if problems:
-        raise Refused(*problems)
+    refuse(problems)
     return conditions

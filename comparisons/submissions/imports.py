@@ -8,9 +8,10 @@ from django.db.models import Max
 
 from comparisons.audit import record_event
 from comparisons.circulation.models import Visit
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Refused
 from comparisons.files import read_file, store_file
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.models import StoredFile
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact, Measurand
@@ -54,9 +55,7 @@ def start_import(access: Access, *, name: str, content: bytes) -> ImportDraft:
 
 def import_of(access: Access, draft_id: UUID) -> ImportDraft:
     access.require(Action.ENTER_ON_BEHALF)
-    if draft := access.comparison.import_drafts.filter(id=draft_id, author=access.user).first():
-        return draft
-    raise Hidden
+    return one_of(access.comparison.import_drafts.filter(author=access.user), draft_id)
 
 
 def set_import_answers(access: Access, *, draft_id: UUID, answers: Answers) -> None:

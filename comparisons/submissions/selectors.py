@@ -5,6 +5,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from comparisons.circulation.models import Visit
 from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
@@ -35,13 +36,8 @@ def revisions_of(visit: Visit, measurand: Measurand) -> QuerySet[Submission]:
 
 def form_of(access: Access, visit_id: UUID, measurand_id: UUID) -> tuple[Visit, Measurand]:
     """A form that this person may see and fill: their own lab's, or any for the pilot."""
-    visit = (
-        Visit.objects.filter(id=visit_id, participation__comparison=access.comparison)
-        .select_related("participation__laboratory")
-        .first()
-    )
-    if visit is None:
-        raise Hidden
+    visits = Visit.objects.filter(participation__comparison=access.comparison)
+    visit = one_of(visits.select_related("participation__laboratory"), visit_id)
     access.require_lab(visit.participation_id, or_else=Action.ENTER_ON_BEHALF)
     measurands = Measurand.objects.filter(id=measurand_id).select_related("artefact")
     measurand = (
@@ -54,15 +50,9 @@ def form_of(access: Access, visit_id: UUID, measurand_id: UUID) -> tuple[Visit, 
 
 
 def visible_submission(access: Access, submission_id: UUID) -> Submission:
-    found = (
-        access.with_visible_results(Submission.objects.all(), "visit__participation")
-        .select_related("visit__participation__laboratory", "measurand__artefact", "file")
-        .filter(id=submission_id)
-        .first()
-    )
-    if found is None:
-        raise Hidden
-    return found
+    forms = access.with_visible_results(Submission.objects.all(), "visit__participation")
+    related = ("visit__participation__laboratory", "measurand__artefact", "file")
+    return one_of(forms.select_related(*related), submission_id)
 
 
 def form_due(visit: Visit, reporting_days: int) -> date | None:

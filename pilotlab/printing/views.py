@@ -4,9 +4,9 @@ from django.http import FileResponse, HttpRequest
 from django.views.decorators.http import require_safe
 
 from comparisons.files import attachment
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.selectors import protocol_for
-from comparisons.roster.checks import one_of
 from comparisons.web import comparison_view
 
 

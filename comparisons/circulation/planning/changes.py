@@ -14,11 +14,10 @@ from comparisons.circulation.planning.plan import (
     Stop,
     booked,
     days,
-    refuse,
     shifted,
     span_problems,
 )
-from comparisons.errors import Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 
 CAUSES = {"customs": "Held in customs", "transport": "Transport", "lab": "The lab needs more time"}
 

@@ -14,9 +14,8 @@ from comparisons.circulation.planning.plan import (
     booked,
     date_problems,
     days,
-    refuse,
 )
-from comparisons.errors import Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 
 PATTERNS = {
     "loop": "Loop: the pilot measures first and last",

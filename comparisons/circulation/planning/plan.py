@@ -153,8 +153,3 @@ def span_problems(
         message = f"The case cannot leave on {end}, before it arrives on {start}."
         problems.append(Problem(message, place, field))
     return problems
-
-
-def refuse(problems: Sequence[Problem]) -> None:
-    if problems:
-        raise Refused(*problems)

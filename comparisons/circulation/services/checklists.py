@@ -8,12 +8,11 @@ from uuid import UUID
 from comparisons.audit import record_event
 from comparisons.circulation.models import Checklist, Visit
 from comparisons.circulation.photos import Upload, photo_problems
-from comparisons.circulation.planning.plan import refuse
 from comparisons.circulation.questions import questions_for
 from comparisons.circulation.selectors import measurement_hold, next_visit, plan_of
 from comparisons.circulation.services.dates import actual_problems
 from comparisons.circulation.services.incidents import keep_photos, open_incident, own_visit
-from comparisons.errors import Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 from comparisons.locking import writing
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action

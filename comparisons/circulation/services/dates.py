@@ -18,12 +18,11 @@ from comparisons.circulation.planning.plan import (
     Stop,
     date_problems,
     days,
-    refuse,
     span_problems,
 )
 from comparisons.circulation.selectors import plan_of, visit_in
 from comparisons.circulation.services.schedule import keep_version, require_unchanged, store_plan
-from comparisons.errors import Hidden, Problem, Refused
+from comparisons.errors import Hidden, Problem, Refused, refuse
 from comparisons.locking import writing
 from comparisons.policy import Access, Action
 

@@ -8,9 +8,10 @@ from django.utils import timezone
 
 from comparisons.audit import record_event
 from comparisons.circulation.models import Event
-from comparisons.circulation.planning.plan import date_problems, days, refuse
-from comparisons.errors import Hidden, Problem
+from comparisons.circulation.planning.plan import date_problems, days
+from comparisons.errors import Problem, refuse
 from comparisons.locking import claim_edit, writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 
 
@@ -83,7 +84,4 @@ def retract_event(access: Access, *, event_id: UUID) -> None:
 
 
 def event_in(access: Access, event_id: UUID) -> Event:
-    event = access.comparison.events.filter(id=event_id).first()
-    if event is None:
-        raise Hidden
-    return event
+    return one_of(access.comparison.events.all(), event_id)

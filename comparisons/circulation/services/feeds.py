@@ -9,6 +9,7 @@ from comparisons.audit import record_event
 from comparisons.circulation.models import CalendarFeed
 from comparisons.errors import Hidden
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.policy import ROLES_FOR, Access, Action
 from comparisons.roster.models import Membership, Participation
 from participants.links import absolute_url
@@ -37,10 +38,7 @@ def revoke_feed(access: Access, *, participation_id: UUID) -> None:
 
 def _lab(access: Access, participation_id: UUID) -> Participation:
     access.require_lab(participation_id, or_else=Action.MANAGE_SCHEDULE)
-    lab = access.comparison.participations.filter(id=participation_id).first()
-    if lab is None:
-        raise Hidden
-    return lab
+    return one_of(access.comparison.participations.all(), participation_id)
 
 
 def feed_url(feed: CalendarFeed) -> str:

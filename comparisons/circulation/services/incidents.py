@@ -9,11 +9,11 @@ from django.utils import timezone
 from comparisons.audit import record_event
 from comparisons.circulation.models import Event, Incident, Visit, VisitPhoto
 from comparisons.circulation.photos import Upload, photo_problems
-from comparisons.circulation.planning.plan import refuse
 from comparisons.circulation.selectors import visit_in
-from comparisons.errors import Hidden, Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 from comparisons.files import store_file
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
@@ -72,9 +72,7 @@ def answer_incident(
     comparison = access.comparison
     with writing(comparison):
         incidents = Incident.objects.filter(visit__participation__comparison=comparison)
-        incident = incidents.filter(id=incident_id).first()
-        if incident is None:
-            raise Hidden
+        incident = one_of(incidents, incident_id)
         if incident.answered_at:
             raise Refused(f"{incident.answered_by} has already answered: {incident.answer}")
         if not answer.strip():

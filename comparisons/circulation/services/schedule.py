@@ -14,7 +14,7 @@ from django.utils import timezone
 from comparisons.audit import record_event
 from comparisons.circulation.models import Event, Loop, PlanVersion, Visit
 from comparisons.circulation.planning.changes import Change, Delay, Insert, Remove, Reorder
-from comparisons.circulation.planning.plan import Plan, Stop, date_problems, days, refuse
+from comparisons.circulation.planning.plan import Plan, Stop, date_problems, days
 from comparisons.circulation.planning.review import (
     Difference,
     differences,
@@ -22,8 +22,9 @@ from comparisons.circulation.planning.review import (
     warnings_for,
 )
 from comparisons.circulation.selectors import plan_of
-from comparisons.errors import Hidden, Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 from comparisons.locking import claim_edit, writing
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
@@ -235,9 +236,7 @@ def set_carnet(
     if len(number) > 100:
         problems.append(Problem("The number can have 100 characters at most.", field="number"))
     with writing(access.comparison):
-        loop = access.comparison.loops.filter(id=loop_id).first()
-        if loop is None:
-            raise Hidden
+        loop = one_of(access.comparison.loops.all(), loop_id)
         refuse(problems)
         claim_edit(loop, loop.version if version is None else version)
         loop.carnet_number, loop.carnet_expires_on = number, expires_on

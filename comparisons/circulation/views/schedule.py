@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
@@ -14,13 +14,14 @@ from comparisons.circulation.forms.changes import ChangeForm
 from comparisons.circulation.forms.generation import GenerateForm
 from comparisons.circulation.forms.records import ActualDatesForm, CarnetForm
 from comparisons.circulation.gantt import Line, Span, chart_of, lines_of
-from comparisons.circulation.models import Event, Incident, PlanVersion
+from comparisons.circulation.models import Event, Incident
 from comparisons.circulation.planning.plan import Plan, Route
 from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.progress import standing, whereabouts
 from comparisons.circulation.selectors import events_of, plan_of, visits_of
 from comparisons.circulation.services import dates, schedule
 from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, posted, refusals_on
 
@@ -154,7 +155,7 @@ def actual_dates(request: HttpRequest, access: Access, loop_id: UUID) -> HttpRes
 
 @comparison_view(Action.MANAGE_SCHEDULE)
 def carnet(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
-    loop = get_object_or_404(access.comparison.loops, id=loop_id)
+    loop = one_of(access.comparison.loops.all(), loop_id)
     initial = {
         "number": loop.carnet_number,
         "expires_on": loop.carnet_expires_on,
@@ -183,7 +184,7 @@ def history(request: HttpRequest, access: Access) -> HttpResponse:
 
 @comparison_view(Action.VIEW_ROSTER)
 def old_plan(request: HttpRequest, access: Access, plan_version_id: UUID) -> HttpResponse:
-    version: PlanVersion = get_object_or_404(access.comparison.plan_versions, id=plan_version_id)
+    version = one_of(access.comparison.plan_versions.all(), plan_version_id)
     actual = {str(v.id): (v.received_on, v.shipped_on) for v in visits_of(access.comparison)}
     lines, loops = [], {visit["loop"] for visit in version.visits}
     for visit in version.visits:

@@ -7,7 +7,7 @@ from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from comparisons.circulation.deadlines import Step, deadlines_of
@@ -32,6 +32,7 @@ from comparisons.circulation.selectors import (
 from comparisons.circulation.services import checklists, incidents
 from comparisons.circulation.services.incidents import own_visit
 from comparisons.files import attachment, read_file
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, posted, refusals_on
 from participants.links import absolute_url
@@ -121,7 +122,7 @@ def report_incident(request: HttpRequest, access: Access, visit_id: UUID) -> Htt
 @comparison_view(Action.MANAGE_SCHEDULE)
 def answer_incident(request: HttpRequest, access: Access, incident_id: UUID) -> HttpResponse:
     own = Incident.objects.filter(visit__participation__comparison=access.comparison)
-    incident = get_object_or_404(own, id=incident_id)
+    incident = one_of(own, incident_id)
     back = reverse("circulation:visit", args=[access.comparison.id, incident.visit_id])
     form = AnswerForm(posted(request))
     if form.is_valid():
@@ -155,7 +156,7 @@ def add_photos(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResp
 
 @comparison_view(Action.ACT_FOR_LAB)
 def photo(request: HttpRequest, access: Access, visit_photo_id: UUID) -> HttpResponseBase:
-    found = get_object_or_404(VisitPhoto, id=visit_photo_id)
+    found = one_of(VisitPhoto.objects.all(), visit_photo_id)
     own_visit(access, found.visit_id)
     content = read_file(found.file)
     if "original" in request.GET:
@@ -178,7 +179,7 @@ def delivery_form(request: HttpRequest, access: Access, visit_id: UUID) -> HttpR
 def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     import segno
 
-    loop = get_object_or_404(access.comparison.loops, id=loop_id)
+    loop = one_of(access.comparison.loops.all(), loop_id)
     link = absolute_url("circulation:case", access.comparison.id, loop.id)
     pilot = (
         access.comparison.participations.filter(is_pilot=True)
@@ -198,7 +199,7 @@ def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
 def case(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     """Where the label's QR code leads: to whatever this person has to do with the case next."""
     comparison = access.comparison
-    route = plan_of(comparison).route(get_object_or_404(comparison.loops, id=loop_id).id)
+    route = plan_of(comparison).route(one_of(comparison.loops.all(), loop_id).id)
     ahead = [stop for stop in route.stops[max(route.past - 1, 0) :] if not stop.shipped_on]
     own = [stop for stop in ahead if access.acts_for(stop.lab.id)]
     if own and not own[0].has_begun:

@@ -6,7 +6,9 @@ from uuid import UUID
 from django.utils import timezone
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Refused
+from comparisons.lookup import one_of
 from comparisons.policy import Access
 from comparisons.protocol.models import Artefact, PackingItem
 from comparisons.protocol.selectors import ARTEFACT_FIELDS
@@ -19,7 +21,6 @@ from comparisons.protocol.services.editing import (
     store,
 )
 from comparisons.roster.blindness import watching_blindness
-from comparisons.roster.checks import Checks, one_of
 from comparisons.roster.services.labs import unplanned_visits
 
 

@@ -7,12 +7,13 @@ from django.utils import timezone
 
 from comparisons import pictures
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.files import store_file
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Attachment
 from comparisons.protocol.services.editing import editing
-from comparisons.roster.checks import Checks, one_of
 
 LARGEST_MB = 25
 _LONGEST_SIDE = 1600

@@ -7,6 +7,7 @@ from uuid import UUID
 from django.db import IntegrityError, transaction
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Hidden, Refused
 from comparisons.files import read_file
 from comparisons.models import Comparison
@@ -19,7 +20,6 @@ from comparisons.protocol.services.attachments import add_attachment
 from comparisons.protocol.services.measurands import save_measurand
 from comparisons.protocol.services.prose import save_section
 from comparisons.protocol.services.terms import fill_identity, save_checklists, save_terms
-from comparisons.roster.checks import Checks
 from comparisons.roster.models import Membership, Role
 from comparisons.roster.services import add_labs, set_own_lab
 from participants.models import User

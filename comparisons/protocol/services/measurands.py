@@ -6,7 +6,9 @@ from typing import Any
 from uuid import UUID
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Refused
+from comparisons.lookup import one_of
 from comparisons.policy import Access
 from comparisons.protocol.models import FormColumn, Measurand, SetPoint
 from comparisons.protocol.selectors import MEASURAND_FIELDS, fields_of
@@ -18,7 +20,6 @@ from comparisons.protocol.services.editing import (
     store,
 )
 from comparisons.roster.blindness import watching_blindness
-from comparisons.roster.checks import Checks, one_of
 from comparisons.tables.numbers import point_key, read_number
 from comparisons.tables.result_columns import COLUMNS
 

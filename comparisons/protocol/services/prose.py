@@ -3,10 +3,11 @@
 from uuid import UUID
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
+from comparisons.lookup import one_of
 from comparisons.policy import Access
 from comparisons.protocol.models import ProseSection
 from comparisons.protocol.services.editing import editing, next_position, store
-from comparisons.roster.checks import Checks, one_of
 
 
 def save_section(

@@ -3,14 +3,15 @@
 from uuid import UUID
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.outbox import notify
 from comparisons.policy import Access
 from comparisons.protocol.models import Acceptance, ProtocolVersion
 from comparisons.protocol.selectors import fingerprint, latest_version, working_copy
 from comparisons.protocol.services.editing import editing
-from comparisons.roster.checks import Checks, one_of
 from participants.links import absolute_url
 
 

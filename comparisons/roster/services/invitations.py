@@ -13,12 +13,13 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.outbox import queue_mail
 from comparisons.policy import Access, Action, access_to
 from comparisons.roster.blindness import results_of_others
-from comparisons.roster.checks import Checks, one_of
 from comparisons.roster.models import Invitation, Membership, Role
 from comparisons.roster.selectors import current_members, open_invitations, uninvited_labs
 from comparisons.roster.services import members

@@ -11,16 +11,17 @@ from django.db.models import Max, ProtectedError, Q, QuerySet
 from django.utils import timezone
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.circulation.models import Visit
 from comparisons.circulation.services.schedule import announcing_changes
 from comparisons.errors import Refused
 from comparisons.locking import claim_edit, writing
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact
 from comparisons.roster.blindness import watching_blindness
-from comparisons.roster.checks import Checks, one_of
 from comparisons.roster.models import Participation, Role
 from comparisons.submissions.models import Submission
 from participants.links import absolute_url

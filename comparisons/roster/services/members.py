@@ -8,10 +8,10 @@ from django.utils import timezone
 from comparisons.audit import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.blindness import watching_blindness
-from comparisons.roster.checks import one_of
 from comparisons.roster.models import Membership, Participation, Role
 from comparisons.roster.selectors import current_members
 from participants.models import User

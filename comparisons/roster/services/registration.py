@@ -10,12 +10,13 @@ from uuid import UUID
 from django.utils import timezone
 
 from comparisons.audit import record_event
+from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.locking import claim_edit, writing
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
-from comparisons.roster.checks import Checks, one_of
 from comparisons.roster.models import BlockedPeriod, CapabilityClaim, Participation, Role
 from participants.links import absolute_url
 

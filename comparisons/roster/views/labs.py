@@ -8,11 +8,11 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Acceptance, Measurand, Protocol
 from comparisons.protocol.selectors import fields_of, latest_version
 from comparisons.roster import selectors, services
-from comparisons.roster.checks import one_of
 from comparisons.roster.forms import AddLabsForm, LabForm, RegistrationForm, WithdrawalForm
 from comparisons.roster.layout import form_page
 from comparisons.roster.models import Participation, Role

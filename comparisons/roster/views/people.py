@@ -10,9 +10,9 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.roster import services
-from comparisons.roster.checks import one_of
 from comparisons.roster.forms import InvitationForm, OwnLabForm
 from comparisons.roster.layout import form_page
 from comparisons.roster.models import Role

@@ -6,8 +6,8 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from comparisons.errors import Hidden
 from comparisons.files import attachment, read_file
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions.display import as_read, entry_of_submission, side_by_side
 from comparisons.submissions.layout import FormLayout
@@ -57,7 +57,5 @@ def original(request: HttpRequest, access: Access, submission_id: UUID) -> HttpR
 @comparison_view(Action.VIEW_FORMS)
 def document(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
     documents = access.with_visible_results(Attachment.objects.all(), "visit__participation")
-    found = documents.filter(id=attachment_id).first()
-    if found is None:
-        raise Hidden
+    found = one_of(documents, attachment_id)
     return attachment(found.file.name, read_file(found.file))

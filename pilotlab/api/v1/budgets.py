@@ -9,8 +9,8 @@ from django.http import FileResponse
 from comparisons.budgets import models, selectors, services
 from comparisons.errors import Problem, Refused
 from comparisons.files import attachment, read_file
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
-from comparisons.roster.checks import one_of
 from comparisons.submissions.layout import FormLayout
 from comparisons.tables.questions import quoted
 from pilotlab.api.operations import operation

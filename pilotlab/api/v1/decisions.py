@@ -10,8 +10,8 @@ from pydantic import Field, RootModel
 
 from analysis import models, services
 from analysis.formats.method import Method
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
-from comparisons.roster.checks import one_of
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Count, Day, Input, Number, Output, Upload, about

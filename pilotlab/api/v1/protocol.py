@@ -7,11 +7,11 @@ from uuid import UUID
 from django.http import FileResponse
 
 from comparisons.files import attachment
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol import selectors, services
 from comparisons.protocol.choices import METHODS
 from comparisons.protocol.selectors import TERMS, fields_of
-from comparisons.roster.checks import one_of
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Changes, Count, Day, Input, Number, Output, about, at

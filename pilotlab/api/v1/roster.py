@@ -4,10 +4,10 @@ from datetime import date, datetime
 from typing import Any, Literal
 from uuid import UUID
 
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action, access_to
 from comparisons.protocol.selectors import fields_of
 from comparisons.roster import selectors, services
-from comparisons.roster.checks import one_of
 from comparisons.roster.models import Participation
 from participants.models import User
 from pilotlab.api.operations import operation

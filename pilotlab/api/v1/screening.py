@@ -5,9 +5,9 @@ from uuid import UUID
 
 from analysis.screening import models, selectors, services
 from analysis.screening.anomalies import findings, screened_forms
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.roster.checks import one_of
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Day, Input, Output, about, at

@@ -8,8 +8,8 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.http import FileResponse
 
 from comparisons.files import attachment, read_file
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
-from comparisons.roster.checks import one_of
 from comparisons.submissions import blank_form, consent, models, selectors, services
 from comparisons.submissions.layout import CONDITIONS, form_title
 from pilotlab.api.operations import operation

@@ -13,9 +13,8 @@ from django.views.decorators.http import require_safe
 from analysis import services
 from analysis.decided import SETTINGS
 from analysis.models import Decision
-from analysis.services.decisions import NAMED_KINDS
+from analysis.services.decisions import NAMED_KINDS, visible_decision
 from analysis.snapshots import point_label, text_of
-from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, refusals_on
 from pilotlab.workbench.bench import Bench
@@ -105,9 +104,7 @@ def decide(request: HttpRequest, access: Access, step: str) -> HttpResponse:
 @comparison_view(Action.EVALUATE)
 def undo(request: HttpRequest, access: Access, decision_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
-    decision = access.comparison.decisions.filter(id=decision_id).first()
-    if decision is None or (decision.kind in NAMED_KINDS and not bench.named):
-        raise Hidden
+    decision = visible_decision(access, decision_id)
     what = f"{decision.get_kind_display()}: {decision_in_words(decision, bench).rstrip('.')}."
     after = " The setting before it then holds again." if decision.kind in SETTINGS else ""
     return deciding(

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from comparisons.errors import Hidden, Problem, Refused
+from comparisons.errors import Problem, Refused, refuse
 from comparisons.fields import DecimalText
 from comparisons.tables.numbers import read_number
 
@@ -18,17 +18,6 @@ AnyModel = TypeVar("AnyModel", bound=models.Model)
 
 LONGEST_TEXT = 20_000
 _CONTROL = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff]")
-
-
-def one_of(rows: models.QuerySet[AnyModel], record_id: object) -> AnyModel:
-    """The row with this id. One from another comparison looks the same as none."""
-    try:
-        found = rows.filter(pk=record_id).first()
-    except ValidationError:
-        found = None
-    if found is None:
-        raise Hidden
-    return found
 
 
 class Checks:
@@ -70,8 +59,7 @@ class Checks:
             self.fault(f"The upper limit {last} lies below the lower, {first}.", at or high, place)
 
     def close(self) -> None:
-        if self.problems:
-            raise Refused(*self.problems)
+        refuse(self.problems)
 
 
 def _cleaned(record: models.Model, name: str, value: Any) -> Any:
