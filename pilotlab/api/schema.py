@@ -49,7 +49,7 @@ class OperationSchema(AutoSchema):
     def get_summary(self) -> str:
         return self.get_operation_id().replace("_", " ").capitalize()
 
-    def get_description(self) -> str:
+    def get_description(self) -> str:  # type: ignore[override]
         lines = [inspect.getdoc(self.asked.handler)]
         if self.asked.action:
             lines.append(f"Roles: {', '.join(sorted(ROLES_FOR[self.asked.action]))}.")

@@ -52,7 +52,7 @@ def test_the_documented_script_runs_a_comparison_from_start_to_pdf(site, new_pag
     page.get_by_role("button", name="Authorize").click()
     page.get_by_label("auth-bearer-value").fill(token)
     page.get_by_role("button", name="Apply credentials").click()
-    page.get_by_role("button", name="Close").last.click()
+    page.get_by_text("Close", exact=True).click()
     page.get_by_text("List comparisons", exact=True).click()
     page.get_by_role("button", name="Try it out").click()
     page.get_by_role("button", name="Execute").click()

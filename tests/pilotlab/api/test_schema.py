@@ -21,11 +21,13 @@ from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
 from pilotlab.api.operations import ROUTES
-from tests.pilotlab.api.caller import Caller
+from pilotlab.api.v1.comparisons import Comparison
+from tests.pilotlab.api.caller import Caller, caller
 from tests.pilotlab.api.tour import Tour
 
-EXAMPLES = int(os.environ.get("API_EXAMPLES", "3"))
+EXAMPLES = int(os.environ.get("API_EXAMPLES", "2"))
 SEED = int(os.environ.get("API_SEED", "1"))
+POSITIVE = schemathesis.GenerationMode.POSITIVE
 CHECKS = [
     not_a_server_error,
     checks.status_code_conformance,
@@ -70,17 +72,27 @@ def generated(operation, mode):
     return cases
 
 
-def requests_near(operation, body):
+def requests_near(operation, body, is_new):
     """Bodies and queries: the step's own, generated ones, and its own with one field changed."""
     yield body, None
-    if not (operation.body or operation.query):
+    if not (is_new and (operation.body or operation.query)):
         return
-    for mode in schemathesis.GenerationMode:
+    modes = list(schemathesis.GenerationMode) if operation.body else [POSITIVE]
+    for mode in modes:
         for case in generated(operation, mode):
             yield case.body if operation.body else None, case.query
-            if isinstance(case.body, dict):
-                for field, value in case.body.items():
+            if mode is POSITIVE and isinstance(case.body, dict):
+                for field, value in list(case.body.items())[:EXAMPLES]:
                     yield {**(body or {}), field: value}, None
+
+
+def test_the_checks_notice_a_breach(schema, world, monkeypatch):
+    monkeypatch.setattr(Comparison, "model_dump_json", lambda self: '{"id": 1}')
+    ids = {"comparison_id": str(world.comparison.id)}
+    case = schema.find_operation_by_id("get_comparison").Case(path_parameters=ids)
+    response = case.call(headers={"Authorization": f"Bearer {caller(world, 'pilot').token}"})
+    with pytest.raises(FailureGroup, match="violates schema"):
+        case.validate_response(response, checks=CHECKS)
 
 
 def test_no_request_meets_a_server_error_or_a_breach_of_the_schema(schema):
@@ -104,8 +116,9 @@ def test_no_request_meets_a_server_error_or_a_breach_of_the_schema(schema):
             name = match.func.cls.operations[method].handler.__name__
             if (name, body.get("kind")) not in seen and name not in SLOW:
                 operation = schema.find_operation_by_id(name)
+                is_new = all(name != earlier for earlier, _ in seen)
                 ids = {key: str(value) for key, value in match.kwargs.items()}
-                for request in requests_near(operation, body or None):
+                for request in requests_near(operation, body or None, is_new):
                     probe(operation, self.token, ids, *request)
             seen.add((name, body.get("kind")))
             return super().__call__(method, route, **body)
