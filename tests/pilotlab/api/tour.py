@@ -187,8 +187,9 @@ class Tour:
         alpha("POST", form + "documents/", kind="certificate", file=upload("Signed", "c.txt"))
         assert alpha("GET", f"documents/{alpha.all('documents/')[0]['id']}/file/") == b"Signed"
         whose = {"lab_id": self.labs["Alpha"], "measurand_id": self.measurand, "points": ["5.0"]}
-        alpha("POST", "budgets/", file=upload(BUDGET), is_relative=False, **whose)
-        alpha("POST", "budgets/documents/", file=upload("Scanned", "b.txt"), **whose)
+        for _ in range(2):
+            alpha("POST", "budgets/", file=upload(BUDGET), is_relative=False, **whose)
+            alpha("POST", "budgets/documents/", file=upload("Scanned", "b.txt"), **whose)
         read, kept = alpha.all("budgets/")
         assert (round(read["recomputed"]["u"], 12), read["points"]) == (0.01, ["5"])
         assert alpha("GET", f"budgets/{kept['id']}/file/") == b"Scanned"
