@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from comparisons.budgets.lines import Line
+from comparisons.phrases import with_unit
 from comparisons.rounding import as_typed, fixed, places_of, significant, with_uncertainty
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def shown(lines: Sequence[Line], gum: "Gum", unit: str) -> Shown:
         ("Standard uncertainty", True, [_figure(line["u"], 3) for line in lines]),
         ("Sensitivity", True, sensitivities),
         (
-            f"Contribution ({unit})" if unit else "Contribution",
+            with_unit("Contribution", unit),
             True,
             [_figure(each, 3) for each in gum["contributions"]],
         ),

@@ -7,6 +7,7 @@ from comparisons.budgets.grid import Grid
 from comparisons.budgets.services import MAX_DOCUMENT_BYTES, BudgetTable, Subject
 from comparisons.errors import Refused
 from comparisons.files import path_of, write_bytes
+from comparisons.phrases import with_unit
 from comparisons.tables import limits
 
 
@@ -28,10 +29,7 @@ class SubjectForm(forms.Form):
         self.subject = subject
         points: Any = self.fields["points"]
         points.choices = [(point.id, str(point) or "The one point") for point in subject.points]
-        axes = [
-            f"{axis['name']} ({axis['unit']})" if axis["unit"] else axis["name"]
-            for axis in subject.measurand.axes
-        ]
+        axes = [with_unit(axis["name"], axis["unit"]) for axis in subject.measurand.axes]
         points.label = f"Points: {', '.join(axes)}" if axes else "Points"
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from comparisons.models import Comparison
+from comparisons.phrases import counted, with_unit
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.selectors import Content
 from comparisons.rounding import as_typed
@@ -71,10 +72,6 @@ def wording_of(content: Content) -> Wording:
     )
 
 
-def with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
 def _artefact(content: Content, artefact: Content) -> Part:
     facts = {
         "Maker": artefact["maker"],
@@ -121,9 +118,9 @@ def _measurand(measurand: Content) -> Part:
 
 def _terms(terms: Content, coded: bool) -> Iterator[Part]:
     deadlines = {label: terms[name] for name, label in DATE_LABELS.items()} | {
-        "Time at each lab": f"{_counted(terms['weeks_per_lab'], 'week')}, transport included",
-        "Results": f"Within {_counted(terms['reporting_days'], 'day')} of shipping",
-        "Appeals": f"Within {_counted(terms['appeal_days'], 'day')}" if coded else "",
+        "Time at each lab": f"{counted(terms['weeks_per_lab'], 'week')}, transport included",
+        "Results": f"Within {counted(terms['reporting_days'], 'day')} of shipping",
+        "Appeals": f"Within {counted(terms['appeal_days'], 'day')}" if coded else "",
     }
     ambient = {
         label: _limits(terms[f"{name}_min"], terms[f"{name}_max"], unit)
@@ -158,10 +155,6 @@ def _limits(low: str, high: str, unit: str) -> str:
 
 def _quantity(number: str, unit: str) -> str:
     return f"{as_typed(number)}\N{NO-BREAK SPACE}{unit}" if number else ""
-
-
-def _counted(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
 
 
 def _stated(facts: dict[str, str]) -> dict[str, str]:

@@ -7,6 +7,7 @@ from decimal import Decimal, localcontext
 from statistics import mean, stdev
 from typing import Any
 
+from comparisons.phrases import with_unit
 from comparisons.rounding import with_uncertainty
 from comparisons.submissions.entry import Entry
 from comparisons.submissions.layout import CONDITIONS, FormLayout
@@ -30,12 +31,8 @@ def entry_of_submission(submission: Submission) -> Entry:
     return Entry(list(submission.results.all()), conditions, submission.warnings, submission.notes)
 
 
-def titled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit else name
-
-
 def point_heading(layout: FormLayout) -> str:
-    return ", ".join(titled(axis["name"], axis["unit"]) for axis in layout.measurand.axes)
+    return ", ".join(with_unit(axis["name"], axis["unit"]) for axis in layout.measurand.axes)
 
 
 def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
@@ -49,10 +46,10 @@ def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
     return {
         "Repeat": "" if result.repeat is None else str(result.repeat),
         **{heading_of(c): result.readings.get(c.key, "") for c in layout.reading_columns},
-        titled("Result", unit): result.value,
-        uncertainty if result.is_relative else titled(uncertainty, unit): result.uncertainty,
+        with_unit("Result", unit): result.value,
+        uncertainty if result.is_relative else with_unit(uncertainty, unit): result.uncertainty,
         "k": result.k,
-        titled("Base uncertainty", unit): result.u_base,
+        with_unit("Base uncertainty", unit): result.u_base,
         "Degrees of freedom": result.dof,
         "Date": str(result.measured_on or "").replace("-", "\N{NON-BREAKING HYPHEN}"),
     }

@@ -13,6 +13,7 @@ from comparisons.files import read_file, store_file
 from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.models import StoredFile
+from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact, Measurand
 from comparisons.protocol.services import save_artefact, save_measurand
@@ -118,7 +119,7 @@ def _carry_out(access: Access, plan: ImportPlan, whole: StoredFile) -> list[Subm
             imported_from=whole,
         )
         sealed.append(seal(comparison, confirmed))
-    summary = f"Imported {len(sealed)} forms from one table"
+    summary = f"Imported {counted(len(sealed), 'form')} from one table"
     record_event(comparison, access.user, "form.imported", summary, answers=dict(plan.answers))
     return sealed
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from comparisons.models import Comparison
+from comparisons.phrases import with_unit
 from comparisons.protocol.models import ProtocolVersion
 from comparisons.protocol.selectors import Content
-from comparisons.protocol.wording import with_unit
 from comparisons.rounding import as_typed
 from reports.document.model import Block, Column, Document, Paragraph, Section, Table, Terms
 from reports.document.text import rich

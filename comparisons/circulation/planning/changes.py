@@ -18,6 +18,7 @@ from comparisons.circulation.planning.plan import (
     span_problems,
 )
 from comparisons.errors import Problem, Refused, refuse
+from comparisons.phrases import counted
 
 CAUSES = {"customs": "Held in customs", "transport": "Transport", "lab": "The lab needs more time"}
 
@@ -117,7 +118,7 @@ class Delay:
             raise Refused(f"The case has already left {stop.lab.name}.", field="visit_id")
         if not (stop.start and stop.end):
             raise Refused(f"The visit to {stop.lab.name} has no dates yet.", field="visit_id")
-        length = f"{by} day{'s' * (by > 1)}"
+        length = counted(by, "day")
         if self._is_on_arrival(stop):
             moved, where = shifted(route.stops[index:], days(by)), "on the way to"
         else:
@@ -212,7 +213,7 @@ class Edit:
         count = len(set(after.stops) - set(plan.stops))
         if not count:
             raise Refused("Nothing differs from the present plan.")
-        return after, f"{count} visit{'s' * (count > 1)} edited"
+        return after, f"{counted(count, 'visit')} edited"
 
 
 def artefact_problems(

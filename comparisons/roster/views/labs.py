@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.lookup import one_of
+from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Acceptance, Measurand, Protocol
 from comparisons.protocol.selectors import fields_of, latest_version
@@ -74,7 +75,7 @@ def detail(request: HttpRequest, access: Access, participation_id: UUID) -> Http
 def add(request: HttpRequest, access: Access) -> HttpResponse:
     def act(**values: Any) -> HttpResponse:
         added = services.add_labs(access, **values)
-        messages.success(request, f"Added {len(added)} lab{'' if len(added) == 1 else 's'}.")
+        messages.success(request, f"Added {counted(len(added), 'lab')}.")
         return redirect(_roster(access))
 
     form = AddLabsForm(posted(request), comparison=access.comparison)

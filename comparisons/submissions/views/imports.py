@@ -10,6 +10,7 @@ from django.shortcuts import redirect, render
 
 from comparisons.errors import Hidden, Refused
 from comparisons.files import read_file
+from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.submissions import imports
 from comparisons.submissions.display import cells_of, point_heading, used_headings
@@ -81,7 +82,8 @@ def _review(request: HttpRequest, access: Access, draft: ImportDraft) -> HttpRes
                 sealed = imports.confirm_import(
                     access, draft_id=draft.id, fingerprint=request.POST.get("fingerprint", "")
                 )
-                messages.success(request, f"Imported: {len(sealed)} forms. Next, evaluate them.")
+                forms = counted(len(sealed), "form")
+                messages.success(request, f"Imported: {forms}. Next, evaluate the results.")
                 return redirect("submissions:index", access.comparison.id)
         context |= {"plan": plan, "names": names, "tables": list(map(_shown, plan.measurands))}
     return render(request, "submissions/import_draft.html", context | {"draft": draft})

@@ -54,6 +54,11 @@ def test_a_published_comparison_goes_into_an_empty_one(empty, shared):
     assert not empty.comparison.participations.exclude(joined_late_on=None).exists()
 
 
+def test_one_form_is_logged_in_the_singular(world):
+    imported(world.access("pilot"), "lab,point,value,U,k\nAlpha,1,1.002,0.006,2")
+    assert world.comparison.audit_events.last().summary == "Imported 1 form from one table"
+
+
 def test_labs_side_by_side_and_a_second_import_changes_nothing(world):
     assert len(imported(world.access("pilot"), WIDE, k="2")) == 2
     assert imported(world.access("pilot"), WIDE, k="2") == []
