@@ -7,6 +7,7 @@ from typing import Any, Protocol
 from uuid import UUID
 
 from django import forms
+from django.contrib import messages
 from django.http import HttpRequest, QueryDict
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
@@ -66,6 +67,15 @@ def refusals_on(form: forms.BaseForm) -> Iterator[None]:
                 data = form.data.copy()  # type: ignore[attr-defined]
                 data[form.add_prefix("version")] = str(form.initial["version"])
                 form.data = data
+
+
+@contextmanager
+def refusals_as_messages(request: HttpRequest) -> Iterator[None]:
+    """For a button that has no form: the next page shows the refusal."""
+    try:
+        yield
+    except Refused as refusal:
+        messages.error(request, str(refusal))
 
 
 class DateInput(forms.DateInput):

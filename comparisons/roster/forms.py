@@ -4,8 +4,8 @@ from django import forms
 from django.conf import settings
 
 from comparisons.errors import Refused
+from comparisons.forms import GroupedForm, line, lines, version_field
 from comparisons.models import Comparison
-from comparisons.roster.layout import GroupedForm, line, lines, version_field
 from comparisons.roster.models import CapabilityClaim, Role
 from comparisons.roster.pasting import read_labs
 from comparisons.roster.selectors import labs_of

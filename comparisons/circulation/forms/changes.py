@@ -7,9 +7,10 @@ from uuid import UUID
 from django import forms
 from django.http import QueryDict
 
-from comparisons.circulation.forms.fields import artefacts_field, day_field, id_field, text_field
+from comparisons.circulation.forms.fields import artefacts_field, day_field
 from comparisons.circulation.planning import changes
 from comparisons.circulation.planning.plan import Plan, Route, Stop
+from comparisons.forms import id_field, lines
 from comparisons.protocol.models import Protocol
 
 
@@ -32,8 +33,8 @@ class ChangeForm(forms.Form):
         self.loop_id = route.id if route else None
         self.route = route
         self.build()
-        self.fields["reason"] = text_field(
-            "Reason", required=False, help_text="The labs read it, and the report may print it."
+        self.fields["reason"] = lines(
+            "Reason", help_text="The labs read it, and the report may print it.", rows=3
         )
 
     def build(self) -> None:

@@ -16,16 +16,6 @@ def day_field(label: str, *, required: bool = True, **options: Any) -> forms.Dat
     )
 
 
-def text_field(label: str, **options: Any) -> forms.CharField:
-    return forms.CharField(label=label, widget=forms.Textarea({"rows": 3}), **options)
-
-
-def id_field(label: str, choices: Iterable[tuple[Any, str]], **options: Any) -> forms.Field:
-    return forms.TypedChoiceField(
-        label=label, choices=list(choices), coerce=UUID, empty_value=None, **options
-    )
-
-
 def artefacts_field(label: str, plan: Plan, offered: Iterable[UUID], **options: Any) -> forms.Field:
     ids = set(offered)
     return forms.TypedMultipleChoiceField(

@@ -6,11 +6,12 @@ from typing import Any
 from django import forms
 
 from comparisons.circulation.forms.changes import ChangeForm
-from comparisons.circulation.forms.fields import artefacts_field, day_field, id_field
+from comparisons.circulation.forms.fields import artefacts_field, day_field
 from comparisons.circulation.planning import changes
 from comparisons.circulation.planning.generation import PATTERNS, Generate, free_name
 from comparisons.circulation.planning.plan import days
 from comparisons.errors import Refused
+from comparisons.forms import id_field
 
 
 class GenerateForm(ChangeForm):

@@ -9,11 +9,12 @@ from django import forms
 from django.http import QueryDict
 from django.utils import timezone
 
-from comparisons.circulation.forms.fields import PhotosField, day_field, id_field, text_field
+from comparisons.circulation.forms.fields import PhotosField, day_field
 from comparisons.circulation.models import Checklist, Event
 from comparisons.circulation.planning.plan import Route, Stop, days
 from comparisons.circulation.questions import Question
 from comparisons.circulation.services.dates import Actual
+from comparisons.forms import id_field, lines
 from comparisons.protocol.models import Artefact
 
 
@@ -36,7 +37,7 @@ class ChecklistForm(forms.Form):
                 label="Tracking number", required=False
             )
         self.fields["photos"] = PhotosField()
-        self.fields["remarks"] = text_field("Remarks", required=False)
+        self.fields["remarks"] = lines("Remarks", rows=3)
 
     def groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         grouped = groupby(self.questions, lambda question: question.group)
@@ -49,7 +50,7 @@ class ChecklistForm(forms.Form):
 
 
 class IncidentForm(forms.Form):
-    description = text_field("What happened?")
+    description = lines("What happened?", required=True, rows=3)
     photos = PhotosField()
 
 
@@ -64,7 +65,7 @@ class AnswerForm(forms.Form):
         coerce=lambda choice: choice == "yes",
         widget=forms.RadioSelect,
     )
-    answer = text_field("Instructions for the lab")
+    answer = lines("Instructions for the lab", required=True, rows=3)
 
 
 class ActualDatesForm(forms.Form):
@@ -110,9 +111,11 @@ class EventForm(forms.Form):
     )
     ended_on = day_field("Until", required=False)
     artefact_id = id_field("Artefact", [], required=False, help_text="A failure needs one.")
-    description = text_field(
+    description = lines(
         "What happened?",
         help_text="Every lab reads this, and the report prints it. Give no results.",
+        required=True,
+        rows=3,
     )
     version = forms.IntegerField(widget=forms.HiddenInput)
 

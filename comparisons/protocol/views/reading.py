@@ -11,6 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from comparisons import files
 from comparisons.errors import Hidden
+from comparisons.forms import form_page
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol import services
@@ -19,7 +20,6 @@ from comparisons.protocol.forms import PublicationForm
 from comparisons.protocol.models import Acceptance, Attachment
 from comparisons.protocol.selectors import fingerprint, latest_version, protocol_for, working_copy
 from comparisons.protocol.wording import wording_of
-from comparisons.roster.layout import form_page
 from comparisons.roster.selectors import labs_of
 from comparisons.web import comparison_view, posted
 

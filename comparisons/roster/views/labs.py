@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from comparisons.forms import form_page
 from comparisons.lookup import one_of
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
@@ -15,7 +16,6 @@ from comparisons.protocol.models import Acceptance, Measurand, Protocol
 from comparisons.protocol.selectors import fields_of, latest_version
 from comparisons.roster import selectors, services
 from comparisons.roster.forms import AddLabsForm, LabForm, RegistrationForm, WithdrawalForm
-from comparisons.roster.layout import form_page
 from comparisons.roster.models import Participation, Role
 from comparisons.roster.services.labs import unplanned_visits
 from comparisons.roster.services.registration import DETAILS

@@ -10,11 +10,11 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from comparisons.errors import Hidden
+from comparisons.forms import form_page
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.roster import services
 from comparisons.roster.forms import InvitationForm, OwnLabForm
-from comparisons.roster.layout import form_page
 from comparisons.roster.models import Role
 from comparisons.roster.selectors import current_members, labs_of
 from comparisons.roster.services.invitations import Issued

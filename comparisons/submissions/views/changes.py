@@ -8,7 +8,6 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
-from comparisons.errors import Refused
 from comparisons.policy import Access, Action
 from comparisons.submissions import consent
 from comparisons.submissions.display import entry_of_submission, side_by_side
@@ -18,7 +17,7 @@ from comparisons.submissions.layout import FormLayout, form_title
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.selectors import revisions_of
 from comparisons.submissions.views.frame import pressed
-from comparisons.web import comparison_view, refusals_on
+from comparisons.web import comparison_view, refusals_as_messages, refusals_on
 
 
 @comparison_view(Action.VIEW_FORMS)
@@ -26,10 +25,8 @@ def change(request: HttpRequest, access: Access, changerequest_id: UUID) -> Http
     change = consent.request_of(access, changerequest_id)
     for button, service in (("retract", consent.retract_change), ("seal", consent.settle_change)):
         if pressed(request, button):
-            try:
+            with refusals_as_messages(request):
                 service(access, request_id=change.id)
-            except Refused as refusal:
-                messages.error(request, str(refusal))
             return redirect(request.path)
     is_staff = access.can(Action.VIEW_RESULTS)
     labs = [

@@ -6,9 +6,10 @@ from typing import Any
 from django import forms
 
 from analysis.snapshots import point_label, text_of
+from comparisons.forms import id_field
 from comparisons.protocol.models import Measurand
 from pilotlab.workbench.bench import Bench
-from pilotlab.workbench.forms.scope import BenchForm, choice_field, id_field, scenario_field
+from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
 from pilotlab.workbench.wording import U_TS_PLACES, U_TS_SOURCES
 
 

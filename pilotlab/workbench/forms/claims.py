@@ -3,9 +3,10 @@ from typing import Any
 
 from django import forms
 
+from comparisons.forms import lines
 from comparisons.protocol.models import Measurand
 from pilotlab.workbench.bench import Bench
-from pilotlab.workbench.forms.scope import BenchForm, text_field
+from pilotlab.workbench.forms.scope import BenchForm
 
 _HEADINGS = {"low": "From", "high": "To", "formula": "Expanded uncertainty", "unit": "Unit"}
 
@@ -21,7 +22,7 @@ def claim_units(measurand: Measurand) -> dict[str, str]:
 
 class ClaimForm(BenchForm):
     columns = _HEADINGS
-    conclusion = text_field("Conclusion", "The pilot’s words on this claim. Reports print them.")
+    conclusion = lines("Conclusion", "The pilot’s words on this claim. Reports print them.", rows=2)
 
     def __init__(
         self,

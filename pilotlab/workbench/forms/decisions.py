@@ -1,19 +1,13 @@
 from django import forms
 
+from comparisons.forms import id_field, lines
 from comparisons.web import DateInput
-from pilotlab.workbench.forms.scope import (
-    REASON_HELP,
-    BenchForm,
-    choice_field,
-    id_field,
-    scenario_field,
-    text_field,
-)
+from pilotlab.workbench.forms.scope import REASON_HELP, BenchForm, choice_field, scenario_field
 
 
 class ReasonForm(BenchForm):
-    reason = text_field("Reason", REASON_HELP, required=True)
-    internal_reason = text_field("Internal note", "For the pilot and the coordinator only.")
+    reason = lines("Reason", REASON_HELP, required=True, rows=2)
+    internal_reason = lines("Internal note", "For the pilot and the coordinator only.", rows=2)
 
     def order_fields(self, field_order: object) -> None:
         last = ("scenario_id", "reason", "internal_reason")
@@ -42,7 +36,7 @@ class SetAsideForm(ScopedForm):
 
 class TraceableForm(ScopedForm):
     source_id = id_field("Is traceable to")
-    reason = text_field("Remark")
+    reason = lines("Remark", rows=2)
 
     def order_fields(self, field_order: object) -> None:
         forms.Form.order_fields(self, ["lab_id", "source_id", "measurand_id", "scenario_id"])

@@ -4,11 +4,12 @@ from uuid import UUID
 from django import forms
 
 from comparisons.errors import Refused
+from comparisons.forms import id_field
 from comparisons.policy import Action, accesses_of
 from comparisons.protocol.models import Measurand
 from comparisons.tables import limits
 from pilotlab.workbench.bench import Bench
-from pilotlab.workbench.forms.scope import BenchForm, choice_field, id_field, scenario_field
+from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
 from pilotlab.workbench.wording import LINK_METHODS
 
 

@@ -3,14 +3,9 @@ from typing import Any
 from django import forms
 
 from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES, Method
+from comparisons.forms import id_field, lines
 from pilotlab.workbench.bench import Bench
-from pilotlab.workbench.forms.scope import (
-    BenchForm,
-    choice_field,
-    id_field,
-    scenario_field,
-    text_field,
-)
+from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
 from pilotlab.workbench.wording import RANDOM_EFFECTS, TAU_UNCERTAINTIES
 
 EXCLUSIONS = {name: title.capitalize() for name, title in EXCLUSION_RULES.items()}
@@ -77,7 +72,7 @@ class MethodForm(BenchForm):
     inconclusive_limit = _figure("Limit of that rule", required=False)
     measurand_id = id_field("Artefact", required=False)
     scenario_id = scenario_field()
-    reason = text_field("Reason", "Needed for a departure from the protocol. Reports print it.")
+    reason = lines("Reason", "Needed for a departure from the protocol. Reports print it.", rows=2)
 
     def __init__(self, bench: Bench, initial: dict[str, Any]) -> None:
         super().__init__(bench, initial)
@@ -110,7 +105,7 @@ class NewScenarioForm(BenchForm):
         "Exclusion by test", {"": "As it is now", **EXCLUSIONS}, required=False
     )
     lab_id = id_field("Leave out of the reference value", required=False)
-    reason = text_field("Reason", "Needed to leave a laboratory out. Reports print it.")
+    reason = lines("Reason", "Needed to leave a laboratory out. Reports print it.", rows=2)
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)

@@ -1,27 +1,16 @@
 """The fields that say what a decision is about."""
 
 from typing import Any
-from uuid import UUID
 
 from django import forms
 
 from analysis.snapshots import point_label, text_of
+from comparisons.forms import id_field
 from comparisons.web import posted
 from pilotlab.workbench.bench import Bench
 
 REASON_HELP = "Reports print it."
 _FROM_LINKS = ("lab_id", "measurand_id", "point")
-
-
-def id_field(label: str, *, required: bool = True, help_text: str = "") -> forms.TypedChoiceField:
-    return forms.TypedChoiceField(
-        label=label, required=required, coerce=UUID, empty_value=None, help_text=help_text
-    )
-
-
-def text_field(label: str, help_text: str = "", *, required: bool = False) -> forms.CharField:
-    widget = forms.Textarea(attrs={"rows": 2})
-    return forms.CharField(label=label, required=required, help_text=help_text, widget=widget)
 
 
 def choice_field(label: str, choices: dict[str, str], **more: Any) -> forms.ChoiceField:

@@ -4,7 +4,6 @@ from functools import partial
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_POST, require_safe
 
@@ -13,11 +12,11 @@ from analysis.decided import Decided
 from analysis.formats.outcome import ClaimCheck
 from analysis.models import Decision
 from analysis.services.claims import registered_claims
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import places_of
-from comparisons.web import comparison_view
+from comparisons.web import comparison_view, refusals_as_messages
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.claims import ClaimForm, claim_units
 from pilotlab.workbench.views.deciding import deciding
@@ -126,9 +125,7 @@ def _check_row(label: str, check: ClaimCheck) -> dict[str, Any]:
 @comparison_view(Action.VIEW_RESULTS)
 @require_POST
 def take_claims(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
-    try:
+    with refusals_as_messages(request):
         services.take_registered_claims(access, measurand_id=measurand_id)
         services.start_evaluation(access)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
     return Bench(request, access).go("claims")

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
@@ -15,10 +14,10 @@ from analysis.formats.parts import joined
 from analysis.formats.shown import shown_En
 from analysis.formats.snapshot import Series, Snapshot
 from analysis.models import Evaluation, Scenario
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from comparisons.rounding import with_uncertainty
-from comparisons.web import comparison_view, refusals_on
+from comparisons.web import comparison_view, refusals_as_messages, refusals_on
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.method import NewScenarioForm, ScenarioForm
 from pilotlab.workbench.wording import method_in_words
@@ -164,10 +163,8 @@ def change(request: HttpRequest, access: Access, scenario_id: UUID) -> HttpRespo
 @comparison_view(Action.EVALUATE)
 @require_POST
 def retire(request: HttpRequest, access: Access, scenario_id: UUID) -> HttpResponse:
-    try:
+    with refusals_as_messages(request):
         services.retire_scenario(access, scenario_id=scenario_id)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
     return redirect("workbench:scenarios", access.comparison.id)
 
 
@@ -178,11 +175,9 @@ def evaluate_all(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _evaluate_all(request: HttpRequest, access: Access) -> HttpResponse:
-    try:
+    with refusals_as_messages(request):
         for scenario in selectors.scenarios_of(access.comparison):
             services.start_evaluation(access, scenario_id=scenario.id)
-    except Refused as refusal:
-        messages.error(request, str(refusal))
     return redirect("workbench:scenarios", access.comparison.id)
 
 

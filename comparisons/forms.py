@@ -1,7 +1,8 @@
-"""Long forms: fields in titled groups, with small tables of rows among them."""
+"""Fields that every app uses, and long forms: titled groups, with small tables among them."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
+from uuid import UUID
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
@@ -20,6 +21,14 @@ def lines(label: str, help_text: str = "", *, rows: int = 4, **more: Any) -> for
     return line(label, help_text, widget=forms.Textarea(attrs={"rows": rows}), **more)
 
 
+def id_field(
+    label: str, choices: Iterable[tuple[Any, str]] = (), **more: Any
+) -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label, choices=list(choices), coerce=UUID, empty_value=None, **more
+    )
+
+
 def version_field() -> forms.IntegerField:
     return forms.IntegerField(widget=forms.HiddenInput, required=False)
 
@@ -27,7 +36,7 @@ def version_field() -> forms.IntegerField:
 class GroupedForm(forms.Form):
     """`groups` maps a title to its lines. A line names its fields, or one of `tables`."""
 
-    template_name = "roster/grouped_form.html"
+    template_name = "forms/grouped.html"
     groups: Mapping[str, Sequence[str]] = {}
     # By name: the form of one row, how many empty rows to offer, and a hint.
     tables: Mapping[str, tuple[type[forms.Form], int, str]] = {}
@@ -71,7 +80,7 @@ def form_page(
     form: forms.Form,
     act: Callable[..., HttpResponse],
     *,
-    template: str = "roster/form_page.html",
+    template: str = "forms/long_page.html",
     **context: Any,
 ) -> HttpResponse:
     """Call `act` with the form's values, or show the form with what was typed and refused."""
