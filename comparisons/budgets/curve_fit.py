@@ -39,16 +39,8 @@ def fitted(text: str, *, degree: int, at: str = "", answers: Answers | None = No
         if blank := [row for row in rows if not row["u"]]:
             raise Refused(Problem("Give u for every point or for none.", blank[0].place("u")))
         title = table.headings["u"]
-        if (
-            title.name == "U"
-            or title.k
-            or title.relative
-            or rows[0].unit("u")
-            not in (
-                "",
-                rows[0].unit("y"),
-            )
-        ):
+        in_unit_of_y = rows[0].unit("u") in ("", rows[0].unit("y"))
+        if title.name == "U" or title.k or title.relative or not in_unit_of_y:
             raise Refused("Give u as a standard uncertainty in the unit of y, and head it “u”.")
     x, y = ([float(row[key]) for row in rows] for key in "xy")
     curve = fit(x, y, [float(row["u"]) for row in rows] if weighted else None, degree)

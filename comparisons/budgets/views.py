@@ -1,28 +1,25 @@
+"""The pages that show budgets."""
+
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 from uuid import UUID
 
-from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect, render
+from django.shortcuts import render
 
 from comparisons.budgets import selectors, services
-from comparisons.budgets.asking import Asking
 from comparisons.budgets.display import shown, shown_simulation
-from comparisons.budgets.forms import DocumentForm, TableForm
-from comparisons.budgets.grid import Grid
 from comparisons.budgets.models import Budget
 from comparisons.budgets.selectors import Current
 from comparisons.budgets.services import Subject
-from comparisons.errors import Hidden
 from comparisons.files import attachment, read_file
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.roster.models import Participation
-from comparisons.web import comparison_view, posted, refusals_on
+from comparisons.web import comparison_view
 
 
 @dataclass
@@ -83,14 +80,14 @@ def _lab_page(
     request: HttpRequest, access: Access, participation_id: UUID, measurand_id: UUID
 ) -> HttpResponseBase:
     subject = services.subject_of(access, participation_id, measurand_id)
-    budgets = _budgets_of(access, subject)
+    budgets = budgets_of(access, subject)
     current = selectors.current_among(budgets)
     replaced = budgets.exclude(id__in=[each.budget.id for each in current])
     context = {
         "subject": subject,
-        "current": _presented(current),
+        "current": presented(current),
         "replaced": replaced.prefetch_related("points"),
-        "missing": _missing_points(subject),
+        "missing": missing_points(subject),
     }
     return render(request, "budgets/lab.html", context)
 
@@ -102,7 +99,7 @@ def detail(request: HttpRequest, access: Access, budget_id: UUID) -> HttpRespons
         participation=budget.participation, measurand=budget.measurand
     )
     counting = [each for each in selectors.current_among(siblings) if each.budget == budget]
-    context = _presented([Current(budget, counting[0].points if counting else [])])[0]
+    context = presented([Current(budget, counting[0].points if counting else [])])[0]
     context["all_points"] = list(budget.points.all())
     simulation = getattr(budget, "simulation", None)
     if simulation and simulation.outcome:
@@ -120,123 +117,17 @@ def download(request: HttpRequest, access: Access, budget_id: UUID) -> HttpRespo
     return attachment(file.name, read_file(file))
 
 
-@comparison_view(Action.ACT_FOR_LAB)
-def enter(
-    request: HttpRequest, access: Access, participation_id: UUID, measurand_id: UUID
-) -> HttpResponseBase:
-    subject = services.subject_of(access, participation_id, measurand_id)
-    asking, checked = Asking(request.POST), []
-    if request.method != "POST":
-        initial, grid = _starting_point(access, subject, request.GET.get("from", ""))
-        form = TableForm(subject, initial=initial)
-    else:
-        form, grid = TableForm(subject, request.POST, request.FILES), Grid.posted(request.POST)
-        only_editing = "more" in request.POST or "forget" in request.POST
-        valid = form.is_valid()
-        if only_editing:
-            form.errors.clear()
-        with refusals_on(form):
-            upload = form.keep_upload()
-            if valid and not only_editing:
-                table, data = form.table(upload, grid), form.cleaned_data
-                with asking.about(table) as answers:
-                    arguments: dict[str, Any] = {
-                        "participation_id": participation_id,
-                        "measurand_id": measurand_id,
-                        "table": table,
-                        "is_relative": data["basis"] == "relative",
-                        "point_ids": data["points"],
-                        "model": data["model"],
-                        "correlations": data["correlations"],
-                        "answers": answers,
-                    }
-                    if "seal" in request.POST:
-                        sealed = services.enter_budgets(
-                            access, **arguments, file_name=form.file_name, reason=data["reason"]
-                        )
-                        return _after_sealing(request, access, sealed)
-                    checked = services.check_budgets(access, **arguments)
-    context = {
-        "subject": subject,
-        "form": form,
-        "grid": grid,
-        "asking": asking,
-        "checked": _presented(checked),
-        "may_seal": bool(checked) or "seal" in request.POST,
-        "replaces": _budgets_of(access, subject).filter(is_table=True).exists(),
-    }
-    return render(request, "budgets/enter.html", context)
-
-
-@comparison_view(Action.ACT_FOR_LAB)
-def attach(
-    request: HttpRequest, access: Access, participation_id: UUID, measurand_id: UUID
-) -> HttpResponseBase:
-    subject = services.subject_of(access, participation_id, measurand_id)
-    initial = {"points": [point.id for point in _missing_points(subject) or subject.points]}
-    form = DocumentForm(subject, posted(request), request.FILES or None, initial=initial)
-    if form.is_valid():
-        with refusals_on(form):
-            budget = services.attach_budget(
-                access,
-                participation_id=participation_id,
-                measurand_id=measurand_id,
-                point_ids=form.cleaned_data["points"],
-                file_name=form.cleaned_data["file"].name,
-                content=form.content(),
-                reason=form.cleaned_data["reason"],
-            )
-            return _after_sealing(request, access, [budget])
-    return render(request, "budgets/attach.html", {"subject": subject, "form": form})
-
-
-def _after_sealing(request: HttpRequest, access: Access, sealed: list[Budget]) -> HttpResponseBase:
-    first = sealed[0]
-    if len(sealed) == 1:
-        messages.success(request, "The budget is submitted.")
-        return redirect("budgets:detail", access.comparison.id, first.id)
-    messages.success(request, f"{len(sealed)} budgets are submitted.")
-    return redirect("budgets:lab", access.comparison.id, first.participation_id, first.measurand_id)
-
-
-def _budgets_of(access: Access, subject: Subject) -> QuerySet[Budget]:
+def budgets_of(access: Access, subject: Subject) -> QuerySet[Budget]:
     budgets = selectors.visible_budgets(access)
     return budgets.filter(participation=subject.lab, measurand=subject.measurand)
 
 
-def _missing_points(subject: Subject) -> list[SetPoint]:
+def missing_points(subject: Subject) -> list[SetPoint]:
     missing = selectors.missing_among(Participation.objects.filter(id=subject.lab.id))
     return next((each.points for each in missing if each.measurand == subject.measurand), [])
 
 
-def _starting_point(access: Access, subject: Subject, copied: str) -> tuple[dict[str, Any], Grid]:
-    """A blank form for the points that lack a budget, or a copy of an earlier budget."""
-    lacking = _missing_points(subject)
-    if not copied:
-        return {"points": [point.id for point in lacking]}, Grid.starting_with()
-    try:
-        budget = selectors.visible_budget(access, UUID(copied))
-    except ValueError:
-        raise Hidden from None
-    initial = {
-        "points": [point.id for point in lacking or budget.points.all()],
-        "basis": "relative" if budget.is_relative else "absolute",
-        "model": budget.model,
-        "correlations": "\n".join(f"{a}, {b} = {r}" for a, b, r in budget.correlations),
-    }
-    rows = [
-        row
-        | {
-            "estimate": f"{row['estimate']} {row['estimate_unit']}" if row["estimate"] else "",
-            "uncertainty": row["uncertainty"].lstrip("-"),
-            "sensitivity": "" if budget.model else row["sensitivity"] or "1",
-        }
-        for row in budget.rows
-    ]
-    return initial, Grid.starting_with(rows, blank=2)
-
-
-def _presented(current: list[Current]) -> list[dict[str, Any]]:
+def presented(current: list[Current]) -> list[dict[str, Any]]:
     return [
         {
             "budget": each.budget,

@@ -2,7 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from comparisons.circulation.forms import changes
 from comparisons.circulation.forms.generation import GenerateForm
-from comparisons.circulation.views import events, feeds, schedule, visits
+from comparisons.circulation.views import events, feeds, papers, schedule, visits
 
 app_name = "circulation"
 
@@ -21,10 +21,10 @@ _loop: list[URLPattern] = [
         path(f"{name}/", schedule.change, {"form_class": form}, name=name)
         for name, form in _CHANGES.items()
     ),
-    path("", visits.case, name="case"),
+    path("", papers.case, name="case"),
     path("actual/", schedule.actual_dates, name="actual"),
     path("carnet/", schedule.carnet, name="carnet"),
-    path("label/", visits.label, name="label"),
+    path("label/", papers.label, name="label"),
 ]
 _visit = [
     path("", visits.visit_page, name="visit"),
@@ -32,7 +32,7 @@ _visit = [
     path("shipment/", visits.checklist, {"kind": "shipment"}, name="shipment"),
     path("incident/", visits.report_incident, name="incident"),
     path("photos/", visits.add_photos, name="add-photos"),
-    path("delivery-form/", visits.delivery_form, name="delivery-form"),
+    path("delivery-form/", papers.delivery_form, name="delivery-form"),
 ]
 _schedule: list[URLPattern | URLResolver] = [
     path("", schedule.index, name="index"),

@@ -4,8 +4,6 @@ import csv
 import io
 from uuid import UUID
 
-from django.db.models import Max
-
 from comparisons.audit import record_event
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
@@ -19,6 +17,7 @@ from comparisons.protocol.models import Artefact, Measurand
 from comparisons.protocol.services import save_artefact, save_measurand
 from comparisons.roster.models import Participation
 from comparisons.roster.services import add_lab
+from comparisons.roster.services.labs import add_undated_visit
 from comparisons.submissions.consent import needs_consent
 from comparisons.submissions.display import cells_of, point_heading, used_headings
 from comparisons.submissions.entry import Entry
@@ -153,9 +152,7 @@ def _saved_measurand(access: Access, planned: PlannedMeasurand) -> Measurand:
 def _visit(access: Access, lab: Participation, artefact: Artefact, run: int) -> Visit:
     """Visits that are missing are added with no dates; the schedule can place them later."""
     while len(visits := visits_for(lab, artefact)) < run:
-        every = Visit.objects.filter(participation__comparison=access.comparison)
-        position = (every.aggregate(last=Max("position"))["last"] or 0) + 1
-        Visit.objects.create(participation=lab, position=position).artefacts.add(artefact)
+        add_undated_visit(lab, [artefact])
         summary = f"Visit of {artefact} to {lab} added by an import"
         record_event(access.comparison, access.user, "visit.added", summary)
     return visits[run - 1]

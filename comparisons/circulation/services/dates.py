@@ -21,7 +21,8 @@ from comparisons.circulation.planning.plan import (
     span_problems,
 )
 from comparisons.circulation.selectors import plan_of, visit_in
-from comparisons.circulation.services.schedule import keep_version, require_unchanged, store_plan
+from comparisons.circulation.services.schedule import require_unchanged
+from comparisons.circulation.services.storing import keep_version, store_plan
 from comparisons.errors import Hidden, Problem, Refused, refuse
 from comparisons.locking import writing
 from comparisons.policy import Access, Action

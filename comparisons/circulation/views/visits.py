@@ -1,6 +1,5 @@
-"""One visit: its checklists, incidents and photos, and the papers that go with the case."""
+"""One visit: its checklists, incidents and photos."""
 
-from typing import Any
 from uuid import UUID
 
 from django import forms
@@ -17,25 +16,21 @@ from comparisons.circulation.forms.records import (
     IncidentForm,
     PhotosForm,
 )
-from comparisons.circulation.models import Checklist, Incident, Visit, VisitPhoto
+from comparisons.circulation.models import Checklist, Incident, VisitPhoto
 from comparisons.circulation.photos import reduced
 from comparisons.circulation.questions import questions_for
 from comparisons.circulation.selectors import (
-    address_of,
-    cargo_of,
     measurement_hold,
-    next_visit,
-    plan_of,
     plans_of,
     visits_of,
 )
 from comparisons.circulation.services import checklists, incidents
 from comparisons.circulation.services.incidents import own_visit
+from comparisons.circulation.views.papers import consignment
 from comparisons.files import attachment, read_file
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, posted, refusals_on
-from participants.links import absolute_url
 
 
 @comparison_view(Action.ACT_FOR_LAB)
@@ -52,7 +47,7 @@ def visit_page(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResp
         for deadline in deadlines_of(plans_of([access.comparison.id]))
         if deadline.stop.id == visit.id and deadline.step is Step.REPORT
     )
-    context = _consignment(visit) | {
+    context = consignment(visit) | {
         "incoming": incoming,
         "report": next(reports, None),
         "hold": measurement_hold(visit),
@@ -61,12 +56,6 @@ def visit_page(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResp
         "photos": visit.photos.select_related("file"),
     }
     return render(request, "circulation/visit.html", context)
-
-
-def _consignment(visit: Visit) -> dict[str, Any]:
-    onward = next_visit(visit)
-    address = address_of(onward.participation) if onward else ""
-    return {"visit": visit, "onward": onward, "address": address}
 
 
 @comparison_view(Action.ACT_FOR_LAB)
@@ -90,7 +79,7 @@ def checklist(request: HttpRequest, access: Access, visit_id: UUID, kind: str) -
             messages.success(request, f"The {kind} is confirmed.")
             return redirect(back)
     _ask_for_photos_again(form)
-    context = _consignment(visit) | {"form": form, "kind": kind, "cancel_url": back}
+    context = consignment(visit) | {"form": form, "kind": kind, "cancel_url": back}
     return render(request, "circulation/checklist.html", context)
 
 
@@ -162,51 +151,3 @@ def photo(request: HttpRequest, access: Access, visit_photo_id: UUID) -> HttpRes
     if "original" in request.GET:
         return attachment(found.file.name, content)
     return HttpResponse(reduced(content, 800), content_type="image/jpeg")
-
-
-@comparison_view(Action.ACT_FOR_LAB)
-def delivery_form(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
-    visit = own_visit(access, visit_id)
-    context = _consignment(visit) | {
-        "sender": address_of(visit.participation),
-        "cargo": cargo_of(visit),
-        "shipment": visit.checklists.filter(kind=Checklist.Kind.SHIPMENT).first(),
-    }
-    return render(request, "circulation/delivery_form.html", context)
-
-
-@comparison_view(Action.VIEW_ROSTER)
-def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
-    import segno
-
-    loop = one_of(access.comparison.loops.all(), loop_id)
-    link = absolute_url("circulation:case", access.comparison.id, loop.id)
-    pilot = (
-        access.comparison.participations.filter(is_pilot=True)
-        .order_by("laboratory__acronym")
-        .first()
-    )
-    context = {
-        "loop": loop,
-        "link": link,
-        "code": segno.make_qr(link, error="q").svg_data_uri(scale=4, light="#fff"),
-        "owner": pilot and (address_of(pilot) or str(pilot)),
-    }
-    return render(request, "circulation/label.html", context)
-
-
-@comparison_view(Action.VIEW_ROSTER)
-def case(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
-    """Where the label's QR code leads: to whatever this person has to do with the case next."""
-    comparison = access.comparison
-    route = plan_of(comparison).route(one_of(comparison.loops.all(), loop_id).id)
-    ahead = [stop for stop in route.stops[max(route.past - 1, 0) :] if not stop.shipped_on]
-    own = [stop for stop in ahead if access.acts_for(stop.lab.id)]
-    if own and not own[0].has_begun:
-        return redirect("circulation:receipt", comparison.id, own[0].id)
-    if stops := own or (ahead if access.can(Action.MANAGE_SCHEDULE) else []):
-        return redirect("circulation:visit", comparison.id, stops[0].id)
-    messages.info(
-        request, "Your lab has no further visit with this case. If it is with you, tell the pilot."
-    )
-    return redirect("circulation:index", comparison.id)

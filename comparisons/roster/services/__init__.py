@@ -1,5 +1,6 @@
 """Every change to the labs and people of a comparison."""
 
+from comparisons.roster.services.codes import redraw_codes
 from comparisons.roster.services.invitations import (
     accept_invitation,
     invite,
@@ -12,7 +13,6 @@ from comparisons.roster.services.labs import (
     add_lab,
     add_labs,
     change_lab,
-    redraw_codes,
     reinstate_lab,
     remove_lab,
     withdraw_lab,

@@ -1,6 +1,5 @@
 """Labs join, change and withdraw."""
 
-import secrets
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 from types import EllipsisType
@@ -23,13 +22,13 @@ from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact
 from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.models import Participation, Role
+from comparisons.roster.services.codes import free_code
 from comparisons.submissions.models import Submission
 from participants.links import absolute_url
 from participants.models import Laboratory
 
 MOST_LABS = 400
 MOST_PILOT_LABS = 2
-_CODES = [f"L{number}" for number in range(100, 1000)]
 
 
 def add_lab(
@@ -57,13 +56,13 @@ def add_lab(
         if comparison.stage == Comparison.Stage.FINAL:
             checks.fault("The final report is out, so no lab can join.")
         checks.close()
-        lab.code = secrets.choice([code for code in _CODES if code not in taken])
+        lab.code = free_code(taken)
         visits = Visit.objects.filter(participation__comparison=comparison)
         if visits.filter(Q(received_on__isnull=False) | Q(submissions__isnull=False)).exists():
             lab.joined_late_on = timezone.localdate()
         laboratory.save()
         lab.save()
-        _add_visit(lab, _artefacts(comparison, artefact_ids))
+        add_undated_visit(lab, _artefacts(comparison, artefact_ids))
         summary = f"Added {lab}" + (", which joins late" if lab.joined_late_on else "")
         record_event(comparison, access.user, "lab.added", summary, lab=lab.id)
     return lab
@@ -186,7 +185,7 @@ def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
             visits__in=lab.visits.filter(cancelled=False)
         )
         if missed:
-            _add_visit(lab, list(missed))
+            add_undated_visit(lab, list(missed))
         record_event(comparison, access.user, "lab.reinstated", f"{lab} is back", lab=lab.id)
     return lab
 
@@ -207,28 +206,6 @@ def remove_lab(access: Access, *, participation_id: UUID) -> None:
             ) from None
         record_event(access.comparison, access.user, "lab.removed", f"Removed {laboratory}")
         laboratory.delete()
-
-
-def redraw_codes(access: Access) -> None:
-    """New codes for all, none of them an old one, for when the list has leaked."""
-    access.require(Action.MANAGE_ROSTER)
-    comparison = access.comparison
-    with writing(comparison):
-        if Submission.objects.filter(visit__participation__comparison=comparison).exists():
-            raise Refused("Results have been reported under these codes, so the codes stay.")
-        labs = list(comparison.participations.all())
-        unused = sorted(set(_CODES) - {lab.code for lab in labs})
-        for lab, code in zip(labs, secrets.SystemRandom().sample(unused, len(labs)), strict=True):
-            lab.code = code
-        Participation.objects.bulk_update(labs, ["code"])
-        record_event(comparison, access.user, "codes.redrawn", "Drew new codes for all labs")
-        notify(
-            comparison,
-            subject="Your lab has a new code",
-            body="All labs have new codes. Yours is on this page:\n\n"
-            + absolute_url("comparisons:index", comparison.id),
-            lab_ids=[lab.id for lab in labs],
-        )
 
 
 def unplanned_visits(comparison: Comparison) -> QuerySet[Visit]:
@@ -270,7 +247,7 @@ def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Art
     return [one_of(comparison.artefacts.all(), artefact_id) for artefact_id in ids]
 
 
-def _add_visit(lab: Participation, artefacts: list[Artefact]) -> None:
+def add_undated_visit(lab: Participation, artefacts: list[Artefact]) -> None:
     visits = Visit.objects.filter(participation__comparison=lab.comparison)
     last = visits.aggregate(last=Max("position"))["last"]
     visit = Visit.objects.create(participation=lab, position=0 if last is None else last + 1)

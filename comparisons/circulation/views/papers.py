@@ -1,0 +1,75 @@
+"""The papers that go with the case: the delivery form, and the label with its QR code."""
+
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from comparisons.circulation.models import Checklist, Visit
+from comparisons.circulation.selectors import (
+    address_of,
+    cargo_of,
+    next_visit,
+    plan_of,
+)
+from comparisons.circulation.services.incidents import own_visit
+from comparisons.lookup import one_of
+from comparisons.policy import Access, Action
+from comparisons.web import comparison_view
+from participants.links import absolute_url
+
+
+def consignment(visit: Visit) -> dict[str, Any]:
+    onward = next_visit(visit)
+    address = address_of(onward.participation) if onward else ""
+    return {"visit": visit, "onward": onward, "address": address}
+
+
+@comparison_view(Action.ACT_FOR_LAB)
+def delivery_form(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
+    visit = own_visit(access, visit_id)
+    context = consignment(visit) | {
+        "sender": address_of(visit.participation),
+        "cargo": cargo_of(visit),
+        "shipment": visit.checklists.filter(kind=Checklist.Kind.SHIPMENT).first(),
+    }
+    return render(request, "circulation/delivery_form.html", context)
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
+    import segno
+
+    loop = one_of(access.comparison.loops.all(), loop_id)
+    link = absolute_url("circulation:case", access.comparison.id, loop.id)
+    pilot = (
+        access.comparison.participations.filter(is_pilot=True)
+        .order_by("laboratory__acronym")
+        .first()
+    )
+    context = {
+        "loop": loop,
+        "link": link,
+        "code": segno.make_qr(link, error="q").svg_data_uri(scale=4, light="#fff"),
+        "owner": pilot and (address_of(pilot) or str(pilot)),
+    }
+    return render(request, "circulation/label.html", context)
+
+
+@comparison_view(Action.VIEW_ROSTER)
+def case(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
+    """Where the label's QR code leads: to whatever this person has to do with the case next."""
+    comparison = access.comparison
+    route = plan_of(comparison).route(one_of(comparison.loops.all(), loop_id).id)
+    ahead = [stop for stop in route.stops[max(route.past - 1, 0) :] if not stop.shipped_on]
+    own = [stop for stop in ahead if access.acts_for(stop.lab.id)]
+    if own and not own[0].has_begun:
+        return redirect("circulation:receipt", comparison.id, own[0].id)
+    if stops := own or (ahead if access.can(Action.MANAGE_SCHEDULE) else []):
+        return redirect("circulation:visit", comparison.id, stops[0].id)
+    messages.info(
+        request, "Your lab has no further visit with this case. If it is with you, tell the pilot."
+    )
+    return redirect("circulation:index", comparison.id)

@@ -1,0 +1,41 @@
+"""The random codes under which labs appear where they are not named."""
+
+import secrets
+from collections.abc import Collection
+
+from comparisons.audit import record_event
+from comparisons.errors import Refused
+from comparisons.locking import writing
+from comparisons.outbox import notify
+from comparisons.policy import Access, Action
+from comparisons.protocol.selectors import has_results
+from comparisons.roster.models import Participation
+from participants.links import absolute_url
+
+_CODES = [f"L{number}" for number in range(100, 1000)]
+
+
+def free_code(taken: Collection[str]) -> str:
+    return secrets.choice([code for code in _CODES if code not in taken])
+
+
+def redraw_codes(access: Access) -> None:
+    """New codes for all, none of them an old one, for when the list has leaked."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison):
+        if has_results(comparison):
+            raise Refused("Results have been reported under these codes, so the codes stay.")
+        labs = list(comparison.participations.all())
+        unused = sorted(set(_CODES) - {lab.code for lab in labs})
+        for lab, code in zip(labs, secrets.SystemRandom().sample(unused, len(labs)), strict=True):
+            lab.code = code
+        Participation.objects.bulk_update(labs, ["code"])
+        record_event(comparison, access.user, "codes.redrawn", "Drew new codes for all labs")
+        notify(
+            comparison,
+            subject="Your lab has a new code",
+            body="All labs have new codes. Yours is on this page:\n\n"
+            + absolute_url("comparisons:index", comparison.id),
+            lab_ids=[lab.id for lab in labs],
+        )
