@@ -37,6 +37,12 @@ def click(within, name, role="button"):
         control.click()
 
 
+def press(page, name, role="button"):
+    """As `click`, for the one control that has exactly this name."""
+    with page.expect_navigation():
+        page.get_by_role(role, name=name, exact=True).click()
+
+
 def fill(page, values):
     for label, value in values.items():
         page.get_by_label(label, exact=True).fill(value)

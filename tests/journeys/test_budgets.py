@@ -4,7 +4,7 @@ import json
 
 from playwright.sync_api import expect
 
-from tests.journeys.steps import assert_accessible, open_tab, sign_in
+from tests.journeys.steps import assert_accessible, open_tab, press, sign_in
 from tests.servers import ROOT
 
 SET_UP = f"""
@@ -23,11 +23,6 @@ BY_POINT = (
     "Position in the test section\tB\trectangular\t0,0040\t0,0016\n"
     "Combined standard uncertainty\t\t\t0,0050\t0,0020\n"
 )
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
 
 
 def test_budgets_and_a_confirmed_result(site, new_page):

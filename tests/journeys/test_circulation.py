@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.journeys.steps import PASSWORD, assert_accessible, open_tab, sign_in
+from tests.journeys.steps import PASSWORD, assert_accessible, open_tab, press, sign_in
 from tests.servers import wait_for
 
 SET_UP = """
@@ -36,14 +36,8 @@ print(access.comparison.id)
 """
 
 
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
-
-
 def follow(page, name):
-    with page.expect_navigation():
-        page.get_by_role("link", name=name, exact=True).click()
+    press(page, name, "link")
 
 
 def apply(page):

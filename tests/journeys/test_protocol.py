@@ -5,22 +5,12 @@ import io
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.journeys.steps import assert_accessible, download, make_account, open_tab
+from tests.journeys.steps import assert_accessible, click, download, fill, make_account, open_tab
 
 LABS = """Acronym\tName\tCountry\tE-mail
 LAB-A\tSynthetic Laboratory A\tGermany\ta@example.org
 LAB-B\tSynthetic Laboratory B, Flow Section\tJapan\tb@example.org
 LAB-C"""
-
-
-def click(page, name, role="button"):
-    with page.expect_navigation():
-        page.get_by_role(role, name=name).first.click()
-
-
-def fill(page, values):
-    for label, value in values.items():
-        page.get_by_label(label, exact=True).fill(value)
 
 
 def create(pilot):

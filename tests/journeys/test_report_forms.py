@@ -5,7 +5,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
-from tests.journeys.steps import PASSWORD, assert_accessible, download, open_tab, sign_in
+from tests.journeys.steps import PASSWORD, assert_accessible, download, open_tab, press, sign_in
 
 DCC = Path(__file__).parents[1] / "comparisons/certificates/synthetic_dcc.xml"
 SET_UP = f"""
@@ -41,11 +41,6 @@ m/s;m/s;m/s;;;\r
 5,0;4,995;5,000;0,9990;0,0060;2\r
 """.encode("cp1252")
 SLIPPED = "point\tvalue\tU\n1\t1.0010\t0.0080\n2\t1.0450\t1.0060\n5\t0.9985\t0.0060"
-
-
-def press(page, name):
-    with page.expect_navigation():
-        page.get_by_role("button", name=name, exact=True).click()
 
 
 def numbers(page):
