@@ -1,16 +1,19 @@
 """Entering budgets. A budget is never changed: a later one replaces it, with a reason."""
 
 import csv
+import hashlib
 import io
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
+from django.db.models import QuerySet
+
 from comparisons.audit import record_event
 from comparisons.budgets.models import Budget
 from comparisons.budgets.points import Points
 from comparisons.budgets.reading import read_budgets
-from comparisons.budgets.selectors import Current
+from comparisons.budgets.selectors import Current, current_among
 from comparisons.errors import Problem, Refused
 from comparisons.files import store_file
 from comparisons.jobs import queue_job
@@ -166,6 +169,25 @@ def _as_sent(table: BudgetTable) -> bytes:
     return text.getvalue().encode()
 
 
+def _repeated(
+    earlier: QuerySet[Budget], checked: list[Current], content: bytes, reason: str
+) -> list[Budget]:
+    """The budgets in force, if they came from this very request: it was sent twice."""
+    sha256 = hashlib.sha256(content).hexdigest()
+
+    def stated(each: Current) -> list[object]:
+        names = ("is_table", "is_relative", "model", "correlations", "rows")
+        return [each.points, *(getattr(each.budget, name) for name in names)]
+
+    twins = [
+        each
+        for each in current_among(earlier)
+        if (each.budget.file.sha256, each.budget.reason) == (sha256, reason)
+    ]
+    found = [twin.budget for each in checked for twin in twins if stated(twin) == stated(each)]
+    return found if len(found) == len(checked) else []
+
+
 def _seal(
     access: Access, checked: list[Current], name: str, content: bytes, reason: str
 ) -> list[Budget]:
@@ -177,6 +199,8 @@ def _seal(
         raise Refused(f"Keep the reason to {MAX_REASON} characters.", field="reason")
     with writing(access.comparison):
         earlier = lab.budgets.filter(measurand=first.measurand)
+        if repeated := _repeated(earlier, checked, content, reason):
+            return repeated
         points = [point for each in checked for point in each.points]
         if not reason and earlier.filter(is_table=first.is_table, points__in=points).exists():
             raise Refused("This replaces an earlier budget. Say why.", field="reason")

@@ -88,6 +88,16 @@ def test_a_replacement_needs_a_reason_and_keeps_the_old_budget(world):
     assert old.points.count() == 2
 
 
+def test_a_budget_that_is_sent_twice_is_stored_once(world):
+    assert enter(world) == enter(world)
+    correction = enter(world, NIMT, reason="Drift added")
+    assert enter(world, NIMT, reason="Drift added") == correction
+    assert Budget.objects.count() == 2
+    with pytest.raises(Refused, match="Say why"):  # It is no longer the one in force.
+        enter(world)
+    assert enter(world, NIMT, reason="Drift added", is_relative=True) != correction
+
+
 def test_only_reported_points_need_a_budget_and_a_document_will_do(world):
     def reminders(who):
         items = agenda_of([world.access(who)])[world.comparison.id]
