@@ -12,8 +12,7 @@ from contextlib import contextmanager
 import pytest
 import schemathesis
 from django.core.handlers.wsgi import WSGIHandler
-from django.core.signals import request_finished, request_started
-from django.db import close_old_connections, transaction
+from django.db import connection, transaction
 from django.urls import resolve
 from hypothesis import HealthCheck, Phase, given, seed, settings
 from schemathesis.checks import not_a_server_error
@@ -45,12 +44,10 @@ def rolled_back():
 
 
 @pytest.fixture
-def schema(db):
-    for signal in (request_started, request_finished):  # As Django's own test client does.
-        signal.disconnect(close_old_connections)
-    yield schemathesis.openapi.from_wsgi("/api/schema/", WSGIHandler())
-    for signal in (request_started, request_finished):
-        signal.connect(close_old_connections)
+def schema(db, monkeypatch):
+    # The end of a request would close the connection that holds this test's transaction.
+    monkeypatch.setattr(connection, "close_if_unusable_or_obsolete", lambda: None)
+    return schemathesis.openapi.from_wsgi("/api/schema/", WSGIHandler())
 
 
 def generated(operation, mode):
