@@ -24,6 +24,7 @@ from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.models import Participation, Role
 from comparisons.roster.services.codes import free_code
 from comparisons.submissions.models import Submission
+from comparisons.submissions.selectors import current_submissions
 from participants.links import absolute_url
 from participants.models import Laboratory
 
@@ -132,7 +133,7 @@ def change_lab(
 def withdraw_lab(
     access: Access, *, participation_id: UUID, reason: str, on: date | None = None
 ) -> Participation:
-    """Cancel the visits that have not begun. What the lab has sealed stays on record."""
+    """Cancel the visits that have not begun. Results that stand must be withdrawn first."""
     access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
     comparison = access.comparison
     with writing(comparison), watching_blindness(comparison, access.user, "the lab withdrew"):
@@ -147,6 +148,8 @@ def withdraw_lab(
         if lab.withdrawn_on and lab.withdrawn_on > timezone.localdate():
             checks.fault("This day has not come yet.", "on")
         _check_results_unseen(checks, lab)
+        if comparison.stage == Comparison.Stage.MEASUREMENT:
+            _check_no_result_stands(checks, lab)
         checks.close()
         claim_edit(lab, lab.version)
         with announcing_changes(access, f"{lab} withdrew"):
@@ -226,6 +229,16 @@ def _check_lab(checks: Checks, lab: Participation) -> None:
         checks.fault(f"{lab} is on the list already.", "acronym")
     if lab.is_pilot and others.filter(is_pilot=True, withdrawn_on=None).count() >= MOST_PILOT_LABS:
         checks.fault("A comparison has at most two pilot labs.", "is_pilot")
+
+
+def _check_no_result_stands(checks: Checks, lab: Participation) -> None:
+    """Whether a leaving lab's results still count is not for Pilotlab to guess."""
+    if current_submissions(lab.comparison).filter(visit__participation=lab).exists():
+        checks.fault(
+            f"{lab} has reported results. To take them out of the comparison, first choose "
+            "“Withdraw these results” on each of its forms. To keep them, the lab stays, and the "
+            "pilot cancels only its remaining visits in the schedule."
+        )
 
 
 def _check_results_unseen(checks: Checks, lab: Participation) -> None:

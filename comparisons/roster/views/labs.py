@@ -149,8 +149,9 @@ def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         WithdrawalForm(posted(request)),
         act,
         title=f"Withdraw {lab}",
-        intro="Its visits that have not begun are cancelled. What it has reported stays on "
-        "record. The pilot can undo a withdrawal.",
+        intro="Its visits that have not begun are cancelled. A lab that has reported withdraws "
+        "those results first; to keep them, it stays, and the pilot cancels its remaining visits. "
+        "The pilot can undo a withdrawal.",
         submit="Withdraw the lab",
         cancel_url=_page(lab),
     )

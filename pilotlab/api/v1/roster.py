@@ -161,6 +161,7 @@ def remove_lab(access: Access, participation_id: UUID) -> None:
 
 @operation("POST", _LAB + "withdrawal/", Action.ACT_FOR_LAB)
 def withdraw_lab(access: Access, body: LabWithdrawal, participation_id: UUID) -> Lab:
+    """Refused while a form of the lab stands: withdraw that first."""
     return Lab.of(services.withdraw_lab(access, participation_id=participation_id, **body.given()))
 
 
