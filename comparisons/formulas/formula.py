@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from comparisons.formulas import tex
 from comparisons.formulas.air_density import DOMAIN
 from comparisons.formulas.functions import OPERATIONS, PI
 from comparisons.formulas.syntax import PI_NAMES, Apply, FormulaError, Name, Node, Number, read
@@ -82,13 +81,6 @@ class Formula:
 
         with np.errstate(all="ignore"):
             return float(_walk(self.tree, leaf, apply)[1])
-
-    def tex(self, symbols: Mapping[str, str] | None = None) -> str:
-        """TeX that Matplotlib's mathtext can set, without the dollar signs.
-
-        `symbols` gives trusted TeX for some names. Never put users' text in it.
-        """
-        return tex.typeset(self.tree, symbols or {})
 
     def _fold(
         self,

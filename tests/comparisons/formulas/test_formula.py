@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from matplotlib.mathtext import MathTextParser
 
 from comparisons.formulas import FUNCTIONS, FormulaError, is_name, parse
 
@@ -110,28 +109,6 @@ def test_derivatives_agree_with_central_differences(text):
     formula = parse(text)
     below, above = formula.over({"v": [0.4 - 1e-6, 0.4 + 1e-6]})
     assert formula.derivative("v", {"v": 0.4}) == pytest.approx((above - below) / 2e-6, rel=1e-7)
-
-
-@pytest.mark.parametrize(
-    ("text", "expected"),
-    [
-        (
-            "v_ref / sqrt(2*dp/rho)",
-            r"\frac{v_{\mathrm{ref}}}{\sqrt{\frac{2 \cdot \mathrm{dp}}{\rho}}}",
-        ),
-        ("a - (b - c)", r"a - \left(b - c\right)"),
-        ("(-a)^2", r"{\left(-a\right)}^{2}"),
-        ("(a/b)^2", r"{\left(\frac{a}{b}\right)}^{2}"),
-        ("2e-5^a", r"{\left(2 \times 10^{-5}\right)}^{a}"),
-    ],
-)
-def test_tex_keeps_the_meaning(text, expected):
-    assert parse(text).tex() == expected
-
-
-def test_mathtext_sets_every_function_and_odd_name():
-    for text in [*calls(), "_ + a_ + _b + a_b_c + Δp + x_1^2"]:
-        assert MathTextParser("path").parse(f"${parse(text).tex()}$").width > 0
 
 
 @settings(derandomize=True, max_examples=300, deadline=None)
