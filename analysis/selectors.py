@@ -10,11 +10,15 @@ from analysis.formats.changes import changes
 from analysis.formats.outcome import Outcome, SeriesOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
-from analysis.models import Evaluation, Scenario
+from analysis.models import Decision, Evaluation, Scenario
 from analysis.snapshots import Sources
+from comparisons.errors import Hidden
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
+
+# Link labs and claims are published by name, so they would tell an analyst whose code is whose.
+NAMED_KINDS = (Decision.Kind.LINK, Decision.Kind.CLAIM)
 
 
 def scenarios_of(comparison: Comparison) -> list[Scenario]:
@@ -92,3 +96,26 @@ def labels_for(access: Access) -> dict[str, str]:
     """What this person may call each lab, by its key in snapshots."""
     labs = access.comparison.participations.select_related("laboratory")
     return {str(lab.id): access.label_of(lab) for lab in labs}
+
+
+def visible_decision(access: Access, decision_id: UUID) -> Decision:
+    decision = one_of(access.comparison.decisions.all(), decision_id)
+    if decision.kind in NAMED_KINDS and not access.can(Action.VIEW_RESULTS):
+        raise Hidden
+    return decision
+
+
+def listed_decisions(access: Access) -> QuerySet[Decision]:
+    """An analyst is told that there is a link, and nothing of claims."""
+    rows = access.comparison.decisions.select_related(
+        "scenario", "measurand__artefact", "decided_by", "undoes", "undone_by"
+    )
+    if access.can(Action.VIEW_RESULTS):
+        return rows
+    return rows.exclude(kind=Decision.Kind.CLAIM).exclude(undoes__kind=Decision.Kind.CLAIM)
+
+
+def internal_reason_of(access: Access, decision: Decision) -> str:
+    """It may name labs, so an analyst reads only their own."""
+    may_read = access.can(Action.VIEW_RESULTS) or decision.decided_by_id == access.user.id
+    return decision.internal_reason if may_read else ""

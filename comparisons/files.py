@@ -55,3 +55,7 @@ def safe_name(name: str) -> str:
 def attachment(name: str, content: bytes) -> FileResponse:
     """A download that a browser saves and never shows as a page. Check the policy first."""
     return FileResponse(io.BytesIO(content), as_attachment=True, filename=safe_name(name))
+
+
+def stored_attachment(stored: StoredFile) -> FileResponse:
+    return attachment(stored.name, read_file(stored))

@@ -48,9 +48,8 @@ class Method(Record):
     effects: Literal["gaussian", "laplace"] = "gaussian"
     drift: bool = False
     reference_lab: str | None = None
-    trials: int | None = Field(
-        default=None, ge=1000, le=10_000_000
-    )  # None: the method's usual number
+    # None: the method's usual number.
+    trials: int | None = Field(default=None, ge=1000, le=10_000_000)
     # "proficiency" scores d / sqrt(U_i^2 + U(y)^2), whatever the correlation.
     score: Literal["equivalence", "proficiency"] = "equivalence"
     pass_limit: float = Field(default=1.0, gt=0)

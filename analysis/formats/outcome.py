@@ -140,9 +140,7 @@ class Stability(Record):
     runs: tuple[Run, ...]
     u_range: float  # range / sqrt(12)
     sd: float
-    pattern: Literal["stable", "drift", "step", "scatter"] | None = (
-        None  # None: too few runs to tell
-    )
+    pattern: Literal["stable", "drift", "step", "scatter"] | None = None  # None: too few runs
     text: str = ""
     slope_per_day: float | None = None
     u_slope_per_day: float | None = None

@@ -6,15 +6,13 @@ from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
 from analysis.models import Decision
+from analysis.selectors import visible_decision
 from analysis.services.draft import Draft
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Refused
 from comparisons.locking import writing
-from comparisons.lookup import one_of
-from comparisons.policy import Access, Action
+from comparisons.policy import Access
 
 Kind = Decision.Kind
-# Link labs and claims are published by name, so they would tell an analyst whose code is whose.
-NAMED_KINDS = (Kind.LINK, Kind.CLAIM)
 
 
 def exclude_results(
@@ -166,13 +164,6 @@ def state_covariance(
     if kind == "correlation" and not bad_number and abs(Decimal(value)) >= 1:
         draft.fault("A correlation coefficient must lie strictly between −1 and 1.", "value")
     return draft.append(kind=kind, value=value)
-
-
-def visible_decision(access: Access, decision_id: UUID) -> Decision:
-    decision = one_of(access.comparison.decisions.all(), decision_id)
-    if decision.kind in NAMED_KINDS and not access.can(Action.VIEW_RESULTS):
-        raise Hidden
-    return decision
 
 
 def undo_decision(

@@ -15,7 +15,7 @@ from comparisons.budgets.display import shown, shown_simulation
 from comparisons.budgets.models import Budget
 from comparisons.budgets.selectors import Current
 from comparisons.budgets.services import Subject
-from comparisons.files import attachment, read_file
+from comparisons.files import stored_attachment
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.roster.models import Participation
@@ -113,8 +113,7 @@ def detail(request: HttpRequest, access: Access, budget_id: UUID) -> HttpRespons
 
 @comparison_view(Action.VIEW_FORMS)
 def download(request: HttpRequest, access: Access, budget_id: UUID) -> HttpResponseBase:
-    file = selectors.visible_budget(access, budget_id).file
-    return attachment(file.name, read_file(file))
+    return stored_attachment(selectors.visible_budget(access, budget_id).file)
 
 
 def budgets_of(access: Access, subject: Subject) -> QuerySet[Budget]:

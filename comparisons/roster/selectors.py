@@ -1,10 +1,13 @@
 from dataclasses import dataclass
+from uuid import UUID
 
 from django.db.models import Exists, OuterRef, QuerySet
 from django.db.models.functions import Lower
 
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
-from comparisons.roster.models import Invitation, Membership, Participation
+from comparisons.policy import Access, Action
+from comparisons.roster.models import Invitation, Membership, Participation, Role
 
 
 def labs_of(comparison: Comparison) -> QuerySet[Participation]:
@@ -14,9 +17,23 @@ def labs_of(comparison: Comparison) -> QuerySet[Participation]:
     )
 
 
+def visible_lab(access: Access, participation_id: UUID) -> Participation:
+    """A lab's range and facility would identify its coded results, so other labs never see them."""
+    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
+    return one_of(labs_of(access.comparison), participation_id)
+
+
 def open_invitations() -> QuerySet[Invitation]:
     """Neither accepted nor cancelled. Some may have expired."""
     return Invitation.objects.filter(accepted_at=None, revoked_at=None)
+
+
+def visible_invitations(access: Access) -> QuerySet[Invitation]:
+    """The open ones. A lab sees those of its own colleagues."""
+    rows = open_invitations().filter(comparison=access.comparison)
+    if access.can(Action.MANAGE_ROSTER):
+        return rows
+    return rows.filter(participation__in=access.own_lab_ids, role=Role.PARTICIPANT, replaces=None)
 
 
 def uninvited_labs() -> QuerySet[Participation]:

@@ -9,7 +9,6 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.forms import form_page
-from comparisons.lookup import one_of
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Acceptance, Measurand, Protocol
@@ -51,13 +50,11 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
 @comparison_view(Action.VIEW_ROSTER)
 @require_safe
 def detail(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    lab = _lab(access, participation_id)
+    lab = selectors.visible_lab(access, participation_id)
     artefacts = access.comparison.artefacts.filter(
         visits__participation=lab, visits__cancelled=False
     )
-    invitations = selectors.open_invitations().filter(participation=lab)
-    if not access.can(Action.MANAGE_ROSTER):
-        invitations = invitations.filter(role=Role.PARTICIPANT, replaces=None)
+    invitations = selectors.visible_invitations(access).filter(participation=lab)
     context = {
         "lab": lab,
         "own": access.acts_for(lab.id),
@@ -90,7 +87,7 @@ def edit(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRe
         services.change_lab(access, participation_id=lab.id, **values)
         return redirect(_page(lab))
 
-    lab = _lab(access, participation_id)
+    lab = selectors.visible_lab(access, participation_id)
     initial = fields_of(lab.laboratory, ("acronym", "name", "country"))
     initial |= fields_of(lab, ("is_pilot", "joined_late_on", "version"))
     intro = "What this lab measures is set in the schedule."
@@ -109,7 +106,7 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         messages.success(request, f"The registration of {lab} is saved.")
         return redirect("comparisons:index", lab.comparison_id) if first else redirect(_page(lab))
 
-    lab = _lab(access, participation_id)
+    lab = selectors.visible_lab(access, participation_id)
     first = access.acts_for(lab.id) and not lab.registered_at
     initial = fields_of(lab, (*DETAILS, "version")) | {
         "blocked": list(lab.blocked_periods.values("start", "end")),
@@ -143,7 +140,7 @@ def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         services.withdraw_lab(access, participation_id=lab.id, **values)
         return redirect(_page(lab))
 
-    lab = _lab(access, participation_id)
+    lab = selectors.visible_lab(access, participation_id)
     return form_page(
         request,
         WithdrawalForm(posted(request)),
@@ -176,12 +173,6 @@ def redraw_codes(request: HttpRequest, access: Access) -> HttpResponse:
     services.redraw_codes(access)
     messages.success(request, "Every lab has a new code.")
     return redirect(_roster(access))
-
-
-def _lab(access: Access, participation_id: UUID) -> Participation:
-    """A lab's range and facility would identify its coded results, so other labs never see them."""
-    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
-    return one_of(selectors.labs_of(access.comparison), participation_id)
 
 
 def _roster(access: Access) -> str:

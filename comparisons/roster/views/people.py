@@ -16,7 +16,7 @@ from comparisons.policy import Access, Action
 from comparisons.roster import services
 from comparisons.roster.forms import InvitationForm, OwnLabForm
 from comparisons.roster.models import Role
-from comparisons.roster.selectors import current_members, labs_of
+from comparisons.roster.selectors import current_members, visible_lab
 from comparisons.roster.services.invitations import Issued
 from comparisons.web import comparison_view, posted, refusals_on
 from participants.forms import NewAccountForm
@@ -32,8 +32,7 @@ def invite(request: HttpRequest, access: Access) -> HttpResponse:
 
 @comparison_view(Action.VIEW_ROSTER)
 def invite_to_lab(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
-    lab = one_of(labs_of(access.comparison), participation_id)
+    lab = visible_lab(access, participation_id)
     initial = {} if lab.memberships.exists() else {"email": lab.contact_email}
     form = InvitationForm(posted(request), comparison=None, initial=initial)
     intro = f"They will act for {lab}, and see its results."

@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from comparisons.files import attachment, read_file
+from comparisons.files import stored_attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions.display import as_read, entry_of_submission, side_by_side
@@ -47,15 +47,14 @@ def revisions(
 @comparison_view(Action.VIEW_FORMS)
 def original(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = visible_submission(access, submission_id)
-    file = submission.file
     if "whole" in request.GET and submission.imported_from:
         access.require(Action.VIEW_RESULTS)
-        file = submission.imported_from
-    return attachment(file.name, read_file(file))
+        return stored_attachment(submission.imported_from)
+    return stored_attachment(submission.file)
 
 
 @comparison_view(Action.VIEW_FORMS)
 def document(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
     documents = access.with_visible_results(Attachment.objects.all(), "visit__participation")
     found = one_of(documents, attachment_id)
-    return attachment(found.file.name, read_file(found.file))
+    return stored_attachment(found.file)

@@ -8,7 +8,7 @@ from django.http import FileResponse
 
 from comparisons.budgets import models, selectors, services
 from comparisons.errors import Problem, Refused
-from comparisons.files import attachment, read_file
+from comparisons.files import stored_attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions.layout import FormLayout
@@ -88,7 +88,7 @@ def _budgets(access: Access) -> QuerySet[models.Budget]:
 
 
 def _shown(budget: models.Budget) -> Budget:
-    points = [", ".join(point.coordinates) for point in budget.points.all()]
+    points = [str(point) for point in budget.points.all()]
     return Budget.of(budget, points=points, recomputed=budget.gum or None)
 
 
@@ -138,5 +138,4 @@ def attach_budget(access: Access, body: NewBudgetDocument) -> Budget:
 
 @operation("GET", "budgets/<uuid:budget_id>/file/", Action.VIEW_FORMS)
 def download_budget(access: Access, budget_id: UUID) -> FileResponse:
-    file = one_of(_budgets(access), budget_id).file
-    return attachment(file.name, read_file(file))
+    return stored_attachment(one_of(_budgets(access), budget_id).file)

@@ -5,11 +5,11 @@ from datetime import datetime
 from typing import Annotated, Any, Literal
 from uuid import UUID
 
-from django.db.models import QuerySet
 from pydantic import Field, RootModel
 
 from analysis import models, services
 from analysis.formats.method import Method
+from analysis.selectors import internal_reason_of, listed_decisions
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from pilotlab.api.operations import operation
@@ -209,19 +209,12 @@ _SERVICES: dict[str, Callable[..., models.Decision]] = {
 }
 
 
-def _decisions(bench: Bench) -> QuerySet[models.Decision]:
-    related = ("scenario", "measurand__artefact", "undoes", "undone_by")
-    rows = bench.comparison.decisions.select_related(*related)
-    return rows if bench.named else rows.exclude(kind=Kind.CLAIM).exclude(undoes__kind=Kind.CLAIM)
-
-
 def _shown(bench: Bench, decision: models.Decision) -> Decision:
-    own = decision.decided_by_id == bench.access.user.id
     return Decision.of(
         decision,
         summary=decision_in_words(decision, bench),
         reason=bench.said(decision.reason),
-        internal_reason=decision.internal_reason if bench.named or own else "",
+        internal_reason=internal_reason_of(bench.access, decision),
         is_undone=hasattr(decision, "undone_by"),
     )
 
@@ -229,7 +222,7 @@ def _shown(bench: Bench, decision: models.Decision) -> Decision:
 @operation("GET", "decisions/", Action.VIEW_EVALUATIONS)
 def list_decisions(access: Access, pager: Pager) -> Page[Decision]:
     bench = bench_of(access)
-    return pager.of(_decisions(bench), lambda decision: _shown(bench, decision))
+    return pager.of(listed_decisions(access), lambda decision: _shown(bench, decision))
 
 
 @operation("POST", "decisions/", Action.EVALUATE, 201)
@@ -245,4 +238,4 @@ def decide(access: Access, body: NewDecision) -> Decision:
         arguments |= {"references": asked.references.content, "results": asked.results.content}
     decision = _SERVICES[asked.kind](access, **arguments)
     bench = bench_of(access)
-    return _shown(bench, one_of(_decisions(bench), decision.id))
+    return _shown(bench, one_of(listed_decisions(access), decision.id))

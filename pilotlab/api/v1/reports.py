@@ -8,7 +8,7 @@ from uuid import UUID
 from django.http import FileResponse
 
 from comparisons.errors import Hidden
-from comparisons.files import attachment, read_file
+from comparisons.files import stored_attachment
 from comparisons.policy import Access, Action
 from comparisons.protocol.selectors import fields_of
 from pilotlab.api.operations import operation
@@ -173,5 +173,4 @@ def release_report(access: Access, body: Release, reportversion_id: UUID) -> Rep
 
 @operation("GET", "report-files/<uuid:reportfile_id>/", Action.VIEW)
 def download_report_file(access: Access, reportfile_id: UUID) -> FileResponse:
-    file = selectors.readable_file(access, reportfile_id).file
-    return attachment(file.name, read_file(file))
+    return stored_attachment(selectors.readable_file(access, reportfile_id).file)

@@ -124,11 +124,6 @@ def _lab(access: Access, lab: Participation) -> Lab:
     return Lab.of(lab) if access.may_see_code(lab.id) else Lab.of(lab, id=None, code=None)
 
 
-def _own(access: Access, participation_id: UUID) -> Participation:
-    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
-    return one_of(selectors.labs_of(access.comparison), participation_id)
-
-
 @operation("GET", "labs/", Action.VIEW_ROSTER)
 def list_labs(access: Access, pager: Pager) -> Page[Lab]:
     return pager.of(selectors.labs_of(access.comparison), lambda lab: _lab(access, lab))
@@ -142,12 +137,12 @@ def add_lab(access: Access, body: NewLab) -> Lab:
 
 @operation("GET", _LAB, Action.VIEW_ROSTER)
 def get_lab(access: Access, participation_id: UUID) -> Lab:
-    return Lab.of(_own(access, participation_id))
+    return Lab.of(selectors.visible_lab(access, participation_id))
 
 
 @operation("PATCH", _LAB, Action.MANAGE_ROSTER)
 def change_lab(access: Access, body: LabChanges, participation_id: UUID) -> Lab:
-    lab = _own(access, participation_id)
+    lab = selectors.visible_lab(access, participation_id)
     kept = fields_of(lab.laboratory, ("acronym", "name", "country"))
     kept |= fields_of(lab, ("is_pilot", "version"))
     return Lab.of(services.change_lab(access, participation_id=lab.id, **kept | body.given()))
@@ -172,7 +167,7 @@ def reinstate_lab(access: Access, participation_id: UUID) -> None:
 
 @operation("GET", _LAB + "registration/", Action.ACT_FOR_LAB)
 def get_registration(access: Access, participation_id: UUID) -> Registration:
-    lab = _own(access, participation_id)
+    lab = selectors.visible_lab(access, participation_id)
     periods = lab.blocked_periods.values("start", "end")
     return Registration(
         **fields_of(lab, tuple(Registration.model_fields.keys() - {"blocked", "claims"})),
@@ -217,10 +212,7 @@ def end_membership(access: Access, membership_id: UUID) -> None:
 @operation("GET", "invitations/", Action.ACT_FOR_LAB)
 def list_invitations(access: Access, pager: Pager) -> Page[Invitation]:
     """Those that are neither accepted nor cancelled. A participant gets its own lab's only."""
-    rows = selectors.open_invitations().filter(comparison=access.comparison)
-    if not access.can(Action.MANAGE_ROSTER):
-        rows = rows.filter(participation__in=access.own_lab_ids, role="participant", replaces=None)
-    return pager.of(rows, Invitation.of)
+    return pager.of(selectors.visible_invitations(access), Invitation.of)
 
 
 @operation("POST", "invitations/", Action.ACT_FOR_LAB, 201)

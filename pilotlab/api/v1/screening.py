@@ -52,7 +52,7 @@ class Confirmation(Input):
 def screen_forms(access: Access, pager: Pager, measurand_id: UUID) -> Page[ScreenedForm]:
     measurands = Measurand.objects.filter(artefact__comparison=access.comparison)
     points = one_of(measurands, measurand_id).points.all()
-    texts = {point.id: ", ".join(point.coordinates) for point in points}
+    texts = {point.id: str(point) for point in points}
     forms = [form for form in screened_forms(access) if form.measurand_id == measurand_id]
     found = findings(access, forms) if forms else {}
     return pager.of(

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import FileResponse
 
-from comparisons.files import attachment, read_file
+from comparisons.files import attachment, stored_attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, consent, models, selectors, services
@@ -200,8 +200,7 @@ def get_submission(access: Access, submission_id: UUID) -> Submission:
 
 @operation("GET", "submissions/<uuid:submission_id>/file/", Action.VIEW_FORMS)
 def download_submission(access: Access, submission_id: UUID) -> FileResponse:
-    file = selectors.visible_submission(access, submission_id).file
-    return attachment(file.name, read_file(file))
+    return stored_attachment(selectors.visible_submission(access, submission_id).file)
 
 
 @operation("GET", "documents/", Action.VIEW_FORMS)
@@ -211,8 +210,7 @@ def list_documents(access: Access, pager: Pager) -> Page[FormDocument]:
 
 @operation("GET", "documents/<uuid:attachment_id>/file/", Action.VIEW_FORMS)
 def download_document(access: Access, attachment_id: UUID) -> FileResponse:
-    file = one_of(_documents(access), attachment_id).file
-    return attachment(file.name, read_file(file))
+    return stored_attachment(one_of(_documents(access), attachment_id).file)
 
 
 @operation("GET", "change-requests/", Action.VIEW_FORMS)

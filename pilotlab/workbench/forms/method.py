@@ -2,13 +2,13 @@ from typing import Any
 
 from django import forms
 
-from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES, Method
+from analysis.formats.method import METHOD_TITLES, Method
 from comparisons.forms import id_field, lines
+from comparisons.protocol.choices import EXCLUSIONS
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
 from pilotlab.workbench.wording import RANDOM_EFFECTS, TAU_UNCERTAINTIES
 
-EXCLUSIONS = {name: title.capitalize() for name, title in EXCLUSION_RULES.items()}
 # The page shows these fields only for their methods, and the others' values are dropped.
 ONLY_FOR = {
     "reference_lab": ("reference-lab",),

@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from analysis import services
 from analysis.decided import SETTINGS
 from analysis.models import Decision
-from analysis.services.decisions import NAMED_KINDS, visible_decision
+from analysis.selectors import NAMED_KINDS, internal_reason_of, listed_decisions, visible_decision
 from analysis.snapshots import point_label, text_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, refusals_on
@@ -122,10 +122,7 @@ def undo(request: HttpRequest, access: Access, decision_id: UUID) -> HttpRespons
 @require_safe
 def decisions(request: HttpRequest, access: Access) -> HttpResponse:
     bench = Bench(request, access)
-    related = ("scenario", "measurand__artefact", "decided_by", "undoes", "undone_by")
-    listed = access.comparison.decisions.select_related(*related).order_by("-number")
-    if not bench.named:
-        listed = listed.exclude(kind=Decision.Kind.CLAIM).exclude(undoes__kind=Decision.Kind.CLAIM)
+    listed = listed_decisions(access).order_by("-number")
     sheet = Paginator(listed, 50).get_page(request.GET.get("page"))
     measurands = bench.sources.measurands
     points = {text_of(p): point_label(p, m) for m in measurands for p in m.points.all()}
@@ -134,7 +131,6 @@ def decisions(request: HttpRequest, access: Access) -> HttpResponse:
 
 
 def _row(bench: Bench, decision: Decision, points: dict[str, str]) -> dict[str, Any]:
-    own = decision.decided_by_id == bench.access.user.id
     undone_by = getattr(decision, "undone_by", None)
     scope = [
         decision.measurand and str(decision.measurand),
@@ -154,7 +150,7 @@ def _row(bench: Bench, decision: Decision, points: dict[str, str]) -> dict[str, 
         "words": decision_in_words(decision, bench),
         "scope": ", ".join(map(str, filter(None, scope))),
         "reason": bench.said(decision.reason),
-        "internal_reason": decision.internal_reason if bench.named or own else "",
+        "internal_reason": internal_reason_of(bench.access, decision),
         "undone_by": undone_by,
         "replaced": replaced,
         "can_undo": not (undone_by or replaced or withheld or decision.kind == Decision.Kind.UNDO),
