@@ -7,7 +7,7 @@ from itertools import islice
 
 from comparisons.tables import units
 from comparisons.tables.cells import BLANK, Cell, Sheet, Stored
-from comparisons.tables.headings import Column, Heading, candidates, heading
+from comparisons.tables.headings import Column, Heading, candidates, heading, power_of_ten
 from comparisons.tables.numbers import is_skip, scan
 
 _HEADING_WITHIN = 100
@@ -90,6 +90,10 @@ def _heading_line(lines: list[Line], columns: Sequence[Column]) -> int | None:
     return (worded[0] if first is None else worded[-1]) if worded else best
 
 
+def _is_scale(cell: Cell, found: Heading) -> bool:
+    return not is_numeric(cell) and bool(power_of_ten(found.aside))
+
+
 def _unit_row(line: Line, top: Line, columns: Sequence[Column]) -> dict[int, Heading]:
     stated, known = {}, {units.spelled(column.unit) for column in columns if column.unit}
     strange = []
@@ -101,7 +105,7 @@ def _unit_row(line: Line, top: Line, columns: Sequence[Column]) -> dict[int, Hea
         found = heading(f"x ({bare})")
         if units.spelled(bare) in known:
             stated[index] = Heading(text, unit=units.spelled(bare))
-        elif found.unit or found.k or found.relative:
+        elif found.unit or found.k or found.relative or _is_scale(cell, found):
             stated[index] = found
         elif is_numeric(cell) or cell.stored != Stored.TEXT:
             return {}

@@ -3,11 +3,13 @@
 import re
 
 from comparisons.tables.blocks import Block, Line, is_numeric
-from comparisons.tables.cells import Stored
-from comparisons.tables.headings import squeezed
+from comparisons.tables.cells import Cell, Stored
+from comparisons.tables.headings import candidates, squeezed
 from comparisons.tables.numbers import is_skip
 from comparisons.tables.questions import Inquiry, quoted
+from comparisons.tables.result_columns import LAB
 from comparisons.tables.rows import Table, place_of
+from comparisons.tables.summaries import ACRONYMS, NO_LABS
 
 _REMARK = re.compile(r"#\D|//|(?:notes?|remarks?|comments?|exported)\b.*[: ]", re.I)
 _TOTALS = {"total", "sum", "summe", "grandtotal", "kcrv"}
@@ -15,6 +17,31 @@ _TOTALS = {"total", "sum", "summe", "grandtotal", "kcrv"}
 _REMARK_OR_NAME = re.compile(r"\*|(?:source|generated)\b.*[: ]|[^:]*:$", re.I)
 _SUMMARIES = {"mean", "average", "median", "weightedmean", "referencevalue", "mittelwert"}
 _SUMMARIES |= {"moyenne", "stdev", "stddev", "standarddeviation"}
+
+
+def _may_be_lab(line: Line, block: Block, numeric: list[int]) -> bool:
+    """Whether it is as complete as any result. `without_summaries` then looks at its numbers."""
+    labs = candidates(block.headings, [LAB]).get("lab", [])
+    if not any(squeezed(line.at(n).text) in ACRONYMS for n in labs):
+        return False
+    others = [other for other in block.lines[:50] if any(map(is_numeric, other.cells))]
+    others = [o for o in others if squeezed(o.at(labs[0]).text) not in ACRONYMS | NO_LABS]
+    usual = [n for n in numeric if all(is_numeric(other.at(n)) for other in others)]
+    filled = [n for n in numeric if is_numeric(line.at(n))]
+    return len(filled) >= min(2, len(numeric)) and set(usual) <= set(filled)
+
+
+def _is_unsplit(line: Line, block: Block, numeric: list[int]) -> bool:
+    """Whether a row of results sits in one cell, as its delimiter is not the table's."""
+    filled = [cell.text for cell in line.cells if cell.text]
+    if len(filled) != 1 or len(block.headings) < 3 or not numeric or filled[0].startswith("#"):
+        return False
+    for delimiter in ";, ":
+        pieces = [Cell(piece.strip()) for piece in filled[0].split(delimiter)]
+        numbers = sum(is_numeric(pieces[n]) for n in numeric if n < len(pieces))
+        if len(pieces) == len(block.headings) and numbers >= max(2, len(numeric) - 1):
+            return True
+    return False
 
 
 def _is_outside(
@@ -28,7 +55,7 @@ def _is_outside(
     is_name = names is not None and line.at(names) is filled[0] and any(map(is_numeric, filled))
     is_total = squeezed(first) in _TOTALS or (not is_name and squeezed(first) in _SUMMARIES)
     if is_total and len(block.headings) > 1:
-        return True
+        return not _may_be_lab(line, block, numeric)
     if len(filled) == 1 and len(block.headings) > 1:
         return not is_numeric(filled[0])
     numbers = sum(is_numeric(line.at(n)) or line.at(n).stored == Stored.FAULT for n in numeric)
@@ -50,7 +77,10 @@ def data_lines(
         previous = line.number
         if all(is_skip(cell.text.strip(":")) for cell in line.cells):
             continue
-        if not line.group and _is_outside(line, block, numeric, names, detached=detached):
+        if _is_unsplit(line, block, numeric):
+            message = "The whole row is in one cell. Separate its cells as in the other rows."
+            inquiry.fault(message, place_of(sheet, line.number))
+        elif not line.group and _is_outside(line, block, numeric, names, detached=detached):
             table.outside.append(line)
             text = " ".join(cell.text for cell in line.cells if cell.text)
             inquiry.note(f"Not read as data: {place_of(sheet, line.number)}, {quoted(text)}.")

@@ -60,14 +60,23 @@ class Heading:
             unit=other.unit or self.unit,
             k=other.k or self.k,
             relative=self.relative or other.relative,
+            aside=other.aside if power_of_ten(other.aside) else self.aside,
         )
 
 
-COVERAGE = re.compile(r"(?<![^\W_])k ?[=≈] ?([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
+COVERAGE = re.compile(r"(?:(?<![^\W_])k ?[=≈] ?|(?<=u[_ ])k)([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
 _LEVEL = re.compile(r"(?:p ?= ?)?9[059](?:[.,]\d+)? ?%(?: ?c\.?[il]\.?)?", re.IGNORECASE)
 _RELATIVE = re.compile(r"(?<![^\W_])rel(?:ative|ativ|\.)?(?![^\W_])|(?<=^u)_?r(?:el)?\b", re.I)
 _PERCENT = re.compile(r"[ _-]*(?:in[ _])?(?:per[ _]?cent|pct)\W*$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)]")
+_POWER = re.compile(
+    r"""(?<![\d.])(?:10\ ?(?:\^|\*\*|−)[-−–(]?\d|1?e[-−+]\d|1e\d)
+    | ^[×*·/x ]*10[-–](?:[1-9]|12)\b  # not the range 10-20
+    | ^[×*·/x]\ ?10+\b""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_SCALED = re.compile(r"((?:[×*·/]| x| in(?= 1\D| 10\D)) ?(?:10[0^*−–-]|1e)[^()[\]]*)$", re.I)
+_RAISED = re.compile("(?<=10)(?=[⁰¹²³⁴⁵⁶⁷⁸⁹])")
 _BEFORE_UNIT = re.compile(r" in | ?/ ?|, ?|(?=%)| |_", re.IGNORECASE)
 
 
@@ -78,9 +87,17 @@ def squeezed(text: str) -> str:
     return "".join(filter(str.isalnum, plain))
 
 
+def power_of_ten(aside: str) -> str:
+    """One spelling of a scale such as "10^-3 m" or "x 1000"; "" for anything else."""
+    if not _POWER.search(aside.strip()):
+        return ""
+    return re.sub("[−–]", "-", re.sub(r"^ ?in |[ ^]", "", aside))
+
+
 @lru_cache(maxsize=4096)
 def heading(text: str) -> Heading:
-    name = unicodedata.normalize("NFKC", text[:200])
+    name = unicodedata.normalize("NFKC", _RAISED.sub("^", text[:200]))
+    name = _SCALED.sub(r" (\1)", name)
     k = found[1].replace(",", ".") if (found := COVERAGE.search(name)) else ""
     name = _LEVEL.sub("", COVERAGE.sub("", name))
     name, relative = _RELATIVE.subn("", name)
@@ -93,7 +110,7 @@ def heading(text: str) -> Heading:
             aside = share[0] if re.search("scale|range|span|fs", share[0].lower()) else ""
         elif inside.strip() and units.is_unit(inside):
             unit = units.spelled(inside)
-        else:
+        elif not power_of_ten(aside):
             aside = inside
     name = _BRACKETS.sub("", name).strip(" ,;:*#")
     if not unit:

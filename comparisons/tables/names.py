@@ -1,13 +1,13 @@
 """Settles whose result each row is, and at which point."""
 
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 
 from comparisons.tables.blocks import is_numeric
 from comparisons.tables.cells import Cell
 from comparisons.tables.headings import Column
-from comparisons.tables.numbers import Typed, point_key
+from comparisons.tables.numbers import Typed, is_skip, point_key
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.rows import Row
 
@@ -18,10 +18,11 @@ def fill_down(rows: list[Row], inquiry: Inquiry) -> None:
     """Merged cells saved as CSV leave a name in their first row only."""
     for key in NAMES:
         above: Typed | None = None
+        pointless = _without_points(rows) if key == "point" else set()
         for row in rows:
             if key in row.cells:
                 above = row.cells[key]
-            elif above and row["value"] and key not in row.bad:
+            elif above and row["value"] and key not in row.bad and row["artefact"] not in pointless:
                 answer = inquiry.ask(
                     f"blank:{key}",
                     f"The {key} is empty. Is it {quoted(above.text)}, as in the row above?",
@@ -32,6 +33,15 @@ def fill_down(rows: list[Row], inquiry: Inquiry) -> None:
                     row.cells[key] = above
                 elif answer is None:
                     row.bad += (key,)
+
+
+def _without_points(rows: list[Row]) -> set[str]:
+    """Artefacts that have no point in any row and need none, as no lab has two results."""
+    counts = Counter(
+        (r["artefact"], r["measurand"], r["lab"], r["repeat"]) for r in rows if r["value"]
+    )
+    need_points = {key[0] for key, count in counts.items() if count > 1}
+    return {key[0] for key in counts} - need_points - {r["artefact"] for r in rows if r["point"]}
 
 
 def join_coordinates(rows: list[Row], axes: Sequence[Column]) -> None:
@@ -66,6 +76,24 @@ def spell_alike(rows: list[Row]) -> None:
                 if cell.text not in spellings:
                     spellings[cell.text] = first.setdefault((kind, same(cell.text)), cell)
                 row.cells[key] = spellings[cell.text]
+
+
+def check_treatment(rows: list[Row], inquiry: Inquiry) -> None:
+    """Points out what may have been meant to keep a result out of the reference value."""
+    valued = [row for row in rows if row["value"]]
+    labs = {row["lab"] for row in rows}
+    for row in valued:
+        if is_skip(row["traceable_to"]) and row["traceable_to"] not in labs:
+            row.cells.pop("traceable_to", None)  # R writes NA for an empty cell
+        if row["lab"].startswith("-") and not row["include"]:
+            inquiry.note(
+                f"The minus sign of {quoted(row['lab'])} does not keep it out of the reference "
+                "value. Write “no” in a column “include”."
+            )
+    if {row["include"] for row in valued} == {"yes", ""}:
+        inquiry.note(
+            "A result with nothing under “include” is included. To keep it out, write “no”."
+        )
 
 
 def locate_points(rows: list[Row], locate: Callable[[str], str], inquiry: Inquiry) -> None:

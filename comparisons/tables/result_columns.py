@@ -95,7 +95,11 @@ COLUMNS = (
         for column in (_STANDARD, _EXPANDED, _UNSTATED, _TRANSFER, _BASE)
         for twin in (column, replace(column, key=f"{column.key}_percent"))
     ),
-    Column("k", names=_names("coverage factor, coverage factor k, k factor"), positive=True),
+    Column(
+        "k",
+        names=_names("coverage factor, coverage factor k, k factor, ki, kp, k95"),
+        positive=True,
+    ),
     Column(
         "dof",
         "dof",

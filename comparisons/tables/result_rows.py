@@ -5,12 +5,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
+from comparisons.errors import Problem, Refused
 from comparisons.tables import units
 from comparisons.tables.headings import Column, squeezed
-from comparisons.tables.names import (
-    NAMES,
-)
-from comparisons.tables.numbers import negated, point_key
+from comparisons.tables.names import NAMES
+from comparisons.tables.numbers import negated, point_key, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row, Table, converted
@@ -23,6 +22,7 @@ class Layout:
 
     needs_lab: bool = True
     needs_point: bool = False
+    dated_runs: bool = False  # a lab's rows of different dates are no duplicates
     assume_k: str = "2"  # "" asks for a missing k
     unit: str = ""  # of the result: "" if unknown, "1" if it has none
     point_unit: str = ""
@@ -46,6 +46,7 @@ class ResultRow:
     place: str
     value: str
     uncertainty: Uncertainty
+    sheet: str = ""  # where the workbook has several
     lab: str = ""
     artefact: str = ""
     measurand: str = ""
@@ -59,6 +60,22 @@ class ResultRow:
     traceable_to: str = ""
     date: "date | None" = None
     extras: Mapping[str, str] = field(default_factory=dict)
+
+    def in_unit(self, unit: str) -> "ResultRow":
+        """With its value and uncertainty in `unit`. An unknown unit is taken to be the other."""
+        places = units.shift(self.unit, unit) if self.unit and unit else 0
+        if places is None:
+            raise Refused(
+                Problem(f"The number is in {self.unit}, where {unit} is expected.", self.place)
+            )
+        stated = self.uncertainty
+        size = stated.text if stated.relative else shifted(stated.text, places)
+        return replace(
+            self,
+            value=shifted(self.value, places),
+            uncertainty=replace(stated, text=size),
+            unit=unit,
+        )
 
 
 def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow]:
@@ -82,7 +99,8 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
             if not row[key] and key not in row.bad:
                 inquiry.fault(f"The {key} is missing.", row.place(key))
         if not {*row.bad} & {*NAMES}:
-            _check_once(row, seen.setdefault(tuple(row[key] for key in NAMES), {}), inquiry)
+            whose = (*(row[key] for key in NAMES), row["date"] * layout.dated_runs)
+            _check_once(row, seen.setdefault(whose, {}), inquiry)
         unit = unit_at.get(_point_of(row), "")
         value = converted(row, "value", unit, inquiry)
         if uncertainty := uncertainties.of(row, unit):
@@ -91,6 +109,7 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
                     place=row.place(),
                     value=negated(value) if reverse else value,
                     uncertainty=uncertainty,
+                    sheet=row.sheet,
                     lab=row["lab"],
                     artefact=row["artefact"],
                     measurand=row["measurand"],
@@ -142,9 +161,10 @@ def _check_once(row: Row, repeats: dict[str, Row], inquiry: Inquiry) -> None:
     if earlier:
         whose = f" of {row['lab']}" if row["lab"] else ""
         where = f" at point {row['point']}" if row["point"] else ""
+        hint = "" if "point" in row.headings else ", or its set point in a column “point”"
         inquiry.fault(
             f"Duplicate: {earlier.place()} already has the result{whose}{where}. Remove one, "
-            "or give each its own number in a column “repeat”.",
+            f"or give each its own number in a column “repeat”{hint}.",
             row.place("point" if row["point"] else "lab" if row["lab"] else "value"),
         )
     repeats.setdefault(repeat, row)

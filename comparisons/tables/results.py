@@ -10,6 +10,7 @@ from comparisons.tables.files import Source, load
 from comparisons.tables.headings import Column, candidates, heading
 from comparisons.tables.names import (
     check_points,
+    check_treatment,
     fill_down,
     join_coordinates,
     locate_points,
@@ -21,6 +22,7 @@ from comparisons.tables.result_columns import CHECK, COLUMNS, READING_NAMES, UNC
 from comparisons.tables.result_rows import Layout, ResultRow, results_of
 from comparisons.tables.rows import Row, Table, unify_units
 from comparisons.tables.side_by_side import lengthen
+from comparisons.tables.summaries import without_summaries
 from comparisons.tables.table import choose_blocks, read_block
 
 
@@ -60,6 +62,7 @@ def read_results(
     join_coordinates(table.rows, layout.axes)
     spell_alike(table.rows)
     check_points(table.rows, inquiry)
+    check_treatment(table.rows, inquiry)
     rows = results_of(table, layout, inquiry)
     others: list[Sheet] = [s for s in sheets if not any(s is block.sheet for block in found)]
     around = table.outside + [Line(*row) for sheet in others for row in sheet.rows.items()]
@@ -102,6 +105,7 @@ def _read_rows(sheets: list[Sheet], layout: Layout, inquiry: Inquiry, table: Tab
         in_value = any(_has_uncertainty(c) for line in block.lines[:50] for c in line.cells)
         one_of = () if in_value else UNCERTAINTIES
         fill_down(read_block(block, columns, inquiry, table, one_of=one_of), inquiry)
+    table.rows = without_summaries(table.rows, inquiry)
     return found
 
 

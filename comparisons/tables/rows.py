@@ -7,7 +7,7 @@ from comparisons.tables import units
 from comparisons.tables.blocks import Line, is_numeric
 from comparisons.tables.cells import Cell
 from comparisons.tables.headings import Column, Heading
-from comparisons.tables.numbers import Typed, shifted
+from comparisons.tables.numbers import Typed, point_key, shifted
 from comparisons.tables.questions import Inquiry, quoted
 
 
@@ -65,6 +65,18 @@ def converted(row: Row, key: str, target: str, inquiry: Inquiry) -> str:
     return shifted(row[key], places or 0)
 
 
+def _label(rows: list[Row], key: str, stated: list[str]) -> None:
+    """Keeps each point's unit in its name. "1000 g" takes the name of an earlier "1 kg"."""
+    labels: dict[tuple[str, str], Typed] = {}
+    for row in rows:
+        unit, label = row.unit(key), Typed(f"{row[key]} {row.unit(key)}".strip())
+        if unit and is_numeric(Cell(row[key])):
+            base = next(other for other in stated if units.shift(unit, other) is not None)
+            size = point_key(shifted(row[key], units.shift(unit, base) or 0))
+            label = labels.setdefault((base, size), label)
+        row.cells[key] = label
+
+
 def unify_units(rows: list[Row], columns: Sequence[Column], inquiry: Inquiry) -> None:
     """Gives each number or point column one unit: the caller's, or else the file's first."""
     for column in columns:
@@ -76,8 +88,7 @@ def unify_units(rows: list[Row], columns: Sequence[Column], inquiry: Inquiry) ->
         target = "%" if key.endswith("_percent") else column.unit
         if column.kind == "point":
             if not target and len(stated) > 1:  # "1 g" and "1 kg" are labels
-                for row in filled:
-                    row.cells[key] = Typed(f"{row[key]} {row.unit(key)}".strip())
+                _label(filled, key, stated)
                 continue
             filled = [row for row in filled if is_numeric(Cell(row[key]))]
         if not stated:

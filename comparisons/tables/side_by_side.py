@@ -4,10 +4,11 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from comparisons.errors import Refused
 from comparisons.tables.blocks import Block, Line, is_numeric
 from comparisons.tables.cells import BLANK, Cell
-from comparisons.tables.headings import Column, Heading, candidates, heading
-from comparisons.tables.result_columns import UNCERTAINTIES
+from comparisons.tables.headings import Column, Heading, candidates, heading, power_of_ten, squeezed
+from comparisons.tables.result_columns import UNCERTAINTIES, VALUE
 
 _SHARED = ("lab", "artefact", "measurand", "point", "unit", "repeat", "u_ts", "u_ts_percent")
 Groups = dict[Cell, dict[str, tuple[int, Heading]]]
@@ -19,7 +20,7 @@ def lengthen(block: Block, columns: Sequence[Column]) -> Block:
     def key_of(found: Heading) -> str:
         return next(iter(candidates([found], columns)), "")
 
-    keys = list(map(key_of, block.headings))
+    keys = _free_names(block.headings, list(map(key_of, block.headings)))
     if "lab" in keys and "point" in keys:
         return block
     own = [(n, h, keys[n]) for n, h in enumerate(block.headings) if h.text]
@@ -33,13 +34,20 @@ def lengthen(block: Block, columns: Sequence[Column]) -> Block:
             over.clear()
             break
 
-    for index, found, key in own:  # "PTB value", "PTB U"; or "PTB", "U(PTB)"
-        for label, rest in _splits(found.text) if not key or found.aside else ():
-            if part := key_of(heading(rest)):
+    titles = {found.text for found in block.headings}
+    # "PTB value", "PTB U"; or "PTB", "U(PTB)"
+    for index, found, key in sorted(own, key=lambda each: bool(each[2])):
+        splits = _splits(found.text, titles)
+        if key and not (found.aside or found.unit):  # "U_C" is lab C's if "value_C" is there
+            splits = [split for split in splits if Cell(split[0]) in within]
+        # In "Mean U" both words could head a column, but no lab is called "U".
+        for label, rest in sorted(splits, key=lambda s: key_of(heading(s[0])) in UNCERTAINTIES):
+            if (part := key_of(heading(rest))) and part != "lab":
                 _put(within, Cell(label), part, index, heading(rest))
                 break
     for index, found, key in own:
-        if not key and (group := within.get(Cell(found.text)) or within.get(Cell(found.name))):
+        group = within.get(Cell(found.text)) or within.get(Cell(found.name))
+        if group and key not in UNCERTAINTIES:
             group.setdefault("value", (index, replace(heading("value"), unit=found.unit)))
 
     name = BLANK  # "PTB", "U", "NIST", "U"
@@ -57,6 +65,7 @@ def lengthen(block: Block, columns: Sequence[Column]) -> Block:
         whole = {n: g for n, g in groups.items() if "value" in g and set(g) & set(UNCERTAINTIES)}
         if len(whole) > 1:
             valued = {name: group for name, group in groups.items() if "value" in group}
+            valued = dict(sorted(valued.items(), key=lambda named: named[1]["value"][0]))
             return _long(block, valued, keys)
     return block
 
@@ -65,14 +74,36 @@ def _put(groups: Groups, name: Cell, key: str, index: int, found: Heading) -> bo
     return groups.setdefault(name, {}).setdefault(key, (index, found))[0] == index
 
 
-def _splits(text: str) -> list[tuple[str, str]]:
+def _free_names(headings: Sequence[Heading], keys: list[str]) -> list[str]:
+    """In "PTB, U, NMi, U, K, U" all three are labs, though two could head a column of ours."""
+    after = [n for n in range(1, len(keys)) if keys[n] in UNCERTAINTIES]
+    names = {n - 1 for n in after if keys[n - 1] not in UNCERTAINTIES}
+    titles = {squeezed(headings[n].name) for n in names}
+    if (
+        len(titles) < max(2, len(names))
+        or len({keys[n + 1] for n in names}) > 1
+        or titles & {*VALUE.names, "value"}
+        or all(keys[n] for n in names)
+        or any(keys[n] == "point" for n in names)
+    ):
+        return keys
+    return ["" if n in names else key for n, key in enumerate(keys)]
+
+
+def _splits(text: str, titles: set[str]) -> list[tuple[str, str]]:
     """Ways to cut a heading into a lab's name and the rest, the longest rest first."""
     splits = []
     for gap in re.finditer(r"[ _:]+|(?=\()", text[:80]):
         left, right = text[: gap.start()], text[gap.end() :]
-        splits += [(left, right), (right.strip("()"), left)]
-    plain = [(name, rest) for name, rest in splits if name and not heading(f"x ({name})").unit]
-    return sorted(plain, key=lambda split: -len(split[1]))
+        # The brackets of "VSL (NL) value" belong to the name.
+        if not ((lead := re.match(r"(\(.*?\)) [^(]", right)) and heading(f"x {lead[1]}").aside):
+            splits.append((left, right))
+        name = right[1:-1] if right.startswith("(") and right.endswith(")") else right
+        # Labs are often coded by letter. "A" is the ampere in "U (A)", unless it heads a column.
+        is_code = name in titles or (name == right and "/" not in name and " " not in name)
+        if is_code or not heading(f"x ({name})").unit:
+            splits.append((name, left))
+    return sorted((split for split in splits if split[0]), key=lambda split: -len(split[1]))
 
 
 def _long(block: Block, groups: Groups, keys: list[str]) -> Block:
@@ -101,7 +132,12 @@ def _long(block: Block, groups: Groups, keys: list[str]) -> Block:
     headings = [block.headings[index] for index in shared]
     headings.append(heading("point" if "lab" in keys else "lab"))
     for key, found in parts.items():
-        same = len({group[key][1].unit for group in groups.values() if key in group}) == 1
+        own = [group[key][1] for group in groups.values() if key in group]
+        same = len({each.unit for each in own}) == 1
+        if len({power_of_ten(each.aside) for each in own}) > 1:
+            raise Refused(
+                "The labs’ headings have different powers of ten. Write the numbers in full."
+            )
         headings.append(replace(found, k="", unit=found.unit if same else ""))
     return replace(block, headings=headings, lines=lines, rearranged=True)
 

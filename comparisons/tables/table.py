@@ -12,6 +12,7 @@ from comparisons.tables.headings import Column, Heading, candidates
 from comparisons.tables.numbers import Typed
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.rows import Row, Table, place_of, unify_units
+from comparisons.tables.scales import check_scales
 from comparisons.tables.values import NUMERIC, BadCell, Dialect
 
 
@@ -164,6 +165,8 @@ def read_block(
         else Heading(letter(n))
         for key, n in chosen.items()
     }
+    place = place_of(block.sheet.name * block.named, block.row or 1)
+    check_scales(headings, [column for column, _ in used], inquiry, place)
     table.headings |= headings
     table.columns |= {key: letter(index) for key, index in chosen.items()}
     table.outside += block.above

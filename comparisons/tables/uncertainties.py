@@ -44,6 +44,7 @@ class Uncertainties:
         self.both = {"u", "U"} <= {key.removesuffix("_percent") for key in filled}
         self.marked = {key for row in table.rows for key in row.cells if _in_ratio(row, key)}
         self.shouted = not any(c.islower() for h in table.headings.values() for c in h.name)
+        self.minds_case = any(h.name[:1].islower() for h in table.headings.values())
         around = " ".join(cell.text for line in table.outside for cell in line.cells)
         self.k_around = {k.replace(",", ".") for k in COVERAGE.findall(around)}
 
@@ -91,7 +92,16 @@ class Uncertainties:
         if Decimal(row[keys[0]]) < 0:
             self.inquiry.fault("An uncertainty cannot be negative.", row.place(keys[0]))
         text, relative = self._size(row, keys[0], unit)
-        k = row.headings[keys[0]].k
+        heading = row.headings[keys[0]]
+        k = heading.k
+        if not k and heading.name.startswith("U_") and self.minds_case:
+            answer = self.inquiry.ask(
+                f"kind:{name}",
+                f"{quoted(heading.text)} has a capital U. Is it standard or expanded?",
+                {"standard": _KINDS["standard"], "expanded": "Expanded uncertainty, with k = 2"},
+                row.place(keys[0]),
+            )
+            k = "2" if answer == "expanded" else ""
         return Uncertainty(text, k and self._checked_k(k, row.place(keys[0])), relative)
 
     def _size(self, row: Row, key: str, unit: str) -> tuple[str, bool]:
@@ -105,6 +115,8 @@ class Uncertainties:
             if own not in ("", "1") or not (key.endswith("_percent") or key in self.marked):
                 if not own and row.unit("value"):  # a bare number shares the result's unit
                     return shifted(row[key], units.shift(result_unit, unit) or 0), False
+                if own not in ("", "1") and not unit:
+                    self.inquiry.note(f"The result has no unit, and is taken to be in {own} too.")
                 return converted(row, key, unit, self.inquiry), False
             options = {"percent": f"Per cent: {row[key]} %"}
             if key.endswith("_percent"):

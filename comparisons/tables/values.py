@@ -17,11 +17,19 @@ _YES = {"yes", "y", "true", "t", "1", "x", "ja", "oui", "si", "sí", "wahr", "vr
 _NO = {"no", "n", "false", "f", "0", "nein", "non", "falsch", "faux", "excluded"}
 _INFINITE = {"inf", "+inf", "infinite", "infinity", "∞"}
 _ERROR = re.compile(r"#[A-Z][A-Z/0]+[!?]|#N/?[AV]|#{3,}|Err:\d+")
+_NAMED = ("lab", "artefact", "measurand")
 _MARKS = {",": "comma", ".": "dot"}
 
 
 class BadCell(Exception):
     """The message says what is wrong; the caller knows where."""
+
+
+def _bare(column: Column, text: str) -> str:
+    """Without the "±" before an uncertainty, or the "k =" before a coverage factor."""
+    if column.key == "k":
+        return re.sub(r"^[kK] ?= ?", "", text)
+    return re.sub(r"^(?:±|\+/-) ?", "", text) if column.positive and text[0] in "±+" else text
 
 
 class Dialect:
@@ -42,7 +50,7 @@ class Dialect:
             if column.kind == "date":
                 if (found := dates.readings(cell.text)) and "" not in found:
                     self.orders &= set(found)
-            elif column.kind in NUMERIC and (number := scan(cell.text)):
+            elif column.kind in NUMERIC and (number := scan(_bare(column, cell.text))):
                 if number.in_doubt:
                     self.doubtful.add(number.mark)
                 elif number.mark:
@@ -59,11 +67,10 @@ class Dialect:
                 f"The cell holds {text}. Type the value, or recalculate and save the workbook."
             )
         if column.kind == "text":
-            # "NA" may be a lab's name, but a dash is not.
-            return (
-                None if is_skip(text) and not (text.isalpha() and text.isupper()) else Typed(text)
-            )
-        if is_skip(text):
+            # "NA" may be a lab's name and "Na" a measurand's, but a dash is neither.
+            is_name = text.isalpha() and (text.isupper() or column.key in _NAMED)
+            return None if is_skip(text) and not is_name else Typed(text)
+        if is_skip(text) and (column.kind, text) != ("point", "Na"):
             return None
         if column.kind == "flag":
             word = text.casefold().removesuffix(".0").removesuffix(",0")
@@ -80,7 +87,7 @@ class Dialect:
         text = cell.text
         if cell.stored == Stored.DATE:
             raise BadCell(f"The spreadsheet holds a date here ({text}), not a number.")
-        number = scan(text)
+        number = scan(_bare(column, text))
         if number and cell.stored != Stored.TEXT:
             unit = "%" if cell.stored == Stored.PERCENT else number.unit
             number = Typed(number.text, unit)
