@@ -183,9 +183,7 @@ def _transfer_standard(
         return engine.TransferStandard(source, repeats=repeats)
     own = [row.entry for row in question.rows if row.series is series]
     if point.u_ts is None:
-        if any(entry.stated_u_ts is None for entry in own):
-            text = "No uncertainty of the transfer standard is stated here, so none is added."
-            notes.append(Note(code="u-ts-not-stated", text=text))
+        notes += _uneven_u_ts(own, series.transfer_standard.placement)
         return None
     size = float(point.u_ts.value) / float(point.u_ts.k or 1)
     if point.u_ts.percent_of is None:
@@ -195,6 +193,22 @@ def _transfer_standard(
     readings = [entry.reference_reading for entry in own if entry.reference_reading is not None]
     reading = mean_of(readings) if readings else point.nominal
     return engine.TransferStandard("absolute", standard(point.u_ts, Decimal(0), reading))
+
+
+def _uneven_u_ts(entries: Sequence[Entry], placement: str) -> Iterator[Note]:
+    """What happens where a point has no u_ts of its own, and its results may have theirs."""
+    lacking = tuple(dict.fromkeys(entry.lab for entry in entries if entry.stated_u_ts is None))
+    if not any(entry.stated_u_ts for entry in entries):
+        if lacking:
+            text = "No uncertainty of the transfer standard is stated here, so none is added."
+            yield Note(code="u-ts-not-stated", text=text)
+    elif placement == "reference":
+        if len({entry.stated_u_ts for entry in entries}) > 1:
+            text = "The largest of the results’ u_ts enters the reference value."
+            yield Note(code="u-ts-largest", text=text)
+    elif lacking:
+        text = "No u_ts is stated for {labs}, so it is added to the other results only."
+        yield Note(code="u-ts-not-stated", text=text, labs=lacking)
 
 
 def _own_u_ts(row: Row, transfer: engine.TransferStandard | None, joined: bool) -> float | None:

@@ -1,11 +1,14 @@
 """The options of `pilotlab evaluate`."""
 
 import argparse
+import re
 
 from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    # Otherwise "--assigned -1e-3 ..." is taken for an option.
+    parser._negative_number_matcher = re.compile(r"-[.,]?\d")
     add = parser.add_argument
     add("file", metavar="FILE", help="CSV, xlsx, xls or ods; - for standard input")
     add(
@@ -61,7 +64,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pass-limit", type=float, metavar="EN", help="default: 1")
     add("--warning-limit", type=float, metavar="EN", help="default: 1.2")
     add("--inconclusive", choices=["none", "ratio", "probability"], help="needs a column u_base")
-    add("--inconclusive-limit", type=float, metavar="X")
+    add("--inconclusive-limit", type=float, metavar="X", help="default for ratio: 2")
     add("--sigma-pt", metavar="S", help="standard deviation for z scores")
 
     add = parser.add_argument_group("link to a parent comparison").add_argument

@@ -3,6 +3,8 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -35,15 +37,21 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         raise Refused(*problems)
     method = _method(options)
     extras = (Column("reference"),) if options.relative_base == "reference" else ()
-    reading = _read(options.file, Layout(extras=extras), options)
+    reading = _read(options.file, Layout(extras=extras, dated_runs=options.drift), options)
     notes = list(reading.notes)
+    labs = {row.lab.casefold(): row.lab for row in reading.rows}
+
+    def lab(name: str) -> str:
+        return labs.get(name.casefold(), name)
+
+    if method.reference_lab:
+        method = method.but(reference_lab=lab(method.reference_lab))
 
     def rows_of(name: str | None, needs_lab: bool = False) -> list[ResultRow]:
         if name is None:
             return []
-        layout = Layout(needs_lab=needs_lab, unit=reading.rows[0].unit)
         try:
-            more = _read(name, layout, options)
+            more = _read(name, Layout(needs_lab=needs_lab), options)
         except Refused as refusal:
             raise Refused(*(Problem(str(problem), name) for problem in refusal.problems)) from None
         notes.extend(f"{name}: {note}" for note in more.notes)
@@ -63,10 +71,10 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         method=method,
         seed=options.seed,
         base=options.relative_base,
-        pilot=options.pilot,
+        pilot=options.pilot and lab(options.pilot),
         u_ts_from=options.u_ts_from,
         u_ts_in=options.u_ts_in,
-        correlations=[_correlation(*given) for given in options.correlation],
+        correlations=[_correlation(lab(a), lab(b), r) for a, b, r in options.correlation],
         join_loops=options.join_loops,
         loop_correlation=options.loop_correlation,
         assigned=assigned,
@@ -95,6 +103,12 @@ def _conflicts(options: Namespace) -> Iterator[Problem]:
         yield Problem("Name the laboratory whose repeats are the pilot’s runs.", "--pilot")
     if bool(options.parent_references) != bool(options.parent_results):
         yield Problem("A link needs both --parent-references and --parent-results.")
+    if options.inconclusive_limit is not None and options.inconclusive in (None, "none"):
+        yield Problem("Choose its rule with --inconclusive.", "--inconclusive-limit")
+    if (options.link_method == "gls" or options.link_correlation) and not options.parent_results:
+        yield Problem("A link needs both --parent-references and --parent-results.")
+    if options.link_correlation and options.link_method != "gls":
+        yield Problem("It applies to --link-method gls only.", "--link-correlation")
     if options.seed < 0:
         yield Problem("It cannot be negative.", "--seed")
     if not 0 <= options.loop_correlation < 1:
@@ -109,11 +123,19 @@ def _conflicts(options: Namespace) -> Iterator[Problem]:
 def _method(options: Namespace) -> Method:
     given = {name: getattr(options, name, None) for name in Method.model_fields}
     given |= {"name": options.method, "score_with_tau": not options.score_without_tau}
+    if options.inconclusive == "ratio" and options.inconclusive_limit is None:
+        given["inconclusive_limit"] = 2.0
     try:
         return Method.checked({name: value for name, value in given.items() if value is not None})
     except Refused as refusal:
         raise Refused(
-            *(Problem(p.message, _flag(p.field) if p.field else "") for p in refusal.problems)
+            *(
+                Problem(
+                    p.message.replace("Input should", "It must").rstrip(".") + ".",
+                    p.field and _flag(p.field),
+                )
+                for p in refusal.problems
+            )
         ) from None
 
 
@@ -135,6 +157,30 @@ def _correlation(first: str, second: str, text: str) -> Covariance:
     return Covariance(labs=(first, second), value=value)
 
 
+def _settled(
+    content: bytes, layout: Layout, answers: dict[str, str], *, dates_count: bool
+) -> Reading:
+    """Reads the table, without asking what cannot change a figure."""
+    try:
+        return read_results(content, layout, answers=answers)
+    except Unsettled as doubt:
+        asked = {question.key for question in doubt.questions} - set(answers)
+        if "dates" in asked and not dates_count and "column:date" not in answers:
+            reading = _settled(content, layout, answers | {"column:date": "none"}, dates_count=True)
+            note = "The dates are not needed, and do not show the order of day and month."
+            return replace(reading, notes=[*reading.notes, note])
+        if "sheet" in asked:
+            everything = answers | {"sheet": "*", "sheet-names": "nothing"}
+            with suppress(Refused):
+                reading = _settled(content, layout, everything, dates_count=dates_count)
+                points = {
+                    (row.artefact, row.measurand, row.point, row.sheet) for row in reading.rows
+                }
+                if len(points) == len({point[:3] for point in points}):  # none is on two sheets
+                    return reading
+        raise
+
+
 def _read(name: str, layout: Layout, options: Namespace) -> Reading:
     answers = dict(answer.split("=", 1) for answer in options.answer)
     if options.uncertainty:
@@ -145,7 +191,7 @@ def _read(name: str, layout: Layout, options: Namespace) -> Reading:
     except OSError as error:
         raise Refused(f"Cannot read {name}: {error.strerror}.") from None
     try:
-        return read_results(content, layout, answers=answers)
+        return _settled(content, layout, answers, dates_count=bool(options.drift or options.pilot))
     except Unsettled as doubt:
         problems = list(doubt.faults)
         for question in doubt.questions:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 from analysis.formats.method import Method
@@ -53,7 +54,9 @@ class Choices:
 
 def snapshot_of(reading: Reading, choices: Choices, name: str = "") -> Snapshot:
     labs = list(dict.fromkeys(row.lab for row in reading.rows))
-    if problems := [*_unknown_labs(reading.rows, choices, labs), *_mixed(reading.rows, choices)]:
+    problems = [*_unknown_labs(reading.rows, choices, labs), *_mixed(reading.rows, choices)]
+    problems += [*_baseless(reading.rows, choices.base), *_absent_run(reading.rows, choices)]
+    if problems:
         raise Refused(*problems)
     groups = defaultdict(list)
     for row in reading.rows:
@@ -84,6 +87,26 @@ def _unknown_labs(
             yield Problem("A laboratory cannot be traceable to itself.", row.place)
         if choices.method.drift and row.date is None:
             yield Problem("A drift needs the date of every result.", row.place)
+
+
+def _baseless(rows: Sequence[ResultRow], base: Base) -> Iterator[Problem]:
+    for row in rows:
+        size = row.value if base == "result" else row.extras.get("reference")
+        if row.uncertainty.relative and not (size and Decimal(size)):
+            of = "value" if base == "result" else "reference"
+            lack = "zero" if size else "empty"
+            yield Problem(
+                f"The uncertainty is in per cent of this cell, which is {lack}. "
+                "State it in the unit of the result, or change --relative-base.",
+                f"{row.place}, column {of}",
+            )
+
+
+def _absent_run(rows: Sequence[ResultRow], choices: Choices) -> Iterator[Problem]:
+    runs = {_run_key(row, choices) for row in rows if row.lab == choices.pilot}
+    wanted = choices.method.pilot_run
+    if runs and isinstance(wanted, int) and wanted > len(runs):
+        yield Problem(f"The pilot has no run {wanted}: the table has {len(runs)}.", "--pilot-run")
 
 
 def _mixed(rows: Sequence[ResultRow], choices: Choices) -> Iterator[Problem]:
@@ -207,7 +230,7 @@ def _traceability(rows: Sequence[ResultRow]) -> Iterator[Traceability]:
 
 def _matching(rows: Sequence[ResultRow], own: ResultRow) -> list[ResultRow]:
     return [
-        row
+        row.in_unit(own.unit)
         for row in rows
         if point_key(row.point) == point_key(own.point)
         and row.artefact.casefold() in ("", own.artefact.casefold())

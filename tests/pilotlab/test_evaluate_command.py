@@ -7,6 +7,7 @@ from math import hypot, sqrt
 from pathlib import Path
 
 import pytest
+from openpyxl import Workbook
 from pypdf import PdfReader
 from pytest import approx  # noqa: PT013
 
@@ -136,6 +137,11 @@ def test_the_pilots_repeats_give_the_stability(points):
         (THREE, ["--drift"], "--method gls only"),
         (THREE, ["--method=assigned"], "--assigned"),
         (THREE, ["--trials=0"], "--trials"),
+        ("lab,value,u_percent\nA,0,1\nB,2,1", [], "row 2, column value"),
+        ("lab,value,u_percent\nA,1,1", ["--relative-base=reference"], "row 2, column reference"),
+        (THREE, ["--pilot=A", "--pilot-run=2"], "no run 2"),
+        (THREE, ["--inconclusive-limit=3"], "--inconclusive."),
+        (THREE, ["--link-method=gls"], "A link needs"),
         (THREE, ["--seed=-1"], "--seed"),
         (THREE, ["--pass-limit=nan"], "--pass-limit"),
         (THREE, ["--parent-references=absent.csv", "--parent-results=x"], "Cannot read absent"),
@@ -170,7 +176,6 @@ def test_apmp_linked_to_the_published_tables_of_its_parent(shared, points):
         "--u-ts-in=reference",
         f"--parent-references={parent / 'published_reference.csv'}",
         f"--parent-results={parent / 'results.csv'}",
-        "--answer=blank:point=empty",
     )
     found = {(lab["lab"], point["point"]): lab["En"] for point in linked for lab in point["labs"]}
     for row in rows(shared, APMP, "published_doe"):
@@ -186,3 +191,73 @@ def test_the_pilots_first_run_is_its_first_at_each_point(points):
     )
     found = points(table, "--method=gls", "--drift", "--pilot=P")
     assert [point["labs"][0]["date"] for point in found] == ["2024-01-01", "2024-01-02"]
+
+
+def test_a_drift_needs_no_numbered_repeats(points):
+    table = "lab,value,u,date\nP,1,0.1,2024-01-01\nA,2,0.1,2024-01-11\nP,3,0.1,2024-01-21\n"
+    (point,) = points(table, "--method=gls", "--drift", "--pilot=p")
+    assert point["drift"]["slope_per_day"] == approx(0.1)
+    assert point["drift"]["u_slope_per_day"] == approx(0.1 / sqrt(200))
+
+
+def test_day_or_month_is_asked_only_where_dates_count(run, points):
+    table = "lab,value,u,date\nA,1,1,03/04/2024\nB,2,1,05/06/2024\n"
+    (point,) = points(table)
+    assert (point["reference"]["value"], point["labs"][0]["date"]) == (1.5, None)
+    assert "--answer dates=dmy" in run(table, "--method=gls", "--drift")[2]
+
+
+@pytest.mark.parametrize(("second", "status"), [(2, 0), (1, 2)])
+def test_sheets_are_read_together_unless_they_share_a_point(tmp_path, capsys, second, status):
+    book = Workbook()
+    for sheet, point, labs in [(book.active, 1, "AB"), (book.create_sheet(), second, "CD")]:
+        sheet.append(["lab", "point", "value", "u"])
+        for lab in labs:
+            sheet.append([lab, point, 5 * point, 1])
+    book.save(tmp_path / "book.xlsx")
+    assert main(["evaluate", str(tmp_path / "book.xlsx"), "--json"]) == status
+    out, err = capsys.readouterr()
+    if status:
+        assert "--answer sheet=" in err
+    else:
+        assert [point["reference"]["value"] for point in json.loads(out)["points"]] == [5, 10]
+
+
+def test_an_assigned_value_takes_the_unit_of_its_point(points, tmp_path):
+    (tmp_path / "assigned.csv").write_text("point,value,u,unit\na,1000,2,g\nb,20,1,g\n")
+    table = "lab,point,value,u,unit\nA,a,1.001,0.001,kg\nA,b,21,1,g\n"
+    found = points(table, "--method=assigned", "--assigned-table", tmp_path / "assigned.csv")
+    assert [(p["reference"]["value"], p["reference"]["u"]) for p in found] == [(1, 0.002), (20, 1)]
+
+
+def test_an_assigned_value_can_be_negative(points):
+    (point,) = points(THREE, "--method=assigned", "--assigned", "-1e-3", "1e-4")
+    assert point["reference"]["value"] == -0.001
+
+
+def test_the_ratio_rule_has_a_limit_of_two(points):
+    table = "lab,value,u,u_base,u_ts\nA,1,0.1,0.1,0.19\nB,1,0.1,0.1,0.21\n"
+    (point,) = points(table, "--inconclusive=ratio")
+    assert [lab["verdict"] for lab in point["labs"]] == ["pass", "inconclusive"]
+
+
+def test_a_result_without_u_ts_is_named(points):
+    (point,) = points("lab,value,u,u_ts\nA,1,0.3,0.4\nB,1,0.3,\n")
+    assert [lab["u"] for lab in point["labs"]] == approx([0.5, 0.3])
+    assert "No u_ts is stated for B" in point["note"]
+
+
+@pytest.mark.parametrize("power", [-34, 23])
+def test_the_table_takes_out_an_extreme_power_of_ten(run, power):
+    out = run(f"lab,value,u\nA,6.10e{power},3e{power - 2}\nB,6.20e{power},4e{power - 2}\n")[1]
+    assert f"Results in units of 1e{power}\n  Reference value 6.136, U = 0.048, u = 0.024" in out
+    assert out.splitlines()[-2].split()[:5] == ["A", "6.10", "0.060", "-0.036", "0.036"]
+
+
+def test_the_table_shows_what_En_is_divided_by(run):
+    out = run("lab,value,u,u_ts\n计量院,0,0.3,0.4\nB,1,0.3,0.4\n", "--u-ts-in=en")[1]
+    assert out.splitlines()[-3:] == [
+        "  Lab     Value     U      d  U(d)  Divisor     En  Verdict",
+        "  计量院      0  0.60  -0.50  0.42      1.0  -0.50  pass",
+        "  B           1  0.60   0.50  0.42      1.0   0.50  pass",
+    ]
