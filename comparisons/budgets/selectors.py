@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
-from django.db.models import QuerySet, TextField
+from django.db.models import Exists, OuterRef, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from comparisons.budgets.models import Budget
@@ -76,10 +76,13 @@ def current_among(budgets: QuerySet[Budget]) -> list[Current]:
 
 def counted_results() -> QuerySet[Result]:
     """Results at the protocol's points, in the latest revisions of labs that still take part."""
-    latest = latest_revisions().filter(
+    return Result.objects.filter(submission__in=_counted_forms(), point__isnull=False)
+
+
+def _counted_forms() -> QuerySet[Submission]:
+    return latest_revisions().filter(
         visit__cancelled=False, visit__participation__withdrawn_on=None
     )
-    return Result.objects.filter(submission__in=latest, point__isnull=False)
 
 
 def missing_budgets(comparison: Comparison) -> list[Missing]:
@@ -110,8 +113,17 @@ def missing_among(labs: QuerySet[Participation]) -> list[Missing]:
     return sorted(missing, key=lambda each: (str(each.participation), str(each.measurand)))
 
 
+def incomplete_forms(labs: QuerySet[Participation]) -> QuerySet[Submission]:
+    """The forms that `missing_among` finds points in; quicker, where the points do not matter."""
+    covering = Covering.objects.filter(
+        setpoint=OuterRef("point"), budget__participation=OuterRef(OuterRef("visit__participation"))
+    )
+    bare = Result.objects.filter(~Exists(covering), submission=OuterRef("id"), point__isnull=False)
+    return _counted_forms().filter(Exists(bare), visit__participation__in=labs)
+
+
 def _pairs(rows: QuerySet[Any], lab: str, point: str) -> set[tuple[str, str]]:
-    """Ids as text: making UUIDs of thousands of them would be half of the home page's time."""
+    """Ids as text: making UUIDs of thousands of them would be half of a page's time."""
     return set(rows.order_by().values_list(_text(lab), _text(point)))
 
 

@@ -33,7 +33,7 @@ def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
     }
     plans = plans_of(running)
     labs = Participation.objects.filter(comparison__in=running).select_related("laboratory")
-    addresses = {lab.id: address_of(lab) for lab in labs}
+    addresses = {lab.id: address_of(lab) for lab in labs.filter(id__in=_next_labs(running, plans))}
     incidents = Incident.objects.filter(
         visit__participation__comparison__in=running, answered_at=None
     )
@@ -49,6 +49,12 @@ def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
             text = f"{plans[key].names_of(route.artefacts)}: {whereabouts(route)}"
             url = reverse("circulation:index", args=[key])
             yield Item(key, text, url, Urgency.NOTE, always_shown=True)
+
+
+def _next_labs(running: Mapping[UUID, Access], plans: Mapping[UUID, Plan]) -> set[UUID]:
+    """Where each case goes next, for those who may have to ship it."""
+    routes = [route for key in running if running[key].own_lab_ids for route in plans[key].routes]
+    return {stop.lab.id for route in routes if (stop := route.after(route.past - 1))}
 
 
 def _incidents(access: Access, plan: Plan, held: set[UUID]) -> Iterator[Item]:

@@ -126,15 +126,10 @@ def _labs(ids: Collection[UUID]) -> dict[UUID, dict[UUID, Lab]]:
     blocked = defaultdict(list)
     for period in BlockedPeriod.objects.filter(participation__comparison__in=ids):
         blocked[period.participation_id].append((period.start, period.end))
-    participations = Participation.objects.filter(comparison__in=ids).select_related("laboratory")
-    for each in participations.order_by("laboratory__acronym"):
-        labs[each.comparison_id][each.id] = Lab(
-            each.id,
-            each.laboratory.acronym,
-            each.is_pilot,
-            each.withdrawn_on is not None,
-            tuple(blocked[each.id]),
-        )
+    rows = Participation.objects.filter(comparison__in=ids).order_by("laboratory__acronym")
+    fields = ["comparison", "id", "laboratory__acronym", "is_pilot", "withdrawn_on"]
+    for comparison_id, key, acronym, is_pilot, left in rows.values_list(*fields):
+        labs[comparison_id][key] = Lab(key, acronym, is_pilot, left is not None, (*blocked[key],))
     return labs
 
 

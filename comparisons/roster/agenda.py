@@ -37,6 +37,7 @@ def roster_items(accesses: Sequence[Access]) -> Iterator[Item]:
             due=F("comparison__protocol__registration_due"),
         )
         .select_related("laboratory")
+        .only("comparison", "registered_at", "joined_late_on", "laboratory__acronym")
         .order_by("laboratory__acronym")
     )
     by_comparison = defaultdict(list)

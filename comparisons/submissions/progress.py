@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
@@ -63,7 +63,15 @@ def form_states(accesses: Sequence[Access]) -> list[FormState]:
 
 def owed_forms(comparison_ids: Collection[UUID]) -> list[FormState]:
     """Of every lab. They hold no result, so staff whose own lab has yet to report may see them."""
-    visits = Visit.objects.filter(participation__comparison__in=comparison_ids)
+    sealed = Submission.objects.filter(visit=OuterRef("id"), measurand=OuterRef("measurand_id"))
+    unreported = (
+        Visit.objects.filter(participation__comparison__in=comparison_ids)
+        .annotate(measurand_id=F("artefacts__measurands"))
+        .filter(~Exists(sealed))
+    )
+    # All the visits of those labs, so that their runs keep their numbers.
+    labs = set(unreported.values_list("participation", flat=True))
+    visits = Visit.objects.filter(participation__in=labs)
     return [state for state in _states(visits, comparison_ids) if state.is_owed]
 
 
