@@ -1,5 +1,6 @@
 """What tests do inside a real installation, through `Site.call`."""
 
+from django.db import connection
 from django.test import override_settings
 
 from analysis.services import start_evaluation
@@ -49,6 +50,8 @@ def populate(labs, points, reported, other_comparisons):
     world = crowd.circulating(labs, points)
     crowd.report(world, list(world.labs)[:reported])
     crowd.add_comparisons(world, other_comparisons)
+    if connection.vendor == "postgresql":  # As autovacuum would have, had the data grown slowly.
+        connection.cursor().execute("ANALYZE")
     people = {who: credentials(world, who) for who in ["pilot", *world.labs]}
     return {"people": people, "pages": crowd.everyday_pages(world)}
 
