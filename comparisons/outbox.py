@@ -11,7 +11,9 @@ from django.core.mail import EmailMessage
 from django.utils import timezone
 
 from comparisons.models import Comparison, Mail
+from comparisons.policy import access_to
 from comparisons.roster.models import Membership, Role
+from participants.models import User
 
 LONGEST_WAIT = timedelta(minutes=15)
 _SENDING_TIME = timedelta(minutes=5)  # After this, a sender that died has its mail taken over.
@@ -56,13 +58,23 @@ def notify(
     roles: Iterable[Role] = (),
     lab_ids: Iterable[uuid.UUID] = (),
     once: str = "",
+    about_results: bool = False,
 ) -> None:
-    """One mail for each person who holds one of `roles`, or acts for one of the labs."""
+    """One mail for each person who holds one of `roles`, or acts for one of the labs.
+
+    Mail `about_results` skips staff who may not see them yet: even a correction is a hint.
+    """
     current = Membership.objects.filter(comparison=comparison, ended_at=None, user__is_active=True)
     of_labs = current.filter(participation__in=list(lab_ids)).exclude(
         role__in=[Role.ANALYST, Role.REVIEWER]
     )
-    people = current.filter(role__in=list(roles)) | of_labs
+    by_role = current.filter(role__in=list(roles))
+    if about_results:
+        with_a_lab = User.objects.filter(memberships__in=current.exclude(participation=None))
+        staff = with_a_lab.filter(id__in=by_role.values("user"))
+        blind = [user for user in staff if access_to(comparison.id, user).is_blind]
+        by_role = by_role.exclude(user__in=blind)
+    people = by_role | of_labs
     for to in sorted(set(people.values_list("user__email", flat=True))):
         queue_mail(to=to, subject=subject, body=body, comparison=comparison, once=once)
 

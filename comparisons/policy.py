@@ -11,7 +11,7 @@ from functools import cached_property
 from typing import TypeVar
 from uuid import UUID
 
-from django.db.models import Exists, Model, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, Model, OuterRef, Q, QuerySet
 
 from comparisons.errors import Hidden
 from comparisons.models import Comparison
@@ -93,6 +93,7 @@ class Access:
     own_lab_ids: frozenset[UUID]  # Participations.
     # Staff whose own lab takes part could shape its result after seeing the others'.
     is_blind: bool
+    has_withdrawn: bool = False  # The person's own lab has.
 
     def role_includes(self, action: Action) -> bool:
         return bool(self.roles & ROLES_FOR[action])
@@ -150,20 +151,25 @@ class Access:
         reads_codes = self.comparison.is_coded or Role.ANALYST in self.roles
         return self.can(Action.MANAGE_ROSTER) or not reads_codes
 
+    @property
+    def takes_part(self) -> bool:
+        """Drafts are for these. A lab that withdrew would see results without showing its own."""
+        return bool(self.roles & _STAFF) or (
+            Role.PARTICIPANT in self.roles and not self.has_withdrawn
+        )
+
     def may_read_edition(self, stage: str, *, lab_id: UUID | None = None) -> bool:
         """Whether a released report is for this person. `lab_id` marks one lab's own report."""
         if self.can(Action.VIEW_RESULTS):
             return True
         if lab_id is not None:
             return self.acts_for(lab_id)
-        if Role.PARTICIPANT in self.roles or (self.roles & _STAFF):
+        if self.takes_part or stage == Comparison.Stage.FINAL:
             return True
         if Role.REVIEWER in self.roles and stage != Comparison.Stage.DRAFT_A:
             return True
         # A named edition would tell an analyst whose code is whose.
-        return Role.ANALYST in self.roles and (
-            self.comparison.is_coded or stage == Comparison.Stage.FINAL
-        )
+        return Role.ANALYST in self.roles and self.comparison.is_coded
 
 
 def access_to(comparison_id: UUID, user: User) -> Access:
@@ -193,6 +199,7 @@ def _accesses(user: User, which: Q) -> list[Access]:
     memberships = (
         Membership.objects.filter(which, user=user, user__is_active=True, ended_at=None)
         .annotate(owes_result=Exists(unreported), unblinded=Exists(unblinded))
+        .annotate(withdrawn_on=F("participation__withdrawn_on"))
         .select_related("comparison")
         .order_by("-comparison__created_at")
     )
@@ -206,6 +213,7 @@ def _accesses(user: User, which: Q) -> list[Access]:
             roles=frozenset(Role(each.role) for each in held),
             own_lab_ids=frozenset(each.participation_id for each in held if each.participation_id),
             is_blind=any(each.owes_result and not each.unblinded for each in held),
+            has_withdrawn=any(each.withdrawn_on for each in held),
         )
         for comparison, held in by_comparison.items()
     ]

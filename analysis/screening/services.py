@@ -81,6 +81,7 @@ def confirm_results(access: Access, *, request_id: UUID, statement: str = "") ->
             access.comparison,
             roles=[] if on_behalf else [Role.PILOT],
             lab_ids=[lab.id] if on_behalf else [],
+            about_results=True,
             subject="A request to check has been answered",
             body=f"The answer is recorded here:\n{link_to(closure.request)}\n",
         )

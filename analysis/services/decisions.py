@@ -10,7 +10,7 @@ from analysis.selectors import visible_decision
 from analysis.services.draft import Draft
 from comparisons.errors import Refused
 from comparisons.locking import writing
-from comparisons.policy import Access
+from comparisons.policy import Access, Action
 
 Kind = Decision.Kind
 
@@ -58,6 +58,11 @@ def _set_aside(
     draft.decision.point = draft.point(point) if point else ""
     if not (lab_id or point or after):
         draft.fault("Name a laboratory, a point or a date: this would leave no result.", "lab_id")
+    access = draft.access
+    if after and access.can(Action.VIEW_ROSTER) and not access.can(Action.VIEW_RESULTS):
+        draft.fault(
+            "With the schedule, a date would tell you whose code is whose. Ask the pilot.", "after"
+        )
     if run is not None and (run < 1 or not lab_id):
         draft.fault("A run is one laboratory’s visit, counted from 1.", "run")
     return draft.append(run=run, after=after.isoformat() if after else None)

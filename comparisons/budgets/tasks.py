@@ -1,4 +1,5 @@
 from comparisons.budgets.models import Budget, Simulation
+from comparisons.budgets.selectors import visible_budgets
 from comparisons.budgets.services import SIMULATION
 from comparisons.errors import Refused
 from comparisons.jobs import Attempt, Queue, job_kind
@@ -10,6 +11,7 @@ from comparisons.policy import Action
     action=Action.VIEW_FORMS,
     queue=Queue.EVALUATIONS,
     heavy_modules=("comparisons.budgets.recomputing",),
+    subjects=visible_budgets,
 )
 def simulate_budget(attempt: Attempt) -> None:
     from comparisons.budgets.recomputing import by_monte_carlo
@@ -19,7 +21,7 @@ def simulate_budget(attempt: Attempt) -> None:
     try:
         simulation.outcome = by_monte_carlo(budget.rows, budget.model, budget.correlations)
     except Refused as refusal:
-        # Kept with the budget: a retry would not help, and a job is not private to one lab.
+        # Kept with the budget: a retry would not help.
         simulation.refusal = str(refusal)
     with attempt.finishing():
         simulation.save()

@@ -16,7 +16,9 @@ from participants.links import absolute_url
 def calendar_of(lab: Participation) -> bytes:
     comparison = lab.comparison
     plans = plans_of([comparison.id])
-    plan, revision = plans[comparison.id], comparison.audit_events.count()
+    # Only what can move a date counts, or the number would show screening and decisions going on.
+    moves = comparison.audit_events.filter(action__regex=r"^(schedule|visit|event|protocol)\.")
+    plan, revision = plans[comparison.id], moves.count()
     calendar = Calendar()
     calendar.add("prodid", "-//Pilotlab//Schedule//EN")
     calendar.add("version", "2.0")

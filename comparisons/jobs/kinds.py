@@ -4,14 +4,17 @@ import importlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from comparisons.policy import Action
+from django.db.models import QuerySet
+
+from comparisons.policy import Access, Action
 
 if TYPE_CHECKING:
     from comparisons.jobs.running import Attempt
 
 Handler = Callable[["Attempt"], None]
+Subjects = Callable[[Access], QuerySet[Any]]
 
 
 class Queue(StrEnum):
@@ -27,18 +30,24 @@ class Kind:
     action: Action  # Who may watch and retry it.
     queue: Queue
     heavy_modules: tuple[str, ...]
+    subjects: Subjects | None  # For a lab's own jobs: the subjects that a person may see.
 
 
 KINDS: dict[str, Kind] = {}
 
 
 def job_kind(
-    name: str, *, action: Action, queue: Queue, heavy_modules: tuple[str, ...] = ()
+    name: str,
+    *,
+    action: Action,
+    queue: Queue,
+    heavy_modules: tuple[str, ...] = (),
+    subjects: Subjects | None = None,
 ) -> Callable[[Handler], Handler]:
     """Register a handler. It imports its `heavy_modules` late, so that only workers load them."""
 
     def register(handler: Handler) -> Handler:
-        KINDS[name] = Kind(handler, action, queue, heavy_modules)
+        KINDS[name] = Kind(handler, action, queue, heavy_modules, subjects)
         return handler
 
     return register

@@ -42,6 +42,9 @@ def visible_job(access: Access, job_id: UUID) -> Job:
     job = access.comparison.jobs.filter(id=job_id).first()
     if job is None or not access.can(KINDS[job.kind].action):
         raise Hidden
+    subjects = KINDS[job.kind].subjects
+    if subjects and not subjects(access).filter(id=job.subject_id).exists():
+        raise Hidden
     return job
 
 

@@ -67,7 +67,7 @@ def drafts_to_confirm(accesses: Sequence[Access]) -> Iterator[Item]:
 
 @agenda_source
 def consents_to_give(accesses: Sequence[Access]) -> Iterator[Item]:
-    by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
+    by_comparison = {a.comparison.id: a for a in accesses if a.takes_part}
     requests = ChangeRequest.objects.filter(
         state=ChangeRequest.State.OPEN, visit__participation__comparison__in=by_comparison
     )

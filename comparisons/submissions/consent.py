@@ -17,7 +17,7 @@ from comparisons.submissions.entry import Entry
 from comparisons.submissions.layout import FormLayout, form_title
 from comparisons.submissions.models import ChangeRequest, Consent
 from comparisons.submissions.sealing import Confirmed, require_open, seal
-from comparisons.submissions.selectors import change_requests
+from comparisons.submissions.selectors import visible_changes
 from participants.links import absolute_url
 
 State = ChangeRequest.State
@@ -38,7 +38,7 @@ def awaited_labs(comparison: Comparison, request: ChangeRequest) -> QuerySet[Par
 
 def request_of(access: Access, request_id: UUID) -> ChangeRequest:
     access.require(Action.VIEW_FORMS)
-    requests = change_requests(access.comparison).select_related(
+    requests = visible_changes(access).select_related(
         "visit__participation__laboratory", "measurand__artefact"
     )
     return one_of(requests, request_id)

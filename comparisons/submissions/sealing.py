@@ -87,5 +87,6 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
             body=f"{summary}.\n\nThe receipt shows what is on record:\n{link}\n",
             roles=[Role.PILOT],
             lab_ids=[visit.participation_id],
+            about_results=True,
         )
     return submission

@@ -30,6 +30,12 @@ def change_requests(comparison: Comparison) -> QuerySet[ChangeRequest]:
     return ChangeRequest.objects.filter(visit__participation__comparison=comparison)
 
 
+def visible_changes(access: Access) -> QuerySet[ChangeRequest]:
+    """They are about a draft report, and so are for its readers."""
+    requests = change_requests(access.comparison)
+    return requests if access.takes_part else requests.none()
+
+
 def revisions_of(visit: Visit, measurand: Measurand) -> QuerySet[Submission]:
     return Submission.objects.filter(visit=visit, measurand=measurand).order_by("revision")
 

@@ -11,7 +11,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.files import safe_name
-from comparisons.policy import Access, Action
+from comparisons.policy import Access, Action, Blinded
+from comparisons.roster.blindness import results_of_others
 from comparisons.web import comparison_view, posted, refusals_on
 from participants.rules import signed_in, user_of
 from pilotlab.records.exports import export_comparison, import_comparison
@@ -20,9 +21,16 @@ from pilotlab.records.integrity import faults_in
 ROWS_PER_PAGE = 100
 
 
+def _require_no_hints(access: Access) -> None:
+    """Who was asked to check, who answered and what was decided all hint at the results."""
+    if access.is_blind and results_of_others(access).exists():
+        raise Blinded
+
+
 @comparison_view(Action.VIEW_RECORDS)
 @require_safe
 def audit_log(request: HttpRequest, access: Access) -> HttpResponse:
+    _require_no_hints(access)
     events = access.comparison.audit_events.defer("details").order_by("-number")
     page = Paginator(events, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "records/audit_log.html", {"page": page, "last": events.first()})
@@ -31,6 +39,7 @@ def audit_log(request: HttpRequest, access: Access) -> HttpResponse:
 @comparison_view(Action.VIEW_RECORDS)
 @require_safe
 def outbox(request: HttpRequest, access: Access) -> HttpResponse:
+    _require_no_hints(access)
     mails = access.comparison.mails.defer("body").order_by("-created_at")
     page = Paginator(mails, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "records/outbox.html", {"page": page})
@@ -39,6 +48,7 @@ def outbox(request: HttpRequest, access: Access) -> HttpResponse:
 @comparison_view(Action.VIEW_RECORDS)
 @require_POST
 def check(request: HttpRequest, access: Access) -> HttpResponse:
+    _require_no_hints(access)
     faults = faults_in(access.comparison)
     for fault in faults:
         messages.error(request, fault)

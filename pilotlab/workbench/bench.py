@@ -61,14 +61,12 @@ class Bench:
         """Somebody's own words, without the labs' names where this person may not know them."""
         if self.named:
             return str
-        from reports.content.facts import Facts, Participant, Report
+        from reports.content.facts import Facts, Report
         from reports.content.names import Names
+        from reports.gathering.organisation import participants_of
 
-        labs = [
-            Participant(key, lab.laboratory.acronym, lab.laboratory.name)
-            for key, lab in self.sources.labs.items()
-        ]
-        return Names(Report(Facts(participants=labs), []), {}).hidden
+        labs = participants_of(self.comparison, list(self.sources.labs.values()))
+        return Names(Report(Facts(participants=labs), []), {}, with_countries=True).hidden
 
     def worded(self, note: Note) -> str:
         ordered = note.but(text=self.said(note.text), labs=tuple(self.in_order(note.labs)))

@@ -57,7 +57,7 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
         measurand=hide(series.measurand),
         unit=series.unit,
         is_error=series.is_error,
-        points=tuple(map(_point, series.points, outcomes)),
+        points=tuple(_point(*pair, hide) for pair in zip(series.points, outcomes, strict=True)),
         method=_method(series.method),
         unscored=series.unscored,
         announced=series.announced and series.announced.but(reference_lab=None),
@@ -69,8 +69,8 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
             if row.excluded in ("invalid", "pilot")
         ),
         transfer_standard=series.transfer_standard,
-        link=series.link,
-        loop_group=series.loop_group,
+        link=series.link and series.link.but(parent=hide(series.link.parent)),
+        loop_group=series.loop_group and hide(series.loop_group),
         loop_correlation=series.loop_correlation,
     )
 
@@ -79,9 +79,10 @@ def _method(method: Method) -> Method:
     return method if method.name == "reference-lab" else method.but(reference_lab=None)
 
 
-def _point(point: Point, outcome: PointOutcome) -> Point:
+def _point(point: Point, outcome: PointOutcome, hide: Hide) -> Point:
     results = tuple(_result(point, row, outcome.drift is not None) for row in outcome.labs)
-    return point.but(results=results, parent=None)
+    coordinates = tuple(each.but(name=hide(each.name)) for each in point.coordinates)
+    return point.but(results=results, parent=None, coordinates=coordinates)
 
 
 def _result(point: Point, row: LabOutcome, drifting: bool) -> Result:

@@ -64,12 +64,16 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
     if codes is None:
         return Edition(report.facts, report.scenarios, report.prose, count)
     names, prose = Names(report, codes), report.prose
+    beside_codes = Names(report, codes, with_countries=True)
     return Edition(
         _coded_facts(report, codes, names),
-        [coded_scenario(scenario, codes, names.hidden) for scenario in report.scenarios],
+        [coded_scenario(scenario, codes, beside_codes.hidden) for scenario in report.scenarios],
         Prose(
             {key: names.hidden(text) for key, text in prose.sections.items()},
-            {key: names.hidden_in(picture) for key, picture in prose.illustrations.items()},
+            {
+                names.hidden(key): names.hidden_in(picture)
+                for key, picture in prose.illustrations.items()
+            },
             {names.hidden(key): names.hidden(text) for key, text in prose.references.items()},
         ),
         count,

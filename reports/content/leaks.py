@@ -14,7 +14,7 @@ from reports.document.model import Figure, walk
 
 def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
     """For the coordinator: the warnings give laboratories' names."""
-    found = [*_names(report, Names(report, codes)), *_pictures(report)]
+    found = [*_names(report, codes), *_pictures(report)]
     edition = edition_of(report, codes)
     if edition.facts.events and edition.facts.revisions:
         text = "An event and a changed result may describe the same incident. Read both for that."
@@ -27,7 +27,8 @@ def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
     return list(dict.fromkeys(found))
 
 
-def _names(report: Report, names: Names) -> Iterator[Problem]:
+def _names(report: Report, codes: Codes) -> Iterator[Problem]:
+    names, with_countries = Names(report, codes), Names(report, codes, with_countries=True)
     facts, prose = report.facts, report.prose
     series = [each for scenario in report.scenarios for each in scenario.snapshot.series]
     texts: list[tuple[str, str, object]] = [
@@ -44,16 +45,22 @@ def _names(report: Report, names: Names) -> Iterator[Problem]:
         ("Safeguards set aside", "", facts.overrides),
         ("Reasons for exclusions", "", [each.reason for s in series for each in s.exclusions]),
         ("Reasons for corrections", "", [each.reason for s in series for each in s.corrections]),
+        ("Parent comparison", "", [s.link.parent for s in series if s.link]),
         ("Reason for the method", "", [s.method_reason for s in series]),
         ("Evaluations", "", [(s.snapshot.scenario, s.description) for s in report.scenarios]),
     ]
     for place, field, node in texts:
+        if countries := sorted(set(with_countries.found_in(node)) - set(names.found_in(node))):
+            text = f"This mentions {listed(countries)}, which may tell which laboratory is meant."
+            yield Problem(text, place, field)
         if found := sorted(set(names.found_in(node))):
             text = (
                 f"This names {listed(found)}. The coded report prints “{WITHHELD}” instead, but "
                 "the words around it may still tell who is meant."
             )
             yield Problem(text, place, field)
+    if found := sorted(set(names.found_in(facts.identifier))):
+        yield Problem(f"This names {listed(found)}, and is printed as it is.", "Identifier")
 
 
 def _pictures(report: Report) -> Iterator[Problem]:

@@ -27,7 +27,7 @@ def _composed(text: str) -> str:
 
 
 class Names:
-    def __init__(self, report: Report, codes: Codes) -> None:
+    def __init__(self, report: Report, codes: Codes, *, with_countries: bool = False) -> None:
         names: set[str] = set()
         allowed: set[str] = set()
         for scenario in report.scenarios:
@@ -39,6 +39,10 @@ class Names:
                     allowed.add(codes(series.key, lab) if callable(codes) else codes[lab])
         for each in report.facts.participants:
             names.update((each.label, each.name, each.contact, *each.other_names))
+        # A country names a lab where it stands beside a result, but not in a book's imprint.
+        countries = {lab.country for lab in report.facts.participants}
+        if with_countries and len(countries) > 1:
+            names |= countries
         wanted = {_composed(name).strip() for name in names - allowed}
         usable = [name for name in wanted if len(name) > 1 and not name.isdecimal()]
         longest_first = sorted(usable, key=lambda name: (-len(name), name))

@@ -189,7 +189,9 @@ def release_version(
 
 def _announce(version: ReportVersion) -> None:
     comparison = version.comparison
-    roles = [*STAFF, Role.PARTICIPANT]
+    roles, labs = [*STAFF], comparison.participations.all()
+    if not version.is_final:
+        labs = labs.filter(withdrawn_on=None)
     if version.stage != Comparison.Stage.DRAFT_A:
         roles.append(Role.REVIEWER)
     if version.is_final or comparison.is_coded:
@@ -205,6 +207,7 @@ def _announce(version: ReportVersion) -> None:
     notify(
         comparison,
         roles=roles,
+        lab_ids=labs.values_list("id", flat=True),
         subject=f"{version} is released",
         body="\n\n".join(filter(None, lines)) + "\n",
         once=f"released {version.id}",

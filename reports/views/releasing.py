@@ -108,7 +108,12 @@ def preview(request: HttpRequest, access: Access, version_id: UUID) -> HttpRespo
     lab = next((each for each in labs if str(each.id) == request.GET.get("lab")), None)
     if lab is None or not version.stage:
         raise Hidden
-    as_lab = replace(access, roles=frozenset({Role.PARTICIPANT}), own_lab_ids=frozenset({lab.id}))
+    as_lab = replace(
+        access,
+        roles=frozenset({Role.PARTICIPANT}),
+        own_lab_ids=frozenset({lab.id}),
+        has_withdrawn=bool(lab.withdrawn_on),
+    )
     files = [
         each
         for each in selectors.files_of([version])

@@ -17,7 +17,7 @@ from comparisons.submissions.forms import AttachmentForm, PasteForm, UploadForm,
 from comparisons.submissions.layout import form_title
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.progress import form_states
-from comparisons.submissions.selectors import change_requests, form_due, form_of, revisions_of
+from comparisons.submissions.selectors import form_due, form_of, revisions_of, visible_changes
 from comparisons.submissions.views.frame import (
     form_context,
     pressed,
@@ -39,7 +39,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
     groups.sort(key=lambda group: (group[0].artefact.position, group[0].position))
     context = {
         "groups": groups,
-        "changes": change_requests(access.comparison).defer("content"),
+        "changes": visible_changes(access).defer("content"),
         "may_import": access.can(Action.ENTER_ON_BEHALF) and not needs_consent(access.comparison),
     }
     return render(request, "submissions/index.html", context)

@@ -215,7 +215,7 @@ def download_document(access: Access, attachment_id: UUID) -> FileResponse:
 
 @operation("GET", "change-requests/", Action.VIEW_FORMS)
 def list_change_requests(access: Access, pager: Pager) -> Page[ChangeRequest]:
-    changes = selectors.change_requests(access.comparison).select_related("visit")
+    changes = selectors.visible_changes(access).select_related("visit")
     return pager.of(changes, lambda change: _change(access, change))
 
 
