@@ -8,6 +8,8 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
+        if item.get_closest_marker("one_database"):
+            continue
         if {"db", "transactional_db"} & {*item.fixturenames} or item.get_closest_marker(
             "django_db"
         ):

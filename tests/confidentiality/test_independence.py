@@ -1,0 +1,106 @@
+"""Change what somebody must not know, and see that nothing they can get changes with it."""
+
+import re
+
+import pytest
+from django.urls import resolve
+
+from analysis.screening.services import confirm_results, request_check
+from analysis.services import exclude_results
+from comparisons.budgets.services import enter_budgets
+from comparisons.roster.services import change_lab
+from tests.confidentiality.browsing import Browser, undone
+from tests.confidentiality.case import LABS
+from tests.confidentiality.routes import requests_on
+
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
+
+# A new key each time, and links that hold the time.
+BY_CHANCE = {"participants:two-factor", "participants:pilot", "participants:new-password"}
+
+
+def all_that_is_open(case, browser, who):
+    """Every page, file and calendar, a checked upload, and the mail. The ids are those of "lab"."""
+    got = {}
+    for request in requests_on(case):
+        name = request.route.name
+        reads = request.method == "GET" or name == "api:preview-form"
+        is_theirs = who in request.allowed and (name != "circulation:feed" or who != "analyst")
+        if reads and is_theirs and name not in BY_CHANCE:
+            answer = browser.ask(who, request)
+            got[request.url] = (answer.status, answer.shown)
+    mails = case.comparison.mails.filter(to=case.people[who].email).order_by("created_at")
+    return got | {"mail": list(mails.values_list("subject", "body"))}
+
+
+def differing(before, after):
+    changed = (url for url in before.keys() & after.keys() if before[url] != after[url])
+    return {url if url == "mail" else resolve(url.split("?")[0]).view_name for url in changed}
+
+
+def go_far_off(case):
+    """The other lab sends wild numbers, and the pilot does what pilots then do."""
+    pilot, other, lab_id = case.access("pilot"), case.access("other lab"), case.labs["other lab"].id
+    revised = case.submit("other lab", "1.90000", "A wrong factor")
+    enter_budgets(
+        other,
+        participation_id=lab_id,
+        measurand_id=case.measurand.id,
+        point_ids=[case.measurand.points.first().id],
+        table="Source,u\nReference,0.3",
+        is_relative=False,
+    )
+    confirm_results(other, request_id=request_check(pilot, submission_id=revised.id).id)
+    exclude_results(pilot, lab_id=lab_id, reason="Far off")
+    case.evaluate()
+
+
+@pytest.mark.parametrize("kind", ["key", "proficiency-test"])
+def test_before_release_a_lab_gets_the_same_whatever_another_reports(cases, kind):
+    case = cases[kind]
+    browser = Browser(case)
+    before = all_that_is_open(case, browser, "lab")
+    go_far_off(case)
+    case.prepare("draft-a")
+    after = all_that_is_open(case, browser, "lab")
+    assert len(before) > 80
+    assert after.keys() == before.keys()
+    assert differing(before, after) == set()
+
+
+def test_staff_who_have_not_reported_get_the_same_too(cases):
+    case = cases["key"]
+    browser = Browser(case)
+    before = all_that_is_open(case, browser, "blind pilot")
+    go_far_off(case)
+    after = all_that_is_open(case, browser, "blind pilot")
+    assert len(before) > 80
+    assert differing(before, after) == set()
+
+
+def test_an_analyst_gets_the_same_whichever_lab_has_which_name(cases):
+    """So no order, colour or wording follows the names."""
+    case, views = cases["proficiency-test"], []
+    browser, (first, second) = Browser(case), ("other lab", "analysing lab")
+    for names in (("Aaa", "Zzz"), ("Zzz", "Aaa")):
+        with undone():
+            for who, acronym in zip((first, second), names, strict=True):
+                change_lab(
+                    case.access("pilot"),
+                    participation_id=case.labs[who].id,
+                    acronym=acronym + LABS[first],
+                )
+            case.evaluate()
+            views.append(_without_chance(case, all_that_is_open(case, browser, "analyst")))
+    assert views[0].keys() == views[1].keys()
+    assert any("C2Z" in str(text) for text in views[0].values())
+    assert [url for url in views[0] if views[0][url] != views[1][url]] == []
+
+
+def _without_chance(case, got):
+    """The two evaluations have other ids, times and hashes."""
+    chance = re.compile(r"[0-9a-f]{8}-[0-9a-f-]{27}|\b[0-9a-f]{12,64}\b|\d\d:\d\d(:[\d.]+)?")
+    pages = {}
+    for url, answer in got.items():
+        pages.setdefault(chance.sub("", url), []).append(chance.sub("", str(answer)))
+    return pages
