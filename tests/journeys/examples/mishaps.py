@@ -1,0 +1,158 @@
+"""A comparison that goes wrong, from an empty installation to its final report. It is synthetic."""
+
+from datetime import date, timedelta
+
+import numpy as np
+from playwright.sync_api import expect
+
+from pilotlab.demo import mishaps as case
+from pilotlab.demo.mishaps import BIASED, PITOT, THERMAL
+from tests.journeys.examples import other_labs
+from tests.journeys.examples.other_labs import inside
+from tests.journeys.examples.piloting import (
+    apply_plan,
+    evaluate,
+    join,
+    lab_list,
+    publish_and_invite,
+    release,
+)
+from tests.journeys.steps import assert_accessible, click, fill, make_account, open_tab, upload
+
+BEFORE_THE_FAILURE = case.FAILED_ON - timedelta(days=1)
+
+
+def expected(artefact, point, without=()):
+    """The weighted mean, its U and every lab's En, straight from the numbers on the forms."""
+
+    def result(lab, run=1):
+        rows = case.rows(lab, run, artefact, BEFORE_THE_FAILURE)
+        value, expanded, k = map(float, next(row for row in rows if row[0] == point)[-3:])
+        return value, expanded / k * (value / 100 if artefact == PITOT else 1)
+
+    # The anemometer failed before Kappa and the pilot's third run.
+    labs = [lab for lab in case.LABS if artefact == PITOT or lab != "Kappa"]
+    runs = [result("Alpha", run)[0] for run in (1, 2, 3)[: 3 if artefact == PITOT else 2]]
+    x, u = np.array([result(lab) for lab in labs]).T
+    variance = u**2 + np.ptp(runs) ** 2 / 12
+    counts = ~np.isin(labs, without)
+    variance_y = 1 / (counts / variance).sum()
+    y = variance_y * (counts * x / variance).sum()
+    En = (x - y) / (2 * np.sqrt(variance + np.where(counts, -variance_y, variance_y)))
+    return y, 2 * np.sqrt(variance_y), dict(zip(labs, En, strict=True))
+
+
+def create(pilot):
+    click(pilot, "New comparison", "link")
+    fill(pilot, {"Identifier": case.IDENTIFIER, "Title": case.TITLE})
+    pilot.get_by_label("Kind").select_option("supplementary")
+    pilot.get_by_label("Measurand").select_option("pitot")
+    early = [lab for lab in case.LABS if lab not in case.LATE_JOINERS]
+    points = "; ".join(case.POINTS).replace(".", ",")
+    fill(pilot, {"Artefacts": f"{PITOT}\n{THERMAL}", "Set points": points, "Tolerance in %": "10"})
+    fill(pilot, {"Labs": lab_list(early), "Your own lab": "Alpha"})
+    click(pilot, "Create the comparison")
+    open_tab(pilot, "Protocol")
+    click(pilot, f"Edit Pitot coefficient of {THERMAL}", "link")
+    click(pilot, "Error", "link")
+    click(pilot, "Save")
+    publish_and_invite(pilot)
+
+
+def set_off(pilot):
+    open_tab(pilot, "Schedule")
+    click(pilot, "Plan the circulation", "link")
+    pilot.get_by_label("Petals:").check()
+    fill(pilot, {"Labs in each petal": "4, 3", "First day": str(case.START)})
+    for turn, lab in enumerate(list(case.LABS)[1:8], 1):
+        fill(pilot, {f"Turn of {lab}": str(turn)})
+    apply_plan(pilot)
+    click(pilot, "Enter actual dates", "link")
+    for number in (1, 2, 3):
+        arrival = case.START + timedelta(weeks=4 * (number - 1))
+        pilot.get_by_label(f"Received: visit {number},").fill(str(arrival))
+        pilot.get_by_label(f"Shipped: visit {number},").fill(str(arrival + timedelta(weeks=3)))
+    click(pilot, "Save")
+
+
+def send_form(page, lab, artefact):
+    open_tab(page, "Results")
+    table = page.get_by_role("table").nth([PITOT, THERMAL].index(artefact))
+    click(table, "Report results", "link")
+    content = case.form(lab, 1, artefact, BEFORE_THE_FAILURE)
+    upload(page.get_by_label("File with your results"), "results.csv", content)
+    click(page, "Read the file")
+
+
+def report_with_an_extra_point(gamma):
+    send_form(gamma, "Gamma", PITOT)
+    expect(gamma.get_by_role("main")).to_contain_text("At 5 m/s: This point is not in the protocol")
+    for number in case.rows("Gamma", 1, PITOT, BEFORE_THE_FAILURE)[0]:
+        expect(gamma.get_by_role("row").nth(1)).to_contain_text(number)
+    click(gamma, "Confirm")
+
+
+def lose_ten_months_and_gain_two_labs(pilot):
+    open_tab(pilot, "Schedule")
+    click(pilot, "Delay a leg", "link")
+    fill(pilot, {"Days of delay": str(case.CUSTOMS[1])})
+    pilot.get_by_label("Held in customs").check()
+    apply_plan(pilot)
+    open_tab(pilot, "Labs and people")
+    click(pilot, "Add labs", "link")
+    fill(pilot, {"Labs": lab_list(case.LATE_JOINERS)})
+    click(pilot, "Add the labs")
+    click(pilot, "Iota", "link")
+    click(pilot, "Edit", "link")
+    fill(pilot, {"Joined late on": str(case.LATE_JOINERS["Iota"])})
+    click(pilot, "Save")
+    open_tab(pilot, "Schedule")
+    click(pilot, "Place Iota", "link")
+    apply_plan(pilot)
+
+
+def log_the_failure(pilot):
+    open_tab(pilot, "Schedule")
+    click(pilot, "Event log", "link")
+    click(pilot, "Log an event", "link")
+    pilot.get_by_label("Kind").select_option("failure")
+    pilot.get_by_label("Artefact").select_option(label=THERMAL)
+    fill(pilot, {"Date": str(case.FAILED_ON), "What happened?": case.FAILURE})
+    click(pilot.get_by_role("main"), "Save")
+
+
+def screen(pilot, zeta, mail_server):
+    open_tab(pilot, "Screening")
+    expect(pilot.get_by_role("row").filter(has_text="Anomalous")).to_contain_text([BIASED] * 2)
+    click(pilot, f"Ask {BIASED} to check", "link")
+    click(pilot, "Send the request")
+    zeta.goto(mail_server.link("zeta@example.org", "check your results"))
+    click(zeta, "Confirm the results")
+
+
+def evaluate_with_and_without(pilot):
+    open_tab(pilot, "Evaluation")
+    for artefact in (PITOT, THERMAL):
+        click(pilot.get_by_role("region", name=artefact), "Transfer standard", "link")
+        pilot.get_by_label("Its uncertainty").select_option("range")
+        click(pilot, "Save")
+    click(pilot, "Scenarios", "link")
+    click(pilot, "Add a scenario", "link")
+    fill(pilot, {"Name": case.EVERY_LAB})
+    click(pilot, "Add and evaluate")
+    open_tab(pilot, "Evaluation")
+    click(pilot, "Exclude", "link")
+    pilot.get_by_label("Laboratory").select_option(label=BIASED)
+    pilot.get_by_label("Artefact").select_option(label="All artefacts")
+    pilot.get_by_label("Holds in").select_option(label="“Main evaluation” only")
+    fill(pilot, {"Reason": case.BIAS})
+    click(pilot, "Save")
+    evaluate(pilot)
+    open_tab(pilot, "Reports")
+    click(pilot, "Settings", "link")
+    pilot.get_by_label(case.EVERY_LAB).check()
+    click(pilot, "Save")
+
+
+def run(site, mail_server, new_page):
+    pass
