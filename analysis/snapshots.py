@@ -86,7 +86,7 @@ class Sources:
         )
         visits, order = {}, defaultdict(list)
         for visit_id, lab_id, artefact_id, received, shipped in stays:
-            visits[visit_id] = lab_id, _midway(received, shipped)
+            visits[visit_id] = lab_id, midway(received, shipped)
             order[lab_id, artefact_id].append(visit_id)
         artefacts = {measurand.id: measurand.artefact_id for measurand in self.measurands}
         forms = {}
@@ -99,7 +99,7 @@ class Sources:
                 measurand_id=form["measurand_id"],
                 lab=str(lab_id),
                 run=runs.index(form["visit_id"]) + 1,
-                date=_midway(form["measured_from"], form["measured_to"]) or stay,
+                date=midway(form["measured_from"], form["measured_to"]) or stay,
                 revision=form["revision"],
             )
         return forms
@@ -239,5 +239,5 @@ def coordinates_of(point: SetPoint, measurand: Measurand) -> tuple[Coordinate, .
     )
 
 
-def _midway(first: datetime.date | None, last: datetime.date | None) -> datetime.date | None:
+def midway(first: datetime.date | None, last: datetime.date | None) -> datetime.date | None:
     return first + (last - first) // 2 if first and last else first or last

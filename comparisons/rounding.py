@@ -3,6 +3,7 @@
 from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 MINUS = "\N{MINUS SIGN}"
+_GUARD_DIGITS = 7
 _WIDE = Context(prec=400, rounding=ROUND_HALF_EVEN)
 
 
@@ -13,8 +14,16 @@ def as_typed(text: str) -> str:
 
 def fixed(value: float | Decimal, places: int) -> str:
     """`value` to `places` decimals (negative: to tens, hundreds), never as minus zero."""
-    rounded = _WIDE.quantize(Decimal(str(value)), Decimal(1).scaleb(-places))
+    exact = Decimal(str(value))
+    if isinstance(value, float):  # Its binary error must not decide a tie, as in 1.0015 − 1.
+        exact = _WIDE.quantize(exact, Decimal(1).scaleb(-places - _GUARD_DIGITS))
+    rounded = _WIDE.quantize(exact, Decimal(1).scaleb(-places))
     return as_typed(f"{rounded if rounded else rounded.copy_abs():f}")
+
+
+def shifted(number: str, power: int) -> str:
+    """A number that is already set, times 10^power, with the same digits."""
+    return as_typed(f"{_WIDE.scaleb(Decimal(number.replace(MINUS, '-')), power):f}")
 
 
 def places_of(uncertainty: float | Decimal, digits: int = 2) -> int:
@@ -45,5 +54,5 @@ def beside_limits(value: float, limits: tuple[float, ...], places: int = 2) -> s
     while True:
         shown = _WIDE.quantize(size, Decimal(1).scaleb(-places))
         if all((shown > b, shown < b) == (size > b, size < b) for b in bounds):
-            return fixed(value, places)
+            return fixed(Decimal(str(value)), places)
         places += 1

@@ -165,6 +165,7 @@ class Link(Record):
     correlation: float = Field(default=0.0, gt=-1, lt=1)  # between a link lab's two results
     # At a point that the link does not cover: no reference value, or one by the series' method.
     elsewhere: Literal["none", "own"] = "none"
+    parent_drifted: bool = False  # its results were taken to the date of its reference value
 
 
 class ClaimPiece(Record):

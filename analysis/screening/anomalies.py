@@ -17,6 +17,8 @@ from uuid import UUID
 from django.core.cache import cache
 
 from analysis.formats.snapshot import software_version
+from analysis.snapshots import midway
+from comparisons.circulation.selectors import failures_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
@@ -27,6 +29,7 @@ from comparisons.submissions.selectors import current_submissions
 
 EN_LIMIT = 1.0
 UNCERTAINTY_RATIO = 10  # To the median of the other labs, either way.
+AFTER_FAILURE = "Measured after the artefact failed."
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,9 @@ def _forms_of(comparison: Comparison) -> list[Submission]:
     forms = current_submissions(comparison).filter(
         visit__cancelled=False, visit__participation__withdrawn_on=None
     )
-    related = forms.select_related("visit__participation__laboratory", "measurand__artefact")
+    related = forms.select_related(
+        "visit__participation__laboratory", "measurand__artefact__comparison"
+    )
     return list(related.order_by("visit__position", "id"))
 
 
@@ -96,20 +101,34 @@ def screen_ahead(measurand: Measurand) -> None:
 
 def _kept_findings(forms: list[Submission]) -> dict[UUID, list[Finding]]:
     measurand = forms[0].measurand
+    void = _after_failure(measurand, forms)
     # Sealed forms never change, so their ids say whether a stored answer still holds.
-    inputs = [measurand.version, measurand.relative_base, *(form.id for form in forms)]
+    inputs = [measurand.version, measurand.relative_base, void, *(form.id for form in forms)]
     key = f"screening-{software_version()}-{measurand.id}"
     with suppress(OSError, EOFError, UnpicklingError, zlib.error):  # A crash can cut it short.
         kept_for, kept = cache.get(key, (None, None))
         if kept_for == inputs:
             return kept
-    found = _findings(measurand, forms)
+    found = _findings(measurand, forms, void)
     with suppress(OSError):  # The page must open on a full disk too.
         cache.set(key, (inputs, found), timeout=None)
     return found
 
 
-def _findings(measurand: Measurand, forms: list[Submission]) -> dict[UUID, list[Finding]]:
+def _after_failure(measurand: Measurand, forms: list[Submission]) -> set[int]:
+    """Their positions. They are dated as in the evaluation, which declares them invalid."""
+    failure = failures_of(measurand.artefact.comparison).get(measurand.artefact_id)
+    days = {
+        n: midway(form.measured_from, form.measured_to)
+        or midway(form.visit.received_on, form.visit.shipped_on)
+        for n, form in enumerate(forms)
+    }
+    return {n for n, day in days.items() if failure and day and day >= failure.started_on}
+
+
+def _findings(
+    measurand: Measurand, forms: list[Submission], void: set[int]
+) -> dict[UUID, list[Finding]]:
     # Forms go by their position in `forms`, which is far quicker to hash than a record.
     positions = {form.id: n for n, form in enumerate(forms)}
     labs = [form.visit.participation_id.int for form in forms]
@@ -120,6 +139,8 @@ def _findings(measurand: Measurand, forms: list[Submission]) -> dict[UUID, list[
     found: list[list[Finding]] = [[] for _ in forms]
     for point_id, by_form in repeats.items():
         entries = {n: _entry(point_id, by_form[n], measurand) for n in sorted(by_form)}
+        for n in void & entries.keys():
+            entries[n] = Finding(point_id, entries[n].value, remark=AFTER_FAILURE)
         entries |= _scored({n: entry for n, entry in entries.items() if entry.u}, labs)
         for n, entry in entries.items():
             found[n].append(entry)

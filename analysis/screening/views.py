@@ -12,7 +12,7 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from analysis.screening import selectors, services
-from analysis.screening.anomalies import Finding, findings, screened_forms
+from analysis.screening.anomalies import AFTER_FAILURE, Finding, findings, screened_forms
 from analysis.screening.forms import ClosingForm, ConfirmationForm, RequestForm
 from analysis.screening.models import CheckRequest
 from comparisons.models import Comparison
@@ -33,6 +33,10 @@ class Standing:
     @property
     def anomalous(self) -> int:
         return sum(finding.is_anomalous for finding in self.findings)
+
+    @property
+    def is_void(self) -> bool:
+        return any(finding.remark == AFTER_FAILURE for finding in self.findings)
 
     @property
     def worst(self) -> Finding | None:

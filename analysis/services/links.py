@@ -73,7 +73,8 @@ def link_to_comparison(
         draft.fault(f"{acronym} has no result in {parent} at these points.", "lab_ids")
     name = parent.identifier + ("" if parent.stage == Comparison.Stage.FINAL else " (provisional)")
     origin = f"{source}, evaluation {evaluation.number} ({evaluation.sha256[:12]})"
-    return _append(draft, name, points, method, correlation, elsewhere, origin=origin)
+    drifted = any(point.drift for point in outcome.points)
+    return _append(draft, name, points, method, correlation, elsewhere, drifted, origin=origin)
 
 
 def _units(measurand: Measurand) -> list[str]:
@@ -191,6 +192,7 @@ def _append(
     method: str,
     correlation: float,
     elsewhere: str,
+    parent_drifted: bool = False,
     **about: Any,
 ) -> Decision:
     if not points:
@@ -204,5 +206,6 @@ def _append(
         "method": draft.choice(method, ("weighted-difference", "gls"), "method"),
         "correlation": correlation,
         "elsewhere": draft.choice(elsewhere, ("none", "own"), "elsewhere"),
+        "parent_drifted": parent_drifted,
     }
     return draft.append(link=link, points=points, **about)

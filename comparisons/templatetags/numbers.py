@@ -1,6 +1,7 @@
 """Numbers in templates. These filters need no `{% load %}`."""
 
 import re
+from collections.abc import Callable
 
 from django import template
 from django.utils.html import format_html
@@ -20,3 +21,9 @@ def number(text: object) -> SafeString:
     shown = rounding.as_typed("" if text is None else str(text))
     whole, fraction = re.split(r"(?=[.eE(])|$", shown, maxsplit=1)
     return format_html('{}<span class="fraction">{}</span>', whole, fraction)
+
+
+@register.filter
+def in_unit(text: object, convert: Callable[[str], str]) -> str:
+    """A number that is already set, in the smaller unit that `convert` stands for."""
+    return convert("" if text is None else str(text))

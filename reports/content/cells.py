@@ -1,7 +1,7 @@
 """How an evaluation's numbers are set. Tables, placeholders and exports all come here."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from decimal import ROUND_CEILING, Context, Decimal
 
 from analysis.formats.outcome import EXCLUSION_TITLES, Consistency, LabOutcome, PointOutcome
@@ -32,6 +32,30 @@ def quantity(symbol: str, view: SeriesView, group: Text = "") -> Column:
     """A column of numbers in the unit of the series."""
     unit = view.per_unit
     return Column(rich(f"${symbol}${{unit}}", unit=unit), "number", group)
+
+
+@dataclass(frozen=True)
+class Differences(Column):
+    """A column whose numbers `in_small_unit` takes to the unit that its heading names."""
+
+
+def difference(symbol: str, view: SeriesView, group: Text = "") -> Column:
+    """A column of differences or uncertainties. Its cells are given in the unit of the series."""
+    return named_difference(f"${symbol}$", view, group)
+
+
+def named_difference(name: str, view: SeriesView, group: Text = "") -> Column:
+    return Differences(rich(name + "{unit}", unit=view.per_small_unit), "number", group)
+
+
+def in_small_unit(view: SeriesView, columns: Sequence[Column], row: Row) -> Row:
+    def convert(value: Text | Cell) -> Text | Cell:
+        if isinstance(value, Cell) and isinstance(value.text, str):
+            return replace(value, text=view.small(value.text))
+        return view.small(value) if isinstance(value, str) else value
+
+    both = zip(columns, row, strict=True)
+    return [convert(value) if isinstance(column, Differences) else value for column, value in both]
 
 
 def pure(symbol: str, group: Text = "") -> Column:

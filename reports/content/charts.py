@@ -152,20 +152,20 @@ def result_charts(view: SeriesView, places: Sequence[Place], own: str = "") -> l
 
 
 def _d_label(view: SeriesView) -> str:
-    return f"Degree of equivalence{view.per_unit}"
+    return f"Degree of equivalence{view.per_small_unit}"
+
+
+def _equivalence_panel(view: SeriesView, place: Place) -> Panel:
+    layers = (ZERO, *_by_lab(view, place, equivalence))
+    return Panel(layers, _lab_axis(view), Axis(power=view.small.power), place[0].label)
 
 
 def equivalence_chart(view: SeriesView, place: Place) -> Chart:
-    panel = Panel((ZERO, *_by_lab(view, place, equivalence)), _lab_axis(view), title=place[0].label)
-    return sheets([panel], "", _d_label(view), 1)[0]
+    return sheets([_equivalence_panel(view, place)], "", _d_label(view), 1)[0]
 
 
 def equivalence_charts(view: SeriesView) -> list[Chart]:
-    panels = [
-        Panel((ZERO, *_by_lab(view, place, equivalence)), _lab_axis(view), title=place[0].label)
-        for place in view.places
-        if place[1].reference
-    ]
+    panels = [_equivalence_panel(view, place) for place in view.places if place[1].reference]
     return sheets(panels, "", _d_label(view), len(view.labs))
 
 
@@ -184,11 +184,13 @@ def _overview(
     behind: Callable[[Sequence[Place]], Sequence[Layer]],
     groups: Mapping[str, Sequence[str]] | None = None,
     origin: Decimal = Decimal(0),
+    power: int = 0,
 ) -> list[Chart]:
     """All labs at all points. Within a point the labs stand in the order of the key."""
     if len(view.places) == 1 and not groups:
         layers = (*behind(view.places), *_by_lab(view, view.places[0], measure))
-        return sheets([Panel(layers, _lab_axis(view), Axis(origin=str(origin)))], "", y_label, 1)
+        up = Axis(origin=str(origin), power=power)
+        return sheets([Panel(layers, _lab_axis(view), up)], "", y_label, 1)
     everyone = list(view.labels)
     marks = (measure(outcome, row) for _, outcome, row in view.rows())
     ends = [end for mark in marks if mark for end in mark[1:3]]
@@ -205,7 +207,7 @@ def _overview(
                     style = everyone.index(lab) if len(everyone) <= STYLES else position
                     drawn += markers(((i + shift, m) for i, m in own), style, view.labels[lab])
                 across = _point_axis(view, places, divided=True)
-                up = Axis(origin=str(origin), include=span)
+                up = Axis(origin=str(origin), include=span, power=power)
                 panels.append(Panel(tuple(drawn), across, up, title, own_legend=True))
     height = 150 if len(panels) == 1 else 105
     return [
@@ -239,7 +241,7 @@ def per_cent_charts(view: SeriesView) -> list[Chart]:
 
 
 def summary_charts(view: SeriesView) -> list[Chart]:
-    return _overview(view, equivalence, _d_label(view), lambda _: (ZERO,))
+    return _overview(view, equivalence, _d_label(view), lambda _: (ZERO,), power=view.small.power)
 
 
 def score_charts(view: SeriesView) -> list[Chart]:

@@ -92,6 +92,17 @@ class Budget:
 
 
 @dataclass(frozen=True)
+class ExtraPoint:
+    """A result at a point that the protocol lacks, as typed and with its units."""
+
+    lab: str
+    artefact: str
+    point: str
+    value: str
+    uncertainty: str
+
+
+@dataclass(frozen=True)
 class Change:
     """One reported number before and after a revision, as typed. Empty where there was none."""
 
@@ -156,6 +167,7 @@ class Facts:
     artefacts: Sequence[Artefact] = ()
     instructions: Sequence[tuple[str, str]] = ()  # ("Set points", "..."), ("Repeats", "...")
     budgets: Sequence[Budget] = ()
+    extra_points: Sequence[ExtraPoint] = ()
     revisions: Sequence[Revision] = ()
     overrides: Sequence[Override] = ()
     protocol: Sequence[Section] = ()  # the annex; its keys start with "protocol"

@@ -32,6 +32,9 @@ _ESTIMATES = {
 def _at(edition: Edition, found: Sequence[tuple[SeriesView, Sequence[Place]]]) -> str:
     """Some points of some series, in words."""
     parts = []
+    everywhere = all(len(places) == len(view.places) > 1 for view, places in found)
+    if everywhere and len(found) == len(edition.views):
+        return "all points"
     for view, places in found:
         if places:
             points = cells.where(view, places)
@@ -90,6 +93,7 @@ def method(edition: Edition) -> str:
     for view in edition.views:
         link = view.series.link
         kind = f"linked to that of {link.parent}" if link else _ESTIMATES[view.series.method.name]
+        kind += " with a linear drift in time" * (view.series.method.drift and not link)
         kinds.setdefault(kind, []).append(in_sentence(view.title))
     if len(kinds) == 1:
         return f"The reference value is {next(iter(kinds))}."
@@ -102,13 +106,40 @@ def _link_disagrees(place: Place) -> bool:
     return bool(link and link.agreement and not link.agreement.consistent)
 
 
+def _set_aside(edition: Edition, kind: str) -> str:
+    """Whose results have this status: all that a lab has on some series, or else how many."""
+    marked: dict[str, list[SeriesView]] = {}
+    count, partly = 0, False
+    for view in edition.views:
+        for lab in view.labs:
+            own = [row.excluded == kind for _, _, row in view.rows() if row.lab == lab]
+            count, partly = count + sum(own), partly or (any(own) and not all(own))
+            if any(own):
+                marked.setdefault(view.labels[lab], []).append(view)
+    if partly or len(marked) > _MOST_NAMED:
+        return counted(count, "result", words=True)
+    parts = [
+        name
+        if len(views) == len(edition.views)
+        else f"{name} ({listed(in_sentence(view.title) for view in views)})"
+        for name, views in marked.items()
+    ]
+    return f"the result{'s' * (count > 1)} of {listed(parts)}" if parts else ""
+
+
 def consistency(edition: Edition) -> str:
     places = [(view, place) for view in edition.views for place in view.places]
     tested = [test for _, (_, outcome) in places if (test := outcome.consistency)]
+    # A test that is passed means little unless the reader knows who was kept out of it.
     sentences = []
+    if invalid := _set_aside(edition, "invalid"):
+        one = invalid.startswith(("one result", "the result of"))
+        sentences.append(f"{invalid[0].upper()}{invalid[1:]} {'is' if one else 'are'} invalid.")
+    if left_out := _set_aside(edition, "pilot"):
+        sentences.append(f"The pilot left {left_out} out of the reference value.")
     removed = sum(row.excluded == "test" for view in edition.views for _, _, row in view.rows())
     opening = f"After {counted(removed, 'result was', 'results were', words=True)} removed, the"
-    opening = opening if removed else "The"
+    opening = (opening if removed else "The") + " other" * bool(sentences)
     failing = [
         (view, [p for p in view.places if p[1].consistency and not p[1].consistency.consistent])
         for view in edition.views
@@ -121,7 +152,9 @@ def consistency(edition: Edition) -> str:
         )
     elif tested:
         every = " at every point" + " that could be tested" * (len(tested) < len(places))
-        sentences.append(f"{opening} results pass the chi-squared test{every * (len(places) > 1)}.")
+        several = len(places) > 1 and any(view.has_points for view in edition.views)
+        where = every if several else " where it can be made" * (len(tested) < len(places))
+        sentences.append(f"{opening} results pass the chi-squared test{where}.")
     disputed = [(view, [p for p in view.places if _link_disagrees(p)]) for view in edition.views]
     if any(places for _, places in disputed):
         at = _at(edition, disputed)

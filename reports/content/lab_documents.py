@@ -98,9 +98,11 @@ def _results(view: SeriesView, lab: str) -> Table:
         )
     columns = [
         cells.point_column(view),
-        *(quantity(symbol, view, "Your result") for symbol in ("x_i", "U_i")),
-        *(quantity(symbol, view, "Reference value") for symbol in ("y", "U(y)")),
-        *(quantity(symbol, view, "Deviation") for symbol in ("d_i", "U(d_i)")),
+        quantity("x_i", view, "Your result"),
+        cells.difference("U_i", view, "Your result"),
+        quantity("y", view, "Reference value"),
+        cells.difference("U(y)", view, "Reference value"),
+        *(cells.difference(symbol, view, "Deviation") for symbol in ("d_i", "U(d_i)")),
         Column(EN, "number"),
         Column("Verdict"),
         *map(cells.pure, ("z", "z′", "ζ")),

@@ -48,8 +48,10 @@ _COMMON = (
 
 def _uncertainties(view: SeriesView) -> Iterator[Block]:
     yield say(
-        "Each point is evaluated by itself. A laboratory’s standard uncertainty $u_{'lab',i}$ is "
-        "its expanded uncertainty divided by its own coverage factor [JCGM 100]."
+        "Each point is evaluated by itself. "
+        * view.has_points
+        + "A laboratory’s standard uncertainty $u_{'lab',i}$ is its expanded uncertainty divided "
+        "by its own coverage factor [JCGM 100]."
     )
     if view.u_ts_in == "labs":
         yield say("The transfer standard’s uncertainty is added to it before any weighting:")
@@ -123,7 +125,13 @@ def link_method(view: SeriesView) -> Iterator[Block]:
         yield shown("link-offset")
         yield say("It carries the parent’s reference value over to this comparison:")
         yield shown("link-reference")
-    yield say(
-        "The link laboratories’ differences are tested for agreement, with their uncertainties "
-        "from both comparisons. The outcome of this test changes no value."
-    )
+    if link.parent_drifted:
+        yield say(
+            "The parent’s transfer standard drifted. So $x_{'P',i}$ is the result there, moved "
+            "along the fitted line to the date for which $y_{'P'}$ is stated."
+        )
+    if any(o.link and o.link.agreement for _, o in view.places):
+        yield say(
+            "The link laboratories’ differences are tested for agreement, with their uncertainties "
+            "from both comparisons. The outcome of this test changes no value."
+        )

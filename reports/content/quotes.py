@@ -57,18 +57,22 @@ def numbers(edition: Edition) -> Iterator[Quote]:
 
 
 def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
-    unit = f"\xa0{view.series.unit}" if view.per_unit else ""
+    def with_unit(name: str, number: str) -> str:
+        if name in ("chi2", "p", "En", "verdict", "z"):
+            return number
+        if name in ("reference", "result") or not view.small.power:
+            return number + f"\xa0{view.series.unit}" * bool(view.per_unit)
+        return view.small(number) + view.small.after_number
 
     def quotes(
         at: list[str], place: list[str], found: list[tuple[str, str, Text]]
     ) -> Iterator[Quote]:
         for name, description, text in found:
             if text != NONE:
-                pure = name in ("chi2", "p", "En", "verdict", "z")
                 yield Quote(
                     ":".join(filter(None, (name, *at))),
                     ", ".join(filter(None, (scenario, view.title, *place))) + f": {description}",
-                    plain(text) + ("" if pure else unit),
+                    with_unit(name, plain(text)),
                 )
 
     for point, outcome in view.places:

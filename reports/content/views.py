@@ -8,6 +8,7 @@ from functools import cached_property
 
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Point, Result, Series, Snapshot
+from analysis.formats.submultiples import Submultiple, submultiple
 from comparisons.rounding import as_typed
 
 Place = tuple[Point, PointOutcome]
@@ -139,6 +140,20 @@ class SeriesView:
     @property
     def per_unit(self) -> str:
         return per_unit(self.series.unit)
+
+    @cached_property
+    def small(self) -> Submultiple:
+        """The unit of differences and uncertainties."""
+        return submultiple(self.series.unit, (row.U_lab for _, _, row in self.rows()))
+
+    @property
+    def per_small_unit(self) -> str:
+        return per_unit(self.small.unit)
+
+    @property
+    def has_points(self) -> bool:
+        """False for a measurand with a single value, such as a mass."""
+        return any(point.label for point, _ in self.places)
 
     @property
     def measurand(self) -> str:

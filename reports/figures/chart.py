@@ -65,6 +65,7 @@ class Axis:
     origin: str = "0"
     include: Floats = ()
     divided: bool = False
+    power: int = 0  # The ticks read 10^power times the numbers.
 
 
 @dataclass(frozen=True)

@@ -2,11 +2,11 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from math import ceil, floor, isfinite
 
-from comparisons.rounding import fixed
+from comparisons.rounding import fixed, shifted
 from reports.figures.chart import Axis
 
 
@@ -29,7 +29,8 @@ def scale_of(axis: Axis, values: Sequence[float], most_ticks: int) -> Scale:
         margin = max((high - low) * 0.04, 4)
         return _dates(low - margin, high + margin, most_ticks)
     margin = (high - low) * 0.07 or abs(low) * 0.01 or 1.0
-    return _numbers(low - margin, high + margin, Decimal(axis.origin), most_ticks)
+    scale = _numbers(low - margin, high + margin, Decimal(axis.origin), most_ticks)
+    return replace(scale, ticks=[(at, shifted(text, axis.power)) for at, text in scale.ticks])
 
 
 def _numbers(low: float, high: float, origin: Decimal, most: int) -> Scale:
@@ -55,5 +56,8 @@ def _dates(low: float, high: float, most: int) -> Scale:
     step = next((n for n in (1, 2, 3, 6) if len(months) <= n * most), 0)
     step = step or 12 * ceil(len(months) / 12 / most)
     dates = [datetime.date(m // 12, m % 12 + 1, 1) for m in months if m % step == 0]
+    if len(dates) < 2 <= len(months):  # One tick gives no scale.
+        step, inset = 1, len(months) // 6
+        dates = [datetime.date(m // 12, m % 12 + 1, 1) for m in (months[inset], months[~inset])]
     wording = "%Y" if step >= 12 else "%b %Y"
     return Scale(low, high, [(d.toordinal(), d.strftime(wording)) for d in dates])

@@ -119,6 +119,7 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         artefacts=organisation.artefacts_of(comparison),
         instructions=organisation.instructions_of(comparison),
         budgets=evidence.budgets_of(comparison, evaluated),
+        extra_points=evidence.extra_points_of(comparison),
         revisions=evidence.revisions_of(comparison),
         overrides=evidence.overrides_of(version),
         protocol=() if comparison.is_coded else annex_of(comparison),

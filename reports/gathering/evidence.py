@@ -13,7 +13,8 @@ from comparisons.models import Comparison
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import as_typed
 from comparisons.submissions.models import Consent, Result, Submission
-from reports.content.facts import Budget, Change, Override, Revision
+from comparisons.submissions.selectors import current_submissions
+from reports.content.facts import Budget, Change, ExtraPoint, Override, Revision
 from reports.gathering.organisation import point_name
 from reports.models import HoldOverride, ReportVersion
 
@@ -41,6 +42,35 @@ def budgets_of(comparison: Comparison, evaluated_labs: set[str]) -> list[Budget]
                 )
             )
     return budgets
+
+
+def extra_points_of(comparison: Comparison) -> list[ExtraPoint]:
+    results = (
+        Result.objects.filter(submission__in=current_submissions(comparison), point=None)
+        .select_related("submission__visit", "submission__measurand__artefact")
+        .order_by("submission__visit__position", "submission__sealed_at", "position")
+    )
+    found = []
+    for result in results:
+        form = result.submission
+        axes, unit = form.measurand.axes, form.measurand.unit
+        point_unit = axes[0]["unit"] if len(axes) == 1 else ""
+        coverage = f"k\xa0=\xa0{result.k}" if result.k else "standard"
+        found.append(
+            ExtraPoint(
+                lab=str(form.visit.participation_id),
+                artefact=f"{form.measurand.artefact.name}, {form.measurand.name}",
+                point=_with_unit(result.point_text, point_unit),
+                value=_with_unit(result.value, unit),
+                uncertainty=_with_unit(result.uncertainty, "%" if result.is_relative else unit)
+                + f" ({coverage})",
+            )
+        )
+    return found
+
+
+def _with_unit(number: str, unit: str) -> str:
+    return as_typed(number) + f"\xa0{unit}" * (unit not in ("", "1"))
 
 
 def revisions_of(comparison: Comparison) -> list[Revision]:

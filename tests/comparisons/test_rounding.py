@@ -32,3 +32,13 @@ def test_typed_digits_are_kept_and_zero_has_no_sign():
     assert as_typed("-1.0200") == "−1.0200"
     assert fixed(-0.0001, 3) == "0.000"
     assert significant(0.0) == "0"
+
+
+def test_a_tie_goes_to_even_whatever_the_binary_error():
+    assert [fixed(x - 1, 3) for x in (1.0005, 1.0015, 1.0025, 1.0035)] == [
+        "0.000",
+        "0.002",
+        "0.002",
+        "0.004",
+    ]
+    assert beside_limits(1.00500000000001, (1,)) == "1.01"

@@ -1,6 +1,5 @@
 """One point: its plots, weights, rounds of exclusion, link and pairs."""
 
-from math import floor, log10
 from typing import Any
 from urllib.parse import urlencode
 from uuid import UUID
@@ -12,6 +11,7 @@ from analysis.formats.method import METHOD_TITLES
 from analysis.formats.outcome import LabOutcome, PointOutcome
 from analysis.formats.shown import shown_En, shown_p, shown_result
 from analysis.formats.snapshot import Series
+from analysis.formats.submultiples import Submultiple, submultiple
 from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from comparisons.rounding import fixed, places_of, significant, with_uncertainty
@@ -34,9 +34,9 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
     if not found:
         raise Hidden
     outcome, place = found[0], series.point(str(point_id))
-    reference, drift = outcome.reference, outcome.drift
-    power = _power(outcome)
-    rows = [_row(bench, series, _scaled(row, power)) for row in outcome.labs]
+    reference = outcome.reference
+    small = submultiple(series.unit, (row.U_lab for row in outcome.labs))
+    rows = [_row(bench, series, row, small) for row in outcome.labs]
     text = point_key(", ".join(coordinate.value for coordinate in place.coordinates))
     optional = ("interval", "U_En", "U_other", "reference", "z", "measure")
     return bench.render(
@@ -47,7 +47,6 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         summary=reference_row(bench, series, place.label, outcome),
         interval=reference
         and [fixed(end, places_of(reference.U or 1)) for end in reference.interval or ()],
-        slope=drift and with_uncertainty(drift.slope_per_day, drift.u_slope_per_day),
         # The table of pairs has its own footnote on traceable labs.
         notes=[bench.worded(note) for note in outcome.notes if note.code != "dependent-pairs"],
         advice=_advice(outcome),
@@ -57,27 +56,14 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         rounds=_rounds(bench, series, outcome),
         subsets=[(bench.listed(each.labs), len(each.labs), each.chi2) for each in outcome.subsets],
         link=_link(bench, outcome),
-        pairs=_pairs(bench, series, outcome, request.GET.get("lab", ""), power),
-        power=power,
+        pairs=_pairs(bench, series, outcome, request.GET.get("lab", "")),
+        small=small,
         plots=plots_of(bench, series, found, "results", "equivalence", "link", only=place.key),
         neighbours=[(each, bench.url("point", series.key, each.key)) for each in series.points],
     )
 
 
-def _power(outcome: PointOutcome) -> int:
-    """Tiny differences are shown in units of 10^−power, rather than after a row of zeros."""
-    smallest = min((row.U_lab for row in outcome.labs), default=1.0)
-    return -3 * floor(log10(smallest) / 3) if smallest < 1e-5 else 0
-
-
-def _scaled(row: LabOutcome, power: int) -> LabOutcome:
-    sizes = ("u", "d", "U_d", "U_En", "U_d_with_tau", "U_d_without_tau")
-    scaled = {name: getattr(row, name) and getattr(row, name) * 10**power for name in sizes}
-    interval = row.d_interval and tuple(end * 10**power for end in row.d_interval)
-    return row.but(**scaled, d_interval=interval)
-
-
-def _row(bench: Bench, series: Series, row: LabOutcome) -> dict[str, Any]:
+def _row(bench: Bench, series: Series, row: LabOutcome, small: Submultiple) -> dict[str, Any]:
     shown, scores = shown_result(row, series.method.limits), row.scores
     places = places_of(row.U_d or row.u)
     other = row.U_d_without_tau if series.method.score_with_tau else row.U_d_with_tau
@@ -90,7 +76,8 @@ def _row(bench: Bench, series: Series, row: LabOutcome) -> dict[str, Any]:
         "shown": shown,
         "weight": "" if row.weight is None else fixed(100 * row.weight, 1),
         "chi2_term": "" if row.chi2_term is None else fixed(row.chi2_term, 2),
-        "interval": row.d_interval and " to ".join(fixed(end, places) for end in row.d_interval),
+        "interval": row.d_interval
+        and " to ".join(small(fixed(end, places)) for end in row.d_interval),
         "U_En": row.U_En and significant(row.U_En),
         "U_other": other and significant(other),
         "reference": row.reference_at_date and fixed(row.reference_at_date, places_of(row.U_lab)),
@@ -152,9 +139,7 @@ def _link(bench: Bench, outcome: PointOutcome) -> dict[str, Any] | None:
     }
 
 
-def _pairs(
-    bench: Bench, series: Series, outcome: PointOutcome, chosen: str, power: int
-) -> dict[str, Any]:
+def _pairs(bench: Bench, series: Series, outcome: PointOutcome, chosen: str) -> dict[str, Any]:
     """All pairs as a matrix; with many labs, each against one that the reader chooses."""
     pairs = (*outcome.pairs, *outcome.pairs_across_loops)
     labs = columns = bench.in_order({lab for pair in pairs for lab in pair.labs})
@@ -167,7 +152,7 @@ def _pairs(
         pair = table.get((first, second))
         if pair is None:
             return None
-        d, U = with_uncertainty(pair.d * 10**power, pair.U * 10**power)
+        d, U = with_uncertainty(pair.d, pair.U)
         En = shown_En(pair.En, series.method.limits)
         return {"pair": pair, "d": d, "U": U, "En": En, "mark": MARKS.get(pair.verdict or "", "")}
 

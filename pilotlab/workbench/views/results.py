@@ -14,6 +14,7 @@ from analysis.formats.method import METHOD_TITLES
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.shown import shown_p
 from analysis.formats.snapshot import Series
+from analysis.formats.submultiples import submultiple
 from analysis.models import Scenario
 from comparisons.errors import Hidden, Refused
 from comparisons.policy import Access, Action
@@ -77,12 +78,13 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
             notes[bench.worded(note)].append(row["label"])
     return {
         "rows": rows,
+        "small": submultiple(series.unit, (p.reference.U for p in points if p.reference)),
         "limits": [f"{limit:g}" for limit in series.method.limits],
         "grid": grid_rows(bench, verdicts, series.method.limits),
         "counts": [
             (v, counts[v]) for v in ("pass", "warning", "fail", "inconclusive") if counts[v]
         ],
-        "has": {name: any(row[name] for row in rows) for name in ("u_ts", "tau", "D")},
+        "has": {name: any(row[name] for row in rows) for name in ("u_ts", "tau", "D", "drift")},
         "notes": [(_where(labels, rows), text) for text, labels in notes.items()],
         "advice": _advice(series, rows, points),
         "plots": plots_of(bench, series, points, "results", "equivalence") if small else [],
@@ -90,7 +92,7 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
 
 
 def reference_row(bench: Bench, series: Series, label: str, point: PointOutcome) -> dict[str, Any]:
-    reference, test, link = point.reference, point.consistency, point.link
+    reference, test, link, drift = point.reference, point.consistency, point.link, point.drift
     return {
         "label": label or "Result",
         "url": bench.url("point", series.key, point.key),
@@ -99,6 +101,8 @@ def reference_row(bench: Bench, series: Series, label: str, point: PointOutcome)
         "p": test and shown_p(test.p, series.method.significance),
         "u_ts": point.u_ts,
         "tau": None if point.tau is None else (point.tau,),  # A tau of zero is a finding.
+        "drift": drift,
+        "slope": drift and with_uncertainty(drift.slope_per_day, drift.u_slope_per_day),
         "D": link and with_uncertainty(link.D, link.u_D),
     }
 

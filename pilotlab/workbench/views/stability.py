@@ -7,6 +7,7 @@ from django.views.decorators.http import require_safe
 
 from analysis.formats.outcome import Stability
 from analysis.formats.snapshot import Series
+from analysis.formats.submultiples import submultiple
 from comparisons.policy import Access, Action
 from comparisons.rounding import significant, with_uncertainty
 from comparisons.web import comparison_view
@@ -30,6 +31,7 @@ def _section(bench: Bench, series: Series) -> dict[str, Any]:
     dates = dict(sorted({r.run: r.date for each in found.values() for r in each.runs}.items()))
     return {
         "series": series,
+        "small": submultiple(series.unit, (2 * r.u for each in found.values() for r in each.runs)),
         "dates": dates,
         "rows": [_row(series.point(key).label, each, list(dates)) for key, each in found.items()],
         "changes": [

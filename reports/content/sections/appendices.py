@@ -6,9 +6,10 @@ from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point, Result, Uncertainty
 from comparisons.rounding import as_typed
 from reports.content import cells
-from reports.content.cells import EN, NONE, Row, pure, quantity, without_empty
+from reports.content.cells import EN, NONE, Row, difference, pure, quantity, without_empty
 from reports.content.edition import Edition
 from reports.content.sections.grids import grid, table
+from reports.content.sections.organisation import text_table
 from reports.content.views import SeriesView
 from reports.content.wording import say
 from reports.document.markup import columns_for
@@ -20,7 +21,17 @@ def reported(edition: Edition) -> list[Block]:
     if edition.coded:
         return []
     opening = say("The numbers stand as the laboratories reported them, with all their digits.")
-    return [opening, *map(_reported, edition.views)]
+    return [opening, *map(_reported, edition.views), *_extra_points(edition)]
+
+
+def _extra_points(edition: Edition) -> list[Block]:
+    rows: list[Row] = [
+        [edition.labels.get(each.lab, ""), each.artefact, each.point, each.value, each.uncertainty]
+        for each in edition.facts.extra_points
+    ]
+    headings = ("Laboratory", "Transfer standard", "Point", "Result", "Uncertainty")
+    caption = "Results at points outside the protocol. They are not evaluated."
+    return text_table("extra-points", caption, headings, rows)
 
 
 def _typed(text: str | None) -> str:
@@ -105,6 +116,18 @@ def _further_scores(view: SeriesView) -> Table:
     return grid(view, "zeta", text, symbols, lambda _, row: cells.further_scores(row)[1:], [])
 
 
+def fit_notes(view: SeriesView, what: str) -> list[Text]:
+    """Why the results of one series do not add up to its fit. `what` leaves the runs out."""
+    notes: list[Text] = []
+    if view.series.method.name != "gls" or not view.has_own_reference:
+        return notes
+    if view.series.method.drift and view.repeated:
+        notes.append(rich(f"The fit also holds the pilot’s further runs, which {what} leaves out."))
+    if view.series.loop_group:
+        notes.append(rich("The fit and its $χ^2$ are those of all loops together."))
+    return notes
+
+
 def calculation_table(view: SeriesView) -> Table:
     widened = any(row.u != row.u_lab for _, _, row in view.rows())
     divides = any(r.U_En and not isclose(r.U_En, r.U_d or 0) for _, _, r in view.rows())
@@ -133,18 +156,21 @@ def calculation_table(view: SeriesView) -> Table:
     columns = [
         cells.point_column(view),
         Column(view.lab_heading),
-        *(quantity(symbol, view) for symbol in ("x_i", "u_{'lab',i}", "u_i")),
+        quantity("x_i", view),
+        *(difference(symbol, view) for symbol in ("u_{'lab',i}", "u_i")),
         pure("w_i"),
         Column(rich("Term of\xa0$χ^2$"), "number"),
-        *(quantity(symbol, view) for symbol in ("y(t)", "d_i", "U(d_i)")),
-        *(Column(end, "number", "95\xa0% interval") for end in ("from", "to")),
-        Column(rich(f"$U(d_i)$ {other}\xa0$τ${{unit}}", unit=view.per_unit), "number"),
-        Column(rich("Divisor of\xa0$E_{'n'}${unit}", unit=view.per_unit), "number"),
+        quantity("y(t)", view),
+        *(difference(symbol, view) for symbol in ("d_i", "U(d_i)")),
+        *(cells.Differences(end, "number", "95\xa0% interval") for end in ("from", "to")),
+        cells.named_difference(f"$U(d_i)$ {other}\xa0$τ$", view),
+        cells.named_difference("Divisor of\xa0$E_{'n'}$", view),
         Column(EN, "number"),
         pure("R" if view.series.method.inconclusive == "ratio" else "P"),
     ]
     outcomes = [row for _, _, row in view.rows()]
     notes = cells.exclusion_notes(outcomes) + cells.verdict_notes(r.verdict for r in outcomes)
+    notes += fit_notes(view, "this table")
     rows = [line(point, row) for point, _, row in view.rows()]
     text = "the calculation for each result."
     return without_empty(table(view, "calculation", text, columns, rows, notes, stub=2))

@@ -81,11 +81,14 @@ def _details(view: SeriesView) -> Table:
         for point, outcome in view.places
         if (row := outcome.lab(lab)) and (check := row.claim)
     ]
-    group = f"Expanded uncertainty{view.per_unit}"
+    group = f"Expanded uncertainty{view.per_small_unit}"
     columns = [
         Column("Laboratory"),
         cells.point_column(view),
-        *(Column(h, "number", group) for h in ("Claimed", "Reported", "Least that passes")),
+        *(
+            cells.Differences(h, "number", group)
+            for h in ("Claimed", "Reported", "Least that passes")
+        ),
         Column(EN, "number"),
         Column("Claim"),
     ]

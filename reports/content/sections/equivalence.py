@@ -3,7 +3,7 @@
 from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
 from analysis.formats.snapshot import Point
 from reports.content import cells, charts
-from reports.content.cells import EN, NONE, Row, quantity
+from reports.content.cells import EN, NONE, Row, difference
 from reports.content.edition import Edition
 from reports.content.remarks import remarks
 from reports.content.scoring import pairs_method, scoring_method
@@ -40,7 +40,8 @@ def equivalence(edition: Edition) -> list[Block]:
     if between := described(edition.views, pairs_method):
         paired = [view for view in edition.views if view.has_pairs]
         if any(map(_printable, paired)):
-            between.append(say("{where} gives them for every point.", where=Ref("section:pairs")))
+            every = " for every point" * any(view.has_points for view in paired)
+            between.append(say(f"{{where}} gives them{every}.", where=Ref("section:pairs")))
         if not all(map(_printable, paired)):
             text = "With more than {most} laboratories, the tables are in the workbook only."
             between.append(say(text, most=str(MOST_LABS_IN_PAIRS)))
@@ -70,7 +71,7 @@ def advice(edition: Edition) -> list[Block]:
 
 def equivalence_tables(view: SeriesView) -> list[Block]:
     def degree(_: Point, row: LabOutcome) -> Row:
-        d, expanded = cells.equivalence(row)
+        d, expanded = map(view.small, cells.equivalence(row))
         return [cells.marked(d, row), expanded]
 
     def normalised(_: Point, row: LabOutcome) -> Row:
@@ -79,7 +80,7 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
     rows = [row for _, _, row in view.rows()]
     left_out = cells.exclusion_notes(rows)
     verdicts = cells.verdict_notes(row.verdict for row in rows)
-    quantities = [quantity(symbol, view).heading for symbol in ("d_i", "U(d_i)")]
+    quantities = [difference(symbol, view).heading for symbol in ("d_i", "U(d_i)")]
     text = "degrees of equivalence $d_i$ and their expanded uncertainties $U(d_i)$."
     blocks: list[Block]
     if len(view.places) == 1:
@@ -110,7 +111,7 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
 
 def _figures(view: SeriesView) -> list[Figure]:
     bars = "Bars are $U(d_i)$, so a bar that crosses zero agrees with the reference value."
-    text = f"degrees of equivalence at each point. {bars}"
+    text = f"degrees of equivalence{' at each point' * view.has_points}. {bars}"
     figures = figure(view, "equivalence", text, charts.equivalence_charts(view))
     if len(view.places) > 1:
         text = "normalised errors $E_{'n'}$, with the limits of the verdicts" + hollow(view)
@@ -147,7 +148,8 @@ def _matrix(view: SeriesView, point: Point, outcome: PointOutcome) -> Table:
         if pair is None:
             return NONE
         if above:
-            return Cell("\n".join(cells.with_u(pair.d, pair.U)), mark="†" * pair.traceable)
+            both = map(view.small, cells.with_u(pair.d, pair.U))
+            return Cell("\n".join(both), mark="†" * pair.traceable)
         return cells.score(view, pair.En, pair.verdict)
 
     rows: list[Row] = [
@@ -163,12 +165,14 @@ def _matrix(view: SeriesView, point: Point, outcome: PointOutcome) -> Table:
     notes = cells.verdict_notes(pair.verdict for pair in known.values())
     if any(pair.traceable for pair in known.values()):
         notes.append("†\xa0One is traceable to the other, yet they count as independent here.")
+    if outcome.pairs_across_loops:
+        notes.append("Two laboratories of another loop are compared in that loop’s table.")
     text = caption(
         view,
         "between laboratories{at}: $d_{ij}${unit} and $U(d_{ij})${unit} above the diagonal, "
         "$E_{'n'}$ below it.",
         at=point.label and f" at {point.label}",
-        unit=view.per_unit,
+        unit=view.per_small_unit,
     )
     columns = [Column(""), *(Column(view.labels[lab], "number") for lab in labs)]
     key = f"table:pairs:{view.slug}:{view.point_slugs[point.key]}"

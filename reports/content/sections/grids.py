@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
-from reports.content.cells import EXCLUSION_MARKS, NONE, Row
+from reports.content.cells import EXCLUSION_MARKS, NONE, Row, in_small_unit
 from reports.content.views import SeriesView
 from reports.document.model import Cell, Column, Figure, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
@@ -35,6 +35,8 @@ def table(
     notes: Sequence[Text] = (),
     stub: int = 1,
 ) -> Table:
+    if view.small.power:
+        rows = [in_small_unit(view, columns, row) for row in rows]
     return Table(f"table:{name}:{view.slug}", caption(view, text), columns, rows, notes, stub)
 
 

@@ -4,7 +4,7 @@ from analysis.formats.decimals import EXACT
 from analysis.formats.outcome import LinkLab
 from comparisons.rounding import as_typed
 from reports.content import cells
-from reports.content.cells import Row, pure, quantity, without_empty
+from reports.content.cells import Row, difference, pure, quantity, without_empty
 from reports.content.charts import link_charts
 from reports.content.edition import Edition
 from reports.content.procedure import link_method
@@ -44,7 +44,10 @@ def _offsets(view: SeriesView) -> Table:
     group = "Agreement of the link laboratories"
     columns = [
         cells.point_column(view),
-        *(quantity(s, view) for s in ("y_{'P'}", "U(y_{'P'})", "D", "u(D)", "y", "U(y)")),
+        quantity("y_{'P'}", view),
+        *(difference(symbol, view) for symbol in ("U(y_{'P'})", "D", "u(D)")),
+        quantity("y", view),
+        difference("U(y)", view),
         *(Column(column.heading, column.kind, group) for column in cells.test_columns()),
     ]
     return table(view, "link", "the offset from the parent comparison.", columns, rows)
@@ -80,9 +83,11 @@ def _link_labs(view: SeriesView) -> Table:
     columns = [
         cells.point_column(view),
         Column("Laboratory"),
-        *(quantity(symbol, view, "Parent") for symbol in ("x_{'P',i}", "u_{'P',i}")),
-        *(quantity(symbol, view, "This comparison") for symbol in ("x_i", "u_i")),
-        Column(f"Difference{view.per_unit}", "number"),
+        quantity("x_{'P',i}", view, "Parent"),
+        difference("u_{'P',i}", view, "Parent"),
+        quantity("x_i", view, "This comparison"),
+        difference("u_i", view, "This comparison"),
+        cells.named_difference("Difference", view),
         pure("w_i"),
     ]
     return table(

@@ -6,10 +6,11 @@ from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed
 from reports.content import cells, charts
-from reports.content.cells import NONE, Row, listed, pure, quantity, without_empty
+from reports.content.cells import NONE, Row, difference, listed, pure, quantity, without_empty
 from reports.content.edition import Edition
 from reports.content.procedure import reference_method
 from reports.content.remarks import remarks
+from reports.content.sections.appendices import fit_notes
 from reports.content.sections.grids import figure, table
 from reports.content.views import Place, SeriesView, capitalised
 from reports.content.wording import described
@@ -45,21 +46,26 @@ def _figure(view: SeriesView) -> list[Block]:
 
 
 def _values(view: SeriesView) -> Table:
-    unit = view.series.unit if view.per_unit else "1"
+    unit = view.small.unit if view.per_small_unit else "1"
     columns = [
         cells.point_column(view),
         pure("n"),
-        *(quantity(symbol, view) for symbol in ("y", "u(y)", "U(y)")),
+        quantity("y", view),
+        *(difference(symbol, view) for symbol in ("u(y)", "U(y)")),
         Column("from", "number", "95\xa0% interval"),
         Column("to", "number", "95\xa0% interval"),
-        Column("Numerical error", "number"),
-        *(quantity(symbol, view) for symbol in ("τ", "s^*", "c")),
+        cells.named_difference("Numerical error", view),
+        *(difference(symbol, view) for symbol in ("τ", "s^*", "c")),
         Column(rich("$t_0$"), "centre"),
-        *(Column(rich(f"${s}$\xa0/\xa0({{u}}/day)", u=unit), "number") for s in ("β", "u(β)")),
+        *(
+            cells.Differences(rich(f"${symbol}$\xa0/\xa0({{u}}/day)", u=unit), "number")
+            for symbol in ("β", "u(β)")
+        ),
         *cells.test_columns(),
     ]
     rows = [_value_row(view, point, outcome) for point, outcome in view.places]
-    return table(view, "reference", "reference values and the consistency test.", columns, rows)
+    text = "reference values and the consistency test."
+    return table(view, "reference", text, columns, rows, fit_notes(view, "$n$"))
 
 
 def _value_row(view: SeriesView, point: Point, outcome: PointOutcome) -> Row:
@@ -134,7 +140,7 @@ def _rounds(view: SeriesView) -> Table:
         Column("Round", "number"),
         pure("n"),
         Column(f"Weighted mean{view.per_unit}", "number"),
-        quantity("u", view),
+        difference("u", view),
         *cells.test_columns(),
         Column("Then removed"),
     ]

@@ -7,7 +7,7 @@ from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed
 from reports.content import cells, charts
-from reports.content.cells import NONE, Row, listed, quantity
+from reports.content.cells import NONE, Row, difference, listed, quantity
 from reports.content.edition import Edition
 from reports.content.facts import Revision
 from reports.content.remarks import remarks
@@ -44,14 +44,14 @@ def results(edition: Edition) -> list[Block]:
 def _series(edition: Edition, view: SeriesView) -> list[Block]:
     def pair(point: Point, row: LabOutcome) -> Row:
         value, expanded = cells.result(point, row)
-        return [cells.marked(value, row), expanded]
+        return [cells.marked(value, row), view.small(expanded)]
 
     rows = [row for _, _, row in view.rows()]
     notes = cells.exclusion_notes(rows)
     if factors := {round(row.U_lab / row.u_lab, 2) for row in rows}:
         which = f"= {factors.pop():g}" if len(factors) == 1 else "as each laboratory stated it"
         notes.insert(0, rich("Coverage factor $k$ {which}.", which=which))
-    quantities = [quantity(symbol, view).heading for symbol in ("x_i", "U_i")]
+    quantities = [quantity("x_i", view).heading, difference("U_i", view).heading]
     text = "results $x_i$ and their expanded uncertainties $U_i$."
     blocks: list[Block] = [grid(view, "results", text, quantities, pair, notes)]
     blocks += remarks(view, "results")

@@ -1,7 +1,7 @@
 """Other evaluations of the same results, beside the main one."""
 
 from reports.content import cells
-from reports.content.cells import NONE, Row, listed, quantity, without_empty
+from reports.content.cells import NONE, Row, difference, listed, quantity, without_empty
 from reports.content.edition import Edition
 from reports.content.procedure import link_method, reference_method
 from reports.content.remarks import remarks
@@ -47,7 +47,7 @@ def _side_by_side(edition: Edition, main: SeriesView) -> Table:
         cells.point_column(main),
         Column("Evaluation"),
         quantity("y", main),
-        quantity("U(y)", main),
+        difference("U(y)", main),
         Column("Consistent", "centre"),
         Column("Verdicts that differ"),
     ]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from comparisons.rounding import as_typed, fixed, places_of
 from reports.content import cells
-from reports.content.cells import NONE, Row, quantity, without_empty
+from reports.content.cells import NONE, Row, difference, without_empty
 from reports.content.charts import stability_charts
 from reports.content.edition import Edition
 from reports.content.formulas import formula
@@ -53,16 +53,25 @@ def _source(view: SeriesView) -> Iterator[Block]:
         yield say("The pilot states the standard uncertainty $u_{'ts'}$ of the transfer standard.")
 
 
+def _invalid_runs(view: SeriesView) -> list[Text]:
+    """Those that the pilot reported, and that are used at no point."""
+    results = (result for point, _ in view.places for result in point.results)
+    reported = {result.run for result in results if result.lab == view.series.pilot}
+    used = {run.run for _, o in view.places if o.stability for run in o.stability.runs}
+    unused = sorted(reported - used) if used else []
+    return [f"Run {run} of the pilot is invalid, and is left out." for run in unused]
+
+
 def _uncertainties(view: SeriesView) -> Table:
     columns = [
         cells.point_column(view),
         Column("Runs", "number"),
-        Column(rich("Range{unit}", unit=view.per_unit), "number"),
-        Column(rich("Standard deviation{unit}", unit=view.per_unit), "number"),
+        cells.named_difference("Range", view),
+        cells.named_difference("Standard deviation", view),
         Column("Finding"),
         Column(rich("Stated $u_{'ts'}$\xa0/\xa0%"), "number"),
         Column(rich("Stated $U_{'ts'}$\xa0/\xa0%"), "number"),
-        quantity("u_{'ts'}", view),
+        difference("u_{'ts'}", view),
     ]
     rows: list[Row] = []
     bases = set()
@@ -71,9 +80,10 @@ def _uncertainties(view: SeriesView) -> Table:
         if (found := outcome.stability) and len(found.runs) > 1:
             values = [run.value for run in found.runs]
             spread = max(values) - min(values)
+            typed = -int(spread.as_tuple().exponent)
             row[1:5] = (
                 str(len(values)),
-                fixed(spread, places_of(found.sd)) if found.sd else "0",
+                fixed(spread, min(places_of(found.sd), typed)) if found.sd else "0",
                 cells.digits(found.sd),
                 _PATTERNS.get(found.pattern or "", ""),
             )
@@ -88,5 +98,6 @@ def _uncertainties(view: SeriesView) -> Table:
         ", so the last column is a typical value."
         for base in sorted(bases)
     ]
+    notes += _invalid_runs(view)
     text = "stability of the transfer standard."
     return without_empty(table(view, "stability", text, columns, rows, notes))

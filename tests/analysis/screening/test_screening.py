@@ -12,6 +12,7 @@ from analysis.screening.models import CheckRequest
 from analysis.screening.selectors import open_requests, screening_history
 from analysis.screening.tasks import remind_of_overdue_requests
 from comparisons.agenda import agenda_of
+from comparisons.circulation.services.events import log_event
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.roster.models import Role
@@ -45,6 +46,19 @@ def test_one_gross_slip_does_not_make_the_others_look_anomalous(world, origin):
     assert [each.is_anomalous for each in found] == [False, False, True]
     # Outside a mean of two: u²(d) = u² + u²/2.
     assert found[2].En == pytest.approx(0.0995 / (0.002 * 1.5**0.5))
+
+
+def test_what_was_measured_after_a_failure_is_not_screened(world):
+    report(world, Alpha="1.000", Beta="1.001", Gamma="1.100")
+    today = world.visits["Gamma"].received_on = timezone.localdate()
+    world.visits["Gamma"].save()
+    assert scores(world)[2].is_anomalous
+    failure = {"started_on": today, "description": "Bent", "artefact_id": world.artefact.id}
+    log_event(world.access("pilot"), kind="failure", **failure)
+    assert [each.En is None for each in scores(world)] == [False, False, True]
+    page = world.client("pilot").get(world.url("screening:index")).text
+    assert "Measured after the artefact failed" in page
+    assert "Ask Gamma" not in page
 
 
 def test_of_two_labs_that_disagree_neither_is_picked(world):

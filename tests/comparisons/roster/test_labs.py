@@ -210,3 +210,15 @@ def test_queries_do_not_grow_with_the_roster(world):
         lab_id = world.labs[f"N{number}"].id
         services.invite(world.access("pilot"), email="x@example.org", participation_id=lab_id)
     assert count() == few
+
+
+def test_the_days_of_joining_and_withdrawing_can_be_given(world):
+    client, lab = world.client("pilot"), world.labs["Beta"]
+    edit = {"acronym": "Beta", "version": lab.version}
+    url = world.url("roster:edit-lab", lab.id)
+    assert "not come yet" in client.post(url, edit | {"joined_late_on": "2999-01-01"}).text
+    client.post(url, edit | {"joined_late_on": "2022-09-05"})
+    services.change_lab(world.access("pilot"), participation_id=lab.id, acronym="Beta")
+    client.post(world.url("roster:withdraw", lab.id), {"reason": "No staff", "on": "2023-01-31"})
+    lab.refresh_from_db()
+    assert (str(lab.joined_late_on), str(lab.withdrawn_on)) == ("2022-09-05", "2023-01-31")

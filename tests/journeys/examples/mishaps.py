@@ -1,6 +1,7 @@
 """A comparison that goes wrong, from an empty installation to its final report. It is synthetic."""
 
-from datetime import date, timedelta
+import re
+from datetime import timedelta
 
 import numpy as np
 from playwright.sync_api import expect
@@ -16,18 +17,29 @@ from tests.journeys.examples.piloting import (
     lab_list,
     publish_and_invite,
     release,
+    report_text,
+    signed,
 )
 from tests.journeys.steps import assert_accessible, click, fill, make_account, open_tab, upload
 
 BEFORE_THE_FAILURE = case.FAILED_ON - timedelta(days=1)
 
 
+def numbers(lab, artefact, point, run=1):
+    """The result, U and k, as the form has them."""
+    rows = case.rows(lab, run, artefact, BEFORE_THE_FAILURE)
+    return next(row for row in rows if row[0] == point)[-3:]
+
+
+def reported(lab, artefact, point):
+    return numbers(lab, artefact, point)[0].replace("-", "−")
+
+
 def expected(artefact, point, without=()):
     """The weighted mean, its U and every lab's En, straight from the numbers on the forms."""
 
     def result(lab, run=1):
-        rows = case.rows(lab, run, artefact, BEFORE_THE_FAILURE)
-        value, expanded, k = map(float, next(row for row in rows if row[0] == point)[-3:])
+        value, expanded, k = map(float, numbers(lab, artefact, point, run))
         return value, expanded / k * (value / 100 if artefact == PITOT else 1)
 
     # The anemometer failed before Kappa and the pilot's third run.
@@ -118,7 +130,8 @@ def log_the_failure(pilot):
     pilot.get_by_label("Kind").select_option("failure")
     pilot.get_by_label("Artefact").select_option(label=THERMAL)
     fill(pilot, {"Date": str(case.FAILED_ON), "What happened?": case.FAILURE})
-    click(pilot.get_by_role("main"), "Save")
+    assert_accessible(pilot)
+    click(pilot, "Save")
 
 
 def screen(pilot, zeta, mail_server):
@@ -140,6 +153,7 @@ def evaluate_with_and_without(pilot):
     click(pilot, "Add a scenario", "link")
     fill(pilot, {"Name": case.EVERY_LAB})
     click(pilot, "Add and evaluate")
+    expect(pilot.get_by_text("Up to date").last).to_be_visible()
     open_tab(pilot, "Evaluation")
     click(pilot, "Exclude", "link")
     pilot.get_by_label("Laboratory").select_option(label=BIASED)
@@ -154,5 +168,51 @@ def evaluate_with_and_without(pilot):
     click(pilot, "Save")
 
 
+def check_the_report(text):
+    for words in (
+        "The results of Kappa (thermal anemometer) are invalid.",
+        "The pilot left the results of Zeta out of the reference value.",
+        "Of 247 results, 221 pass",  # 13 points, ten labs on one artefact and nine on the other.
+        "held in customs for 304 days on the way to Delta",
+        "Joined on 5 September 2022",
+        "enters with its first run",
+        f"Gamma {PITOT}, Pitot coefficient 5 m/s",
+        case.FAILURE,
+        case.BIAS,
+    ):
+        assert words in text
+    for artefact in (PITOT, THERMAL):
+        for point in case.POINTS:
+            for name, without in {"Main evaluation": [BIASED], case.EVERY_LAB: []}.items():
+                y, U, scores = expected(artefact, point, without)
+                places = 1 - int(f"{U:.1e}".partition("e")[2])
+                consistent = "yes" if without else "no"
+                assert f"{name} {signed(y, places)} {U:.{places}f} {consistent}" in text
+                # Each row of the calculation has the lab, its result, and its En last.
+                for lab, En in scores.items():
+                    row = (
+                        rf"{lab} {re.escape(reported(lab, artefact, point))}[^A-Z]* {signed(En, 2)}"
+                    )
+                    assert re.search(row, text), (artefact, point, name, lab)
+
+
 def run(site, mail_server, new_page):
-    pass
+    pilot = new_page()
+    make_account(pilot, site.link("/owner/"), "Pilot", other_labs.PILOT)
+    create(pilot)
+    set_off(pilot)
+    for artefact in (PITOT, THERMAL):
+        send_form(pilot, "Alpha", artefact)
+        click(pilot, "Confirm")
+    report_with_an_extra_point(join(new_page(phone=True), mail_server, "Gamma"))
+    lose_ten_months_and_gain_two_labs(pilot)
+    inside(site, other_labs.finish_the_mishaps)
+    log_the_failure(pilot)
+    zeta = join(new_page(phone=True), mail_server, BIASED)
+    screen(pilot, zeta, mail_server)
+    evaluate_with_and_without(pilot)
+    release(pilot, "Draft A")
+    inside(site, other_labs.approve, case.IDENTIFIER)
+    release(pilot, "Final report")
+    zeta.goto(mail_server.link("zeta@example.org", "Final report is released"))
+    check_the_report(report_text(zeta))

@@ -3,7 +3,7 @@
 from comparisons.models import Comparison
 from comparisons.policy import access_to
 from participants.models import User
-from pilotlab.demo import mass, mishaps, synthetic
+from pilotlab.demo import bilateral, mass, mishaps, synthetic
 from pilotlab.demo.example import Example
 from reports.selectors import releases_of
 from reports.services import approve_version
@@ -43,6 +43,12 @@ def finish_the_mishaps():
 
 def finish_weighing(identifier):
     mass.measure(Begun(identifier))
+
+
+def weigh_in_the_bilateral():
+    example = Begun(bilateral.IDENTIFIER)
+    mass.plan_petal(example, bilateral.STANDARD, [bilateral.NEWCOMER], bilateral.START)
+    mass.measure(example)
 
 
 def approve(identifier):

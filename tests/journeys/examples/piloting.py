@@ -37,7 +37,7 @@ def evaluate(page):
 
 
 def release(page, name):
-    """With nothing overridden. Returns the text of the PDF."""
+    """With nothing overridden."""
     open_tab(page, "Reports")
     click(page.get_by_role("main"), "Release", "link")
     if not page.get_by_role("button", name=f"Prepare {name}").count():
@@ -51,3 +51,8 @@ def release(page, name):
 def report_text(page):
     pdf = PdfReader(io.BytesIO(download(page, page.get_by_role("link", name="Report (PDF)"))))
     return " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
+
+
+def signed(value, places):
+    """With a true minus sign, and none on a zero."""
+    return f"{value:z.{places}f}".replace("-", "−")

@@ -3,6 +3,7 @@ import re
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
+from django.utils.html import strip_tags
 
 from analysis import services
 from analysis.formats.method import METHOD_TITLES, Method
@@ -49,6 +50,20 @@ def test_every_method_can_be_chosen_and_shown(world, method):
     for url in [world.url("workbench:index"), point_url(world, "5"), point_url(world, "10")]:
         assert not re.search(r">\s*(None|nan|False)\s*</(td|span)", text_of(client, url))
     assert METHOD_TITLES[method] in text_of(client, world.url("workbench:index"))
+
+
+def test_tiny_differences_are_shown_in_a_smaller_unit(world):
+    world.measurand.unit = "kg"
+    world.measurand.save()
+    world.seal("Alpha", {"1": ("1.00000031001", "0.000000020")})
+    world.seal("Beta", {"1": ("1.00000033001", "0.000000020")})
+    evaluated(world)
+    client = world.client("pilot")
+    pages = [text_of(client, url) for url in (world.url("workbench:index"), point_url(world, "1"))]
+    verdicts, point = (" ".join(strip_tags(page.replace("</t", " </t")).split()) for page in pages)
+    assert "1.000000320 14 " in verdicts
+    assert "U / µg" in verdicts
+    assert "Alpha 1.00000031001 20 10 50.0 1.00 −10 14 −0.71" in point
 
 
 def test_a_refused_form_keeps_what_was_typed(world):

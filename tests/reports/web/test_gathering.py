@@ -7,9 +7,12 @@ from comparisons.roster.models import Role
 from comparisons.submissions.consent import answer_change
 from comparisons.submissions.services import submit_form
 from comparisons.unblinding import unblind
-from reports.content.facts import Change
+from reports.content.edition import edition_of
+from reports.content.facts import Change, ExtraPoint
+from reports.content.report import report_document
 from reports.gathering import gather
 from reports.models import ReportVersion
+from tests.reports.documents.reading import rows
 from tests.reports.web.steps import LABS, evaluate, holds, release
 
 MARCH = [datetime.date(2025, 3, day) for day in range(1, 32)]
@@ -28,6 +31,18 @@ def correct(world, lab, value, reason):
         content=f"point,value,U,k\n1,{value},0.0100,2\n5,1.0000,0.0080,2\n".encode(),
         reason=reason,
     )
+
+
+def test_a_point_outside_the_protocol_is_on_record_in_a_named_report_only(key):
+    key.seal("Beta", {"1": ("1.0020", "0.0100"), "7.5": ("-0.250", "0.0120")})
+    evaluate(key)
+    gathered = gather(ReportVersion(comparison=key.access("pilot").comparison))
+    lab, title = str(key.labs["Beta"].id), "Anemometer, Calibration factor"
+    extra = ExtraPoint(lab, title, "7.5\xa0m/s", "−0.250", "0.0120 (k\xa0=\xa02)")
+    assert gathered.facts.extra_points == [extra]
+    assert rows(report_document(gathered.edition), "table:extra-points")[0][0] == "Beta"
+    codes = {str(lab.id): lab.code for lab in key.labs.values()}
+    assert not edition_of(gathered.report, codes).facts.extra_points
 
 
 def test_corrections_come_with_both_numbers_and_the_consents(key):
