@@ -25,8 +25,16 @@ class Begun(Example):
 
     def __init__(self, identifier):
         self.comparison = Comparison.objects.get(identifier=identifier)
-        self.pilot = access_to(self.comparison.id, User.objects.with_email(PILOT))
         self.labs = {str(lab): lab for lab in self.comparison.participations.all()}
+
+    @property
+    def pilot(self):
+        """Read afresh: the others' results open to the pilot once its own are in."""
+        return access_to(self.comparison.id, User.objects.with_email(PILOT))
+
+    def report(self, visit, measurand, content):
+        own_first_run = {"reported_on": None} if self.pilot.is_blind else {}
+        super().report(visit, measurand, content, **own_first_run)
 
 
 def finish_the_mishaps():
