@@ -191,7 +191,7 @@ def check_the_report(text):
                 # Each row of the calculation has the lab, its result, and its En last.
                 for lab, En in scores.items():
                     row = (
-                        rf"{lab} {re.escape(reported(lab, artefact, point))}[^A-Z]* {signed(En, 2)}"
+                        rf"{lab} {re.escape(reported(lab, artefact, point))}[^A-Z]* {signed(En, 2)}(?!\d)"
                     )
                     assert re.search(row, text), (artefact, point, name, lab)
 
