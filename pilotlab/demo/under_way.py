@@ -45,7 +45,8 @@ def load() -> Example:
         tolerance_percent="5",
         **preset_measurand("ratio", reading_unit="m/s"),
     )
-    synthetic.add_labs(example, LABS)
+    synthetic.add_labs(example, LABS[:-1])
+    example.add_lab(LABS[-1], name=synthetic.lab_name(LABS[-1]))  # It has yet to register.
     example.publish_protocol()
     hub, *others = (lab.id for lab in example.labs.values())
     # At four weeks a lab, the fifth received the case two days ago.

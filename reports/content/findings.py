@@ -10,6 +10,7 @@ from reports.content.views import Place, SeriesView, in_sentence
 from reports.document.text import Text, joined, rich
 
 _MOST_NAMED = 8
+_MANY_TESTS = 5
 _ESTIMATES = {
     "weighted-mean": "the weighted mean of the results",
     "median-mc": "the median of the results, evaluated by Monte Carlo",
@@ -135,6 +136,10 @@ def consistency(edition: Edition) -> str:
     if invalid := _set_aside(edition, "invalid"):
         one = invalid.startswith(("one result", "the result of"))
         sentences.append(f"{invalid[0].upper()}{invalid[1:]} {'is' if one else 'are'} invalid.")
+        rows = (row for view in edition.views for _, _, row in view.rows())
+        reasons = {row.reason.rstrip(". ") for row in rows if row.excluded == "invalid"}
+        if len(reasons) == 1 and (reason := reasons.pop()):  # It may not be the laboratory's fault.
+            sentences[0] = f"{sentences[0][:-1]}: {reason}."
     if left_out := _set_aside(edition, "pilot"):
         sentences.append(f"The pilot left {left_out} out of the reference value.")
     removed = sum(row.excluded == "test" for view in edition.views for _, _, row in view.rows())
@@ -225,8 +230,12 @@ def stability(edition: Edition) -> str:
         if any(places for _, places in found):
             at = _at(edition, found)
             sentences.append(f"The pilot’s runs show {words}{at and ' at ' + at}.")
-    judged = any(o.stability and o.stability.pattern for v in edition.views for _, o in v.places)
-    return " ".join(sentences) or "The pilot’s runs show no significant drift or step." * judged
+    outcomes = (outcome for view in edition.views for _, outcome in view.places)
+    judged = [o.stability.pattern for o in outcomes if o.stability and o.stability.pattern]
+    if len(judged) >= _MANY_TESTS and len(judged) - judged.count("stable") == 1:
+        sentences.append(f"One such finding in {len(judged)} tests may well be chance.")
+    none = "The pilot’s runs show no significant drift or step." * bool(judged)
+    return " ".join(sentences) or none
 
 
 def claims(edition: Edition) -> str:

@@ -12,14 +12,13 @@ from tests.journeys.examples import other_labs
 from tests.journeys.examples.other_labs import inside
 from tests.journeys.examples.piloting import (
     apply_plan,
-    evaluate,
+    check_and_release,
     join,
     lab_list,
     publish_and_invite,
-    release,
-    report_text,
     signed,
 )
+from tests.journeys.examples.releasing import evaluate, read_pdf
 from tests.journeys.steps import assert_accessible, click, fill, make_account, open_tab
 
 
@@ -149,15 +148,15 @@ def key_comparison(site, mail_server, pilot, new_page):
 
     invite_a_reviewer(pilot)
     reviewer = join(new_page(), mail_server, "Reviewer")
-    release(pilot, "Draft A")
+    check_and_release(pilot, "Draft A")
     inside(site, other_labs.approve, case.IDENTIFIER)
-    release(pilot, "Draft B")
+    check_and_release(pilot, "Draft B")
     reviewer.goto(mail_server.link("reviewer@example.org", "Draft B is released"))
     click(reviewer, "Approve as a reviewer")
     inside(site, other_labs.approve, case.IDENTIFIER)
-    release(pilot, "Final report")
+    check_and_release(pilot, "Final report")
 
-    text = report_text(pilot)
+    text = read_pdf(pilot)
     assert "least-squares fit to the results with a linear drift in time" in text
     for y, u, _ in lines.values():
         assert f"{kilograms(y, 1)} {u:.1f} {2 * u:.1f}" in text
@@ -179,9 +178,9 @@ def follow_up(site, pilot):
     pilot.get_by_label("Parent comparison and artefact").select_option(label=parent)
     click(pilot, "Link")
     evaluate(pilot)
-    release(pilot, "Draft A")
+    check_and_release(pilot, "Draft A")
     inside(site, other_labs.approve, bilateral.IDENTIFIER)
-    release(pilot, "Final report")
+    check_and_release(pilot, "Final report")
 
     lines, degrees = expected_fit()
     (alpha, u_alpha), (theta, u_theta) = (
@@ -190,7 +189,7 @@ def follow_up(site, pilot):
     )
     y = alpha - degrees["Kilogram A", "Alpha", day_of(0)][0]
     U = 2 * np.sqrt(u_theta**2 + lines["Kilogram A"][1] ** 2 + u_alpha**2)
-    text = report_text(pilot)
+    text = read_pdf(pilot)
     assert f"linked to that of {case.IDENTIFIER}. " in text
     assert "The parent’s transfer standard drifted." in text
     assert kilograms(y, 1) in text

@@ -12,14 +12,13 @@ from tests.journeys.examples import other_labs
 from tests.journeys.examples.other_labs import inside
 from tests.journeys.examples.piloting import (
     apply_plan,
-    evaluate,
+    check_and_release,
     join,
     lab_list,
     publish_and_invite,
-    release,
-    report_text,
     signed,
 )
+from tests.journeys.examples.releasing import evaluate, read_pdf
 from tests.journeys.steps import assert_accessible, click, fill, make_account, open_tab, upload
 
 BEFORE_THE_FAILURE = case.FAILED_ON - timedelta(days=1)
@@ -170,7 +169,8 @@ def evaluate_with_and_without(pilot):
 
 def check_the_report(text):
     for words in (
-        "The results of Kappa (thermal anemometer) are invalid.",
+        "The results of Kappa (thermal anemometer) are invalid: The artefact failed on 2023-08-14",
+        "One such finding in 13 tests may well be chance.",
         "The pilot left the results of Zeta out of the reference value.",
         "Of 247 results, 221 pass",  # 13 points, ten labs on one artefact and nine on the other.
         "held in customs for 304 days on the way to Delta",
@@ -190,9 +190,8 @@ def check_the_report(text):
                 assert f"{name} {signed(y, places)} {U:.{places}f} {consistent}" in text
                 # Each row of the calculation has the lab, its result, and its En last.
                 for lab, En in scores.items():
-                    row = (
-                        rf"{lab} {re.escape(reported(lab, artefact, point))}[^A-Z]* {signed(En, 2)}(?!\d)"
-                    )
+                    start = re.escape(f"{lab} {reported(lab, artefact, point)}")
+                    row = rf"{start}[^A-Z]* {signed(En, 2)}(?!\d)"
                     assert re.search(row, text), (artefact, point, name, lab)
 
 
@@ -211,8 +210,8 @@ def run(site, mail_server, new_page):
     zeta = join(new_page(phone=True), mail_server, BIASED)
     screen(pilot, zeta, mail_server)
     evaluate_with_and_without(pilot)
-    release(pilot, "Draft A")
+    check_and_release(pilot, "Draft A")
     inside(site, other_labs.approve, case.IDENTIFIER)
-    release(pilot, "Final report")
+    check_and_release(pilot, "Final report")
     zeta.goto(mail_server.link("zeta@example.org", "Final report is released"))
-    check_the_report(report_text(zeta))
+    check_the_report(read_pdf(zeta))

@@ -1,13 +1,8 @@
 """The steps that the synthetic comparisons with named labs share."""
 
-import io
-
-from playwright.sync_api import expect
-from pypdf import PdfReader
-
 from pilotlab.demo.synthetic import lab_name
-from tests.journeys.steps import click, download, make_account, open_tab
-from tests.waiting import PATIENCE
+from tests.journeys.examples.releasing import release
+from tests.journeys.steps import click, make_account, open_tab
 
 
 def lab_list(acronyms):
@@ -31,26 +26,14 @@ def apply_plan(pilot):
     click(pilot, "Apply this plan")
 
 
-def evaluate(page):
-    page.get_by_role("button", name="Evaluate", exact=True).click()
-    expect(page.get_by_text("Up to date")).to_be_visible()
-
-
-def release(page, name):
+def check_and_release(page, name):
     """With nothing overridden."""
     open_tab(page, "Reports")
     click(page.get_by_role("main"), "Release", "link")
+    page.wait_for_load_state()
     if not page.get_by_role("button", name=f"Prepare {name}").count():
         click(page, name, "link")
-    click(page, f"Prepare {name}")
-    expect(page.get_by_role("heading", name="Look at it")).to_be_visible(timeout=1000 * PATIENCE)
-    click(page, f"Release {name}")
-    expect(page.get_by_text(f"{name} is released.")).to_be_visible()
-
-
-def report_text(page):
-    pdf = PdfReader(io.BytesIO(download(page, page.get_by_role("link", name="Report (PDF)"))))
-    return " ".join(" ".join(each.extract_text() for each in pdf.pages).split())
+    release(page, name)
 
 
 def signed(value, places):

@@ -57,5 +57,18 @@ def test_the_masses_go_to_the_reviewer_once_a_worker_has_made_their_files():
 
 def test_every_role_has_something_to_do_in_mid_circulation():
     example = under_way.load()
-    for who in ["pilot", "coordinator", "analyst", *under_way.LABS]:
-        print(who, [(i.urgency.name, i.text) for i in agenda_of([example.access(who)])[example.comparison.id]])
+    steps = {
+        "pilot": "Answer the incident at Epsilon",
+        "coordinator": "Invite Eta",
+        "analyst": "Evaluate",
+        "Alpha": "Add your uncertainty budget",
+        "Beta": "Add your uncertainty budget",
+        "Gamma": "Check your results",
+        "Delta": "Report your results",
+        "Epsilon": "Do not measure",
+        "Zeta": "Register",
+    }
+    for who, step in steps.items():
+        items = agenda_of([example.access(who)])[example.comparison.id]
+        assert any(item.text.startswith(step) for item in items), who
+        assert not any(item.is_overdue for item in items), who

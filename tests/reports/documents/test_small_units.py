@@ -102,8 +102,8 @@ def test_a_passed_test_is_never_told_without_who_was_kept_out_of_it():
         Exclusion(kind="invalid", reason="Wrong probe.", lab="key-001", point="p2"),
     ]
     assert findings.consistency(edition_of(report_of(made(exclusions=exclusions)))) == (
-        f"One result is invalid. The pilot left the results of {NAMES[-1]} out of the reference "
-        "value. The other results pass the chi-squared test at every point."
+        f"One result is invalid: Wrong probe. The pilot left the results of {NAMES[-1]} out of "
+        "the reference value. The other results pass the chi-squared test at every point."
     )
 
 
