@@ -10,6 +10,7 @@ from django.utils import timezone
 from analysis.models import Evaluation
 from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.models import Comparison, Job
+from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.submissions.progress import owed_forms
 from reports import selectors, stages
@@ -81,10 +82,10 @@ def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
             yield _on_prepared(version)
         for version in versions:
             if version.comparison_id == key and (count := comments[version.id]):
-                text = f"Answer {count} comment{'s' * (count > 1)} on {version}"
+                text = f"Answer {counted(count, 'comment')} on {version}"
                 yield Item(key, text, reverse("reports:version", args=[key, version.id]))
         if count := appeals[key]:
-            text = f"Answer {count} appeal{'s' * (count > 1)}"
+            text = f"Answer {counted(count, 'appeal')}"
             yield Item(key, text, reverse("reports:appeals", args=[key]), Urgency.ALERT)
 
 
@@ -114,7 +115,7 @@ def _on_latest(access: Access, replies: _Replies) -> Iterator[Item]:
     if not access.can(Action.RELEASE):
         return
     if count := len(replies.waiting_labs):
-        text = f"{version} waits for the approval of {count} lab{'s' * (count > 1)}"
+        text = f"{version} waits for the approval of {counted(count, 'lab')}"
         yield Item(key, text, url, Urgency.NOTE, due=version.reply_by)
     else:
         text = f"All labs have approved {version}: release the next version"

@@ -180,13 +180,11 @@ def _on_review(version: ReportVersion) -> Iterator[Hold]:
     )
     # A draft's revision is how the pilot meets objections, so it waits for no approval.
     if latest.stage != version.stage:
-        approved = latest.approvals.exclude(participation=None).values("participation")
-        labs = selectors.reporting_labs().filter(comparison=comparison).exclude(id__in=approved)
         yield Hold(
             "approvals",
             f"Not every laboratory has approved {latest}",
             f"Every lab has approved {latest}.",
-            [f"{lab} has not approved." for lab in labs],
+            [f"{lab} has not approved." for lab in selectors.yet_to_approve(latest)],
             "Go to the versions",
             "reports:index",
         )

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation, Role
@@ -36,8 +37,8 @@ def readable_releases(access: Access) -> list[ReportVersion]:
 
 
 def readable_version(access: Access, version_id: UUID) -> ReportVersion:
-    version = access.comparison.report_versions.filter(id=version_id).first()
-    if version is None or not may_read(access, version):
+    version = one_of(access.comparison.report_versions.all(), version_id)
+    if not may_read(access, version):
         raise Hidden
     return version
 
@@ -52,9 +53,9 @@ def readable_files(access: Access, versions: Sequence[ReportVersion]) -> list[Re
 
 
 def readable_file(access: Access, file_id: UUID) -> ReportFile:
-    rows = ReportFile.objects.filter(id=file_id, version__comparison=access.comparison)
-    found = rows.select_related("file", "version").first()
-    if found is None or not _may_download(access, found):
+    rows = ReportFile.objects.filter(version__comparison=access.comparison)
+    found = one_of(rows.select_related("file", "version"), file_id)
+    if not _may_download(access, found):
         raise Hidden
     return found
 
@@ -74,6 +75,11 @@ def reporting_labs() -> QuerySet[Participation]:
     reported = Submission.objects.filter(visit__participation=OuterRef("id"))
     labs = Participation.objects.filter(Exists(reported), withdrawn_on=None)
     return labs.select_related("laboratory").order_by("laboratory__acronym")
+
+
+def yet_to_approve(version: ReportVersion) -> QuerySet[Participation]:
+    approved = version.approvals.exclude(participation=None).values("participation")
+    return reporting_labs().filter(comparison=version.comparison_id).exclude(id__in=approved)
 
 
 def own_labs(access: Access) -> list[UUID]:

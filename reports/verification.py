@@ -81,9 +81,8 @@ def _coded(
                 "; only d = x − y and En were checked"
             ]
         else:
-            fresh = _recomputed(snapshot.but(series=(_completed(series, stored),)), outcome).series[
-                0
-            ]
+            alone = snapshot.but(series=(_completed(series, stored),))
+            (fresh,) = _recomputed(alone, outcome).series
             gaps = _gaps(stored, lacking)
             stored, fresh = _comparable(stored, stored), _comparable(fresh, stored)
             count += len(stored.points)

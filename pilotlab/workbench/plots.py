@@ -4,15 +4,13 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from django.conf import settings
-
 from analysis.formats.outcome import PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Series
 from pilotlab.workbench.bench import Bench
 from reports.content import charts
 from reports.content.views import SeriesView
-from reports.figures.cache import FigureCache
 from reports.figures.chart import Chart
+from reports.producing import figure_cache
 
 _drawing = threading.Lock()  # Matplotlib is not made for threads.
 
@@ -75,4 +73,4 @@ def charts_of(
 
 def drawn(chart: Chart) -> bytes:
     with _drawing:
-        return FigureCache(settings.DATA_FOLDER / "figures").get(chart)
+        return figure_cache().get(chart)

@@ -5,8 +5,9 @@ from uuid import UUID
 from django.utils import timezone
 
 from comparisons.audit import record_event
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from participants.links import absolute_url
@@ -28,7 +29,7 @@ def raise_appeal(access: Access, *, participation_id: UUID, grounds: str) -> App
             raise Refused("An appeal is against the final report of a proficiency test.")
         if not selectors.takes_appeals(version):
             raise Refused(f"The time for appeals ended on {version.reply_by}.")
-        typed.check()
+        typed.close()
         appeal, is_new = Appeal.objects.get_or_create(
             version=version,
             participation_id=participation_id,
@@ -60,11 +61,10 @@ def answer_appeal(access: Access, *, appeal_id: UUID, decision: str, answer: str
     typed = Typed()
     answer = typed.text("answer", answer, needed="Give the lab the reasons for the decision.")
     if decision not in Appeal.Decision.values:
-        typed.refuse("decision", f"Choose one of: {', '.join(Appeal.Decision.values)}.")
+        typed.fault(f"Choose one of: {', '.join(Appeal.Decision.values)}.", "decision")
     with writing(comparison):
-        if (appeal := selectors.visible_appeals(access).filter(id=appeal_id).first()) is None:
-            raise Hidden
-        typed.check()
+        appeal = one_of(selectors.visible_appeals(access), appeal_id)
+        typed.close()
         if (appeal.decision, appeal.answer) == (decision, answer):
             return appeal
         if appeal.answered_by:

@@ -7,6 +7,7 @@ from django.utils import timezone
 from comparisons.audit import record_event
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.outbox import notify, queue_mail
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
@@ -39,7 +40,7 @@ def add_comment(access: Access, *, version_id: UUID, text: str, place: str = "")
     place = typed.line("place", place, most=200)
     with writing(access.comparison):
         version = _open_draft(access, version_id)
-        typed.check()
+        typed.close()
         labs = selectors.own_labs(access)
         # The same words again are a form that was sent twice.
         comment, is_new = Comment.objects.get_or_create(
@@ -68,10 +69,8 @@ def answer_comment(access: Access, *, comment_id: UUID, answer: str) -> Comment:
     typed = Typed()
     answer = typed.text("answer", answer, needed="Write your answer.")
     with writing(access.comparison):
-        rows = Comment.objects.filter(id=comment_id, version__comparison=access.comparison)
-        if (comment := rows.first()) is None:
-            raise Hidden
-        typed.check()
+        comment = one_of(Comment.objects.filter(version__comparison=access.comparison), comment_id)
+        typed.close()
         if comment.answer == answer:
             return comment
         if comment.answered_by:
@@ -109,10 +108,7 @@ def approve_version(
             evidence, summary = "", f"Approved {version} as a reviewer"
         else:
             access.require_lab(participation_id, or_else=Action.RELEASE)
-            if (
-                lab := access.comparison.participations.filter(id=participation_id).first()
-            ) is None:
-                raise Hidden
+            lab = one_of(access.comparison.participations.all(), participation_id)
             earlier = version.approvals.filter(participation=lab)
             if access.acts_for(lab.id):
                 evidence, summary = "", f"Approved {version} for {lab}"
@@ -120,7 +116,7 @@ def approve_version(
                 needed = "Say how the lab gave its approval, such as by mail on a certain day."
                 evidence = typed.line("evidence", evidence, most=300, needed=needed)
                 summary = f"Recorded that {lab} approved {version}"
-        typed.check()
+        typed.close()
         if approval := earlier.first():
             return approval
         approval = Approval.objects.create(
@@ -141,8 +137,7 @@ def approve_version(
 
 
 def _tell_if_all_approve(access: Access, version: ReportVersion) -> None:
-    approved = version.approvals.exclude(participation=None).values("participation")
-    if not selectors.reporting_labs().filter(comparison=access.comparison).exclude(id__in=approved):
+    if not selectors.yet_to_approve(version).exists():
         notify(
             access.comparison,
             roles=STAFF,

@@ -21,7 +21,7 @@ from comparisons.roster.models import Role
 from reports import selectors, stages
 from reports.checks import holds_on, labs_named_in, obstacles_to
 from reports.gathering.evaluations import shown_evaluations
-from reports.models import HoldOverride, PublicPage, ReportVersion
+from reports.models import HoldOverride, ReportVersion
 from reports.services.review import STAFF, link_to
 from reports.services.typed_text import Typed
 
@@ -112,7 +112,7 @@ def prepare_release(
             )
         )
     typed.problems += labs_named_in(version, printed)
-    typed.check()
+    typed.close()
     with writing(comparison):
         if planned_version(access, stage).revision != version.revision:
             raise Refused(f"Someone else has just released {version}.")
@@ -212,20 +212,3 @@ def _announce(version: ReportVersion) -> None:
         body="\n\n".join(filter(None, lines)) + "\n",
         once=f"released {version.id}",
     )
-
-
-def set_public_page(access: Access, *, is_open: bool) -> PublicPage:
-    access.require(Action.RELEASE)
-    comparison = access.comparison
-    with writing(comparison):
-        if is_open and comparison.is_coded:
-            raise Refused("The report of a proficiency test is for its participants only.")
-        if is_open and comparison.stage != Comparison.Stage.FINAL:
-            raise Refused("Only a final report can have a public page.")
-        page, _ = PublicPage.objects.get_or_create(comparison=comparison)
-        if page.is_open != is_open:
-            page.is_open = is_open
-            page.save()
-            summary = f"{'Opened' if is_open else 'Closed'} the public page"
-            record_event(comparison, access.user, "report.public-page", summary, is_open=is_open)
-    return page

@@ -12,6 +12,7 @@ from comparisons.audit import record_event
 from comparisons.errors import Hidden, Refused
 from comparisons.files import store_file
 from comparisons.locking import claim_edit, writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from reports import selectors
 from reports.content.prose import SECTIONS
@@ -32,12 +33,10 @@ def _claim(record: SectionText | ReportSettings, version: int) -> None:
 
 
 def _check_picture(typed: Typed, field: str, content: bytes) -> None:
-    try:
+    with typed.gathering(field):
         if len(content) > LARGEST_PICTURE:
             raise Refused(f"The picture is larger than {LARGEST_PICTURE // 10**6} MB.")
         place(Picture(content), 100, 100)
-    except Refused as refusal:
-        typed.refuse(field, str(refusal))
 
 
 def save_settings(
@@ -68,7 +67,7 @@ def save_settings(
     authorised_by = typed.line("authorised_by", authorised_by, most=300)
     if logo is not None:
         _check_picture(typed, "logo", logo)
-    typed.check()
+    typed.close()
     with writing(comparison):
         scenarios = Scenario.objects.filter(comparison=comparison, id__in=other_scenario_ids)
         if len(scenarios) != len(set(other_scenario_ids)):
@@ -94,7 +93,7 @@ def save_section(access: Access, *, key: str, text: str | None, version: int = 0
         raise Hidden
     comparison, typed = access.comparison, Typed()
     written = typed.text("text", text or "", most=LONGEST_SECTION)
-    typed.check()
+    typed.close()
     with writing(comparison):
         section = comparison.section_texts.filter(key=key).first() or SectionText(
             comparison=comparison, key=key, version=0
@@ -113,15 +112,13 @@ def save_section(access: Access, *, key: str, text: str | None, version: int = 0
 def _short_name(typed: Typed, name: str) -> str:
     name = typed.line("name", name, most=60, needed="Give it a short name to use in the text.")
     if re.search(r"[{}|]", name):
-        typed.refuse("name", "A short name cannot contain {, } or |.")
+        typed.fault("A short name cannot contain {, } or |.", "name")
     return name
 
 
 def _find(access: Access, model: type[Named], record_id: UUID) -> Named:
     access.require(Action.WRITE_REPORT)
-    if (found := model.objects.filter(comparison=access.comparison, id=record_id).first()) is None:
-        raise Hidden
-    return found
+    return one_of(model.objects.filter(comparison=access.comparison), record_id)
 
 
 def _to_save(
@@ -154,8 +151,8 @@ def save_picture(
     if content is not None:
         _check_picture(typed, "content", content)
     elif picture_id is None:
-        typed.refuse("content", "Choose a PNG or JPEG file.")
-    typed.check()
+        typed.fault("Choose a PNG or JPEG file.", "content")
+    typed.close()
     with writing(access.comparison):
         picture = _to_save(access, ReportPicture, picture_id, version, name)
         picture.caption = caption
@@ -175,7 +172,7 @@ def save_reference(
     typed = Typed()
     name = _short_name(typed, name)
     text = typed.line("text", text, most=2000, needed="Give the reference as it is to be printed.")
-    typed.check()
+    typed.close()
     with writing(access.comparison):
         reference = _to_save(access, Reference, reference_id, version, name)
         reference.text = text

@@ -2,10 +2,11 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 
 from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services
@@ -37,7 +38,7 @@ def appeals(request: HttpRequest, access: Access) -> HttpResponse:
 
 @comparison_view(Action.RELEASE)
 def decide(request: HttpRequest, access: Access, appeal_id: UUID) -> HttpResponse:
-    appeal = get_object_or_404(selectors.visible_appeals(access), id=appeal_id)
+    appeal = one_of(selectors.visible_appeals(access), appeal_id)
     back = reverse("reports:appeals", args=[access.comparison.id])
     form = DecisionForm(posted(request))
     if form.is_valid():

@@ -3,11 +3,12 @@
 from uuid import UUID
 
 from django.http import FileResponse, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden
-from comparisons.files import attachment, read_file
+from comparisons.files import stored_attachment
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view
@@ -17,7 +18,7 @@ from reports.models import PublicPage, ReportVersion
 
 
 def _finals(page_id: UUID) -> list[ReportVersion]:
-    comparison = get_object_or_404(PublicPage, id=page_id, is_open=True).comparison
+    comparison = one_of(PublicPage.objects.filter(is_open=True), page_id).comparison
     finals = list(selectors.releases_of(comparison).filter(stage=Comparison.Stage.FINAL))
     if comparison.is_coded or not finals:
         raise Hidden
@@ -41,8 +42,7 @@ def page(request: HttpRequest, page_id: UUID) -> HttpResponse:
 @require_safe
 def download(request: HttpRequest, page_id: UUID, report_file_id: UUID) -> FileResponse:
     files = selectors.files_of(_finals(page_id))
-    stored = get_object_or_404(files, id=report_file_id, participation=None).file
-    return attachment(stored.name, read_file(stored))
+    return stored_attachment(one_of(files.filter(participation=None), report_file_id).file)
 
 
 @comparison_view(Action.RELEASE)

@@ -5,10 +5,11 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services, stages
@@ -87,7 +88,7 @@ def record_approval(
     request: HttpRequest, access: Access, version_id: UUID, participation_id: UUID
 ) -> HttpResponse:
     shown = selectors.readable_version(access, version_id)
-    lab = get_object_or_404(access.comparison.participations, id=participation_id)
+    lab = one_of(access.comparison.participations.all(), participation_id)
     back = reverse("reports:version", args=[access.comparison.id, shown.id])
     form = RecordedApprovalForm(posted(request))
     if form.is_valid():
@@ -111,7 +112,7 @@ def answer(
     request: HttpRequest, access: Access, version_id: UUID, comment_id: UUID
 ) -> HttpResponse:
     shown = selectors.readable_version(access, version_id)
-    comment = get_object_or_404(selectors.visible_comments(access, shown), id=comment_id)
+    comment = one_of(selectors.visible_comments(access, shown), comment_id)
     back = reverse("reports:version", args=[access.comparison.id, shown.id])
     form = AnswerForm(posted(request))
     if form.is_valid():

@@ -8,7 +8,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden, Refused
-from comparisons.files import attachment, read_file
+from comparisons.files import stored_attachment
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view
 from participants.links import absolute_url
@@ -64,8 +64,7 @@ def draft(request: HttpRequest, access: Access) -> HttpResponse:
 @comparison_view(Action.VIEW)
 @require_safe
 def download(request: HttpRequest, access: Access, report_file_id: UUID) -> FileResponse:
-    stored = selectors.readable_file(access, report_file_id).file
-    return attachment(stored.name, read_file(stored))
+    return stored_attachment(selectors.readable_file(access, report_file_id).file)
 
 
 @comparison_view(Action.VIEW)

@@ -4,12 +4,13 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden, Refused
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services
@@ -171,7 +172,7 @@ def picture(request: HttpRequest, access: Access, picture_id: UUID | None = None
         if "remove" in request.POST:
             services.remove_picture(access, picture_id=picture_id)
             return redirect(back)
-        stored = get_object_or_404(access.comparison.report_pictures, id=picture_id)
+        stored = one_of(access.comparison.report_pictures.all(), picture_id)
         initial = {"name": stored.name, "caption": stored.caption, "version": stored.version}
     form = PictureForm(posted(request), request.FILES or None, initial=initial)
     form.fields["content"].required = picture_id is None
@@ -193,7 +194,7 @@ def reference(
         if "remove" in request.POST:
             services.remove_reference(access, reference_id=reference_id)
             return redirect(back)
-        stored = get_object_or_404(access.comparison.report_references, id=reference_id)
+        stored = one_of(access.comparison.report_references.all(), reference_id)
         initial = {"name": stored.name, "text": stored.text, "version": stored.version}
     form = ReferenceForm(posted(request), initial=initial)
     if form.is_valid():
