@@ -17,7 +17,7 @@ from pilotlab.settings import *  # noqa: E402, F403
 
 os.environ.pop("DATABASE_URL", None)
 CELERY_BROKER_URL = "memory://"
-CELERY_BROKER_TRANSPORT = None
+CELERY_BROKER_TRANSPORT = "memory"
 CELERY_BROKER_TRANSPORT_OPTIONS = {}
 HAS_MAIL_SERVER = True
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]

@@ -23,12 +23,12 @@ class Channel(filesystem.Channel):
     get_table = virtual.Channel.get_table
     _delete = virtual.Channel._delete
 
-    def _put(self, queue: str, payload: Any, **_: Any) -> None:
+    def _put(self, queue: str, message: Any, **_: Any) -> None:
         name = f"{time.time_ns()}_{uuid.uuid4()}.{queue}.msg"
         with write_whole(Path(self.data_folder_out) / name) as file:
-            file.write(dumps(payload).encode())
+            file.write(dumps(message).encode())
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         for path in sorted(Path(self.data_folder_in).glob(f"*.{queue}.msg")):
             # Another worker took it, or it is damaged and the sweep will publish its job again.
             with suppress(FileNotFoundError, ValueError):

@@ -18,7 +18,8 @@ _CUT_OFF = (requests.ConnectionError, requests.exceptions.ChunkedEncodingError)
 
 def settings_for_faults():
     # Reports render at a low priority, so on a crowded machine a healthy worker is silent too.
-    crowding = max(1, os.getloadavg()[0] / os.cpu_count())
+    least = 2.5 if "PYTEST_XDIST_WORKER" in os.environ else 1
+    crowding = max(least, os.getloadavg()[0] / os.cpu_count())
     return {
         "PILOTLAB_JOB_SILENCE": str(min(30, 2 * crowding**1.5)),
         "PYTHONDONTWRITEBYTECODE": "1",  # A limit on file size would leave modules cut short.
