@@ -12,6 +12,7 @@ from analysis.formats.snapshot import (
     Exclusion,
     Link,
     Point,
+    Reason,
     Series,
     Traceability,
     TransferStandard,
@@ -93,6 +94,9 @@ def with_decisions(
             for each in bearing(Kind.EXCLUDE, Kind.INVALIDATE)
         ),
         unscored=tuple(sorted({str(each.lab_id) for each in bearing(Kind.UNSCORED)})),
+        unscored_reasons=tuple(
+            Reason(lab=str(each.lab_id), reason=each.reason) for each in bearing(Kind.UNSCORED)
+        ),
         corrections=tuple(
             Correction(reason=each.reason, **place(each), **each.terms)
             for each in bearing(Kind.CORRECT)

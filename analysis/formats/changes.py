@@ -13,6 +13,7 @@ _PARTS = {
     "covariances": "the covariances",
     "exclusions": "the exclusions",
     "unscored": "who gets a degree of equivalence",
+    "unscored_reasons": "the reasons for giving no degree of equivalence",
     "method_reason": "the reason for the method",
     "corrections": "the corrections",
     "link": "the link",

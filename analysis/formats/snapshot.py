@@ -131,6 +131,11 @@ class Covariance(Record):
     point: str | None = None
 
 
+class Reason(Record):
+    lab: str
+    reason: str
+
+
 class Exclusion(Record):
     """The pilot's decision on all results that match. None matches any.
 
@@ -201,6 +206,7 @@ class Series(Record):
     covariances: tuple[Covariance, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     unscored: tuple[str, ...] = ()  # labs that may enter the reference value, but get no score
+    unscored_reasons: tuple[Reason, ...] = ()
     corrections: tuple[Correction, ...] = ()
     link: Link | None = None
     claims: tuple[Claim, ...] = ()

@@ -17,7 +17,7 @@ _drawing = threading.Lock()  # Matplotlib is not made for threads.
 CAPTIONS = {
     "results": "Results with their expanded uncertainties, over the reference value",
     "equivalence": "Degrees of equivalence with their expanded uncertainties",
-    "stability": "The pilot’s runs, with twice their standard uncertainties",
+    "stability": "The repeated runs, with twice their standard uncertainties",
     "link": "The link laboratories in both comparisons",
 }
 

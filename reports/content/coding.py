@@ -60,6 +60,9 @@ def _series(series: Series, outcomes: tuple[PointOutcome, ...], hide: Hide) -> S
         points=tuple(_point(*pair, hide) for pair in zip(series.points, outcomes, strict=True)),
         method=_method(series.method),
         unscored=series.unscored,
+        unscored_reasons=tuple(
+            each.but(reason=hide(each.reason)) for each in series.unscored_reasons
+        ),
         announced=series.announced and series.announced.but(reference_lab=None),
         method_reason=hide(series.method_reason),
         exclusions=tuple(

@@ -89,6 +89,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         (_coded_revision(revision, report, codes) for revision in facts.revisions),
         key=lambda revision: (label_order(revision.lab), revision.artefact),
     )
+    days = [day for visit in facts.visits for day in (visit.start, visit.end) if day]
     return Facts(
         identifier=facts.identifier,
         title=hidden(facts.title),
@@ -106,6 +107,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         appeal_days=facts.appeal_days,
         purpose=hidden(facts.purpose),
         listed_participants=sorted(facts.listed_participants, key=lambda row: row[0].casefold()),
+        months=[end(days).replace(day=1) for end in (min, max) if days],
         # With the schedule, an event's date would give back the name that is withheld.
         events=hidden([replace(event, lab=None, date=None) for event in facts.events]),
         artefacts=hidden(facts.artefacts),

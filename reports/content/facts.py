@@ -163,6 +163,7 @@ class Facts:
     # Name and country, for a coded edition that is to say who took part. It sorts them by name.
     listed_participants: Sequence[tuple[str, str]] = ()
     visits: Sequence[Visit] = ()
+    months: Sequence[datetime.date] = ()  # the first and the last, where the visits are withheld
     events: Sequence[Event] = ()
     artefacts: Sequence[Artefact] = ()
     instructions: Sequence[tuple[str, str]] = ()  # ("Set points", "..."), ("Repeats", "...")

@@ -74,6 +74,7 @@ def scope(edition: Edition) -> str:
 
 def period(edition: Edition) -> str:
     dates = [date for visit in edition.facts.visits for date in (visit.start, visit.end) if date]
+    dates += edition.facts.months
     if not dates:
         return ""
     first, last = f"{min(dates):%B %Y}", f"{max(dates):%B %Y}"
@@ -229,12 +230,12 @@ def stability(edition: Edition) -> str:
         ]
         if any(places for _, places in found):
             at = _at(edition, found)
-            sentences.append(f"The pilot’s runs show {words}{at and ' at ' + at}.")
+            sentences.append(f"The repeated runs show {words}{at and ' at ' + at}.")
     outcomes = (outcome for view in edition.views for _, outcome in view.places)
     judged = [o.stability.pattern for o in outcomes if o.stability and o.stability.pattern]
     if len(judged) >= _MANY_TESTS and len(judged) - judged.count("stable") == 1:
         sentences.append(f"One such finding in {len(judged)} tests may well be chance.")
-    none = "The pilot’s runs show no significant drift or step." * bool(judged)
+    none = "The repeated runs show no significant drift or step." * bool(judged)
     return " ".join(sentences) or none
 
 

@@ -44,6 +44,7 @@ def _names(report: Report, codes: Codes) -> Iterator[Problem]:
         ("Reasons for changed results", "", [each.reason for each in facts.revisions]),
         ("Safeguards set aside", "", facts.overrides),
         ("Reasons for exclusions", "", [each.reason for s in series for each in s.exclusions]),
+        ("Reasons for not scoring", "", [r.reason for s in series for r in s.unscored_reasons]),
         ("Reasons for corrections", "", [each.reason for s in series for each in s.corrections]),
         ("Parent comparison", "", [s.link.parent for s in series if s.link]),
         ("Reason for the method", "", [s.method_reason for s in series]),

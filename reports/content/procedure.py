@@ -61,7 +61,8 @@ def _uncertainties(view: SeriesView) -> Iterator[Block]:
         yield say("Nothing is added to it, so $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en"))
     if view.series.pilot and view.repeated and not view.series.method.drift:
         yield say(
-            "The pilot measured more than once, and enters with {run}.",
+            "{lab} measured more than once, and enters with {run}.",
+            lab=view.labels[view.series.pilot],
             run={1: "its first run", "last": "its last run", "mean": "the mean of its runs"}.get(
                 view.series.method.pilot_run, f"its run {view.series.method.pilot_run}"
             ),

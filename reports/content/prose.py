@@ -69,7 +69,7 @@ _DEFAULTS = {
         [
             "A transfer standard that changes on its way limits what a comparison can show. Its "
             "stability is given in {{tables:stability}}.",
-            "The pilot’s runs are plotted in {{figures:stability}}.",
+            "The repeated runs are plotted in {{figures:stability}}.",
             "{{stability}}",
         ]
     ],

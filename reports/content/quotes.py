@@ -38,7 +38,7 @@ def phrases(edition: Edition) -> Iterator[Quote]:
     yield Quote("period", "Sentence: when it was measured", findings.period(edition))
     yield Quote("pilots", "Sentence: the pilot or provider", findings.pilots(edition))
     yield Quote("method", "Sentence: the reference value", findings.method(edition))
-    yield Quote("stability", "Sentence: what the pilot’s runs show", findings.stability(edition))
+    yield Quote("stability", "Sentence: what the repeated runs show", findings.stability(edition))
     yield Quote("consistency", "Sentence: the chi-squared test", findings.consistency(edition))
     yield Quote("verdicts", "Sentence: how many results pass", findings.verdicts(edition))
     yield Quote("exceptions", "Sentences: who does not pass, where", findings.exceptions(edition))

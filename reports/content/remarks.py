@@ -38,4 +38,15 @@ def remarks(view: SeriesView, topic: Topic) -> list[Block]:
         f"{text.removesuffix('.')} (at {at})." if (at := where(view, places)) else text
         for text, places in found.items()
     ]
+    if topic == "equivalence":
+        items += _unscored(view)
     return [Items(items, small=True)] if items else []
+
+
+def _unscored(view: SeriesView) -> list[str]:
+    reasons = {each.lab: each.reason for each in view.series.unscored_reasons}
+    return [
+        f"{view.labels[lab]} is given no degree of equivalence. {reasons.get(lab, '')}".strip()
+        for lab in view.labs
+        if lab in view.series.unscored
+    ]

@@ -1,5 +1,7 @@
 """Degrees of equivalence with the reference value and between laboratories."""
 
+from functools import partial
+
 from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
 from analysis.formats.snapshot import Point
 from reports.content import cells, charts
@@ -77,7 +79,8 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
     def normalised(_: Point, row: LabOutcome) -> Row:
         return [cells.score(view, row.En, row.verdict)]
 
-    rows = [row for _, _, row in view.rows()]
+    scored = partial(grid, without=view.series.unscored)
+    rows = [row for _, _, row in view.rows() if row.lab not in view.series.unscored]
     left_out = cells.exclusion_notes(rows)
     verdicts = cells.verdict_notes(row.verdict for row in rows)
     quantities = [difference(symbol, view).heading for symbol in ("d_i", "U(d_i)")]
@@ -88,16 +91,16 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
         def both(point: Point, row: LabOutcome) -> Row:
             return degree(point, row) + normalised(point, row)
 
-        blocks = [grid(view, "equivalence", text, [*quantities, EN], both, left_out + verdicts)]
+        blocks = [scored(view, "equivalence", text, [*quantities, EN], both, left_out + verdicts)]
     else:
         blocks = [
-            grid(view, "equivalence", text, quantities, degree, left_out),
-            grid(view, "scores", "normalised errors $E_{'n'}$.", [EN], normalised, verdicts),
+            scored(view, "equivalence", text, quantities, degree, left_out),
+            scored(view, "scores", "normalised errors $E_{'n'}$.", [EN], normalised, verdicts),
         ]
     if view.has_z:
         notes = cells.verdict_notes(row.scores.z_verdict for row in rows if row.scores)
         blocks.append(
-            grid(
+            scored(
                 view,
                 "z",
                 "$z$ scores.",

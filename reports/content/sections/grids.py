@@ -1,6 +1,6 @@
 """Tables with a row or two for each laboratory and a column for each point."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from analysis.formats.outcome import LabOutcome
@@ -47,27 +47,27 @@ def grid(
     quantities: Sequence[Text],
     cells: Cells,
     notes: list[Text],
+    without: Collection[str] = (),
 ) -> Table:
     """`cells` gives a cell for each quantity. With few points, they stand side by side."""
+    labs = [lab for lab in view.labs if lab not in without]
     own = [{row.lab: cells(point, row) for row in outcome.labs} for point, outcome in view.places]
     columns, rows = [Column(view.lab_heading)], list[Row]()
     if len(own) == 1:
         columns += [Column(quantity, "number") for quantity in quantities]
-        rows = [[view.labels[lab], *own[0][lab]] for lab in view.labs]
+        rows = [[view.labels[lab], *own[0][lab]] for lab in labs]
         return table(view, name, text, columns, rows, notes)
     if len(quantities) > 1 and len(own) * len(quantities) <= _MOST_SIDE_BY_SIDE:
         columns += [
             Column(q, "number", point.label) for point, _ in view.places for q in quantities
         ]
         gap = [NONE] * len(quantities)
-        rows = [
-            [view.labels[lab], *(c for at in own for c in at.get(lab, gap))] for lab in view.labs
-        ]
+        rows = [[view.labels[lab], *(c for at in own for c in at.get(lab, gap))] for lab in labs]
         return table(view, name, text, columns, rows, notes)
     several = len(quantities) > 1
     columns += [Column("")] * several
     columns += [Column(view.point_tick(p), "number", view.point_heading) for p, _ in view.places]
-    for lab in view.labs:
+    for lab in labs:
         # A mark that all its results have goes on the name instead.
         marks = {cell_of(at[lab][0]).mark for at in own if lab in at}
         common = marks.pop() if len(marks) == 1 and marks <= set(EXCLUSION_MARKS.values()) else ""

@@ -25,9 +25,9 @@ def stability(edition: Edition) -> list[Block]:
             blocks.append(_uncertainties(view))
         if runs:
             text = (
-                "the pilot’s runs, as departures from their mean."
+                "the repeated runs, as departures from their mean."
                 if view.coded
-                else "the pilot’s runs. Bars are twice the standard uncertainty."
+                else "the repeated runs. Bars are twice the standard uncertainty."
             )
             blocks += figure(view, "stability", text, stability_charts(view, runs))
     return blocks
@@ -40,13 +40,13 @@ def _source(view: SeriesView) -> Iterator[Block]:
     if source == "range":
         yield say(
             "The standard uncertainty $u_{'ts'}$ of the transfer standard comes from the range of "
-            "the pilot’s runs, read as the width of a rectangular distribution:"
+            "the repeated runs, read as the width of a rectangular distribution:"
         )
         yield formula("transfer-range")
     elif source == "sd":
         yield say(
             "The standard uncertainty $u_{'ts'}$ of the transfer standard is the standard "
-            "deviation of the pilot’s $m$ runs:"
+            "deviation of the $m$ repeated runs:"
         )
         yield formula("transfer-sd")
     else:

@@ -156,8 +156,11 @@ def check_the_final_report(late, codes):
     for number_ in (at_thirty.value, at_thirty.scores[data.LATE]):
         assert f"{number_:.2f}" in final
         assert f"{number_:.2f}" in own
-    for words in (data.PROVIDER, data.NOT_ON_THE_VANE):
+    unscored = f"{codes[data.OUTSIDE]} is given no degree of equivalence. {data.NOT_SCORED}"
+    for words in (data.PROVIDER, data.NOT_ON_THE_VANE, unscored, "The measurements were made from"):
         assert words in final
+    for words in ("pilot’s runs", "has approved"):
+        assert words not in final
 
 
 def appeal(late, coordinator, mail_server):

@@ -3,12 +3,15 @@
 import pytest
 from django.utils import timezone
 
-from analysis.services import link_to_published
+from analysis.services import leave_unscored, link_to_published
 from comparisons.circulation.services.incidents import answer_incident, report_incident
 from comparisons.errors import Refused
 from comparisons.protocol.services import save_terms
 from reports.agenda import first_draft
+from reports.content.sections.equivalence import equivalence_tables
+from reports.gathering import gather
 from reports.services import prepare_release
+from reports.services.versions import planned_version
 from tests.reports.web.steps import evaluate, evaluated_world, holds
 
 pytestmark = pytest.mark.django_db
@@ -56,3 +59,18 @@ def test_an_announced_link_stays_and_holds_the_release_until_it_is_made():
     )
     evaluate(world)
     assert "link" not in holds(world, "draft-a")
+
+
+def test_a_coded_report_says_why_a_lab_is_not_scored_without_naming_it():
+    world = evaluated_world("proficiency-test")
+    delta = world.labs["Delta"]
+    leave_unscored(world.access("pilot"), lab_id=delta.id, reason="Delta is the expert.")
+    evaluate(world)
+    assert any("Reasons for not scoring" in each for each in holds(world, "draft-a")["identities"])
+    (view,) = gather(planned_version(world.access("pilot"), "draft-a")).edition.views
+    *tables, remarks = equivalence_tables(view)
+    assert remarks.items == [
+        f"{delta.code} is given no degree of equivalence. [name withheld] is the expert."
+    ]
+    assert delta.code not in repr(tables)
+    assert world.labs["Alpha"].code in repr(tables)
