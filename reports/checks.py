@@ -187,6 +187,8 @@ def _on_review(version: ReportVersion) -> Iterator[Hold]:
             [f"{lab} has not approved." for lab in selectors.yet_to_approve(latest)],
             "Go to the versions",
             "reports:index",
+            # A proficiency test's verdicts do not rest on the consent of those who get them.
+            is_printed=not comparison.is_coded,
         )
 
 
