@@ -175,29 +175,23 @@ def _pairs(
     """Pairs within a series, and pairs with labs that measured only in another loop."""
     results, here = question.point.results, set(own)
     labs_here = {results[i].lab for i in own}
-    within, across = [], {}
+    places = [order[result.lab] for result in results]
+    within, across = {}, {}
     for given in answer.pairs:
-        first, second, d, En = results[given.first], results[given.second], given.d, given.En
-        if order[first.lab] > order[second.lab]:
-            first, second, d, En = second, first, 0.0 - d, En and -En
-        pair = Pair(
-            labs=(first.lab, second.lab),
-            d=d,
-            U=given.U_d,
-            En=En,
-            verdict=given.verdict,
-            traceable=first.traceable_to == second.lab or second.traceable_to == first.lab,
-        )
-        outside = {given.first, given.second} - here
-        if not outside:
-            within.append(pair)
-        elif len(outside) == 1 and results[outside.pop()].lab not in labs_here:
-            across[pair.labs] = pair
-
-    def place(pair: Pair) -> tuple[int, int]:
-        return order[pair.labs[0]], order[pair.labs[1]]
-
-    return tuple(sorted(within, key=place)), tuple(sorted(across.values(), key=place))
+        i, j, d, En = given.first, given.second, given.d, given.En
+        if places[i] > places[j]:
+            i, j, d, En = j, i, 0.0 - d, En and -En
+        first, second = results[i], results[j]
+        traceable = first.traceable_to == second.lab or second.traceable_to == first.lab
+        pair = Pair((first.lab, second.lab), d, given.U_d, En, given.verdict, traceable)
+        place = places[i] * len(order) + places[j]
+        if i in here and j in here:
+            within[place] = pair
+        elif (i in here and second.lab not in labs_here) or (
+            j in here and first.lab not in labs_here
+        ):
+            across[place] = pair
+    return tuple(within[n] for n in sorted(within)), tuple(across[n] for n in sorted(across))
 
 
 def _link(

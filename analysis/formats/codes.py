@@ -68,7 +68,7 @@ def _walk(node: Any, rename: Callable[[str], str]) -> Any:
         elif name in _LAB_FIELDS and value and isinstance(value[0], str):
             names = [rename(key) for key in value]
             new[name] = tuple(sorted(names, key=label_order))
-            if node.keys() == Pair.model_fields.keys() and names[0] != new[name][0]:
+            if node.keys() == Pair.__annotations__.keys() and names[0] != new[name][0]:
                 mirrored = {"d": -node["d"], "En": None if node["En"] is None else -node["En"]}
                 return {**node, **mirrored, name: new[name]}
         else:

@@ -6,6 +6,7 @@ floats in the series' unit. `u` is standard, `U` expanded. None means "does not 
 
 import datetime
 from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
@@ -116,7 +117,9 @@ class LabOutcome(Record):
     notes: tuple[Note, ...] = ()
 
 
-class Pair(Record):
+# No Record, as 100 labs have 4,950 a point: this is quicker to make, and is stored alike.
+@dataclass(frozen=True, slots=True)
+class Pair:
     """The first lab's result minus the second's. Each pair is stored once: use `pair_table`."""
 
     labs: tuple[str, str]
@@ -224,8 +227,8 @@ class PointOutcome(Record):
         for pair in (*self.pairs, *self.pairs_across_loops):
             mirrored = pair.labs[1], pair.labs[0]
             table[pair.labs] = pair
-            table[mirrored] = pair.but(
-                labs=mirrored, d=-pair.d, En=None if pair.En is None else -pair.En
+            table[mirrored] = replace(
+                pair, labs=mirrored, d=-pair.d, En=None if pair.En is None else -pair.En
             )
         return table
 

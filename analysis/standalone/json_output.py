@@ -35,6 +35,7 @@ def _point(
 ) -> dict[str, Any]:
     test = result.consistency
     notes = [note.worded(labels) for note in result.notes]
+    pairs = result.model_dump(include={"pairs", "pairs_across_loops"})
     return {
         "artefact": series.artefact or None,
         "measurand": series.measurand or None,
@@ -46,8 +47,7 @@ def _point(
         "note": " ".join(notes) or None,
         "labs": [_lab(row, labels) for row in result.labs],
         **result.model_dump(include={"rounds", "subsets"}),
-        "pairs": [pair.model_dump() for pair in (*result.pairs, *result.pairs_across_loops)]
-        or None,
+        "pairs": [*pairs["pairs"], *pairs["pairs_across_loops"]] or None,
     }
 
 

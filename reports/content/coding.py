@@ -5,6 +5,7 @@ further runs, sources of traceability, link results and claims all go.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 
 from analysis.formats.codes import relabelled
@@ -114,8 +115,10 @@ def _notes(notes: tuple[Note, ...], hide: Hide) -> tuple[Note, ...]:
 def _point_outcome(point: PointOutcome, hide: Hide) -> PointOutcome:
     return point.but(
         labs=tuple(_lab(point, row, hide) for row in point.labs),
-        pairs=tuple(pair.but(traceable=False) for pair in point.pairs),
-        pairs_across_loops=tuple(pair.but(traceable=False) for pair in point.pairs_across_loops),
+        pairs=tuple(replace(pair, traceable=False) for pair in point.pairs),
+        pairs_across_loops=tuple(
+            replace(pair, traceable=False) for pair in point.pairs_across_loops
+        ),
         stability=point.stability and _stability(point.stability),
         link=point.link and point.link.but(labs=()),
         notes=_notes(point.notes, hide),
