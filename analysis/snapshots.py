@@ -3,6 +3,7 @@
 import datetime
 import hashlib
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -44,6 +45,19 @@ def text_of(point: SetPoint) -> str:
 
 def point_label(point: SetPoint, measurand: Measurand) -> str:
     return ", ".join(f"{c.value} {c.unit}".strip() for c in coordinates_of(point, measurand))
+
+
+def point_labels(measurands: Iterable[Measurand]) -> dict[str, str]:
+    """By `text_of`."""
+    return {text_of(p): point_label(p, each) for each in measurands for p in each.points.all()}
+
+
+def abscissa_unit(measurand: Measurand) -> str:
+    """The unit of `v` in a claim."""
+    points = (
+        Point(key="", coordinates=coordinates_of(p, measurand)) for p in measurand.points.all()
+    )
+    return next((point.abscissa.unit for point in points if point.abscissa), "")
 
 
 def measurands_of(comparison: Comparison) -> list[Measurand]:

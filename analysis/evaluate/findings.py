@@ -85,7 +85,7 @@ def claimed_U(
     if piece is None:
         return None
     size = parse(piece.formula, ["v", "x"]).evaluate({} if v is None else {"v": v, "x": v})
-    point_unit = point.coordinates[-1].unit if point.coordinates else ""
+    point_unit = abscissa.unit if (abscissa := point.abscissa) else ""
     if piece.unit == "percent":
         size = size / 100 * _whole(series, entry, v)
     elif piece.unit == "point" and not (series.unit and series.unit == point_unit):

@@ -98,16 +98,24 @@ class Point(Record):
     parent: ParentPoint | None = None
 
     @property
-    def nominal(self) -> Decimal | None:
-        """The first coordinate that is a number: the abscissa of plots and of claims."""
+    def text(self) -> str:
+        """As the protocol writes it: "0.5", or "N2, 10"."""
+        return ", ".join(coordinate.value for coordinate in self.coordinates)
+
+    @property
+    def abscissa(self) -> Coordinate | None:
+        """The first coordinate that is a number: what plots run along, and the `v` of claims."""
         for coordinate in self.coordinates:
             try:
-                number = Decimal(coordinate.value)
+                if Decimal(coordinate.value).is_finite():
+                    return coordinate
             except ArithmeticError:
                 continue
-            if number.is_finite():
-                return number
         return None
+
+    @property
+    def nominal(self) -> Decimal | None:
+        return Decimal(abscissa.value) if (abscissa := self.abscissa) else None
 
 
 class TransferStandard(Record):

@@ -16,6 +16,7 @@ from uuid import UUID
 
 from django.core.cache import cache
 
+from analysis.formats.decimals import mean_of
 from analysis.formats.snapshot import software_version
 from analysis.snapshots import midway
 from comparisons.circulation.selectors import failures_of
@@ -149,8 +150,6 @@ def _findings(
 
 def _entry(point_id: UUID, repeats: list[Result], measurand: Measurand) -> Finding:
     """The mean of repeats, with the largest uncertainty, as in the evaluation."""
-    from analysis.evaluate.entries import mean_of  # SciPy
-
     values = [Decimal(result.value) for result in repeats]
     value = values[0] if len(values) == 1 else mean_of(values)
     u = float(max(standard_uncertainty(result, measurand) for result in repeats))

@@ -11,6 +11,7 @@ from analysis.selectors import changes_since, latest_evaluation, outcome_of
 from analysis.services.draft import Draft
 from analysis.services.settings import for_measurand
 from comparisons.errors import Hidden, Refused
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action, access_to
 from comparisons.protocol.models import Measurand
@@ -37,9 +38,7 @@ def link_to_comparison(
     final needs `provisional`.
     """
     draft = _draft(access, scenario_id, measurand_id)
-    source = Measurand.objects.select_related("artefact").filter(id=parent_measurand_id).first()
-    if source is None:
-        raise Hidden
+    source = one_of(Measurand.objects.select_related("artefact"), parent_measurand_id)
     parent_access = access_to(source.artefact.comparison_id, access.user)
     parent, field = parent_access.comparison, "parent_measurand_id"
     if not parent_access.can(Action.VIEW_RESULTS):
@@ -65,7 +64,7 @@ def link_to_comparison(
     outcome = outcome_of(evaluation, pairs=False).series_by_key(str(source.id))
     points = {}
     for point in snapshot.series_by_key(str(source.id)).points:
-        text = point_key(", ".join(coordinate.value for coordinate in point.coordinates))
+        text = point_key(point.text)
         if text in draft.points and (found := _from_outcome(outcome.point(point.key), labs)):
             points[text] = found
     linking = {row["lab"] for point in points.values() for row in point["results"]}
@@ -89,7 +88,8 @@ def _from_outcome(point: PointOutcome, labs: dict[str, str]) -> dict[str, Any] |
     for row in point.labs:
         if row.lab in labs and row.excluded != "invalid":
             # Where the parent's artefact drifted, take the result to the reference value's date.
-            drift = (row.reference_at_date or reference.value) - reference.value
+            then = reference.value if row.reference_at_date is None else row.reference_at_date
+            drift = then - reference.value
             results.append({"lab": labs[row.lab], **_standard(row.value - drift, row.u_lab)})
     return {"reference": _standard(reference.value, reference.u), "results": results}
 

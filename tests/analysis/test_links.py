@@ -1,10 +1,13 @@
 from datetime import date
+from decimal import Decimal
 from math import sqrt
 
 import pytest
 from pytest import approx  # noqa: PT013
 
 from analysis import services
+from analysis.formats.outcome import LabOutcome, PointOutcome, Reference
+from analysis.services.links import _from_outcome
 from comparisons.errors import Hidden, Refused
 from comparisons.roster.models import Membership
 from tests.analysis.bench import at, evaluated, seal_three
@@ -86,3 +89,14 @@ def test_a_drifting_parent_links_at_the_date_of_its_reference_value(world):
     services.link_to_comparison(pilot, **scope, provisional=True)
     # The only link lab lay on the parent's line, so it agrees with the reference value here too.
     assert at(world, "1")[1]["Alpha"].d == approx(0, abs=1e-9)
+
+
+def test_a_drifting_reference_value_of_exactly_zero_is_not_taken_for_none():
+    result = {"value": Decimal("0.1"), "u_lab": 0.1, "U_lab": 0.2, "u": 0.1, "included": True}
+    point = PointOutcome(
+        key="p",
+        reference=Reference(value=Decimal("0.5"), u=0.1, U=0.2),
+        labs=(LabOutcome(lab="old", **result, reference_at_date=Decimal(0)),),
+    )
+    # 0.1 above the reference value of its own day is 0.6 on the day of the reference value.
+    assert _from_outcome(point, {"old": "new"})["results"][0]["value"] == "0.6"

@@ -163,11 +163,10 @@ def _point(
     alone = Outcome(software="", series=(SeriesOutcome(key="", points=(outcome,)),))
     _, labelled = relabelled(Snapshot(software=""), alone, bench.labels)
     series = outline.series_by_key(stored.series_key)
-    coordinates = series.point(stored.point_key).coordinates
     return EvaluatedPoint(
         id=UUID(stored.point_key),
         measurand_id=UUID(series.key),
-        point=", ".join(each.value for each in coordinates),
+        point=series.point(stored.point_key).text,
         unit=series.unit,
         outcome=labelled.series[0].points[0],
     )

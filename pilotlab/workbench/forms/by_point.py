@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 
-from analysis.snapshots import point_label, text_of
+from analysis.snapshots import point_labels, text_of
 from comparisons.forms import id_field
 from comparisons.protocol.models import Measurand
 from pilotlab.workbench.bench import Bench
@@ -24,7 +24,7 @@ class ByPointForm(BenchForm):
         values: Mapping[str, Mapping[str, str]],
     ) -> None:
         super().__init__(bench, initial)
-        self.points = {text_of(p): point_label(p, measurand) for p in measurand.points.all()}
+        self.points = point_labels([measurand])
         for number, (text, label) in enumerate(self.points.items()):
             for column, heading in self.columns.items():
                 name = " at ".join(filter(None, (heading, label)))

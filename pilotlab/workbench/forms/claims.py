@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 
+from analysis.snapshots import abscissa_unit
 from comparisons.forms import lines
 from comparisons.protocol.models import Measurand
 from pilotlab.workbench.bench import Bench
@@ -13,8 +14,8 @@ _HEADINGS = {"low": "From", "high": "To", "formula": "Expanded uncertainty", "un
 
 def claim_units(measurand: Measurand) -> dict[str, str]:
     units = {"percent": "%", "result": measurand.unit or "as the result"}
-    if measurand.axes and measurand.axes[-1]["unit"] not in ("", measurand.unit):
-        units["point"] = measurand.axes[-1]["unit"]
+    if (unit := abscissa_unit(measurand)) not in ("", measurand.unit):
+        units["point"] = unit
     if measurand.unit == "%":
         units["result"] = "% (absolute)"
     return units

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 
-from analysis.snapshots import point_label, text_of
+from analysis.snapshots import point_labels
 from comparisons.forms import id_field
 from comparisons.web import posted
 from pilotlab.workbench.bench import Bench
@@ -27,7 +27,7 @@ class BenchForm(forms.Form):
         super().__init__(posted(request), request.FILES or None, initial=start | (initial or {}))
         self.bench = bench
         measurands = bench.sources.measurands
-        points = {text_of(p): point_label(p, m) for m in measurands for p in m.points.all()}
+        points = point_labels(measurands)
         self.offer("measurand_id", "All artefacts", {str(m.id): str(m) for m in measurands})
         self.offer("point", "All points", {text: label for text, label in points.items() if text})
         for name in ("lab_id", "other_lab_id", "source_id", "reference_lab"):

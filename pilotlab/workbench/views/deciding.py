@@ -14,7 +14,7 @@ from analysis import services
 from analysis.decided import SETTINGS
 from analysis.models import Decision
 from analysis.selectors import NAMED_KINDS, internal_reason_of, listed_decisions, visible_decision
-from analysis.snapshots import point_label, text_of
+from analysis.snapshots import point_labels
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, refusals_on
 from pilotlab.workbench.bench import Bench
@@ -125,7 +125,7 @@ def decisions(request: HttpRequest, access: Access) -> HttpResponse:
     listed = listed_decisions(access).order_by("-number")
     sheet = Paginator(listed, 50).get_page(request.GET.get("page"))
     measurands = bench.sources.measurands
-    points = {text_of(p): point_label(p, m) for m in measurands for p in m.points.all()}
+    points = point_labels(measurands)
     rows = [_row(bench, decision, points) for decision in sheet]
     return bench.render("decisions", rows=rows, sheet=sheet, steps=STEPS)
 

@@ -37,7 +37,7 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
     reference = outcome.reference
     small = submultiple(series.unit, (row.U_lab for row in outcome.labs))
     rows = [_row(bench, series, row, small) for row in outcome.labs]
-    text = point_key(", ".join(coordinate.value for coordinate in place.coordinates))
+    text = point_key(place.text)
     optional = ("interval", "U_En", "U_other", "reference", "z", "measure")
     return bench.render(
         "point",
