@@ -11,7 +11,7 @@ from django.db.models.functions import Cast
 
 from comparisons.budgets.models import Budget
 from comparisons.budgets.stated import Difference, difference
-from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.protocol.models import Measurand, SetPoint
@@ -45,9 +45,7 @@ def visible_budget(access: Access, budget_id: UUID) -> Budget:
     budgets = visible_budgets(access).select_related(
         "participation__laboratory", "measurand__artefact", "file", "entered_by", "simulation"
     )
-    if budget := budgets.filter(id=budget_id).first():
-        return budget
-    raise Hidden
+    return one_of(budgets, budget_id)
 
 
 def current_budgets(comparison: Comparison) -> list[Current]:

@@ -7,8 +7,8 @@ from datetime import date
 from enum import Enum
 from uuid import UUID
 
-from comparisons.circulation.models import Incident
 from comparisons.circulation.planning.plan import Plan, Stop, days
+from comparisons.circulation.selectors import visits_not_to_measure
 from comparisons.protocol.models import Measurand, Protocol
 from comparisons.submissions.models import Submission
 
@@ -74,10 +74,12 @@ def _reports(plans: Mapping[UUID, Plan]) -> Iterator[Deadline]:
     measurands = defaultdict(list)
     for measurand in Measurand.objects.filter(artefact__comparison__in=plans):
         measurands[measurand.artefact_id].append(measurand.id)
-    within = {"visit__participation__comparison__in": plans}
-    sealed = set(Submission.objects.filter(**within).values_list("visit", "measurand"))
-    answered = Incident.objects.filter(**within).exclude(answered_at=None).order_by("answered_at")
-    may_measure = dict(answered.values_list("visit", "may_measure"))  # The last answer counts.
+    sealed = set(
+        Submission.objects.filter(visit__participation__comparison__in=plans).values_list(
+            "visit", "measurand"
+        )
+    )
+    stopped = visits_not_to_measure(plans)
     for key, plan in plans.items():
         last_stops = {route.stops[-1].id for route in plan.routes if route.stops}
         for stop in (*plan.stops, *plan.unplaced):
@@ -88,7 +90,7 @@ def _reports(plans: Mapping[UUID, Plan]) -> Iterator[Deadline]:
                 if any((stop.id, measurand) not in sealed for measurand in measurands[artefact])
                 and not (artefact in plan.failed_on and plan.failed_on[artefact] <= arrival)
             ]
-            if owed and stop.leaves_on and key in allowed and may_measure.get(stop.id, True):
+            if owed and stop.leaves_on and key in allowed and stop.id not in stopped:
                 # The period runs from shipment. The last lab ships nowhere.
                 current = bool(stop.shipped_on) or (stop.has_begun and stop.id in last_stops)
                 due = stop.leaves_on + days(allowed[key])

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 
 from comparisons.circulation.models import Event, Incident, Loop, Visit
 from comparisons.circulation.planning.plan import Lab, Plan, Route, Stop
-from comparisons.errors import Hidden
+from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.protocol.models import Artefact
 from comparisons.roster.models import BlockedPeriod, Participation
@@ -23,10 +23,7 @@ def visits_of(comparison: Comparison) -> QuerySet[Visit]:
 
 
 def visit_in(comparison: Comparison, visit_id: UUID) -> Visit:
-    visit = visits_of(comparison).filter(id=visit_id).first()
-    if visit is None:
-        raise Hidden
-    return visit
+    return one_of(visits_of(comparison), visit_id)
 
 
 def events_of(comparison: Comparison) -> QuerySet[Event]:
@@ -43,6 +40,22 @@ def failures_of(comparison: Comparison) -> dict[UUID, Event]:
 def measurement_hold(visit: Visit) -> Incident | None:
     """The incident that the pilot has yet to answer, if there is one."""
     return visit.incidents.filter(answered_at=None).first()
+
+
+def failure_days(comparison_ids: Collection[UUID]) -> dict[UUID, date]:
+    """By artefact, the day of its first failure."""
+    failures = Event.objects.filter(
+        comparison__in=comparison_ids, kind=Event.Kind.FAILURE, retracted=False
+    )
+    return dict(failures.order_by("-started_on").values_list("artefact", "started_on"))
+
+
+def visits_not_to_measure(comparison_ids: Collection[UUID]) -> set[UUID]:
+    """Where the pilot's last answer to an incident was to ship the case on."""
+    incidents = Incident.objects.filter(visit__participation__comparison__in=comparison_ids)
+    answered = incidents.exclude(answered_at=None).order_by("answered_at")
+    may_measure = dict(answered.values_list("visit", "may_measure"))
+    return {visit for visit, may in may_measure.items() if not may}
 
 
 @dataclass(frozen=True)
@@ -110,11 +123,8 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
         routes[loop.comparison_id].append(
             Route(loop.id, loop.name, carried[loop.id], (*stops[loop.id],), loop.carnet_expires_on)
         )
-    failed = defaultdict[UUID, dict[UUID, date]](dict)
-    failures = Event.objects.filter(comparison__in=ids, kind=Event.Kind.FAILURE, retracted=False)
-    for event in failures.reverse():
-        if event.artefact_id:
-            failed[event.comparison_id][event.artefact_id] = event.started_on
+    days = failure_days(ids)
+    failed = {key: {each: days[each] for each in artefacts[key] if each in days} for key in ids}
     return {
         key: Plan(labs[key], artefacts[key], (*routes[key],), (*stops[key],), failed[key])
         for key in ids

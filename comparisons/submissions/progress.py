@@ -10,7 +10,8 @@ from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.circulation.models import Event, Incident, Visit
+from comparisons.circulation.models import Visit
+from comparisons.circulation.selectors import failure_days, visits_not_to_measure
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, Protocol
 from comparisons.submissions.models import Submission
@@ -111,17 +112,10 @@ def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[F
 
 
 def _excuse(states: list[FormState], comparison_ids: Collection[UUID]) -> None:
-    failures = Event.objects.filter(
-        comparison__in=comparison_ids, kind=Event.Kind.FAILURE, retracted=False
-    )
-    failed_on = dict(failures.order_by("-started_on").values_list("artefact", "started_on"))
-    answered = Incident.objects.filter(
-        visit__participation__comparison__in=comparison_ids, answered_at__isnull=False
-    )
-    may_measure = dict(answered.order_by("answered_at").values_list("visit", "may_measure"))
+    failed_on, stopped = failure_days(comparison_ids), visits_not_to_measure(comparison_ids)
     for state in states:
         failure, visit = failed_on.get(state.measurand.artefact_id), state.visit
         if failure and failure <= (visit.received_on or visit.planned_start or date.max):
             state.excuse = "Artefact failed"
-        elif not may_measure.get(visit.id, True):
+        elif visit.id in stopped:
             state.excuse = "Not to be measured"
