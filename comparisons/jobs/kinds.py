@@ -30,7 +30,7 @@ class Kind:
     action: Action  # Who may watch and retry it.
     queue: Queue
     heavy_modules: tuple[str, ...]
-    subjects: Subjects | None  # For a lab's own jobs: the subjects that a person may see.
+    subjects: Subjects | None = None  # For a lab's own jobs: those that a person may see.
 
 
 KINDS: dict[str, Kind] = {}
