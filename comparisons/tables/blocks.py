@@ -113,8 +113,11 @@ def _unit_row(line: Line, top: Line, columns: Sequence[Column]) -> dict[int, Hea
             strange.append(text)
         else:
             stated[index] = Heading(text)
-    # A lone "1" is the unit one only in the company of real units, and not in a row of data.
-    real = [n for n, found in stated.items() if found.text != "x (1)"]
-    if len(real) < len(stated) and (strange or not real or real == [0]):
+    # A lone "1" is the unit one only in the company of real units, and a lab's name is no unit.
+    places = candidates([heading(cell.text) for cell in top.cells], columns)
+    is_name = {n: c.kind == "text" for c in columns for n in places.get(c.key, ())}
+    ones = [n for n in stated if is_numeric(line.at(n))]
+    real = [n for n in stated if n not in ones]
+    if all(is_name.get(n, n == 0 and len(top.cells) > 1) for n in real) or (ones and strange):
         return {}
-    return stated if len(real) > len(strange) and real != [0] * (len(top.cells) > 1) else {}
+    return stated if len(real) > len(strange) else {}

@@ -15,6 +15,8 @@ def check_scales(
     scales = {c.key: (power_of_ten(headings[c.key].aside), headings[c.key].unit) for c in sizes}
     shared = "value" in scales and set(scales.values()) <= {scales["value"], ("", "")}
     shared = shared and not any(column.unit for column in sizes)
+    # Beside a result in 10⁻⁶, "ppm" can be absolute or relative.
+    shared = shared and not any(found.unit in ("ppm", "ppb", "‰") for found in headings.values())
     for column in columns:
         found = headings[column.key]
         if column.kind not in ("number", "quantity") or not found.aside:

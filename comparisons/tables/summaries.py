@@ -52,6 +52,8 @@ def _is_computed(row: Row, labs: list[Row]) -> bool:
         if all(sizes := list(map(_size, group))):
             weighted = sum(x / u**2 for x, u in zip(values, sizes, strict=True))
             summaries.append(weighted / sum((u**-2 for u in sizes), Decimal(0)))
+        if not min(values) <= stated <= max(values):
+            continue
         # Twice, since it may come from the results before they were rounded.
         if any(abs(summary - stated) <= 2 * tolerance for summary in summaries):
             return True

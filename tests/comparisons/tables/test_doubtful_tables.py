@@ -105,3 +105,23 @@ def test_labs_side_by_side_can_be_named_like_units_or_columns(pattern):
 def test_the_ampere_is_still_a_unit_beside_the_labs():
     rows = read("point,PTB (A),U (A),NIST (A),U (A)\n1,5.0,0.2,5.1,0.2").rows
     assert [(row.lab, row.unit) for row in rows] == [("PTB", "A"), ("NIST", "A")]
+
+
+@pytest.mark.parametrize("unit", ["", "1"])
+def test_a_row_of_ones_is_a_row_of_units_only_beside_a_real_unit(unit):
+    def values(table):
+        reading = read(table, Layout(needs_lab=False, unit=unit))
+        return [(row.point, row.value) for row in reading.rows], reading.point_unit
+
+    assert values("point,value,u\n1,1,1") == ([("1", "1")], "")
+    assert values("point,value,u,lab\n1,1,1,A") == ([("1", "1")], "")
+    assert values("point,value,u\nm/s,1,1\n2,3,4") == ([("2", "3")], "m/s")
+    assert values("point,value,u\nm/s,-,-\n2,3,4") == ([("2", "3")], "m/s")
+
+
+def test_ppm_beside_a_result_in_millionths_is_refused():
+    assert "power of ten" in str(problems("lab,value (10^-6),u (ppm)\nA,12,3"))
+
+
+def test_a_mean_lies_among_the_results():
+    assert labs(TWO + "Mean,11,1") == ["A", "B", "Mean"]
