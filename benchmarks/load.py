@@ -20,6 +20,7 @@ from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass
+from functools import partial
 
 import openpyxl
 
@@ -142,7 +143,7 @@ def show(phases: dict[str, Times]) -> None:
         return f"{1000 * statistics.median(times):.0f} / {1000 * worst:.0f}{mark}"
 
     def row(name: str, cells: list[str]) -> None:
-        print(f"{name:30}" + "".join(f"{each:>20}" for each in cells))
+        print(f"{name:30}" + "".join(f" {each:>19}" for each in cells))
 
     row("ms, median / 95th percentile", list(phases))
     for name in phases["at rest"]:
@@ -174,6 +175,11 @@ def announce(name: str) -> None:
     print(f"\n{name}; {os.cpu_count()} cores, load average {os.getloadavg()[0]:.1f}", flush=True)
 
 
+def show_log_on_failure(site: Site, failure: type | None, *_: object) -> None:
+    if failure:
+        print(site.output()[-10_000:], file=sys.stderr)
+
+
 def main(names: list[str]) -> None:
     """The installations are filled side by side, and measured one after the other."""
     with ExitStack() as stack:
@@ -182,6 +188,7 @@ def main(names: list[str]) -> None:
         pilots = [each.people["pilot"] for each in installations]
         for each, pilot in zip(installations, pilots, strict=True):
             stack.enter_context(pilot.site)
+            stack.push(partial(show_log_on_failure, pilot.site))
             announce(each.name)
             upload_at_once(each.people)
         jobs = [pilot.ask("evaluations/", {})["job"]["id"] for pilot in pilots]
@@ -194,7 +201,7 @@ def main(names: list[str]) -> None:
                 "at rest": at_rest(people, pages),
                 "report rendering": while_rendering(people, pages),
                 "new form": after_a_new_form(people, pages, pause=0),
-                "3 s after one": after_a_new_form(people, pages, pause=3),
+                "4 s after one": after_a_new_form(people, pages, pause=4),
             }
             show(phases)
             kill(family_of(pilot.site.process.pid))  # It would finish its report first.
