@@ -127,7 +127,7 @@ if _database.get("ENGINE") == "django.db.backends.sqlite3":
     # Without IMMEDIATE, concurrent writers fail at once instead of waiting their turn.
     _database["OPTIONS"] = {
         "transaction_mode": "IMMEDIATE",
-        "timeout": 30,
+        "timeout": 120,  # They are not served in order, so in a rush one can wait long.
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
 elif _database.get("ENGINE") != "django.db.backends.postgresql":
