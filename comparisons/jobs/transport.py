@@ -23,7 +23,8 @@ class Channel(filesystem.Channel):
     get_table = virtual.Channel.get_table
     _delete = virtual.Channel._delete
 
-    def _put(self, queue: str, message: Any, **_: Any) -> None:
+    # Kombu's two base classes give `message` different names, and pass it by position.
+    def _put(self, queue: str, message: Any, **_: Any) -> None:  # type: ignore[override]
         name = f"{time.time_ns()}_{uuid.uuid4()}.{queue}.msg"
         with write_whole(Path(self.data_folder_out) / name) as file:
             file.write(dumps(message).encode())

@@ -76,7 +76,8 @@ def set_up(identifier: str, kind: str, title: str, standards: Iterable[str]) -> 
         provenance=synthetic.PROVENANCE,
     )
     save_terms(example.pilot, weeks_per_lab=WEEKS)
-    measurand = preset_measurand("stated", reading_unit="kg") | {"name": "Mass", "symbol": "m"}
+    measurand = preset_measurand("stated", reading_unit="kg")
+    measurand.update(name="Mass", symbol="m")
     for standard in standards:
         artefact = save_artefact(example.pilot, name=standard, type="Stainless steel, 1 kg")
         save_measurand(example.pilot, artefact_id=artefact.id, **measurand)

@@ -18,6 +18,7 @@ def send_to_review(access: Access) -> None:
 @job_kind(_KIND, action=Action.RELEASE, queue=Queue.DOCUMENTS)
 def _release_drafts(attempt: Attempt) -> None:
     """Each step is stored as it is taken, so a second attempt goes on from there."""
+    assert attempt.job.requested_by
     pilot = access_to(attempt.subject_id, attempt.job.requested_by)
     comparison = pilot.comparison
     if comparison.stage == Comparison.Stage.MEASUREMENT:

@@ -125,7 +125,11 @@ def change_lab(
             for visit in unplanned_visits(comparison).filter(participation=lab):
                 visit.artefacts.set(_artefacts(comparison, artefact_ids))
         summary = f"Changed {former}" + (f", now called {lab}" if str(lab) != former else "")
-        details = {"lab": lab.id, "pilot": is_pilot, "joined_late_on": lab.joined_late_on}
+        details: dict[str, Any] = {
+            "lab": lab.id,
+            "pilot": is_pilot,
+            "joined_late_on": lab.joined_late_on,
+        }
         record_event(comparison, access.user, "lab.changed", summary, **details)
     return lab
 
