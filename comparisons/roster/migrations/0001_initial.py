@@ -5,6 +5,8 @@ import django.utils.timezone
 from django.conf import settings
 from django.db import migrations, models
 
+import comparisons.fields
+
 
 class Migration(migrations.Migration):
     initial = True
@@ -31,6 +33,18 @@ class Migration(migrations.Migration):
                 ("withdrawn_on", models.DateField(blank=True, null=True)),
                 ("facility_type", models.CharField(blank=True, max_length=100)),
                 ("facility", models.TextField(blank=True)),
+                ("withdrawal_reason", models.TextField(blank=True)),
+                ("joined_late_on", models.DateField(blank=True, null=True)),
+                ("registered_at", models.DateTimeField(blank=True, null=True)),
+                ("privacy_accepted_at", models.DateTimeField(blank=True, null=True)),
+                ("contact_name", models.CharField(blank=True, max_length=200)),
+                ("contact_email", models.EmailField(blank=True, max_length=254)),
+                ("contact_phone", models.CharField(blank=True, max_length=60)),
+                ("shipping_address", models.TextField(blank=True)),
+                ("range_min", comparisons.fields.DecimalText(blank=True, max_length=80)),
+                ("range_max", comparisons.fields.DecimalText(blank=True, max_length=80)),
+                ("range_unit", models.CharField(blank=True, max_length=30)),
+                ("traceability", models.TextField(blank=True)),
                 (
                     "comparison",
                     models.ForeignKey(
@@ -102,6 +116,137 @@ class Migration(migrations.Migration):
             ],
             options={
                 "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="Invitation",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("email", models.EmailField(max_length=254)),
+                (
+                    "role",
+                    models.CharField(
+                        choices=[
+                            ("pilot", "Pilot"),
+                            ("coordinator", "Coordinator"),
+                            ("analyst", "Analyst"),
+                            ("participant", "Participant"),
+                            ("reviewer", "Reviewer"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                ("token_sha256", models.CharField(max_length=64, unique=True)),
+                ("by_mail", models.BooleanField()),
+                ("created_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("expires_at", models.DateTimeField()),
+                ("revoked_at", models.DateTimeField(blank=True, null=True)),
+                ("accepted_at", models.DateTimeField(blank=True, null=True)),
+                (
+                    "comparison",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="invitations",
+                        to="comparisons.comparison",
+                    ),
+                ),
+                (
+                    "invited_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "replaces",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="roster.membership",
+                    ),
+                ),
+                (
+                    "participation",
+                    models.ForeignKey(
+                        blank=True,
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="invitations",
+                        to="roster.participation",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["created_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="CapabilityClaim",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("position", models.PositiveSmallIntegerField()),
+                ("low", comparisons.fields.DecimalText(max_length=80)),
+                ("high", comparisons.fields.DecimalText(max_length=80)),
+                ("formula", models.CharField(max_length=500)),
+                (
+                    "unit",
+                    models.CharField(
+                        choices=[
+                            ("percent", "%"),
+                            ("point", "unit of the set points"),
+                            ("result", "unit of the result"),
+                        ],
+                        default="percent",
+                        max_length=10,
+                    ),
+                ),
+                (
+                    "participation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="claims",
+                        to="roster.participation",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["position"],
+            },
+        ),
+        migrations.CreateModel(
+            name="BlockedPeriod",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("start", models.DateField()),
+                ("end", models.DateField()),
+                (
+                    "participation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="blocked_periods",
+                        to="roster.participation",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["start"],
             },
         ),
         migrations.CreateModel(

@@ -15,10 +15,172 @@ class Migration(migrations.Migration):
         ("circulation", "0001_initial"),
         ("comparisons", "0001_initial"),
         ("protocol", "0001_initial"),
+        ("roster", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
+        migrations.CreateModel(
+            name="Attachment",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "kind",
+                    models.CharField(
+                        choices=[
+                            ("certificate", "Calibration certificate"),
+                            ("facility", "Description of the facility"),
+                            ("other", "Other document"),
+                        ],
+                        max_length=20,
+                    ),
+                ),
+                (
+                    "entered_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "file",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="comparisons.storedfile",
+                    ),
+                ),
+                (
+                    "measurand",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="form_attachments",
+                        to="protocol.measurand",
+                    ),
+                ),
+                (
+                    "visit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="form_attachments",
+                        to="circulation.visit",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["file__stored_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Draft",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("version", models.PositiveIntegerField(default=1)),
+                (
+                    "way",
+                    models.CharField(
+                        choices=[
+                            ("file", "Uploaded file"),
+                            ("paste", "Pasted table"),
+                            ("grid", "Typed in"),
+                            ("import", "Imported from the pilot's table"),
+                            ("withdrawal", "Withdrawal"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("grid", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("answers", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("conditions", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("saved_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "file",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="comparisons.storedfile",
+                    ),
+                ),
+                (
+                    "measurand",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="drafts",
+                        to="protocol.measurand",
+                    ),
+                ),
+                (
+                    "visit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="drafts",
+                        to="circulation.visit",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
+        migrations.CreateModel(
+            name="ImportDraft",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("answers", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                (
+                    "author",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "comparison",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="import_drafts",
+                        to="comparisons.comparison",
+                    ),
+                ),
+                (
+                    "file",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="comparisons.storedfile",
+                    ),
+                ),
+            ],
+            options={
+                "abstract": False,
+            },
+        ),
         migrations.CreateModel(
             name="Submission",
             fields=[
@@ -36,6 +198,25 @@ class Migration(migrations.Migration):
                 ("is_late", models.BooleanField(default=False)),
                 ("sealed_at", models.DateTimeField(default=django.utils.timezone.now)),
                 (
+                    "way",
+                    models.CharField(
+                        choices=[
+                            ("file", "Uploaded file"),
+                            ("paste", "Pasted table"),
+                            ("grid", "Typed in"),
+                            ("import", "Imported from the pilot's table"),
+                            ("withdrawal", "Withdrawal"),
+                        ],
+                        default="file",
+                        max_length=10,
+                    ),
+                ),
+                ("ambient", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("warnings", comparisons.fields.VersionedJSON(default=list, format=1)),
+                ("notes", comparisons.fields.VersionedJSON(default=list, format=1)),
+                ("answers", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("key", models.CharField(blank=True, max_length=200)),
+                (
                     "entered_by",
                     models.ForeignKey(
                         on_delete=django.db.models.deletion.PROTECT,
@@ -46,6 +227,15 @@ class Migration(migrations.Migration):
                 (
                     "file",
                     models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="comparisons.storedfile",
+                    ),
+                ),
+                (
+                    "imported_from",
+                    models.ForeignKey(
+                        null=True,
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="+",
                         to="comparisons.storedfile",
@@ -94,6 +284,8 @@ class Migration(migrations.Migration):
                 ("dof", comparisons.fields.DecimalText(blank=True, max_length=80)),
                 ("u_base", comparisons.fields.DecimalText(blank=True, max_length=80)),
                 ("readings", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("measured_on", models.DateField(blank=True, null=True)),
+                ("place", models.CharField(blank=True, max_length=200)),
                 (
                     "point",
                     models.ForeignKey(
@@ -114,6 +306,140 @@ class Migration(migrations.Migration):
             ],
             options={
                 "ordering": ["position"],
+            },
+        ),
+        migrations.CreateModel(
+            name="ChangeRequest",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                (
+                    "way",
+                    models.CharField(
+                        choices=[
+                            ("file", "Uploaded file"),
+                            ("paste", "Pasted table"),
+                            ("grid", "Typed in"),
+                            ("import", "Imported from the pilot's table"),
+                            ("withdrawal", "Withdrawal"),
+                        ],
+                        max_length=10,
+                    ),
+                ),
+                ("content", comparisons.fields.VersionedJSON(default=dict, format=1)),
+                ("reason", models.TextField()),
+                ("on_behalf", models.BooleanField(default=False)),
+                ("is_late", models.BooleanField(default=False)),
+                ("key", models.CharField(blank=True, max_length=200)),
+                (
+                    "state",
+                    models.CharField(
+                        choices=[
+                            ("open", "Waiting for consent"),
+                            ("applied", "Agreed and sealed"),
+                            ("refused", "Refused"),
+                            ("retracted", "Taken back"),
+                        ],
+                        default="open",
+                        max_length=10,
+                    ),
+                ),
+                ("requested_at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "entered_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "file",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="comparisons.storedfile",
+                    ),
+                ),
+                (
+                    "measurand",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="change_requests",
+                        to="protocol.measurand",
+                    ),
+                ),
+                (
+                    "visit",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="change_requests",
+                        to="circulation.visit",
+                    ),
+                ),
+                (
+                    "submission",
+                    models.OneToOneField(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="change_request",
+                        to="submissions.submission",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["requested_at"],
+            },
+        ),
+        migrations.CreateModel(
+            name="Consent",
+            fields=[
+                (
+                    "id",
+                    models.UUIDField(
+                        default=uuid.uuid4, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("agrees", models.BooleanField()),
+                ("remark", models.TextField(blank=True)),
+                ("on_behalf", models.BooleanField(default=False)),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+                (
+                    "participation",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="consents",
+                        to="roster.participation",
+                    ),
+                ),
+                (
+                    "recorded_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "request",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="consents",
+                        to="submissions.changerequest",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["at"],
+                "constraints": [
+                    models.UniqueConstraint(
+                        fields=("request", "participation"), name="consent_once"
+                    )
+                ],
             },
         ),
         migrations.AddConstraint(
