@@ -143,6 +143,7 @@ def screen(pilot, zeta, mail_server):
 
 
 def evaluate_with_and_without(pilot):
+    pilot.route("**/*.svg?evaluation=*", lambda plot: plot.abort())  # Slow, and checked elsewhere.
     open_tab(pilot, "Evaluation")
     for artefact in (PITOT, THERMAL):
         click(pilot.get_by_role("region", name=artefact), "Transfer standard", "link")
