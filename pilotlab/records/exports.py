@@ -25,7 +25,7 @@ from pilotlab.records.tables import (
     tables_of,
 )
 
-UPLOAD_LIMIT = 1_000_000_000  # Unpacked bytes, in the browser and the API.
+UPLOAD_LIMIT = 1_000_000_000  # Unpacked bytes, in the browser.
 Tables = dict[str, list[Row]]
 
 

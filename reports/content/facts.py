@@ -189,7 +189,7 @@ class Prose:
 
     sections: Mapping[str, str] = field(default_factory=dict)
     illustrations: Mapping[str, Illustration] = field(default_factory=dict)  # {{picture:NAME}}
-    references: Mapping[str, str] = field(default_factory=dict)  # {{cite:Smith 2020}}
+    references: Mapping[str, str] = field(default_factory=dict)  # {{cite:Cox 2002}}
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from comparisons.tables import Unsettled, read_results
 
-LABS = ["PTB", "E+E", "Müller, Söhne", 'Lab "7"', "Métrologie; Lyon", "NA", "Lab 3"]
+LABS = ["PTB", "E+E", "Prüfamt, Süd", 'Lab "7"', "Métrologie; Lyon", "NA", "Lab 3"]
 OTHER_SCRIPTS = ["计量院", "ВНИИМ", "한국표준", "مختبر"]
 HEADINGS = {
     "lab": ["lab", "Laboratory", " LAB "],
