@@ -135,7 +135,7 @@ def test_nothing_is_outstanding_for_an_artefact_that_had_failed(key):
         started_on=MARCH[10],
         description="It fell.",
     )
-    assert holds(key, "draft-a")["results"] == ["Alpha, Anemometer: Calibration factor."]
+    assert holds(key, "draft-a")["results"] == ["Alpha, run 2, Anemometer: Calibration factor."]
 
 
 def test_a_coded_labs_own_words_stay_out(coded):
