@@ -25,7 +25,8 @@ from comparisons.tables.questions import Answers
 
 
 def own_drafts(access: Access) -> QuerySet[Draft]:
-    return Draft.objects.filter(
+    """With their files in the same query, since another click may delete both at any moment."""
+    return Draft.objects.select_related("file").filter(
         author=access.user, visit__participation__comparison=access.comparison
     )
 

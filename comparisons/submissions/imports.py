@@ -55,7 +55,8 @@ def start_import(access: Access, *, name: str, content: bytes) -> ImportDraft:
 
 def import_of(access: Access, draft_id: UUID) -> ImportDraft:
     access.require(Action.ENTER_ON_BEHALF)
-    return one_of(access.comparison.import_drafts.filter(author=access.user), draft_id)
+    own = access.comparison.import_drafts.filter(author=access.user)
+    return one_of(own.select_related("file"), draft_id)  # Another upload may delete both.
 
 
 def set_import_answers(access: Access, *, draft_id: UUID, answers: Answers) -> None:

@@ -7,6 +7,7 @@ from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from comparisons.roster.models import Role
+from comparisons.submissions import drafts, imports
 from comparisons.submissions.agenda import forms_to_report
 from comparisons.submissions.models import Attachment, Draft, Submission
 
@@ -41,6 +42,29 @@ def test_a_double_click_seals_once(world):
     page = client.get(url)
     receipts = {confirm(client, url, page).url for _ in range(2)}
     assert receipts == {world.url("submissions:receipt", Submission.objects.get().id)}
+
+
+def test_a_click_that_is_overtaken_by_the_other_gets_the_same_receipt(world, monkeypatch):
+    client, url = paste(world, "point,value,u\n1,1.0,0.1")
+    page, draft_of = client.get(url), drafts.draft_of
+
+    def overtaken(access, draft_id):
+        found = draft_of(access, draft_id)
+        monkeypatch.undo()
+        confirm(client, url, page)
+        return found
+
+    monkeypatch.setattr(drafts, "draft_of", overtaken)
+    receipt = confirm(client, url, page).url
+    assert receipt == world.url("submissions:receipt", Submission.objects.get().id)
+
+
+def test_an_import_that_is_replaced_while_it_is_read_keeps_its_file(world):
+    pilot = world.access("pilot")
+    first = imports.start_import(pilot, name="first.csv", content=b"lab,value,u\nAlpha,1,0.1")
+    being_read = imports.import_of(pilot, first.id)
+    imports.start_import(pilot, name="second.csv", content=b"lab,value,u\nAlpha,2,0.1")
+    assert being_read.file.name == "first.csv"
 
 
 def test_typed_conditions_are_checked_before_they_are_sealed(world):
