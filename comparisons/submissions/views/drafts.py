@@ -125,8 +125,9 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
         if confirm.is_valid():
             with refusals_on(confirm):
                 return to_outcome(access, _confirm(access, draft, entry, confirm.cleaned_data))
+        if confirm.is_bound:
+            # Another click may have sealed it meanwhile. If not, the next confirms what is shown.
             entry = drafts.read_draft(drafts.draft_of(access, draft.id))
-        if confirm.is_bound:  # The next click confirms what this page shows.
             confirm.data = {**request.POST.dict(), "fingerprint": entry.fingerprint}
         context |= {"confirm": confirm, "read": as_read(entry, layout)}
     return render(request, "submissions/draft.html", context)
