@@ -86,18 +86,25 @@ def _score(_: PointOutcome, row: LabOutcome) -> Mark | None:
     return None if row.En is None else Mark(row.En, row.En, row.En, bool(row.excluded))
 
 
+def _labs(view: SeriesView, measure: Measure) -> list[str]:
+    """A lab that is given no degree of equivalence leaves no empty place among those that are."""
+    if measure in (equivalence, _score):
+        return [lab for lab in view.labs if lab not in view.series.unscored] or view.labs
+    return view.labs
+
+
 def _by_lab(view: SeriesView, place: Place, measure: Measure, own: str = "") -> list[Layer]:
-    outcome = place[1]
+    outcome, labs = place[1], _labs(view, measure)
     rows = {row.lab: measure(outcome, row) for row in outcome.labs}
-    marks = [(float(i), rows.get(lab)) for i, lab in enumerate(view.labs) if lab != own]
+    marks = [(float(i), rows.get(lab)) for i, lab in enumerate(labs) if lab != own]
     layers = markers(marks, left_out=LEFT_OUT)
     if own:
-        layers += markers([(view.labs.index(own), rows.get(own))], 1, "Your laboratory")
+        layers += markers([(labs.index(own), rows.get(own))], 1, "Your laboratory")
     return layers
 
 
-def _lab_axis(view: SeriesView) -> Axis:
-    return Axis("category", tuple(view.labels[lab] for lab in view.labs))
+def _lab_axis(view: SeriesView, measure: Measure) -> Axis:
+    return Axis("category", tuple(view.labels[lab] for lab in _labs(view, measure)))
 
 
 def result_panel(view: SeriesView, place: Place, own: str = "") -> Panel:
@@ -114,7 +121,7 @@ def result_panel(view: SeriesView, place: Place, own: str = "") -> Panel:
         ends = [above(end, origin) for end in reference.interval or ()]
         low, high = ends or (y - reference.U, y + reference.U)
         layers = [Line((), (y,), label=REFERENCE), Band((), (low,), (high,), BAND), *layers]
-    return Panel(tuple(layers), _lab_axis(view), up, point.label)
+    return Panel(tuple(layers), _lab_axis(view, _result(origin)), up, point.label)
 
 
 def _drifting(
@@ -157,7 +164,8 @@ def _d_label(view: SeriesView) -> str:
 
 def _equivalence_panel(view: SeriesView, place: Place) -> Panel:
     layers = (ZERO, *_by_lab(view, place, equivalence))
-    return Panel(layers, _lab_axis(view), Axis(power=view.small.power), place[0].label)
+    up = Axis(power=view.small.power)
+    return Panel(layers, _lab_axis(view, equivalence), up, place[0].label)
 
 
 def equivalence_chart(view: SeriesView, place: Place) -> Chart:
@@ -190,14 +198,14 @@ def _overview(
     if len(view.places) == 1 and not groups:
         layers = (*behind(view.places), *_by_lab(view, view.places[0], measure))
         up = Axis(origin=str(origin), power=power)
-        return sheets([Panel(layers, _lab_axis(view), up)], "", y_label, 1)
+        return sheets([Panel(layers, _lab_axis(view, measure), up)], "", y_label, 1)
     everyone = list(view.labels)
     marks = (measure(outcome, row) for _, outcome, row in view.rows())
     ends = [end for mark in marks if mark for end in mark[1:3]]
     # Panels that share out the labs have one scale; those that share out the points need not.
     span = (min(ends), max(ends)) if ends and len(view.places) <= _MOST_POINTS else ()
     panels = []
-    for title, members in (groups or {"": view.labs}).items():
+    for title, members in (groups or {"": _labs(view, measure)}).items():
         for labs in chunks(members, STYLES):
             for places in chunks(view.places, _MOST_POINTS):
                 drawn = list(behind(places))

@@ -22,6 +22,13 @@ def _byline(authors: Sequence[Author]) -> list[Text]:
     return [joined(names, ", "), *((mark, " ", place) for place, mark in marks.items())]
 
 
+def _footer(text: str) -> str:
+    """What fits two lines, in whole sentences if that keeps most of it."""
+    short = shorten(text, _TWO_LINES, placeholder=" …")
+    whole, stop, _ = short.rpartition(". ")
+    return f"{whole}." if short.endswith(" …") and stop and len(whole) > _TWO_LINES / 2 else short
+
+
 def titled(edition: Edition, sections: Sequence[Section]) -> Document:
     facts = edition.facts
     details = [
@@ -49,6 +56,6 @@ def titled(edition: Edition, sections: Sequence[Section]) -> Document:
         notices=notices,
         logo=facts.logo,
         watermark="DRAFT" if facts.draft else "",
-        footer=shorten(facts.provenance or facts.distribution, _TWO_LINES, placeholder=" …"),
+        footer=_footer(facts.provenance or facts.distribution),
         end_mark="End of report",
     )

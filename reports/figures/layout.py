@@ -203,7 +203,7 @@ def _legend(scene: Scene, layers: Iterable[Layer], left: float, top: float, righ
             x, y = left, y + _LINE
         _layer(scene, _sample(layer, x, y), lambda x, y: (x, y), (x, x + 13), 2.4)
         scene.labels.append(Label(text, x + key, y + 2.4))
-        x += key + _room(text) + 7
+        x += key + _room(text) * 1.1 + 7  # DejaVu Sans, the last resort on Linux, is wider still.
     return y + 7 if entries else top
 
 

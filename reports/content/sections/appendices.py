@@ -171,6 +171,8 @@ def calculation_table(view: SeriesView) -> Table:
     outcomes = [row for _, _, row in view.rows()]
     notes = cells.exclusion_notes(outcomes) + cells.verdict_notes(r.verdict for r in outcomes)
     notes += fit_notes(view, "this table")
+    if any((row.chi2_term or 0) < 0 for row in outcomes):
+        notes.append(rich("With correlated results, a term of $χ^2$ can be negative."))
     rows = [line(point, row) for point, _, row in view.rows()]
     text = "the calculation for each result."
     return without_empty(table(view, "calculation", text, columns, rows, notes, stub=2))

@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from reports.content import formulas
+from reports.content import charts, formulas
 from reports.content.edition import edition_of
 from reports.content.facts import Amendment, Illustration, Prose
 from reports.content.report import (
@@ -198,3 +198,26 @@ def test_errors_are_also_plotted_in_per_cent_of_the_mean_reading():
         report_document(edition_of(report_of(snapshot))), "figure:per-cent:vane-anemometer"
     )
     assert figure.sheets[0].panels[0].layers[1].y == pytest.approx([2.5] * 3)
+
+
+def test_a_lab_without_degrees_of_equivalence_is_only_in_the_charts_of_results():
+    snapshot = synthetic_snapshot()
+    expert = snapshot.series[0].points[0].results[-1].lab
+    (view,) = edition_of(report_of(synthetic_snapshot(unscored=(expert,)))).views
+    name = repr(view.labels[expert])
+    assert name in repr(charts.result_charts(view, view.places))
+    for draw in (charts.equivalence_charts, charts.summary_charts, charts.score_charts):
+        assert name not in repr(draw(view))
+
+
+@pytest.mark.parametrize(
+    ("provenance", "footer"),
+    [
+        ("One. Two", "One. Two"),
+        ("word " * 30 + "end. " + "more " * 30, "word " * 30 + "end."),
+        ("By J. " + "word " * 60, "By J. " + "word " * 48 + "…"),
+    ],
+)
+def test_a_long_footer_ends_with_a_sentence_where_it_can(provenance, footer):
+    report = report_of(synthetic_snapshot(), provenance=provenance)
+    assert report_document(edition_of(report)).footer == footer
