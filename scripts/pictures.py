@@ -1,7 +1,6 @@
 """Make the README's pictures from the demo: `.venv/bin/python -m scripts.pictures`."""
 
 import io
-import shutil
 import subprocess
 import tempfile
 from pathlib import Path
@@ -10,7 +9,7 @@ from PIL import Image, ImageOps
 from playwright.sync_api import Page, sync_playwright
 from pypdf import PdfReader
 
-from tests.journeys.steps import click, download, open_tab
+from tests.journeys.steps import chromium, click, download, open_tab
 from tests.servers import ROOT, Site
 
 PICTURES = ROOT / "docs/pictures"
@@ -45,7 +44,7 @@ def main() -> None:
         Site(Path(folder), "--demo") as site,
         sync_playwright() as playwright,
     ):
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        browser = playwright.chromium.launch(executable_path=chromium())
         page = browser.new_page(viewport={"width": WIDTH, "height": HEIGHT})
         page.set_default_timeout(180_000)
         page.goto(site.link("/demo/"))

@@ -33,6 +33,9 @@ def new_database(server_url):
 
 
 class PostgreSQL:
+    def __init__(self, options=""):
+        self.options = options
+
     def __enter__(self):
         self.port = free_port()
         self.url = f"postgres://pilotlab@127.0.0.1:{self.port}/postgres"
@@ -49,7 +52,7 @@ class PostgreSQL:
         shutil.rmtree(self.folder)
 
     def start(self):
-        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -N 200"
+        options = f"-h 127.0.0.1 -p {self.port} -k {self.folder} -N 200 {self.options}"
         self._run("pg_ctl", "start", "--wait", "--log=log", f"--options={options}")
 
     def stop(self):

@@ -1,11 +1,9 @@
 """Journeys drive Chromium against a real server and real workers, never this process's database."""
 
-import os
-import shutil
-
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.journeys.steps import chromium
 from tests.servers import MailServer, Site
 
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
@@ -15,10 +13,8 @@ expect.set_options(timeout=60_000)
 # Not for the whole session: Django refuses queries while Playwright's event loop exists.
 @pytest.fixture(scope="module")
 def browser():
-    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
-    path = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=QUIET)
+        browser = playwright.chromium.launch(executable_path=chromium(), args=QUIET)
         yield browser
         browser.close()
 

@@ -1,10 +1,19 @@
 """Steps that several journeys take."""
 
+import os
+import shutil
 from pathlib import Path
 
 from axe_playwright_python.sync_playwright import Axe
 
 PASSWORD = "a long journey password"
+
+
+def chromium():
+    """The system's, or None for Playwright's own. The headless shell takes half the CPU time."""
+    first = os.environ.get("CHROMIUM", "chromium-headless-shell")
+    names = [first, "chromium", "chromium-browser", "google-chrome"]
+    return next(filter(None, map(shutil.which, names)), None)
 
 
 def make_account(page, link, name, email=None):
