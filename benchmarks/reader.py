@@ -5,7 +5,6 @@ python -m benchmarks.reader
 
 import io
 import json
-import statistics
 import subprocess
 import sys
 import zipfile
@@ -15,6 +14,7 @@ from openpyxl import Workbook
 # A fresh process for each reading, so that no cache helps and the peak memory is its own.
 MEASURE = """
 import json, os, resource, sys
+import pilotlab
 from comparisons.errors import Refused
 from comparisons.tables import read_results
 data, before = sys.stdin.buffer.read(), sum(os.times()[:4])
@@ -60,10 +60,10 @@ def with_sheet(content: bytes) -> bytes:
     return output.getvalue()
 
 
-def measure(name: str, data: bytes, runs: int = 3) -> float:
+def measure(name: str, data: bytes, runs: int = 5) -> float:
     command = [sys.executable, "-c", MEASURE]
     found = [json.loads(subprocess.check_output(command, input=data)) for _ in range(runs)]
-    seconds = float(statistics.median(run[0] for run in found))
+    seconds = float(min(run[0] for run in found))  # Whatever else the machine does only adds.
     print(f"{name:34} {seconds:5.2f} s {max(run[1] for run in found):4.0f} MB  {found[0][2][:90]}")
     return seconds
 

@@ -12,4 +12,3 @@ for module in ("pilotlab.urls", "analysis.evaluate"):
     import_module(module)
 # Otherwise every few pages the collector walks all of that, which takes longer than a page.
 gc.freeze()
-gc.set_threshold(20_000, 10, 10)

@@ -1,12 +1,10 @@
 """Settings for tests in this process. Servers that tests start use the real ones."""
 
 import atexit
-import gc
 import os
 import shutil
 import tempfile
 
-gc.set_threshold(20_000, 10, 10)  # As the web server has it.
 os.environ["PILOTLAB_DATA"] = tempfile.mkdtemp(prefix="pilotlab-tests-")
 atexit.register(shutil.rmtree, os.environ["PILOTLAB_DATA"], ignore_errors=True)
 # Never the developer's own installation.
