@@ -3,7 +3,6 @@ SwaggerUIBundle({
   domNode: reference,
   url: reference.dataset.schema,
   validatorUrl: null, // It would send the address to another host.
-  deepLinking: true,
   defaultModelsExpandDepth: -1,
   defaultModelRendering: "model",
 });

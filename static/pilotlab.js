@@ -49,6 +49,7 @@ document.addEventListener("submit", (event) => {
 
 // On a phone the tabs scroll sideways: start at the current one.
 document.addEventListener("DOMContentLoaded", () => {
-  const tab = document.querySelector("header .tabs [aria-current]");
-  if (tab) tab.parentElement.scrollLeft = tab.offsetLeft - 100;
+  for (const tab of document.querySelectorAll(".tabs [aria-current]")) {
+    tab.parentElement.scrollLeft = tab.offsetLeft - 100;
+  }
 });

@@ -49,6 +49,8 @@ def test_the_documented_script_runs_a_comparison_from_start_to_pdf(site, new_pag
 
     # The reference works under the content security policy, which `new_page` watches.
     click(page, "REST API", "link")
+    page.get_by_text("List comparisons", exact=True).wait_for()
+    assert_accessible(page)
     page.get_by_role("button", name="Authorize").click()
     page.get_by_label("auth-bearer-value").fill(token)
     page.get_by_role("button", name="Apply credentials").click()
