@@ -86,15 +86,13 @@ def _score(_: PointOutcome, row: LabOutcome) -> Mark | None:
     return None if row.En is None else Mark(row.En, row.En, row.En, bool(row.excluded))
 
 
-def _labs(view: SeriesView, measure: Measure) -> list[str]:
+def _scored_labs(view: SeriesView) -> list[str]:
     """A lab that is given no degree of equivalence leaves no empty place among those that are."""
-    if measure in (equivalence, _score):
-        return [lab for lab in view.labs if lab not in view.series.unscored] or view.labs
-    return view.labs
+    return [lab for lab in view.labs if lab not in view.series.unscored] or view.labs
 
 
-def _by_lab(view: SeriesView, place: Place, measure: Measure, own: str = "") -> list[Layer]:
-    outcome, labs = place[1], _labs(view, measure)
+def _by_lab(labs: Sequence[str], place: Place, measure: Measure, own: str = "") -> list[Layer]:
+    outcome = place[1]
     rows = {row.lab: measure(outcome, row) for row in outcome.labs}
     marks = [(float(i), rows.get(lab)) for i, lab in enumerate(labs) if lab != own]
     layers = markers(marks, left_out=LEFT_OUT)
@@ -103,8 +101,8 @@ def _by_lab(view: SeriesView, place: Place, measure: Measure, own: str = "") -> 
     return layers
 
 
-def _lab_axis(view: SeriesView, measure: Measure) -> Axis:
-    return Axis("category", tuple(view.labels[lab] for lab in _labs(view, measure)))
+def _lab_axis(view: SeriesView, labs: Sequence[str]) -> Axis:
+    return Axis("category", tuple(view.labels[lab] for lab in labs))
 
 
 def result_panel(view: SeriesView, place: Place, own: str = "") -> Panel:
@@ -115,13 +113,13 @@ def result_panel(view: SeriesView, place: Place, own: str = "") -> Panel:
     dated = [row for row in outcome.labs if row.date and row.reference_at_date is not None]
     if outcome.drift and reference and dated:
         return Panel(_drifting(view, outcome, dated), Axis("date"), up, point.label, True)
-    layers = _by_lab(view, place, _result(origin), own)
+    layers = _by_lab(view.labs, place, _result(origin), own)
     if reference:
         y = above(reference.value, origin)
         ends = [above(end, origin) for end in reference.interval or ()]
         low, high = ends or (y - reference.U, y + reference.U)
         layers = [Line((), (y,), label=REFERENCE), Band((), (low,), (high,), BAND), *layers]
-    return Panel(tuple(layers), _lab_axis(view, _result(origin)), up, point.label)
+    return Panel(tuple(layers), _lab_axis(view, view.labs), up, point.label)
 
 
 def _drifting(
@@ -163,9 +161,9 @@ def _d_label(view: SeriesView) -> str:
 
 
 def _equivalence_panel(view: SeriesView, place: Place) -> Panel:
-    layers = (ZERO, *_by_lab(view, place, equivalence))
-    up = Axis(power=view.small.power)
-    return Panel(layers, _lab_axis(view, equivalence), up, place[0].label)
+    labs = _scored_labs(view)
+    layers = (ZERO, *_by_lab(labs, place, equivalence))
+    return Panel(layers, _lab_axis(view, labs), Axis(power=view.small.power), place[0].label)
 
 
 def equivalence_chart(view: SeriesView, place: Place) -> Chart:
@@ -187,6 +185,7 @@ def _marks(places: Sequence[Place], lab: str, measure: Measure) -> list[Mark | N
 
 def _overview(
     view: SeriesView,
+    shown: Sequence[str],
     measure: Measure,
     y_label: str,
     behind: Callable[[Sequence[Place]], Sequence[Layer]],
@@ -194,18 +193,18 @@ def _overview(
     origin: Decimal = Decimal(0),
     power: int = 0,
 ) -> list[Chart]:
-    """All labs at all points. Within a point the labs stand in the order of the key."""
+    """The labs `shown`, at all points. Within a point they stand in the order of the key."""
     if len(view.places) == 1 and not groups:
-        layers = (*behind(view.places), *_by_lab(view, view.places[0], measure))
+        layers = (*behind(view.places), *_by_lab(shown, view.places[0], measure))
         up = Axis(origin=str(origin), power=power)
-        return sheets([Panel(layers, _lab_axis(view, measure), up)], "", y_label, 1)
+        return sheets([Panel(layers, _lab_axis(view, shown), up)], "", y_label, 1)
     everyone = list(view.labels)
     marks = (measure(outcome, row) for _, outcome, row in view.rows())
     ends = [end for mark in marks if mark for end in mark[1:3]]
     # Panels that share out the labs have one scale; those that share out the points need not.
     span = (min(ends), max(ends)) if ends and len(view.places) <= _MOST_POINTS else ()
     panels = []
-    for title, members in (groups or {"": _labs(view, measure)}).items():
+    for title, members in (groups or {"": shown}).items():
         for labs in chunks(members, STYLES):
             for places in chunks(view.places, _MOST_POINTS):
                 drawn = list(behind(places))
@@ -229,7 +228,7 @@ def overview_charts(
 ) -> list[Chart]:
     origin = view.places[0][1].origin
     label = view.measurand + view.per_unit
-    return _overview(view, _result(origin), label, lambda _: (), groups, origin)
+    return _overview(view, view.labs, _result(origin), label, lambda _: (), groups, origin)
 
 
 def per_cent_charts(view: SeriesView) -> list[Chart]:
@@ -245,11 +244,12 @@ def per_cent_charts(view: SeriesView) -> list[Chart]:
 
     if not any(measure(outcome, row) for _, outcome, row in view.rows()):
         return []
-    return _overview(view, measure, f"{view.measurand}\xa0/\xa0%", lambda _: (ZERO,))
+    return _overview(view, view.labs, measure, f"{view.measurand}\xa0/\xa0%", lambda _: (ZERO,))
 
 
 def summary_charts(view: SeriesView) -> list[Chart]:
-    return _overview(view, equivalence, _d_label(view), lambda _: (ZERO,), power=view.small.power)
+    labs, power = _scored_labs(view), view.small.power
+    return _overview(view, labs, equivalence, _d_label(view), lambda _: (ZERO,), power=power)
 
 
 def score_charts(view: SeriesView) -> list[Chart]:
@@ -257,7 +257,9 @@ def score_charts(view: SeriesView) -> list[Chart]:
     limits = [Line((), (-passing, passing), "dashed", f"±{passing:g}")]
     if warning != passing:
         limits.append(Line((), (-warning, warning), "dotted", f"±{warning:g}"))
-    return _overview(view, _score, "Normalised error", lambda _: (ZERO, *limits))
+    return _overview(
+        view, _scored_labs(view), _score, "Normalised error", lambda _: (ZERO, *limits)
+    )
 
 
 def stability_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:

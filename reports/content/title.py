@@ -25,8 +25,8 @@ def _byline(authors: Sequence[Author]) -> list[Text]:
 def _footer(text: str) -> str:
     """What fits two lines, in whole sentences if that keeps most of it."""
     short = shorten(text, _TWO_LINES, placeholder=" …")
-    whole, stop, _ = short.rpartition(". ")
-    return f"{whole}." if short.endswith(" …") and stop and len(whole) > _TWO_LINES / 2 else short
+    whole = short.rpartition(". ")[0]
+    return f"{whole}." if short.endswith(" …") and len(whole) > _TWO_LINES / 2 else short
 
 
 def titled(edition: Edition, sections: Sequence[Section]) -> Document:
