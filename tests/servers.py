@@ -96,10 +96,10 @@ class Site:
         assert done.returncode == 0, done.stdout + done.stderr
         return done.stdout
 
-    def call(self, function, *arguments, package="tests"):
-        """Call a function of the package's inside.py in this installation, for its answer."""
+    def call(self, function, *arguments, module="tests.inside"):
+        """Call a function of `module` inside this installation, and return its answer."""
         code = (
-            f"import json, sys; sys.path.append({str(ROOT)!r}); from {package} import inside; "
+            f"import json, sys; sys.path.append({str(ROOT)!r}); import {module} as inside; "
             f"print(json.dumps(inside.{function}(*{arguments!r}), default=str))"
         )
         return json.loads(self.python(code).splitlines()[-1])

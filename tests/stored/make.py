@@ -20,7 +20,9 @@ def make(target):
     with tempfile.TemporaryDirectory() as folder:
         site = Site(folder, DATABASE_URL="", REDIS_URL="", PILOTLAB_URL="http://pilotlab.example")
         site.run("migrate")
-        for kind, identifier in site.call("one_of_everything", package="tests.stored").items():
+        for kind, identifier in site.call(
+            "one_of_everything", module="tests.stored.inside"
+        ).items():
             site.run("export", identifier, target / f"export-{kind}.zip")
         site.run("backup", target / "backup.zip")
         data = site.folder / "data"

@@ -9,6 +9,7 @@ import pytest
 
 from pilotlab.cli import main
 from pilotlab.records.archive import FORMAT
+from tests.reports.documents.reading import members
 from tests.servers import Site
 
 KEPT = {path.name.partition(".")[0]: path for path in Path(__file__).parent.glob("*.tar.xz")}
@@ -25,16 +26,15 @@ def kept(request, tmp_path_factory):
 
 def contents(path):
     """An archive's rows by table and id, and its files. Read here without Pilotlab."""
-    with zipfile.ZipFile(path) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
+    held = members(path.read_bytes())
     rows = {
         (name, row.get("id", line)): row
-        for name, member in members.items()
+        for name, member in held.items()
         if name.startswith("records/")
         for line in member.splitlines()
         if (row := json.loads(line))
     }
-    return rows, {name: member for name, member in members.items() if name.startswith("files/")}
+    return rows, {name: member for name, member in held.items() if name.startswith("files/")}
 
 
 def assert_holds_all(new, old):
@@ -48,7 +48,7 @@ def assert_holds_all(new, old):
 
 
 def assert_usable(site):
-    found = site.call("open_everything", package="tests.stored")
+    found = site.call("open_everything", module="tests.stored.inside")
     assert found["faults"] == []
     assert found["stale"] == []
     assert set(found["pages"].values()) == {200}, found["pages"]

@@ -7,17 +7,13 @@ from pilotlab.demo import bilateral, mass, mishaps, synthetic
 from pilotlab.demo.example import Example
 from reports.selectors import releases_of
 from reports.services import approve_version
-from tests.servers import ROOT
 
 PILOT = "pilot@example.org"
 
 
 def inside(site, step, *arguments):
     """Take one of this module's steps in the installation."""
-    site.python(
-        f"import sys; sys.path.append({str(ROOT)!r}); "
-        f"from {__name__} import {step.__name__} as step; step(*{arguments!r})"
-    )
+    site.call(step.__name__, *arguments, module=__name__)
 
 
 class Begun(Example):

@@ -7,6 +7,7 @@ import zipfile
 import pytest
 
 from pilotlab.cli import main
+from tests.reports.documents import reading
 from tests.servers import Site
 
 # With PostgreSQL chosen, `source` stays on SQLite and the others are on PostgreSQL.
@@ -15,8 +16,8 @@ CODE = "CCM.FF-K3.2011"
 
 
 def members(path):
-    with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist() if name != "manifest.json"}
+    held = reading.members(path.read_bytes())
+    return {name: member for name, member in held.items() if name != "manifest.json"}
 
 
 @pytest.fixture(scope="module")
