@@ -5,7 +5,7 @@ from datetime import date
 from analysis.services import link_to_comparison, set_transfer_standard
 from comparisons.protocol.models import Measurand
 from comparisons.protocol.presets import preset_measurand
-from comparisons.protocol.services import save_artefact, save_measurand, save_section
+from comparisons.protocol.services import save_artefact, save_measurand, save_section, save_terms
 from pilotlab.demo import ccm
 from pilotlab.demo.example import AIR_SPEED, Example, form_file, published
 
@@ -53,6 +53,7 @@ def measured() -> tuple[Example, Measurand]:
     )
     pilot, artefact = example.pilot, ccm.ARTEFACTS["ultrasonic"]
     save_section(pilot, title="Purpose", text=PURPOSE)
+    save_terms(pilot, parent=ccm.IDENTIFIER)
     measurand = save_measurand(
         pilot,
         artefact_id=save_artefact(pilot, name=artefact).id,

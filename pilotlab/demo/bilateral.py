@@ -4,6 +4,7 @@ from datetime import date
 
 from analysis.services import link_to_comparison, set_transfer_standard
 from comparisons.protocol.models import Measurand
+from comparisons.protocol.services import save_terms
 from pilotlab.demo import mass, synthetic
 from pilotlab.demo.example import Example
 
@@ -16,6 +17,7 @@ NEWCOMER = "Theta"
 
 def load() -> Example:
     example = mass.set_up(IDENTIFIER, "bilateral", TITLE, [STANDARD])
+    save_terms(example.pilot, parent=mass.IDENTIFIER)
     synthetic.add_labs(example, [synthetic.PILOT_LAB, NEWCOMER])
     mass.plan_petal(example, STANDARD, [NEWCOMER], START)
     example.publish_protocol()
