@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from typing import Any
+from urllib.parse import quote, unquote
 
 from django import forms
 
@@ -11,6 +12,11 @@ from comparisons.protocol.models import Measurand
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
 from pilotlab.workbench.wording import U_TS_PLACES, U_TS_SOURCES
+
+
+def _cell(column: str, point: str) -> str:
+    """Named by its point, not its row: the protocol's list may change while the form is open."""
+    return f"{column}-{quote(point)}"
 
 
 class ByPointForm(BenchForm):
@@ -25,10 +31,10 @@ class ByPointForm(BenchForm):
     ) -> None:
         super().__init__(bench, initial)
         self.points = point_labels([measurand])
-        for number, (text, label) in enumerate(self.points.items()):
+        for text, label in self.points.items():
             for column, heading in self.columns.items():
                 name = " at ".join(filter(None, (heading, label)))
-                self.fields[f"{column}-{number}"] = forms.CharField(
+                self.fields[_cell(column, text)] = forms.CharField(
                     label=name,
                     required=False,
                     initial=values.get(text, {}).get(column, ""),
@@ -36,14 +42,25 @@ class ByPointForm(BenchForm):
                 )
 
     def rows(self) -> Iterator[tuple[str, list[forms.BoundField]]]:
-        for number, label in enumerate(self.points.values()):
-            yield label, [self[f"{column}-{number}"] for column in self.columns]
+        for text, label in self.points.items():
+            yield label, [self[_cell(column, text)] for column in self.columns]
+
+    def clean(self) -> dict[str, Any] | None:
+        gone: dict[str, list[str]] = {}
+        for name, typed in self.data.items():
+            column, _, point = name.partition("-")
+            if typed and column in self.columns and name not in self.fields:
+                gone.setdefault(unquote(point), []).append(f"“{typed}”")
+        for point, cells in gone.items():
+            fault = f"Point {point} is no longer in the protocol. You entered {', '.join(cells)}."
+            self.add_error(None, fault)
+        return super().clean()
 
     def arguments(self) -> dict[str, Any]:
         given = dict(self.cleaned_data)
         given["values"] = {
-            text: {column: given.pop(f"{column}-{number}") for column in self.columns}
-            for number, text in enumerate(self.points)
+            text: {column: given.pop(_cell(column, text)) for column in self.columns}
+            for text in self.points
         }
         return given
 

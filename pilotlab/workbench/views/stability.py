@@ -7,7 +7,7 @@ from django.views.decorators.http import require_safe
 
 from analysis.formats.outcome import Stability
 from analysis.formats.snapshot import Series
-from analysis.formats.submultiples import submultiple
+from analysis.formats.submultiples import Submultiple, submultiple
 from comparisons.policy import Access, Action
 from comparisons.rounding import significant, with_uncertainty
 from comparisons.web import comparison_view
@@ -29,11 +29,14 @@ def _section(bench: Bench, series: Series) -> dict[str, Any]:
     points = [point for point in bench.points(series) if point.stability]
     found = {point.key: point.stability for point in points if point.stability}
     dates = dict(sorted({r.run: r.date for each in found.values() for r in each.runs}.items()))
+    small = submultiple(series.unit, (2 * r.u for each in found.values() for r in each.runs))
     return {
         "series": series,
-        "small": submultiple(series.unit, (2 * r.u for each in found.values() for r in each.runs)),
+        "small": small,
         "dates": dates,
-        "rows": [_row(series.point(key).label, each, list(dates)) for key, each in found.items()],
+        "rows": [
+            _row(series.point(key).label, each, list(dates), small) for key, each in found.items()
+        ],
         "changes": [
             series.point(key).label
             for key, each in found.items()
@@ -43,14 +46,15 @@ def _section(bench: Bench, series: Series) -> dict[str, Any]:
     }
 
 
-def _row(label: str, found: Stability, runs: list[int]) -> dict[str, Any]:
+def _row(label: str, found: Stability, runs: list[int], small: Submultiple) -> dict[str, Any]:
     values = {run.run: f"{run.value:f}" for run in found.runs}
     slope, u = found.slope_per_day, found.u_slope_per_day
     finding = {None: "Too few runs to tell", "stable": "No drift or step", "drift": "Drift"}.get(
         found.pattern, "Scatter"
     )
     if found.pattern == "step":
-        finding = f"Step of {significant(found.step or 0)} after run {found.step_after_run}"
+        step = small(significant(found.step or 0)) + small.after_number
+        finding = f"Step of {step} after run {found.step_after_run}"
     return {
         "label": label or "Result",
         "runs": [values.get(run, "") for run in runs],

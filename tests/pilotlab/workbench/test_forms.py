@@ -43,7 +43,7 @@ def test_decisions_on_results(world, send):
 
 
 def test_assigned_values_come_back_into_their_form(world, send):
-    cells = {"value-0": "10.00", "U-0": "0.15", "k-0": "2", "k-1": "2", "sigma_pt-1": "0.3"}
+    cells = {"value-1": "10.00", "U-1": "0.15", "k-1": "2", "k-5": "2", "sigma_pt-5": "0.3"}
     send("assigned-values", world.measurand.id, **cells)
     page = world.client("pilot").get(world.url("workbench:assigned-values", world.measurand.id))
     assert {name: page.context["form"][name].value() for name in cells} == cells

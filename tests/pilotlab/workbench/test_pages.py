@@ -66,19 +66,46 @@ def test_tiny_differences_are_shown_in_a_smaller_unit(world):
     assert "Alpha 1.00000031001 20 10 50.0 1.00 −10 14 −0.71" in point
 
 
+def test_a_tiny_step_of_the_artefact_is_shown_in_that_unit_too(world):
+    world.measurand.unit = "kg"
+    world.measurand.save()
+    world.labs["Alpha"].is_pilot = True
+    world.labs["Alpha"].save()
+    for micrograms in (310, 311, 310, 360, 361, 360):
+        run = {"1": (f"1.000000{micrograms}", "0.000000020")}
+        world.seal("Alpha", run, visit=world.add_visit("Alpha"))
+    world.seal("Beta", {"1": ("1.000000330", "0.000000020")})
+    evaluated(world)
+    page = text_of(world.client("pilot"), world.url("workbench:stability"))
+    assert "Step of 50\xa0µg after run" in page
+
+
 def test_a_refused_form_keeps_what_was_typed(world):
     seal_three(world)
     client, url = (
         world.client("pilot"),
         world.url("workbench:transfer-standard", world.measurand.id),
     )
-    form = {"source": "stated", "placement": "labs", "percent": "True", "u_ts-0": "1"}
-    page = client.post(url, form | {"u_ts-1": "a lot"}).content.decode()
+    form = {"source": "stated", "placement": "labs", "percent": "True", "u_ts-1": "1"}
+    page = client.post(url, form | {"u_ts-5": "a lot"}).content.decode()
     assert "Point 5: “a lot” is not a number" in page
     assert 'value="a lot"' in page
     assert not Decision.objects.exists()
     client.post(url, form)
     assert at(world, "1")[0].u_ts == pytest.approx(0.102, abs=1e-4)
+
+
+def test_values_stay_with_their_points_when_the_protocol_changes_under_an_open_form(world):
+    client = world.client("pilot")
+    url = world.url("workbench:transfer-standard", world.measurand.id)
+    first, second, _ = (cells[0].name for _, cells in client.get(url).context["form"].rows())
+    world.points["1"].delete()
+    form = {"source": "stated", "placement": "labs", "percent": "True", second: "0.5"}
+    page = client.post(url, form | {first: "0.1"}).content.decode()
+    assert "Point 1 is no longer in the protocol. You entered “0.1”." in page
+    assert not Decision.objects.exists()
+    client.post(url, form)
+    assert Decision.objects.get().terms["values"] == {"5": "0.5"}
 
 
 def test_an_analyst_sees_codes_only_in_their_own_order(world):
