@@ -47,7 +47,7 @@ def shown_En(En: float | None, limits: tuple[float, ...]) -> str:
     return "" if En is None else beside_limits(En, limits)
 
 
-def shown_p(p: float, significance: float = 0.05) -> str:
+def shown_p(p: float, significance: float) -> str:
     if p < min(0.001, significance):
         return f"< {min(0.001, significance):g}"
     return beside_limits(p, (significance,), 3) if p < 0.1 else significant(p)

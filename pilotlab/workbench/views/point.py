@@ -49,13 +49,13 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         and [fixed(end, places_of(reference.U or 1)) for end in reference.interval or ()],
         # The table of pairs has its own footnote on traceable labs.
         notes=[bench.worded(note) for note in outcome.notes if note.code != "dependent-pairs"],
-        advice=_advice(outcome),
+        advice=_advice(series, outcome),
         rows=rows,
         has={name: any(row[name] for row in rows) for name in optional},
         scope=urlencode({"measurand_id": series.key, "point": text}),
         rounds=_rounds(bench, series, outcome),
         subsets=[(bench.listed(each.labs), len(each.labs), each.chi2) for each in outcome.subsets],
-        link=_link(bench, outcome),
+        link=_link(bench, series, outcome),
         pairs=_pairs(bench, series, outcome, request.GET.get("lab", "")),
         small=small,
         plots=plots_of(bench, series, found, "results", "equivalence", "link", only=place.key),
@@ -91,7 +91,7 @@ def _row(bench: Bench, series: Series, row: LabOutcome, small: Submultiple) -> d
     }
 
 
-def _advice(outcome: PointOutcome) -> dict[str, str] | None:
+def _advice(series: Series, outcome: PointOutcome) -> dict[str, str] | None:
     advice = outcome.advice
     if advice is None or outcome.link:
         return None
@@ -100,7 +100,8 @@ def _advice(outcome: PointOutcome) -> dict[str, str] | None:
         "symmetry": advice.p_symmetry,
         "normality": advice.p_normality,
     }
-    tested = [f"{name} {shown_p(p)}" for name, p in tests.items() if p is not None]
+    level = series.method.significance
+    tested = [f"{name} {shown_p(p, level)}" for name, p in tests.items() if p is not None]
     return {"method": METHOD_TITLES[advice.method], "text": advice.text, "tests": ", ".join(tested)}
 
 
@@ -117,7 +118,7 @@ def _rounds(bench: Bench, series: Series, outcome: PointOutcome) -> list[dict[st
     ]
 
 
-def _link(bench: Bench, outcome: PointOutcome) -> dict[str, Any] | None:
+def _link(bench: Bench, series: Series, outcome: PointOutcome) -> dict[str, Any] | None:
     link = outcome.link
     if link is None:
         return None
@@ -135,7 +136,7 @@ def _link(bench: Bench, outcome: PointOutcome) -> dict[str, Any] | None:
         "parent": with_uncertainty(link.parent_value, 2 * link.parent_u),
         "labs": labs,
         "agreement": link.agreement,
-        "p": link.agreement and shown_p(link.agreement.p),
+        "p": link.agreement and shown_p(link.agreement.p, series.method.significance),
     }
 
 
