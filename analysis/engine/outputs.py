@@ -3,7 +3,7 @@
 Results are referred to by their position in `Point.results`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 Verdict = Literal["pass", "warning", "fail", "inconclusive"]
@@ -122,6 +122,11 @@ class Pair:
     U_d: float
     En: float | None
     verdict: Verdict | None
+
+    def swapped(self) -> "Pair":
+        """The same pair seen from the other side."""
+        en = None if self.En is None else 0.0 - self.En
+        return replace(self, first=self.second, second=self.first, d=0.0 - self.d, En=en)
 
 
 @dataclass(frozen=True, slots=True)

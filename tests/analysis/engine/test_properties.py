@@ -89,8 +89,8 @@ def test_no_answer_depends_on_unit_origin_or_order(options):
 def test_pairs_are_antisymmetric(options):
     def table(evaluation):
         labs = column(evaluation, "lab")
-        given = {(labs[p.first], labs[p.second]): (p.d, p.U_d, p.En) for p in evaluation.pairs}
-        return given | {(b, a): (-d, U, En and -En) for (a, b), (d, U, En) in given.items()}
+        pairs = [*evaluation.pairs, *(pair.swapped() for pair in evaluation.pairs)]
+        return {(labs[p.first], labs[p.second]): (p.d, p.U_d, p.En) for p in pairs}
 
     for seed in range(4):
         plain = random_evaluation(seed, options)
