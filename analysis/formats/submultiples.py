@@ -37,6 +37,10 @@ class Submultiple:
             return shifted(number, self.power)
         return number
 
+    def with_unit(self, number: str) -> str:
+        """For running text, where no column heading names the smaller unit."""
+        return self(number) + self.after_number
+
 
 def submultiple(unit: str, uncertainties: Iterable[float]) -> Submultiple:
     """The unit for differences and uncertainties, in which the smallest of these is 1 or more."""

@@ -62,7 +62,7 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
             return number
         if name in ("reference", "result") or not view.small.power:
             return number + f"\xa0{view.series.unit}" * bool(view.per_unit)
-        return view.small(number) + view.small.after_number
+        return view.small.with_unit(number)
 
     def quotes(
         at: list[str], place: list[str], found: list[tuple[str, str, Text]]

@@ -53,7 +53,7 @@ def _row(label: str, found: Stability, runs: list[int], small: Submultiple) -> d
         found.pattern, "Scatter"
     )
     if found.pattern == "step":
-        step = small(significant(found.step or 0)) + small.after_number
+        step = small.with_unit(significant(found.step or 0))
         finding = f"Step of {step} after run {found.step_after_run}"
     return {
         "label": label or "Result",
