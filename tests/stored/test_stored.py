@@ -55,6 +55,12 @@ def assert_usable(site):
     return found
 
 
+def assert_whole_installation(site, kept):
+    site.run("backup", "now.zip")
+    assert_holds_all(site.folder / "now.zip", kept / "backup.zip")
+    assert assert_usable(site)["password works"]
+
+
 def test_the_format_that_is_written_now_is_kept():
     assert f"format-{FORMAT}" in KEPT
 
@@ -64,18 +70,14 @@ def test_a_data_folder_opens(kept, tmp_path):
     with zipfile.ZipFile(kept / "data-folder.zip") as archive:
         archive.extractall(tmp_path / "data")
     site.run("migrate")
-    site.run("backup", "now.zip")
-    assert_holds_all(tmp_path / "now.zip", kept / "backup.zip")
-    assert assert_usable(site)["password works"]
+    assert_whole_installation(site, kept)
 
 
 @pytest.mark.both_databases
 def test_a_backup_restores(kept, tmp_path):
     site = Site(tmp_path)
     site.run("restore", kept / "backup.zip")
-    site.run("backup", "now.zip")
-    assert_holds_all(tmp_path / "now.zip", kept / "backup.zip")
-    assert assert_usable(site)["password works"]
+    assert_whole_installation(site, kept)
 
 
 @pytest.mark.both_databases

@@ -18,6 +18,7 @@ from pilotlab.records.archive import Archive
 from pilotlab.records.exports import load_export, write_export
 from pilotlab.records.integrity import faults_in
 from pilotlab.records.tables import our_models, owner_paths, tables_of
+from tests.reports.documents import reading
 from tests.world import World, client_of, make_user
 
 pytestmark = pytest.mark.django_db
@@ -43,8 +44,7 @@ def load(content):
 
 
 def rewritten(content, change, *, new_manifest):
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
+    members = reading.members(content)
     manifest = json.loads(members.pop("manifest.json"))
     change(members, manifest)
     if new_manifest:
@@ -144,8 +144,7 @@ def test_an_export_holds_no_password_link_or_other_comparison(world):
         to="a@example.org", subject="", body="LINK", comparison=world.comparison, secret=True
     )
     response = world.client("coordinator").post(world.url("records:export"))
-    with zipfile.ZipFile(io.BytesIO(response.getvalue())) as archive:
-        text = b"".join(map(archive.read, archive.namelist())).decode()
+    text = b"".join(reading.members(response.getvalue()).values()).decode()
     assert "Alpha" in text
     for secret in ("Elsewhere", "7.654321", "LINK", world.people["pilot"].password):
         assert secret not in text
