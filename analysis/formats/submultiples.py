@@ -23,11 +23,6 @@ class Submultiple:
     do_not_call_in_templates = True
 
     @property
-    def after_number(self) -> str:
-        """Empty where the unit is the results' own, which a page's heading names."""
-        return ("\xa0" + "×\xa0" * self.unit.startswith("10") + self.unit) * bool(self.power)
-
-    @property
     def after_heading(self) -> str:
         return f"\xa0/\xa0{self.unit}" * bool(self.power)
 
@@ -38,8 +33,12 @@ class Submultiple:
         return number
 
     def with_unit(self, number: str) -> str:
-        """For running text, where no column heading names the smaller unit."""
-        return self(number) + self.after_number
+        """For running text. The results' own unit is left off: a page's heading names it."""
+        if not self.power:
+            return number
+        return f"{self(number)}\xa0" + "×\xa0" * self.unit.startswith("10") + self.unit
+
+    with_unit.do_not_call_in_templates = True  # type: ignore[attr-defined]
 
 
 def submultiple(unit: str, uncertainties: Iterable[float]) -> Submultiple:

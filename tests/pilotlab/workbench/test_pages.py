@@ -63,6 +63,7 @@ def test_tiny_differences_are_shown_in_a_smaller_unit(world):
     verdicts, point = (" ".join(strip_tags(page.replace("</t", " </t")).split()) for page in pages)
     assert "1.000000320 14 " in verdicts
     assert "U / µg" in verdicts
+    assert "1.000000320, U = 14 µg, u = 7.1 µg" in point
     assert "Alpha 1.00000031001 20 10 50.0 1.00 −10 14 −0.71" in point
 
 
