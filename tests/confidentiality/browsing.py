@@ -3,10 +3,8 @@
 import json
 import re
 import uuid
-import zipfile
 from contextlib import contextmanager
 from dataclasses import dataclass
-from io import BytesIO
 
 from django.conf import settings
 from django.db import transaction
@@ -14,6 +12,7 @@ from django.test import Client
 
 from participants.models import User
 from participants.tokens import issue_token
+from tests.reports.documents.reading import members
 from tests.world import client_of, make_user
 
 # Forgery tokens, a calendar's time of writing, a new two-factor key, and a workbook's date.
@@ -80,7 +79,6 @@ class Browser:
                 response = client.generic(request.method, url)
             content = response.getvalue()
         if content.startswith(b"PK"):
-            with zipfile.ZipFile(BytesIO(content)) as archive:
-                content = b"\n".join(map(archive.read, archive.namelist()))
+            content = b"\n".join(members(content).values())
         text = _CHANCE.sub("", content.decode(errors="replace"))
         return Answer(response.status_code, dict(response.headers), text)

@@ -1,7 +1,6 @@
 """The released files of a proficiency test whose every free text names a laboratory."""
 
 import re
-import zipfile
 from io import BytesIO
 
 import pytest
@@ -16,6 +15,7 @@ from comparisons.models import Comparison
 from comparisons.unblinding import unblind
 from reports.services import prepare_release
 from tests.confidentiality.case import CODE, LABS, PRIVATE, Case
+from tests.reports.documents.reading import members
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
 
@@ -47,10 +47,9 @@ def issued(case):
 def everything_in(content):
     """Text, metadata, names of members and embedded files, however they are packed."""
     if content.startswith(b"PK"):
-        with zipfile.ZipFile(BytesIO(content)) as archive:
-            for name in archive.namelist():
-                yield name
-                yield from everything_in(archive.read(name))
+        for name, member in members(content).items():
+            yield name
+            yield from everything_in(member)
     elif content.startswith(b"%PDF"):
         pdf = PdfReader(BytesIO(content))
         yield from (page.extract_text().replace("\n", " ") for page in pdf.pages)
