@@ -4,7 +4,9 @@ from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 MINUS = "\N{MINUS SIGN}"
 _GUARD_DIGITS = 7
+_FLOAT_DIGITS = 15
 _WIDE = Context(prec=400, rounding=ROUND_HALF_EVEN)
+_AT_LIMIT = Decimal("1e-9")  # nearer to a limit than this share of it is on the limit
 
 
 def as_typed(text: str) -> str:
@@ -12,12 +14,17 @@ def as_typed(text: str) -> str:
     return text.replace("-", MINUS)
 
 
+def _meant(value: float | Decimal, places: int) -> Decimal:
+    """The decimal that a float stands for. Its binary error must not decide a tie at `places`."""
+    exact = Decimal(str(value))
+    if not isinstance(value, float) or not exact.is_finite():
+        return exact
+    return _WIDE.quantize(exact, Decimal(1).scaleb(-places - _GUARD_DIGITS))
+
+
 def fixed(value: float | Decimal, places: int) -> str:
     """`value` to `places` decimals (negative: to tens, hundreds), never as minus zero."""
-    exact = Decimal(str(value))
-    if isinstance(value, float):  # Its binary error must not decide a tie, as in 1.0015 − 1.
-        exact = _WIDE.quantize(exact, Decimal(1).scaleb(-places - _GUARD_DIGITS))
-    rounded = _WIDE.quantize(exact, Decimal(1).scaleb(-places))
+    rounded = _WIDE.quantize(_meant(value, places), Decimal(1).scaleb(-places))
     return as_typed(f"{rounded if rounded else rounded.copy_abs():f}")
 
 
@@ -28,7 +35,9 @@ def shifted(number: str, power: int) -> str:
 
 def places_of(uncertainty: float | Decimal, digits: int = 2) -> int:
     """The decimal place of an uncertainty's last significant digit, once it is rounded."""
-    rounded = Context(prec=digits, rounding=ROUND_HALF_EVEN).plus(Decimal(str(uncertainty)))
+    exact = Decimal(str(uncertainty))
+    meant = _meant(uncertainty, digits - 1 - exact.adjusted()) or exact
+    rounded = Context(prec=digits, rounding=ROUND_HALF_EVEN).plus(meant)
     return digits - 1 - rounded.adjusted()
 
 
@@ -36,10 +45,18 @@ def significant(value: float | Decimal, digits: int = 2) -> str:
     return fixed(value, places_of(value, digits)) if value else "0"
 
 
+def plain(value: float | Decimal, digits: int = 12) -> str:
+    """A computed number with no uncertainty to round it by: 0.1 + 0.2 is 0.3."""
+    text = significant(value, digits)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
 def with_uncertainty(value: float | Decimal, uncertainty: float | Decimal) -> tuple[str, str]:
     """The uncertainty to two significant digits, and the value to the same place."""
     if not uncertainty:
-        return as_typed(f"{Decimal(str(value)):f}"), "0"
+        exact = Decimal(str(value))
+        is_noisy = isinstance(value, float) and len(exact.as_tuple().digits) > _FLOAT_DIGITS
+        return plain(value, _FLOAT_DIGITS - 1) if is_noisy else as_typed(f"{exact:f}"), "0"
     places = places_of(uncertainty)
     return fixed(value, places), fixed(uncertainty, places)
 
@@ -47,12 +64,14 @@ def with_uncertainty(value: float | Decimal, uncertainty: float | Decimal) -> tu
 def beside_limits(value: float, limits: tuple[float, ...], places: int = 2) -> str:
     """A score, with more decimals where rounding would put it on the wrong side of a limit.
 
-    An En of 1.003 fails a limit of 1, so it must not read 1.00.
+    An En of 1.003 fails a limit of 1, so it must not read 1.00. One of 1.000000000000002 is
+    on the limit, as it is for the verdict.
     """
-    size = abs(Decimal(str(value)))
     bounds = [Decimal(str(limit)) for limit in limits]
+    size = abs(Decimal(str(value)))
+    size = next((bound for bound in bounds if abs(size - bound) < _AT_LIMIT * bound), size)
     while True:
-        shown = _WIDE.quantize(size, Decimal(1).scaleb(-places))
+        shown = _WIDE.quantize(_meant(float(size), places), Decimal(1).scaleb(-places))
         if all((shown > b, shown < b) == (size > b, size < b) for b in bounds):
-            return fixed(Decimal(str(value)), places)
+            return fixed(shown.copy_sign(Decimal(str(value))), places)
         places += 1

@@ -2,7 +2,15 @@ from decimal import Decimal
 
 import pytest
 
-from comparisons.rounding import as_typed, beside_limits, fixed, significant, with_uncertainty
+from comparisons.rounding import (
+    as_typed,
+    beside_limits,
+    fixed,
+    places_of,
+    plain,
+    significant,
+    with_uncertainty,
+)
 
 
 @pytest.mark.parametrize(
@@ -41,4 +49,24 @@ def test_a_tie_goes_to_even_whatever_the_binary_error():
         "0.002",
         "0.004",
     ]
-    assert beside_limits(1.00500000000001, (1,)) == "1.01"
+    assert beside_limits(1.00500000000001, (1,)) == "1.005"  # 1.00 would be on the limit
+
+
+@pytest.mark.parametrize("error", [-3e-16, 0, 3e-16])
+def test_every_function_rounds_the_decimal_and_not_its_float(error):
+    def near(x):
+        return x * (1 + error)
+
+    assert [significant(near(x), 3) for x in (0.1375, 0.1385)] == ["0.138", "0.138"]
+    assert [beside_limits(near(x), (1,)) for x in (0.125, -0.135)] == ["0.12", "−0.14"]
+    assert places_of(near(0.0995)) == 2
+    assert with_uncertainty(near(1.125), near(0.0995)) == ("1.12", "0.10")
+    assert with_uncertainty(near(0.3), 0) == ("0.3", "0")
+    assert plain(near(1200.0)) == "1200"
+
+
+def test_a_score_within_a_billionth_of_a_limit_is_on_it():
+    assert beside_limits(1.000000000000002, (1, 1.2)) == "1.00"
+    assert beside_limits(-0.9999999999999982, (1, 1.2)) == "−1.00"
+    assert beside_limits(1.2000000009, (1, 1.2)) == "1.20"
+    assert beside_limits(1.000000002, (1, 1.2)) == "1.000000002"
