@@ -1,6 +1,5 @@
 """CSV, TSV and pasted text: the encoding and the delimiter are found from the content."""
 
-import codecs
 import csv
 import io
 import re
@@ -8,46 +7,44 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
+from math import inf
+
+from charset_normalizer import from_bytes
 
 from comparisons.errors import Problem, Refused
 from comparisons.tables import limits, units
 from comparisons.tables.cells import Sheet, typed
 from comparisons.tables.numbers import scan
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
 _DELIMITERS = "\t;|, "  # the first wins a tie
 _SAMPLE = 200
 NOT_A_TABLE = "This file is not a table. Send an xlsx, xls, ods, CSV or TSV file."
 
 
 def read_bytes(data: bytes) -> Sheet:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "")
-    if not encoding and data[:400].count(0) > len(data[:400]) / 5:
-        little = data[1:400:2].count(0) > data[0:400:2].count(0)
-        encoding = "utf-16-le" if little else "utf-16-be"
-    notes = []
-    try:
-        text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        if encoding:
-            raise Refused(NOT_A_TABLE) from None
-        text = data.decode("cp1252", errors="replace")
-        notes.append("The file is not UTF-8 and was read as Windows-1252: check any names in it.")
-    text = text.rstrip("\x00\x1a")
+    # The library ranks readings by how much they look like prose, and so would take the UTF-8
+    # of "20 °C" for Windows-1252. A table is ranked by its digits.
+    found = from_bytes(data, cp_isolation=_ENCODINGS, threshold=inf, preemptive_behaviour=False)
+    reading = max(found, key=lambda match: _share_of_digits(str(match)), default=None)
+    if reading is None or (str(reading) and not re.search(r"[\x00-\x7f]", str(reading))):
+        raise Refused(f"{NOT_A_TABLE} Save text as UTF-8.")
+    text = str(reading).rstrip("\x00\x1a")
     if control := re.search("[\x00-\x08]", text):
         if len(re.findall("[\x00-\x08]", text[:2000])) > 3:
             raise Refused(NOT_A_TABLE)
         line = text.count("\n", 0, control.start()) + 1
         raise Refused(Problem("There is a control character: the file is damaged.", f"row {line}"))
     sheet = read_text(text)
-    sheet.notes += notes
+    if reading.encoding == "cp1252" and not text.isascii():
+        sheet.notes.append(
+            "The file is not UTF-8 and was read as Windows-1252: check any names in it."
+        )
     return sheet
+
+
+def _share_of_digits(text: str) -> float:
+    return sum(map(text.count, "0123456789")) / (len(text) or 1)
 
 
 def read_text(text: str) -> Sheet:

@@ -84,6 +84,8 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
     reverse = _reverse_sign(table, layout, inquiry)
     needed = ["lab"] * layout.needs_lab + ["point"] * layout.needs_point
     seen: dict[tuple[str, ...], dict[str, Row]] = {}
+    names = [*layout.value_names, *(h.name for k, h in table.headings.items() if k == "value")]
+    difference = "reference" in layout.difference or any(map(units.names_a_difference, names))
     results = []
     for row in table.rows:
         if not row["value"]:
@@ -102,7 +104,7 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
             whose = (*(row[key] for key in NAMES), row["date"] * layout.dated_runs)
             _check_once(row, seen.setdefault(whose, {}), inquiry)
         unit = unit_at.get(_point_of(row), "")
-        value = converted(row, "value", unit, inquiry)
+        value = converted(row, "value", unit, inquiry, difference=difference)
         if uncertainty := uncertainties.of(row, unit):
             results.append(
                 ResultRow(

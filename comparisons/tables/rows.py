@@ -52,10 +52,12 @@ def place_of(sheet: str, number: int) -> str:
     return f"sheet {quoted(sheet)}, row {number}" if sheet else f"row {number}"
 
 
-def converted(row: Row, key: str, target: str, inquiry: Inquiry) -> str:
+def converted(
+    row: Row, key: str, target: str, inquiry: Inquiry, *, difference: bool = False
+) -> str:
     """The cell's number in the unit `target`. A number with no unit is taken to be in it."""
     unit = row.unit(key)
-    places = units.shift(unit, target) if unit and target else 0
+    places = units.shift(unit, target, difference=difference) if unit and target else 0
     if places is None:
         expected = "no unit" if target == "1" else target
         inquiry.fault(f"The number is in {unit}, where {expected} is expected.", row.place(key))
@@ -93,6 +95,7 @@ def unify_units(rows: list[Row], columns: Sequence[Column], inquiry: Inquiry) ->
             filled = [row for row in filled if is_numeric(Cell(row[key]))]
         if not stated:
             continue
+        difference = units.names_a_difference(column.title)
         for row in filled:
             if not target and not row.unit(key) and (stated[1:] or units.is_ratio(stated[0])):
                 inquiry.fault(
@@ -100,4 +103,5 @@ def unify_units(rows: list[Row], columns: Sequence[Column], inquiry: Inquiry) ->
                     row.place(key),
                 )
             unit = target or stated[0]
-            row.cells[key] = Typed(converted(row, key, unit, inquiry), unit)
+            text = converted(row, key, unit, inquiry, difference=difference)
+            row.cells[key] = Typed(text, unit)

@@ -71,7 +71,7 @@ class Uncertainties:
             key, relative = "value", False
             if value.spread and units.is_ratio(value.unit) and not units.is_ratio(unit):
                 self.inquiry.fault("Give the uncertainty a column of its own.", row.place(key))
-            text = shifted(text, units.shift(row.unit(key), unit) or 0)
+            text = shifted(text, units.shift(row.unit(key), unit, difference=True) or 0)
             if not Decimal(text):
                 self.inquiry.fault("The uncertainty must be greater than zero.", row.place(key))
         else:
@@ -111,13 +111,14 @@ class Uncertainties:
         result_unit = row.unit("value") or unit
         if heading.aside.startswith("%"):
             self.inquiry.fault(f"An uncertainty in {heading.aside} cannot be used.", place)
-        if not units.is_ratio(own):
+        if not (units.is_ratio(own) or units.is_share_of(own, result_unit)):
             if own not in ("", "1") or not (key.endswith("_percent") or key in self.marked):
                 if not own and row.unit("value"):  # a bare number shares the result's unit
-                    return shifted(row[key], units.shift(result_unit, unit) or 0), False
+                    places = units.shift(result_unit, unit, difference=True)
+                    return shifted(row[key], places or 0), False
                 if own not in ("", "1") and not unit:
                     self.inquiry.note(f"The result has no unit, and is taken to be in {own} too.")
-                return converted(row, key, unit, self.inquiry), False
+                return converted(row, key, unit, self.inquiry, difference=True), False
             options = {"percent": f"Per cent: {row[key]} %"}
             if key.endswith("_percent"):
                 options["fraction"] = f"A fraction: {shifted(row[key], 2)} %"
@@ -132,9 +133,11 @@ class Uncertainties:
                     return shifted(row[key], 2), True
             own = "%"
         in_percent = shifted(row[key], units.shift(own, "%") or 0)
-        if not units.is_ratio(result_unit):
+        # Beside a result in mg/kg or µV/V, per cent is relative, but ppm may be the same unit.
+        alike = units.is_quotient(result_unit) and own != "%"
+        if not (units.is_ratio(result_unit) or alike):
             return in_percent, True
-        if heading.relative:
+        if heading.relative or (alike and units.shift(own, result_unit)):
             answer = ask(
                 "relative",
                 f"The result is itself in {result_unit}. What is {row[key]} under {title}?",

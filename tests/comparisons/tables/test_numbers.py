@@ -85,7 +85,7 @@ def test_spellings_of_one_point_share_a_key():
         ("MHz", "mHz", 9),
         ("ppm", "%", -4),
         ("km/h", "m/s", None),
-        ("mm2", "m2", None),
+        ("mm2", "m2", -6),
         ("min", "in", None),
         ("K", "°C", None),
     ],
