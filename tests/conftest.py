@@ -1,11 +1,16 @@
+import sqlite3
+from contextlib import closing
 from pathlib import Path
 
 import pytest
+from django.db.backends.signals import connection_created
+
+from tests.migrated import migrated_database
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"
 
 
-@pytest.hookimpl(tryfirst=True)
+@pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
         if item.get_closest_marker("one_database"):
@@ -14,6 +19,29 @@ def pytest_collection_modifyitems(items):
             "django_db"
         ):
             item.add_marker("both_databases")
+    yield
+    # Long files go first, so that no core is left to finish one alone.
+    long = {i.path for i in items if i.get_closest_marker("slow") or "site" in i.fixturenames}
+    items.sort(key=lambda item: item.path not in long)
+
+
+@pytest.fixture(scope="session")
+def migrated():
+    """A migrated, empty SQLite database to copy."""
+    return migrated_database()
+
+
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings(django_db_modify_db_settings, migrated):
+    """Fill this process's own SQLite database before Django would migrate it."""
+
+    def fill(connection, **_):
+        if connection.vendor == "sqlite" and connection.is_in_memory_db():
+            connection_created.disconnect(fill)
+            with closing(sqlite3.connect(migrated)) as source:
+                source.backup(connection.connection)
+
+    connection_created.connect(fill, weak=False)
 
 
 @pytest.fixture(scope="session")

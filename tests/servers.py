@@ -5,6 +5,7 @@ import email.policy
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 import uuid
@@ -31,9 +32,12 @@ def chosen_services():
 
 
 class Site:
-    """An installation in `folder`, and `pilotlab serve` on it."""
+    """An installation in `folder`, and `pilotlab serve` on it.
 
-    def __init__(self, folder, *options, command=MANAGE, **environment):
+    On SQLite it starts with a copy of the database `migrated`, if given, and need not migrate.
+    """
+
+    def __init__(self, folder, *options, command=MANAGE, migrated=None, **environment):
         self.folder, self.options, self.command = Path(folder), options, command
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -47,6 +51,10 @@ class Site:
             **environment,
         }
         self.process = None
+        self.database = self.folder / "data" / "pilotlab.sqlite3"
+        if migrated and not self.environment.get("DATABASE_URL"):
+            self.database.parent.mkdir(mode=0o700, parents=True)
+            shutil.copy(migrated, self.database)
 
     def __enter__(self):
         self.start()

@@ -5,7 +5,11 @@ import sys
 import urllib.request
 import zipfile
 
+import pytest
+
 from tests.servers import ROOT, Site
+
+pytestmark = pytest.mark.slow
 
 PACKAGES = ["participants", "comparisons", "analysis", "reports", "pilotlab"]
 

@@ -17,7 +17,7 @@ from reports.services import prepare_release
 from tests.confidentiality.case import CODE, LABS, PRIVATE, Case
 from tests.reports.documents.reading import members
 
-pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database, pytest.mark.slow]
 
 MARKERS = re.compile("|".join([*LABS.values(), PRIVATE]), re.IGNORECASE)
 

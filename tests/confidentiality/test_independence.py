@@ -13,7 +13,7 @@ from tests.confidentiality.browsing import Browser, undone
 from tests.confidentiality.case import LABS
 from tests.confidentiality.routes import requests_on
 
-pytestmark = [pytest.mark.django_db, pytest.mark.one_database]
+pytestmark = [pytest.mark.django_db, pytest.mark.one_database, pytest.mark.slow]
 
 # A new key each time, and links that hold the time.
 BY_CHANCE = {"participants:two-factor", "participants:pilot", "participants:new-password"}

@@ -1,8 +1,9 @@
 """Every route, for every person, at every stage.
 
-All of that takes minutes, so it is done only with PILOTLAB_TEST_WALK=full. Otherwise the stages
-share out the routes that are the same at each, and the four people without a role share out
-those inside a comparison. Every person with a role still asks every route, by every method.
+All of that takes minutes, so it is done only with PILOTLAB_TEST_WALK=full, which
+`scripts/test --all` sets. Otherwise the stages share out the routes that are the same at each,
+and the four people without a role share out those inside a comparison. Every person with a role
+still asks every route, by every method.
 """
 
 import os
@@ -98,6 +99,7 @@ def one_of(choices, key):
     return choices[zlib.crc32(str(key).encode()) % len(choices)]
 
 
+@pytest.mark.slow
 def test_each_person_gets_what_is_theirs_and_nothing_else(cases, moment, no_such_method):
     kind, stage = moment
     case = cases[kind]
@@ -178,11 +180,13 @@ def leaks(case, request, who, answer):
             yield f"names {sorted(set(names))}"
 
 
+@pytest.mark.slow
 def test_some_comparison_has_rows_for_every_route(finished):
     reached = {request.route.name for case in finished.values() for request in requests_on(case)}
     assert expected.NAMES - reached == set()
 
 
+@pytest.mark.slow
 def test_a_row_of_another_comparison_is_as_missing_as_none(finished):
     """Even to a person who has the same role in both."""
     here, there = finished["key"], finished["proficiency-test"]

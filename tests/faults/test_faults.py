@@ -11,15 +11,18 @@ from tests.servers import Site
 from tests.services import PostgreSQL, Redis, missing_servers, new_database
 from tests.waiting import wait_for
 
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and prlimit")
+pytestmark = [
+    pytest.mark.skipif(sys.platform != "linux", reason="needs /proc and prlimit"),
+    pytest.mark.slow,
+]
 FULL = "disk is full"
 
 
 @pytest.fixture(scope="module")
-def embedded(tmp_path_factory):
+def embedded(tmp_path_factory, migrated):
     """SQLite, and the queue in the data folder."""
-    urls = {"DATABASE_URL": "", "REDIS_URL": ""}
-    with Site(tmp_path_factory.mktemp("site"), **urls, **settings_for_faults()) as site:
+    settings = {"DATABASE_URL": "", "REDIS_URL": "", **settings_for_faults()}
+    with Site(tmp_path_factory.mktemp("site"), migrated=migrated, **settings) as site:
         installation = Installation(site)
         yield installation
         installation.assert_each_job_ended_once()

@@ -56,8 +56,8 @@ def mail_server():
 
 
 @pytest.fixture
-def site(tmp_path, mail_server):
+def site(tmp_path, mail_server, migrated):
     """An empty installation that sends its mail to `mail_server`."""
-    with Site(tmp_path / "site", EMAIL_URL=mail_server.url) as site:
+    with Site(tmp_path / "site", migrated=migrated, EMAIL_URL=mail_server.url) as site:
         yield site
     assert "Traceback" not in site.output(), site.output()

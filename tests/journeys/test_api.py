@@ -12,7 +12,7 @@ from pypdf import PdfReader
 from tests.journeys.steps import assert_accessible, click, make_account
 from tests.servers import ROOT
 
-pytestmark = pytest.mark.both_databases
+pytestmark = [pytest.mark.both_databases, pytest.mark.slow]
 
 
 def run_documented_script(site, token, folder):

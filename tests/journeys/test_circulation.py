@@ -4,11 +4,14 @@ import csv
 from collections import Counter
 from datetime import date, timedelta
 
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 from tests.journeys.steps import PASSWORD, assert_accessible, open_tab, press, sign_in
 from tests.servers import wait_for
+
+pytestmark = pytest.mark.slow
 
 SET_UP = """
 from comparisons.protocol.services import create_comparison, save_artefact, save_measurand

@@ -2,9 +2,12 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.journeys.steps import assert_accessible, open_tab
+
+pytestmark = pytest.mark.slow
 
 SET_UP = """
 from pilotlab.demo import accounts, apmp, ccm

@@ -1,6 +1,10 @@
 """Four kinds of comparison, each from an empty installation to its final report."""
 
+import pytest
+
 from tests.journeys.examples import mass, mishaps, proficiency, regional
+
+pytestmark = pytest.mark.slow
 
 
 def test_a_regional_key_comparison_with_a_published_parent(site, mail_server, new_page):

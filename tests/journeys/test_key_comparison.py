@@ -1,4 +1,4 @@
-"""The main job, from an empty installation to the draft report. The data are synthetic.
+"""The main job, from an empty installation to the final report. The data are synthetic.
 
 By hand: U = 0.0060 at k = 2 and u_ts = 0.004 give every lab u = 0.005. Gamma is traceable to Alpha,
 so y is the mean of Alpha and Beta, and U(y) = 2 · 0.005 / √2 = 0.0071, which is also every U(d).
@@ -12,6 +12,8 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from tests.journeys.examples.piloting import publish_and_invite
+from tests.journeys.examples.releasing import read_pdf, release
 from tests.journeys.steps import (
     assert_accessible,
     click,
@@ -33,7 +35,14 @@ HEADINGS = "point,reference,indicated,value,U,k\n"
 BETA = HEADINGS + "5,5.050,5.000,1.0100,0.0060,2\n10,10.02,10.00,1.0020,0.0060,2\n"
 GAMMA = HEADINGS + "5,5.075,5.000,1.0150,0.0060,2\n10,10.01,10.00,1.0010,0.0060,2\n"
 STRAY = "32,32.00,32.00,1.0000,0.0060,2\n"
+NO_BUDGETS = "The labs agreed to send no budgets."
+FIGURES = ("Synthetic Laboratory Beta", "1.0100", "1.0050", "0.0071", "−0.71", "1.41")
 FAULTY = HEADINGS + "5,5.050,5.000,high,0.0060,2\n10,10.02,10.00,1.0020,-0.0060,2\n"
+
+
+@pytest.fixture
+def migrated():
+    """No database is copied in: this is a true first start."""
 
 
 def start_and_reset_the_password(page, site, mail_server):
@@ -58,8 +67,8 @@ def create_and_invite(pilot):
     pilot.get_by_label("Kind").select_option("key")
     fill(pilot, {"Artefacts": "Anemometer", "Set points": "5\n10", "Labs": LABS})
     click(pilot, "Create the comparison")
-    open_tab(pilot, "Labs and people")
-    click(pilot, "Send the invitations")
+    click(pilot, "Check the protocol and publish it", "link")
+    publish_and_invite(pilot)
     codes = pilot.get_by_role("group", name="Labs").locator("tbody td:nth-of-type(3)")
     assert len(set(codes.all_inner_texts())) == 3
     click(pilot, "Invite a person", "link")
@@ -149,7 +158,28 @@ def evaluate(pilot):
     expect(plot).not_to_have_js_property("naturalWidth", 0)
 
 
-def test_a_key_comparison_from_first_start_to_the_draft_report(site, mail_server, new_page):
+def release_and_approve(pilot, labs):
+    open_tab(pilot, "Reports")
+    click(pilot, "Check before release", "link")
+    for draft in ("Draft A", "Draft B"):
+        go_without_budgets(pilot)
+        release(pilot, draft)
+        for name, lab in labs.items():
+            open_tab(lab, "Overview")
+            click(lab, f"Read {draft}", "link")
+            click(lab, f"Approve for {name}")
+        open_tab(pilot, "Overview")
+        click(pilot, f"All labs have approved {draft}", "link")
+    go_without_budgets(pilot)
+    release(pilot, "Final report")
+
+
+def go_without_budgets(pilot):
+    hold = pilot.get_by_role("region", name="Uncertainty budgets are missing")
+    hold.get_by_role("textbox").fill(NO_BUDGETS)
+
+
+def test_a_key_comparison_from_first_start_to_the_final_report(site, mail_server, new_page):
     pilot, coordinator = new_page(), new_page()
     start_and_reset_the_password(pilot, site, mail_server)
     make_account(coordinator, create_and_invite(pilot), "Coordinator")
@@ -163,10 +193,16 @@ def test_a_key_comparison_from_first_start_to_the_draft_report(site, mail_server
     pdf = PdfReader(io.BytesIO(download(coordinator, link)))
     assert "SYNTHETIC-K1" in pdf.pages[0].extract_text()
     text = " ".join(" ".join(page.extract_text() for page in pdf.pages).split())
-    for part in ("Synthetic Laboratory Beta", "1.0100", "1.0050", "0.0071", "−0.71", "1.41"):
+    for part in FIGURES:
         assert part in text
 
     for page in (beta.url, pilot.url, site.url + link.get_attribute("href")):
         assert alpha.request.get(page).status == 404
     open_tab(alpha, "Results")
     expect(alpha.get_by_role("main")).not_to_contain_text("Beta")
+
+    release_and_approve(pilot, {"Alpha": alpha, "Beta": beta, "Gamma": gamma})
+    alpha.goto(mail_server.link("alpha@example.org", "Final report is released"))
+    final = read_pdf(alpha)
+    for part in ("Final report", NO_BUDGETS, *FIGURES):
+        assert part in final

@@ -2,10 +2,13 @@
 
 import io
 
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
 from tests.journeys.steps import assert_accessible, click, download, fill, make_account, open_tab
+
+pytestmark = pytest.mark.slow
 
 LABS = """Acronym\tName\tCountry\tE-mail
 LAB-A\tSynthetic Laboratory A\tGermany\ta@example.org

@@ -4,11 +4,14 @@ import hashlib
 import io
 import json
 
+import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
 from tests.journeys.steps import assert_accessible, download, open_tab, sign_in
 from tests.servers import PATIENCE, ROOT
+
+pytestmark = pytest.mark.slow
 
 SET_UP = """
 import json, sys

@@ -15,6 +15,8 @@ from comparisons.protocol.services import create_comparison, save_artefact, save
 from comparisons.roster.services import add_lab, add_member
 from participants.services import create_account
 
+pytestmark = pytest.mark.slow
+
 def account(name, **flags):
     email = name.lower() + "@example.org"
     return create_account(email=email, name=name + " account", password={PASSWORD!r}, **flags)

@@ -41,6 +41,7 @@ def test_two_installations_share_no_secret(tmp_path):
 
 
 @pytest.mark.skipif(bool(missing_servers()), reason=f"not installed: {missing_servers()}")
+@pytest.mark.slow
 def test_the_commands_of_the_services_evaluate_and_render_together(tmp_path):
     with PostgreSQL() as database, Redis() as broker, ExitStack() as running:
         site = Site(tmp_path, DATABASE_URL=database.url, REDIS_URL=broker.url)

@@ -1,3 +1,4 @@
+import pytest
 from django.core.cache import cache
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -7,6 +8,8 @@ from comparisons.jobs import run_queued_jobs
 from reports.models import ReportVersion
 from reports.services import make_draft
 from tests import crowd
+
+pytestmark = pytest.mark.slow
 
 
 def queries_by_page(*, labs, points, comparisons):

@@ -2,6 +2,8 @@ import pytest
 
 from benchmarks.coverage import LABS, coverage
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("labs", LABS)
 @pytest.mark.parametrize("row", ["`weighted-mean`", "`cutoff`", "`gls`, with drift"])

@@ -117,6 +117,7 @@ def test_pages_lead_through_a_whole_list(world):
     assert [lab["acronym"] for lab in labs] == ["Alpha", "Beta", "Gamma"]
 
 
+@pytest.mark.slow
 def test_no_list_needs_more_queries_for_more_data(world):
     pilot, measurand = caller(world, "pilot"), world.measurand.id
 

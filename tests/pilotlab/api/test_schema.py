@@ -92,6 +92,7 @@ def test_the_checks_notice_a_breach(schema, world, monkeypatch):
         case.validate_response(response, checks=CHECKS)
 
 
+@pytest.mark.slow
 def test_no_request_meets_a_server_error_or_a_breach_of_the_schema(schema):
     seen, failures, sent = set(), {}, []
 

@@ -20,6 +20,7 @@ from tests.world import client_of
 pytestmark = pytest.mark.django_db
 
 
+@pytest.mark.slow
 def test_the_mishaps_are_ready_for_draft_a():
     example = mishaps.load()
     assert example.comparison.provenance.startswith("Synthetic")
@@ -34,6 +35,7 @@ def test_the_mishaps_are_ready_for_draft_a():
             assert found == pytest.approx(scores)
 
 
+@pytest.mark.slow
 def test_the_masses_go_to_the_reviewer_once_a_worker_has_made_their_files():
     example = mass.load()
     follow_up = bilateral.load()

@@ -11,7 +11,7 @@ from tests.reports.documents import reading
 from tests.servers import Site
 
 # With PostgreSQL chosen, `source` stays on SQLite and the others are on PostgreSQL.
-pytestmark = pytest.mark.both_databases
+pytestmark = [pytest.mark.both_databases, pytest.mark.slow]
 CODE = "CCM.FF-K3.2011"
 
 
@@ -21,12 +21,9 @@ def members(path):
 
 
 @pytest.fixture(scope="module")
-def source(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("source"), DATABASE_URL="", REDIS_URL="")
-    site.python(
-        "from django.core.management import call_command; call_command('migrate', verbosity=0)\n"
-        "from pilotlab.demo import ccm; ccm.load()"
-    )
+def source(tmp_path_factory, migrated):
+    site = Site(tmp_path_factory.mktemp("source"), migrated=migrated, DATABASE_URL="", REDIS_URL="")
+    site.python("from pilotlab.demo import ccm; ccm.load()")
     site.run("export", CODE, "export.zip")
     return site
 

@@ -138,6 +138,7 @@ def test_an_appeal_gets_one_answer(coded):
     assert "Answer 1 appeal" not in agenda(coded, "coordinator")
 
 
+@pytest.mark.slow
 def test_the_queries_of_a_page_do_not_grow_with_the_labs(key):
     def queries(version, labs):
         for lab in labs:
