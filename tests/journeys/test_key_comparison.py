@@ -35,7 +35,7 @@ HEADINGS = "point,reference,indicated,value,U,k\n"
 BETA = HEADINGS + "5,5.050,5.000,1.0100,0.0060,2\n10,10.02,10.00,1.0020,0.0060,2\n"
 GAMMA = HEADINGS + "5,5.075,5.000,1.0150,0.0060,2\n10,10.01,10.00,1.0010,0.0060,2\n"
 STRAY = "32,32.00,32.00,1.0000,0.0060,2\n"
-NO_BUDGETS = "The labs agreed to send no budgets."
+AGREED = "The labs agreed to go without."
 FIGURES = ("Synthetic Laboratory Beta", "1.0100", "1.0050", "0.0071", "−0.71", "1.41")
 FAULTY = HEADINGS + "5,5.050,5.000,high,0.0060,2\n10,10.02,10.00,1.0020,-0.0060,2\n"
 
@@ -159,24 +159,25 @@ def evaluate(pilot):
 
 
 def release_and_approve(pilot, labs):
+    """Each release takes seconds to render, so Draft B is left to the regional example."""
     open_tab(pilot, "Reports")
     click(pilot, "Check before release", "link")
-    for draft in ("Draft A", "Draft B"):
-        go_without_budgets(pilot)
-        release(pilot, draft)
-        for name, lab in labs.items():
-            open_tab(lab, "Overview")
-            click(lab, f"Read {draft}", "link")
-            click(lab, f"Approve for {name}")
-        open_tab(pilot, "Overview")
-        click(pilot, f"All labs have approved {draft}", "link")
-    go_without_budgets(pilot)
+    go_ahead(pilot, "Uncertainty budgets are missing")
+    release(pilot, "Draft A")
+    for name, lab in labs.items():
+        open_tab(lab, "Overview")
+        click(lab, "Read Draft A", "link")
+        click(lab, f"Approve for {name}")
+    open_tab(pilot, "Overview")
+    click(pilot, "All labs have approved Draft A", "link")
+    click(pilot.get_by_role("main"), "Final report", "link")
+    go_ahead(pilot, "Uncertainty budgets are missing", "No Draft B was released")
     release(pilot, "Final report")
 
 
-def go_without_budgets(pilot):
-    hold = pilot.get_by_role("region", name="Uncertainty budgets are missing")
-    hold.get_by_role("textbox").fill(NO_BUDGETS)
+def go_ahead(pilot, *holds):
+    for hold in holds:
+        pilot.get_by_role("region", name=hold).get_by_role("textbox").fill(AGREED)
 
 
 def test_a_key_comparison_from_first_start_to_the_final_report(site, mail_server, new_page):
@@ -204,5 +205,5 @@ def test_a_key_comparison_from_first_start_to_the_final_report(site, mail_server
     release_and_approve(pilot, {"Alpha": alpha, "Beta": beta, "Gamma": gamma})
     alpha.goto(mail_server.link("alpha@example.org", "Final report is released"))
     final = read_pdf(alpha)
-    for part in ("Final report", NO_BUDGETS, *FIGURES):
+    for part in ("Final report", AGREED, *FIGURES):
         assert part in final
