@@ -159,6 +159,7 @@ def test_the_doubt_between_u_and_U_can_be_settled(points):
         assert point["labs"][0]["u"] == u
 
 
+@pytest.mark.slow
 def test_the_pdf(run, tmp_path):
     assert run(THREE, "--pdf", tmp_path / "out.pdf", "--json")[1] == run(THREE, "--json")[1]
     assert "10.30" in "".join(page.extract_text() for page in PdfReader(tmp_path / "out.pdf").pages)

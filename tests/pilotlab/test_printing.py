@@ -1,5 +1,6 @@
 import io
 
+import pytest
 from pypdf import PdfReader
 
 from comparisons.protocol import services
@@ -7,6 +8,7 @@ from reports.document.model import Terms, walk
 from reports.protocol_annex import annex_of
 
 
+@pytest.mark.slow
 def test_the_pdf_has_the_published_protocol_and_its_blank_forms(world):
     pilot = world.access("pilot")
     services.save_section(pilot, title="Handling", text="Keep <dry> & $cool$.")

@@ -8,6 +8,7 @@ from tests.analysis.engine.cases import codes, run
 
 
 @pytest.mark.parametrize("name", peers.DATASETS)
+@pytest.mark.slow
 def test_every_method_agrees_with_other_programs(shared, name):
     figures = list(peers.dataset_figures(shared, name))
     assert len({figure.topic for figure in figures}) >= 11

@@ -238,6 +238,7 @@ def wild_point(rng):
 @pytest.mark.parametrize(
     "options", [*VARIANTS.values(), {"method": "gls", "drift": True}], ids=[*VARIANTS, "drift"]
 )
+@pytest.mark.slow
 def test_wild_inputs_give_finite_numbers_or_an_explanation(options):
     rng, answered = np.random.default_rng(11), 0
     for _ in range(80):

@@ -76,6 +76,7 @@ def assert_same(first, second, factor=1.0, shift=0.0, within=1e-8):
 
 
 @each_case
+@pytest.mark.slow
 def test_no_answer_depends_on_unit_origin_or_order(options):
     for seed in range(12):
         plain = random_evaluation(seed, options)
@@ -116,6 +117,7 @@ def brute_force(x, matrix):
     return {}
 
 
+@pytest.mark.slow
 def test_the_exact_subset_equals_brute_force():
     rng, tied = np.random.default_rng(7), 0
     for trial in range(600):

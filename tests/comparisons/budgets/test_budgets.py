@@ -178,6 +178,7 @@ def test_a_copy_of_a_budget_gives_the_same_uncertainty(world, table, model):
 
 
 @pytest.mark.parametrize("key", MODELS)
+@pytest.mark.slow
 def test_the_calculator_works_out_each_example(world, key):
     client, url = world.client("outsider"), f"/calculator/{key}/"
     page = client.post(url, form_data(client.get(url)))

@@ -149,6 +149,7 @@ def test_a_refused_checklist_keeps_what_was_typed(world, circulation, jpeg, day,
     assert "Choose the photos again" in page
 
 
+@pytest.mark.slow
 def test_who_may_open_which_page(world, circulation, jpeg):
     circulation.receive("Alpha", "2021-01-04", {"Probe": "Damaged"}, photos=[Upload("a.jpg", jpeg)])
     visit, loop = circulation.visit("Alpha"), circulation.loop.id

@@ -96,6 +96,7 @@ def test_the_published_iea_certificate_goes_in(world, shared):
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.slow
 def test_the_generated_form_computes_and_reads_back_after_libreoffice(world, tmp_path):
     error = measurand_of(world, "relative-error", ["3", "5"])
     book = openpyxl.load_workbook(

@@ -3,6 +3,7 @@
 import csv
 import io
 
+import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
@@ -72,6 +73,7 @@ def written_tables(draw):
 @seed(4)
 @settings(max_examples=400, deadline=None, database=None)
 @given(written_tables())
+@pytest.mark.slow
 def test_any_dialect_reads_back_digit_for_digit(case):
     data, rows, mark = case
     try:

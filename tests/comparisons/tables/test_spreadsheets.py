@@ -78,6 +78,7 @@ def resaved(tmp_path_factory):
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "xls", "ods"])
+@pytest.mark.slow
 def test_workbooks_saved_by_libreoffice(resaved, ending):
     rows = read_results((resaved / f"untidy.{ending}").read_bytes()).rows
     assert [(r.lab, r.point, r.value, r.uncertainty, r.date.day) for r in rows] == [

@@ -83,6 +83,7 @@ def requests_near(operation, body, is_new):
                     yield {**(body or {}), field: value}, None
 
 
+@pytest.mark.slow
 def test_the_checks_notice_a_breach(schema, world, monkeypatch):
     monkeypatch.setattr(Comparison, "model_dump_json", lambda self: '{"id": 1}')
     ids = {"comparison_id": str(world.comparison.id)}

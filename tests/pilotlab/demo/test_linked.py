@@ -41,6 +41,7 @@ def check_apmp(shared, points, labs):
     assert not points["20"].link.agreement.consistent
 
 
+@pytest.mark.slow
 def test_apmp_and_the_claims_of_its_parent(shared):
     parent = ccm.load()
     check_apmp(shared, *results_of(apmp.load()))

@@ -32,6 +32,7 @@ def sealed(world):
         (lambda s: path_of(s.file.sha256).unlink(), "form.csv is missing"),
     ],
 )
+@pytest.mark.slow
 def test_an_alteration_is_found_and_named(world, sealed, alter, finding):
     alter(sealed)
     (fault,) = faults_in(world.comparison)

@@ -40,6 +40,7 @@ def test_every_page_opens_before_there_are_results(world):
 
 
 @pytest.mark.parametrize("method", METHOD_TITLES)
+@pytest.mark.slow
 def test_every_method_can_be_chosen_and_shown(world, method):
     seal_three(world)
     client = world.client("pilot")

@@ -37,6 +37,7 @@ def telling_report():
     return full_report(snapshot, prose=Prose({"discussion": text}, {"p": photo}))
 
 
+@pytest.mark.slow
 def test_no_file_of_a_coded_edition_holds_a_name_a_key_or_a_labs_date():
     report = telling_report()
     snapshot = report.scenarios[0].snapshot

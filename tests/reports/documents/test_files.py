@@ -22,6 +22,8 @@ from tests.reports.documents.examples import full_report, report_of, synthetic_s
 from tests.reports.documents.reading import members, pdf_text, rows, word_tables
 from tests.reports.documents.variety import VARIETY
 
+pytestmark = pytest.mark.slow
+
 HOSTILE = ["=1+1", "<b>A&B</b>", "$x^2$", "{{title}}", "中国计量院"]
 TEXT = '<img src="picture.png"> costs $5 and $6 [link](page.html)'
 

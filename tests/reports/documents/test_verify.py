@@ -39,6 +39,7 @@ def command(tmp_path, capsys):
     return run
 
 
+@pytest.mark.slow
 def test_an_issued_report_verifies(command):
     edition = edition_of(report_of(synthetic_snapshot(NAMES[4:], 1)))
     status, text = command(report_pdf(edition, carry_data=True))

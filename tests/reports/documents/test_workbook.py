@@ -12,7 +12,10 @@ from reports.renderers.files import render_file
 from tests.reports.documents.examples import codes_for, report_of
 from tests.reports.documents.variety import VARIETY
 
-pytestmark = pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed")
+pytestmark = [
+    pytest.mark.skipif(not shutil.which("soffice"), reason="LibreOffice is not installed"),
+    pytest.mark.slow,
+]
 # Their sheets have the same formulas as another method's.
 ALIKE = {"mean", "median", "cutoff", "reml", "bayes", "linear-pool", "bootstrap", "probability"}
 

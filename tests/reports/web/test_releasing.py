@@ -23,6 +23,8 @@ from tests.reports.web.steps import (
     results,
 )
 
+pytestmark = pytest.mark.slow
+
 
 def readers_of(world, version):
     url = world.url("reports:file", version.files.get(kind="pdf").id)
@@ -123,7 +125,6 @@ def test_a_hold_needs_a_reason_which_the_report_prints(key):
         (lambda world: prepare(world, "draft-a"), "discarded"),
     ],
 )
-@pytest.mark.slow
 def test_files_that_were_overtaken_are_not_released(key, change, message):
     prepared = prepare(key, "draft-a")
     change(key)

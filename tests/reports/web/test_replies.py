@@ -12,6 +12,8 @@ from reports.agenda import reports_agenda
 from reports.models import Appeal, Comment
 from tests.reports.web.steps import LABS, evaluate, holds, release, results
 
+pytestmark = pytest.mark.slow
+
 
 def approve(world, version, lab, by=None, **more):
     return services.approve_version(
@@ -138,7 +140,6 @@ def test_an_appeal_gets_one_answer(coded):
     assert "Answer 1 appeal" not in agenda(coded, "coordinator")
 
 
-@pytest.mark.slow
 def test_the_queries_of_a_page_do_not_grow_with_the_labs(key):
     def queries(version, labs):
         for lab in labs:
