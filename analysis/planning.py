@@ -10,7 +10,7 @@ from analysis.formats.snapshot import ClaimPiece, Point
 from analysis.services.claims import registered_claims
 from analysis.snapshots import coordinates_of, measurands_of, point_label
 from comparisons.errors import Hidden, Refused
-from comparisons.formulas import FormulaError, parse
+from comparisons.formulas import FormulaError, parse, with_decimal_points
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 
@@ -104,7 +104,8 @@ def _claimed(pieces: list[ClaimPiece], v: Decimal | None, unit: str, place: str)
 
 def _size(formula: str, v: Decimal | None, field: str, place: str) -> float:
     try:
-        size = parse(formula, ["v", "x"]).evaluate({} if v is None else {"v": v, "x": v})
+        parsed = parse(with_decimal_points(formula), ["v", "x"])
+        size = parsed.evaluate({} if v is None else {"v": v, "x": v})
     except FormulaError as error:
         raise Refused(f"{place}: {error}", field=field) from None
     if not 1e-50 < size < 1e50:

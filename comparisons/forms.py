@@ -8,6 +8,8 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from comparisons.errors import Refused
+from comparisons.tables import read_number
 from comparisons.web import refusals_on
 
 
@@ -27,6 +29,16 @@ def id_field(
     return forms.TypedChoiceField(
         label=label, choices=list(choices), coerce=UUID, empty_value=None, **more
     )
+
+
+class FigureField(forms.Field):
+    """A setting such as a limit. Unlike a browser's number field, it takes a decimal comma."""
+
+    def to_python(self, value: Any) -> float | None:
+        try:
+            return float(read_number(str(value))) if str(value or "").strip() else None
+        except Refused as refusal:
+            raise forms.ValidationError(str(refusal)) from None
 
 
 def version_field() -> forms.IntegerField:

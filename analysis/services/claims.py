@@ -27,7 +27,7 @@ def state_claim(
     A piece has a "formula" of the point (`v` or `x`), a "unit" (percent, result or point) and
     optionally the ends of its range, "low" and "high". Where two pieces meet, the first counts.
     """
-    from comparisons.formulas import FormulaError, parse
+    from comparisons.formulas import FormulaError, parse, with_decimal_points
 
     access.require(Action.VIEW_RESULTS)
     draft = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id)
@@ -47,6 +47,7 @@ def state_claim(
             draft.fault("It ends before it begins.", "pieces", place)
         text = piece.get("formula", "").strip()
         try:
+            text = with_decimal_points(text)
             formula = parse(text, ["v", "x"])
             if not formula.names and formula.evaluate({}) <= 0:
                 draft.fault("The claimed uncertainty must be above zero.", "pieces", place)

@@ -4,8 +4,9 @@ The text is parsed into a tree of known operations and never run as code. A form
 and a bounded length, so it cannot run for long.
 """
 
+from comparisons.formulas.commas import with_decimal_points
 from comparisons.formulas.formula import Formula, parse
 from comparisons.formulas.functions import FUNCTIONS
 from comparisons.formulas.syntax import FormulaError, is_name
 
-__all__ = ["FUNCTIONS", "Formula", "FormulaError", "is_name", "parse"]
+__all__ = ["FUNCTIONS", "Formula", "FormulaError", "is_name", "parse", "with_decimal_points"]

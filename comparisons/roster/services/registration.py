@@ -156,11 +156,9 @@ def _claims(
 
 
 def _check_uncertainty(piece: CapabilityClaim) -> None:
-    from comparisons.formulas import parse  # NumPy
+    from comparisons.formulas import parse, with_decimal_points  # NumPy
 
-    whole, comma, fraction = piece.formula.partition(",")
-    if comma and whole == "0" and fraction.isdecimal():
-        piece.formula = f"0.{fraction}"
+    piece.formula = with_decimal_points(piece.formula)
     formula = parse(piece.formula, ["v"])
     # A range may start at zero, where a formula such as 0.4/v has no value.
     for point in (end for end in (piece.low, piece.high) if Decimal(end)):

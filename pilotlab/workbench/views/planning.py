@@ -8,6 +8,7 @@ from django.views.decorators.http import require_safe
 
 from analysis.formats.shown import shown_En
 from analysis.snapshots import measurands_of
+from comparisons.forms import FigureField
 from comparisons.policy import Access, Action
 from comparisons.web import comparison_view, refusals_on
 from pilotlab.workbench.bench import Bench
@@ -27,7 +28,7 @@ class PlanningForm(forms.Form):
         required=False,
         help_text="Expanded, for laboratories that have registered no claim.",
     )
-    ratio_limit = forms.FloatField(
+    ratio_limit = FigureField(
         label="Limit of the ratio", initial=2, help_text="Of stability over a laboratory’s u."
     )
 

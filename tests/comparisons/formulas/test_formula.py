@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from comparisons.formulas import FUNCTIONS, FormulaError, is_name, parse
+from comparisons.formulas import FUNCTIONS, FormulaError, is_name, parse, with_decimal_points
 
 
 @pytest.mark.parametrize(
@@ -120,3 +120,21 @@ def test_any_text_gives_a_finite_value_or_a_formula_error(text):
     except FormulaError:
         return
     assert results[0] == pytest.approx(results[1], rel=1e-9, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("typed", "read"),
+    [
+        ("0,005 + 0,0035*v", "0.005 + 0.0035*v"),
+        ("sqrt(0,1^2 + (1,25e-3*v)^2)", "sqrt(0.1^2 + (1.25e-3*v)^2)"),
+        ("hypot(1,2) + 0,5", "hypot(1,2) + 0.5"),
+        ("1,2,3", "1,2,3"),
+    ],
+)
+def test_a_comma_is_decimal_where_it_can_be_nothing_else(typed, read):
+    assert with_decimal_points(typed) == read
+
+
+def test_a_comma_that_may_mark_thousands_is_refused():
+    with pytest.raises(FormulaError, match=r"Type 1\.250 or 1250"):
+        with_decimal_points("1,250*v")
