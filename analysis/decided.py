@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 from uuid import UUID
 
-from analysis.formats.method import Method
 from analysis.formats.snapshot import (
     Claim,
     Correction,
@@ -77,7 +76,7 @@ def with_decisions(
 
     texts = {key: text for text, key in keys.items()}
     transfer, link = decided.terms(Kind.TRANSFER_STANDARD), decided.terms(Kind.LINK)
-    series = series.but(
+    return series.but(
         points=tuple(
             _point(point, texts[point.key], measurand, decided) for point in series.points
         ),
@@ -115,21 +114,12 @@ def with_decisions(
             for each in bearing(Kind.COVARIANCE)
         ),
         claims=tuple(
-            Claim(lab=lab, **each.terms)
+            Claim(lab=lab, pieces=each.terms["pieces"])
             for lab, each in sorted(decided.latest_by_lab(Kind.CLAIM).items())
             if lab in labs
         ),
         link=Link(**link["link"]) if link else None,
     )
-    if chosen := decided.latest(Kind.METHOD):
-        joins = chosen.terms["join_loops"]
-        series = series.but(
-            method=Method(**chosen.terms["method"]),
-            method_reason=chosen.reason,
-            loop_group=f"{measurand.name.casefold()} [{measurand.unit}]" if joins else None,
-            loop_correlation=chosen.terms["loop_correlation"],
-        )
-    return series
 
 
 def _point(point: Point, text: str, measurand: Measurand, decided: Decided) -> Point:

@@ -4,6 +4,7 @@ from django.db import models
 from django.utils import timezone
 
 from analysis.formats.snapshot import Snapshot
+from analysis.rules import FIRST_RULES
 from comparisons.fields import VersionedJSON
 from comparisons.models import Comparison, Editable, Job
 from comparisons.protocol.models import Measurand
@@ -79,6 +80,7 @@ class Evaluation(Record):
     forms = VersionedJSON(default=dict)  # `Sources.marks`, to tell quickly whether it is stale.
     seed = models.PositiveIntegerField()
     software = models.CharField(max_length=40)
+    rules = models.PositiveSmallIntegerField(default=FIRST_RULES)  # `Outcome.rules`
     outline = VersionedJSON(default=dict)  # The snapshot without its results, for pages.
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
     requested_by = models.ForeignKey(User, models.PROTECT, related_name="+")

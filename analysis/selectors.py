@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
+from functools import lru_cache
 from uuid import UUID
 
 from django.db.models import QuerySet
@@ -11,6 +12,7 @@ from analysis.formats.outcome import Outcome, SeriesOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
 from analysis.models import Decision, Evaluation, Scenario
+from analysis.rules import RULES
 from analysis.snapshots import Sources
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
@@ -71,6 +73,7 @@ def outcome_of(evaluation: Evaluation, *, pairs: bool = True) -> Outcome:
         points[key].append(joined(*stored))
     return Outcome(
         software=evaluation.software,
+        rules=evaluation.rules,
         series=tuple(
             SeriesOutcome(key=series["key"], points=tuple(points[series["key"]]))
             for series in evaluation.outline["series"]
@@ -89,7 +92,22 @@ def changes_since(
     sources = sources or Sources(scenario.comparison)
     before, after = Snapshot.model_validate(evaluation.outline), sources.outline(scenario)
     labels = {**before.labels, **after.labels} if labels is None else labels
-    return changes(before, after, labels, (evaluation.forms, sources.marks))
+    found = changes(before, after, labels, (evaluation.forms, sources.marks))
+    if evaluation.rules < RULES and evaluation.is_done and not found:
+        return list(_corrections_of(evaluation.id))
+    return found
+
+
+@lru_cache(maxsize=256)
+def _corrections_of(evaluation_id: UUID) -> tuple[str, ...]:
+    """A finished evaluation never changes, so each process works this out once."""
+    from analysis.evaluate.earlier_rules import places_corrected
+
+    evaluation = Evaluation.objects.get(id=evaluation_id)
+    return tuple(
+        f"{place}: Pilotlab’s rules were corrected, and give other figures or findings here."
+        for place in places_corrected(evaluation.snapshot, evaluation.rules)
+    )
 
 
 def labels_for(access: Access) -> dict[str, str]:

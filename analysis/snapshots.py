@@ -16,6 +16,7 @@ from analysis.formats.changes import Marks
 from analysis.formats.codes import label_order
 from analysis.formats.method import Method
 from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
+from analysis.methods_in_force import Chosen, method_history, method_in_force
 from analysis.models import Decision, Scenario
 from comparisons.circulation.models import Visit
 from comparisons.circulation.selectors import failures_of
@@ -35,6 +36,7 @@ class _Form:
     lab: str
     run: int
     date: datetime.date | None
+    is_dated: bool  # False where `date` comes from the visit, and not from the form.
     revision: int
 
 
@@ -81,10 +83,13 @@ class Sources:
         self.measurands = measurands_of(comparison)
         self.decisions = decisions_in_force(comparison)
         self.announced = announced_method(comparison)
+        self.method_history = method_history(comparison)
         self.labs = {
             str(lab.id): lab for lab in comparison.participations.select_related("laboratory")
         }
         self.failures = failures_of(comparison)
+        # By the keys of a lab and an artefact, its visits in the order of their runs.
+        self.visits: dict[tuple[str, UUID], list[UUID]] = defaultdict(list)
         self.forms = self._forms()
 
     def _forms(self) -> dict[UUID, _Form]:
@@ -98,15 +103,15 @@ class Sources:
             .filter(Q(cancelled=False) | Q(id__in={form["visit_id"] for form in sealed}))
             .values_list("id", "participation_id", "artefacts", "received_on", "shipped_on")
         )
-        visits, order = {}, defaultdict(list)
+        visits, order = {}, self.visits
         for visit_id, lab_id, artefact_id, received, shipped in stays:
             visits[visit_id] = lab_id, midway(received, shipped)
-            order[lab_id, artefact_id].append(visit_id)
+            order[str(lab_id), artefact_id].append(visit_id)
         artefacts = {measurand.id: measurand.artefact_id for measurand in self.measurands}
         forms = {}
         for form in sealed:
             lab_id, stay = visits[form["visit_id"]]
-            runs = order[lab_id, artefacts[form["measurand_id"]]]
+            runs = order[str(lab_id), artefacts[form["measurand_id"]]]
             if form["visit_id"] not in runs:
                 runs.append(form["visit_id"])
             forms[form["id"]] = _Form(
@@ -114,9 +119,13 @@ class Sources:
                 lab=str(lab_id),
                 run=runs.index(form["visit_id"]) + 1,
                 date=midway(form["measured_from"], form["measured_to"]) or stay,
+                is_dated=bool(form["measured_from"] or form["measured_to"]),
                 revision=form["revision"],
             )
         return forms
+
+    def method(self, scenario_id: UUID | None, measurand_id: UUID | None) -> Chosen | None:
+        return method_in_force(self.method_history, self.announced, scenario_id, measurand_id)
 
     def outline(self, scenario: Scenario) -> Snapshot:
         """The snapshot without its results."""
@@ -172,8 +181,7 @@ class Sources:
         pilots = [lab for lab in runs if self.labs[lab].is_pilot]
         pilot = max(pilots, key=runs.__getitem__, default=None)
         transfer = decided.latest(Decision.Kind.TRANSFER_STANDARD)
-        if transfer and transfer.lab_id:
-            pilot = str(transfer.lab_id)
+        repeating = str(transfer.lab_id) if transfer and transfer.lab_id else pilot
         announced = self.announced
         if announced.name == "reference-lab":
             announced = announced.but(reference_lab=pilot)
@@ -195,7 +203,16 @@ class Sources:
             method=announced,
             announced=announced,
             pilot=pilot,
+            stability_lab=None if repeating == pilot else repeating,
         )
+        if chosen := self.method(scenario.id, measurand.id):
+            group = f"{measurand.name.casefold()} [{measurand.unit}]"
+            series = series.but(
+                method=chosen.method,
+                method_reason=chosen.reason,
+                loop_group=group if chosen.join_loops else None,
+                loop_correlation=chosen.loop_correlation,
+            )
         keys = {text_of(point): str(point.id) for point in points}
         series = with_decisions(series, measurand, decided, keys, set(runs))
         if failure := self.failures.get(measurand.artefact_id):

@@ -42,7 +42,8 @@ def evaluate_snapshot(attempt: Attempt) -> None:
     with attempt.finishing():
         EvaluatedPoint.objects.bulk_create(rows, batch_size=20)
         evaluation.software, evaluation.finished_at = outcome.software, timezone.now()
-        evaluation.save(update_fields=["software", "finished_at"])
+        evaluation.rules = outcome.rules
+        evaluation.save(update_fields=["software", "rules", "finished_at"])
         summary = f"Finished evaluation {evaluation.number}"
         comparison, points = attempt.job.comparison, evaluation.points
         record_event(comparison, None, "evaluation.finished", summary, seals=[points])

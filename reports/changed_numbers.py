@@ -1,10 +1,15 @@
 """The numbers that a version prints, kept with it, and how two versions differ in them."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
+from analysis.formats.snapshot import Snapshot
+from analysis.selectors import evaluations_of
 from comparisons.files import read_file
+from comparisons.tables import point_key
+from reports.content.quotes import whereabouts
+from reports.content.views import capitalised, titles_of
 from reports.models import ReportVersion
 
 
@@ -19,15 +24,47 @@ def stored_form(numbers: Mapping[str, str]) -> bytes:
     return json.dumps({"format": 1, "numbers": numbers}, ensure_ascii=False).encode()
 
 
-def _numbers_of(version: ReportVersion) -> dict[str, str]:
-    return json.loads(read_file(version.numbers))["numbers"] if version.numbers else {}
+def _numbers_of(version: ReportVersion) -> dict[Hashable, tuple[str, str]]:
+    """Each description and its number, under a key that stays when something is renamed."""
+    stored = json.loads(read_file(version.numbers))["numbers"] if version.numbers else {}
+    places = _places_of(version)
+    numbers: dict[Hashable, tuple[str, str]] = {}
+    for description, number in stored.items():
+        where, _, quantity = description.rpartition(": ")
+        point, _, code = where.rpartition(", ")
+        # A code is its own key: this page must not tell which old code a new one replaces.
+        place = places.get(where) or (places.get(point, point), code)
+        numbers[place, quantity] = description, number
+    return numbers
+
+
+def _places_of(version: ReportVersion) -> dict[str, Hashable]:
+    """By the words with which this version named a point, or a lab at a point."""
+    ids = [each["id"] for each in version.evaluations]
+    evaluations = {
+        str(each.id): each for each in evaluations_of(version.comparison).filter(id__in=ids)
+    }
+    places: dict[str, Hashable] = {}
+    for index, evaluation in enumerate(evaluations[id] for id in ids):
+        outline = Snapshot.model_validate(evaluation.outline)
+        scenario = outline.scenario if index else ""
+        labs = () if version.comparison.is_coded else outline.labs
+        for series, title in zip(outline.series, titles_of(outline), strict=True):
+            for point in series.points:
+                words = whereabouts(scenario, capitalised(title), point.label)
+                key = index and evaluation.scenario_id, series.key, point_key(point.text)
+                places[words] = key
+                places |= {whereabouts(words, lab.label): (key, lab.key) for lab in labs}
+    return places
 
 
 def changed_numbers(before: ReportVersion, after: ReportVersion) -> list[ChangedNumber]:
     """As printed, so it shows nothing that a reader of both versions could not see."""
-    old, new = _numbers_of(before), _numbers_of(after)
-    return [
-        ChangedNumber(description, old.get(description, ""), new.get(description, ""))
-        for description in new | old
-        if old.get(description) != new.get(description)
-    ]
+    old, new, nothing = _numbers_of(before), _numbers_of(after), ("", "")
+    found = (
+        ChangedNumber(
+            (new.get(key) or old[key])[0], old.get(key, nothing)[1], new.get(key, nothing)[1]
+        )
+        for key in new | old
+    )
+    return [each for each in found if each.before != each.after]

@@ -1,14 +1,16 @@
 """Recomputes a stored evaluation from its own inputs. No Django and no files."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from analysis.evaluate import evaluate
+from analysis.evaluate.earlier_rules import corrected
 from analysis.formats.decimals import above
 from analysis.formats.differences import Difference, differences
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Exclusion, Point, Series, Snapshot, Uncertainty
+from analysis.rules import FIRST_RULES, RULES
 from comparisons.errors import Refused
 
 # Without one of these, no reference value can be recomputed.
@@ -22,17 +24,24 @@ _ESSENTIAL = {
 
 @dataclass(frozen=True)
 class Verification:
-    """In a difference, `before` is the stored number and `after` the recomputed one."""
+    """In a difference, `before` is the stored number and `after` the recomputed one.
+
+    `differences` are found by the rules that made the outcome. `corrections` are what today's
+    rules give instead, and are no fault of the file.
+    """
 
     differences: list[Difference]
     unchecked: list[str]
     points: int  # recomputed from their inputs
+    corrections: list[Difference] = field(default_factory=list)
 
 
 def verify(
     snapshot: Snapshot, outcome: Outcome, withheld: Mapping[str, Collection[str]] | None = None
 ) -> Verification:
     """`withheld` is for a coded edition: by series, the inputs that it lacks."""
+    if not FIRST_RULES <= outcome.rules <= RULES:
+        raise Refused("The stored results were made by a newer version. Upgrade Pilotlab.")
     shapes = [[(s.key, [p.key for p in s.points]) for s in x.series] for x in (snapshot, outcome)]
     if shapes[0] != shapes[1]:
         raise Refused("The stored results are not for the same points as the stored inputs.")
@@ -41,8 +50,15 @@ def verify(
         raise Refused("The stored results name a laboratory that the stored inputs do not have.")
     if withheld is not None:
         return _coded(snapshot, outcome, withheld)
-    fresh = _recomputed(snapshot, outcome)
-    return Verification(_differences(outcome, fresh, snapshot), [], len(points))
+    fresh = _recomputed(snapshot, outcome, outcome.rules)
+    found = _differences(outcome, fresh, snapshot)
+    return Verification(found, [], len(points), _corrections(snapshot, fresh))
+
+
+def _corrections(snapshot: Snapshot, earlier: Outcome) -> list[Difference]:
+    if earlier.rules == RULES:
+        return []
+    return corrected(earlier, _recomputed(snapshot, earlier, RULES), snapshot)
 
 
 def _differences(stored: Outcome, fresh: Outcome, snapshot: Snapshot) -> list[Difference]:
@@ -51,17 +67,13 @@ def _differences(stored: Outcome, fresh: Outcome, snapshot: Snapshot) -> list[Di
     def filled(point: PointOutcome) -> PointOutcome:
         return point.but(labs=tuple(row.but(U_En=row.U_En or row.U_d) for row in point.labs))
 
-    first, second = (
-        side.but(series=tuple(s.but(points=tuple(map(filled, s.points))) for s in side.series))
-        for side in (stored, fresh)
-    )
-    return differences(first, second, snapshot)
+    return differences(stored.with_points(filled), fresh.with_points(filled), snapshot)
 
 
-def _recomputed(snapshot: Snapshot, stored: Outcome) -> Outcome:
+def _recomputed(snapshot: Snapshot, stored: Outcome, rules: int) -> Outcome:
     """A report with too many labs to print their pairs does not carry them either."""
     points = [point for series in stored.series for point in series.points]
-    return evaluate(snapshot).trimmed(
+    return evaluate(snapshot, rules=rules).trimmed(
         advice=any(point.advice for point in points), pairs=any(point.pairs for point in points)
     )
 
@@ -70,6 +82,7 @@ def _coded(
     snapshot: Snapshot, outcome: Outcome, withheld: Mapping[str, Collection[str]]
 ) -> Verification:
     found: list[Difference] = []
+    corrections: list[Difference] = []
     unchecked: list[str] = []
     count = 0
     for series, stored in zip(snapshot.series, outcome.series, strict=True):
@@ -82,13 +95,17 @@ def _coded(
             ]
         else:
             alone = snapshot.but(series=(_completed(series, stored),))
-            (fresh,) = _recomputed(alone, outcome).series
+            again = _recomputed(alone, outcome, outcome.rules)
+            corrections += _corrections(alone, again)
+            (fresh,) = again.series
             gaps = _gaps(stored, lacking)
             stored, fresh = _comparable(stored, stored), _comparable(fresh, stored)
             count += len(stored.points)
+        if gaps and outcome.rules < RULES:
+            gaps.append("whether today’s corrected rules change any of the above")
         found += _differences(outcome.but(series=(stored,)), outcome.but(series=(fresh,)), snapshot)
         unchecked += [f"{series.title or 'Results'}: {gap}" for gap in gaps]
-    return Verification(found, unchecked, count)
+    return Verification(found, unchecked, count, corrections)
 
 
 def _gaps(stored: SeriesOutcome, lacking: set[str]) -> list[str]:

@@ -1,16 +1,23 @@
 """Whether a result supports its laboratory's claimed capability (CMC)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from ..rules import FIRST_RULES
 from .evaluation import evaluate
 from .inputs import InvalidInput, Options, Point
-from .outputs import Evaluation
+from .outputs import Equivalence, Evaluation
 from .validation import is_positive
-from .verdicts import SLACK, en_verdict
+from .verdicts import en_verdict, slack
 
-Support = Literal["supported", "not-supported", "cannot-tell"]
+Support = Literal[
+    "supported", "supported-at-reported", "covers-deviation", "not-supported", "cannot-tell"
+]
+
+# A laboratory that reports its claim, rounded to two significant digits, can be this far above it.
+ROUNDING = 1.05
 
 FINDINGS: dict[str | None, tuple[Support, str]] = {
     "pass": ("supported", "The result passes."),
@@ -18,6 +25,18 @@ FINDINGS: dict[str | None, tuple[Support, str]] = {
     "warning": ("cannot-tell", "The result is in the warning range."),
     "inconclusive": ("cannot-tell", "The result is inconclusive."),
     None: ("cannot-tell", "The result has no En."),
+}
+_ABOVE_CLAIM: tuple[Support, str] = (
+    "supported-at-reported",
+    "The result passes, but with a reported U above the claim. The claim itself was not tested.",
+)
+# By the verdict with the claimed U, where the result does not pass with the reported one.
+_WITH_CLAIM: dict[str | None, tuple[Support, str]] = {
+    "pass": (
+        "covers-deviation",
+        "The claim covers the deviation, though the reported U was too small.",
+    ),
+    "inconclusive": ("cannot-tell", "With the claimed U the result would be inconclusive."),
 }
 
 
@@ -49,19 +68,27 @@ def check_claim(
         raise InvalidInput("The claimed uncertainty must be above zero.", result=result)
     evaluation = evaluation or evaluate([point], options)[0]
     verdict = evaluation.equivalences[result].verdict
-    reported = point.results[result].k * point.results[result].u
+    own = point.results[result]
+    reported, missed = own.k * own.u, verdict in ("warning", "fail")
+    with_u = _with_another_u(point, options, result, evaluation)
     support, reason = FINDINGS[verdict]
     if U_claim is None:
         support, reason = "cannot-tell", "The point is outside the claimed range."
+    elif options.rules > FIRST_RULES:
+        if verdict == "pass" and reported > U_claim * ROUNDING * slack(options):
+            support, reason = _ABOVE_CLAIM
+        elif missed and U_claim > reported and is_positive(U_claim / own.k):
+            support, reason = _WITH_CLAIM.get(with_u(U_claim / own.k).verdict, (support, reason))
     smallest = reported if verdict == "pass" else None
-    if verdict in ("warning", "fail"):
-        smallest = _smallest_passing(point, options, result, evaluation)
-    return ClaimCheck(support, reason, U_claim is not None and reported > U_claim * SLACK, smallest)
+    if missed:
+        smallest = _smallest_passing(point, options, result, evaluation, with_u)
+    above = U_claim is not None and reported > U_claim * slack(options)
+    return ClaimCheck(support, reason, above, smallest)
 
 
-def _smallest_passing(
+def _with_another_u(
     point: Point, options: Options, index: int, evaluation: Evaluation
-) -> float | None:
+) -> Callable[[float], Equivalence]:
     """Evaluate again with other values of this one u, with the exclusions held as they are."""
     results = [
         replace(result, role="invalid" if result.role == "repeat" else "withheld")
@@ -70,12 +97,26 @@ def _smallest_passing(
         for result, equivalence in zip(point.results, evaluation.equivalences, strict=True)
     ]
     options = replace(options, exclusion="none", pairwise=False)
-    own = results[index]
+
+    def with_u(u: float) -> Equivalence:
+        results[index] = replace(results[index], u=u)
+        (again,) = evaluate([replace(point, results=tuple(results))], options)
+        return again.equivalences[index]
+
+    return with_u
+
+
+def _smallest_passing(
+    point: Point,
+    options: Options,
+    index: int,
+    evaluation: Evaluation,
+    with_u: Callable[[float], Equivalence],
+) -> float | None:
+    own = point.results[index]
 
     def passes(u: float) -> bool:
-        results[index] = replace(own, u=u)
-        (again,) = evaluate([replace(point, results=tuple(results))], options)
-        en = again.equivalences[index].En
+        en = with_u(u).En
         return en is not None and en_verdict(en, options) == "pass"
 
     low, high = own.u, max(2 * own.u, abs(evaluation.equivalences[index].d or 0))

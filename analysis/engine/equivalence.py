@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from ..rules import FIRST_RULES
 from .inputs import Options, Point, Result
 from .outputs import Note, Pair, Reference, Scores
 from .sample import Fit, Floats, Mask, Sample
-from .verdicts import SLACK, coverage_probability, en_verdict, z_verdict
+from .verdicts import NOISE, coverage_probability, en_verdict, slack, z_verdict
 
 NOTES = {
     "source-absent": "The laboratory that this result is traceable to has no valid result here, "
@@ -72,6 +73,7 @@ class Scorer:
         self.sample, self.fit, self.members, self.options = sample, fit, members, options
         self.extra = extra
         self.reference = make_reference(sample, fit, extra)
+        self.corrected = options.rules > FIRST_RULES
         self.concerned: dict[str, list[int]] = {}
 
     def notes(self) -> list[Note]:
@@ -147,6 +149,10 @@ class Scorer:
         if not is_scored(result):
             return fields
 
+        if fit.u_offset and self.corrected:
+            # On this comparison's scale, y is only known through the offset.
+            u_y = math.hypot(u_y, fit.u_offset * scale)
+            expanded_y = 2 * u_y
         d, u_ts = float(fit.d[row]) * scale, float(sample.u_ts[row]) * scale
         source = self._source(row)
         spread = self._spread(row, source, fit.variance_d, fit.intervals_d)
@@ -178,7 +184,7 @@ class Scorer:
             self._note("no-u-base", row)
         elif options.inconclusive == "ratio" and result.u_base:
             fields["ratio"] = math.hypot(u_ts, result.u_repeatability) / result.u_base
-            doubtful = fields["ratio"] > options.ratio_limit * SLACK
+            doubtful = fields["ratio"] > options.ratio_limit * slack(options)
         elif options.probability_limit and options.inconclusive == "probability" and result.u_base:
             fields["probability"] = p = coverage_probability(d, result.u_base, u_y)
             doubtful = abs(d) > 2 * result.u_base and p < options.probability_limit
@@ -192,13 +198,14 @@ class Scorer:
         sigma = point.sigma_pt or self.reference.s
         base = self.sample.results[row].base
         base = point.origin + y if base is None else base
-        percent = 100 * d / base if base else math.inf
+        noise = NOISE * self.sample.results[row].u if self.corrected else 0.0
+        percent = 100 * (d if abs(d) > noise else 0.0) / base if abs(base) > noise else math.inf
         return Scores(
             z=d / sigma if sigma else None,
             z_prime=d / math.hypot(sigma, u_y) if sigma else None,
             zeta=d / math.hypot(self.sample.u[row] * self.sample.scale, u_y),
             percent=percent if math.isfinite(percent) else None,
-            z_verdict=z_verdict(d / sigma) if sigma else None,
+            z_verdict=z_verdict(d / sigma, self.options) if sigma else None,
         )
 
 

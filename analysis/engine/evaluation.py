@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ..rules import FIRST_RULES
 from .consistency import Trial, about_mean
 from .equivalence import Scorer, make_pairs
 from .exclusion import Exclusion, Test, exclude
@@ -17,6 +18,9 @@ from .outputs import Equivalence, Evaluation, Note, Pair, Status
 from .sample import Fit, Mask, NoReference, check_covariance, check_range, make_sample, result_u_ts
 from .transfer import transfer_uncertainty
 from .validation import check_options, check_point
+from .verdicts import NOISE
+
+FEWEST_FOR_TAU = 5
 
 
 def evaluate(points: Iterable[Point], options: Options | None = None) -> tuple[Evaluation, ...]:
@@ -116,6 +120,15 @@ class _Evaluator:
                 "the chi-squared test and the degrees of equivalence between laboratories."
             )
             fit.notes.append(Note("covariances-ignored", text))
+        if fit.tau is not None and self.options.rules > FIRST_RULES:
+            if fit.tau**2 < NOISE * sample.u.min() ** 2:
+                fit.tau = 0.0
+            if (count := int(self.members.sum())) < FEWEST_FOR_TAU:
+                text = (
+                    f"The dark uncertainty τ cannot be estimated well from so few results "
+                    f"({count}). The uncertainty of the reference value may be much too small."
+                )
+                fit.notes.append(Note("few-for-tau", text))
         if self.method in EXTERNAL and self.options.exclusion != "none":
             text = "No test excludes a result here, as the reference value is not a consensus."
             fit.notes.append(Note("exclusion-not-applied", text))

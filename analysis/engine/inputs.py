@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from ..rules import RULES
+
 Method = Literal[
     "weighted-mean",
     "median-mc",
@@ -172,3 +174,5 @@ class Options:
     pairwise: bool = True
     same_lab_correlation: float = 0.0
     """Between any two results of one laboratory (runs, loops) that have no stated covariance."""
+    rules: int = RULES
+    """The version of the rules. Give an earlier one only to recompute what it once gave."""

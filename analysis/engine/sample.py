@@ -89,6 +89,8 @@ class Fit:
     numerical_error: float | None = None
     u_each: Floats | None = None
     """u(y) for each result, where y differs between them."""
+    u_offset: float = 0.0
+    """The uncertainty of a link's offset, where `u` leaves it out."""
     variance_pairs: Floats | None = None
     """u^2(d_i - d_j), where y differs between results."""
     covariance_y: Floats | None = None

@@ -8,22 +8,30 @@ from typing import Literal
 import numpy as np
 from scipy.special import chdtrc, fdtrc
 
+from .consistency import chi_squared_test
 from .evaluation import evaluate
 from .inputs import InvalidInput, Options, Point, Result, TransferStandard
+from .methods.dark import cochran_q
+from .outputs import Consistency
 from .sample import Floats
 from .transfer import transfer_uncertainty
 from .validation import check_options, is_number, is_positive
-from .verdicts import SLACK
+from .verdicts import NOISE, slack
 
-Finding = Literal["stable", "drift", "step", "scatter", "too-few"]
+Finding = Literal["stable", "drift", "step", "scatter", "negligible", "too-few"]
+
+NEGLIGIBLE = 0.3  # of the smallest standard uncertainty of a participant
 
 TEXTS: dict[Finding, str] = {
     "stable": "The runs show no significant drift or step.",
     "drift": "The runs drift with time.",
     "step": "The runs change in a step.",
-    "scatter": "The runs scatter more than their uncertainties explain, with no drift or step.",
+    "scatter": "The runs differ by more than their uncertainties explain.",
+    "negligible": "The runs change with time, but the change is negligible: it is below "
+    f"{NEGLIGIBLE} of the smallest standard uncertainty of a participant.",
     "too-few": "There are too few runs, or dates, to look for a drift or a step.",
 }
+NO_STEP_TEST = "The runs show no significant drift. There are too few of them to look for a step."
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +48,8 @@ class Stability:
     step_after: int | None = None
     """The position, as given, of the last run before that step."""
     p_step: float | None = None
+    agreement: Consistency | None = None
+    """The chi-squared test of the runs with `u_reported`, about their weighted mean."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -87,20 +97,55 @@ def examine_repeats(
     values: Sequence[float],
     u: Sequence[float] | None = None,
     alpha: float = 0.05,
+    *,
+    u_reported: Sequence[float] | None = None,
+    u_smallest: float | None = None,
 ) -> Stability:
     """Look for a linear drift, or one step, in the pilot's runs at one point.
 
     `u` is each run's own standard uncertainty, without what the runs share. Without it the scatter
     about the fit is used, and a drift needs three runs and a step four. The step's p is multiplied
     by the number of places tried. If both are significant, the one that fits better is reported.
+
+    `u_reported` is each run's whole standard uncertainty. Runs that fail the chi-squared test with
+    it are never called stable. `u_smallest` is the smallest standard uncertainty of a participant:
+    a drift or a step whose whole change is below 0.3 of it is called negligible.
     """
-    if len(times) != len(values) or (u is not None and len(u) != len(values)):
+    stated = [each for each in (u, u_reported) if each is not None]
+    if any(len(each) != len(values) for each in (times, *stated)):
         raise InvalidInput("Each run needs a time and a value, and all or none an uncertainty.")
     check_options(Options(alpha=alpha))
     for index, (time, value) in enumerate(zip(times, values, strict=True)):
-        if not (is_number(time) and is_number(value) and (u is None or is_positive(u[index]))):
+        positive = all(is_positive(each[index]) for each in stated)
+        if not (is_number(time) and is_number(value) and positive):
             fault = "A run needs a finite time and value, and an uncertainty above zero."
             raise InvalidInput(fault, result=index)
+    if u_smallest is not None and not is_positive(u_smallest):
+        raise InvalidInput("The smallest uncertainty of a participant must be above zero.")
+    found = _drift_or_step(times, values, u, alpha)
+    slope, u_slope = found.slope, found.u_slope
+    if u_smallest is not None and slope is not None and u_slope is not None:
+        span = max(times) - min(times)
+        change = (found.step or 0.0) if found.finding == "step" else slope * span
+        if found.finding in ("drift", "step") and abs(change) < NEGLIGIBLE * u_smallest:
+            found = replace(found, finding="negligible", text=TEXTS["negligible"])
+        # Runs that lie exactly on a line leave only the rounding of their floats.
+        floor = NOISE * u_smallest / span
+        slope, u_slope = (x if abs(x) > floor else 0.0 for x in (slope, u_slope))
+        found = replace(found, slope=slope, u_slope=u_slope)
+    if u_reported is not None and len(values) > 1:
+        least = min(u_reported)
+        x, w = (np.array(values) - values[0]) / least, (least / np.array(u_reported)) ** 2
+        test = chi_squared_test(float(cochran_q(x, w)), len(x) - 1, alpha)
+        found = replace(found, agreement=test)
+        if not test.consistent and found.finding not in ("drift", "step"):
+            found = replace(found, finding="scatter", text=TEXTS["scatter"])
+    return found
+
+
+def _drift_or_step(
+    times: Sequence[float], values: Sequence[float], u: Sequence[float] | None, alpha: float
+) -> Stability:
     found = Stability(
         "too-few",
         TEXTS["too-few"],
@@ -134,7 +179,8 @@ def examine_repeats(
     about_mean = w @ (x - np.average(x, weights=w)) ** 2
     if finding == "stable" and known and chdtrc(len(x) - 1, about_mean) < alpha:
         finding = "scatter"
-    return replace(found, finding=finding, text=TEXTS[finding])
+    partly = finding == "stable" and found.p_step is None
+    return replace(found, finding=finding, text=NO_STEP_TEST if partly else TEXTS[finding])
 
 
 def forecast(
@@ -165,7 +211,7 @@ def forecast(
         # A laboratory's error pulls the reference value after it, by its weight.
         if expected.U_score and (rest := 1 - (expected.weight or 0)):
             bias = options.pass_limit * expected.U_score / rest
-        conclusive = ratio <= options.ratio_limit * SLACK
+        conclusive = ratio <= options.ratio_limit * slack(options)
         largest = math.sqrt(room) if room >= 0 else None
         forecasts.append(Forecast(result.lab, ratio, conclusive, expected.U_d, bias, largest))
     return tuple(forecasts)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from ..rules import FIRST_RULES, RULES
 from .inputs import InvalidInput, Options, Point, Result
 
 MIN_TRIALS = 1000
@@ -53,6 +54,8 @@ def _option_faults(options: Options) -> Iterator[str]:
         yield "Only the method gls can fit a drift."
     if not abs(options.same_lab_correlation) <= 1:
         yield "A correlation must be from −1 to 1."
+    if not FIRST_RULES <= options.rules <= RULES:
+        yield f"The version of the rules must be from {FIRST_RULES} to {RULES}."
     if options.seed < 0:
         yield "The seed must not be negative."
     if options.trials is not None and not MIN_TRIALS <= options.trials <= MAX_TRIALS:

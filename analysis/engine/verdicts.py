@@ -2,23 +2,29 @@
 
 from scipy.special import ndtr
 
+from ..rules import FIRST_RULES
 from .inputs import Options
 from .outputs import Verdict
 
-# A score that is exactly at a limit in decimal must not fall beyond it through binary rounding.
-SLACK = 1 + 1e-12
+# Binary rounding leaves less than this share of an uncertainty, in values of up to 1e5 times it.
+NOISE = 1e-9
+
+
+def slack(options: Options) -> float:
+    """A score that is exactly at a limit in decimal must not fall beyond it by binary rounding."""
+    return 1 + (1e-12 if options.rules == FIRST_RULES else NOISE)
 
 
 def en_verdict(en: float, options: Options) -> Verdict:
-    if abs(en) <= options.pass_limit * SLACK:
+    if abs(en) <= options.pass_limit * slack(options):
         return "pass"
-    return "warning" if abs(en) <= options.warning_limit * SLACK else "fail"
+    return "warning" if abs(en) <= options.warning_limit * slack(options) else "fail"
 
 
-def z_verdict(z: float) -> Verdict:
-    if abs(z) <= 2 * SLACK:
+def z_verdict(z: float, options: Options) -> Verdict:
+    if abs(z) <= 2 * slack(options):
         return "pass"
-    return "warning" if abs(z) * SLACK < 3 else "fail"
+    return "warning" if abs(z) * slack(options) < 3 else "fail"
 
 
 def coverage_probability(d: float, u_base: float, u_reference: float) -> float:

@@ -9,12 +9,18 @@ from analysis.evaluate.findings import advice_on
 from analysis.evaluate.questions import questions
 from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Snapshot, software_version
+from analysis.rules import RULES
 
 Progress = Callable[[int, int], object]
 
 
 def evaluate(
-    snapshot: Snapshot, progress: Progress | None = None, *, advice: bool = True, pairs: bool = True
+    snapshot: Snapshot,
+    progress: Progress | None = None,
+    *,
+    advice: bool = True,
+    pairs: bool = True,
+    rules: int = RULES,
 ) -> Outcome:
     """Evaluate every point. `progress` is told how many points are done, and of how many.
 
@@ -23,7 +29,7 @@ def evaluate(
     order = {lab.key: position for position, lab in enumerate(snapshot.labs)}
     total = sum(len(series.points) for series in snapshot.series)
     done: dict[tuple[str, str], PointOutcome] = {}
-    for question in questions(snapshot):
+    for question in questions(snapshot, rules):
         question.options = replace(question.options, pairwise=pairs)
         answer = question.answer()
         advised = advice_on(question) if advice else None
@@ -34,6 +40,7 @@ def evaluate(
             progress(len(done), total)
     return Outcome(
         software=software_version(),
+        rules=rules,
         series=tuple(
             SeriesOutcome(key=s.key, points=tuple(done[s.key, point.key] for point in s.points))
             for s in snapshot.series

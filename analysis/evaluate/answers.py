@@ -82,7 +82,7 @@ def point_outcome(
             Subset(labs=labs(subset.members), chi2=subset.consistency.chi2)
             for subset in answer.subsets
         ),
-        stability=stability_of(question.pilot_runs[series.key], origin, question.options.alpha),
+        stability=stability_of(question, series),
         drift=_drift(loop),
         link=_link(question, answer, point, order),
         notes=(*notes, *question.notes[series.key]),

@@ -12,6 +12,7 @@ from analysis import engine
 from analysis.formats.decimals import EXACT, mean_of
 from analysis.formats.outcome import ExclusionKind, Note
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Uncertainty
+from analysis.rules import FIRST_RULES, RULES
 
 
 class Unevaluable(Exception):
@@ -121,7 +122,9 @@ def _averaged(entries: Sequence[Entry]) -> Entry:
     )
 
 
-def one_for_each_lab(series: Series, runs: Sequence[Entry]) -> tuple[list[Entry], list[Note]]:
+def one_for_each_lab(
+    series: Series, runs: Sequence[Entry], rules: int = RULES
+) -> tuple[list[Entry], list[Note]]:
     """The run that counts as each lab's result."""
     by_lab: dict[str, list[Entry]] = defaultdict(list)
     for entry in runs:
@@ -139,13 +142,27 @@ def one_for_each_lab(series: Series, runs: Sequence[Entry]) -> tuple[list[Entry]
                 first = first.noted("one-run", f"Run {first.run} of its {len(own)} runs counts.")
             chosen.append(first)
         elif wanted == "last":
-            chosen.append(valid[-1])
-        elif matching := [entry for entry in own if entry.run == wanted]:
-            chosen += matching
+            chosen.append(valid[-1] if rules == FIRST_RULES else _instead_of(own[-1], valid[::-1]))
+        elif named := next((entry for entry in own if entry.run == wanted), None):
+            later = [entry for entry in valid if entry.run >= wanted]
+            chosen.append(named if rules == FIRST_RULES else _instead_of(named, later))
         else:
             text = f"Run {wanted} of the pilot is the one that counts, and it has no result here."
             notes.append(Note(code="pilot-run-missing", text=text))
     return chosen, notes
+
+
+def _instead_of(named: Entry, candidates: Sequence[Entry]) -> Entry:
+    """The run that the method names, or the first of `candidates` if that run is invalid."""
+    if named.excluded != "invalid":
+        return named
+    if not candidates:
+        text = f"Run {named.run} is the one that counts. It is invalid, and no valid run follows."
+        return named.noted("run-invalid", text)
+    if candidates[0].excluded == "invalid":
+        return named
+    text = f"Run {named.run} is invalid, so run {candidates[0].run} counts."
+    return candidates[0].noted("run-invalid", text)
 
 
 def _entry(result: Result) -> Entry:
@@ -189,7 +206,7 @@ def _corrected(entry: Entry, series: Series, point: Point) -> Entry:
 
 
 def _decided(entry: Entry, series: Series, point: Point) -> Entry:
-    matching = [rule for rule in series.exclusions if _matches(rule, entry, point)]
+    matching = [rule for rule in series.exclusions if matches(rule, entry, point)]
     if rule := min(matching, key=lambda rule: rule.kind != "invalid", default=None):
         return replace(entry, excluded=rule.kind, reason=rule.reason)
     if entry.date is None and any(rule.after for rule in series.exclusions):
@@ -199,7 +216,7 @@ def _decided(entry: Entry, series: Series, point: Point) -> Entry:
     return entry
 
 
-def _matches(rule: Exclusion, entry: Entry, point: Point) -> bool:
+def matches(rule: Exclusion, entry: Entry, point: Point) -> bool:
     return (
         rule.lab in (None, entry.lab)
         and rule.point in (None, point.key)

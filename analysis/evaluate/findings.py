@@ -4,26 +4,35 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from analysis import engine
+from analysis.engine.claims import ROUNDING
+from analysis.engine.verdicts import slack
 from analysis.evaluate.entries import Entry
 from analysis.evaluate.questions import Question
 from analysis.formats.decimals import above
-from analysis.formats.outcome import Advice, ClaimCheck, Run, Stability
+from analysis.formats.outcome import Advice, ClaimCheck, Consistency, Run, Stability
 from analysis.formats.snapshot import ClaimPiece, Point, Series
+from analysis.rules import FIRST_RULES
 from comparisons.formulas import FormulaError, parse
 
-# A lab that reports its claim, rounded to two significant digits, can be this far above it.
-ROUNDING = 1.05
 
-
-def stability_of(runs: Sequence[Entry], origin: Decimal, alpha: float) -> Stability | None:
+def stability_of(question: Question, series: Series) -> Stability | None:
     """The runs share most of their uncertainty, so their own scatter tests a drift or a step."""
+    runs, options = question.repeats[series.key], question.options
     if len(runs) < 2:
         return None
     days = [float(run.date.toordinal()) for run in runs if run.date]
     dated = len(days) == len(runs)
     times = days if dated else [float(run.run) for run in runs]
-    found = engine.examine_repeats(times, [above(run.value, origin) for run in runs], alpha=alpha)
-    after = found.step_after if found.finding == "step" else None
+    values = [above(run.value, question.origin) for run in runs]
+    found = plain = engine.examine_repeats(times, values, alpha=options.alpha)
+    if options.rules > FIRST_RULES:
+        entries = (row.entry for row in question.rows if row.series is series)
+        smallest = min(e.u for e in (*entries, *runs) if e.excluded != "invalid")
+        found = engine.examine_repeats(
+            times, values, alpha=options.alpha, u_reported=[r.u for r in runs], u_smallest=smallest
+        )
+    test = found.agreement
+    after = plain.step_after if plain.finding == "step" else None
     return Stability(
         runs=tuple(Run(run=run.run, date=run.date, value=run.value, u=run.u) for run in runs),
         u_range=found.u_range or 0.0,
@@ -34,6 +43,7 @@ def stability_of(runs: Sequence[Entry], origin: Decimal, alpha: float) -> Stabil
         u_slope_per_day=found.u_slope if dated else None,
         step_after_run=None if after is None else runs[after].run,
         step=None if after is None else found.step,
+        agreement=Consistency.model_validate(test, from_attributes=True) if test else None,
     )
 
 
@@ -63,12 +73,13 @@ def claim_check(question: Question, answer: engine.Evaluation, position: int) ->
         why = f"The claim cannot be worked out here. {fault}"
         return ClaimCheck(status="cannot-tell", why=why, U_reported=row.entry.U)
     check = engine.check_claim(question.point, question.options, position, claimed, answer)
+    margin = slack(question.options) if question.options.rules > FIRST_RULES else 1
     return ClaimCheck(
         status=check.support,
         why=check.reason,
         U_claimed=claimed,
         U_reported=row.entry.U,
-        reported_above_claim=claimed is not None and claimed * ROUNDING < row.entry.U,
+        reported_above_claim=claimed is not None and claimed * ROUNDING * margin < row.entry.U,
         U_smallest=check.smallest_U,
     )
 

@@ -19,6 +19,8 @@ from analysis.evaluate.entries import (
 from analysis.formats.decimals import above, mean_of
 from analysis.formats.outcome import Note
 from analysis.formats.snapshot import Point, Series, Snapshot, StatedValue
+from analysis.rules import FIRST_RULES, RULES
+from comparisons.metrology.angles import straddles_the_cut
 
 Place = tuple[Series, Point]
 
@@ -40,7 +42,7 @@ class Question:
     origin: Decimal = Decimal(0)
     rows: list[Row] = field(default_factory=list)  # in the order of `point.results`
     point: engine.Point = field(default_factory=lambda: engine.Point(()))
-    pilot_runs: dict[str, list[Entry]] = field(default_factory=dict)  # by series
+    repeats: dict[str, list[Entry]] = field(default_factory=dict)  # for stability, by series
     notes: dict[str, list[Note]] = field(default_factory=dict)  # by series
     obstacle: Note | None = None  # why there can be no reference value
 
@@ -59,7 +61,7 @@ class Question:
         return engine.Evaluation(self.options.method, None, None, unscored)
 
 
-def questions(snapshot: Snapshot) -> Iterator[Question]:
+def questions(snapshot: Snapshot, rules: int = RULES) -> Iterator[Question]:
     together: dict[tuple[str, ...], list[Place]] = defaultdict(list)
     for series in snapshot.series:
         for point in series.points:
@@ -68,7 +70,7 @@ def questions(snapshot: Snapshot) -> Iterator[Question]:
             else:
                 together["alone", series.key, point.key].append((series, point))
     for places in together.values():
-        yield _question(places, snapshot.seed)
+        yield _question(places, snapshot.seed, rules)
 
 
 def options_of(series: Series, seed: int) -> engine.Options:
@@ -95,15 +97,15 @@ def options_of(series: Series, seed: int) -> engine.Options:
     )
 
 
-def _question(places: Sequence[Place], seed: int) -> Question:
+def _question(places: Sequence[Place], seed: int, rules: int) -> Question:
     first, first_point = places[0]
-    question = Question(places, options_of(first, seed))
+    question = Question(places, replace(options_of(first, seed), rules=rules))
     for series, point in places:
         runs, notes = runs_at(series, point)
-        counted, more = one_for_each_lab(series, runs)
+        counted, more = one_for_each_lab(series, runs, rules)
         question.notes[series.key] = notes + more
-        question.pilot_runs[series.key] = [
-            run for run in runs if run.lab == series.pilot and run.excluded != "invalid"
+        question.repeats[series.key] = [
+            run for run in runs if run.lab == series.repeating_lab and run.excluded != "invalid"
         ]
         question.rows += [Row(series, point, entry) for entry in counted]
         if first.method.drift:
@@ -119,6 +121,8 @@ def _question(places: Sequence[Place], seed: int) -> Question:
     results = tuple(_result(row, origin, joined) for row in question.rows)
     question.point = engine.Point(results, origin=float(origin))
     try:
+        if rules > FIRST_RULES:
+            _check_angles(question)
         transfer = {s.key: _transfer_standard(question, s, point) for s, point in places}
         question.point = engine.Point(
             tuple(
@@ -139,6 +143,21 @@ def _question(places: Sequence[Place], seed: int) -> Question:
     except Unevaluable as fault:
         question.obstacle = fault.note
     return question
+
+
+def _check_angles(question: Question) -> None:
+    series, point = question.places[0]
+    values = [Decimal(each.value) for each in (point.assigned,) if each]
+    values += [row.entry.value for row in question.rows if row.entry.excluded != "invalid"]
+    values += [run.value for runs in question.repeats.values() for run in runs]
+    if parent := point.parent:
+        values += [Decimal(each.value) for each in (parent.reference, *parent.results)]
+    if series.unit and straddles_the_cut(values, series.unit):
+        raise Unevaluable(
+            "angles-across-the-cut",
+            "These angles lie on both sides of the place where their scale starts again, so their "
+            "mean would be wrong. Add a full turn to those on one side, as a correction.",
+        )
 
 
 def _result(row: Row, origin: Decimal, joined: bool) -> engine.Result:
@@ -178,7 +197,7 @@ def _transfer_standard(
                 "the drift that the fit also takes out."
             )
             notes.append(Note(code="drift-twice", text=text))
-        runs = question.pilot_runs[series.key]
+        runs = question.repeats[series.key]
         repeats = tuple(above(run.value, question.origin) for run in runs)
         return engine.TransferStandard(source, repeats=repeats)
     own = [row.entry for row in question.rows if row.series is series]

@@ -7,7 +7,8 @@ from analysis.formats.snapshot import Point, Series, Snapshot
 _PARTS = {
     "method": "the method",
     "announced": "the method announced in the protocol",
-    "pilot": "the laboratory whose runs show the stability",
+    "pilot": "the laboratory that counts as the pilot",
+    "stability_lab": "the laboratory whose runs show the stability",
     "transfer_standard": "the treatment of the transfer standard",
     "traceability": "traceability",
     "covariances": "the covariances",
@@ -46,6 +47,7 @@ def changes(
 
     `marks` stand in for the results of snapshots that come without them.
     """
+    before = before.but(series=tuple(map(_without_conclusions, before.series)))
     old = {series.key: series for series in before.series}
     new = {series.key: series for series in after.series}
     found = [f"{old[key].title} is no longer evaluated." for key in old if key not in new]
@@ -61,6 +63,10 @@ def changes(
     if not found and before.digest() != after.digest():
         found.append("A name or a heading changed.")
     return found
+
+
+def _without_conclusions(series: Series) -> Series:
+    return series.but(claims=tuple(claim.but(conclusion="") for claim in series.claims))
 
 
 def _in_results(

@@ -7,7 +7,9 @@ from typing import Any
 from analysis.formats.outcome import Outcome, Pair
 from analysis.formats.snapshot import Lab, Snapshot
 
-_LAB_FIELDS = {"lab", "labs", "source", "pilot", "reference_lab", "removed", "unscored"}
+_LAB_FIELDS = {
+    *("lab", "labs", "source", "pilot", "stability_lab", "reference_lab", "removed", "unscored")
+}
 
 
 def label_order(label: str) -> list[tuple[int, str]]:

@@ -27,14 +27,18 @@ class Difference:
         return f"{where}: {before} became {after}"
 
 
-def differences(before: Outcome, after: Outcome, snapshot: Snapshot) -> list[Difference]:
-    """What differs by more than rounding noise. `snapshot` only supplies the names."""
-    places = {
+def places_in(snapshot: Snapshot) -> dict[tuple[str, str], str]:
+    """Each point in words, by the keys of its series and its own."""
+    return {
         (series.key, point.key): ", ".join(filter(None, (series.title, point.label)))
         for series in snapshot.series
         for point in series.points
     }
-    old, new = _points(before), _points(after)
+
+
+def differences(before: Outcome, after: Outcome, snapshot: Snapshot) -> list[Difference]:
+    """What differs by more than rounding noise. `snapshot` only supplies the names."""
+    places, old, new = places_in(snapshot), _points(before), _points(after)
     labels = snapshot.labels
     found = []
     for key in {**old, **new}:

@@ -1,5 +1,6 @@
 """The choices that say how a series is evaluated, and what each is called."""
 
+from collections.abc import Iterable
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -32,6 +33,15 @@ EXCLUSION_RULES: dict[str, str] = {
     "sequential": "sequential exclusion",
     "lcs": "largest consistent subset",
 }
+
+# The choices that are not about the way to the reference value. Those of a group go together.
+JUDGING = (
+    ("significance",),
+    ("pilot_run",),
+    ("score",),
+    ("pass_limit", "warning_limit"),
+    ("inconclusive", "inconclusive_limit"),
+)
 
 
 class Method(Record):
@@ -92,3 +102,11 @@ class Method(Record):
     @property
     def limits(self) -> tuple[float, float]:
         return self.pass_limit, self.warning_limit
+
+
+REFERENCE_VALUE = tuple(sorted(set(Method.model_fields).difference(*JUDGING)))
+
+
+def differ_in_reference_value(methods: Iterable[Method]) -> bool:
+    """Whether they differ in the choices that a link to a parent overrides."""
+    return len({tuple(getattr(each, name) for name in REFERENCE_VALUE) for each in methods}) > 1

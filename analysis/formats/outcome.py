@@ -5,21 +5,34 @@ floats in the series' unit. `u` is standard, `U` expanded. None means "does not 
 """
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
 from analysis.formats.record import Record
+from analysis.rules import FIRST_RULES
 
 Verdict = Literal["pass", "warning", "fail", "inconclusive"]
 ExclusionKind = Literal["invalid", "dependent", "test", "pilot"]
+ClaimStatus = Literal[
+    "supported", "supported-at-reported", "covers-deviation", "not-supported", "cannot-tell"
+]
+
+_FEWEST_RUNS_FOR_A_STEP = 4
 
 EXCLUSION_TITLES: dict[str, str] = {
     "invalid": "invalid",
     "dependent": "traceable to another participant",
     "test": "removed by the consistency test",
     "pilot": "left out by the pilot",
+}
+CLAIM_FINDINGS: dict[ClaimStatus, str] = {
+    "supported": "Supported",
+    "supported-at-reported": "Supported only at the reported U",
+    "covers-deviation": "Covers the deviation",
+    "not-supported": "Not supported",
+    "cannot-tell": "Cannot tell",
 }
 
 
@@ -79,7 +92,7 @@ class Scores(Record):
 
 
 class ClaimCheck(Record):
-    status: Literal["supported", "not-supported", "cannot-tell"]
+    status: ClaimStatus
     why: str = ""
     U_claimed: float | None = None  # in the series' unit; None outside the claimed range
     U_reported: float
@@ -138,17 +151,39 @@ class Run(Record):
 
 
 class Stability(Record):
-    """The pilot's valid runs at a point. It names no lab, so a coded report can show it."""
+    """One lab's valid runs at a point. It names no lab, so a coded report can show it."""
 
     runs: tuple[Run, ...]
     u_range: float  # range / sqrt(12)
     sd: float
-    pattern: Literal["stable", "drift", "step", "scatter"] | None = None  # None: too few runs
+    # None: too few runs. "negligible" is a drift, or the step given here, too small to matter.
+    pattern: Literal["stable", "drift", "step", "scatter", "negligible"] | None = None
     text: str = ""
     slope_per_day: float | None = None
     u_slope_per_day: float | None = None
     step_after_run: int | None = None
     step: float | None = None
+    agreement: Consistency | None = None  # of the runs, with their reported uncertainties
+
+    @property
+    def finding(self) -> str:
+        """In a few words, which claim no more than was tested."""
+        if self.pattern == "stable":
+            has_step_test = len(self.runs) >= _FEWEST_RUNS_FOR_A_STEP
+            return "no drift or step" if has_step_test else "no drift; too few runs to test a step"
+        if self.pattern == "negligible":
+            return "negligible drift" if self.step is None else "negligible step"
+        return {
+            None: "too few runs or dates to test",
+            "drift": "drift",
+            "step": "step",
+            "scatter": "runs disagree",
+        }[self.pattern]
+
+    @property
+    def is_stable(self) -> bool:
+        """Every test was made, and none found anything that matters."""
+        return self.finding == "no drift or step" or self.pattern == "negligible"
 
 
 class Drift(Record):
@@ -244,6 +279,7 @@ class SeriesOutcome(Record):
 class Outcome(Record):
     format: Literal[1] = 1
     software: str
+    rules: int = FIRST_RULES  # the version that made it; the first one did not record itself
     series: tuple[SeriesOutcome, ...] = ()
 
     def series_by_key(self, key: str) -> SeriesOutcome:
@@ -253,5 +289,8 @@ class Outcome(Record):
         """As if the parts that are not asked for had not been computed."""
         blank: dict[str, object] = {} if advice else {"advice": None}
         blank |= {} if pairs else {"pairs": (), "pairs_across_loops": ()}
-        series = (s.but(points=tuple(p.but(**blank) for p in s.points)) for s in self.series)
+        return self.with_points(lambda point: point.but(**blank))
+
+    def with_points(self, change: Callable[[PointOutcome], PointOutcome]) -> "Outcome":
+        series = (each.but(points=tuple(map(change, each.points))) for each in self.series)
         return self.but(series=tuple(series))

@@ -193,7 +193,7 @@ class ClaimPiece(Record):
 class Claim(Record):
     lab: str
     pieces: tuple[ClaimPiece, ...]
-    conclusion: str = ""
+    conclusion: str = ""  # Only in older snapshots. It is no input, so reports now get it apart.
 
 
 class Series(Record):
@@ -208,7 +208,8 @@ class Series(Record):
     method: Method = Method()
     announced: Method | None = None  # by the protocol
     method_reason: str = ""  # for departing from it
-    pilot: str | None = None  # the lab whose runs show the stability
+    pilot: str | None = None  # the lab that `Method.pilot_run` speaks of
+    stability_lab: str | None = None  # whose runs show the stability; None: the pilot's
     transfer_standard: TransferStandard = TransferStandard()
     traceability: tuple[Traceability, ...] = ()
     covariances: tuple[Covariance, ...] = ()
@@ -230,6 +231,11 @@ class Series(Record):
     def departures(self) -> list[str]:
         return self.method.departures_from(self.announced) if self.announced else []
 
+    @property
+    def repeating_lab(self) -> str | None:
+        """The lab whose runs show the stability."""
+        return self.stability_lab or self.pilot
+
     def point(self, key: str) -> Point:
         return next(point for point in self.points if point.key == key)
 
@@ -240,7 +246,7 @@ class Series(Record):
 
     def labs_named(self) -> set[str]:
         """The labs that its settings refer to, whether or not they have results."""
-        named = {self.pilot, self.method.reference_lab, *self.unscored}
+        named = {self.pilot, self.stability_lab, self.method.reference_lab, *self.unscored}
         named |= {lab for each in self.traceability for lab in (each.lab, each.source)}
         named |= {lab for each in self.covariances for lab in each.labs}
         named |= {row.lab for point in self.points if point.parent for row in point.parent.results}

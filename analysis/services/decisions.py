@@ -5,9 +5,11 @@ from decimal import Decimal
 from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
+from analysis.formats.snapshot import Exclusion
 from analysis.models import Decision
 from analysis.selectors import visible_decision
 from analysis.services.draft import Draft
+from analysis.services.reach import check_reach
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.policy import Access, Action
@@ -65,6 +67,8 @@ def _set_aside(
         )
     if run is not None and (run < 1 or not lab_id):
         draft.fault("A run is one laboratory’s visit, counted from 1.", "run")
+    kind = "pilot" if draft.decision.kind == Kind.EXCLUDE else "invalid"
+    check_reach(draft, Exclusion.checked({"kind": kind, "reason": "", "run": run, "after": after}))
     return draft.append(run=run, after=after.isoformat() if after else None)
 
 
@@ -141,6 +145,7 @@ def correct_results(
     amount, u = draft.number(amount, "amount"), draft.number(u or "0", "u", "not negative")
     if not Decimal(amount) and not Decimal(u):
         draft.fault("This would change nothing.", "amount")
+    check_reach(draft, Exclusion(kind="invalid", reason=""))
     return draft.append(amount=amount, u=u)
 
 
@@ -200,4 +205,6 @@ def _on_lab(
 def _other_lab(draft: Draft, lab_id: UUID, field: str) -> None:
     draft.decision.other_lab = draft.lab(lab_id)
     if draft.decision.other_lab in (None, draft.decision.lab):
-        draft.fault("Choose another laboratory.", field)
+        hint = " The correlation between one laboratory’s own results is a setting of the method."
+        is_correlation = draft.decision.kind == Kind.COVARIANCE and draft.decision.other_lab
+        draft.fault("Choose another laboratory." + hint * bool(is_correlation), field)

@@ -119,6 +119,10 @@ class Draft(Checks):
             own = [d for d in earlier if d.scenario_id == new.scenario_id and d.kind == new.kind]
             if new.measurand_id:
                 own = Decided(own, new.scenario_id, new.measurand_id).all(new.kind)
+            if new.kind == Decision.Kind.METHOD and new.scenario_id and own:
+                # A later method for all scenarios has changed what the scenario's own one says.
+                shared = (d for d in earlier if d.kind == new.kind and d.scenario_id is None)
+                own = own if all(d.number < own[-1].number for d in shared) else []
             if new.kind == Decision.Kind.CLAIM:
                 own = [d for d in own if d.lab_id == new.lab_id]
             earlier = own[-1:]
@@ -126,7 +130,8 @@ class Draft(Checks):
             if all(getattr(old, name) == getattr(new, name) for name in _SCOPE):
                 if (old.reason, old.internal_reason) == (new.reason, new.internal_reason):
                     return old
-                if new.kind not in SETTINGS:
+                # Two effects can well need corrections of the same size.
+                if new.kind not in (*SETTINGS, Decision.Kind.CORRECT):
                     raise Refused(
                         f"Decision {old.number} already says this. "
                         "To give another reason, undo that one first."

@@ -5,6 +5,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from analysis.models import Evaluation
+from analysis.rules import RULES
 from analysis.selectors import evaluation_of, evaluations_of, scenario_of
 from analysis.services.scenarios import main_scenario
 from analysis.snapshots import Sources
@@ -29,9 +30,9 @@ def start_evaluation(access: Access, *, scenario_id: UUID | None = None) -> Eval
         snapshot = sources.snapshot(scenario)
         if not any(point.results for series in snapshot.series for point in series.points):
             raise Refused("There is nothing to evaluate yet: no laboratory has reported.")
-        digest, earlier = snapshot.digest(), evaluations_of(comparison)
+        digest, software, earlier = snapshot.digest(), snapshot.software, evaluations_of(comparison)
         last = earlier.filter(scenario=scenario).last()
-        same = last and (last.sha256, last.software) == (digest, snapshot.software)
+        same = last and (last.sha256, last.software, last.rules) == (digest, software, RULES)
         if last and same and not (last.job and last.job.state == Job.State.FAILED):
             earlier.filter(id=last.id).update(confirmed_at=timezone.now(), forms=sources.marks)
             return last
@@ -42,7 +43,8 @@ def start_evaluation(access: Access, *, scenario_id: UUID | None = None) -> Eval
             sha256=digest,
             forms=sources.marks,
             seed=snapshot.seed,
-            software=snapshot.software,
+            software=software,
+            rules=RULES,
             outline=sources.outline(scenario).model_dump(mode="json"),
             requested_by=access.user,
         )

@@ -1,11 +1,13 @@
 """Linking to a parent comparison. The parent's figures are copied, so the link stands alone."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from decimal import Decimal
+from math import hypot
 from typing import Any
 from uuid import UUID
 
-from analysis.formats.outcome import PointOutcome
+from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
 from analysis.models import Decision
 from analysis.selectors import changes_since, latest_evaluation, outcome_of
 from analysis.services.draft import Draft
@@ -15,9 +17,19 @@ from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action, access_to
 from comparisons.protocol.models import Measurand
-from comparisons.tables import Layout, ResultRow, Source, point_key, read_results
+from comparisons.tables import (
+    Layout,
+    Question,
+    ResultRow,
+    Source,
+    Unsettled,
+    point_key,
+    read_results,
+)
+from comparisons.tables.questions import Answers
 
 Points = dict[str, dict[str, Any]]
+_TABLES = {"references": "Reference values", "results": "Results of the link laboratories"}
 
 
 def link_to_comparison(
@@ -62,36 +74,56 @@ def link_to_comparison(
     labs = {lab.key: here.get(lab.label.casefold(), "") for lab in snapshot.labs}
     labs = {old: new for old, new in labs.items() if new and (new in wanted or not wanted)}
     outcome = outcome_of(evaluation, pairs=False).series_by_key(str(source.id))
-    points = {}
-    for point in snapshot.series_by_key(str(source.id)).points:
-        text = point_key(point.text)
-        if text in draft.points and (found := _from_outcome(outcome.point(point.key), labs)):
+    series, points = snapshot.series_by_key(str(source.id)), {}
+    offset_apart = series.link is not None and series.link.method == "weighted-difference"
+    left_out: dict[tuple[str, str], list[str]] = {}
+    for point in series.points:
+        text, there = point_key(point.text), outcome.point(point.key)
+        if text in draft.points and (found := _from_outcome(there, labs, offset_apart)):
             points[text] = found
+            for row in there.labs:
+                if row.lab in labs and row.excluded:
+                    left_out.setdefault((row.lab, row.excluded), []).append(point.label)
+    notes = [
+        f"{snapshot.labels[lab]} is not a link laboratory"
+        + f" at {', '.join(where)}" * (len(where) < len(points))
+        + f": in {parent} its result is {EXCLUSION_TITLES[kind]}."
+        for (lab, kind), where in left_out.items()
+    ]
     linking = {row["lab"] for point in points.values() for row in point["results"]}
     for acronym in sorted(str(draft.lab(lab)) for lab in wanted - linking):
-        draft.fault(f"{acronym} has no result in {parent} at these points.", "lab_ids")
+        message = f"{acronym} has no result in {parent} that counts at these points."
+        draft.fault(message, "lab_ids")
+    if notes and not linking:
+        raise Refused(*draft.problems, *notes, "So no laboratory is left to link through.")
     name = parent.identifier + ("" if parent.stage == Comparison.Stage.FINAL else " (provisional)")
     origin = f"{source}, evaluation {evaluation.number} ({evaluation.sha256[:12]})"
     drifted = any(point.drift for point in outcome.points)
-    return _append(draft, name, points, method, correlation, elsewhere, drifted, origin=origin)
+    asked = {field: str(source.id), "lab_ids": sorted(wanted), "provisional": provisional}
+    about = {"origin": origin, "asked": asked, "notes": notes}
+    return _append(draft, name, points, method, correlation, elsewhere, drifted, **about)
 
 
 def _units(measurand: Measurand) -> list[str]:
     return [measurand.unit, *(axis["unit"] for axis in measurand.axes)]
 
 
-def _from_outcome(point: PointOutcome, labs: dict[str, str]) -> dict[str, Any] | None:
+def _from_outcome(
+    point: PointOutcome, labs: dict[str, str], offset_apart: bool = False
+) -> dict[str, Any] | None:
+    """`offset_apart`: the parent is itself linked, and its u(y) leaves out that of its offset."""
     reference = point.reference
     if reference is None:
         return None
     results = []
     for row in point.labs:
-        if row.lab in labs and row.excluded != "invalid":
+        if row.lab in labs and not row.excluded:
             # Where the parent's artefact drifted, take the result to the reference value's date.
             then = reference.value if row.reference_at_date is None else row.reference_at_date
             drift = then - reference.value
             results.append({"lab": labs[row.lab], **_standard(row.value - drift, row.u_lab)})
-    return {"reference": _standard(reference.value, reference.u), "results": results}
+    u = hypot(reference.u, point.link.u_D) if offset_apart and point.link else reference.u
+    return {"reference": _standard(reference.value, u), "results": results}
 
 
 def _standard(value: Decimal, u: float) -> dict[str, Any]:
@@ -109,22 +141,31 @@ def link_to_published(
     correlation: float = 0.0,
     elsewhere: str = "none",
     scenario_id: UUID | None = None,
+    answers: Answers | None = None,
 ) -> Decision:
     """Link to two tables from the parent's report, as text or as a file's bytes.
 
-    `references` has the columns point, value, U and k; `results` also has lab.
+    `references` has the columns point, value, U and k; `results` also has lab. Where a table
+    leaves doubt, this raises `Unsettled`; the key of each question begins with the table's name.
     """
     draft = _draft(access, scenario_id, measurand_id)
     parent = draft.text(parent, "parent")
     if not parent:
         draft.fault("Name the parent comparison.", "parent")
     notes: list[str] = []
+    questions: list[Question] = []
+    tables = {
+        field: _read(draft, source, field, answers or {}, notes, questions)
+        for field, source in (("references", references), ("results", results))
+    }
+    if questions:
+        raise Unsettled(questions, draft.problems)
     points: Points = {
         point_key(row.point): {"reference": _stated(row), "results": []}
-        for row in _read(draft, references, "references", notes)
+        for row in tables["references"]
     }
     have_references, here = bool(points), _by_acronym(draft)
-    for row in _read(draft, results, "results", notes):
+    for row in tables["results"]:
         if row.lab.casefold() not in here:
             notes.append(f"{row.lab} does not take part in this comparison, and was left out.")
         elif point_key(row.point) in points:
@@ -137,8 +178,16 @@ def link_to_published(
     return _append(draft, parent, points, method, correlation, elsewhere, notes=notes)
 
 
-def _read(draft: Draft, source: Source, field: str, notes: list[str]) -> list[ResultRow]:
-    measurand = draft.measurands[0]
+def _read(
+    draft: Draft,
+    source: Source,
+    field: str,
+    answers: Answers,
+    notes: list[str],
+    questions: list[Question],
+) -> list[ResultRow]:
+    measurand, prefix = draft.measurands[0], f"{field}:"
+    own = {key.removeprefix(prefix): answers[key] for key in answers if key.startswith(prefix)}
     layout = Layout(
         needs_lab=field == "results",
         needs_point=bool(measurand.axes),
@@ -147,9 +196,16 @@ def _read(draft: Draft, source: Source, field: str, notes: list[str]) -> list[Re
         value_names=(measurand.name, "KCRV", "reference value"),
     )
     try:
-        reading = read_results(source, layout)
+        reading = read_results(source, layout, answers=own)
     except Refused as refusal:
-        for problem in refusal.problems:
+        faults = refusal.problems
+        if isinstance(refusal, Unsettled):
+            faults = refusal.faults
+            questions += [
+                replace(each, key=prefix + each.key, text=f"{_TABLES[field]}: {each.text}")
+                for each in refusal.questions
+            ]
+        for problem in faults:
             draft.fault(problem.message, field, problem.place)
         return []
     notes += reading.notes

@@ -21,6 +21,7 @@ def as_json(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
     head = {
         "format": 1,
         "software": outcome.software,
+        "rules": outcome.rules,
         "method": method.name,
         "exclusion": method.exclusion,
         "seed": snapshot.seed,

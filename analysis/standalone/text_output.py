@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES, Method
-from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome
+from analysis.formats.outcome import Consistency, LabOutcome, Outcome, PointOutcome, Stability
 from analysis.formats.shown import shown_En, shown_p, shown_result
 from analysis.formats.snapshot import Point, Series, Snapshot
 from comparisons.rounding import fixed, significant, with_uncertainty
@@ -69,6 +69,8 @@ def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
     if any(row.U_En for row in rows):
         terms = ["U^2", "(2 u_ts)^2" * (placement != "reference" and any(p.u_ts for p in points))]
         terms.append("U(reference)^2" * (method.score == "proficiency"))
+        is_apart = series.link is not None and series.link.method == "weighted-difference"
+        terms.append("(2 u(D))^2" * (is_apart and method.score == "proficiency"))
         yield f"En = d / divisor, which is sqrt({' + '.join(filter(None, terms))})."
     elif any(row.U_d_with_tau != row.U_d_without_tau for row in rows):
         yield f"En = d / U(d), which is {'with' if method.score_with_tau else 'without'} tau."
@@ -100,12 +102,7 @@ def _findings(
     else:
         yield "No reference value"
     if test := point.consistency:
-        p = shown_p(test.p, method.significance)
-        yield (
-            f"chi-squared = {fixed(test.chi2, 2)}, degrees of freedom {test.dof}, "
-            f"p {p if p.startswith('<') else f'= {p}'}: "
-            + ("consistent" if test.consistent else "not consistent")
-        )
+        yield _test(test, method)
     sizes = {
         "Dark uncertainty tau": point.tau,
         "Robust s": point.robust_sd,
@@ -116,6 +113,10 @@ def _findings(
     if drift := point.drift:
         slope, u = scale.pair(drift.slope_per_day, drift.u_slope_per_day)
         yield f"Drift {slope} a day, u = {u}; the reference value holds on {drift.epoch}"
+    if runs := point.stability:
+        yield f"Stability, from {len(runs.runs)} runs: {runs.finding}" + _change(runs, scale)
+        if runs.agreement:
+            yield f"The runs with their uncertainties: {_test(runs.agreement, method)}"
     if point.link:
         yield "Offset to the parent: D = {}, u = {}".format(
             *scale.pair(point.link.D, point.link.u_D)
@@ -127,6 +128,23 @@ def _findings(
     if point.advice:
         yield f"Advice: {METHOD_TITLES[point.advice.method]}. {point.advice.text}"
     yield from (f"Note: {note.worded(snapshot.labels)}" for note in point.notes)
+
+
+def _test(test: Consistency, method: Method) -> str:
+    p = shown_p(test.p, method.significance)
+    return (
+        f"chi-squared = {fixed(test.chi2, 2)}, degrees of freedom {test.dof}, "
+        f"p {p if p.startswith('<') else f'= {p}'}: "
+        + ("consistent" if test.consistent else "not consistent")
+    )
+
+
+def _change(runs: Stability, scale: _Scale) -> str:
+    if runs.step is not None:
+        return f" of {scale.size(runs.step)} after run {runs.step_after_run}"
+    if runs.pattern in ("drift", "negligible") and runs.slope_per_day is not None:
+        return f" of {scale.size(runs.slope_per_day)} a day"
+    return ""
 
 
 def _lab(row: LabOutcome, method: Method, scale: _Scale, divisors: bool) -> dict[str, str]:

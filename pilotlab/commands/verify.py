@@ -13,6 +13,7 @@ from comparisons.errors import Refused
 from pilotlab.commands._files import input_file
 
 if TYPE_CHECKING:
+    from analysis.formats.differences import Difference
     from reports.verification import Verification
 
 DISAGREES = 1
@@ -81,16 +82,26 @@ def _show(name: str, check: "Verification") -> None:
     else:
         which = "numbers that could be checked" if check.unchecked else "numbers"
         lines = [f"{name}: all {which} agree ({counted(check.points, 'point')} recomputed)."]
-    for each in check.differences[:_MOST_SHOWN]:
-        stored, fresh = ("nothing" if side is None else side for side in (each.before, each.after))
-        where = ", ".join(filter(None, (each.place, each.quantity)))
-        lines.append(f"  {where}: the file has {stored}; recomputed, it is {fresh}")
-    if len(check.differences) > _MOST_SHOWN:
-        lines.append(f"  and {len(check.differences) - _MOST_SHOWN} more")
+    lines += _listed(check.differences, "recomputed, it is")
+    if check.corrections:
+        lines.append(
+            "It was checked by the rules that made it. They have since been corrected, which "
+            "changes the following. This is no fault of the file."
+        )
+        lines += _listed(check.corrections, "today’s rules give")
     if check.unchecked:
         lines.append("Not checked, as a coded report leaves out what would identify a laboratory:")
         lines += [f"  {text}" for text in check.unchecked]
     _print(lines)
+
+
+def _listed(differences: list["Difference"], verb: str) -> Iterator[str]:
+    for each in differences[:_MOST_SHOWN]:
+        stored, fresh = ("nothing" if side is None else side for side in (each.before, each.after))
+        where = ", ".join(filter(None, (each.place, each.quantity)))
+        yield f"  {where}: the file has {stored}; {verb} {fresh}"
+    if len(differences) > _MOST_SHOWN:
+        yield f"  and {len(differences) - _MOST_SHOWN} more"
 
 
 def _print(lines: list[str]) -> None:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from analysis.formats.outcome import Outcome, SeriesOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
+from analysis.rules import FIRST_RULES
 from comparisons.chain import Tables
 from pilotlab.records.archive import damaged
 
@@ -26,6 +27,7 @@ def evaluations_in(tables: Tables) -> Iterator[tuple[str, Snapshot, Outcome]]:
                     for each in snapshot.series
                 )
                 name = f"{comparison['identifier']}, evaluation {row['number']}"
-                yield name, snapshot, Outcome(software=row["software"], series=series)
+                rules = row.get("rules", FIRST_RULES)
+                yield name, snapshot, Outcome(software=row["software"], rules=rules, series=series)
     except (LookupError, TypeError, ValueError):
         raise damaged("its evaluations cannot be read") from None

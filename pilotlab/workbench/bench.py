@@ -68,6 +68,10 @@ class Bench:
         labs = participants_of(self.comparison, list(self.sources.labs.values()))
         return Names(Report(Facts(participants=labs), []), {}, with_countries=True).hidden
 
+    @property
+    def scenario_name(self) -> str:
+        return self.said(self.scenario.name) if self.scenario else ""
+
     def worded(self, note: Note) -> str:
         ordered = note.but(text=self.said(note.text), labs=tuple(self.in_order(note.labs)))
         return ordered.worded(self.labels)

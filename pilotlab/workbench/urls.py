@@ -3,6 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from pilotlab.workbench.views import (
     claims,
     deciding,
+    links,
     planning,
     point,
     results,
@@ -19,8 +20,8 @@ _of_a_measurand = [
     path("method/", settings.method, name="method"),
     path("transfer-standard/", settings.transfer_standard, name="transfer-standard"),
     path("assigned-values/", settings.assigned_values, name="assigned-values"),
-    path("link/", settings.link_here, name="link"),
-    path("link/published/", settings.link_published, name="link-published"),
+    path("link/", links.link_here, name="link"),
+    path("link/published/", links.link_published, name="link-published"),
     path("claims/take/", claims.take_claims, name="take-claims"),
     path("claims/<uuid:participation_id>/", claims.claim, name="claim"),
 ]

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from analysis.decided import SETTINGS, Decided
 from analysis.formats.method import EXCLUSION_RULES, Method
 from analysis.formats.snapshot import Series
 from analysis.models import Decision
+from analysis.snapshots import Sources
 from comparisons.rounding import as_typed
 from pilotlab.workbench.bench import Bench
 
@@ -53,10 +55,14 @@ def _method_parts(method: Method, bench: Bench, joined: bool) -> Iterator[str]:
     if joined:
         yield "loops joined"
     yield EXCLUSION_RULES[method.exclusion]
+    if method.significance != Method().significance:
+        yield f"significance level {method.significance:g}"
     if method.pilot_run != 1:
         yield f"the pilot’s {method.run_title}"
     if method.score == "proficiency":
         yield "En as in proficiency tests"
+    if method.limits != Method().limits:
+        yield f"passes up to {method.pass_limit:g}, warning up to {method.warning_limit:g}"
     if method.inconclusive != "none":
         yield f"inconclusive by the {method.inconclusive} rule, limit {method.inconclusive_limit:g}"
 
@@ -91,7 +97,8 @@ def decision_in_words(decision: Decision, bench: Bench) -> str:
     if kind == Kind.METHOD:
         return method_in_words(Method(**terms["method"]), bench, joined=terms["join_loops"])
     if kind == Kind.TRANSFER_STANDARD:
-        return transfer_in_words(terms["source"], terms["placement"])
+        whose = f". The runs of {lab} show the stability" if lab else ""
+        return transfer_in_words(terms["source"], terms["placement"]) + whose
     if kind == Kind.ASSIGNED:
         return f"At {len(terms['points'])} of the points"
     if kind == Kind.LINK:
@@ -99,7 +106,29 @@ def decision_in_words(decision: Decision, bench: Bench) -> str:
         labs = {row["lab"] for point in terms["points"].values() for row in point["results"]}
         through = f" through {bench.listed(labs & bench.labels.keys())}" if bench.named else ""
         origin = f"Copied from {terms['origin']}" if "origin" in terms else "Taken from its report"
-        return f"To {bench.said(terms['link']['parent'])}{through}, by {how}. {origin}."
+        notes = terms.get("notes", ()) if bench.named and "origin" in terms else ()
+        parent = bench.said(terms["link"]["parent"])
+        return " ".join([f"To {parent}{through}, by {how}. {origin}.", *notes])
     if kind == Kind.UNDO and decision.undoes:
         return f"Decision {decision.undoes.number}"
     return lab
+
+
+def exceptions_to(decision: Decision, bench: Bench) -> list[str]:
+    """The scenarios in which a setting that was saved for all of them does not hold whole."""
+    if decision.scenario_id or decision.kind not in SETTINGS or len(bench.scenarios) < 2:
+        return []
+    sources, found = Sources(bench.comparison), []
+    for scenario in bench.scenarios:
+        name = f"“{bench.said(scenario.name)}”"
+        for key in (m.id for m in sources.measurands if decision.measurand_id in (None, m.id)):
+            if decision.kind == Kind.METHOD:
+                own, shared = sources.method(scenario.id, key), sources.method(None, key)
+                if own and shared and own.method != shared.method:
+                    words = method_in_words(own.method, bench, joined=own.join_loops)
+                    found.append(f"{name} has choices of its own, and now uses this: {words}.")
+            else:
+                latest = Decided(sources.decisions, scenario.id, key).latest(decision.kind)
+                if latest and latest.scenario_id:
+                    found.append(f"{name} keeps its own setting, from decision {latest.number}.")
+    return list(dict.fromkeys(found))

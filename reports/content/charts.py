@@ -141,7 +141,7 @@ def _drifting(
     layers: list[Layer] = [Line(days, line, label=REFERENCE), Band(days, low, high, BAND)]
     for row in rows:
         marks = [(row.date.toordinal(), _result(origin)(outcome, row))] if row.date else []
-        for run in runs if row.lab == view.series.pilot else ():
+        for run in runs if row.lab == view.series.repeating_lab else ():
             if run.date and run.date != row.date:
                 x = above(run.value, origin)
                 marks.append((run.date.toordinal(), Mark(x, x - 2 * run.u, x + 2 * run.u)))

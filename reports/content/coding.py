@@ -18,7 +18,9 @@ from reports.content.views import reported_row
 
 Hide = Callable[[str], str]
 # These say that a lab measured more than once, or when.
-_TELLING_NOTES = {"one-run", "mean-of-runs", "no-date", "pilot-run-missing", "runs-independent"}
+_TELLING_NOTES = {
+    *("one-run", "mean-of-runs", "no-date", "pilot-run-missing", "runs-independent", "run-invalid")
+}
 
 
 def withheld_inputs(snapshot: Snapshot) -> dict[str, frozenset[str]]:
@@ -146,5 +148,6 @@ def _stability(stability: Stability) -> Stability:
     """As departures from their mean: one run is a coded result, and its digits would match."""
     mean = mean_of([run.value for run in stability.runs]) if stability.runs else Decimal(0)
     return stability.but(
-        runs=tuple(run.but(value=run.value - mean, u=0.0) for run in stability.runs)
+        runs=tuple(run.but(value=run.value - mean, u=0.0) for run in stability.runs),
+        agreement=None,  # With the departures it would give the uncertainty of the runs.
     )

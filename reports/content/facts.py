@@ -169,6 +169,10 @@ class Facts:
     instructions: Sequence[tuple[str, str]] = ()  # ("Set points", "..."), ("Repeats", "...")
     budgets: Sequence[Budget] = ()
     extra_points: Sequence[ExtraPoint] = ()
+    # By the keys of a series and a lab. The pilot's words are no input of an evaluation.
+    conclusions: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    # The series, lab and run of forms that give no date. The evaluation takes that of the visit.
+    undated: Sequence[tuple[str, str, int]] = ()
     revisions: Sequence[Revision] = ()
     overrides: Sequence[Override] = ()
     protocol: Sequence[Section] = ()  # the annex; its keys start with "protocol"

@@ -220,36 +220,74 @@ def exceptions(edition: Edition) -> Text:
     return joined(sentences)
 
 
+_RUNS = {
+    "drift": "show a drift",
+    "step": "show a step",
+    "runs disagree": "differ by more than their uncertainties explain",
+    "negligible drift": "show a drift that is negligible",
+    "negligible step": "show a step that is negligible",
+    "no drift or step": "show no significant drift or step",
+    "no drift; too few runs to test a step": (
+        "show no significant drift, and are too few to test for a step,"
+    ),
+    "too few runs or dates to test": "are too few to test for a drift or a step",
+}
+
+
 def stability(edition: Edition) -> str:
-    sentences = []
-    wording = {"drift": "a drift", "step": "a step", "scatter": "more scatter than expected"}
-    for pattern, words in wording.items():
-        found = [
-            (view, [p for p in view.places if p[1].stability and p[1].stability.pattern == pattern])
-            for view in edition.views
+    """Every point is accounted for: also one at which nothing could be tested."""
+
+    def having(finding: str | None) -> list[tuple[SeriesView, list[Place]]]:
+        return [
+            (v, [p for p in v.places if (p[1].stability and p[1].stability.finding) == finding])
+            for v in edition.views
         ]
-        if any(places for _, places in found):
-            at = _at(edition, found)
-            sentences.append(f"The repeated runs show {words}{at and ' at ' + at}.")
-    outcomes = (outcome for view in edition.views for _, outcome in view.places)
-    judged = [o.stability.pattern for o in outcomes if o.stability and o.stability.pattern]
-    if len(judged) >= _MANY_TESTS and len(judged) - judged.count("stable") == 1:
-        sentences.append(f"One such finding in {len(judged)} tests may well be chance.")
-    none = "The repeated runs show no significant drift or step." * bool(judged)
-    return " ".join(sentences) or none
+
+    examined = [o.stability for view in edition.views for _, o in view.places if o.stability]
+    sentences = []
+    for finding, words in _RUNS.items():
+        if any(each.finding == finding for each in examined):
+            at = _at(edition, having(finding))
+            place = f" at {at}" if at else ""
+            sentences.append(f"The repeated runs {words}{place}".rstrip(",") + ".")
+    if examined and any(places for _, places in having(None)):
+        at = _at(edition, having(None))
+        sentences.append(f"There are no repeated runs{at and ' at ' + at}.")
+    tested = [each for each in examined if each.pattern]
+    alarms = [each for each in tested if each.pattern not in ("stable", "negligible")]
+    # Runs that disagree beyond their whole uncertainties are no matter of chance.
+    by_scatter = all(each.agreement and each.agreement.consistent for each in alarms)
+    if len(tested) >= _MANY_TESTS and len(alarms) == 1 and by_scatter:
+        sentences.append(f"One {alarms[0].finding} in {len(tested)} tests may well be chance.")
+    return " ".join(sentences)
+
+
+_CLAIMS = {
+    "supported": ("supports it", "support it"),
+    "supported-at-reported": (
+        "supports it only at the larger uncertainty that was reported",
+        "support it only at the larger uncertainty that was reported",
+    ),
+    "covers-deviation": (
+        "does not pass, but the claim covers its deviation",
+        "do not pass, but the claim covers their deviation",
+    ),
+    "not-supported": ("does not support it", "do not support it"),
+    "cannot-tell": ("gives no finding", "give no finding"),
+}
 
 
 def claims(edition: Edition) -> str:
     checks = [row.claim for view in edition.views for _, _, row in view.rows() if row.claim]
-    counts = Counter(check.status for check in checks)
+    counts = Counter[str](check.status for check in checks)
     if not checks:
         return ""
     if counts["supported"] == len(checks):
         return "Every result with a claimed capability supports that claim."
-    parts = [counted(counts["supported"], "supports it", "support it")]
-    parts += [counted(counts["not-supported"], "does not", "do not")] * bool(
-        counts["not-supported"]
-    )
-    parts += [f"{counts['cannot-tell']} cannot tell"] * bool(counts["cannot-tell"])
+    parts = [
+        counted(counts[status], *words)
+        for status, words in _CLAIMS.items()
+        if counts[status] or status == "supported"
+    ]
     total = counted(len(checks), "result")
-    return f"Of {total} checked against a claimed capability, {listed(parts)}."
+    return f"Of {total} checked against a claimed capability, {'; '.join(parts)}."

@@ -61,7 +61,9 @@ def _uncertainties(view: SeriesView) -> Iterator[Block]:
         yield say("Nothing is added to it, so $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en"))
     if view.series.pilot and view.repeated and not view.series.method.drift:
         yield say(
-            "{lab} measured more than once, and enters with {run}.",
+            "{lab} measured more than once, and enters with {run}."
+            + " Where that run is invalid, a note on the results says what counts instead."
+            * any(note.code == "run-invalid" for _, _, row in view.rows() for note in row.notes),
             lab=view.labels[view.series.pilot],
             run={1: "its first run", "last": "its last run", "mean": "the mean of its runs"}.get(
                 view.series.method.pilot_run, f"its run {view.series.method.pilot_run}"

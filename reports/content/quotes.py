@@ -56,6 +56,11 @@ def numbers(edition: Edition) -> Iterator[Quote]:
             yield from _numbers(view, edition.scenario_name(index) if index else "")
 
 
+def whereabouts(*parts: str) -> str:
+    """How a number's description begins: with its scenario, series, point and lab."""
+    return ", ".join(filter(None, parts))
+
+
 def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
     def with_unit(name: str, number: str) -> str:
         if name in ("chi2", "p", "En", "verdict", "z"):
@@ -71,7 +76,7 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
             if text != NONE:
                 yield Quote(
                     ":".join(filter(None, (name, *at))),
-                    ", ".join(filter(None, (scenario, view.title, *place))) + f": {description}",
+                    f"{whereabouts(scenario, view.title, *place)}: {description}",
                     with_unit(name, plain(text)),
                 )
 

@@ -37,6 +37,13 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
             source="stated by the pilot" if stated else "the robust standard deviation",
         )
         yield formula("z")
+    scores_use_u_y = view.series.method.score == "proficiency" or view.has_z
+    uses_u_y = scores_use_u_y or view.series.method.inconclusive == "probability"
+    if uses_u_y and view.series.link and view.series.link.method == "weighted-difference":
+        yield say(
+            "In these scores, a linked reference value has its whole uncertainty: $u^2(y)$ stands "
+            "for $u^2(y) + u^2(D)$, and $U(y)$ for twice the root of that."
+        )
 
 
 def _linked(view: SeriesView) -> Iterator[Block]:

@@ -181,20 +181,25 @@ class SeriesView:
         return {point.key: name for (point, _), name in zip(self.places, slugs, strict=True)}
 
 
+def titles_of(snapshot: Snapshot) -> list[str]:
+    """For each series, the shortest title that tells it apart."""
+    artefacts = [series.artefact for series in snapshot.series]
+    return [
+        series.artefact
+        if series.artefact and artefacts.count(series.artefact) == 1
+        else series.title
+        for series in snapshot.series
+    ]
+
+
 def views_of(
     snapshot: Snapshot,
     outcome: Outcome,
     withheld: Mapping[str, frozenset[str]] | None = None,
     prefix: str = "",
 ) -> list[SeriesView]:
-    """The series that have a result, each under the shortest title that tells it apart."""
-    artefacts = [series.artefact for series in snapshot.series]
-    titles = [
-        series.artefact
-        if series.artefact and artefacts.count(series.artefact) == 1
-        else series.title
-        for series in snapshot.series
-    ]
+    """The series that have a result."""
+    titles = titles_of(snapshot)
     slugs = distinct([prefix + (slug(title) or "results") for title in titles])
     views = [
         SeriesView(

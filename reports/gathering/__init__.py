@@ -7,6 +7,7 @@ from functools import cached_property
 from analysis.formats.codes import label_order
 from analysis.models import Evaluation
 from analysis.selectors import outcome_of
+from analysis.snapshots import Sources
 from comparisons.files import read_file
 from comparisons.models import Comparison
 from comparisons.roster.models import Participation, Role
@@ -24,7 +25,7 @@ from reports.content.facts import (
 )
 from reports.document.model import Picture, long_date
 from reports.gathering import evidence, organisation
-from reports.gathering.evaluations import shown_evaluations
+from reports.gathering.evaluations import conclusions_of, shown_evaluations, undated_forms
 from reports.models import ReportSettings, ReportVersion
 from reports.protocol_annex import annex_of
 from reports.selectors import settings_of
@@ -67,7 +68,7 @@ class Gathered:
 
     def digest(self) -> str:
         """It changes with whatever would change the report."""
-        evaluations = [(each.sha256, each.software) for each in self.evaluations]
+        evaluations = [(each.sha256, each.software, each.rules) for each in self.evaluations]
         content = (evaluations, self.facts, self.prose, self.codes)
         return hashlib.sha256(ascii(content).encode()).hexdigest()
 
@@ -88,7 +89,7 @@ def gather(version: ReportVersion, *, all_pairs: bool = False) -> Gathered:
 
 def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
     comparison, replaced = version.comparison, version.replaces
-    settings = settings_of(comparison)
+    settings, sources = settings_of(comparison), Sources(comparison)
     purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()
     return Facts(
         identifier=comparison.identifier,
@@ -120,6 +121,8 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         instructions=organisation.instructions_of(comparison),
         budgets=evidence.budgets_of(comparison, evaluated),
         extra_points=evidence.extra_points_of(comparison),
+        conclusions=conclusions_of(sources),
+        undated=undated_forms(sources),
         revisions=evidence.revisions_of(comparison),
         overrides=evidence.overrides_of(version),
         protocol=() if comparison.is_coded else annex_of(comparison),

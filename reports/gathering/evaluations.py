@@ -1,7 +1,9 @@
 """The evaluations that a report shows: the main scenario's, then those chosen in the settings."""
 
-from analysis.models import Evaluation, Scenario
+from analysis.decided import Decided
+from analysis.models import Decision, Evaluation, Scenario
 from analysis.selectors import changes_since, latest_evaluation, scenarios_of
+from analysis.snapshots import Sources
 from comparisons.errors import Refused
 from comparisons.models import Comparison
 from reports.selectors import settings_of
@@ -33,3 +35,19 @@ def stale_among(evaluations: list[Evaluation]) -> list[str]:
         for evaluation in evaluations
         for change in changes_since(evaluation)
     ]
+
+
+def conclusions_of(sources: Sources) -> dict[tuple[str, str], str]:
+    """What the pilot has written on each claim, as it stands now."""
+    found: dict[tuple[str, str], str] = {}
+    for measurand in sources.measurands:
+        claims = Decided(sources.decisions, None, measurand.id).latest_by_lab(Decision.Kind.CLAIM)
+        found |= {
+            (str(measurand.id), lab): each.terms["conclusion"] for lab, each in claims.items()
+        }
+    return found
+
+
+def undated_forms(sources: Sources) -> list[tuple[str, str, int]]:
+    forms = (form for form in sources.forms.values() if not form.is_dated)
+    return sorted((str(form.measurand_id), form.lab, form.run) for form in forms)

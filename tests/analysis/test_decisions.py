@@ -180,7 +180,7 @@ def test_a_claim_is_judged_at_each_point(world, pilot):
     services.state_claim(pilot, **scope, pieces=pieces)
     low, high = (at(world, point)[1]["Gamma"].claim for point in ("1", "5"))
     assert (low.status, low.U_claimed, low.reported_above_claim) == (
-        "supported",
+        "supported-at-reported",
         approx(0.103),
         True,
     )

@@ -262,3 +262,10 @@ def test_the_table_shows_what_En_is_divided_by(run):
         "  计量院      0  0.60  -0.50  0.42      1.0  -0.50  pass",
         "  B           1  0.60   0.50  0.42      1.0   0.50  pass",
     ]
+
+
+def test_the_text_gives_a_step_in_the_pilots_runs(run):
+    runs = "".join(f"P,{value},0.02,{n}\n" for n, value in enumerate([0, 0, 0.3, 0.3], 1))
+    out = run(f"lab,value,u,repeat\n{runs}A,0.01,0.02,1\n", "--pilot", "P")[1]
+    assert "Stability, from 4 runs: step of 0.30 after run 2" in out
+    assert "chi-squared = 225.00, degrees of freedom 3" in out  # 4 × (0.15 / 0.02)²

@@ -135,7 +135,8 @@ class Model:
         if len(self.loops) > 1 and (joined.sum(axis=1) == 1).any():
             text = (
                 "A loop has no stated correlation with any other, so it is fitted by itself. "
-                "State how a common laboratory's results are correlated to join the loops."
+                "To join the loops, give the correlation between one laboratory’s results in the "
+                "settings of the method."
             )
             notes.append(Note("loops-not-joined", text))
         runs = [(sample.results[row].lab, sample.results[row].loop) for row in rows]
@@ -143,7 +144,8 @@ class Model:
         if repeated.any():
             text = (
                 "These runs of one laboratory are fitted as independent, which understates u(y) "
-                "if they share a reference standard. State their correlation."
+                "if they share a reference standard. The correlation between one laboratory’s "
+                "results can be given in the settings of the method."
             )
             notes.append(Note("runs-independent", text, sample.positions(rows[repeated])))
         return notes

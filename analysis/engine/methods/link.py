@@ -44,7 +44,8 @@ def _weighted_difference(sample: Sample, labs: _LinkLabs, u_parent: float) -> tu
     variance = 1 / (labs.u**-2).sum()
     variance_d = sample.u**2 + u_parent**2 + variance
     fit = Fit(y, u_parent, sample.x - y, variance_d, labs.spread(weights, len(sample.x)))
-    return fit, float(np.sqrt(variance))
+    fit.u_offset = float(np.sqrt(variance))
+    return fit, fit.u_offset
 
 
 def _least_squares(sample: Sample, labs: _LinkLabs, u_parent: float) -> tuple[Fit, float]:
@@ -113,7 +114,7 @@ def linked(sample: Sample, members: Mask, options: Options, link: Link) -> Fit:
         text = (
             "No correlation is stated between the link laboratories' results in the two "
             "comparisons, so least squares carries nothing over from the parent: the reference "
-            "value is their weighted mean here. State the correlation."
+            "value is their weighted mean here. Give that correlation with the link."
         )
         fit.notes.append(Note("link-uncorrelated", text, positions))
     offset = link.value - sample.centre

@@ -110,7 +110,7 @@ class SetTransferStandard(_Setting):
     placement: Literal["labs", "reference", "en"] = "labs"
     values: dict[str, Number] = about("The stated standard uncertainty, by point.", {})
     percent: bool = False
-    lab_id: UUID | None = about("Whose runs give `range` or `sd`. By default the pilot's.", None)
+    lab_id: UUID | None = about("Whose runs show the stability. By default the pilot's.", None)
     reason: str = ""
 
 
@@ -149,6 +149,7 @@ class LinkToPublished(_Link):
     parent: str
     references: Upload = about("With the columns point, value, U and k.")
     results: Upload = about("With the columns lab, point, value, U and k.")
+    answers: dict[str, str] = about("To the questions of an `unsettled` error, by their keys.", {})
 
 
 class ClaimPiece(Input):

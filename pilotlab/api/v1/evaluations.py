@@ -1,6 +1,7 @@
 """Scenarios, evaluations and their outcome. Labs appear as the workbench shows them."""
 
 from datetime import datetime
+from typing import Any
 from uuid import UUID
 
 from django.http import HttpRequest
@@ -37,9 +38,11 @@ class Evaluation(Output):
     id: UUID
     number: int
     scenario_id: UUID
+    scenario_name: str = about("Also for a scenario that was removed.")
     sha256: str = about("Of all its inputs.")
     seed: int
     software: str
+    rules: int = about("The version of the rules by which it is evaluated.")
     requested_at: datetime
     finished_at: datetime | None
     job: Job | None
@@ -100,14 +103,14 @@ def retire_scenario(access: Access, scenario_id: UUID) -> None:
 def list_evaluations(access: Access, pager: Pager) -> Page[Evaluation]:
     bench = bench_of(access)
     rows = selectors.evaluations_of(access.comparison).defer("outline", "dependence")
-    return pager.of(rows, lambda each: Evaluation.of(each, job=_job(bench, each)))
+    return pager.of(rows, lambda each: Evaluation.of(each, **_worded(bench, each)))
 
 
 @operation("POST", "evaluations/", Action.EVALUATE, 202)
 def start_evaluation(access: Access, body: NewEvaluation) -> Evaluation:
     """Wait for its `job`. If nothing has changed, you get the last evaluation again."""
     evaluation = services.start_evaluation(access, **body.given())
-    return Evaluation.of(evaluation, job=_job(bench_of(access), evaluation))
+    return Evaluation.of(evaluation, **_worded(bench_of(access), evaluation))
 
 
 @operation("GET", _ONE, Action.VIEW_EVALUATIONS)
@@ -115,7 +118,7 @@ def get_evaluation(access: Access, evaluation_id: UUID) -> CheckedEvaluation:
     evaluation, bench = selectors.evaluation_of(access, evaluation_id), bench_of(access)
     changes = selectors.changes_since(evaluation, bench.labels, bench.sources)
     return CheckedEvaluation.of(
-        evaluation, job=_job(bench, evaluation), changes_since=list(map(bench.said, changes))
+        evaluation, **_worded(bench, evaluation), changes_since=list(map(bench.said, changes))
     )
 
 
@@ -143,9 +146,13 @@ def get_evaluated_point(access: Access, evaluation_id: UUID, point_id: UUID) -> 
     return _point(bench_of(access), Snapshot.model_validate(evaluation.outline), stored, outcome)
 
 
-def _job(bench: Bench, evaluation: models.Evaluation) -> Job | None:
+def _worded(bench: Bench, evaluation: models.Evaluation) -> dict[str, Any]:
+    """The parts that may name a lab."""
     job = evaluation.job
-    return Job.of(job, error=bench.said(job.error)) if job else None
+    return {
+        "job": Job.of(job, error=bench.said(job.error)) if job else None,
+        "scenario_name": bench.said(evaluation.scenario.name),
+    }
 
 
 def _point(

@@ -10,7 +10,7 @@ from analysis.snapshots import point_labels, text_of
 from comparisons.forms import id_field
 from comparisons.protocol.models import Measurand
 from pilotlab.workbench.bench import Bench
-from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
+from pilotlab.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_field, scenario_field
 from pilotlab.workbench.wording import U_TS_PLACES, U_TS_SOURCES
 
 
@@ -71,7 +71,7 @@ class TransferStandardForm(ByPointForm):
     percent = forms.TypedChoiceField(label="Stated in", coerce=lambda text: text == "True")
     lab_id = id_field("Whose runs show the stability", required=False)
     placement = choice_field("Where it enters", U_TS_PLACES)
-    scenario_id = scenario_field()
+    scenario_id = scenario_field(OWN_SETTING_HELP)
 
     def __init__(self, bench: Bench, measurand: Measurand, terms: dict[str, Any]) -> None:
         values = {text: {"u_ts": u} for text, u in terms.get("values", {}).items()}
@@ -91,7 +91,7 @@ class TransferStandardForm(ByPointForm):
 
 class AssignedValuesForm(ByPointForm):
     columns = {"value": "Assigned value", "U": "U", "k": "k", "sigma_pt": "σ for z scores"}
-    scenario_id = scenario_field()
+    scenario_id = scenario_field(OWN_SETTING_HELP)
 
     def __init__(self, bench: Bench, measurand: Measurand, terms: dict[str, Any]) -> None:
         values = {text_of(point): {"k": "2"} for point in measurand.points.all()}

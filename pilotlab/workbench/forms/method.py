@@ -3,7 +3,7 @@ from typing import Any
 from django import forms
 
 from analysis.formats.method import METHOD_TITLES, Method
-from comparisons.forms import id_field, lines
+from comparisons.forms import FigureField, id_field, lines
 from comparisons.protocol.choices import EXCLUSIONS
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.scope import BenchForm, choice_field, scenario_field
@@ -23,8 +23,8 @@ ONLY_FOR = {
 }
 
 
-def _figure(label: str, help_text: str = "", *, required: bool = True) -> forms.FloatField:
-    return forms.FloatField(label=label, required=required, help_text=help_text)
+def _figure(label: str, help_text: str = "", *, required: bool = True) -> FigureField:
+    return FigureField(label=label, required=required, help_text=help_text)
 
 
 class MethodForm(BenchForm):
@@ -47,7 +47,11 @@ class MethodForm(BenchForm):
         help_text="Fits artefacts with a measurand of one name and unit together, through the "
         "laboratories that measured several. It holds for all artefacts.",
     )
-    loop_correlation = _figure("Correlation between one laboratory’s results", required=False)
+    loop_correlation = _figure(
+        "Correlation between one laboratory’s results",
+        "Between its runs, and between its results in different loops.",
+        required=False,
+    )
     exclusion = choice_field("Exclusion by test", EXCLUSIONS)
     significance = _figure("Significance level", "The χ² test fails if p is below it.")
     pilot_run = forms.ChoiceField(label="The pilot’s result")
@@ -71,7 +75,10 @@ class MethodForm(BenchForm):
     )
     inconclusive_limit = _figure("Limit of that rule", required=False)
     measurand_id = id_field("Artefact", required=False)
-    scenario_id = scenario_field()
+    scenario_id = scenario_field(
+        "What you change here changes in each of them. Only a scenario’s own reference value and "
+        "exclusion by test stay as they are."
+    )
     reason = lines("Reason", "Needed for a departure from the protocol. Reports print it.", rows=2)
 
     def __init__(self, bench: Bench, initial: dict[str, Any]) -> None:

@@ -10,6 +10,7 @@ from comparisons.web import posted
 from pilotlab.workbench.bench import Bench
 
 REASON_HELP = "Reports print it."
+OWN_SETTING_HELP = "A scenario that has its own setting keeps it."
 _FROM_LINKS = ("lab_id", "measurand_id", "point")
 
 
@@ -43,5 +44,5 @@ class BenchForm(forms.Form):
             field.choices = first * (len(choices) > 1 or not field.required) + [*choices.items()]
 
 
-def scenario_field() -> forms.TypedChoiceField:
-    return id_field("Holds in", required=False)
+def scenario_field(help_text: str = "") -> forms.TypedChoiceField:
+    return id_field("Holds in", required=False, help_text=help_text)

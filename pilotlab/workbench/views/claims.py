@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from analysis import services
 from analysis.decided import Decided
-from analysis.formats.outcome import ClaimCheck
+from analysis.formats.outcome import CLAIM_FINDINGS, ClaimCheck
 from analysis.models import Decision
 from analysis.services.claims import registered_claims
 from comparisons.errors import Hidden
@@ -22,10 +22,12 @@ from pilotlab.workbench.forms.claims import ClaimForm, claim_units
 from pilotlab.workbench.views.deciding import deciding
 from pilotlab.workbench.views.settings import measurand_of
 
-FINDINGS = {
-    "supported": ("pass", "Supports it"),
-    "not-supported": ("fail", "Does not support it"),
-    "cannot-tell": ("warning", "Cannot tell"),
+TONES = {
+    "supported": "pass",
+    "supported-at-reported": "inconclusive",
+    "covers-deviation": "info",
+    "not-supported": "fail",
+    "cannot-tell": "warning",
 }
 
 
@@ -72,9 +74,11 @@ def _section(bench: Bench, measurand: Measurand, registered: set[str]) -> dict[s
                 "pieces": [(piece, units[piece["unit"]]) for piece in terms.get("pieces", ())],
                 "conclusion": terms.get("conclusion"),
                 "checked": len(own),
-                "supported": sum(check["status"] == "supported" for _, check in own),
-                "against": [p for p, check in own if check["status"] == "not-supported"],
-                "open": [p for p, check in own if check["status"] == "cannot-tell"],
+                "findings": [
+                    (TONES[status], finding, points)
+                    for status, finding in CLAIM_FINDINGS.items()
+                    if (points := [p for p, check in own if check["status"] == status])
+                ],
                 "above": [p for p, check in own if check.get("reported_above_claim")],
             }
         )
@@ -113,7 +117,7 @@ def claim(
 
 
 def _check_row(label: str, check: ClaimCheck) -> dict[str, Any]:
-    tone, finding = FINDINGS[check.status]
+    tone, finding = TONES[check.status], CLAIM_FINDINGS[check.status]
     places = places_of(check.U_reported, 3)
     smallest = check.U_smallest
     if smallest and smallest > check.U_reported:

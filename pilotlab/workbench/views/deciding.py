@@ -20,7 +20,7 @@ from comparisons.web import comparison_view, refusals_on
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms import decisions as forms
 from pilotlab.workbench.forms.scope import BenchForm
-from pilotlab.workbench.wording import decision_in_words
+from pilotlab.workbench.wording import decision_in_words, exceptions_to
 
 
 @dataclass(frozen=True)
@@ -77,20 +77,24 @@ STEPS = {
 def deciding(
     bench: Bench,
     form: BenchForm,
-    service: Callable[..., Decision],
+    service: Callable[..., Decision | None],
     *,
     back: str = "index",
     **page: Any,
 ) -> HttpResponse:
-    """Show a form, or record what it holds. `page` has a title and an intro."""
+    """Show a form, or record what it holds. `page` has a title and an intro.
+
+    The service returns None while it has questions.
+    """
     if form.is_valid():
         with refusals_on(form):
             given = form.arguments() if hasattr(form, "arguments") else form.cleaned_data
-            decision = service(bench.access, **given)
-            messages.success(bench.request, f"Recorded as decision {decision.number}.")
-            for note in decision.terms.get("notes", ())[:8]:
-                messages.info(bench.request, note)
-            return bench.go(back)
+            if decision := service(bench.access, **given):
+                messages.success(bench.request, f"Recorded as decision {decision.number}.")
+                notes = decision.terms.get("notes", ())
+                for note in (*notes[:8], *exceptions_to(decision, bench)):
+                    messages.info(bench.request, note)
+                return bench.go(back)
     return bench.render("form", form=form, cancel_url=bench.url(back), **page)
 
 

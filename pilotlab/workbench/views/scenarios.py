@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis import selectors, services
+from analysis.formats.method import differ_in_reference_value
 from analysis.formats.outcome import Dependence
 from analysis.formats.parts import joined
 from analysis.formats.shown import shown_En
@@ -34,14 +35,17 @@ class Column:
         self.evaluation, self.job = done, unfinished.job if unfinished else None
         self.stale = bool(done and selectors.changes_since(done, bench.labels, bench.sources))
         self.methods = dict.fromkeys(
-            method_in_words(series.method, bench, joined=bool(series.loop_group))
+            "Linked to a parent. Without the link: " * bool(series.link)
+            + method_in_words(series.method, bench, joined=bool(series.loop_group))
             for series in bench.sources.outline(scenario).series
         )
         self.own = sum(each.scenario_id == scenario.id for each in bench.sources.decisions)
         self.series = Snapshot.model_validate(done.outline).series if done else ()
         self.limits = {series.key: series.method.limits for series in self.series}
         stored = done.points.values_list("point_key", "summary", "verdicts") if done else ()
-        self.references = {key: joined(summary).reference for key, summary, _ in stored}
+        summaries = {key: joined(summary) for key, summary, _ in stored}
+        self.references = {key: summary.reference for key, summary in summaries.items()}
+        self.linked = {key for key, summary in summaries.items() if summary.link}
         self.verdicts = {key: verdicts for key, _, verdicts in stored}
 
 
@@ -50,7 +54,7 @@ class Column:
 def scenarios(request: HttpRequest, access: Access) -> HttpResponse:
     bench = Bench(request, access)
     columns = [Column(bench, scenario) for scenario in bench.scenarios]
-    compared = [column for column in columns if column.evaluation]
+    compared = [column for column in columns if column.evaluation and not column.stale]
     sections = (
         [_side_by_side(bench, s, compared) for s in compared[0].series] if compared[1:] else []
     )
@@ -59,10 +63,11 @@ def scenarios(request: HttpRequest, access: Access) -> HttpResponse:
         "scenarios",
         columns=columns,
         compared=compared,
+        left_out=[column.name for column in columns if column not in compared],
         sections=sections,
         dependence=_dependence(bench, bench.evaluation),
         history=[
-            (each, bench.said(each.scenario.name))
+            (each, bench.said(each.scenario.name) + " (removed)" * each.scenario.is_retired)
             for each in history.select_related("requested_by").reverse()[:30]
         ],
     )
@@ -90,7 +95,18 @@ def _side_by_side(bench: Bench, series: Series, columns: Sequence[Column]) -> di
         )
         for point, lab, results in differing[:MOST_ROWS]
     ]
-    return {"series": series, "references": references, "rows": rows, "count": len(differing)}
+    methods = [each.method for c in columns for each in c.series if each.key == series.key]
+    linked = [p.label for p in series.points if all(p.key in column.linked for column in columns)]
+    return {
+        "series": series,
+        "references": references,
+        "rows": rows,
+        "count": len(differing),
+        "overridden": linked if differ_in_reference_value(methods) else [],
+        "has_verdicts": any(
+            verdict for p in series.points for _, verdict, _ in columns[0].verdicts[p.key].values()
+        ),
+    }
 
 
 def _dependence(bench: Bench, evaluation: Evaluation | None) -> dict[str, Any] | None:

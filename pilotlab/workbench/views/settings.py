@@ -1,21 +1,19 @@
-"""The forms for the method, the transfer standard, assigned values and the link."""
+"""The forms for the method, the transfer standard and assigned values."""
 
 from functools import partial
 from uuid import UUID
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 
 from analysis import services
 from analysis.decided import Decided
 from analysis.models import Decision
 from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
-from comparisons.protocol.models import Measurand, Protocol
+from comparisons.protocol.models import Measurand
 from comparisons.web import comparison_view
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.by_point import AssignedValuesForm, TransferStandardForm
-from pilotlab.workbench.forms.links import LinkHereForm, LinkPublishedForm, parents_for
 from pilotlab.workbench.forms.method import MethodForm
 from pilotlab.workbench.views.deciding import deciding
 from pilotlab.workbench.wording import method_in_words
@@ -30,12 +28,12 @@ def measurand_of(bench: Bench, measurand_id: UUID) -> Measurand:
     raise Hidden
 
 
-def _current(bench: Bench, measurand: Measurand, kind: str) -> Decision | None:
+def setting_in_force(bench: Bench, measurand: Measurand, kind: str) -> Decision | None:
     scenario_id = bench.scenario.id if bench.scenario else None
     return Decided(bench.sources.decisions, scenario_id, measurand.id).latest(kind)
 
 
-def _scope(decision: Decision | None) -> dict[str, object]:
+def scope_of(decision: Decision | None) -> dict[str, object]:
     """Saving must replace the setting that is shown, even if that is the scenario's own."""
     return {"scenario_id": decision.scenario_id} if decision and decision.scenario_id else {}
 
@@ -43,12 +41,16 @@ def _scope(decision: Decision | None) -> dict[str, object]:
 @comparison_view(Action.EVALUATE)
 def method(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
-    current = _current(bench, measurand_of(bench, measurand_id), Kind.METHOD)
-    announced = bench.sources.announced
-    initial = {**announced.model_dump(), **_scope(current)}
+    measurand, announced = measurand_of(bench, measurand_id), bench.sources.announced
+    current = bench.sources.method(bench.scenario.id if bench.scenario else None, measurand.id)
+    # It was opened from this artefact's card, so it changes no other unless the pilot says so.
+    alone = len(bench.sources.measurands) == 1 and not (current and current.decision.measurand_id)
+    for_all = alone or (current is not None and current.join_loops)
+    initial = {**announced.model_dump(), "measurand_id": "" if for_all else measurand.id}
     if current:
-        initial |= {**current.terms["method"], **current.terms}
-        initial |= {"measurand_id": current.measurand_id, "reason": bench.said(current.reason)}
+        initial |= {**current.method.model_dump(), **scope_of(current.decision)}
+        initial |= {"join_loops": current.join_loops, "loop_correlation": current.loop_correlation}
+        initial["reason"] = bench.said(current.reason)
     intro = f"The protocol announces: {method_in_words(announced, bench)}."
     form = MethodForm(bench, initial)
     return deciding(bench, form, services.choose_method, title="Method", intro=intro)
@@ -58,8 +60,8 @@ def method(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResp
 def transfer_standard(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     measurand = measurand_of(bench, measurand_id)
-    current = _current(bench, measurand, Kind.TRANSFER_STANDARD)
-    terms = {**current.terms, "lab_id": current.lab_id, **_scope(current)} if current else {}
+    current = setting_in_force(bench, measurand, Kind.TRANSFER_STANDARD)
+    terms = {**current.terms, "lab_id": current.lab_id, **scope_of(current)} if current else {}
     return deciding(
         bench,
         TransferStandardForm(bench, measurand, terms),
@@ -75,9 +77,9 @@ def transfer_standard(request: HttpRequest, access: Access, measurand_id: UUID) 
 def assigned_values(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     measurand = measurand_of(bench, measurand_id)
-    current = _current(bench, measurand, Kind.ASSIGNED)
+    current = setting_in_force(bench, measurand, Kind.ASSIGNED)
     form = AssignedValuesForm(bench, measurand, current.terms if current else {})
-    form.initial.update(_scope(current))
+    form.initial.update(scope_of(current))
     return deciding(
         bench,
         form,
@@ -86,40 +88,4 @@ def assigned_values(request: HttpRequest, access: Access, measurand_id: UUID) ->
         intro="In the unit of the result. The values count where the method is “Assigned value”. "
         "A standard deviation for proficiency assessment (σ) gives z scores under any method.",
         first_column="Point",
-    )
-
-
-@comparison_view(Action.VIEW_RESULTS)
-def link_here(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
-    bench = Bench(request, access)
-    measurand, parents = measurand_of(bench, measurand_id), parents_for(bench)
-    published = bench.url("link-published", measurand.id)
-    if not parents:
-        return redirect(published)
-    return deciding(
-        bench,
-        LinkHereForm(bench, parents),
-        partial(services.link_to_comparison, measurand_id=measurand.id),
-        title=f"Link to a parent comparison: {measurand}",
-        intro="The parent’s unrounded reference values and the link laboratories’ results are "
-        "copied from its main evaluation.",
-        other_way=(published, "Type or paste them from a published report instead"),
-        submit="Link",
-    )
-
-
-@comparison_view(Action.VIEW_RESULTS)
-def link_published(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
-    bench = Bench(request, access)
-    measurand = measurand_of(bench, measurand_id)
-    form = LinkPublishedForm(bench)
-    form.initial["parent"] = Protocol.objects.get(comparison=access.comparison).parent
-    return deciding(
-        bench,
-        form,
-        partial(services.link_to_published, measurand_id=measurand.id),
-        title=f"Link to a published comparison: {measurand}",
-        intro="Take both tables from the parent’s report, for one artefact. Name the laboratories "
-        "by their acronyms in this comparison. A link may cover only some points.",
-        submit="Link",
     )

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from analysis.formats.outcome import Stability
+from analysis.formats.shown import shown_p
 from analysis.formats.snapshot import Series
 from analysis.formats.submultiples import Submultiple, submultiple
 from comparisons.policy import Access, Action
@@ -35,30 +36,44 @@ def _section(bench: Bench, series: Series) -> dict[str, Any]:
         "small": small,
         "dates": dates,
         "rows": [
-            _row(series.point(key).label, each, list(dates), small) for key, each in found.items()
+            _row(series.point(key).label, each, list(dates), small, series.method.significance)
+            for key, each in found.items()
         ],
         "changes": [
             series.point(key).label
             for key, each in found.items()
             if each.pattern in ("drift", "step")
         ],
+        "disagreements": [
+            series.point(key).label for key, each in found.items() if each.pattern == "scatter"
+        ],
+        "lab": bench.labels.get(series.stability_lab or ""),
         "plots": plots_of(bench, series, points, "stability"),
     }
 
 
-def _row(label: str, found: Stability, runs: list[int], small: Submultiple) -> dict[str, Any]:
+def _row(
+    label: str, found: Stability, runs: list[int], small: Submultiple, level: float
+) -> dict[str, Any]:
     values = {run.run: f"{run.value:f}" for run in found.runs}
-    slope, u = found.slope_per_day, found.u_slope_per_day
-    finding = {None: "Too few runs to tell", "stable": "No drift or step", "drift": "Drift"}.get(
-        found.pattern, "Scatter"
-    )
-    if found.pattern == "step":
-        step = small.with_unit(significant(found.step or 0))
-        finding = f"Step of {step} after run {found.step_after_run}"
+    finding, test = found.finding.capitalize(), found.agreement
+    if found.step is not None:
+        step = small.with_unit(significant(found.step))
+        finding += f" of {step} after run {found.step_after_run}"
+    doubtful = found.pattern in ("drift", "step", "scatter")
     return {
         "label": label or "Result",
         "runs": [values.get(run, "") for run in runs],
         "found": found,
-        "slope": slope is not None and u and with_uncertainty(slope * DAYS_A_YEAR, u * DAYS_A_YEAR),
+        "slope": _slope(found),
+        "p": test and shown_p(test.p, level),
         "finding": finding,
+        "tone": "pass" if found.is_stable else "warning" * doubtful,
     }
+
+
+def _slope(found: Stability) -> tuple[str, str] | None:
+    if found.slope_per_day is None:
+        return None
+    slope, u = (DAYS_A_YEAR * (each or 0) for each in (found.slope_per_day, found.u_slope_per_day))
+    return with_uncertainty(slope, u) if u else (significant(slope), "0")

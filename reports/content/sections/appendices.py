@@ -21,7 +21,8 @@ def reported(edition: Edition) -> list[Block]:
     if edition.coded:
         return []
     opening = say("The numbers stand as the laboratories reported them, with all their digits.")
-    return [opening, *map(_reported, edition.views), *_extra_points(edition)]
+    tables = [_reported(view, set(edition.facts.undated)) for view in edition.views]
+    return [opening, *tables, *_extra_points(edition)]
 
 
 def _extra_points(edition: Edition) -> list[Block]:
@@ -45,13 +46,16 @@ def _stated(stated: Uncertainty | None) -> Text | Cell:
     return rich("{text} ($k$\xa0=\xa0{k})", text=text, k=stated.k) if stated.k else text
 
 
-def _reported(view: SeriesView) -> Table:
+def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
     order = {lab: position for position, lab in enumerate(view.labels)}
     results = [(point, result) for point in view.series.points for result in point.results]
     results.sort(key=lambda each: (order[each[1].lab], each[1].run))
     repeated = {result.lab for _, result in results if result.run > 1}
     factors = {result.uncertainty.k for _, result in results if result.uncertainty.k}
     kinds = {result.uncertainty.percent_of for _, result in results}
+
+    def is_assumed(result: Result) -> bool:
+        return result.date is not None and (view.series.key, result.lab, result.run) in undated
 
     def row(point: Point, result: Result) -> Row:
         stated = result.uncertainty
@@ -62,7 +66,7 @@ def _reported(view: SeriesView) -> Table:
             name,
             view.point_tick(point) if len(point.coordinates) else point.label,
             str(result.repeat or NONE),
-            result.date.isoformat() if result.date else NONE,
+            Cell(result.date.isoformat(), mark="a" * is_assumed(result)) if result.date else NONE,
             *map(_typed, (result.reference_reading, result.indicated, result.sd, result.value)),
             *slots,
             stated.k if stated.k and len(factors) > 1 else NONE,
@@ -89,6 +93,11 @@ def _reported(view: SeriesView) -> Table:
         notes.append(rich("Coverage factor $k$ = {k}.", k=min(factors)))
     if used := [text for kind, text in bases.items() if kind in kinds]:
         notes.append(f"Percentages are of {' or '.join(used)}, as the laboratory stated.")
+    if any(result.date and not is_assumed(result) for _, result in results):
+        notes.append("Where a form gives several days of measurement, the date is their middle.")
+    if any(is_assumed(result) for _, result in results):
+        text = "$^{'a'}$\xa0Assumed: the form gives no date, so this is the middle of the visit."
+        notes.append(say(text).text)
     rows = [row(point, result) for point, result in results]
     return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=2))
 

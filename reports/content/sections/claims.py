@@ -1,5 +1,6 @@
 """Whether the results support the laboratories' claimed capabilities."""
 
+from analysis.formats.outcome import CLAIM_FINDINGS
 from reports.content import cells
 from reports.content.cells import EN, NONE, Row, without_empty
 from reports.content.edition import Edition
@@ -9,9 +10,11 @@ from reports.content.wording import say
 from reports.document.model import Block, Cell, Column, Table
 
 _FINDINGS = {
-    "supported": Cell("supported"),
-    "not-supported": Cell("not supported", "fail"),
-    "cannot-tell": Cell("cannot tell", "shaded"),
+    status: Cell(
+        words[0].lower() + words[1:],
+        "" if status == "supported" else "fail" if status == "not-supported" else "shaded",
+    )
+    for status, words in CLAIM_FINDINGS.items()
 }
 
 
@@ -21,17 +24,22 @@ def _claiming(edition: Edition) -> list[SeriesView]:
 
 def claims(edition: Edition) -> list[Block]:
     rule = say(
-        "A point supports a claim if its result passes, and does not if its result fails. A "
-        "warning, an inconclusive result and a point outside the claimed range cannot tell. Where "
-        "a laboratory reported a larger uncertainty than it claims, the comparison tested only the "
-        "reported one."
+        "A claim is supported at a point if the result passes, and the reported uncertainty is at "
+        "most 5\xa0% above the claim. With a larger one the comparison tested only the reported "
+        "uncertainty, so the claim is supported only at that. If the result does not pass but "
+        "would with the claimed uncertainty, the claim covers the deviation, though the reported "
+        "uncertainty was too small. Otherwise a result that fails does not support the claim. A "
+        "warning, an inconclusive result and a point outside the claimed range give no finding."
     )
-    tables: list[Block] = [_summary(view) for view in _claiming(edition)]
+    tables: list[Block] = [_summary(edition, view) for view in _claiming(edition)]
     return [rule, *tables] if tables else []
 
 
-def _summary(view: SeriesView) -> Table:
-    conclusions = {claim.lab: claim.conclusion for claim in view.series.claims}
+def _summary(edition: Edition, view: SeriesView) -> Table:
+    conclusions = {(view.series.key, claim.lab): claim.conclusion for claim in view.series.claims}
+    conclusions |= edition.facts.conclusions
+    found = {row.claim.status for _, _, row in view.rows() if row.claim}
+    statuses = [s for s in CLAIM_FINDINGS if s in (*found, "supported", "not-supported")]
     rows: list[Row] = []
     for lab in view.labs:
         checks = [
@@ -41,21 +49,22 @@ def _summary(view: SeriesView) -> Table:
         ]
         if not checks:
             continue
-        counts = [sum(check.status == status for _, check in checks) for status in _FINDINGS]
+        counts = {s: sum(check.status == s for _, check in checks) for s in statuses}
         above = [place for place, check in checks if check.reported_above_claim]
         rows.append(
             [
                 view.labels[lab],
-                str(counts[0]),
-                Cell(str(counts[1]), "fail" if counts[1] else ""),
-                str(counts[2]),
+                *(
+                    Cell(str(count), "fail" if count and status == "not-supported" else "")
+                    for status, count in counts.items()
+                ),
                 (cells.where(view, above) or "yes") if above else NONE,
-                conclusions.get(lab, ""),
+                conclusions.get((view.series.key, lab), ""),
             ]
         )
     columns = [
         Column("Laboratory"),
-        *(Column(h, "number", "Points") for h in ("Supported", "Not supported", "Cannot tell")),
+        *(Column(CLAIM_FINDINGS[status], "number", "Points") for status in statuses),
         Column("Reported uncertainty above the claim"),
         Column("The pilot’s conclusion"),
     ]

@@ -1,5 +1,6 @@
 """Other evaluations of the same results, beside the main one."""
 
+from analysis.formats.method import differ_in_reference_value
 from reports.content import cells
 from reports.content.cells import NONE, Row, difference, listed, quantity, without_empty
 from reports.content.edition import Edition
@@ -13,7 +14,7 @@ from reports.content.sections.reference import reference_blocks
 from reports.content.views import SeriesView
 from reports.content.wording import described
 from reports.document.model import Block, Column, Section, Table
-from reports.document.text import Ref
+from reports.document.text import Ref, Text
 
 
 def scenarios(edition: Edition) -> list[Block]:
@@ -51,7 +52,14 @@ def _side_by_side(edition: Edition, main: SeriesView) -> Table:
         Column("Consistent", "centre"),
         Column("Verdicts that differ"),
     ]
-    notes = [("The other evaluations are set out in ", Ref("section:other-evaluations"), ".")]
+    where = Ref("section:other-evaluations")
+    notes: list[Text] = [("The other evaluations are set out in ", where, ".")]
+    views = [v for each in edition.scenario_views for v in each if v.series.key == main.series.key]
+    if differ_in_reference_value(view.series.method for view in views if view.series.link):
+        notes.append(
+            "Where the link gives the reference value, it overrides the method of each evaluation. "
+            "There this table does not show what the method would change."
+        )
     text = "reference values of each evaluation."
     return without_empty(table(main, "scenarios", text, columns, rows, notes, stub=2))
 

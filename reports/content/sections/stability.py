@@ -14,11 +14,18 @@ from reports.content.wording import described, say
 from reports.document.model import Block, Column, Table
 from reports.document.text import Text, rich
 
-_PATTERNS = {"stable": "no drift or step", "drift": "drift", "step": "step", "scatter": "scatter"}
-
 
 def stability(edition: Edition) -> list[Block]:
     blocks = described(edition.views, _source)
+    if any(outcome.stability for view in edition.views for _, outcome in view.places):
+        blocks.append(
+            say(
+                "The runs share most of their uncertainty, so a drift and a step are tested "
+                "against their own scatter. The runs disagree if they fail the $χ^2$ test with "
+                "their reported uncertainties. A change is called negligible if it is below 0.3 of "
+                "the smallest standard uncertainty of a participant."
+            )
+        )
     for view in edition.views:
         runs = [place for place in view.places if place[1].stability and place[1].stability.runs]
         if runs or view.u_ts_in:
@@ -56,10 +63,11 @@ def _source(view: SeriesView) -> Iterator[Block]:
 def _invalid_runs(view: SeriesView) -> list[Text]:
     """Those that the pilot reported, and that are used at no point."""
     results = (result for point, _ in view.places for result in point.results)
-    reported = {result.run for result in results if result.lab == view.series.pilot}
+    reported = {result.run for result in results if result.lab == view.series.repeating_lab}
     used = {run.run for _, o in view.places if o.stability for run in o.stability.runs}
     unused = sorted(reported - used) if used else []
-    return [f"Run {run} of the pilot is invalid, and is left out." for run in unused]
+    whose = view.labels[view.series.stability_lab] if view.series.stability_lab else "the pilot"
+    return [f"Run {run} of {whose} is invalid, and is left out." for run in unused]
 
 
 def _uncertainties(view: SeriesView) -> Table:
@@ -85,7 +93,7 @@ def _uncertainties(view: SeriesView) -> Table:
                 str(len(values)),
                 fixed(spread, min(places_of(found.sd), typed)) if found.sd else "0",
                 cells.digits(found.sd),
-                _PATTERNS.get(found.pattern or "", ""),
+                found.finding,
             )
         stated = point.u_ts if view.series.transfer_standard.source == "stated" else None
         if stated and stated.percent_of:
@@ -98,6 +106,8 @@ def _uncertainties(view: SeriesView) -> Table:
         ", so the last column is a typical value."
         for base in sorted(bases)
     ]
+    if lab := view.series.stability_lab:
+        notes.append(f"The runs are those of {view.labels[lab]}.")
     notes += _invalid_runs(view)
     text = "stability of the transfer standard."
     return without_empty(table(view, "stability", text, columns, rows, notes))

@@ -103,7 +103,9 @@ def test_a_rule_that_cannot_be_applied_says_so():
     ("x", "claim", "support", "above", "smallest"),
     [
         (1, 2, "supported", False, 2),
-        (1, 1.9, "supported", True, 2),
+        (1, 1.95, "supported", True, 2),
+        (1, 1.9, "supported-at-reported", True, 2),
+        (5, 6, "covers-deviation", False, 5),
         (1, None, "cannot-tell", False, 2),
         (2.2, 2, "cannot-tell", False, 2.2),
         (5, 2, "not-supported", False, 5),

@@ -8,6 +8,8 @@ from pilotlab.demo import apmp, ccm, wheel
 from tests.analysis.published import APMP, CCM, rows
 
 pytestmark = pytest.mark.django_db
+# The published verdict "in accordance" does not tell these two apart.
+PASSING = ("supported", "supported-at-reported")
 
 
 def results_of(example, series=0):
@@ -52,7 +54,9 @@ def test_apmp_and_the_claims_of_its_parent(shared):
     assert {lab for lab, _ in checks} == set(verdicts)
     excepted = {(lab, "1") for lab, verdict in verdicts.items() if "except at 1 m/s" in verdict}
     in_range = {key: check for key, check in checks.items() if check.U_claimed}
-    assert {key for key, check in in_range.items() if check.status != "supported"} == excepted
+    assert {key for key, check in in_range.items() if check.status not in PASSING} == excepted
+    passing = [check.status for check in checks.values() if check.status in PASSING]
+    assert (len(passing), passing.count("supported-at-reported")) == (47, 17)
     assert len({lab for (lab, _), check in checks.items() if check.reported_above_claim}) == 4
 
 
@@ -67,5 +71,5 @@ def test_the_wheel(shared):
     assert scores == approx({row["lab"]: float(row["En"]) for row in published}, abs=0.04)
     claims = rows(shared, CCM, "cmc_wheel")
     accepted = {row["lab"] for row in claims if row["published_verdict"] == "in accordance"}
-    supported = {lab for (lab, _), r in labs.items() if r.claim and r.claim.status == "supported"}
+    supported = {lab for (lab, _), r in labs.items() if r.claim and r.claim.status in PASSING}
     assert supported == accepted

@@ -107,3 +107,37 @@ def test_a_report_without_pairs_verifies():
 def test_data_of_format_1_still_verifies(command):
     content = json.loads(Path(__file__).with_name("synthetic_format_1.json").read_text("utf-8"))
     assert command(pdf_with(content))[0] == 0
+
+
+def by_the_first_rules():
+    """Written by the first release. Each of its series meets one rule that was since corrected."""
+    return json.loads(Path(__file__).with_name("synthetic_rules_1.json").read_text("utf-8"))
+
+
+def test_a_report_by_earlier_rules_verifies_and_lists_the_corrections_apart(command):
+    status, text = command(pdf_with(by_the_first_rules()))
+    agreement, _, corrections = text.partition("no fault of the file")
+    assert (status, "all numbers agree (7 points" in agreement) == (0, True)
+    for words in (
+        "Runs, stability / pattern: the file has stable; today’s rules give scatter",
+        "Line, stability / pattern: the file has drift; today’s rules give negligible",
+        "A: Run 1 is invalid, so run 2 counts",
+        "B / claim / status: the file has supported; today’s rules give supported-at-reported",
+        "Link, labs / B / verdict: the file has fail; today’s rules give pass",
+        "cannot be estimated well from so few",
+        "These angles lie on both sides",
+    ):
+        assert words in corrections
+
+
+def test_an_altered_report_by_earlier_rules_is_still_found(command):
+    content = by_the_first_rules()
+    content["evaluations"][0]["outcome"]["series"][4]["points"][0]["labs"][1]["En"] = 0.9
+    assert command(pdf_with(content))[0] == 1
+
+
+@pytest.mark.parametrize(("rules", "status"), [(2, 1), (3, 2)])
+def test_an_outcome_is_held_to_the_rules_that_it_names(command, rules, status):
+    content = by_the_first_rules()
+    content["evaluations"][0]["outcome"]["rules"] = rules
+    assert command(pdf_with(content))[0] == status
