@@ -18,10 +18,10 @@ class Stored(StrEnum):
     """How the file stores a cell."""
 
     TEXT = "text"  # as a person typed it, in any dialect
-    NUMBER = "number"  # decimal text with a point: "1.002" leaves no doubt
+    NUMBER = "number"  # decimal text with a point: "1.002" leaves no doubt. A unit may follow
     PERCENT = "percent"  # the same, as shown before the per-cent sign
     DATE = "date"  # ISO 8601
-    FAULT = "fault"  # an error cell, or a formula with no value; the text says which
+    FAULT = "fault"  # an error, or a number that cannot be trusted; the text is the message
 
 
 class Cell(NamedTuple):

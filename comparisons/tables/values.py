@@ -61,10 +61,11 @@ class Dialect:
     def read(self, column: Column, cell: Cell, place: str) -> Typed | None:
         """The cell's content, or None where it is blank."""
         text = cell.text
-        if cell.stored == Stored.FAULT or _ERROR.fullmatch(text):
-            text = text if cell.stored == Stored.FAULT else f"the error {text}"
+        if cell.stored == Stored.FAULT:
+            raise BadCell(text)
+        if _ERROR.fullmatch(text):
             raise BadCell(
-                f"The cell holds {text}. Type the value, or recalculate and save the workbook."
+                f"The cell holds the error {text}. Correct the formula, or type the value."
             )
         if column.kind == "text":
             # "NA" may be a lab's name and "Na" a measurand's, but a dash is neither.

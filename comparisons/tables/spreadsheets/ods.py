@@ -1,6 +1,8 @@
 """OpenDocument spreadsheets. Read here because the libraries hide error cells and per cent."""
 
+import math
 import re
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 from zipfile import ZipFile
 
@@ -9,12 +11,23 @@ from defusedxml.ElementTree import iterparse
 from comparisons.tables import limits
 from comparisons.tables.cells import Cell, Sheet, Stored, typed
 from comparisons.tables.spreadsheets import values
+from comparisons.tables.spreadsheets.formats import look_of_text
 
-_TABLE, _OFFICE, _TEXT, _STYLE = (
+_TABLE, _OFFICE, _TEXT, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
-    for name in ("table", "office", "text", "style")
+    for name in ("table", "office", "text", "style", "datastyle")
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_GAPS = {f"{_TEXT}{name}" for name in ("s", "tab", "line-break")}
+_ERROR = re.compile(r"#[^\d\s#]\S*|[^\W\d]+ ?: ?[57]\d\d")  # #DIV/0! or Err:502, in any language
+_NO_ZEROS = re.compile(rb'"ShowZeroValues"[^>]*>false<')
+
+
+class _Display(NamedTuple):
+    """What a cell's shown text does not tell."""
+
+    zeros: bool
+    scaled: set[tuple[int, str]]  # the decimals and the unit of each format that shows thousands
 
 
 def read(archive: ZipFile) -> list[Sheet]:
@@ -23,12 +36,13 @@ def read(archive: ZipFile) -> list[Sheet]:
     sheet, row = Sheet(), 1
     merges: list[tuple[int, int, int]] = []
     hidden_rows: list[int] = []
+    display = _display(archive)
     for _, element in iterparse(archive.open("content.xml")):
         if element.tag == f"{_STYLE}style":
             if any(part.get(f"{_TABLE}display") == "false" for part in element):
                 hidden_styles.add(element.get(f"{_STYLE}name"))
         elif element.tag == f"{_TABLE}table-row":
-            cells = _row(element, row, merges)
+            cells = _row(element, row, merges, display)
             repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
             for number in range(row, row + repeats if cells else row):
                 values.add_row(sheet, number, cells)
@@ -47,12 +61,29 @@ def read(archive: ZipFile) -> list[Sheet]:
     return sheets
 
 
-def _row(element: Element, row: int, merges: list[tuple[int, int, int]]) -> dict[int, Cell]:
+def _display(archive: ZipFile) -> _Display:
+    parts = dict.fromkeys(("settings.xml", "styles.xml", "content.xml"), b"")
+    parts |= {name: archive.read(name) for name in archive.namelist() if name in parts}
+    scaled = set()
+    for name in [name for name, part in parts.items() if b"display-factor" in part]:
+        for _, style in iterparse(archive.open(name)):
+            if style.tag == f"{_NUMBER}number-style":
+                for number in style.iterfind(f"*[@{_NUMBER}display-factor]"):
+                    decimals = int(number.get(f"{_NUMBER}decimal-places", 0))
+                    scaled.add((decimals, "".join(style.itertext()).strip(" \n-")))
+            elif style.tag == f"{_TABLE}table-row":
+                break
+    return _Display(not _NO_ZEROS.search(parts["settings.xml"]), scaled)
+
+
+def _row(
+    element: Element, row: int, merges: list[tuple[int, int, int]], display: _Display
+) -> dict[int, Cell]:
     cells: dict[int, Cell] = {}
     column = 0
     for part in element:
         repeats = int(part.get(f"{_TABLE}number-columns-repeated", 1))
-        if part.tag == f"{_TABLE}table-cell" and (cell := _cell(part)).text:
+        if part.tag == f"{_TABLE}table-cell" and (cell := _cell(part, display)).text:
             cells |= dict.fromkeys(range(column, column + min(repeats, limits.COLUMNS + 1)), cell)
             if (span := int(part.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
                 merges.append((row, row + span - 1, column))
@@ -60,26 +91,37 @@ def _row(element: Element, row: int, merges: list[tuple[int, int, int]]) -> dict
     return cells
 
 
-def _cell(element: Element) -> Cell:
-    for gap in element.iter(f"{_TEXT}s"):
-        gap.text = " "
+def _cell(element: Element, display: _Display) -> Cell:
+    for gap in element.iter():
+        if gap.tag in _GAPS:
+            gap.text = " "
     paragraphs = element.findall(f"{_TEXT}p")
-    shown = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs)
-    kind = element.get(f"{_OFFICE}value-type")
-    if element.get(f"{_CALC}value-type") == "error":
+    shown = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs).strip()
+    kind, has_formula = element.get(f"{_OFFICE}value-type"), f"{_TABLE}formula" in element.attrib
+    is_text = kind in (None, "string")
+    if element.get(f"{_CALC}value-type") == "error" or (
+        (has_formula or not is_text) and _ERROR.fullmatch(shown)
+    ):
         return values.error(shown)
-    if kind is None and not paragraphs and element.get(f"{_TABLE}formula"):
+    if kind is None and not paragraphs and has_formula:
         return values.NO_VALUE
     if kind == "date":
         return Cell(element.attrib[f"{_OFFICE}date-value"][:10], Stored.DATE)
     if kind == "boolean":
         return typed(element.attrib[f"{_OFFICE}boolean-value"])
     if kind not in ("float", "percentage", "currency"):
-        return typed(shown)
-    value = float(element.attrib[f"{_OFFICE}value"])
-    cell = values.number(value, percent=kind == "percentage")
-    # The shown text lends its trailing zeros, if it is the same number.
-    digits = re.fullmatch(r"[-−]?(\d+)[.,](\d+)\s?%?", shown)
-    if digits and float(f"{digits[1]}.{digits[2]}") == abs(float(cell.text)):
-        cell = values.number(value, len(digits[2]), percent=kind == "percentage")
-    return Cell(cell.text, Stored.PERCENT) if shown.endswith("%") else cell
+        return typed(shown or element.get(f"{_OFFICE}string-value", ""))
+    if not (stored := element.get(f"{_OFFICE}value")):
+        return values.NO_VALUE if has_formula else typed(shown)
+    value = float(stored)
+    if not value and not display.zeros:
+        return values.hidden_zero()
+    if not paragraphs and has_formula and not value:
+        return values.NOT_CALCULATED
+    # Programs that write ods may leave the shown text out, or put the bare number there.
+    if not paragraphs or not math.isfinite(value):
+        return values.number(value, percent=kind == "percentage")
+    look = look_of_text(typed(shown).text, value, display.scaled)
+    if kind == "percentage" and look.faithful and not look.before + look.after:
+        return values.number(value, percent=True)
+    return values.as_shown(value, look)

@@ -8,26 +8,36 @@ import xlrd
 from comparisons.tables.cells import Cell, Sheet, Stored, typed
 from comparisons.tables.spreadsheets import values
 
+# The library xlwt calculates nothing, and stores empty text for a formula. This is its signature.
+_BY_XLWT = b"\x5c\x00\x70\x00None    "
+
 
 def read(data: bytes) -> list[Sheet]:
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
+    book.calculated = _BY_XLWT not in data
     return [_sheet(book, page) for page in book.sheets() if not page.visibility]
 
 
 def _sheet(book: Any, page: Any) -> Sheet:
     sheet = Sheet(page.name)
     for row in range(page.nrows):
-        values.add_row(sheet, row + 1, {n: _cell(book, c) for n, c in enumerate(page.row(row))})
+        values.add_row(
+            sheet, row + 1, {n: _cell(book, page, c) for n, c in enumerate(page.row(row))}
+        )
     for first, last, column, _ in page.merged_cells:
         values.merge_down(sheet, first + 1, last, column)
     values.note_hidden(sheet, [n + 1 for n, row in page.rowinfo_map.items() if row.hidden])
     return sheet
 
 
-def _cell(book: Any, cell: Any) -> Cell:
+def _cell(book: Any, page: Any, cell: Any) -> Cell:
+    if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value and not book.calculated:
+        return values.NOT_CALCULATED
     if cell.ctype == xlrd.XL_CELL_NUMBER:
+        if not cell.value and not page.show_zero_values:
+            return values.hidden_zero()
         style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
         return values.formatted(cell.value, (style and style.format_str) or "")
     if cell.ctype == xlrd.XL_CELL_DATE:
