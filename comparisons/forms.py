@@ -12,6 +12,8 @@ from comparisons.errors import Refused
 from comparisons.tables import read_number
 from comparisons.web import refusals_on
 
+_ROWS = 100  # in one of a long form's tables
+
 
 def line(
     label: str, help_text: str = "", *, required: bool = False, **more: Any
@@ -56,7 +58,7 @@ class GroupedForm(forms.Form):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.formsets = {
-            name: forms.formset_factory(row, extra=spare, max_num=100, absolute_max=100)(
+            name: forms.formset_factory(row, extra=spare, max_num=_ROWS, absolute_max=_ROWS)(
                 self.data if self.is_bound else None,
                 initial=None if self.is_bound else self.initial.get(name),
                 prefix=name,
@@ -69,6 +71,8 @@ class GroupedForm(forms.Form):
             if formset.is_valid():
                 rows = formset.cleaned_data
                 self.cleaned_data[name] = [row for row in rows if any(row.values())]
+            elif any(e.code == "too_many_forms" for e in formset.non_form_errors().as_data()):
+                self.add_error(None, f"Nothing was saved. A table can have at most {_ROWS} rows.")
             else:
                 self.add_error(None, "Nothing was saved. Correct what is marked in the table.")
         return self.cleaned_data

@@ -5,7 +5,9 @@ import sys
 from collections.abc import Callable
 from typing import NamedTuple
 
+from django.conf import settings
 from django.contrib.sessions import middleware as sessions
+from django.core.exceptions import RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.db import DataError
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -76,6 +78,20 @@ def server_fault(request: HttpRequest) -> HttpResponse:
     if isinstance(error, Exception) and (failure := storage_failure(error)):
         return _explain(request, failure.title, [failure.advice], failure.status)
     return defaults.server_error(request)
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    """Names the limit, where a form is too large to be read at all."""
+    if isinstance(exception, TooManyFieldsSent):
+        limit = f"{settings.DATA_UPLOAD_MAX_NUMBER_FIELDS} cells or fields"
+    elif isinstance(exception, RequestDataTooBig):
+        limit = f"{settings.DATA_UPLOAD_MAX_MEMORY_SIZE // 1_000_000} MB of text"
+    elif isinstance(exception, TooManyFilesSent):
+        limit = f"{settings.DATA_UPLOAD_MAX_NUMBER_FILES} files"
+    else:
+        return defaults.bad_request(request, exception)
+    advice = f"One form can send at most {limit}. Nothing was stored. Go back, and send less."
+    return _explain(request, "The form is too large", [advice], 400)
 
 
 def not_found(request: HttpRequest, exception: Exception | None = None) -> HttpResponse:

@@ -115,7 +115,9 @@ STATIC_URL = "/static/"
 STATICFILES_DIRS = [_assets / "static"]
 WHITENOISE_USE_FINDERS = True
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000  # A grid of results is one form.
+# A grid of 5000 results is one form, and a pasted table may be as large as an uploaded one.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 200_000
+DATA_UPLOAD_MAX_MEMORY_SIZE = 10_000_000
 
 _database: dict[str, Any] = {
     "ENGINE": "django.db.backends.sqlite3",

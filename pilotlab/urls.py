@@ -2,6 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from pilotlab import home, password_reset
 
+handler400 = "pilotlab.failures.bad_request"
 handler404 = "pilotlab.failures.not_found"
 handler500 = "pilotlab.failures.server_fault"
 

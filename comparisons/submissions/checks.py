@@ -12,16 +12,18 @@ from typing import Any
 
 from django.utils import timezone
 
+from comparisons import leeway
 from comparisons.circulation.models import Visit
 from comparisons.protocol.models import Measurand, Protocol
-from comparisons.rounding import as_typed, fixed, significant
-from comparisons.submissions.layout import AMBIENT, FormLayout, plain_number
+from comparisons.rounding import as_typed, beside_limits, fixed, places_of
+from comparisons.submissions.layout import AMBIENT, AMBIENT_UNITS, DAYS, FormLayout, plain_number
 from comparisons.submissions.models import Result
 from comparisons.tables import Uncertainty
 from comparisons.tables.numbers import EXACT
 
 BEYOND_ALL_OTHERS = 5  # Less than the factor 10 of a misplaced decimal point.
 BEYOND_THE_MEDIAN = 30  # Two slips would hide each other from the first rule.
+FEWEST_TO_COMPARE = 3
 Finding = tuple[Result | None, str]
 
 
@@ -43,6 +45,36 @@ def on_entry(
         for check, found in findings.items()
         for result, text in found
     ]
+
+
+def not_checked(
+    results: Sequence[Result], conditions: Mapping[str, str], layout: FormLayout
+) -> list[str]:
+    """The checks that the protocol calls for, but that this form has too little for."""
+    protocol = Protocol.objects.get(comparison=layout.measurand.artefact.comparison_id)
+    gaps = []
+
+    def rows_without(what: str, check: str, count: int) -> None:
+        if count:
+            rows = f"{count} of {len(results)} rows" if count < len(results) else "the form"
+            gaps.append(f"{check}, as {what} missing in {rows}")
+
+    if layout.formula:
+        count = sum(not _has_readings(result, layout) for result in results)
+        rows_without("a reading is", "the result against the readings", count)
+    if layout.measurand.tolerance_percent:
+        count = sum(_off_by(result, layout) is None for result in results)
+        what = "the reference, or a set point other than zero in its unit, is"
+        rows_without(what, "the set point tolerance", count)
+    if len(layout.points) >= FEWEST_TO_COMPARE > len(results):
+        gaps.append("the uncertainties against each other, as there are fewer than three")
+    for quantity in AMBIENT_UNITS:
+        limited = getattr(protocol, f"{quantity}_min") or getattr(protocol, f"{quantity}_max")
+        if limited and not any(key.startswith(quantity) for key in conditions):
+            gaps.append(f"the {quantity}, as none is given yet")
+    if not conditions.keys() & {column.key for column in DAYS}:
+        gaps.append("the dates, as none are given yet")
+    return gaps
 
 
 def standard_uncertainty(result: Result, measurand: Measurand) -> Decimal:
@@ -70,15 +102,21 @@ def _outside_protocol(results: Sequence[Result]) -> Iterator[Finding]:
             yield result, "This point is not in the protocol. It is kept, and not evaluated."
 
 
+def _off_by(result: Result, layout: FormLayout) -> Decimal | None:
+    """How far the reference is from the set point, in per cent."""
+    reference = result.readings.get("reference")
+    if reference and result.point and (nominal := layout.nominal(result.point)):
+        return abs((Decimal(reference) - nominal) / nominal) * 100
+    return None
+
+
 def _off_set_point(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
     tolerance = layout.measurand.tolerance_percent
     for result in results if tolerance else ():
-        reference = result.readings.get("reference")
-        if reference and result.point and (nominal := layout.nominal(result.point)):
-            off = abs((Decimal(reference) - nominal) / nominal) * 100
-            if off > Decimal(tolerance):
-                text = f"The reference, {as_typed(reference)}, is {significant(off, 3)} % from"
-                yield result, f"{text} the set point. The protocol allows {tolerance} %."
+        if (off := _off_by(result, layout)) and off > Decimal(tolerance):
+            shown = beside_limits(float(off), (float(tolerance),), max(0, places_of(off, 3)))
+            text = f"The reference, {as_typed(result.readings['reference'])}, is {shown} % from"
+            yield result, f"{text} the set point. The protocol allows {tolerance} %."
 
 
 def _missing_readings(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
@@ -89,35 +127,36 @@ def _missing_readings(results: Sequence[Result], layout: FormLayout) -> Iterator
             yield None, f"The protocol asks for “{column.heading}”, which is missing in {rows}."
 
 
-def _last_place(text: str) -> int:
-    return int(Decimal(text).as_tuple().exponent)
-
-
-def _half_step(text: str) -> Decimal:
-    return Decimal(5).scaleb(_last_place(text) - 1)
-
-
 def _not_following(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
     """Further apart than the rounding of the result and of each reading can explain."""
     for result in results:
+        if not _has_readings(result, layout):
+            continue
         derived = layout.derive(result.readings)
         if derived is None:
+            yield result, "The protocol's formula gives no result from these readings."
             continue
-        # A spreadsheet's own result has 15 digits, of which the last is not sure.
-        slack = _half_step(result.value) + abs(derived) * Decimal("1e-14")
+        effects = [leeway.last_digit(result.value) / 2]
         for key, text in result.readings.items():
-            moved = str(EXACT.add(Decimal(text), _half_step(text)))
+            moved = str(EXACT.add(Decimal(text), leeway.last_digit(text) / 2))
             if (other := layout.derive(result.readings | {key: moved})) is not None:
-                slack += abs(other - derived)
+                effects.append(other - derived)
+        slack = leeway.of_result(effects, standard_uncertainty(result, layout.measurand))
+        # A spreadsheet's own result has 15 digits, of which the last is not sure.
+        slack += abs(derived) * Decimal("1e-14")
         if abs(derived - Decimal(result.value)) > slack * Decimal("1.01"):
-            places = max(-_last_place(result.value), -slack.adjusted())
+            places = -min(leeway.last_digit(result.value), slack).adjusted()
             text = f"The readings give {fixed(derived, places)}, but the stated result is"
             yield result, f"{text} {as_typed(result.value)}. The stated result counts."
 
 
+def _has_readings(result: Result, layout: FormLayout) -> bool:
+    return layout.formula is not None and {*layout.formula.names} <= result.readings.keys()
+
+
 def _out_of_line(results: Sequence[Result], measurand: Measurand) -> Iterator[Finding]:
     """An uncertainty may be constant, or grow with the result or the point: take what fits best."""
-    if len(results) < 3:
+    if len(results) < FEWEST_TO_COMPARE:
         return
     sizes = [standard_uncertainty(result, measurand) for result in results]
     bases: list[list[Any]] = [
@@ -137,6 +176,7 @@ def _out_of_line(results: Sequence[Result], measurand: Measurand) -> Iterator[Fi
         if gap > math.log10(BEYOND_ALL_OTHERS) or abs(own - middle) > math.log10(BEYOND_THE_MEDIAN):
             stated = result.uncertainty + " %" * result.is_relative
             size = "larger" if own > middle else "smaller"
+            size += "" if logs is scales[0] else ", in proportion,"
             yield result, f"The uncertainty {stated} is far {size} than the others on this form."
 
 

@@ -71,8 +71,9 @@ def save_grid(
     visit, measurand = form_of(access, visit_id, measurand_id)
     if uncertainty not in UNCERTAINTY_KINDS:
         raise Refused("Choose the kind of uncertainty.", field="uncertainty")
-    if len(rows) > MOST_ROWS:
-        raise Refused(f"One form holds at most {MOST_ROWS} rows.")
+    # Empty rows do not count, since a grid has no way to remove them.
+    if (filled := sum(any(row.values()) for row in rows)) > MOST_ROWS:
+        raise Refused(f"One form holds at most {MOST_ROWS} rows; this has {filled}.")
     grid = {"uncertainty": uncertainty, "rows": [dict(row) for row in rows]}
     with writing(access.comparison):
         draft, _ = Draft.objects.get_or_create(

@@ -50,6 +50,7 @@ INSTRUCTIONS = (
     "Note: U is absolute, in the unit of the result. Give its coverage factor in "
     "every row. Base uncertainty (standard) and degrees of freedom are optional.",
     "Note: to report repeats, give each a row of its own and number them.",
+    "Note: the yellow cells are text, so that they keep every digit. Type numbers, not formulas.",
 )
 
 

@@ -22,6 +22,7 @@ from comparisons.tables.result_columns import CHECK
 
 _SPARE_ROWS = 3
 _SPREADSHEET_DIGITS = 15
+_FORMULA_CHARACTERS = 8192  # Excel takes a longer one for damage
 _font = partial(Font, name="Calibri", size=11)  # the face of the unstyled cells
 _LINE = Side(style="thin", color="B8C2CC")
 _BOX = Border(left=_LINE, right=_LINE, top=_LINE, bottom=_LINE)
@@ -43,7 +44,7 @@ class BlankForm:
     rows: Sequence[Mapping[str, str]]
     instructions: Sequence[str]
     formula: Formula | None = None
-    long_numbers: bool = False  # a spreadsheet would round them, so the cells are text
+    long_numbers: bool = False  # they need wider columns
 
 
 def write_form(form: BlankForm) -> bytes:
@@ -96,9 +97,8 @@ def _table(sheet: Worksheet, form: BlankForm, top: int) -> int:
                 cell.value = _in_spreadsheet(checked, letters, row)
                 cell.fill, cell.border, cell.font = _FIXED, _BOX, _font(italic=True, color="55606B")
             else:
-                text = known.get(column.key, "")
-                _input(sheet, f"{name}{row}", column, text, as_text=form.long_numbers)
-        if column is not CHECK and not form.long_numbers:
+                _input(sheet, f"{name}{row}", column, known.get(column.key, ""))
+        if column is not CHECK:
             _validate(sheet, column, f"{name}{top + 1}:{name}{top + len(rows)}")
     sheet.row_dimensions[top].height = 48
     return top + len(rows) + 1
@@ -111,7 +111,8 @@ def _text(sheet: Worksheet, at: str, text: str) -> Any:
     return cell
 
 
-def _input(sheet: Worksheet, at: str, column: Column, text: str, *, as_text: bool = False) -> None:
+def _input(sheet: Worksheet, at: str, column: Column, text: str) -> None:
+    """A cell to fill in is text: as a number it would lose trailing zeros and the 16th digit."""
     cell = _text(sheet, at, text) if text else sheet[at]
     cell.fill, cell.border = _FIXED if text and column.kind == "point" else _TO_FILL, _BOX
     cell.alignment = Alignment(horizontal="right")
@@ -122,7 +123,7 @@ def _input(sheet: Worksheet, at: str, column: Column, text: str, *, as_text: boo
         cell.value = Decimal(text)
         if "." in text and "e" not in text:
             cell.number_format = "0." + "0" * len(text.partition(".")[2])
-    elif as_text:
+    else:
         cell.number_format = "@"
 
 
@@ -131,14 +132,21 @@ def _validate(sheet: Worksheet, column: Column, cells: str) -> None:
         rule = DataValidation("date", "36526", operator="greaterThan")  # 1 January 2000
         rule.error = "Type a date, such as 2025-03-31."
     elif column.kind in ("number", "quantity", "dof"):
-        rule = DataValidation("decimal", "0" if column.positive else "-1E+100")
-        rule.operator = "greaterThan"
-        rule.error = f"Type a number{' greater than zero' * column.positive}, or leave it empty."
+        number = _as_number(cells.partition(":")[0])
+        test = f"{number}>0" if column.positive else f"ISNUMBER({number})"
+        # Only a warning, as the reader also takes "inf", "n/a" and a number with its unit.
+        rule = DataValidation("custom", f"IFERROR({test},FALSE)", errorStyle="warning")
+        rule.error = f"This is not a plain number{' greater than zero' * column.positive}."
     else:
         return
     rule.errorTitle, rule.showErrorMessage, rule.allow_blank = "Check this cell", True, True
     rule.add(cells)
     sheet.add_data_validation(rule)
+
+
+def _as_number(cell: str) -> str:
+    """The number in a text cell, with a decimal point or comma, in a spreadsheet of any country."""
+    return f'_xlfn.NUMBERVALUE(SUBSTITUTE(SUBSTITUTE({cell},",","."),"−","-"),"."," ")'
 
 
 def _in_spreadsheet(formula: Formula, letters: Mapping[str, str], row: int) -> str:
@@ -148,7 +156,7 @@ def _in_spreadsheet(formula: Formula, letters: Mapping[str, str], row: int) -> s
         if isinstance(node, Number):
             return node.text
         if isinstance(node, Name):
-            return "PI()" if node.text in PI_NAMES else f"{letters[node.text]}{row}"
+            return "PI()" if node.text in PI_NAMES else _as_number(f"{letters[node.text]}{row}")
         parts = [written(argument) for argument in node.arguments]
         if node.operation in "+-*/^":
             return f"({node.operation.join(parts)})"
@@ -158,5 +166,6 @@ def _in_spreadsheet(formula: Formula, letters: Mapping[str, str], row: int) -> s
 
     if "air_density" in formula.text.lower() or not {*letters} >= {*formula.names} > set():
         return ""
-    cells = ",".join(f"{letters[name]}{row}" for name in formula.names)
-    return f'=IF(COUNT({cells})={len(formula.names)},IFERROR({written(formula.tree)},""),"")'
+    empty = ",".join(f'TRIM({letters[name]}{row})=""' for name in formula.names)
+    text = f'=IF(OR({empty}),"",IFERROR({written(formula.tree)},""))'
+    return text if len(text) <= _FORMULA_CHARACTERS else ""

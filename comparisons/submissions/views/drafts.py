@@ -7,11 +7,12 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
+from django.utils.html import format_html
 
 from comparisons.errors import Hidden, Refused
 from comparisons.files import read_file
 from comparisons.policy import Access, Action
-from comparisons.submissions import blank_form, drafts
+from comparisons.submissions import blank_form, checks, drafts
 from comparisons.submissions.consent import needs_consent
 from comparisons.submissions.display import as_read, entry_of_submission
 from comparisons.submissions.entry import Entry
@@ -65,7 +66,7 @@ def grid(
                 return redirect("submissions:draft", access.comparison.id, kept.id)
             return redirect(request.path)
         if "HX-Request" in request.headers:
-            return HttpResponse("Not saved.")
+            return HttpResponse(format_html("Not saved. {}", problem))
     headings = ["Uncertainty" if c.key == "uncertainty" else heading_of(c) for c in columns]
     context = form_context(access, visit, measurand) | {
         "problem": problem,
@@ -130,6 +131,7 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
             entry = drafts.read_draft(drafts.draft_of(access, draft.id))
             confirm.data = {**request.POST.dict(), "fingerprint": entry.fingerprint}
         context |= {"confirm": confirm, "read": as_read(entry, layout)}
+        context["not_checked"] = checks.not_checked(entry.results, entry.conditions, layout)
     return render(request, "submissions/draft.html", context)
 
 

@@ -99,3 +99,58 @@ def test_a_title_row_that_is_no_condition_is_noted_and_keeps_nothing_out(world):
         "“Date” in row 1",
         "“Temperature” in row 2",
     ]
+
+
+@pytest.mark.parametrize(
+    ("row", "warns"),
+    [
+        ("5,5.0500,5.0000,1.0000,0.0040", True),
+        ("5,5.05,5,1,0.004", True),
+        ("10,10,10.00000,1.00011,0.00001", True),  # 11 U off, behind a nominal with no decimals.
+        ("10,10,10.00000,1.000008,0.00001", True),  # One number explains at most u.
+        ("10,10,10,1.0000,0.0040", False),
+        ("5,5.0125,5.0000,1.002,0.001", False),  # 1.0025, rounded to the one digit of U.
+        ("10,10.0,10.0,1.004,0.006", False),  # From means such as 10.04 and 10.00.
+        ("10,10.0,10.0,1.007,0.006", True),
+    ],
+)
+def test_few_digits_do_not_make_the_formula_check_lenient(world, row, warns):
+    entry = read(world, f"point,reference,indicated,value,U,k\n{row},2")
+    assert found(entry) == [("formula", 0)] * warns
+
+
+@pytest.mark.parametrize(
+    ("row", "text"),
+    [
+        ("5,5.05,5,1", "The readings give 1.010, but the stated result is 1."),
+        ("5,5.05,0,1", "formula gives no result from these readings"),
+        ("10,10.5001,10.5001,1.000", "is 5.001 % from the set point. The protocol allows 5 %."),
+    ],
+)
+def test_a_warning_follows_from_its_own_figures(world, row, text):
+    (warning,) = read(world, f"point,reference,indicated,value,u\n{row},0.002").warnings
+    assert text in warning["text"]
+
+
+def test_a_required_reading_that_is_missing(world):
+    text = "point,reference,indicated,value,u\n1,1.0,1.0,1.0,0.1\n5,5.0,,1.0,0.1"
+    assert found(read(world, text)) == []
+    world.measurand.columns.update(required=True)
+    (warning,) = read(world, text).warnings
+    assert warning["text"].endswith("missing in 1 of 2 rows.")
+
+
+@pytest.mark.parametrize(
+    ("shipped", "day", "text"),
+    [
+        (date(2025, 3, 9), "2025-03-09", ""),
+        (date(2025, 3, 9), "2025-03-10", "after the artefact left"),
+        (None, "2025-03-10", ""),
+        (None, "2199-03-10", "in the future"),
+    ],
+)
+def test_a_day_after_the_visit(world, shipped, day, text):
+    world.visits["Alpha"].shipped_on = shipped
+    world.visits["Alpha"].save()
+    entry = read(world, "point,value,u\n1,1.0,0.1", conditions={"measured_to": day})
+    assert [text in warning["text"] for warning in entry.warnings] == [True] * bool(text)

@@ -1,14 +1,19 @@
 from datetime import timedelta
+from urllib.parse import urlencode
 
 import pytest
+from django import forms
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
+from comparisons.forms import GroupedForm
 from comparisons.roster.models import Role
 from comparisons.submissions import drafts, imports
 from comparisons.submissions.agenda import forms_to_report
+from comparisons.submissions.blank_form import form_columns
+from comparisons.submissions.layout import FormLayout
 from comparisons.submissions.models import Attachment, Draft, Submission
 
 
@@ -151,3 +156,72 @@ def test_the_agenda_tells_runs_apart_and_lets_go_after_a_release(world):
     world.comparison.stage = "final"
     world.comparison.save()
     assert not list(forms_to_report([world.access("Alpha")]))
+
+
+def test_the_page_says_what_was_found_and_what_could_not_be_checked(world):
+    def page(text):
+        client, url = paste(world, text)
+        return client.get(url).text
+
+    world.protocol.temperature_max = "25"
+    world.protocol.save()
+    rows = "\n".join(f"{x},{x}.000,{x}.000,1.000,0.002" for x in (1, 5, 10))
+    whole = f"Date: 2025-03-04\nTemperature: 20\n\npoint,reference,indicated,value,u\n{rows}"
+    clean, wrong = page(whole), page(whole.replace("5.000,1.000", "5.000,1.100"))
+    assert ("found nothing" in clean, "Not checked" in clean) == (True, False)
+    assert ("found nothing" in wrong, "1 warning from" in wrong) == (False, True)
+    bare = page("point,value,u\n1,1.0,0.1")
+    for check in ("result against the readings", "set point tolerance", "temperature", "dates"):
+        assert f"the {check}, as" in bare
+    assert "fewer than three" in bare
+
+
+def test_a_receipt_says_whether_its_results_still_count(world):
+    def says(submission):
+        text = world.client("Alpha").get(world.url("submissions:receipt", submission.id)).text
+        return [words for words in ("are sealed", "was replaced", "are withdrawn") if words in text]
+
+    client, url = paste(world, "point,value,u\n1,1.0,0.1")
+    confirm(client, url)
+    first = Submission.objects.get()
+    assert says(first) == ["are sealed"]
+    client.post(form_url(world), {"do": "withdraw", "reason": "A leak"})
+    second = Submission.objects.get(revision=2)
+    assert (says(first), says(second)) == (["was replaced"], ["are withdrawn"])
+
+
+def post_grid(world, count, **headers):
+    keys = [column.key for column in form_columns(FormLayout(world.measurand))]
+    cells = {f"cell-{key}": ["1.0000"] * count + [""] for key in keys}
+    body = urlencode(cells | {"uncertainty": "U", "do": "save"}, doseq=True)
+    kind = "application/x-www-form-urlencoded"
+    return world.client("Alpha").post(form_url(world, "grid"), body, kind, headers=headers)
+
+
+def test_a_grid_takes_as_many_rows_as_the_manual_says(world):
+    assert post_grid(world, 5000).status_code == 302
+    refused = post_grid(world, 5001, **{"HX-Request": "true"})
+    assert refused.text == "Not saved. One form holds at most 5000 rows; this has 5001."
+    assert len(Draft.objects.get().grid["rows"]) == 5001  # with the empty one
+
+
+@pytest.mark.parametrize(
+    ("setting", "limit", "words"),
+    [
+        ("DATA_UPLOAD_MAX_NUMBER_FIELDS", 100, "at most 100 cells"),
+        ("DATA_UPLOAD_MAX_MEMORY_SIZE", 1_000_000, "at most 1 MB"),
+    ],
+)
+def test_a_form_too_large_to_read_is_refused_with_the_limit(world, settings, setting, limit, words):
+    setattr(settings, setting, limit)
+    refused = post_grid(world, 6000)
+    assert (refused.status_code, words in refused.text) == (400, True)
+
+
+def test_a_long_form_names_the_limit_of_its_tables():
+    class Periods(GroupedForm):
+        tables = {"days": (forms.Form, 1, "")}
+
+    assert Periods({"days-TOTAL_FORMS": 100, "days-INITIAL_FORMS": 0}).is_valid()
+    errors = Periods({"days-TOTAL_FORMS": 101, "days-INITIAL_FORMS": 0}).non_field_errors()
+    assert "at most 100 rows" in errors[0]
