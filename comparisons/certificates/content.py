@@ -52,6 +52,8 @@ Row = dict[Column, str]
 class Table:
     title: str
     rows: list[Row]
+    # Quantities that the certificate gives once, and that are repeated here in every row.
+    singles: frozenset[str] = frozenset()
 
     @property
     def columns(self) -> list[Column]:

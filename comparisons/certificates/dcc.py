@@ -19,6 +19,7 @@ from comparisons.certificates.content import (
     Table,
     check_size,
 )
+from comparisons.certificates.places import check_places, name_of
 from comparisons.errors import Problem, Refused
 
 DCC = "{https://ptb.de/dcc}"
@@ -38,12 +39,13 @@ _DETAILS = {
 
 
 def read_dcc(text: str) -> Certificate:
-    root = _parse(text)
+    root, lines = _parse(text)
     if root.tag != f"{DCC}digitalCalibrationCertificate":
         raise Refused("This XML file is not a Digital Calibration Certificate.")
     version = root.get("schemaVersion", "").strip()
     if not version.startswith("3."):
         raise Refused(f"This DCC has schema version “{version[:20]}”. Versions 3.x can be read.")
+    check_places(root, lines)
     reader = _Reader()
     for label, path in _DETAILS.items():
         if value := root.findtext(f"administrativeData/{path}", "", _NAMESPACES).strip():
@@ -60,27 +62,35 @@ def read_dcc(text: str) -> Certificate:
 
 class _BoundedTree(TreeBuilder):
     depth = 0
-    elements = 0
+    expat: Any = None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.lines: dict[Element, int] = {}
 
     def start(self, tag: Any, attrs: Any) -> Element:
         self.depth += 1
-        self.elements += 1
         if self.depth > MAX_DEPTH:
             raise Refused(f"The XML is nested more than {MAX_DEPTH} deep.")
-        if self.elements > MAX_ELEMENTS:
+        if len(self.lines) >= MAX_ELEMENTS:
             raise Refused(f"The XML has more than {MAX_ELEMENTS} elements.")
-        return super().start(tag, attrs)
+        element = super().start(tag, attrs)
+        self.lines[element] = self.expat.CurrentLineNumber
+        return element
 
     def end(self, tag: Any) -> Element:
         self.depth -= 1
         return super().end(tag)
 
 
-def _parse(text: str) -> Element:
-    parser = XMLParser(target=_BoundedTree(), forbid_dtd=True)
+def _parse(text: str) -> tuple[Element, dict[Element, int]]:
+    """The tree, and the line of each element."""
+    tree = _BoundedTree()
+    parser: Any = XMLParser(target=tree, forbid_dtd=True)
+    tree.expat = parser.parser
     try:
         parser.feed(text)
-        return parser.close()
+        return parser.close(), tree.lines
     except ParseError as error:
         place = f"line {error.position[0]}, character {error.position[1] + 1}"
         raise Refused(Problem(f"The XML is broken: {ErrorString(error.code)}.", place)) from None
@@ -109,34 +119,49 @@ class _Reader:
 
     def tables(self, holder: Element, title: str) -> list[Table]:
         """A list's quantities are its columns. Lists of single values within it are rows."""
-        own = self.rows(holder, title)
+        own = self.own_tables(holder, title)
         inner = []
         for child in holder.iterfind(f"{DCC}list"):
             name = _name(child, "") if child.find(f"{DCC}name") is not None else ""
             inner += self.tables(child, f"{title}: {name}" if name else title)
-        if len(inner) > 1 and len(own) <= 1 and _are_rows(inner):
-            shared = own[0] if own else {}
+        if len(inner) > 1 and all(len(table.rows) == 1 for table in own) and _are_rows(inner):
+            shared = own[0].rows[0] if own else {}
             if not shared.keys() & {column for table in inner for column in table.rows[0]}:
                 self.count(len(inner), len(inner) * len(shared))
-                return [Table(title, [shared | table.rows[0] for table in inner])]
-        return [Table(title, own), *inner] if own else inner
+                rows = [shared | table.rows[0] for table in inner]
+                return [Table(title, rows, frozenset(column.quantity for column in shared))]
+        return [*own, *inner]
 
-    def rows(self, holder: Element, title: str) -> list[Row]:
+    def own_tables(self, holder: Element, title: str) -> list[Table]:
+        """One for each length of list, as nothing says how lists of two lengths line up."""
         names: Counter[str] = Counter()
         blocks: list[tuple[str, list[Row]]] = []
+        lengths: dict[str, int] = {}
         for quantity, name, meaning in _quantities(holder):
             names[name] += 1
             unique = name if names[name] == 1 else f"{name} #{names[name]}"
-            blocks += [(unique, each) for each in self.quantity(quantity, unique, meaning, title)]
-        longest, length = max(
-            ((name, len(block)) for name, block in blocks), key=lambda b: b[1], default=("", 0)
-        )
+            for block in self.quantity(quantity, unique, meaning, title):
+                blocks.append((unique, block))
+                if len(block) > 1 and lengths.setdefault(unique, len(block)) != len(block):
+                    message = f"“{unique}” has a list of {lengths[unique]} and one of {len(block)}."
+                    raise Refused(Problem(message, title))
+        singles = frozenset(name for name, _ in blocks if name not in lengths)
+        first_of = {length: name for name, length in reversed(lengths.items())}
+        if len(first_of) > 1:
+            counts = ", ".join(f"“{name}” has {n} values" for n, name in sorted(first_of.items()))
+            self.certificate.notes.append(
+                f"In “{title}”, {counts}. Lists of different lengths were read as separate tables."
+            )
+        tables = []
+        for length in dict.fromkeys(lengths.values()) or [1] * bool(blocks):
+            fitting = [each for each in blocks if lengths.get(each[0], length) == length]
+            tables.append(Table(title, self.rows(fitting, length, title), singles))
+        return tables
+
+    def rows(self, blocks: list[tuple[str, list[Row]]], length: int, title: str) -> list[Row]:
         rows: list[Row] = [{} for _ in range(length)]
         for name, block in blocks:
-            if len(block) not in (1, length):
-                message = f"“{name}” has {len(block)} values, but “{longest}” has {length}."
-                raise Refused(Problem(message, title))
-            self.count(length, (length - len(block)) * len(block[0]))
+            self.count(length, max(1, length - len(block)) * len(block[0]))
             for row, cells in zip(rows, block * (length // len(block)), strict=True):
                 for column, text in cells.items():
                     if row.setdefault(column, text) != text and column.part not in ("k", "date"):
@@ -153,17 +178,19 @@ class _Reader:
         blocks = []
         for real in (*quantity, *quantity.iterfind(f"{dsi.SI}hybrid/*")):
             if real.tag in dsi.REAL:
-                parts = dsi.read_real(real, place)
-                self.count(0, sum(len(cells) for _, cells in parts))
+                blocks.append(self.real(real, name, meaning, place))
+            elif real.tag == f"{dsi.SI}realList" and (entries := dsi.reals_of(real)):
                 blocks.append(
                     [
-                        {
-                            Column(name, part, cells[i][1], meaning): cells[i][0]
-                            for part, cells in parts
-                        }
-                        for i in range(len(parts[0][1]))
+                        self.real(entry, name, meaning, f"{place}, entry {n}")[0]
+                        for n, entry in enumerate(entries, 1)
                     ]
                 )
+            else:
+                continue
+            for part in map(name_of, real):
+                if "Multivariate" in part or part.endswith("Region"):
+                    self.certificate.notes.append(f"{place} has {part}, which was not read.")
         if not blocks:
             self.certificate.notes.append(f"{place} holds no real numbers, and was not read.")
             return []
@@ -172,6 +199,14 @@ class _Reader:
             self.count(0, len(cells))
             blocks.append([{Column(name, "relative", unit, meaning): text} for text, unit in cells])
         return blocks
+
+    def real(self, real: Element, name: str, meaning: Meaning, place: str) -> list[Row]:
+        parts = dsi.read_real(real, place)
+        self.count(0, sum(len(cells) for _, cells in parts))
+        return [
+            {Column(name, part, cells[i][1], meaning): cells[i][0] for part, cells in parts}
+            for i in range(len(parts[0][1]))
+        ]
 
     def count(self, rows: int, cells: int) -> None:
         self.cells += cells

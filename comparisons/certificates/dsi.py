@@ -1,7 +1,7 @@
 """D-SI, the numbers and units inside a Digital Calibration Certificate."""
 
 import re
-from xml.etree.ElementTree import Element
+from xml.etree.ElementTree import Element, SubElement
 
 from comparisons.certificates.content import MAX_ROWS, Part, check_size, number
 from comparisons.errors import Problem, Refused
@@ -16,14 +16,15 @@ def _pairs(text: str) -> dict[str, str]:
 
 _PREFIXES = _pairs(
     "femto:f pico:p nano:n micro:µ milli:m centi:c deci:d deca:da hecto:h kilo:k mega:M giga:G "
-    "tera:T peta:P"
+    "tera:T peta:P exa:E zetta:Z yotta:Y ronna:R quetta:Q atto:a zepto:z yocto:y ronto:r quecto:q"
 )
 _UNITS = _pairs(
     "metre:m kilogram:kg gram:g second:s ampere:A kelvin:K mole:mol candela:cd one:1 percent:% "
     "ppm:ppm radian:rad steradian:sr hertz:Hz newton:N pascal:Pa joule:J watt:W coulomb:C volt:V "
     "farad:F ohm:Ω siemens:S weber:Wb tesla:T henry:H degreecelsius:°C lumen:lm lux:lx "
     "becquerel:Bq gray:Gy sievert:Sv katal:kat minute:min hour:h day:d degree:° litre:L tonne:t "
-    "bar:bar decibel:dB electronvolt:eV"
+    "bar:bar decibel:dB electronvolt:eV arcminute:arcmin arcsecond:arcsec angstrom:Å knot:kn "
+    "mmhg:mmHg gal:Gal hectare:ha dalton:Da astronomicalunit:au neper:Np bel:B"
 )
 _FACTOR = re.compile(
     rf"(\\per)?(?:\\({'|'.join(_PREFIXES)}))?\\([a-z]+)(?:\\tothe\{{([-+]?[0-9.]+)\}})?"
@@ -40,6 +41,7 @@ _PATHS: list[tuple[Part, str]] = [
     ("k", f"{_UNIVARIATE}/expandedMU/coverageFactor"),
     ("standard", f"{_UNIVARIATE}/standardMU/valueStandardMU"),
     ("standard", f"{_UNIVARIATE}/coverageIntervalMU/valueStandardMU"),
+    ("standard", f"{_UNIVARIATE}/coverageIntervalMU/standardUnc"),
     ("standard", "coverageInterval/standardUnc"),
     ("standard", "valueStandardMU"),
     ("standard", "uncertainty"),
@@ -66,6 +68,29 @@ def unit_symbol(unit: str) -> str:
     if not below:
         return top
     return f"{top}/{bottom}" if len(below) == 1 else f"{top}/({bottom})"
+
+
+def reals_of(real_list: Element) -> list[Element]:
+    """The entries of a `si:realList`. Its own unit and uncertainty go to those that have none."""
+    unit = real_list.findtext(f"{SI}listUnit", "").strip()
+    shared = [
+        each
+        for name in ("listUnivariateUnc", "listMeasurementUncertaintyUnivariate")
+        for each in real_list.iterfind(f"{SI}{name}/*")
+    ]
+    reals = real_list.findall(f"{SI}real")
+    check_size(len(reals), 0)
+    for real in reals:
+        if real.find(f"{SI}unit") is None:
+            SubElement(real, f"{SI}unit").text = unit
+        own = real.findtext(f"{SI}unit", "").strip()
+        stated = {f"{SI}{name}" for name in (_UNIVARIATE, "expandedUnc", "coverageInterval")}
+        # The list's uncertainty is in the list's unit.
+        if not stated & {part.tag for part in real} and unit in ("", own):
+            for each in shared:
+                holder = real if each.tag in stated else SubElement(real, f"{SI}{_UNIVARIATE}")
+                holder.append(each)
+    return reals
 
 
 def read_real(real: Element, place: str) -> list[tuple[Part, list[tuple[str, str]]]]:

@@ -45,6 +45,12 @@ def read_iea(text: str) -> Certificate:
             "This certificate's “deviation” is the residual from its fitted line. "
             "It is not the instrument's error."
         )
+    for key, (name, _) in _QUANTITIES.items():
+        stated = [_at(entry, f"{key}.uncertainty") or {} for entry in table]
+        if count := sum(each.get("value") is None and "coverage_factor" in each for each in stated):
+            certificate.notes.append(
+                f"“{name}” has a coverage factor but no uncertainty in {count} of {len(rows)} rows."
+            )
     return certificate
 
 
@@ -86,7 +92,9 @@ def _row(entry: Any, place: str) -> Row:
         unit = _text(entry, f"{key}.unit", place)
         unit = _UNITS.get(unit, unit)
         row[Column(name, "value", unit, meaning)] = _number(entry, f"{key}.value", place)
-        if _at(entry, f"{key}.uncertainty") in (None, {}):
+        stated = _at(entry, f"{key}.uncertainty")
+        # The schema requires neither part of an uncertainty, and a k alone says nothing.
+        if stated is None or (isinstance(stated, dict) and stated.get("value") is None):
             continue
         uncertainty = _number(entry, f"{key}.uncertainty.value", place)
         if _at(entry, f"{key}.uncertainty.coverage_factor") is None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from comparisons import certificates
 from comparisons.certificates import Column, Table
+from comparisons.certificates.content import Row
 from comparisons.errors import Problem, Refused
 from comparisons.rounding import places_of
 from comparisons.tables import units
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from comparisons.tables.result_rows import Layout
 
 _HEADINGS = {"expanded": "U", "k": "k", "standard": "u", "unstated": "uncertainty"}
+# Elsewhere these may be feet and inches, but no certificate has those.
+_TYPED_MARKS = {"'": "arcmin", "''": "arcsec", '"': "arcsec"}
 Columns = dict[str, list[str]]
 
 
@@ -42,10 +45,15 @@ def certificate_sheet(content: bytes, layout: "Layout", inquiry: Inquiry) -> She
     )
     inquiry.close()
     choice = choices[str(answer)]
-    table, readings = choice.table, _readings(choice.table, layout)
-    columns = {_titled(key, each.unit): _cells(table, each) for key, each in readings.items()}
+    table, notes = choice.table, list(certificate.notes)
+    if choice.result and choice.result.quantity in table.singles:
+        table = Table(table.title, [_only(table.rows[0], table.singles)])
+    readings, wanted = _readings(table, layout), _wanted_units(layout)
+    columns: Columns = {}
+    for key, column in readings.items():
+        columns |= _in_unit(key, table, column, wanted[key], notes)
     if choice.result:
-        columns |= _stated(table, choice.result, layout)
+        columns |= _stated(table, choice.result, layout, notes)
     else:
         columns |= _derived(table, readings, layout)
     # Under names that match nothing by themselves, so that only the lab can map them.
@@ -58,7 +66,7 @@ def certificate_sheet(content: bytes, layout: "Layout", inquiry: Inquiry) -> She
         for row in zip(*columns.values(), strict=True)
     )
     sheet = Sheet.of([*details, list(columns), *body], table.title)
-    sheet.notes = [f"The result was taken as: {choice.label}.", *certificate.notes]
+    sheet.notes = [f"The result was taken as: {choice.label}.", *notes]
     return sheet
 
 
@@ -103,8 +111,25 @@ def _cells(table: Table, column: Column) -> list[str]:
     return cells
 
 
-def _titled(name: str, unit: str) -> str:
-    return f"{name} ({unit})" if unit and units.is_unit(unit) else name
+def _only(row: Row, quantities: frozenset[str]) -> Row:
+    return {column: text for column, text in row.items() if column.quantity in quantities}
+
+
+def _shift(unit: str, wanted: str, *, difference: bool = False) -> int | None:
+    return units.shift(unit, _TYPED_MARKS.get(wanted, wanted), difference=difference)
+
+
+def _in_unit(name: str, table: Table, column: Column, wanted: str, notes: list[str]) -> Columns:
+    """Converted here to the protocol's unit, since a heading cannot hold every unit of D-SI."""
+    cells = _cells(table, column)
+    if not wanted or not column.unit:
+        is_known = column.unit and units.is_unit(column.unit)
+        return {f"{name} ({column.unit})" if is_known else name: cells}
+    places = _shift(column.unit, wanted, difference=True) or 0
+    if places:
+        into = "a plain number" if wanted == "1" else wanted
+        notes.append(f"{quoted(column.heading)} was converted to {into}.")
+    return {name: [text and shifted(text.lower(), places) for text in cells]}
 
 
 def _wanted_units(layout: "Layout") -> dict[str, str]:
@@ -120,23 +145,25 @@ def _readings(table: Table, layout: "Layout") -> dict[str, Column]:
             column
             for column in table.columns
             if (column.part, column.meaning) == ("value", key)
-            and (not unit or units.shift(column.unit, unit) is not None)
+            and (not unit or _shift(column.unit, unit) is not None)
         ]
         if len({column.quantity for column in fitting}) == 1:
             found[key] = min(fitting, key=lambda column: column.unit != unit)
     return found
 
 
-def _stated(table: Table, result: Column, layout: "Layout") -> Columns:
-    if layout.unit and units.shift(result.unit, layout.unit) is None:
+def _stated(table: Table, result: Column, layout: "Layout", notes: list[str]) -> Columns:
+    names = (*layout.value_names, result.quantity)
+    difference = "reference" in layout.difference or any(map(units.names_a_difference, names))
+    if layout.unit and _shift(result.unit, layout.unit, difference=difference) is None:
         wanted = "has no unit" if layout.unit == "1" else f"is in {layout.unit}"
         raise Refused(f"{quoted(result.quantity)} is in {result.unit}, but the result {wanted}.")
     # "deviation" makes the reader settle the sign, from the readings or by asking.
     name = "deviation" if layout.difference else "value"
-    columns = {_titled(name, result.unit): _cells(table, result)}
+    columns = _in_unit(name, table, result, layout.unit, notes)
     for column in _uncertainties(table.columns, result):
         if column.part != "relative":
-            columns[_titled(_HEADINGS[column.part], column.unit)] = _cells(table, column)
+            columns |= _in_unit(_HEADINGS[column.part], table, column, layout.unit, notes)
         elif (places := units.shift(column.unit, "%")) is not None:
             cells = [text and shifted(text.lower(), places) for text in _cells(table, column)]
             columns["relative uncertainty (%)"] = cells

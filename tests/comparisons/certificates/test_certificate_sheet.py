@@ -51,6 +51,44 @@ def test_a_result_in_another_unit_is_refused(unit):
         read(DCC.replace(rb"\one", unit), certificate="1.4")
 
 
+OHM = r"\kilogram\metre\tothe{2}\second\tothe{-3}\ampere\tothe{-2}"
+
+
+@pytest.mark.parametrize(
+    ("written", "unit", "value", "expanded"),
+    [
+        (OHM, "Ω", "1.0020", "0.0100"),
+        (OHM, "kΩ", "0.0010020", "0.0000100"),
+        (r"\volt\per\ampere", "mΩ", "1002.0", "10.0"),
+        (r"\arcsecond", "arcsec", "1.0020", "0.0100"),
+        (r"\arcsecond", "″", "1.0020", "0.0100"),
+        (r"\arcsecond", '"', "1.0020", "0.0100"),
+        (r"\arcminute", "′", "1.0020", "0.0100"),
+        (r"\one", "%", "100.20", "1.00"),
+        (r"\percent", "1", "0.010020", "0.000100"),
+        (r"\kilo\joule\per\kilogram\kelvin", "J/(kg·K)", "1002.0", "10.0"),
+    ],
+)
+def test_a_result_comes_in_the_unit_of_the_protocol(written, unit, value, expanded):
+    content = DCC.replace(rb"\one", written.encode())
+    row = read(content, replace(RATIO, unit=unit), certificate="1.4").rows[0]
+    assert (row.value, row.uncertainty, row.unit) == (value, Uncertainty(expanded, "2"), unit)
+
+
+def test_kelvins_are_degrees_celsius_only_for_a_difference():
+    content, layout = DCC.replace(rb"\one", rb"\kelvin"), replace(RATIO, unit="°C")
+    with pytest.raises(Refused, match="is in K, but the result is in °C"):
+        read(content, layout, certificate="1.4")
+    layout = replace(layout, value_names=("Error",))
+    assert read(content, layout, certificate="1.4").rows[0].value == "1.0020"
+
+
+def test_one_result_beside_lists_of_readings_is_one_row():
+    content = DCC.replace(b"1.0020 1.0050 0.9980", b"1.0020").replace(b" 0.0080 6.0E-3", b"")
+    (row,) = read(content, certificate="1.4").rows
+    assert (row.value, row.extras) == ("1.0020", {})
+
+
 def test_a_result_can_be_worked_out_from_the_readings():
     layout = replace(RATIO, unit="", extras=(RATIO.extras[0], Column("indicated", unit="Hz")))
     content = IEA.replace(b'"value": 0.4', b'"value": 0.4, "coverage_factor": 2')

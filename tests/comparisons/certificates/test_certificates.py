@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -26,6 +27,54 @@ def real(name, value, more=""):
         f"<dcc:quantity><dcc:name><dcc:content>{name}</dcc:content></dcc:name><si:real>"
         rf"<si:value>{value}</si:value><si:unit>\kilogram</si:unit>{more}</si:real></dcc:quantity>"
     )
+
+
+def real_list(shared, *entries):
+    reals = "".join(f"<si:real><si:value>{x}</si:value>{more}</si:real>" for x, more in entries)
+    name = "<dcc:name><dcc:content>Mass</dcc:content></dcc:name>"
+    return f"<dcc:quantity>{name}<si:realList>{shared}{reals}</si:realList></dcc:quantity>"
+
+
+GRAM = r"<si:unit>\gram</si:unit>"
+EXPANDED = (
+    "<si:expandedUnc><si:uncertainty>0.010</si:uncertainty>"
+    "<si:coverageFactor>2</si:coverageFactor></si:expandedUnc>"
+)
+
+
+def test_a_real_list_lends_its_unit_and_uncertainty():
+    own = EXPANDED.replace("0.010", "0.030")
+    shared = (
+        rf"<si:listUnit>\gram</si:listUnit><si:listUnivariateUnc>{EXPANDED}</si:listUnivariateUnc>"
+    )
+    lent = real_list(shared, ("1.00", ""), ("2.00", own))
+    for quantity in (lent, real_list("", ("1.00", GRAM + EXPANDED), ("2.00", GRAM + own))):
+        assert columns(with_data(quantity)) == {
+            "Mass (g)": ["1.00", "2.00"],
+            "Mass: expanded uncertainty (g)": ["0.010", "0.030"],
+            "Mass: coverage factor": ["2", "2"],
+        }
+    standard = "<si:standardMU><si:valueStandardMU>0.2</si:valueStandardMU></si:standardMU>"
+    tag = "si:listMeasurementUncertaintyUnivariate"
+    newer = real_list(f"<{tag}>{standard}</{tag}>", ("1.0", GRAM), ("2.0", GRAM))
+    assert columns(with_data(newer))["Mass: standard uncertainty (g)"] == ["0.2", "0.2"]
+
+
+def test_lists_of_different_lengths_are_not_lined_up():
+    certificate = read_certificate(DCC.replace(" 5.000", "").encode())
+    assert [(len(t.rows), {c.quantity for c in t.columns}) for t in certificate.tables] == [
+        (3, {"Nominal speed", "Tunnel speed", "Calibration factor"}),
+        (2, {"Display"}),
+    ]
+    assert "“Display” has 2 values, “Nominal speed” has 3 values" in certificate.notes[0]
+
+
+def test_a_coverage_factor_alone_is_no_uncertainty():
+    text = IEA.replace('"value": 0.4', '"coverage_factor": 2')
+    assert [name for name in columns(text) if "test item" in name] == [
+        "Output of the test item (Hz)"
+    ]
+    assert "no uncertainty in 1 of 2 rows" in read_certificate(text.encode()).notes[-1]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -104,7 +153,16 @@ def test_an_iea_certificate_keeps_each_k_and_assumes_none():
 
 REFUSED = {
     "Tunnel speed, si:value 2: “2,010” is not a number": DCC.replace("2.010", "2,010"),
-    "“Display” has 2 values, but “Nominal speed” has 3": DCC.replace(" 5.000", ""),
+    "line 20: si:expandedUnc is inside dcc:quantity, but belongs inside si:real": with_data(
+        real("Mass", "1.0").replace("</si:real>", f"</si:real>{EXPANDED}")
+    ),
+    "si:expandedUnc is inside si:realListXMLList": DCC.replace(
+        "</si:realL", f"{EXPANDED}</si:realL"
+    ),
+    "dcc:list is inside dcc:result, but belongs inside dcc:data": re.sub("</?dcc:data>", "", DCC),
+    "dcc:result is inside dcc:measurementResult,": re.sub("</?dcc:results>", "", DCC),
+    "dcc:real is in the wrong namespace": with_data(real("M", 1).replace("si:real", "dcc:real")),
+    "Mass, entry 1: si:unit is missing": with_data(real_list("", ("1.0", ""))),
     "3 values, but 2 in": DCC.replace(" 6.0E-3", ""),
     "no coverage factor": DCC.replace(">2</si:coverageF", "></si:coverageF"),
     "Versions 3.x": DCC.replace("3.3.0", "2.4.0"),
@@ -143,6 +201,15 @@ def test_ptb_examples(shared):
     assert found["Measurement error (%)"][:2] == ["-0.4", "-0.1"]
     assert found["Measurement error: expanded uncertainty (1)"][2] == "0.010"
     assert "Measurement error: expanded uncertainty (%)" not in found
+
+
+def test_every_real_of_the_dsi_examples_is_in_its_place(shared):
+    text = (shared / "certificates/dsi_2.2.1_platinum_examples.xml").read_text(encoding="utf-8")
+    top = r"<siTest:testData[^>]*>\s*(?:<!--.*?-->\s*)*(<si:(real|realList|realListXMLList|constant)>.*?</si:\2>)"
+    found = [xml for xml, _ in re.findall(top, text, re.S)]
+    assert len(found) > 5
+    for xml in found:
+        assert read_certificate(with_data(f"<dcc:quantity>{xml}</dcc:quantity>").encode()).tables
 
 
 def test_iea_example_gives_its_own_regression(shared):
