@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from comparisons.budgets.lines import agrees
 from comparisons.budgets.models import Budget
+from comparisons.leeway import is_rounded_uncertainty
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import fixed, significant
 from comparisons.submissions.models import Result
@@ -20,7 +20,9 @@ class Difference:
 
     @property
     def differs(self) -> bool:
-        return self.recomputed is not None and not agrees(self.result.uncertainty, self.recomputed)
+        if self.recomputed is None:
+            return False
+        return not is_rounded_uncertainty(self.result.uncertainty, self.recomputed)
 
     @property
     def recomputed_text(self) -> str:

@@ -135,6 +135,7 @@ def presented(current: list[Current]) -> list[dict[str, Any]]:
             and shown(each.budget.rows, each.budget.gum, each.budget.unit),
             "differences": differences,
             "compared": any(each.recomputed is not None for each in differences),
+            "in_part": any(each.recomputed is None for each in differences),
             "differs": any(difference.differs for difference in differences),
             "k_is_low": any(difference.k_is_low for difference in differences),
         }

@@ -74,6 +74,37 @@ def test_the_difference_is_in_the_form_of_the_stated_uncertainty(world):
     assert "Differs" in world.client("Alpha").get(world.url("budgets:index")).text
 
 
+@pytest.mark.parametrize(
+    ("stated", "u", "badge"),
+    [
+        ("0.0050", "0.002055", "Differs"),
+        ("0.005", "0.002055", "Differs"),
+        ("0.01", "0.007", "Differs"),
+        ("0.0042", "0.002055", "Agrees"),
+        ("0.004", "0.002055", "Agrees"),
+        ("0.005", "0.0023", "Agrees"),
+    ],
+)
+def test_few_digits_do_not_make_a_stated_uncertainty_agree(world, stated, u, badge):
+    world.seal("Alpha", {"1": ("1.0000", stated)})
+    (budget,) = enter(world, f"Source,u\na,{u}", points=["1"], is_relative=False)
+    page = world.client("Alpha").get(world.url("budgets:detail", budget.id)).text
+    assert [word for word in ("Agrees", "Differs") if f">{word}<" in page] == [badge]
+    assert ("does not give the stated" in page) == (badge == "Differs")
+
+
+def test_a_budget_agrees_only_where_it_could_be_compared(world):
+    def page():
+        ids = world.labs["Alpha"].id, world.measurand.id
+        return world.client("Alpha").get(world.url("budgets:lab", *ids)).text
+
+    world.seal("Alpha", {"1": ("2.000", "0.020")})
+    enter(world, "Source,u\na,0.5", points=["1", "5"], is_relative=True)
+    assert (">Agrees<" in page(), "where it could be compared" in page()) == (True, False)
+    world.seal("Alpha", {"1": ("2.000", "0.020"), "5": ("0", "0.010")})
+    assert (">Agrees<" in page(), "where it could be compared" in page()) == (True, True)
+
+
 def test_a_replacement_needs_a_reason_and_keeps_the_old_budget(world):
     (old,) = enter(world, points=["1", "5"])
     with pytest.raises(Refused, match="Say why"):

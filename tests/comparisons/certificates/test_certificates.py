@@ -205,7 +205,8 @@ def test_ptb_examples(shared):
 
 def test_every_real_of_the_dsi_examples_is_in_its_place(shared):
     text = (shared / "certificates/dsi_2.2.1_platinum_examples.xml").read_text(encoding="utf-8")
-    top = r"<siTest:testData[^>]*>\s*(?:<!--.*?-->\s*)*(<si:(real|realList|realListXMLList|constant)>.*?</si:\2>)"
+    top = r"<siTest:testData[^>]*>\s*(?:<!--.*?-->\s*)*"
+    top += r"(<si:(real|realList|realListXMLList|constant)>.*?</si:\2>)"
     found = [xml for xml, _ in re.findall(top, text, re.S)]
     assert len(found) > 5
     for xml in found:
