@@ -67,6 +67,7 @@ def test_a_format_code(value, code, text):
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["xls", "ods"])
 def test_the_same_formats_as_libreoffice_saves_them(tmp_path, ending):
     book = workbook(*([value, "=1-1", '=""'] for value, _, _ in FORMATS))
