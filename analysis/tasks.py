@@ -58,6 +58,7 @@ def find_dependence(attempt: Attempt) -> None:
     found = dependences(
         evaluation.snapshot,
         lambda done, total: attempt.progress(done / total, f"Point {done} of {total}"),
+        evaluation.rules,
     )
     evaluation.dependence = [each.model_dump(mode="json") for each in found]
     with attempt.finishing():

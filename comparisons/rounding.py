@@ -1,6 +1,6 @@
 """How numbers are set, on pages and in reports alike. No Django here."""
 
-from decimal import ROUND_HALF_EVEN, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context, Decimal
 
 MINUS = "\N{MINUS SIGN}"
 _GUARD_DIGITS = 7
@@ -43,6 +43,11 @@ def places_of(uncertainty: float | Decimal, digits: int = 2) -> int:
 
 def significant(value: float | Decimal, digits: int = 2) -> str:
     return fixed(value, places_of(value, digits)) if value else "0"
+
+
+def ceiling(value: float, places: int) -> Decimal:
+    """For a least value, found to six digits, which must still do once it is rounded."""
+    return Decimal(f"{value:.6g}").quantize(Decimal(1).scaleb(-places), ROUND_CEILING, _WIDE)
 
 
 def plain(value: float | Decimal, digits: int = 12) -> str:

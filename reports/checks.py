@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from analysis.screening.selectors import open_requests
+from analysis.services.links import links_through_excluded_labs
 from comparisons.budgets.selectors import missing_budgets
 from comparisons.errors import Problem, Refused
 from comparisons.models import Comparison
@@ -203,12 +204,25 @@ def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
         is_printed=False,
     )
     if parent := Protocol.objects.get(comparison=version.comparison).parent:
-        linked = any(series.link for series in gathered.report.scenarios[0].snapshot.series)
+        linked = [
+            f"{view.series.title} is linked to {view.series.link.parent}."
+            for view in gathered.edition.views
+            if view.series.link and any(outcome.link for _, outcome in view.places)
+        ]
         yield Hold(
             "link",
             "The link that the protocol announces was not made",
-            "The reference values are linked, as the protocol announces.",
+            " ".join([f"The protocol announces a link to {parent}.", *linked]),
             [f"No artefact is linked to {parent}."] * (not linked),
+            "Go to the evaluation",
+            "workbench:index",
+        )
+    if doubtful := links_through_excluded_labs(version.comparison):
+        yield Hold(
+            "link-labs",
+            "A link uses a laboratory that the parent comparison excluded",
+            "",
+            [f"{measurand}: save the link again, then evaluate." for measurand in doubtful],
             "Go to the evaluation",
             "workbench:index",
         )

@@ -5,12 +5,15 @@ from analysis.evaluate import Progress
 from analysis.evaluate.questions import questions
 from analysis.formats.outcome import Dependence
 from analysis.formats.snapshot import Snapshot
+from analysis.rules import RULES
 
 
-def dependences(snapshot: Snapshot, progress: Progress | None = None) -> list[Dependence]:
+def dependences(
+    snapshot: Snapshot, progress: Progress | None = None, rules: int = RULES
+) -> list[Dependence]:
     found = []
     done, total = 0, sum(len(series.points) for series in snapshot.series)
-    for question in questions(snapshot):
+    for question in questions(snapshot, rules):
         if question.answer().reference is not None:
             for each in engine.single_lab_dependence(question.point, question.options):
                 row = question.rows[each.result]

@@ -195,13 +195,14 @@ def _corrected(entry: Entry, series: Series, point: Point) -> Entry:
     for correction in series.corrections:
         if correction.lab == entry.lab and correction.point in (None, point.key):
             u = math.hypot(entry.u, float(correction.u))
+            spread = f" (u = {correction.u}, now part of its U)" * bool(Decimal(correction.u))
             entry = replace(
                 entry,
                 value=EXACT.add(entry.value, Decimal(correction.amount)),
                 u=u,
                 U=entry.U * u / entry.u,
                 as_reported=False,
-            ).noted("corrected", f"Corrected by {correction.amount}: {correction.reason}")
+            ).noted("corrected", f"Corrected by {correction.amount}{spread}: {correction.reason}")
     return entry
 
 

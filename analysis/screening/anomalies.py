@@ -4,7 +4,6 @@ Each result is scored against the weighted mean of the largest consistent subset
 protocol's method, since one gross slip would drag a plain mean away from everybody.
 """
 
-import math
 import statistics
 import zlib
 from collections import defaultdict
@@ -18,12 +17,14 @@ from django.core.cache import cache
 
 from analysis.formats.decimals import mean_of
 from analysis.formats.snapshot import software_version
+from analysis.rules import RULES
 from analysis.snapshots import midway
 from comparisons.circulation.selectors import failures_of
+from comparisons.metrology.angles import straddles_the_cut
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.rounding import beside_limits, significant, with_uncertainty
+from comparisons.rounding import MINUS, beside_limits, significant, with_uncertainty
 from comparisons.submissions.checks import standard_uncertainty
 from comparisons.submissions.models import Result, Submission
 from comparisons.submissions.selectors import current_submissions
@@ -31,6 +32,7 @@ from comparisons.submissions.selectors import current_submissions
 EN_LIMIT = 1.0
 UNCERTAINTY_RATIO = 10  # To the median of the other labs, either way.
 AFTER_FAILURE = "Measured after the artefact failed."
+ACROSS_THE_CUT = "Not compared: the labs’ angles lie more than half a turn apart."
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,8 @@ class Finding:
 
     @property
     def is_far(self) -> bool:
-        return self.En is not None and abs(self.En) > EN_LIMIT
+        """By the figure as it is shown, in which float noise does not pass the limit."""
+        return self.En is not None and Decimal(self.En_text.lstrip(MINUS)) > EN_LIMIT
 
     @property
     def is_anomalous(self) -> bool:
@@ -105,7 +108,7 @@ def _kept_findings(forms: list[Submission]) -> dict[UUID, list[Finding]]:
     void = _after_failure(measurand, forms)
     # Sealed forms never change, so their ids say whether a stored answer still holds.
     inputs = [measurand.version, measurand.relative_base, void, *(form.id for form in forms)]
-    key = f"screening-{software_version()}-{measurand.id}"
+    key = f"screening-{software_version()}-{RULES}-{measurand.id}"
     with suppress(OSError, EOFError, UnpicklingError, zlib.error):  # A crash can cut it short.
         kept_for, kept = cache.get(key, (None, None))
         if kept_for == inputs:
@@ -142,7 +145,11 @@ def _findings(
         entries = {n: _entry(point_id, by_form[n], measurand) for n in sorted(by_form)}
         for n in void & entries.keys():
             entries[n] = Finding(point_id, entries[n].value, remark=AFTER_FAILURE)
-        entries |= _scored({n: entry for n, entry in entries.items() if entry.u}, labs)
+        usable = {n: entry for n, entry in entries.items() if entry.u}
+        if straddles_the_cut([entry.value for entry in usable.values()], measurand.unit):
+            entries |= {n: replace(entry, remark=ACROSS_THE_CUT) for n, entry in usable.items()}
+        else:
+            entries |= _scored(usable, labs)
         for n, entry in entries.items():
             found[n].append(entry)
     return dict(zip(positions, found, strict=True))
@@ -196,7 +203,7 @@ def _scored(entries: dict[int, Finding], labs: list[int]) -> dict[int, Finding]:
         others = typical.copy()
         others.remove(entries[runs[labs[form]][0]].u)
         ratio = entry.u / statistics.median(others)
-        odd = abs(math.log(ratio)) > math.log(UNCERTAINTY_RATIO)
+        odd = round(max(ratio, 1 / ratio), 9) > UNCERTAINTY_RATIO
         size = (
             f"Its uncertainty is {significant(ratio)} times the other labs' median." if odd else ""
         )

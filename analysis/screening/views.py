@@ -35,6 +35,10 @@ class Standing:
         return sum(finding.is_anomalous for finding in self.findings)
 
     @property
+    def compared(self) -> int:
+        return sum(finding.En is not None for finding in self.findings)
+
+    @property
     def is_void(self) -> bool:
         return any(finding.remark == AFTER_FAILURE for finding in self.findings)
 

@@ -1,5 +1,6 @@
 """Linking to a parent comparison. The parent's figures are copied, so the link stands alone."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 from decimal import Decimal
@@ -7,11 +8,13 @@ from math import hypot
 from typing import Any
 from uuid import UUID
 
+from analysis.decided import Decided, decisions_in_force
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
-from analysis.models import Decision
+from analysis.models import Decision, Evaluation
 from analysis.selectors import changes_since, latest_evaluation, outcome_of
 from analysis.services.draft import Draft
 from analysis.services.settings import for_measurand
+from analysis.snapshots import measurands_of
 from comparisons.errors import Hidden, Refused
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
@@ -102,6 +105,46 @@ def link_to_comparison(
     asked = {field: str(source.id), "lab_ids": sorted(wanted), "provisional": provisional}
     about = {"origin": origin, "asked": asked, "notes": notes}
     return _append(draft, name, points, method, correlation, elsewhere, drifted, **about)
+
+
+def links_through_excluded_labs(comparison: Comparison) -> list[Measurand]:
+    """Under the first rules a link also copied the results that its parent had excluded."""
+    decisions = decisions_in_force(comparison)
+    links = [d for d in decisions if "origin" in d.terms and "asked" not in d.terms]
+    if not links:
+        return []
+    main = comparison.scenarios.get(is_main=True)
+    return [
+        measurand
+        for measurand in measurands_of(comparison)
+        if (link := Decided(decisions, main.id, measurand.id).latest(Decision.Kind.LINK)) in links
+        and _has_excluded_lab(link)
+    ]
+
+
+def _has_excluded_lab(link: Decision) -> bool:
+    """False also where the parent is no longer in this installation."""
+    origin = re.fullmatch(r"(.*), evaluation (\d+) \((\w+)\)", link.terms["origin"], re.DOTALL)
+    assert origin
+    parent = Evaluation.objects.filter(number=origin[2], sha256__startswith=origin[3]).first()
+    if parent is None:
+        return False
+    labs = link.comparison.participations.select_related("laboratory")
+    here = {lab.laboratory.acronym.casefold(): str(lab.id) for lab in labs}
+    copied = {
+        (text, row["lab"])
+        for text, point in link.terms["points"].items()
+        for row in point["results"]
+    }
+    snapshot, outcome = parent.snapshot, outcome_of(parent, pairs=False)
+    return any(
+        (point_key(point.text), here.get(snapshot.labels[row.lab].casefold())) in copied
+        for series in snapshot.series
+        if f"{series.artefact}: {series.measurand}" == origin[1]
+        for point in series.points
+        for row in outcome.series_by_key(series.key).point(point.key).labs
+        if row.excluded
+    )
 
 
 def _units(measurand: Measurand) -> list[str]:

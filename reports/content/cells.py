@@ -2,11 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from decimal import ROUND_CEILING, Context, Decimal
+from decimal import Decimal
 
 from analysis.formats.outcome import EXCLUSION_TITLES, Consistency, LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
-from comparisons.rounding import as_typed, beside_limits, fixed, significant, with_uncertainty
+from comparisons.rounding import (
+    as_typed,
+    beside_limits,
+    ceiling,
+    fixed,
+    places_of,
+    significant,
+    with_uncertainty,
+)
 from reports.content.views import Place, SeriesView, reported_row
 from reports.document.model import Cell, Column, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
@@ -87,10 +95,9 @@ def with_u(value: float | Decimal | None, uncertainty: float | None) -> tuple[st
 
 
 def rounded_up(uncertainty: float | None) -> str:
-    """For a least uncertainty, which must still do once it is rounded."""
     if uncertainty is None:
         return NONE
-    return significant(Context(prec=2, rounding=ROUND_CEILING).plus(Decimal(f"{uncertainty:.9g}")))
+    return significant(ceiling(uncertainty, places_of(uncertainty)))
 
 
 def reference(outcome: PointOutcome) -> tuple[str, str]:

@@ -94,8 +94,12 @@ def method(edition: Edition) -> str:
     kinds: dict[str, list[str]] = {}
     for view in edition.views:
         link = view.series.link
-        kind = f"linked to that of {link.parent}" if link else _ESTIMATES[view.series.method.name]
-        kind += " with a linear drift in time" * (view.series.method.drift and not link)
+        kind = _ESTIMATES[view.series.method.name]
+        kind += " with a linear drift in time" * view.series.method.drift
+        if link and not view.has_own_reference:
+            kind = f"linked to that of {link.parent}"
+        elif link and any(outcome.link for _, outcome in view.places):
+            kind = f"linked to that of {link.parent} where the link covers a point, or else {kind}"
         kinds.setdefault(kind, []).append(in_sentence(view.title))
     if len(kinds) == 1:
         return f"The reference value is {next(iter(kinds))}."
@@ -143,6 +147,10 @@ def consistency(edition: Edition) -> str:
             sentences[0] = f"{sentences[0][:-1]}: {reason}."
     if left_out := _set_aside(edition, "pilot"):
         sentences.append(f"The pilot left {left_out} out of the reference value.")
+    if dependent := _set_aside(edition, "dependent"):
+        sentences.append(
+            f"Traceability to another participant keeps {dependent} out of the reference value."
+        )
     removed = sum(row.excluded == "test" for view in edition.views for _, _, row in view.rows())
     opening = f"After {counted(removed, 'result was', 'results were', words=True)} removed, the"
     opening = (opening if removed else "The") + " other" * bool(sentences)
@@ -185,8 +193,8 @@ def verdicts(edition: Edition) -> Text:
         if len(limits) == 1
         else ()
     )
+    everything = total == sum(len(o.labs) for view in edition.views for _, o in view.places)
     if counts["pass"] == total:
-        everything = total == sum(len(o.labs) for view in edition.views for _, o in view.places)
         results = "results" if everything else "scored results"
         text = {1: "The one scored result passes", 2: f"Both {results} pass"}
         return (text.get(total, f"All {total} {results} pass"), *rule, ".")
@@ -196,7 +204,8 @@ def verdicts(edition: Edition) -> Text:
         "inconclusive": ("is inconclusive", "are inconclusive"),
     }
     rest = listed(counted(counts[name], *words) for name, words in wording.items() if counts[name])
-    opening = f"Of {counted(total, 'result')}, {counted(counts['pass'], 'passes', 'pass')}"
+    results = counted(total, "result" if everything else "scored result")
+    opening = f"Of {results}, {counted(counts['pass'], 'passes', 'pass')}"
     return (opening, *rule, f"; {rest}.")
 
 

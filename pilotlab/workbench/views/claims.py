@@ -15,7 +15,7 @@ from analysis.services.claims import registered_claims
 from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.rounding import places_of
+from comparisons.rounding import ceiling, places_of
 from comparisons.web import comparison_view, refusals_as_messages
 from pilotlab.workbench.bench import Bench
 from pilotlab.workbench.forms.claims import ClaimForm, claim_units
@@ -119,9 +119,8 @@ def claim(
 def _check_row(label: str, check: ClaimCheck) -> dict[str, Any]:
     tone, finding = TONES[check.status], CLAIM_FINDINGS[check.status]
     places = places_of(check.U_reported, 3)
-    smallest = check.U_smallest
-    if smallest and smallest > check.U_reported:
-        smallest += 0.5 * 10.0**-places  # Rounded down, it would not pass.
+    least = check.U_smallest
+    smallest = ceiling(least, places) if least and least > check.U_reported else least
     row = {"label": label, "check": check, "places": places, "smallest": smallest}
     return {**row, "tone": tone, "finding": finding}
 

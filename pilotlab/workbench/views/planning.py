@@ -50,6 +50,7 @@ def planning(request: HttpRequest, access: Access) -> HttpResponse:
                 for each in outlook(access, **form.cleaned_data)
             ]
     doubtful = sum(bool(row["point"].inconclusive) for row in rows)
+    counts = {"doubtful": doubtful, "checked": sum(row["point"].labs > 0 for row in rows)}
     return Bench(request, access).render(
-        "planning", form=form, rows=rows, doubtful=doubtful, measurands=measurands
+        "planning", form=form, rows=rows, measurands=measurands, **counts
     )

@@ -84,7 +84,7 @@ def _details(view: SeriesView) -> Table:
             Cell(cells.result(point, row)[1], mark="a" * check.reported_above_claim),
             NONE if row.verdict == "pass" else cells.rounded_up(check.U_smallest),
             cells.score(view, row.En, row.verdict),
-            _FINDINGS[check.status] if check.U_claimed else Cell("outside the range", "shaded"),
+            _FINDINGS[check.status] if check.U_claimed else Cell("no claim here", "shaded"),
         ]
         for lab in view.labs
         for point, outcome in view.places
@@ -105,5 +105,7 @@ def _details(view: SeriesView) -> Table:
     notes = cells.verdict_notes(row.verdict for row in checked)
     if any(row.claim and row.claim.reported_above_claim for row in checked):
         notes.append(say("$^{'a'}$\xa0Above the claim.").text)
+    unclaimed = (row.claim for row in checked if row.claim and not row.claim.U_claimed)
+    notes += dict.fromkeys(f"No claim here: {check.why}" for check in unclaimed)
     text = "claimed and reported uncertainties at each point."
     return without_empty(table(view, "claim-points", text, columns, rows, notes, stub=2))

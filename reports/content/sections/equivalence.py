@@ -58,7 +58,8 @@ def advice(edition: Edition) -> list[Block]:
         "too small, and its cause should be sought.",
         "A pass does not show that a claimed uncertainty is realistic: a large uncertainty passes "
         "easily. Deviations of one sign at all points suggest a bias, even where each passes.",
-        "Even with correct uncertainties, about one result in twenty has |$E_{'n'}$| above 1.",
+        "Even with correct uncertainties, up to about one result in twenty has |$E_{'n'}$| "
+        "above 1.",
     ]
     if any(view.has_z for view in edition.views):
         texts.append(
@@ -113,7 +114,12 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
 
 
 def _figures(view: SeriesView) -> list[Figure]:
-    bars = "Bars are $U(d_i)$, so a bar that crosses zero agrees with the reference value."
+    rows = [row for _, _, row in view.rows() if row.d is not None and row.U_d]
+    # Other limits, scores and intervals part the verdict from the bar.
+    tells = view.series.method.pass_limit == 1 and not any(
+        row.U_En or row.d_interval or row.verdict == "inconclusive" for row in rows
+    )
+    bars = "Bars are $U(d_i)$" + ", so a result passes if its bar reaches zero" * tells + "."
     text = f"degrees of equivalence{' at each point' * view.has_points}. {bars}"
     figures = figure(view, "equivalence", text, charts.equivalence_charts(view))
     if len(view.places) > 1:

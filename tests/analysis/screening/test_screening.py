@@ -217,3 +217,20 @@ def test_kept_findings_that_a_crash_cut_short_are_worked_out_again(world, settin
     for path in kept:
         path.write_bytes(path.read_bytes()[:20])
     assert scores(world) == before
+
+
+@pytest.mark.parametrize(("value", "is_far"), [("1.10", False), ("1.1001", True)])
+def test_a_score_exactly_at_the_limit_is_not_anomalous(world, value, is_far):
+    world.seal("Alpha", {"1": ("1.00", "0.06")})
+    world.seal("Beta", {"1": (value, "0.08")})  # En = 0.10 / √(0.06² + 0.08²)
+    assert [each.is_far for each in scores(world)] == [is_far] * 2
+
+
+def test_the_page_says_what_it_could_not_compare(world):
+    world.seal("Alpha", {"1": ("179.9", "0.6"), "5": ("1.0", "0.6")})
+    world.seal("Beta", {"1": ("-179.9", "0.6"), "5": ("1.1", "0.6")})
+    world.measurand.unit = "°"
+    world.measurand.save()
+    page = world.client("pilot").get(world.url("screening:index")).content.decode()
+    assert "Nothing stands out at the 1 of 2 points that could be compared" in page
+    assert "badge fail" not in page

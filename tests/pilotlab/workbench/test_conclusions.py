@@ -14,9 +14,10 @@ from analysis.models import Decision, Evaluation, Scenario
 from analysis.snapshots import Sources
 from comparisons.errors import Refused
 from comparisons.protocol.models import Artefact, Measurand
-from comparisons.roster.models import Membership
+from comparisons.roster.models import CapabilityClaim, Membership
 from tests.analysis.bench import at, evaluated, seal_three
 from tests.analysis.test_links import link
+from tests.reports.web.steps import holds
 from tests.world import World
 
 
@@ -255,3 +256,48 @@ def test_earlier_rules_make_an_evaluation_stale_only_where_they_matter(
     assert ("1 m/s: Pilotlab’s rules were corrected" in page(world, "index")) == is_stale
     assert evaluated(world) != earlier
     assert "Up to date" in page(world, "index")
+
+
+def test_planning_says_where_it_had_no_claim_to_check(world):
+    piece = {"position": 0, "low": "20", "high": "30", "formula": "2", "unit": "percent"}
+    CapabilityClaim.objects.create(participation=world.labs["Beta"], **piece)
+    given = {"measurand_id": world.measurand.id, "unit": "percent", "ratio_limit": "2"}
+    text = page(world, "planning", **given, u_ts="50")
+    assert "Only 0 of 3 points could be checked" in text
+    assert "stable enough" not in text
+
+
+@pytest.mark.parametrize("is_excluded", [True, False])
+def test_an_older_link_through_an_excluded_lab_holds_a_release(world, pilot, parent, is_excluded):
+    lab = parent.labs["Beta" if is_excluded else "Omega"]
+    services.exclude_results(parent.access("pilot"), lab_id=lab.id, reason="Leak")
+    evaluated(parent)
+    scope = {"measurand_id": world.measurand.id, "parent_measurand_id": parent.measurand.id}
+    older = services.link_to_comparison(pilot, **scope, provisional=True)
+    # As the first rules stored it: with every lab that was in both, and without the form's answers.
+    beta = {"lab": str(world.labs["Beta"].id), "value": "15.0", "uncertainty": {"value": "0.1"}}
+    older.terms["points"]["1"]["results"][1:] = [beta]
+    del older.terms["asked"], older.terms["notes"]
+    older.save()
+    evaluated(world)
+    assert ("link-labs" in holds(world, "draft-a")) == is_excluded
+    saved(world, "link", world.measurand.id, lab_ids=[])
+    evaluated(world)
+    assert "link-labs" not in holds(world, "draft-a")
+
+
+def test_the_grid_and_the_point_say_which_results_agree(world, pilot):
+    evaluated(world)
+    good, bad = (page(world, "point", world.measurand.id, world.points[p].id) for p in "15")
+    assert ("not consistent" in good, "not consistent" in bad) == (False, True)
+    assert ("The results agree" in good, "The results agree" in bad) == (True, False)
+    assert "3 pass 3 fail" in page(world, "index")
+
+
+@pytest.mark.parametrize(("value", "hangs"), [("10.3", False), ("10.9", True)])
+def test_the_page_says_whether_a_verdict_hangs_on_one_lab(world, value, hangs):
+    for lab, own in [("Alpha", "10.2"), ("Beta", "10.25"), ("Gamma", value)]:
+        world.seal(lab, {"1": (own, "0.2")})
+    services.check_dependence(world.access("pilot"), evaluation_id=evaluated(world).id)
+    evaluated(world)
+    assert ("No verdict of evaluation 1 changes" in page(world, "scenarios")) != hangs
