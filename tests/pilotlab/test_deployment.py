@@ -30,11 +30,13 @@ def test_docker_accepts_the_file_but_not_without_a_password():
     assert all("healthcheck" in each for each in json.loads(resolved)["services"].values())
 
 
+@pytest.mark.slow
 def test_a_site_behind_https_passes_djangos_deployment_check(tmp_path):
     site = Site(tmp_path, PILOTLAB_URL="https://pilotlab.example.org")
     assert "no issues" in site.run("check", "--deploy", "--fail-level=WARNING")
 
 
+@pytest.mark.slow
 def test_two_installations_share_no_secret(tmp_path):
     code = "from django.conf import settings; print(settings.SECRET_KEY)"
     assert Site(tmp_path / "a").python(code) != Site(tmp_path / "b").python(code)
