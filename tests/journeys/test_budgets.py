@@ -2,17 +2,18 @@
 
 import json
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.journeys.steps import assert_accessible, open_tab, press, sign_in
 from tests.servers import ROOT
 
+pytestmark = pytest.mark.slow
+
 SET_UP = f"""
 import json, sys
 sys.path.insert(0, {str(ROOT)!r})
 from tests.world import PASSWORD, World
-
-pytestmark = pytest.mark.slow
 world = World()
 for lab, value in [("Alpha", "1.0821"), ("Beta", "1.0012"), ("Gamma", "0.9991")]:
     world.seal(lab, {{"1": (value, "0.010"), "5": ("1.0004", "0.0040"), "10": ("1.001", "0.0030")}})

@@ -3,9 +3,12 @@
 import json
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.journeys.steps import PASSWORD, assert_accessible, download, open_tab, press, sign_in
+
+pytestmark = pytest.mark.slow
 
 DCC = Path(__file__).parents[1] / "comparisons/certificates/synthetic_dcc.xml"
 SET_UP = f"""
@@ -14,8 +17,6 @@ from comparisons.protocol.presets import preset_measurand
 from comparisons.protocol.services import create_comparison, save_artefact, save_measurand
 from comparisons.roster.services import add_lab, add_member
 from participants.services import create_account
-
-pytestmark = pytest.mark.slow
 
 def account(name, **flags):
     email = name.lower() + "@example.org"
