@@ -79,7 +79,6 @@ def _section(bench: Bench, measurand: Measurand, registered: set[str]) -> dict[s
                     for status, finding in CLAIM_FINDINGS.items()
                     if (points := [p for p, check in own if check["status"] == status])
                 ],
-                "above": [p for p, check in own if check.get("reported_above_claim")],
             }
         )
     waiting = len((labs & registered) - stated.keys())

@@ -64,10 +64,11 @@ def link_published(request: HttpRequest, access: Access, measurand_id: UUID) -> 
     bench, asking = Bench(request, access), Asking(request.POST)
     measurand = measurand_of(bench, measurand_id)
     current = setting_in_force(bench, measurand, Decision.Kind.LINK)
-    initial = {"parent": Protocol.objects.get(comparison=access.comparison).parent}
-    initial |= _choices(current)
+    initial = _choices(current)
     if current and "origin" not in current.terms:
         initial |= tables_of(current.terms["points"], bench.labels)
+    else:
+        initial["parent"] = Protocol.objects.get(comparison=access.comparison).parent
 
     def link(access: Access, **given: Any) -> Decision | None:
         with asking.about((given["references"], given["results"])) as answers:

@@ -96,7 +96,7 @@ def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
     if any(result.date and not is_assumed(result) for _, result in results):
         notes.append("Where a form gives several days of measurement, the date is their middle.")
     if any(is_assumed(result) for _, result in results):
-        text = "$^{'a'}$\xa0Assumed: the form gives no date, so this is the middle of the visit."
+        text = "$^{'a'}$\xa0Assumed: the form gives no date, so this one comes from the visit."
         notes.append(say(text).text)
     rows = [row(point, result) for point, result in results]
     return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=2))
