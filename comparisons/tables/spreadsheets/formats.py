@@ -45,12 +45,7 @@ def look_of_code(code: str, value: float) -> Look:
 @lru_cache(maxsize=256)
 def _sections(code: str) -> list[tuple[tuple[str, float] | None, Look, bool]]:
     """Each with its condition, its look and whether it has a colour."""
-    sections: list[list[str]] = [[]]
-    for token in _TOKEN.findall(code or "General"):
-        if token == ";":
-            sections.append([])
-        else:
-            sections[-1].append(token)
+    sections = _split(code)
     if len(sections) > 1 and "@" in sections[-1]:  # for text
         sections.pop()
     found = []
@@ -59,6 +54,23 @@ def _sections(code: str) -> list[tuple[tuple[str, float] | None, Look, bool]]:
         coloured = any(token[0] == "[" and token[1:2].isalpha() for token in tokens)
         found.append(((test[1], float(test[2])) if test else None, _look(tokens), coloured))
     return found
+
+
+def _split(code: str) -> list[list[str]]:
+    sections: list[list[str]] = [[]]
+    for token in _TOKEN.findall(code or "General"):
+        if token == ";":
+            sections.append([])
+        else:
+            sections[-1].append(token)
+    return sections
+
+
+@lru_cache(maxsize=256)
+def after_text(code: str) -> str:
+    """What a format such as `@" mg"` shows after a cell's text."""
+    tokens = _split(code)[-1]
+    return _written(tokens[tokens.index("@") + 1 :]) if "@" in tokens else ""
 
 
 def _look(tokens: list[str]) -> Look:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from comparisons.tables import limits
 from comparisons.tables.cells import BLANK, Cell, Sheet, Stored, letter, typed
 from comparisons.tables.numbers import shifted
-from comparisons.tables.spreadsheets.formats import Look, look_of_code
+from comparisons.tables.spreadsheets.formats import Look, after_text, look_of_code
 
 # `add_row` completes a fault's text with the name of its cell.
 _CALCULATE = "Open the workbook, recalculate it (Ctrl+Shift+F9) and save it, or type the value into"
@@ -18,7 +18,7 @@ NOT_CALCULATED = Cell(
 
 
 def error(code: str) -> Cell:
-    return Cell(f"The cell holds the error {code}. Correct the formula or empty", Stored.FAULT)
+    return Cell(f"The cell holds the error {code}. Correct the formula in", Stored.FAULT)
 
 
 def number(value: float, places: int = 0, *, percent: bool = False) -> Cell:
@@ -29,6 +29,10 @@ def number(value: float, places: int = 0, *, percent: bool = False) -> Cell:
 def formatted(value: float, code: str) -> Cell:
     """A number with an Excel format code."""
     return as_shown(value, look_of_code(code, value))
+
+
+def formatted_text(text: str, code: str) -> Cell:
+    return typed(text.strip() and f"{text} {after_text(code)}")
 
 
 def as_shown(value: float, look: Look) -> Cell:

@@ -38,8 +38,7 @@ def _cell(book: Any, page: Any, cell: Any) -> Cell:
     if cell.ctype == xlrd.XL_CELL_NUMBER:
         if not cell.value and not page.show_zero_values:
             return values.hidden_zero()
-        style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
-        return values.formatted(cell.value, (style and style.format_str) or "")
+        return values.formatted(cell.value, _code(book, cell))
     if cell.ctype == xlrd.XL_CELL_DATE:
         day = xlrd.xldate_as_datetime(cell.value, book.datemode).date()
         return Cell(day.isoformat(), Stored.DATE)
@@ -47,4 +46,9 @@ def _cell(book: Any, page: Any, cell: Any) -> Cell:
         return values.error(xlrd.error_text_from_code.get(cell.value, "#N/A"))
     if cell.ctype == xlrd.XL_CELL_BOOLEAN:
         return typed(str(bool(cell.value)))
-    return typed(cell.value)
+    return values.formatted_text(cell.value, _code(book, cell))
+
+
+def _code(book: Any, cell: Any) -> str:
+    style = book.format_map.get(book.xf_list[cell.xf_index].format_key)
+    return (style and style.format_str) or ""

@@ -12,7 +12,7 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
-from comparisons.tables.cells import BLANK, Cell, Sheet, Stored, typed
+from comparisons.tables.cells import BLANK, Cell, Sheet, Stored
 from comparisons.tables.spreadsheets import values
 
 # Strict OOXML differs from the usual kind, for our purpose, only in these names.
@@ -123,4 +123,4 @@ def _cell(cell: Any, shows_zeros: bool) -> Cell:
         if not value and not shows_zeros:
             return values.hidden_zero()
         return values.formatted(value, cell.number_format)
-    return typed(str(value))
+    return values.formatted_text(str(value), cell.number_format)

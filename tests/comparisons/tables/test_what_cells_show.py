@@ -133,6 +133,14 @@ def test_a_zero_that_the_sheet_hides_is_a_fault():
     assert written(hiding)[0] == [None, "1"]
 
 
+def test_a_unit_in_the_format_of_a_text_cell():
+    def fill(book, sheet):
+        for row, code in enumerate(['@" mg"', '0.0" mg"', "0.0_);(0.0);0.0;_(@_)"]):
+            sheet.write_string(row, 0, "0.050", book.add_format({"num_format": code}))
+
+    assert written(fill)[0] == ["0.050 mg", "0.050", "0.050"]
+
+
 def test_strict_ooxml():
     book = workbook(["lab", "value", "u"], ["A", 1.5, 0.1])
     book.active["B2"].number_format = "0.00"
