@@ -1,5 +1,6 @@
 """Reads the files and checks the options of `pilotlab evaluate`."""
 
+import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
@@ -51,7 +52,7 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         if name is None:
             return []
         try:
-            more = _read(name, Layout(needs_lab=needs_lab), options)
+            more = _read(name, Layout(needs_lab=needs_lab, labs=tuple(labs.values())), options)
         except Refused as refusal:
             raise Refused(*(Problem(str(problem), name) for problem in refusal.problems)) from None
         notes.extend(f"{name}: {note}" for note in more.notes)
@@ -181,6 +182,13 @@ def _settled(
         raise
 
 
+def _option(key: str, answer: str) -> str:
+    """As it is typed in a shell."""
+    if key == "uncertainty":
+        return f"--uncertainty {answer}"
+    return f"--answer {shlex.quote(f'{key}={answer}')}"
+
+
 def _read(name: str, layout: Layout, options: Namespace) -> Reading:
     answers = dict(answer.split("=", 1) for answer in options.answer)
     if options.uncertainty:
@@ -195,9 +203,8 @@ def _read(name: str, layout: Layout, options: Namespace) -> Reading:
     except Unsettled as doubt:
         problems = list(doubt.faults)
         for question in doubt.questions:
-            flag = f"--answer {question.key}="
-            flag = "--uncertainty " if question.key == "uncertainty" else flag
-            ways = [f"\n  {flag}{answer}  ({label})" for answer, label in question.options]
-            advice = "".join(ways) or f"\n  {flag}NUMBER"
+            key = question.key
+            ways = [f"\n  {_option(key, answer)}  ({label})" for answer, label in question.options]
+            advice = "".join(ways) or f"\n  {_option(key, 'NUMBER')}"
             problems.append(Problem(f"{question.text} Settle it with:{advice}", question.place))
         raise Refused(*problems) from None

@@ -75,6 +75,8 @@ class Planner:
         labs = list(comparison.participations.select_related("laboratory"))
         self.labs = {lab.laboratory.name.casefold(): lab for lab in labs if lab.laboratory.name}
         self.labs |= {lab.laboratory.acronym.casefold(): lab for lab in labs}
+        names = [(lab.laboratory.acronym, lab.laboratory.name) for lab in labs]
+        self.lab_names = tuple(name for both in names for name in both if name)
 
     @property
     def any_layout(self) -> Layout:
@@ -83,6 +85,7 @@ class Planner:
         extras = [replace(extra, unit="") for each in known for extra in each.extras]
         return Layout(
             assume_k="",
+            labs=self.lab_names,
             value_names=tuple(name for each in known for name in each.value_names),
             point_loose_names=tuple(name for each in known for name in each.point_loose_names),
             extras=(*{extra.key: extra for extra in (*_READINGS, *extras)}.values(), _VISIT),
@@ -148,9 +151,8 @@ class Planner:
             layout = replace(self.any_layout, unit=unit, point_unit=point_unit, extras=extras)
         else:
             layout = target.layout.for_reader
-            layout = replace(
-                layout, needs_lab=True, details=(), locate=None, extras=(*layout.extras, _VISIT)
-            )
+            layout = replace(layout, needs_lab=True, labs=self.lab_names, details=(), locate=None)
+            layout = replace(layout, extras=(*layout.extras, _VISIT))
         forms: dict[tuple[str, int], list[ResultRow]] = defaultdict(list)
         reading_units: dict[str, str] = {}
         for part in parts:

@@ -34,6 +34,7 @@ class Block:
     above: list[Line] = field(default_factory=list)
     rearranged: bool = False
     named: bool = False  # places name the sheet, as the workbook has several
+    settled: bool = False  # every part of every heading is accounted for
 
 
 def is_numeric(cell: Cell) -> bool:

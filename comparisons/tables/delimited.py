@@ -12,7 +12,7 @@ from math import inf
 from charset_normalizer import from_bytes
 
 from comparisons.errors import Problem, Refused
-from comparisons.tables import limits, units
+from comparisons.tables import limits, nicob, units
 from comparisons.tables.cells import Sheet, typed
 from comparisons.tables.numbers import scan
 
@@ -51,6 +51,8 @@ def read_text(text: str) -> Sheet:
     if len(text) > limits.FILE_BYTES:
         raise limits.too_large(f"{limits.FILE_BYTES // limits.MB} MB")
     text = re.sub("\r\r?\n|[\r\x85\u2028]", "\n", text.lstrip("\ufeff"))
+    if nicob.is_nicob(text):
+        return nicob.read(text)
     if re.search(f"^[^\n]{{{10 * limits.CELL_CHARACTERS}}}", text, re.MULTILINE):
         raise limits.too_large(f"{10 * limits.CELL_CHARACTERS} characters in one line")
     if stated := re.match(r'"?sep=([^\n])"?[,;]*(?=\n)', text, re.IGNORECASE):

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 from comparisons.tables import units
+from comparisons.tables.cells import letter
 
 Kind = Literal["number", "quantity", "point", "text", "date", "flag", "dof"]
 
@@ -51,24 +52,40 @@ class Heading:
     unit: str = ""
     k: str = ""
     relative: bool = False  # says so in words
-    aside: str = ""  # brackets that hold no unit
+    aside: str = ""  # brackets that hold no unit: a power of ten, or else the last
+    asides: tuple[str, ...] = ()  # every bracket but that of the unit
+    bracketed: str = ""  # the unit as written, if in brackets: "d" may be no unit in "U(d)"
+    level: str = ""  # the coverage probability in per cent
+    kind: str = ""  # "standard" or "expanded", where the user has said so
+    set_aside: str = ""  # why the column is not read, whatever its name
+
+    @property
+    def letters(self) -> str:
+        """The name's letters and digits, in their own case."""
+        return "".join(filter(str.isalnum, self.name))
 
     def under(self, other: "Heading") -> "Heading":
         """With what the unit row says."""
+        overruled = bool(self.bracketed and other.unit and other.unit != self.unit)
         return replace(
             self,
             unit=other.unit or self.unit,
             k=other.k or self.k,
             relative=self.relative or other.relative,
             aside=other.aside if power_of_ten(other.aside) else self.aside,
+            asides=self.asides + other.asides + (self.bracketed,) * overruled,
+            bracketed="" if other.unit else self.bracketed,
+            level=other.level or self.level,
         )
 
 
 COVERAGE = re.compile(r"(?:(?<![^\W_])k ?[=≈] ?|(?<=u[_ ])k)([0-9]+(?:[.,][0-9]+)?)", re.IGNORECASE)
-_LEVEL = re.compile(r"(?:p ?= ?)?9[059](?:[.,]\d+)? ?%(?: ?c\.?[il]\.?)?", re.IGNORECASE)
+_LEVEL = re.compile(r"(?:p ?= ?)?(9[059](?:[.,]\d+)?) ?%(?: ?c\.?[il]\.?)?", re.IGNORECASE)
 _RELATIVE = re.compile(r"(?<![^\W_])rel(?:ative|ativ|\.)?(?![^\W_])|(?<=^u)_?r(?:el)?\b", re.I)
 _PERCENT = re.compile(r"[ _-]*(?:in[ _])?(?:per[ _]?cent|pct)\W*$", re.IGNORECASE)
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)]")
+_PLUS_MINUS = re.compile(r"(?:^|(?<=[(\[])) ?(?:±|\+ ?/? ?[-−–]) ?| ?(?:±|\+ ?/? ?[-−–])$")
+_ENCLOSED = re.compile(r"^[(\[] ?([uU](?![^\W\d_])[^][()]*)[)\]]")
 _POWER = re.compile(
     r"""(?<![\d.])(?:10\ ?(?:\^|\*\*|−)[-−–(]?\d|1?e[-−+]\d|1e\d)
     | ^[×*·/x ]*10[-–](?:[1-9]|12)\b  # not the range 10-20
@@ -99,33 +116,51 @@ def heading(text: str) -> Heading:
     name = unicodedata.normalize("NFKC", _RAISED.sub("^", text[:200]))
     name = _SCALED.sub(r" (\1)", name)
     k = found[1].replace(",", ".") if (found := COVERAGE.search(name)) else ""
+    level = found[1].replace(",", ".") if (found := _LEVEL.search(name)) else ""
     name = _LEVEL.sub("", COVERAGE.sub("", name))
+    name = _ENCLOSED.sub(r"\1", _PLUS_MINUS.sub("", name))
     name, relative = _RELATIVE.subn("", name)
     name, in_words = _PERCENT.subn("", name)
     unit, aside = "%" if in_words else "", ""
+    asides, bracketed = [], ""
     for found in _BRACKETS.finditer(name):
         inside = re.sub(r"^in |\babs(olute|\.)?", "", (found[1] or found[2] or "").strip(" ,;"))
         if share := re.fullmatch(r"% ?(?:of .*|rdg|o\.?r\.?)", inside):
             unit, relative = "%", True
             aside = share[0] if re.search("scale|range|span|fs", share[0].lower()) else ""
         elif inside.strip() and units.is_unit(inside):
-            unit = units.spelled(inside)
-        elif not power_of_ten(aside):
-            aside = inside
+            asides += [bracketed] * (units.spelled(inside) != unit)
+            unit, bracketed = units.spelled(inside), inside
+        else:
+            asides.append(inside)
+            aside = aside if power_of_ten(aside) else inside or aside
     name = _BRACKETS.sub("", name).strip(" ,;:*#")
-    if not unit:
+    if not unit or (bracketed and "/" in name):  # as in "U(m) / g"
         for found in _BEFORE_UNIT.finditer(name, 1):
             rest = name[found.end() :].replace("_", "/")
             # After a mere space or underscore, one letter is more likely a subscript.
             clear = found[0] not in (" ", "_") or rest == "%" or len(rest) > 2
             if clear and rest not in ("1", "min") and units.is_unit(rest):
                 name, unit = name[: found.start()], units.spelled(rest)
+                asides, bracketed = [*asides, bracketed], ""
                 break
-    return Heading(text, name.strip(" ,_"), unit, k, bool(relative or in_words), aside)
+    return Heading(
+        text,
+        name.strip(" ,_"),
+        unit,
+        k,
+        bool(relative or in_words),
+        aside,
+        tuple(filter(squeezed, asides)),
+        bracketed,
+        level,
+    )
 
 
 def fit(found: Heading, column: Column) -> int:
     """How well a heading names a column; 0 if it does not."""
+    if found.set_aside:
+        return 0
     if column.key.endswith("_percent"):
         if not (found.relative or units.is_ratio(found.unit)):
             return column.spellings.get(squeezed(found.text), 0) * (found.text == column.label)
@@ -140,7 +175,7 @@ def fit(found: Heading, column: Column) -> int:
     if bonus and score:
         score = 4 * (whole or column.spellings[squeezed(found.name)]) + 2
     # u and U differ by case alone.
-    return score and 2 * score + (found.name == column.key.removesuffix("_percent"))
+    return score and 2 * score + (found.letters == column.key.removesuffix("_percent"))
 
 
 def candidates(headings: Sequence[Heading], columns: Sequence[Column]) -> dict[str, list[int]]:
@@ -156,6 +191,11 @@ def candidates(headings: Sequence[Heading], columns: Sequence[Column]) -> dict[s
         elif score and score == best[key][0]:
             best[key][1].append(index)
     return {key: indexes for key, (_, indexes) in best.items()}
+
+
+def slug(found: Heading, index: int) -> str:
+    """Names a column in the key of a question."""
+    return "".join(filter(str.isalnum, found.text))[:40] or letter(index)
 
 
 def heading_of(column: Column) -> str:

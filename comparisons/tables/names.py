@@ -61,7 +61,7 @@ def check_points(rows: list[Row], inquiry: Inquiry) -> None:
                 inquiry.note(f"The point {quoted(row['point'])} is not a number, as others are.")
 
 
-def _name_key(name: str) -> str:
+def name_key(name: str) -> str:
     return unicodedata.normalize("NFKC", name).casefold()
 
 
@@ -69,7 +69,7 @@ def spell_alike(rows: list[Row]) -> None:
     first: dict[tuple[str, str], Typed] = {}
     for key in (*NAMES, "traceable_to"):
         kind = "lab" if key == "traceable_to" else key
-        same: Callable[[str], str] = point_key if key == "point" else _name_key
+        same: Callable[[str], str] = point_key if key == "point" else name_key
         spellings: dict[str, Typed] = {}
         for row in rows:
             if cell := row.cells.get(key):

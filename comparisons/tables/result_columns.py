@@ -14,7 +14,8 @@ LAB = Column(
     "text",
     names=_names(
         "laboratory, labs, laboratories, participant, institute, NMI, lab name, lab code, lab id, "
-        "laboratory name, laboratory code, Labor, Teilnehmer, laboratoire, laboratorio, 实验室"
+        "lab i, laboratory name, laboratory code, Labor, Teilnehmer, laboratoire, laboratorio, "
+        "实验室"
     ),
     loose_names=_names("name, code, organisation, organization, study"),
 )
@@ -87,7 +88,7 @@ COLUMNS = (
         names=_names("artifact, transfer standard, travelling standard, Prüfling"),
         loose_names=_names("instrument, device, item, sample, DUT"),
     ),
-    Column("measurand", "text"),
+    Column("measurand", "text", names=_names("analyte, Analyt, Messgröße, mesurande")),
     POINT,
     VALUE,
     *(

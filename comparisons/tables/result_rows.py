@@ -1,11 +1,13 @@
 """From the cells of each row to a result with its unit, sign and uncertainty."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 
 from comparisons.errors import Problem, Refused
+from comparisons.metrology.angles import look_like_straddling_angles, straddles_the_cut
 from comparisons.tables import units
 from comparisons.tables.headings import Column, squeezed
 from comparisons.tables.names import NAMES
@@ -13,6 +15,7 @@ from comparisons.tables.numbers import negated, point_key, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row, Table, converted
+from comparisons.tables.splits import ask_about_splits
 from comparisons.tables.uncertainties import Uncertainties, Uncertainty
 
 
@@ -37,6 +40,7 @@ class Layout:
     # The set point that a reference reading belongs to, for a table that names no points.
     locate: Callable[[str], str] | None = None
     only: Mapping[str, str] = field(default_factory=dict)  # the rows with these names, by key
+    labs: tuple[str, ...] = ()  # names that are known to be laboratories
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,10 +87,9 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
     unit_at = _units(table.rows, layout, inquiry)
     reverse = _reverse_sign(table, layout, inquiry)
     needed = ["lab"] * layout.needs_lab + ["point"] * layout.needs_point
-    seen: dict[tuple[str, ...], dict[str, Row]] = {}
     names = [*layout.value_names, *(h.name for k, h in table.headings.items() if k == "value")]
     difference = "reference" in layout.difference or any(map(units.names_a_difference, names))
-    results = []
+    results, sources = [], []
     for row in table.rows:
         if not row["value"]:
             if "value" in row.bad:
@@ -100,12 +103,10 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
         for key in needed:
             if not row[key] and key not in row.bad:
                 inquiry.fault(f"The {key} is missing.", row.place(key))
-        if not {*row.bad} & {*NAMES}:
-            whose = (*(row[key] for key in NAMES), row["date"] * layout.dated_runs)
-            _check_once(row, seen.setdefault(whose, {}), inquiry)
         unit = unit_at.get(_point_of(row), "")
         value = converted(row, "value", unit, inquiry, difference=difference)
         if uncertainty := uncertainties.of(row, unit):
+            sources.append(row)
             results.append(
                 ResultRow(
                     place=row.place(),
@@ -127,6 +128,10 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
                     extras=_extras(row, layout),
                 )
             )
+    sizes = [(float(each.value), float(each.uncertainty.standard(each.value))) for each in results]
+    if not ask_about_splits(sources, sizes, inquiry, dated_runs=layout.dated_runs):
+        _check_duplicates(table.rows, layout, inquiry)
+    _check_angles(sources, results, inquiry)
     return results
 
 
@@ -155,7 +160,46 @@ def _units(rows: list[Row], layout: Layout, inquiry: Inquiry) -> dict[tuple[str,
     return {p: layout.unit or next(iter(stated.get(p, ())), "") for p in map(_point_of, valued)}
 
 
-def _check_once(row: Row, repeats: dict[str, Row], inquiry: Inquiry) -> None:
+def _check_angles(rows: list[Row], results: list[ResultRow], inquiry: Inquiry) -> None:
+    at_point = defaultdict(list)
+    for row, result in zip(rows, results, strict=True):
+        at_point[_point_of(row)].append((Decimal(result.value), result.unit, row))
+    for own in at_point.values():
+        values = [value for value, _, _ in own]
+        _, unit, row = own[values.index(min(values))]
+        ends = f"{min(values)} and {max(values)}"
+        # A unit that we do not know, such as "degrees", is in the heading's brackets.
+        straddle = straddles_the_cut(values, unit or row.headings["value"].aside)
+        if not straddle and unit in ("", "1") and look_like_straddling_angles(values):
+            answer = inquiry.ask(
+                "angles",
+                f"The results {ends} have no unit, and lie about a full turn apart. "
+                "Are they angles?",
+                {
+                    "yes": "Yes: do not read them, since their plain mean would be wrong",
+                    "no": "No: take the numbers as they are",
+                },
+                row.place("value"),
+            )
+            straddle = answer == "yes"
+        if straddle:
+            inquiry.fault(
+                f"The angles {ends} are more than half a turn apart, so their plain mean would be "
+                "wrong. Add a full turn to the low ones: write −179.9° as 180.1°, for example.",
+                row.place("value"),
+            )
+
+
+def _check_duplicates(rows: list[Row], layout: Layout, inquiry: Inquiry) -> None:
+    seen: dict[tuple[str, ...], dict[str, Row]] = {}
+    has_visits = any(extra.key == "visit" for extra in layout.extras)
+    for row in rows:
+        if row["value"] and not {*row.bad} & {*NAMES}:
+            whose = (*(row[key] for key in NAMES), row["date"] * layout.dated_runs)
+            _check_once(row, seen.setdefault(whose, {}), has_visits, inquiry)
+
+
+def _check_once(row: Row, repeats: dict[str, Row], has_visits: bool, inquiry: Inquiry) -> None:
     repeat = point_key(row["repeat"]) if row["repeat"] else ""
     earlier = repeats.get(repeat) or repeats.get("")
     if not repeat:
@@ -164,9 +208,12 @@ def _check_once(row: Row, repeats: dict[str, Row], inquiry: Inquiry) -> None:
         whose = f" of {row['lab']}" if row["lab"] else ""
         where = f" at point {row['point']}" if row["point"] else ""
         hint = "" if "point" in row.headings else ", or its set point in a column “point”"
+        visits = (
+            " If the lab had the artefact more than once, number its visits in a column “visit”."
+        )
         inquiry.fault(
             f"Duplicate: {earlier.place()} already has the result{whose}{where}. Remove one, "
-            f"or give each its own number in a column “repeat”{hint}.",
+            f"or give each its own number in a column “repeat”{hint}.{visits * has_visits}",
             row.place("point" if row["point"] else "lab" if row["lab"] else "value"),
         )
     repeats.setdefault(repeat, row)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from comparisons.tables.blocks import Block, Line
 from comparisons.tables.cells import BLANK, Cell, Sheet
+from comparisons.tables.derived import without_derived
 from comparisons.tables.details import read_details
 from comparisons.tables.files import Source, load
 from comparisons.tables.headings import Column, candidates, heading
@@ -18,12 +19,15 @@ from comparisons.tables.names import (
 )
 from comparisons.tables.numbers import scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
+from comparisons.tables.reference_rows import without_reference_values
 from comparisons.tables.result_columns import CHECK, COLUMNS, READING_NAMES, UNCERTAINTIES
 from comparisons.tables.result_rows import Layout, ResultRow, results_of
 from comparisons.tables.rows import Row, Table, unify_units
 from comparisons.tables.side_by_side import lengthen
+from comparisons.tables.spellings import join_spellings
 from comparisons.tables.summaries import without_summaries
-from comparisons.tables.table import choose_blocks, read_block
+from comparisons.tables.table import choices_of, choose_blocks, read_block
+from comparisons.tables.whole_headings import settle_headings
 
 
 @dataclass(frozen=True)
@@ -98,14 +102,31 @@ def _is_part(row: Row, part: Mapping[str, str]) -> bool:
 
 def _read_rows(sheets: list[Sheet], layout: Layout, inquiry: Inquiry, table: Table) -> list[Block]:
     columns = result_columns(layout)
-    found = choose_blocks(
-        sheets, columns, inquiry, rearrange=lambda b: lengthen(_unchecked(b), columns)
-    )
+    # Only the sheets that are read may ask anything.
+    asked: dict[int, Inquiry] = {}
+
+    def rearrange(block: Block) -> Block:
+        # The letters of a mapping are those of the table once it has been lengthened.
+        unmapped = {k: text for k, text in inquiry.answers.items() if not k.startswith("column:")}
+        first, second = Inquiry(unmapped), Inquiry(inquiry.answers)
+        block = lengthen(without_derived(_unchecked(block), columns, first), columns)
+        asked[id(block.sheet)] = first if first.open and block.rearranged else second
+        return without_derived(block, columns, second)
+
+    found = choose_blocks(sheets, columns, inquiry, rearrange=rearrange)
     for block in _with_sheet_names(found, columns, layout, inquiry):
+        table.choices |= choices_of(block)
+        inquiry.open |= asked[id(block.sheet)].open
+        if asked[id(block.sheet)].open:
+            inquiry.close()
+        settle_headings(block, columns, inquiry)
         in_value = any(_has_uncertainty(c) for line in block.lines[:50] for c in line.cells)
         one_of = () if in_value else UNCERTAINTIES
         fill_down(read_block(block, columns, inquiry, table, one_of=one_of), inquiry)
     table.rows = without_summaries(table.rows, inquiry)
+    join_spellings(table.rows, layout.labs, inquiry)
+    if layout.needs_lab:
+        table.rows = without_reference_values(table.rows, layout.labs, inquiry)
     return found
 
 

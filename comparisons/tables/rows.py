@@ -1,6 +1,6 @@
 """Rows of checked text, and their units."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from comparisons.tables import units
@@ -21,6 +21,8 @@ class Row:
     headings: dict[str, Heading]
     cells: dict[str, Typed] = field(default_factory=dict)
     bad: tuple[str, ...] = ()
+    line: Line | None = None
+    unread: Mapping[int, Heading] = field(default_factory=dict)  # columns of `line`, by position
 
     def __getitem__(self, key: str) -> str:
         return self.cells[key].text if key in self.cells else ""

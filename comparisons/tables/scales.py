@@ -8,7 +8,12 @@ from comparisons.tables.questions import Inquiry, quoted
 
 
 def check_scales(
-    headings: Mapping[str, Heading], columns: Sequence[Column], inquiry: Inquiry, place: str
+    headings: Mapping[str, Heading],
+    columns: Sequence[Column],
+    inquiry: Inquiry,
+    place: str,
+    *,
+    notes_asides: bool = True,
 ) -> None:
     """A power of ten can mean times, over or relative. It is harmless only as the result's own."""
     sizes = [c for c in columns if c.kind == "quantity" and not c.key.endswith("_percent")]
@@ -22,6 +27,8 @@ def check_scales(
         if column.kind not in ("number", "quantity") or not found.aside:
             continue
         if not power_of_ten(found.aside):
+            if not notes_asides:
+                continue
             others = {headings[c.key].aside for c in sizes if c is not column}
             if column.positive and found.aside not in others and _may_be_unit(found, column):
                 inquiry.note(f"In {quoted(found.text)}, {quoted(found.aside)} is no known unit.")

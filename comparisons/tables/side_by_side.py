@@ -23,7 +23,7 @@ def lengthen(block: Block, columns: Sequence[Column]) -> Block:
     keys = _free_names(block.headings, list(map(key_of, block.headings)))
     if "lab" in keys and "point" in keys:
         return block
-    own = [(n, h, keys[n]) for n, h in enumerate(block.headings) if h.text]
+    own = [(n, h, keys[n]) for n, h in enumerate(block.headings) if h.text and not h.set_aside]
     own = [(n, h, key) for n, h, key in own if key not in _SHARED]
     over, within, before = Groups(), Groups(), Groups()
 
@@ -131,13 +131,15 @@ def _long(block: Block, groups: Groups, keys: list[str]) -> Block:
             lines.append(Line(line.number, row, name.text))
     headings = [block.headings[index] for index in shared]
     headings.append(heading("point" if "lab" in keys else "lab"))
-    for key, found in parts.items():
+    for key, first in parts.items():
         own = [group[key][1] for group in groups.values() if key in group]
         same = len({each.unit for each in own}) == 1
         if len({power_of_ten(each.aside) for each in own}) > 1:
             raise Refused(
                 "The labs’ headings have different powers of ten. Write the numbers in full."
             )
+        # What one lab's heading adds must not be lost under another's.
+        found = max(own, key=lambda each: (len(each.asides), each.level), default=first)
         headings.append(replace(found, k="", unit=found.unit if same else ""))
     return replace(block, headings=headings, lines=lines, rearranged=True)
 

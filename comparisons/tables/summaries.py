@@ -5,6 +5,7 @@ from decimal import Decimal
 from statistics import mean, median
 
 from comparisons.tables.headings import squeezed
+from comparisons.tables.numbers import last_digit
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row
@@ -41,7 +42,7 @@ def without_summaries(rows: list[Row], inquiry: Inquiry) -> list[Row]:
 
 def _is_computed(row: Row, labs: list[Row]) -> bool:
     stated = Decimal(row["value"])
-    half_digit = Decimal(5).scaleb(int(stated.as_tuple().exponent) - 1)
+    half_digit = last_digit(stated) / 2
     # A spreadsheet's own mean is only as good as a float.
     tolerance = max(half_digit, abs(stated) * Decimal("1e-14"))
     if squeezed(row["lab"]) in _SUMS:

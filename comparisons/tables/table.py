@@ -8,12 +8,14 @@ from comparisons.tables.blocks import Block, is_numeric
 from comparisons.tables.cells import Cell, Sheet, letter
 from comparisons.tables.data_lines import data_lines
 from comparisons.tables.files import Source, load
-from comparisons.tables.headings import Column, Heading, candidates
+from comparisons.tables.headings import Column, Heading, candidates, slug
 from comparisons.tables.numbers import Typed
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.rows import Row, Table, place_of, unify_units
 from comparisons.tables.scales import check_scales
 from comparisons.tables.values import NUMERIC, BadCell, Dialect
+
+SPLITS = ("measurand", "artefact", "point")  # what a column that was not read may turn out to hold
 
 
 def read_table(
@@ -90,7 +92,7 @@ def choose_blocks(
     return best
 
 
-def _choices(block: Block) -> dict[str, str]:
+def choices_of(block: Block) -> dict[str, str]:
     sample = block.lines[:50]
     choices = {}
     for index in range(max([len(block.headings), *(len(line.cells) for line in sample)])):
@@ -101,13 +103,22 @@ def _choices(block: Block) -> dict[str, str]:
     return choices
 
 
+def mapped_columns(block: Block, columns: Sequence[Column], answers: Answers) -> dict[str, str]:
+    """The letter of each key's column as the user has chosen it; "none"; or ""."""
+    mapped = {column.key: answers.get(f"column:{column.key}", "") for column in columns}
+    for index, found in enumerate(block.headings):
+        if (key := answers.get(f"split:{slug(found, index)}", "")) in SPLITS and key in mapped:
+            mapped[key] = letter(index)
+    return mapped
+
+
 def _assign(
     block: Block, columns: Sequence[Column], inquiry: Inquiry, one_of: Sequence[str]
 ) -> dict[str, int]:
     """Each key's column: as the user has mapped it, or by its heading."""
-    choices, place = _choices(block), place_of(block.sheet.name * block.named, block.row or 1)
+    choices, place = choices_of(block), place_of(block.sheet.name * block.named, block.row or 1)
     index_of = {letter(index): index for index in range(limits.COLUMNS)}
-    mapped = {c.key: inquiry.answers.get(f"column:{c.key}", "") for c in columns}
+    mapped = mapped_columns(block, columns, inquiry.answers)
     chosen = {key: index_of[answer] for key, answer in mapped.items() if answer in choices}
     if len(set(chosen.values())) < len(chosen):
         raise Refused("One column was chosen for two things. Choose each column once.")
@@ -129,11 +140,21 @@ def _assign(
     missing = [c for c in columns if c.required and c.key not in {*chosen, *doubtful}]
     if one_of and not {*chosen, *doubtful} & set(one_of):
         missing += [column for column in columns if column.key == one_of[0]]
+    why_not = {letter(n): found.set_aside for n, found in enumerate(free) if found.set_aside}
     spare = {
-        n: f"Column {n}: {t}" for n, t in choices.items() if index_of[n] not in chosen.values()
+        n: f"Column {n}: {title}"
+        for n, title in choices.items()
+        if index_of[n] not in chosen.values() and n not in why_not
     }
+    unread = [
+        f"Not read, as {why}: {', '.join(dict.fromkeys(titles))}."
+        for why in dict.fromkeys(why_not.values())
+        if (titles := [quoted(choices[n]) for n in why_not if why_not[n] == why])
+    ]
     for column in missing:
         lacking = f"The column {quoted(column.title)} is missing."
+        if column.key in one_of and unread:
+            lacking = " ".join(["The laboratories’ own uncertainties are missing.", *unread])
         if spare:
             inquiry.ask(f"column:{column.key}", f"{lacking} Is it one of these?", spare, place)
         else:
@@ -141,6 +162,8 @@ def _assign(
     if missing or doubtful:
         inquiry.close()
         raise Refused("One column was chosen for two things. Choose each column once.")
+    for note in unread:
+        inquiry.note(note)
     if spare:
         inquiry.note(f"Columns not read: {', '.join(quoted(choices[name]) for name in spare)}.")
     return chosen
@@ -156,7 +179,7 @@ def read_block(
     named_by: str = "",
 ) -> list[Row]:
     """Adds the block's rows to `table`. One of the columns `one_of` must be there."""
-    table.choices |= _choices(block)
+    table.choices |= choices_of(block)
     chosen = _assign(block, columns, inquiry, one_of)
     used = [(column, chosen[column.key]) for column in columns if column.key in chosen]
     headings = {
@@ -166,7 +189,9 @@ def read_block(
         for key, n in chosen.items()
     }
     place = place_of(block.sheet.name * block.named, block.row or 1)
-    check_scales(headings, [column for column, _ in used], inquiry, place)
+    check_scales(
+        headings, [column for column, _ in used], inquiry, place, notes_asides=not block.settled
+    )
     table.headings |= headings
     table.columns |= {key: letter(index) for key, index in chosen.items()}
     table.outside += block.above
@@ -180,9 +205,15 @@ def read_block(
         semicolons=block.sheet.delimiter == ";",
     )
     rows = []
+    unread = {
+        index: found
+        for index, found in enumerate(block.headings)
+        if index not in chosen.values() and letter(index) in table.choices and not found.set_aside
+    }
     known: dict[tuple[str, Cell], Typed | None] = {}
     for line in lines:
         row = Row(line.number, block.sheet.name * block.named, line.group, headings)
+        row.line, row.unread = line, unread
         for column, index in used:
             cell, key = line.at(index), column.key
             try:

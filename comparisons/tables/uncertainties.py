@@ -6,7 +6,7 @@ from decimal import Decimal
 from comparisons.errors import Refused
 from comparisons.tables import units
 from comparisons.tables.headings import COVERAGE, squeezed
-from comparisons.tables.numbers import EXACT, read_number, shifted
+from comparisons.tables.numbers import last_digit, read_number, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row, Table, converted
@@ -154,6 +154,8 @@ class Uncertainties:
 
     def _kind(self, row: Row, key: str) -> str | None:
         heading, name = row.headings[key], key.removesuffix("_percent")
+        if heading.kind:
+            return heading.kind
         if name in ("u", "U") and self.both:
             return "standard" if name == "u" else "expanded"
         if (answer := self.inquiry.answers.get("uncertainty")) in _KINDS:
@@ -161,15 +163,16 @@ class Uncertainties:
         k = row["k"] or heading.k
         has_k = bool(k) and Decimal(k) != 1
         symbol = squeezed(heading.name) in ("u", "uc", "ui", "ux")
-        if symbol and heading.name[0] == "U":
+        if symbol and heading.letters[0] == "U":
             name = "U"
         title = quoted(heading.text)
         if name == "u" or (name == "value" and row.cells[key].bracket):
-            if not has_k:
+            if not has_k and not heading.level:
                 if name == "value":
                     self.inquiry.note("Digits in brackets were read as a standard uncertainty.")
                 return "standard"
-            doubt = f"{title} names a standard uncertainty, but k is {k}."
+            against = f"k is {k}" if has_k else f"also a coverage of {heading.level} %"
+            doubt = f"{title} names a standard uncertainty, but {against}."
         elif k:
             return "expanded" if has_k or name == "U" else "standard"
         elif name != "U":
@@ -194,7 +197,7 @@ class Uncertainties:
                 (k,) = self.k_around
                 self.inquiry.note(f"k = {k} was taken from the text around the table.")
                 return self._checked_k(k, "")
-            if self.assume_k and not self.k_around:
+            if self.assume_k and not self.k_around and heading.level[:2] in ("", "95"):
                 self.inquiry.note(
                     f"Where no coverage factor is given, k = {self.assume_k} is used."
                 )
@@ -225,5 +228,5 @@ def _agree(row: Row) -> bool:
     u, big = Decimal(row["u"]), Decimal(row["U"])
     if not (k := row["k"] or row.headings["U"].k):
         return u <= big
-    step, big_step = (EXACT.scaleb(1, int(n.as_tuple().exponent)) for n in (u, big))
+    step, big_step = last_digit(u), last_digit(big)
     return abs(u * Decimal(k) - big) <= step * Decimal(k) + big_step + big / 50

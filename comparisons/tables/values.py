@@ -1,7 +1,7 @@
 """Reads cells by their column's kind, in the dialect that the whole table shows."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
 from decimal import Decimal
@@ -43,6 +43,8 @@ class Dialect:
         self.marks_in: dict[str, set[str]] = defaultdict(set)
         self.groups: set[str] = set()
         self.doubtful: set[str] = set()
+        # By column and mark: the cells that show it to mark thousands, less those in doubt.
+        self.lead: Counter[tuple[str, str]] = Counter()
         self.orders = set(dates.ORDERS)
         for column, cell in cells:
             if cell.stored != Stored.TEXT or not cell.text:
@@ -53,9 +55,11 @@ class Dialect:
             elif column.kind in NUMERIC and (number := scan(_bare(column, cell.text))):
                 if number.in_doubt:
                     self.doubtful.add(number.mark)
+                    self.lead[column.key, number.mark] -= 1
                 elif number.mark:
                     self.marks_in[column.key].add(number.mark)
                 self.groups.add(number.group)
+                self.lead[column.key, number.group] += 1
         self.marks = set().union(*self.marks_in.values())
 
     def read(self, column: Column, cell: Cell, place: str) -> Typed | None:
@@ -122,7 +126,7 @@ class Dialect:
                     return True
                 if mark == "." and "," not in self.marks | self.doubtful and not self.semicolons:
                     return True
-            elif mark not in self.marks:
+            elif mark not in self.marks and self.lead[column.key, mark] > 0:
                 return False
         whole = number.text.replace(".", "")
         answer = self.inquiry.ask(

@@ -157,8 +157,10 @@ def test_concise_notation(cell, value, u):
 
 def test_a_mark_that_could_be_thousands_is_settled_by_the_table_or_asked_about():
     assert read("lab;value;u\nA;1,002;0,003").rows[0].value == "1.002"
-    assert read("lab;value;u\nA;1,002;1,200.5").rows[0].value == "1002"
-    assert read("lab;value;u\nA;1.002;1.200,5").rows[0].value == "1002"
+    assert read("lab;value;u\nA;1,002;3\nB;1,000.5;3\nC;1,001.5;3").rows[0].value == "1002"
+    assert read("lab;value;u\nA;1.002;3\nB;1.000,5;3\nC;1.001,5;3").rows[0].value == "1002"
+    assert asked("lab;value;u\nA;1.001;0,1\nB;1.000,5;0,1") == ["dot"]
+    assert asked("lab;value;u\nA;1,002;1,200.5") == ["comma"]
     assert asked("lab;value;u\nA;1,002;3") == ["comma"]
     assert asked("lab\tvalue\tu\nA\t1,002\t0.3") == ["comma"]
     assert asked("lab\tvalue\tu\nA\t1.002\t0,3") == ["dot"]
