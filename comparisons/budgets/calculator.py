@@ -12,7 +12,8 @@ from comparisons.budgets.forms import CurveForm, ModelFields
 from comparisons.budgets.grid import Grid
 from comparisons.budgets.reading import read_budgets
 from comparisons.errors import Hidden, Refused
-from comparisons.tables import Sheet
+from comparisons.tables import Sheet, units
+from comparisons.tables.numbers import scan
 from comparisons.web import posted, refusals_on
 from participants.rules import signed_in
 
@@ -58,19 +59,33 @@ def _tabs() -> list[tuple[str, str]]:
     return [*((key, model.title) for key, model in MODELS.items()), (OWN, "Your own budget")]
 
 
+def _unit_of(table: list[list[str]]) -> str:
+    """With no measurand to go by, the first row that needs no sensitivity sets the unit."""
+    stated = []
+    for cells in table[1:]:
+        row = dict(zip(table[0], cells, strict=True))
+        figure, factor = scan(row["Uncertainty"].strip()), scan(row.get("Sensitivity", "1").strip())
+        if unit := (figure and figure.unit) or row.get("Unit", "").strip():
+            if factor and not factor.unit and abs(float(factor.text)) == 1:
+                return unit
+            stated.append(unit)
+    return stated[0] if stated and all(map(units.is_ratio, stated)) else ""
+
+
 def _calculated(
     table: list[list[str]], model: str, correlations: str, unit: str, answers: dict[str, str]
 ) -> dict[str, Any]:
     from comparisons.budgets.recomputing import by_gum, by_monte_carlo, read_correlations  # SciPy
 
     pairs = read_correlations(correlations)
-    # With no measurand to go by, the first row that needs no sensitivity sets the unit.
-    if not model and table and "Unit" in table[0]:
-        rows = [dict(zip(table[0], row, strict=True)) for row in table[1:]]
-        plain = [row["Unit"] for row in rows if row.get("Sensitivity", "1").strip("-") == "1"]
-        unit = next(filter(None, plain), "")
+    if not model:
+        unit = _unit_of(table)
     reading = read_budgets(
-        Sheet.of(table), unit=unit or "1", has_model=bool(model), answers=answers
+        Sheet.of(table),
+        unit=unit or "1",
+        has_model=bool(model),
+        answers=answers,
+        correlations=pairs,
     )
     lines = reading.budgets[()]
     gum = by_gum(lines, model, pairs)

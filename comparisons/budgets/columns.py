@@ -97,7 +97,11 @@ def without_totals(sheet: Sheet) -> Sheet:
     for number, cells in sheet.rows.items():
         words = [cell.text for cell in cells if re.search(r"[^\W\d]{2}", cell.text)]
         label = next((word for word in words if not word[0].isdigit()), "")
-        if below_headings and _TOTAL.fullmatch(squeezed(heading(label).name)):
+        # In "Expanded uncertainty (reference)", the bracket may say whose it is.
+        is_qualified = re.search(r"[^\W\d]{4}", heading(label).aside) and not re.search(
+            "freedom|dof|factor|eff|confidence|coverage", label.lower()
+        )
+        if below_headings and _TOTAL.fullmatch(squeezed(heading(label).name)) and not is_qualified:
             notes.append(f"Row {number}, “{label}”, is a total. It was not read as a source.")
         else:
             kept[number] = cells

@@ -9,7 +9,15 @@ from comparisons.budgets.display import Shown
 from comparisons.errors import Problem, Refused
 from comparisons.metrology.curve import Curve, fit
 from comparisons.metrology.gum import TWO_SIGMA
-from comparisons.rounding import as_typed, fixed, places_of, significant, with_uncertainty
+from comparisons.rounding import (
+    MINUS,
+    as_typed,
+    beside_limits,
+    fixed,
+    places_of,
+    significant,
+    with_uncertainty,
+)
 from comparisons.tables import Column, read_number, read_table
 from comparisons.tables.questions import Answers
 
@@ -19,6 +27,8 @@ _COLUMNS = (
     Column("y", required=True),
     Column("u", names=("u(y)", "standard uncertainty"), positive=True),
 )
+_SIGNIFICANCE = 0.05
+_DIGITS = 10
 _TERMS = ("1", "x", "x²", "x³", "x⁴", "x⁵")
 
 
@@ -52,9 +62,15 @@ def fitted(text: str, *, degree: int, at: str = "", answers: Answers | None = No
     ]
     if curve.chi2 is not None:
         p = float(chdtrc(curve.dof, curve.chi2))
-        summary.append(("χ²", f"{fixed(curve.chi2, 2)} (p = {fixed(p, 3)})"))
-        if p < 0.05:
+        shown = "< 0.001" if p < 0.001 else f"= {beside_limits(p, (_SIGNIFICANCE,), 3)}"
+        summary.append(("χ²", f"{fixed(curve.chi2, 2)} (p {shown})"))
+        if p < _SIGNIFICANCE:
             notes.append("The points scatter more than u allows: the curve's u is too small.")
+    elif not curve.residual_sd:
+        notes.append(
+            "The points lie exactly on the curve, so their scatter says nothing about its "
+            "uncertainty. Give each point a u."
+        )
     lines = [
         [as_typed(row["x"]), as_typed(row["y"]), *_on_curve(curve, float(row["x"]), k, residual)]
         for row, residual in zip(rows, curve.residuals, strict=True)
@@ -73,7 +89,18 @@ def fitted(text: str, *, degree: int, at: str = "", answers: Answers | None = No
 def _on_curve(curve: Curve, x: float, k: float, residual: float | None) -> list[str]:
     value, u = curve.at(x)
     rest = "" if residual is None else fixed(residual, places_of(u)) if u else "0"
-    return [with_uncertainty(value, u)[0], rest, significant(u), significant(k * u)]
+    shown = with_uncertainty(value, u)[0] if u else _without_noise(value, curve.noise_at(x), 15)
+    return [shown, rest, significant(u), significant(k * u)]
+
+
+def _without_noise(value: float, noise: float, digits: int) -> str:
+    """Up to `digits` digits, and none that binary error could have made."""
+    if abs(value) <= noise:
+        return "0"
+    places = places_of(value, digits)
+    if noise:
+        places = min(places, max(places_of(noise, 1) - 1, places_of(value, 1)))
+    return as_typed(f"{float(fixed(value, places).replace(MINUS, '-')):.{digits}g}")
 
 
 def _coefficients(curve: Curve, summary: list[tuple[str, str]]) -> Shown:
@@ -81,12 +108,12 @@ def _coefficients(curve: Curve, summary: list[tuple[str, str]]) -> Shown:
     if not all(map(math.isfinite, [*values, *covariance.flat])):
         raise Refused("The coefficients are too large to compute. Change the unit of x.")
     u = [math.sqrt(covariance[n, n]) for n in range(len(values))]
-    terms = _TERMS[: len(values)]
+    terms, noise = _TERMS[: len(values)], curve.noise_of_coefficients()
     rows = [
         [
             term,
             # More digits than u warrants: rounding correlated coefficients would move the curve.
-            as_typed(f"{values[i]:.10g}"),
+            _without_noise(float(values[i]), noise[i], _DIGITS),
             significant(u[i]),
             *(
                 fixed(covariance[i, j] / u[i] / u[j], 3) if u[i] * u[j] else ""

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from comparisons.budgets.lines import Line
 from comparisons.phrases import with_unit
-from comparisons.rounding import as_typed, fixed, places_of, significant, with_uncertainty
+from comparisons.rounding import MINUS, as_typed, fixed, places_of, significant, with_uncertainty
 
 if TYPE_CHECKING:
     from comparisons.budgets.recomputing import Gum, MonteCarlo
@@ -54,6 +54,7 @@ def shown(lines: Sequence[Line], gum: "Gum", unit: str) -> Shown:
         ("Divisor", True, [line["divisor"] for line in lines]),
         ("Standard uncertainty", True, [_figure(line["u"], 3) for line in lines]),
         ("Sensitivity", True, sensitivities),
+        ("Unit of sensitivity", False, [line.get("sensitivity_unit", "") for line in lines]),
         (
             with_unit("Contribution", unit),
             True,
@@ -111,6 +112,7 @@ def shown_simulation(gum: "Gum", simulated: "MonteCarlo") -> Shown:
 
 def _figure(value: float, digits: int) -> str:
     if value and not 1e-6 <= abs(value) < 1e7:
+        value = float(significant(value, digits).replace(MINUS, "-"))
         return as_typed(f"{value:.{digits - 1}e}".replace("e-0", "e-").replace("e+0", "e"))
     return significant(value, digits)
 

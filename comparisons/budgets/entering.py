@@ -119,7 +119,9 @@ def _starting_point(access: Access, subject: Subject, copied: str) -> tuple[dict
         | {
             "estimate": f"{row['estimate']} {row['estimate_unit']}" if row["estimate"] else "",
             "uncertainty": row["uncertainty"].lstrip("-"),
-            "sensitivity": "" if budget.model else row["sensitivity"] or "1",
+            "sensitivity": ""
+            if budget.model
+            else f"{row['sensitivity'] or 1} {row.get('sensitivity_unit', '')}".strip(),
         }
         for row in budget.rows
     ]

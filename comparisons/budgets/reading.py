@@ -1,11 +1,15 @@
 """From a typed, pasted or uploaded table to the rows of one or more budgets. No Django here."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from comparisons.budgets.columns import columns_for, with_point_headings, without_totals
+from comparisons.budgets.conversion import Conversion
+from comparisons.budgets.headings import ask_for_sensitivities, settle_headings
 from comparisons.budgets.lines import Line, LineReader
 from comparisons.budgets.points import Points
+from comparisons.budgets.totals import Cell, without_computed_totals
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Column, Source, Table, load, read_table
 from comparisons.tables.headings import candidates
@@ -32,13 +36,17 @@ def read_budgets(
     points: Points | None = None,
     has_model: bool = False,
     answers: Answers | None = None,
+    measurand_unit: str = "",
+    correlations: Sequence[Sequence[str]] = (),
 ) -> Reading:
     """Raises `Refused` with every problem, or `Unsettled` with questions."""
     points = points or Points()
-    table, by_point = _table(source, points, has_model, answers)
     inquiry = Inquiry(answers)
-    reader = LineReader(inquiry, unit, has_model)
-    budgets: dict[tuple[int, ...], list[Line]] = {}
+    table, by_point = _table(source, points, has_model, inquiry)
+    settle_headings(table, columns_for(has_model=has_model), unit, inquiry, has_model=has_model)
+    inquiry.close()
+    reader = LineReader(inquiry, unit, has_model, Conversion.of(table.rows, unit, measurand_unit))
+    groups: dict[tuple[int, ...], list[Cell]] = {}
     meant: dict[str, tuple[int, ...]] = {"": ()}
     for row in table.rows:
         figures = [(key, point) for key, point in by_point.items() if row[key]]
@@ -49,13 +57,19 @@ def read_budgets(
                 message = f"{quoted(point)} is not a point of the protocol, nor a range with one."
                 inquiry.fault(message, row.place(key or "point"))
                 continue
+            groups.setdefault(meant[point], []).append((row, key))
+    if not has_model:  # A model refuses every row that it does not use.
+        groups = without_computed_totals(groups, reader, correlations)
+    budgets: dict[tuple[int, ...], list[Line]] = {}
+    for positions, cells in groups.items():
+        for row, key in cells:
             try:
-                budgets.setdefault(meant[point], []).append(reader.read(row, key))
+                budgets.setdefault(positions, []).append(reader.read(row, key))
             except Refused as refusal:
                 inquiry.faults += refusal.problems
     if () in budgets and len(budgets) > 1:
         # A blank could mean "as above" or "at every point".
-        row = next(row for row in table.rows if not row["point"])
+        row = groups[()][0][0]
         inquiry.fault("Give every row its point or range.", row.place("point"))
     inquiry.close()
     budgets = _by_disjoint_points(budgets)
@@ -67,9 +81,9 @@ def read_budgets(
 
 
 def _table(
-    source: Source, points: Points, has_model: bool, answers: Answers | None
+    source: Source, points: Points, has_model: bool, inquiry: Inquiry
 ) -> tuple[Table, dict[str, str]]:
-    sheets = []
+    sheets, answers = [], inquiry.answers
     by_point: dict[str, str] = {}
     for sheet in load(source):
         if len(sheet.rows) > 2 * MAX_ROWS:  # Too many even with notes, and slow to look through.
@@ -94,6 +108,8 @@ def _table(
     if len({row.sheet for row in table.rows}) > 1 and not ("point" in table.headings or by_point):
         message = "Several sheets would be added up. Give them a column “Point”, or read only one."
         raise Refused(Problem(message))
+    if not has_model and not by_point:
+        ask_for_sensitivities(table, blocks[0], inquiry)
     return table, by_point
 
 

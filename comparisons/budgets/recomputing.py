@@ -124,7 +124,7 @@ def _budget(lines: Sequence[Line], model: str, correlations: Sequence[Sequence[s
             u=line["u"],
             dof=float(line["dof"] or math.inf),
             distribution=line["distribution"],
-            sensitivity=float(line["sensitivity"] or 1),
+            sensitivity=float(line["sensitivity"] or 1) * 10.0 ** line.get("shift", 0),
             estimate=float(line["estimate"] or 0),
         )
         for line in lines

@@ -75,6 +75,8 @@ def check_budgets(
         points=Points([str(point) for point in subject.points], axis_unit),
         has_model=bool(model),
         answers=answers,
+        measurand_unit=measurand.unit or "1",
+        correlations=pairs,
     )
     checked = []
     for positions, lines in reading.budgets.items():

@@ -15,6 +15,9 @@ from comparisons.formulas.syntax import PI_NAMES, Apply, FormulaError, Name, Nod
 Scalar = float | Decimal | str
 T = TypeVar("T")
 
+_NOISE = 2 * float(np.finfo(float).eps)
+# These can give 1e-16 for a true zero, as in 0.1 + 0.2 - 0.3 or sin(pi).
+_CANCELLING = ("+", "-", "sin", "cos", "tan")
 _EXACT = Context(prec=50, Emax=308, Emin=-308)
 
 
@@ -70,11 +73,14 @@ class Formula:
             xs = [x for x, _ in arguments]
             value = _apply_checked(node, xs)
             slopes = OPERATIONS[node.operation].slopes(*xs)
+            if node.operation in ("sin", "cos"):
+                slopes = tuple(_without_noise(s, xs) for s in slopes)
             # Skipping constant arguments lets (-2)^2 do without the logarithm of -2.
-            slope = sum(s * dx for s, (_, dx) in zip(slopes, arguments, strict=True) if dx)
+            terms = [s * dx for s, (_, dx) in zip(slopes, arguments, strict=True) if dx]
+            slope = sum(terms)
             if not np.isfinite(slope):
                 raise FormulaError(f"No derivative with respect to {name} here.", node.position)
-            return value, slope
+            return value, _without_noise(slope, terms)
 
         def leaf(node: Number | Name) -> tuple[Any, Any]:
             return _leaf(node, values, _finite_float), float(node.text == name)
@@ -137,7 +143,12 @@ def _apply_checked(node: Apply, arguments: list[Any]) -> Any:
     result = OPERATIONS[node.operation].floats(*arguments)
     if not np.isfinite(result):
         raise _undefined(node, arguments)
-    return result
+    return _without_noise(result, arguments) if node.operation in _CANCELLING else result
+
+
+def _without_noise(result: Any, operands: list[Any]) -> Any:
+    """Zero, where the result is no larger than the binary error of what it was made from."""
+    return np.float64(0) if abs(result) <= _NOISE * sum(map(abs, operands)) else result
 
 
 def _apply_exact(node: Apply, arguments: list[Decimal]) -> Decimal:

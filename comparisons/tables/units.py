@@ -143,6 +143,16 @@ def shift(source: str, target: str, *, difference: bool = False) -> int | None:
     one, other = _factors(source), _factors(target)
     if not difference and _is_celsius(one) != _is_celsius(other):
         return None
+    return None if _are_rivals(one, other) else _power(one, other)
+
+
+def shift_of_product(first: str, second: str, target: str) -> int | None:
+    """As `shift`, for an uncertainty in `first` times its sensitivity in `second`."""
+    product = _factors(spelled(first)) + _factors(spelled(second))
+    return _power(product, _factors(spelled(target)))
+
+
+def _power(one: list[_Factor], other: list[_Factor]) -> int | None:
     quotient: Counter[str] = Counter()
     power = 0
     for sign, factors in ((1, one), (-1, other)):
@@ -150,7 +160,7 @@ def shift(source: str, target: str, *, difference: bool = False) -> int | None:
             power += sign * prefix * exponent
             quotient[symbol] += sign * exponent
     left = {symbol: n for symbol, n in quotient.items() if n and symbol != "1"}
-    if not all(map(_is_linear, left)) or _are_rivals(one, other):
+    if not all(map(_is_linear, left)):
         return None
     size, roots = Fraction(1), Counter[str]()
     for symbol, exponent in left.items():

@@ -31,6 +31,7 @@ class BudgetLine(Output):
     unit: str
     divisor: str
     sensitivity: Number
+    sensitivity_unit: str = about("Empty unless the lab gave one, and it was used.", "")
     dof: Number
     u: float
 

@@ -197,6 +197,7 @@ def form_data(page):
     ("table", "model"),
     [
         ("Source,u,ci,Contribution\na,0.03,0.1,\nb,,,-0.004", ""),
+        ("Source,u,ci\na,0.03 K,10 %/K\nb,0.004,1", ""),
         ("Symbol,Estimate,u\na,10 hPa,0.3 Pa\nb,2 hPa,0.2 %", "a + b"),
     ],
 )
