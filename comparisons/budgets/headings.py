@@ -13,7 +13,7 @@ from comparisons.tables.questions import Inquiry, quoted
 
 _FIGURES = ("U", "u", "contribution")
 # xi, y, ci·u(xi) or ∂f/∂xi
-_SYMBOLS = re.compile(r"(?:[|∂δΔd]?[^\W\d](?:_?[^\W\d])?\|?(?:[ ·×*/]+|$))+")
+_SYMBOLS = re.compile(r"(?:[|∂δΔd]?[^\W\d](?:_\w|[cijxy])?\|?(?:[ ·×*/]+|$))+")
 _STANDARD = {"standard", "std", "1σ", "1sigma"}
 _FILLERS = {"", "optional", "abs", "absolute", "unit", "units", "value"}
 
@@ -97,6 +97,7 @@ def _strange(title: Heading, column: Column) -> list[str]:
         for part in filter(None, [title.aside])
         if not (
             _SYMBOLS.fullmatch(part)
+            or (len(part) <= 3 and title.text.startswith(f"u({part})"))
             or squeezed(title.name + part) in known
             or squeezed(part) in known
             or {*map(squeezed, part.split())} <= known
@@ -116,6 +117,8 @@ def _is_read(rows: list[Row], column: Column, inquiry: Inquiry) -> bool:
     if inquiry.answers.get(f"column:{key}") or not (parts := _strange(title, column)):
         return True
     k = title.k or "2"
+    is_bare = key != "sensitivity" and not any(row.unit(key) or row["unit"] for row in rows)
+    hint = " If that is a unit, it is not known, and will not be converted." * is_bare
     options = {
         "U": {"read": "Uncertainties, each to be divided by its divisor"},
         "u": {"read": "Standard uncertainties", "expanded": f"Expanded uncertainties at k = {k}"},
@@ -127,7 +130,7 @@ def _is_read(rows: list[Row], column: Column, inquiry: Inquiry) -> bool:
     }[key]
     answer = inquiry.ask(
         f"heading:{key}",
-        f"In {quoted(title.text)}, {quoted(', '.join(parts))} may change the meaning. "
+        f"In {quoted(title.text)}, {quoted(', '.join(parts))} may change the meaning.{hint} "
         "What does the column hold?",
         options | {"other": "Something else: do not read it"},
         rows[0].place(key),

@@ -212,6 +212,7 @@ def test_other_units_of_a_row():
         ("u (2σ)", "g", "expanded", 2.5),
         ("u (95 %)", "g", "read", 5),
         ("Contribution (erweitert)", "g", "expanded", 2.5),
+        ("u (oz)", "g", "read", 5),
         ("u(t)", "g", "symbol", 5),
         ("u(m)", "mm", "unit", 5000),
         ("Relative standard uncertainty", "%", "fraction", 500),
@@ -228,6 +229,7 @@ def test_a_heading_is_understood_only_if_all_of_it_is(title, unit, answer, u):
     [
         "Source,Standard uncertainty (k=1),Sensitivity (∂f/∂xi)\na,3,1\nb,2,2",
         "Source,Standard uncertainty (ui),Sensitivity coefficient (ci)\na,3,1\nb,2,2",
+        "Source,u(mX)\na,3\nb,4",
         "Source,Contribution (k=2)\na,6\nb,8",
         "Source,u (%),Contribution (%)\na,3,36\nb,4,64",
         "No.,Source,u,u²,Index\n1,a,3,9,36\n2,b,4,16,64",
