@@ -7,11 +7,12 @@ from dataclasses import replace
 from comparisons.tables import Column, Row, Table, units
 from comparisons.tables.blocks import Block, is_numeric
 from comparisons.tables.cells import letter
-from comparisons.tables.headings import Heading, squeezed
+from comparisons.tables.headings import Heading, heading, squeezed
 from comparisons.tables.numbers import scan, shifted
 from comparisons.tables.questions import Inquiry, quoted
 
 _FIGURES = ("U", "u", "contribution")
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*]")
 # xi, y, ci·u(xi) or ∂f/∂xi
 _SYMBOLS = re.compile(r"(?:[|∂δΔd]?[^\W\d](?:_\w|[cijxy])?\|?(?:[ ·×*/]+|$))+")
 _STANDARD = {"standard", "std", "1σ", "1sigma"}
@@ -94,7 +95,9 @@ def _strange(title: Heading, column: Column) -> list[str]:
         known |= {*_STANDARD, "expanded", "confidence", "coverage"}
     parts = [
         part
-        for part in filter(None, [title.aside])
+        for part in filter(
+            None, (heading(f"x {each}").aside for each in _BRACKETS.findall(title.text))
+        )
         if not (
             _SYMBOLS.fullmatch(part)
             or (len(part) <= 3 and title.text.startswith(f"u({part})"))

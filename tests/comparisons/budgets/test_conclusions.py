@@ -69,6 +69,9 @@ def test_a_point_that_cannot_be_compared_is_not_said_to_agree(world):
     detail, lab = badges(world, budget)
     assert (detail.count("Agrees"), detail.count("No base for per cent")) == (1, 1)
     assert "where it could be compared" in lab
+    assert "No base for per cent" not in lab
+    enter(world, "Source,u\na,0.6", points=["5"], is_relative=True, reason="Its own")
+    assert "No base for per cent" in badges(world, budget)[1]
 
 
 @pytest.mark.parametrize(("dof", "is_low"), [(20, True), (30, False)])

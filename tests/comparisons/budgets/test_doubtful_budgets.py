@@ -213,6 +213,7 @@ def test_other_units_of_a_row():
         ("u (95 %)", "g", "read", 5),
         ("Contribution (erweitert)", "g", "expanded", 2.5),
         ("u (oz)", "g", "read", 5),
+        ("u (expanded) (xi) [g]", "g", "expanded", 2.5),
         ("u(t)", "g", "symbol", 5),
         ("u(m)", "mm", "unit", 5000),
         ("Relative standard uncertainty", "%", "fraction", 500),
