@@ -7,12 +7,11 @@ from dataclasses import replace
 from comparisons.tables import Column, Row, Table, units
 from comparisons.tables.blocks import Block, is_numeric
 from comparisons.tables.cells import letter
-from comparisons.tables.headings import Heading, heading, squeezed
+from comparisons.tables.headings import Heading, squeezed
 from comparisons.tables.numbers import scan, shifted
 from comparisons.tables.questions import Inquiry, quoted
 
 _FIGURES = ("U", "u", "contribution")
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*]")
 # xi, y, ci·u(xi) or ∂f/∂xi
 _SYMBOLS = re.compile(r"(?:[|∂δΔd]?[^\W\d](?:_\w|[cijxy])?\|?(?:[ ·×*/]+|$))+")
 _STANDARD = {"standard", "std", "1σ", "1sigma"}
@@ -95,9 +94,7 @@ def _strange(title: Heading, column: Column) -> list[str]:
         known |= {*_STANDARD, "expanded", "confidence", "coverage"}
     parts = [
         part
-        for part in filter(
-            None, (heading(f"x {each}").aside for each in _BRACKETS.findall(title.text))
-        )
+        for part in title.asides
         if not (
             _SYMBOLS.fullmatch(part)
             or (len(part) <= 3 and title.text.startswith(f"u({part})"))
@@ -109,8 +106,8 @@ def _strange(title: Heading, column: Column) -> list[str]:
     parts += [sign for sign in title.name if sign in "/^√"]
     if column.key == "u" and title.k and float(title.k) != 1:
         parts.append(f"k = {title.k}")
-    if column.key != "U" and not title.k and (level := re.search(r"9[059][.,\d]* ?%", title.text)):
-        parts.append(level[0])
+    if column.key != "U" and title.level and not title.k:
+        parts.append(f"{title.level} %")
     return parts
 
 

@@ -230,6 +230,7 @@ def test_a_heading_is_understood_only_if_all_of_it_is(title, unit, answer, u):
     [
         "Source,Standard uncertainty (k=1),Sensitivity (∂f/∂xi)\na,3,1\nb,2,2",
         "Source,Standard uncertainty (ui),Sensitivity coefficient (ci)\na,3,1\nb,2,2",
+        "Source,±U (k=2)\na,6\nb,8",
         "Source,u(mX)\na,3\nb,4",
         "Source,Contribution (k=2)\na,6\nb,8",
         "Source,u (%),Contribution (%)\na,3,36\nb,4,64",
