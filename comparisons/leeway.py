@@ -8,9 +8,9 @@ from collections.abc import Iterable
 from decimal import Decimal
 
 
-def last_digit(text: str) -> Decimal:
+def last_digit(number: str | Decimal) -> Decimal:
     """One unit in the last place: 0.001 for "1.250"."""
-    return Decimal(1).scaleb(int(Decimal(text).as_tuple().exponent))
+    return Decimal(1).scaleb(int(Decimal(number).as_tuple().exponent))
 
 
 def of_result(effects: Iterable[Decimal], u: Decimal) -> Decimal:

@@ -1,11 +1,13 @@
 """One row of a budget: from what the lab wrote to a standard uncertainty. No Django here."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NotRequired, TypedDict
 
 from comparisons.budgets.conversion import Conversion
 from comparisons.budgets.divisors import distribution_of, divisor_of, fault_at, value_of_divisor
+from comparisons.leeway import is_rounded_uncertainty
 from comparisons.rounding import significant
 from comparisons.tables import Row, units
 from comparisons.tables.headings import squeezed
@@ -40,6 +42,8 @@ class LineReader:
     unit: str
     has_model: bool
     conversion: Conversion | None = None
+    # By column. A small figure may be rounded to the decimals that suit the largest.
+    largest: Mapping[str, float] = field(default_factory=dict)
 
     def read(self, row: Row, key: str = "") -> Line:
         """`key` names the column of figures, where each point has its own."""
@@ -151,7 +155,8 @@ class LineReader:
             if other == key or not row[other]:
                 continue
             candidates = [each * float(row.headings[other].k or 1) for each in candidates]
-            if not any(agrees(row[other].lstrip("-"), each) for each in candidates):
+            largest = self.largest.get(other, 0)
+            if not any(agrees(row[other].lstrip("-"), each, largest) for each in candidates):
                 self.inquiry.note(
                     f"Check {row.place(other)}: it says {row[other]}, but the row's other figures "
                     f"give {significant(candidates[0], 3)}, which was used."
@@ -179,8 +184,4 @@ class LineReader:
         return 10.0**places
 
 
-def agrees(stated: str, computed: float) -> bool:
-    """Whether `stated` can be `computed` rounded or rounded up, given 2 % for rounded inputs."""
-    last_digit = 10.0 ** int(Decimal(stated).as_tuple().exponent)
-    slack = 0.02 * computed
-    return -last_digit / 2 - slack <= float(stated) - computed < last_digit + slack
+agrees = is_rounded_uncertainty

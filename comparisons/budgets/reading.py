@@ -45,7 +45,12 @@ def read_budgets(
     table, by_point = _table(source, points, has_model, inquiry)
     settle_headings(table, columns_for(has_model=has_model), unit, inquiry, has_model=has_model)
     inquiry.close()
-    reader = LineReader(inquiry, unit, has_model, Conversion.of(table.rows, unit, measurand_unit))
+    largest = {
+        key: max((abs(float(row[key] or 0)) for row in table.rows), default=0)
+        for key in ("u", "contribution")
+    }
+    conversion = Conversion.of(table.rows, unit, measurand_unit)
+    reader = LineReader(inquiry, unit, has_model, conversion, largest)
     groups: dict[tuple[int, ...], list[Cell]] = {}
     meant: dict[str, tuple[int, ...]] = {"": ()}
     for row in table.rows:

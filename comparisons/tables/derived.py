@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from comparisons.leeway import last_digit
 from comparisons.tables.blocks import Block, is_numeric
 from comparisons.tables.cells import Cell, letter
 from comparisons.tables.headings import Column, Heading, candidates, slug, squeezed
-from comparisons.tables.numbers import in_range, last_digit, scan
+from comparisons.tables.numbers import in_range, scan
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import place_of

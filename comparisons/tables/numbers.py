@@ -117,11 +117,6 @@ def shifted(text: str, places: int) -> str:
     return f"{EXACT.scaleb(Decimal(text), places):f}"
 
 
-def last_digit(number: Decimal) -> Decimal:
-    """The size of a step in its last digit: 0.01 for 1.50."""
-    return EXACT.scaleb(1, int(number.as_tuple().exponent))
-
-
 def negated(text: str) -> str:
     return text[1:] if text.startswith("-") else f"-{text}" if Decimal(text) else text
 

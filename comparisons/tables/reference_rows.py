@@ -11,9 +11,10 @@ from math import fsum, hypot, isclose, sqrt
 from statistics import fmean, median
 from typing import NamedTuple
 
+from comparisons.leeway import last_digit
 from comparisons.tables import units
 from comparisons.tables.names import name_key
-from comparisons.tables.numbers import last_digit, point_key
+from comparisons.tables.numbers import point_key
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from comparisons.errors import Refused
+from comparisons.leeway import is_rounded_uncertainty
 from comparisons.tables import units
 from comparisons.tables.headings import COVERAGE, squeezed
-from comparisons.tables.numbers import last_digit, read_number, shifted
+from comparisons.tables.numbers import read_number, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row, Table, converted
@@ -228,5 +229,5 @@ def _agree(row: Row) -> bool:
     u, big = Decimal(row["u"]), Decimal(row["U"])
     if not (k := row["k"] or row.headings["U"].k):
         return u <= big
-    step, big_step = last_digit(u), last_digit(big)
-    return abs(u * Decimal(k) - big) <= step * Decimal(k) + big_step + big / 50
+    from_u, from_big = float(u) * float(k), float(big) / (float(k) or 1)
+    return is_rounded_uncertainty(row["U"], from_u) or is_rounded_uncertainty(row["u"], from_big)

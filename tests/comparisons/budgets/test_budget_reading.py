@@ -160,6 +160,7 @@ def test_correlated_rows_add_linearly():
         ("0.012", 0.013, False),
         ("0.012", 0.0106, False),
         ("0.01", 0.019, False),
+        ("0.005", 0.00411, False),
     ],
 )
 def test_rounding_up_agrees_but_understating_does_not(stated, computed, expected):
@@ -174,3 +175,9 @@ def test_a_pasted_curve():
     assert result.notes == ["9 lies outside the points: the curve is extrapolated."]
     with pytest.raises(Refused, match="standard uncertainty"):
         fitted("x,y,U\n0,1,1\n1,3,1\n2,2,1", degree=1)
+
+
+@pytest.mark.parametrize(("stated", "is_noted"), [("0.000", False), ("0.01", True)])
+def test_a_contribution_may_be_rounded_to_the_decimals_of_the_largest(stated, is_noted):
+    text = f"Source,u,Sensitivity,Contribution\na,0.020,1,0.020\nb,0.0004,1,{stated}"
+    assert any("Check row 3" in note for note in read_budgets(text).notes) == is_noted

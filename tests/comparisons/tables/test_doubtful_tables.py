@@ -127,3 +127,9 @@ def test_ppm_beside_a_result_in_millionths_is_refused():
 
 def test_a_mean_lies_among_the_results():
     assert labs(TWO + "Mean,11,1") == ["A", "B", "Mean"]
+
+
+def test_few_digits_do_not_make_u_and_its_expansion_agree():
+    assert read_results("lab,value,u,U,k\nA,1.0,0.0011,0.0020,2").rows
+    with pytest.raises(Unsettled, match="do not agree"):
+        read_results("lab,value,u,U,k\nA,1.0,0.01,0.04,2")
