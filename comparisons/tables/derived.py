@@ -64,13 +64,17 @@ def without_derived(block: Block, columns: Sequence[Column], inquiry: Inquiry) -
         if after not in sizes or after in aside or after not in free:
             aside.add(n)
             continue
-        if own:  # Two pairs of columns that look alike could be two points side by side.
+        # Only an uncertainty that follows the result shows that each column's own comes after it.
+        has_own = any(at > value and not {*range(value, at)} & {*deviations} for at in own)
+        if has_own:  # Two pairs of columns that look alike could be two points side by side.
             unlike = is_named and (keys[n] == "value" or keys[after] != keys[own[0]])
             is_sure = by_symbol or is_plain or unlike
         else:
             is_sure = headings[n].name in (*headings[after].asides, headings[after].bracketed)
-        if is_sure or _confirmed(block, value, n, bool(own), inquiry):
+        if is_sure or _confirmed(block, value, n, has_own, inquiry):
             aside |= {n, after}
+        elif not has_own and inquiry.answers.get(_key(headings[n], n)) == "results":
+            aside |= {n, *own}
     marked = [replace(h, set_aside=EVALUATED) if n in aside else h for n, h in enumerate(headings)]
     return replace(block, headings=marked)
 
@@ -99,6 +103,10 @@ def _is_of_a_deviation(found: Heading, value: Heading, unit: str) -> bool:
     return any(DEVIATION.fullmatch(part) for part in set(map(squeezed, of)) - own)
 
 
+def _key(found: Heading, index: int) -> str:
+    return f"derived:{slug(found, index)}"
+
+
 def _confirmed(block: Block, value: int, index: int, has_own: bool, inquiry: Inquiry) -> bool:
     first, second, size = (quoted(block.headings[n].text) for n in (value, index, index + 1))
     if has_own:
@@ -108,7 +116,7 @@ def _confirmed(block: Block, value: int, index: int, has_own: bool, inquiry: Inq
         text = f"{size} stands after {second}, not after {first}. Whose uncertainty is it?"
         options = {"results": f"The laboratory’s own, of {first}: read it"}
     answer = inquiry.ask(
-        f"derived:{slug(block.headings[index], index)}",
+        _key(block.headings[index], index),
         text,
         options | {"evaluation": "A result of an evaluation, such as D or U(D): do not read it"},
         place_of("", block.row or 1),

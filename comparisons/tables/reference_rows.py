@@ -21,6 +21,8 @@ from comparisons.tables.rows import Row
 
 _LAST = 3  # A table may end in several, such as a mean and a median.
 _OUTLIERS = 5
+_POINTS = 100
+_MANY_LABS = 1000  # among more, a few outliers hardly move an estimate
 _Pairs = list[tuple[float, float]]
 
 
@@ -41,12 +43,14 @@ def without_reference_values(rows: list[Row], known: Sequence[str], inquiry: Inq
             point = row["artefact"].casefold(), row["measurand"].casefold(), point_key(row["point"])
             at_point[point].setdefault(name_key(row["lab"]), []).append(row)
     labs = set(map(name_key, known))
-    present = Counter(lab for own in at_point.values() if len(own) > 2 for lab in own)
+    points = [own for own in at_point.values() if len(own) > 2 and next(reversed(own)) not in labs]
+    # An even sample of many points tells as much as all of them.
+    points = points[:: len(points) // _POINTS + 1]
+    present = Counter(lab for own in points for lab in own)
     found: dict[str, list[tuple[Row, str]]] = defaultdict(list)
-    for own in at_point.values():
-        if len(own) > 2 and next(reversed(own)) not in labs:
-            for row, estimate in _computed(list(own.values())):
-                found[name_key(row["lab"])].append((row, estimate))
+    for own in points:
+        for row, estimate in _computed(list(own.values())):
+            found[name_key(row["lab"])].append((row, estimate))
     left_out = set()
     for lab, hits in found.items():
         # One point in many can agree by chance.
@@ -139,7 +143,7 @@ def _groups(labs: list[list[_Result]]) -> Iterator[_Pairs]:
         yield [(own[0].x, own[0].u) for own in labs]
     pairs = [(fmean(each.x for each in own), max(each.u for each in own)) for own in labs]
     yield pairs
-    for _ in range(min(_OUTLIERS, len(pairs) - 2)):
+    for _ in range(min(_OUTLIERS, len(pairs) - 2) * (len(pairs) <= _MANY_LABS)):
         centre, _ = _weighted(pairs)
         distances = [abs(x - centre) / u for x, u in pairs]
         if max(distances) < 1.5:

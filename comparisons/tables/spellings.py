@@ -15,6 +15,7 @@ from comparisons.tables.rows import Row
 _LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХΑΒΕΖΗΙΚΜΝΟΡΤΥΧ", "ABEKMHOPCTXABEZHIKMNOPTYX")
 _LONG_WORD = 6  # Shorter ones that differ in a letter are different acronyms: NMIA, NMIJ, NMISA.
 _LONGEST_NAME = 80
+_MOST_NAMES = 2000  # that are searched for slips of typing
 
 
 def join_spellings(rows: list[Row], known: Sequence[str], inquiry: Inquiry) -> None:
@@ -33,7 +34,7 @@ def join_spellings(rows: list[Row], known: Sequence[str], inquiry: Inquiry) -> N
     by_letters: dict[str, str] = {}
     by_slip: dict[str, str] = {}
     for key, name in names.items():
-        slips = list(_slips(name))
+        slips = list(_slips(name)) if len(names) <= _MOST_NAMES else []
         near = [by_slip[slip] for slip in slips if slip in by_slip]
         # Where both have a result at one point, a letter's difference is meant.
         near = [other for other in near if not places[name_key(other)] & places[key]]

@@ -43,10 +43,13 @@ def ask_about_splits(
             else ""
             for row in rows
         ]
+        if len(set(texts)) == 1:
+            continue
         # A merged cell has its text in the first row only.
         filled = list(accumulate(texts, _or_above))
-        for labels in (texts, filled):
-            keys = list(map(point_key, labels))
+        for labels in [texts] + [filled] * (filled != texts):
+            key_of = {label: point_key(label) for label in set(labels)}
+            keys = [key_of[label] for label in labels]
             apart = list(_far_apart(groups, keys, sizes))
             if alike := _alike(apart, groups, keys, one_lab):
                 first, second = (quoted(labels[at]) for at in sorted(alike[0]))

@@ -115,6 +115,13 @@ def test_an_uncertainty_after_a_deviation_may_be_either(title):
         read(table, **{key: "evaluation"})
 
 
+def test_in_reverse_order_the_place_of_an_uncertainty_settles_nothing():
+    lines = f"lab,xi,ui,Di,Ui{WITH_D}".splitlines()
+    table = "\n".join(",".join(reversed(line.split(","))) for line in lines)
+    assert asked(table) == ["derived:Di"]
+    assert figures(table, derived__Di="results") == OWN
+
+
 def test_labs_and_points_may_be_called_D_and_Z():
     assert labs("point,X,U(X),D,U(D),Z,U(Z)\n1,1,0.1,2,0.1,3,0.1") == ["X", "D", "Z"]
     table = "lab,X,U,Z,U\nA,1.0,0.1,2.0,0.1\nB,1.1,0.1,2.1,0.1"
