@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from uuid import UUID
 
+from django.conf import settings
 from django.db.models import QuerySet
 
+from analysis.figures.cache import FigureCache
 from analysis.formats.changes import changes
 from analysis.formats.outcome import Outcome, SeriesOutcome
 from analysis.formats.parts import joined
@@ -137,3 +139,7 @@ def internal_reason_of(access: Access, decision: Decision) -> str:
     """It may name labs, so an analyst reads only their own."""
     may_read = access.can(Action.VIEW_RESULTS) or decision.decided_by_id == access.user.id
     return decision.internal_reason if may_read else ""
+
+
+def figure_cache() -> FigureCache:
+    return FigureCache(settings.DATA_FOLDER / "figures")

@@ -16,11 +16,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from analysis.figures.cache import FigureCache
 from reports.content.edition import edition_of
 from reports.content.facts import Prose, Report, Scenario
 from reports.content.report import report_document
 from reports.document.model import Document, Table
-from reports.figures.cache import FigureCache
 
 CASES = ("report", "weasyprint", "weasyprint-lines", "prose", "tenfold", "docx", "xlsx")
 

@@ -1,5 +1,13 @@
 """Small pieces of wording that pages and mail share. No Django here."""
 
+import re
+import unicodedata
+
+# Not allowed in XML, or invisible and able to reverse the digits that follow.
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
 
 def counted(number: int, noun: str) -> str:
     """For nouns whose plural ends in s: "1 form", "2 forms"."""
@@ -8,3 +16,11 @@ def counted(number: int, noun: str) -> str:
 
 def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
+
+
+def printable(text: str) -> str:
+    return _UNPRINTABLE.sub("", text)
+
+
+def is_wide(character: str) -> bool:
+    return unicodedata.east_asian_width(character) in "WF"

@@ -4,12 +4,12 @@ import json
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 
+from analysis.display.series import capitalised, titles_of
 from analysis.formats.snapshot import Snapshot
 from analysis.selectors import evaluations_of
 from comparisons.files import read_file
 from comparisons.tables import point_key
 from reports.content.quotes import whereabouts
-from reports.content.views import capitalised, titles_of
 from reports.models import ReportVersion
 
 

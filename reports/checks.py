@@ -14,7 +14,7 @@ from comparisons.submissions.progress import owed_forms
 from comparisons.submissions.selectors import change_requests
 from reports import selectors, stages
 from reports.content.leaks import leak_warnings
-from reports.content.names import Names
+from reports.content.names import names_in
 from reports.content.report import broken_placeholders
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
@@ -94,7 +94,7 @@ def labs_named_in(version: ReportVersion, texts: Mapping[str, str]) -> Iterator[
     """For texts, by their form field, that the readers of a coded report would see."""
     if version.comparison.is_coded and any(texts.values()):
         gathered = gather(version)
-        names = Names(gathered.report, gathered.codes or {})
+        names = names_in(gathered.report, gathered.codes or {})
         for field, text in texts.items():
             if found := ", ".join(sorted(set(names.found_in(text)))):
                 message = f"This names {found}, and all labs will read it. Word it without names."

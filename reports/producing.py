@@ -5,15 +5,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from django.conf import settings
-
+from analysis.selectors import figure_cache
 from comparisons.files import store_file
 from comparisons.jobs import Attempt
 from comparisons.roster.models import Participation
 from reports.changed_numbers import stored_form
 from reports.content.facts import Recipient
 from reports.content.report import printed_numbers
-from reports.figures.cache import FigureCache
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
 from reports.models import ReportFile, ReportVersion
@@ -30,10 +28,6 @@ class _Order:
     render: Callable[[Progress], bytes]
     effort: float  # Roughly, against the main PDF's; it paces the progress bar.
     lab: Participation | None = None
-
-
-def figure_cache() -> FigureCache:
-    return FigureCache(settings.DATA_FOLDER / "figures")
 
 
 def produce(attempt: Attempt) -> None:

@@ -4,9 +4,9 @@ verification of a report all come here, and so get the same numbers."""
 from collections.abc import Callable
 from dataclasses import replace
 
-from analysis.evaluate.answers import point_outcome
 from analysis.evaluate.findings import advice_on
-from analysis.evaluate.questions import questions
+from analysis.evaluate.from_engine import point_outcome
+from analysis.evaluate.to_engine import calculations
 from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Snapshot, software_version
 from analysis.rules import RULES
@@ -29,12 +29,12 @@ def evaluate(
     order = {lab.key: position for position, lab in enumerate(snapshot.labs)}
     total = sum(len(series.points) for series in snapshot.series)
     done: dict[tuple[str, str], PointOutcome] = {}
-    for question in questions(snapshot, rules):
-        question.options = replace(question.options, pairwise=pairs)
-        answer = question.answer()
-        advised = advice_on(question) if advice else None
-        for series, point in question.places:
-            outcome = point_outcome(question, answer, series, point, order)
+    for calculation in calculations(snapshot, rules):
+        calculation.options = replace(calculation.options, pairwise=pairs)
+        answer = calculation.run()
+        advised = advice_on(calculation) if advice else None
+        for series, point in calculation.places:
+            outcome = point_outcome(calculation, answer, series, point, order)
             done[series.key, point.key] = outcome.but(advice=advised)
         if progress:
             progress(len(done), total)

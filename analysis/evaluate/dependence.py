@@ -2,7 +2,7 @@
 
 from analysis import engine
 from analysis.evaluate import Progress
-from analysis.evaluate.questions import questions
+from analysis.evaluate.to_engine import calculations
 from analysis.formats.outcome import Dependence
 from analysis.formats.snapshot import Snapshot
 from analysis.rules import RULES
@@ -13,10 +13,10 @@ def dependences(
 ) -> list[Dependence]:
     found = []
     done, total = 0, sum(len(series.points) for series in snapshot.series)
-    for question in questions(snapshot, rules):
-        if question.answer().reference is not None:
-            for each in engine.single_lab_dependence(question.point, question.options):
-                row = question.rows[each.result]
+    for calculation in calculations(snapshot, rules):
+        if calculation.run().reference is not None:
+            for each in engine.single_lab_dependence(calculation.point, calculation.options):
+                row = calculation.rows[each.result]
                 found.append(
                     Dependence(
                         series=row.series.key,
@@ -28,7 +28,7 @@ def dependences(
                         En_without=each.En_without,
                     )
                 )
-        done += len(question.places)
+        done += len(calculation.places)
         if progress:
             progress(done, total)
     return found

@@ -7,7 +7,7 @@ from analysis import engine
 from analysis.engine.claims import ROUNDING
 from analysis.engine.verdicts import slack
 from analysis.evaluate.entries import Entry
-from analysis.evaluate.questions import Question
+from analysis.evaluate.to_engine import Calculation
 from analysis.formats.decimals import above
 from analysis.formats.outcome import Advice, ClaimCheck, Consistency, Run, Stability
 from analysis.formats.snapshot import ClaimPiece, Point, Series
@@ -15,18 +15,18 @@ from analysis.rules import FIRST_RULES
 from comparisons.formulas import FormulaError, parse
 
 
-def stability_of(question: Question, series: Series) -> Stability | None:
+def stability_of(calculation: Calculation, series: Series) -> Stability | None:
     """The runs share most of their uncertainty, so their own scatter tests a drift or a step."""
-    runs, options = question.repeats[series.key], question.options
+    runs, options = calculation.repeats[series.key], calculation.options
     if len(runs) < 2:
         return None
     days = [float(run.date.toordinal()) for run in runs if run.date]
     dated = len(days) == len(runs)
     times = days if dated else [float(run.run) for run in runs]
-    values = [above(run.value, question.origin) for run in runs]
+    values = [above(run.value, calculation.origin) for run in runs]
     found = plain = engine.examine_repeats(times, values, alpha=options.alpha)
     if options.rules > FIRST_RULES:
-        entries = (row.entry for row in question.rows if row.series is series)
+        entries = (row.entry for row in calculation.rows if row.series is series)
         smallest = min(e.u for e in (*entries, *runs) if e.excluded != "invalid")
         found = engine.examine_repeats(
             times, values, alpha=options.alpha, u_reported=[r.u for r in runs], u_smallest=smallest
@@ -47,10 +47,10 @@ def stability_of(question: Question, series: Series) -> Stability | None:
     )
 
 
-def advice_on(question: Question) -> Advice | None:
-    if question.obstacle:
+def advice_on(calculation: Calculation) -> Advice | None:
+    if calculation.obstacle:
         return None
-    advice = engine.advise(question.point, question.options)
+    advice = engine.advise(calculation.point, calculation.options)
     if advice.method is None:
         return None
     return Advice(
@@ -62,8 +62,10 @@ def advice_on(question: Question) -> Advice | None:
     )
 
 
-def claim_check(question: Question, answer: engine.Evaluation, position: int) -> ClaimCheck | None:
-    row = question.rows[position]
+def claim_check(
+    calculation: Calculation, answer: engine.Evaluation, position: int
+) -> ClaimCheck | None:
+    row = calculation.rows[position]
     claim = next((claim for claim in row.series.claims if claim.lab == row.entry.lab), None)
     if claim is None:
         return None
@@ -72,8 +74,8 @@ def claim_check(question: Question, answer: engine.Evaluation, position: int) ->
     except (FormulaError, ValueError) as fault:
         why = f"The claim cannot be worked out here. {fault}"
         return ClaimCheck(status="cannot-tell", why=why, U_reported=row.entry.U)
-    check = engine.check_claim(question.point, question.options, position, claimed, answer)
-    margin = slack(question.options) if question.options.rules > FIRST_RULES else 1
+    check = engine.check_claim(calculation.point, calculation.options, position, claimed, answer)
+    margin = slack(calculation.options) if calculation.options.rules > FIRST_RULES else 1
     return ClaimCheck(
         status=check.support,
         why=check.reason,

@@ -5,7 +5,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from analysis.formats.record import Record
+from analysis.formats.frozen import Frozen
 from comparisons.protocol.choices import METHODS
 
 MethodName = Literal[
@@ -44,7 +44,7 @@ JUDGING = (
 )
 
 
-class Method(Record):
+class Method(Frozen):
     """A choice that the named method has no use for is ignored."""
 
     name: MethodName = "weighted-mean"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
-from analysis.formats.record import Record
+from analysis.formats.frozen import Frozen
 from analysis.rules import FIRST_RULES
 
 Verdict = Literal["pass", "warning", "fail", "inconclusive"]
@@ -36,7 +36,7 @@ CLAIM_FINDINGS: dict[ClaimStatus, str] = {
 }
 
 
-class Note(Record):
+class Note(Frozen):
     """A remark in plain words. It names no lab itself: `{labs}` in the text stands for them."""
 
     code: str
@@ -49,7 +49,7 @@ class Note(Record):
         return self.text.replace("{labs}", listed)
 
 
-class Reference(Record):
+class Reference(Frozen):
     value: Decimal  # with a drift: at Drift.epoch
     u: float
     U: float
@@ -58,7 +58,7 @@ class Reference(Record):
     trials: int | None = None
 
 
-class Consistency(Record):
+class Consistency(Frozen):
     """The chi-squared test of the included results about their weighted mean, or about the fit."""
 
     chi2: float
@@ -68,7 +68,7 @@ class Consistency(Record):
     critical: float | None = None
 
 
-class Round(Record):
+class Round(Frozen):
     """One round of exclusion: who was in, their weighted mean and test, and who then left."""
 
     labs: tuple[str, ...]
@@ -78,12 +78,12 @@ class Round(Record):
     removed: tuple[str, ...] = ()
 
 
-class Subset(Record):
+class Subset(Frozen):
     labs: tuple[str, ...]
     chi2: float
 
 
-class Scores(Record):
+class Scores(Frozen):
     z: float | None = None
     z_prime: float | None = None
     zeta: float | None = None
@@ -91,7 +91,7 @@ class Scores(Record):
     z_verdict: Verdict | None = None
 
 
-class ClaimCheck(Record):
+class ClaimCheck(Frozen):
     status: ClaimStatus
     why: str = ""
     U_claimed: float | None = None  # in the series' unit; None outside the claimed range
@@ -100,7 +100,7 @@ class ClaimCheck(Record):
     U_smallest: float | None = None  # the least U, not below the reported one, that passes
 
 
-class LabOutcome(Record):
+class LabOutcome(Frozen):
     lab: str
     value: Decimal  # as reported; or the mean of repeats or runs; with any correction
     as_reported: bool = True
@@ -130,7 +130,7 @@ class LabOutcome(Record):
     notes: tuple[Note, ...] = ()
 
 
-# No Record, as 100 labs have 4,950 a point: this is quicker to make, and is stored alike.
+# Not Frozen, as 100 labs have 4,950 a point: this is quicker to make, and is stored alike.
 @dataclass(frozen=True, slots=True)
 class Pair:
     """The first lab's result minus the second's. Each pair is stored once: use `pair_table`."""
@@ -143,14 +143,14 @@ class Pair:
     traceable: bool = False  # one depends on the other, yet they count as independent here
 
 
-class Run(Record):
+class Run(Frozen):
     run: int
     date: datetime.date | None
     value: Decimal
     u: float
 
 
-class Stability(Record):
+class Stability(Frozen):
     """One lab's valid runs at a point. It names no lab, so a coded report can show it."""
 
     runs: tuple[Run, ...]
@@ -186,14 +186,14 @@ class Stability(Record):
         return self.finding == "no drift or step" or self.pattern == "negligible"
 
 
-class Drift(Record):
+class Drift(Frozen):
     epoch: datetime.date
     epoch_fraction: float = 0.0  # of a day, after `epoch`
     slope_per_day: float
     u_slope_per_day: float
 
 
-class LinkLab(Record):
+class LinkLab(Frozen):
     lab: str
     parent_value: Decimal
     parent_u: float
@@ -201,16 +201,18 @@ class LinkLab(Record):
     weight: float | None = None
 
 
-class LinkOutcome(Record):
-    D: float
-    u_D: float
-    parent_value: Decimal
-    parent_u: float
-    labs: tuple[LinkLab, ...]
+class LinkOutcome(Frozen):
+    """Under codes it has no `labs`, and no figures at all where it rests on one lab."""
+
+    D: float | None = None
+    u_D: float | None = None
+    parent_value: Decimal | None = None
+    parent_u: float | None = None
+    labs: tuple[LinkLab, ...] = ()
     agreement: Consistency | None = None  # None with a single link lab
 
 
-class Advice(Record):
+class Advice(Frozen):
     """What the data suggest. The method never changes by itself."""
 
     method: str
@@ -220,7 +222,7 @@ class Advice(Record):
     p_normality: float | None = None
 
 
-class Dependence(Record):
+class Dependence(Frozen):
     """A verdict that changes when the lab `without` is left out of the reference value."""
 
     series: str
@@ -232,7 +234,7 @@ class Dependence(Record):
     En_without: float | None
 
 
-class PointOutcome(Record):
+class PointOutcome(Frozen):
     key: str
     origin: Decimal = Decimal(0)  # subtracted before going to floats; plots should do the same
     reference: Reference | None = None  # if None, the first note says why
@@ -268,7 +270,7 @@ class PointOutcome(Record):
         return table
 
 
-class SeriesOutcome(Record):
+class SeriesOutcome(Frozen):
     key: str
     points: tuple[PointOutcome, ...] = ()
 
@@ -276,7 +278,7 @@ class SeriesOutcome(Record):
         return next(point for point in self.points if point.key == key)
 
 
-class Outcome(Record):
+class Outcome(Frozen):
     format: Literal[1] = 1
     software: str
     rules: int = FIRST_RULES  # the version that made it; the first one did not record itself

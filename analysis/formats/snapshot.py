@@ -12,8 +12,8 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.formats.frozen import DecimalText, Frozen, canonical
 from analysis.formats.method import Method
-from analysis.formats.record import DecimalText, Record, canonical
 
 
 def software_version() -> str:
@@ -23,12 +23,12 @@ def software_version() -> str:
         return "unreleased"
 
 
-class Lab(Record):
+class Lab(Frozen):
     key: str
     label: str
 
 
-class Uncertainty(Record):
+class Uncertainty(Frozen):
     """An uncertainty as stated. With `k` it is expanded, without it is standard."""
 
     value: DecimalText
@@ -45,7 +45,7 @@ class Uncertainty(Record):
         return self
 
 
-class Result(Record):
+class Result(Frozen):
     """One reported row. Rows of one lab and run at a point are repeats, and are averaged."""
 
     lab: str
@@ -65,7 +65,7 @@ class Result(Record):
     revision: int = 1
 
 
-class StatedValue(Record):
+class StatedValue(Frozen):
     value: DecimalText
     uncertainty: Uncertainty
 
@@ -74,20 +74,20 @@ class ParentResult(StatedValue):
     lab: str
 
 
-class ParentPoint(Record):
+class ParentPoint(Frozen):
     """The parent comparison's reference value at a point, and the link labs' results there."""
 
     reference: StatedValue
     results: tuple[ParentResult, ...] = ()
 
 
-class Coordinate(Record):
+class Coordinate(Frozen):
     name: str
     value: str  # decimal text, or a word such as a gas
     unit: str = ""
 
 
-class Point(Record):
+class Point(Frozen):
     key: str
     label: str = ""  # with units, for headings; empty where the series is one unnamed point
     coordinates: tuple[Coordinate, ...] = ()
@@ -118,19 +118,19 @@ class Point(Record):
         return Decimal(abscissa.value) if (abscissa := self.abscissa) else None
 
 
-class TransferStandard(Record):
+class TransferStandard(Frozen):
     # "stated" takes Point.u_ts; "range" and "sd" come from the pilot's runs.
     source: Literal["none", "stated", "range", "sd"] = "none"
     placement: Literal["labs", "reference", "en"] = "labs"
 
 
-class Traceability(Record):
+class Traceability(Frozen):
     lab: str
     source: str
     point: str | None = None  # None: at every point
 
 
-class Covariance(Record):
+class Covariance(Frozen):
     """Between two labs' results, at one point or at all."""
 
     labs: tuple[str, str]
@@ -139,12 +139,12 @@ class Covariance(Record):
     point: str | None = None
 
 
-class Reason(Record):
+class Reason(Frozen):
     lab: str
     reason: str
 
 
-class Exclusion(Record):
+class Exclusion(Frozen):
     """The pilot's decision on all results that match. None matches any.
 
     An invalid result is not evaluated at all. One removed by the pilot stays out of the reference
@@ -160,7 +160,7 @@ class Exclusion(Record):
     after: datetime.date | None = None
 
 
-class Correction(Record):
+class Correction(Frozen):
     """An amount that the evaluation adds to a lab's results. What the lab reported stays."""
 
     lab: str
@@ -170,7 +170,7 @@ class Correction(Record):
     point: str | None = None
 
 
-class Link(Record):
+class Link(Frozen):
     """Takes the reference value from a parent comparison: see `Point.parent`."""
 
     parent: str
@@ -181,7 +181,7 @@ class Link(Record):
     parent_drifted: bool = False  # its results were taken to the date of its reference value
 
 
-class ClaimPiece(Record):
+class ClaimPiece(Frozen):
     """An expanded uncertainty over a range: a constant, or a formula of the point `v`."""
 
     formula: str
@@ -190,13 +190,13 @@ class ClaimPiece(Record):
     high: DecimalText | None = None
 
 
-class Claim(Record):
+class Claim(Frozen):
     lab: str
     pieces: tuple[ClaimPiece, ...]
     conclusion: str = ""  # Only in older snapshots. It is no input, so reports now get it apart.
 
 
-class Series(Record):
+class Series(Frozen):
     """One measurand on one artefact."""
 
     key: str
@@ -266,7 +266,7 @@ class Series(Record):
         return self.but(points=tuple(points), method=method)
 
 
-class Snapshot(Record):
+class Snapshot(Frozen):
     format: Literal[1] = 1
     software: str = Field(default_factory=software_version)
     comparison: str = ""

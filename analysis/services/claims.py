@@ -30,32 +30,32 @@ def state_claim(
     from comparisons.formulas import FormulaError, parse, with_decimal_points
 
     access.require(Action.VIEW_RESULTS)
-    draft = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id)
-    draft.decision.lab = draft.lab(lab_id)
-    if draft.decision.lab is None:
-        draft.fault("Choose the laboratory.", "lab_id")
+    proposal = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id)
+    proposal.decision.lab = proposal.lab(lab_id)
+    if proposal.decision.lab is None:
+        proposal.fault("Choose the laboratory.", "lab_id")
     if not pieces:
-        draft.fault("State the claimed uncertainty.", "pieces")
+        proposal.fault("State the claimed uncertainty.", "pieces")
     checked = []
     for number, piece in enumerate(pieces, 1):
-        place, known = f"Range {number}", len(draft.problems)
+        place, known = f"Range {number}", len(proposal.problems)
         low, high = (
-            draft.number(piece[end], "pieces", place=place) if piece.get(end) else None
+            proposal.number(piece[end], "pieces", place=place) if piece.get(end) else None
             for end in ("low", "high")
         )
-        if low and high and len(draft.problems) == known and Decimal(low) > Decimal(high):
-            draft.fault("It ends before it begins.", "pieces", place)
+        if low and high and len(proposal.problems) == known and Decimal(low) > Decimal(high):
+            proposal.fault("It ends before it begins.", "pieces", place)
         text = piece.get("formula", "").strip()
         try:
             text = with_decimal_points(text)
             formula = parse(text, ["v", "x"])
             if not formula.names and formula.evaluate({}) <= 0:
-                draft.fault("The claimed uncertainty must be above zero.", "pieces", place)
+                proposal.fault("The claimed uncertainty must be above zero.", "pieces", place)
         except FormulaError as error:
-            draft.fault(str(error), "pieces", place)
-        unit = draft.choice(piece.get("unit", ""), ("percent", "result", "point"), "pieces")
+            proposal.fault(str(error), "pieces", place)
+        unit = proposal.choice(piece.get("unit", ""), ("percent", "result", "point"), "pieces")
         checked.append({"formula": text, "unit": unit, "low": low, "high": high})
-    return draft.append(pieces=checked, conclusion=draft.text(conclusion, "conclusion"))
+    return proposal.append(pieces=checked, conclusion=proposal.text(conclusion, "conclusion"))
 
 
 def registered_claims(comparison: Comparison) -> dict[str, list[dict[str, str]]]:

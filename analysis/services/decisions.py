@@ -8,7 +8,7 @@ from analysis.decided import Decided, decisions_in_force
 from analysis.formats.snapshot import Exclusion
 from analysis.models import Decision
 from analysis.selectors import visible_decision
-from analysis.services.draft import Draft
+from analysis.services.proposal import Proposal
 from analysis.services.reach import check_reach
 from comparisons.errors import Refused
 from comparisons.locking import writing
@@ -30,9 +30,9 @@ def exclude_results(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Keep results out of the reference value. They keep their degrees of equivalence."""
-    draft = Draft(access, Kind.EXCLUDE, scenario_id, measurand_id)
-    draft.reasons(reason, internal_reason)
-    return _set_aside(draft, lab_id, point, run, after)
+    proposal = Proposal(access, Kind.EXCLUDE, scenario_id, measurand_id)
+    proposal.reasons(reason, internal_reason)
+    return _set_aside(proposal, lab_id, point, run, after)
 
 
 def invalidate_results(
@@ -48,28 +48,36 @@ def invalidate_results(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Use results for nothing: a lab's, or all that were measured `after` an artefact failed."""
-    draft = Draft(access, Kind.INVALIDATE, scenario_id, measurand_id)
-    draft.reasons(reason, internal_reason)
-    return _set_aside(draft, lab_id, point, run, after)
+    proposal = Proposal(access, Kind.INVALIDATE, scenario_id, measurand_id)
+    proposal.reasons(reason, internal_reason)
+    return _set_aside(proposal, lab_id, point, run, after)
 
 
 def _set_aside(
-    draft: Draft, lab_id: UUID | None, point: str, run: int | None, after: datetime.date | None
+    proposal: Proposal,
+    lab_id: UUID | None,
+    point: str,
+    run: int | None,
+    after: datetime.date | None,
 ) -> Decision:
-    draft.decision.lab = draft.lab(lab_id)
-    draft.decision.point = draft.point(point) if point else ""
+    proposal.decision.lab = proposal.lab(lab_id)
+    proposal.decision.point = proposal.point(point) if point else ""
     if not (lab_id or point or after):
-        draft.fault("Name a laboratory, a point or a date: this would leave no result.", "lab_id")
-    access = draft.access
+        proposal.fault(
+            "Name a laboratory, a point or a date: this would leave no result.", "lab_id"
+        )
+    access = proposal.access
     if after and access.can(Action.VIEW_ROSTER) and not access.can(Action.VIEW_RESULTS):
-        draft.fault(
+        proposal.fault(
             "With the schedule, a date would tell you whose code is whose. Ask the pilot.", "after"
         )
     if run is not None and (run < 1 or not lab_id):
-        draft.fault("A run is one laboratory’s visit, counted from 1.", "run")
-    kind = "pilot" if draft.decision.kind == Kind.EXCLUDE else "invalid"
-    check_reach(draft, Exclusion.checked({"kind": kind, "reason": "", "run": run, "after": after}))
-    return draft.append(run=run, after=after.isoformat() if after else None)
+        proposal.fault("A run is one laboratory’s visit, counted from 1.", "run")
+    kind = "pilot" if proposal.decision.kind == Kind.EXCLUDE else "invalid"
+    check_reach(
+        proposal, Exclusion.checked({"kind": kind, "reason": "", "run": run, "after": after})
+    )
+    return proposal.append(run=run, after=after.isoformat() if after else None)
 
 
 def leave_unscored(
@@ -82,9 +90,9 @@ def leave_unscored(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Give a lab no degree of equivalence. Its results still enter the reference value."""
-    draft = _on_lab(access, Kind.UNSCORED, scenario_id, measurand_id, lab_id)
-    draft.reasons(reason, internal_reason)
-    return draft.append()
+    proposal = _on_lab(access, Kind.UNSCORED, scenario_id, measurand_id, lab_id)
+    proposal.reasons(reason, internal_reason)
+    return proposal.append()
 
 
 def mark_traceable(
@@ -98,18 +106,18 @@ def mark_traceable(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """A lab shares the error of its source, so it stays out of the reference value."""
-    draft = _on_lab(access, Kind.TRACEABLE, scenario_id, measurand_id, lab_id)
-    draft.reasons(reason, internal_reason, required=False)
-    _other_lab(draft, source_id, "source_id")
-    draft.close()
+    proposal = _on_lab(access, Kind.TRACEABLE, scenario_id, measurand_id, lab_id)
+    proposal.reasons(reason, internal_reason, required=False)
+    _other_lab(proposal, source_id, "source_id")
+    proposal.close()
     with writing(access.comparison):
-        decisions, new = decisions_in_force(access.comparison), draft.decision
+        decisions, new = decisions_in_force(access.comparison), proposal.decision
         scenarios = {new.scenario_id} if scenario_id else {d.scenario_id for d in decisions}
         for scenario in scenarios:
-            for measurand in draft.measurands:
+            for measurand in proposal.measurands:
                 sources = Decided(decisions, scenario, measurand.id).latest_by_lab(Kind.TRACEABLE)
                 _check_chain(sources, str(new.lab_id), str(new.other_lab_id))
-        return draft.append()
+        return proposal.append()
 
 
 def _check_chain(sources: dict[str, Decision], lab: str, source: str) -> None:
@@ -137,16 +145,16 @@ def correct_results(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Add `amount`, of standard uncertainty `u`, in the evaluation. What was reported stays."""
-    draft = _on_lab(access, Kind.CORRECT, scenario_id, measurand_id, lab_id)
-    draft.reasons(reason, internal_reason)
-    draft.decision.point = draft.point(point) if point else ""
+    proposal = _on_lab(access, Kind.CORRECT, scenario_id, measurand_id, lab_id)
+    proposal.reasons(reason, internal_reason)
+    proposal.decision.point = proposal.point(point) if point else ""
     if not measurand_id:
-        draft.fault("Choose the artefact: the amount is in its unit.", "measurand_id")
-    amount, u = draft.number(amount, "amount"), draft.number(u or "0", "u", "not negative")
+        proposal.fault("Choose the artefact: the amount is in its unit.", "measurand_id")
+    amount, u = proposal.number(amount, "amount"), proposal.number(u or "0", "u", "not negative")
     if not Decimal(amount) and not Decimal(u):
-        draft.fault("This would change nothing.", "amount")
-    check_reach(draft, Exclusion(kind="invalid", reason=""))
-    return draft.append(amount=amount, u=u)
+        proposal.fault("This would change nothing.", "amount")
+    check_reach(proposal, Exclusion(kind="invalid", reason=""))
+    return proposal.append(amount=amount, u=u)
 
 
 def state_covariance(
@@ -162,49 +170,49 @@ def state_covariance(
     measurand_id: UUID | None = None,
     scenario_id: UUID | None = None,
 ) -> Decision:
-    draft = _on_lab(access, Kind.COVARIANCE, scenario_id, measurand_id, lab_id)
-    draft.reasons(reason, internal_reason)
-    draft.decision.point = draft.point(point) if point else ""
-    _other_lab(draft, other_lab_id, "other_lab_id")
-    draft.choice(kind, ("correlation", "covariance"), "kind")
-    value = draft.number(value, "value")
+    proposal = _on_lab(access, Kind.COVARIANCE, scenario_id, measurand_id, lab_id)
+    proposal.reasons(reason, internal_reason)
+    proposal.decision.point = proposal.point(point) if point else ""
+    _other_lab(proposal, other_lab_id, "other_lab_id")
+    proposal.choice(kind, ("correlation", "covariance"), "kind")
+    value = proposal.number(value, "value")
     if kind == "covariance" and not measurand_id:
-        draft.fault("Choose the artefact: a covariance is in its unit, squared.", "measurand_id")
-    bad_number = any(problem.field == "value" for problem in draft.problems)
+        proposal.fault("Choose the artefact: a covariance is in its unit, squared.", "measurand_id")
+    bad_number = any(problem.field == "value" for problem in proposal.problems)
     if kind == "correlation" and not bad_number and abs(Decimal(value)) >= 1:
-        draft.fault("A correlation coefficient must lie strictly between −1 and 1.", "value")
-    return draft.append(kind=kind, value=value)
+        proposal.fault("A correlation coefficient must lie strictly between −1 and 1.", "value")
+    return proposal.append(kind=kind, value=value)
 
 
 def undo_decision(
     access: Access, *, decision_id: UUID, reason: str, internal_reason: str = ""
 ) -> Decision:
     """Both stay on record. Undoing a setting brings back the one before it."""
-    draft = Draft(access, Kind.UNDO, None, None)
+    proposal = Proposal(access, Kind.UNDO, None, None)
     earlier = visible_decision(access, decision_id)
-    draft.reasons(reason, internal_reason)
-    draft.decision.undoes = earlier
+    proposal.reasons(reason, internal_reason)
+    proposal.decision.undoes = earlier
     with writing(access.comparison):
         if earlier.kind == Kind.UNDO:
-            draft.fault("An undoing cannot be undone. Take the decision again.")
+            proposal.fault("An undoing cannot be undone. Take the decision again.")
         elif Decision.objects.filter(undoes=earlier).exists():
-            draft.fault(f"Decision {earlier.number} is already undone.")
-        return draft.append()
+            proposal.fault(f"Decision {earlier.number} is already undone.")
+        return proposal.append()
 
 
 def _on_lab(
     access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID | None, lab_id: UUID
-) -> Draft:
-    draft = Draft(access, kind, scenario_id, measurand_id)
-    draft.decision.lab = draft.lab(lab_id)
-    if draft.decision.lab is None:
-        draft.fault("Choose the laboratory.", "lab_id")
-    return draft
+) -> Proposal:
+    proposal = Proposal(access, kind, scenario_id, measurand_id)
+    proposal.decision.lab = proposal.lab(lab_id)
+    if proposal.decision.lab is None:
+        proposal.fault("Choose the laboratory.", "lab_id")
+    return proposal
 
 
-def _other_lab(draft: Draft, lab_id: UUID, field: str) -> None:
-    draft.decision.other_lab = draft.lab(lab_id)
-    if draft.decision.other_lab in (None, draft.decision.lab):
+def _other_lab(proposal: Proposal, lab_id: UUID, field: str) -> None:
+    proposal.decision.other_lab = proposal.lab(lab_id)
+    if proposal.decision.other_lab in (None, proposal.decision.lab):
         hint = " The correlation between one laboratory’s own results is a setting of the method."
-        is_correlation = draft.decision.kind == Kind.COVARIANCE and draft.decision.other_lab
-        draft.fault("Choose another laboratory." + hint * bool(is_correlation), field)
+        is_correlation = proposal.decision.kind == Kind.COVARIANCE and proposal.decision.other_lab
+        proposal.fault("Choose another laboratory." + hint * bool(is_correlation), field)

@@ -12,7 +12,7 @@ from analysis.decided import Decided, decisions_in_force
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
 from analysis.models import Decision, Evaluation
 from analysis.selectors import changes_since, latest_evaluation, outcome_of
-from analysis.services.draft import Draft
+from analysis.services.proposal import Proposal
 from analysis.services.settings import for_measurand
 from analysis.snapshots import measurands_of
 from comparisons.errors import Hidden, Refused
@@ -52,7 +52,7 @@ def link_to_comparison(
     The link labs are `lab_ids`, by default all whose acronym is in both. A parent that is not
     final needs `provisional`.
     """
-    draft = _draft(access, scenario_id, measurand_id)
+    proposal = _proposal(access, scenario_id, measurand_id)
     source = one_of(Measurand.objects.select_related("artefact"), parent_measurand_id)
     parent_access = access_to(source.artefact.comparison_id, access.user)
     parent, field = parent_access.comparison, "parent_measurand_id"
@@ -62,18 +62,18 @@ def link_to_comparison(
         raise Refused("The parent must be another comparison, published by name.", field=field)
     if parent.stage != Comparison.Stage.FINAL and not provisional:
         message = f"{parent} is not final. Its figures would be shown to this comparison’s staff."
-        draft.fault(message, "provisional")
-    own = draft.measurands[0]
+        proposal.fault(message, "provisional")
+    own = proposal.measurands[0]
     if _units(source) != _units(own):
-        draft.fault("Its results or set points are in other units than this artefact’s.", field)
+        proposal.fault("Its results or set points are in other units than this artefact’s.", field)
     evaluation = latest_evaluation(parent)
     if evaluation is None or changes_since(evaluation):
         raise Refused(f"{parent} has no current evaluation. Evaluate it first.", field=field)
     snapshot = evaluation.snapshot
     if all(series.key != str(source.id) for series in snapshot.series):
         raise Refused(f"{parent} has no results on that artefact.", field=field)
-    here = _by_acronym(draft)
-    wanted = {str(lab.id) for lab in map(draft.lab, lab_ids) if lab}
+    here = _by_acronym(proposal)
+    wanted = {str(lab.id) for lab in map(proposal.lab, lab_ids) if lab}
     labs = {lab.key: here.get(lab.label.casefold(), "") for lab in snapshot.labs}
     labs = {old: new for old, new in labs.items() if new and (new in wanted or not wanted)}
     outcome = outcome_of(evaluation, pairs=False).series_by_key(str(source.id))
@@ -82,7 +82,7 @@ def link_to_comparison(
     left_out: dict[tuple[str, str], list[str]] = {}
     for point in series.points:
         text, there = point_key(point.text), outcome.point(point.key)
-        if text in draft.points and (found := _from_outcome(there, labs, offset_apart)):
+        if text in proposal.points and (found := _from_outcome(there, labs, offset_apart)):
             points[text] = found
             for row in there.labs:
                 if row.lab in labs and row.excluded:
@@ -94,17 +94,17 @@ def link_to_comparison(
         for (lab, kind), where in left_out.items()
     ]
     linking = {row["lab"] for point in points.values() for row in point["results"]}
-    for acronym in sorted(str(draft.lab(lab)) for lab in wanted - linking):
+    for acronym in sorted(str(proposal.lab(lab)) for lab in wanted - linking):
         message = f"{acronym} has no result in {parent} that counts at these points."
-        draft.fault(message, "lab_ids")
+        proposal.fault(message, "lab_ids")
     if notes and not linking:
-        raise Refused(*draft.problems, *notes, "So no laboratory is left to link through.")
+        raise Refused(*proposal.problems, *notes, "So no laboratory is left to link through.")
     name = parent.identifier + ("" if parent.stage == Comparison.Stage.FINAL else " (provisional)")
     origin = f"{source}, evaluation {evaluation.number} ({evaluation.sha256[:12]})"
     drifted = any(point.drift for point in outcome.points)
     asked = {field: str(source.id), "lab_ids": sorted(wanted), "provisional": provisional}
     about = {"origin": origin, "asked": asked, "notes": notes}
-    return _append(draft, name, points, method, correlation, elsewhere, drifted, **about)
+    return _append(proposal, name, points, method, correlation, elsewhere, drifted, **about)
 
 
 def links_through_excluded_labs(comparison: Comparison) -> list[Measurand]:
@@ -165,7 +165,7 @@ def _from_outcome(
             then = reference.value if row.reference_at_date is None else row.reference_at_date
             drift = then - reference.value
             results.append({"lab": labs[row.lab], **_standard(row.value - drift, row.u_lab)})
-    u = hypot(reference.u, point.link.u_D) if offset_apart and point.link else reference.u
+    u = hypot(reference.u, point.link.u_D or 0) if offset_apart and point.link else reference.u
     return {"reference": _standard(reference.value, u), "results": results}
 
 
@@ -191,23 +191,23 @@ def link_to_published(
     `references` has the columns point, value, U and k; `results` also has lab. Where a table
     leaves doubt, this raises `Unsettled`; the key of each question begins with the table's name.
     """
-    draft = _draft(access, scenario_id, measurand_id)
-    parent = draft.text(parent, "parent")
+    proposal = _proposal(access, scenario_id, measurand_id)
+    parent = proposal.text(parent, "parent")
     if not parent:
-        draft.fault("Name the parent comparison.", "parent")
+        proposal.fault("Name the parent comparison.", "parent")
     notes: list[str] = []
     questions: list[Question] = []
     tables = {
-        field: _read(draft, source, field, answers or {}, notes, questions)
+        field: _read(proposal, source, field, answers or {}, notes, questions)
         for field, source in (("references", references), ("results", results))
     }
     if questions:
-        raise Unsettled(questions, draft.problems)
+        raise Unsettled(questions, proposal.problems)
     points: Points = {
         point_key(row.point): {"reference": _stated(row), "results": []}
         for row in tables["references"]
     }
-    have_references, here = bool(points), _by_acronym(draft)
+    have_references, here = bool(points), _by_acronym(proposal)
     for row in tables["results"]:
         if row.lab.casefold() not in here:
             notes.append(f"{row.lab} does not take part in this comparison, and was left out.")
@@ -215,21 +215,21 @@ def link_to_published(
             lab = here[row.lab.casefold()]
             points[point_key(row.point)]["results"].append({"lab": lab, **_stated(row)})
         elif have_references:
-            draft.fault("The parent’s reference value is missing here.", "results", row.place)
-    draft.close()
+            proposal.fault("The parent’s reference value is missing here.", "results", row.place)
+    proposal.close()
     notes = list(dict.fromkeys(notes))
-    return _append(draft, parent, points, method, correlation, elsewhere, notes=notes)
+    return _append(proposal, parent, points, method, correlation, elsewhere, notes=notes)
 
 
 def _read(
-    draft: Draft,
+    proposal: Proposal,
     source: Source,
     field: str,
     answers: Answers,
     notes: list[str],
     questions: list[Question],
 ) -> list[ResultRow]:
-    measurand, prefix = draft.measurands[0], f"{field}:"
+    measurand, prefix = proposal.measurands[0], f"{field}:"
     own = {key.removeprefix(prefix): answers[key] for key in answers if key.startswith(prefix)}
     layout = Layout(
         needs_lab=field == "results",
@@ -250,17 +250,17 @@ def _read(
                 for each in refusal.questions
             ]
         for problem in faults:
-            draft.fault(problem.message, field, problem.place)
+            proposal.fault(problem.message, field, problem.place)
         return []
     notes += reading.notes
     rows, seen = [], set()
     for row in reading.rows:
         key = point_key(row.point), row.lab if layout.needs_lab else ""
         if key in seen:
-            draft.fault("A second row for this point: give one artefact only.", field, row.place)
+            proposal.fault("A second row for this point: give one artefact only.", field, row.place)
         elif row.uncertainty.relative and measurand.relative_base == "reference":
-            draft.fault("Give the uncertainty in the unit of the result.", field, row.place)
-        elif key[0] in draft.points:
+            proposal.fault("Give the uncertainty in the unit of the result.", field, row.place)
+        elif key[0] in proposal.points:
             rows.append(row)
         else:
             notes.append(f"The point {row.point} is not in this comparison, and was left out.")
@@ -275,18 +275,18 @@ def _stated(row: ResultRow) -> dict[str, Any]:
     return {"value": row.value, "uncertainty": uncertainty}
 
 
-def _draft(access: Access, scenario_id: UUID | None, measurand_id: UUID) -> Draft:
+def _proposal(access: Access, scenario_id: UUID | None, measurand_id: UUID) -> Proposal:
     access.require(Action.VIEW_RESULTS)
     return for_measurand(access, Decision.Kind.LINK, scenario_id, measurand_id)
 
 
-def _by_acronym(draft: Draft) -> dict[str, str]:
-    labs = draft.access.comparison.participations.select_related("laboratory")
+def _by_acronym(proposal: Proposal) -> dict[str, str]:
+    labs = proposal.access.comparison.participations.select_related("laboratory")
     return {lab.laboratory.acronym.casefold(): str(lab.id) for lab in labs}
 
 
 def _append(
-    draft: Draft,
+    proposal: Proposal,
     parent: str,
     points: Points,
     method: str,
@@ -296,16 +296,16 @@ def _append(
     **about: Any,
 ) -> Decision:
     if not points:
-        draft.fault("The parent has no reference value at any of this artefact’s set points.")
+        proposal.fault("The parent has no reference value at any of this artefact’s set points.")
     elif not any(point["results"] for point in points.values()):
-        draft.fault("No laboratory has results in both comparisons under the same acronym.")
+        proposal.fault("No laboratory has results in both comparisons under the same acronym.")
     if not -1 < correlation < 1:
-        draft.fault("It must lie strictly between −1 and 1.", "correlation")
+        proposal.fault("It must lie strictly between −1 and 1.", "correlation")
     link = {
         "parent": parent,
-        "method": draft.choice(method, ("weighted-difference", "gls"), "method"),
+        "method": proposal.choice(method, ("weighted-difference", "gls"), "method"),
         "correlation": correlation,
-        "elsewhere": draft.choice(elsewhere, ("none", "own"), "elsewhere"),
+        "elsewhere": proposal.choice(elsewhere, ("none", "own"), "elsewhere"),
         "parent_drifted": parent_drifted,
     }
-    return draft.append(link=link, points=points, **about)
+    return proposal.append(link=link, points=points, **about)

@@ -5,23 +5,23 @@ from collections.abc import Iterator
 from analysis.formats.snapshot import Exclusion, Series
 from analysis.models import Scenario
 from analysis.selectors import scenarios_of
-from analysis.services.draft import Draft
+from analysis.services.proposal import Proposal
 from analysis.snapshots import Sources, text_of
 
 
-def check_reach(draft: Draft, rule: Exclusion) -> None:
-    """`rule` has the decision's run and date; its lab, point and scope are the draft's."""
-    decision = draft.decision
-    if draft.problems:
+def check_reach(proposal: Proposal, rule: Exclusion) -> None:
+    """`rule` has the decision's run and date; its lab, point and scope are the proposal's."""
+    decision = proposal.decision
+    if proposal.problems:
         return
     sources = Sources(decision.comparison)
     rule = rule.but(lab=str(decision.lab_id) if decision.lab_id else None)
-    if _is_awaited(draft, sources, rule):
+    if _is_awaited(proposal, sources, rule):
         return
     scenarios = [decision.scenario] if decision.scenario else scenarios_of(decision.comparison)
     points = {
         str(point.id)
-        for measurand in draft.measurands
+        for measurand in proposal.measurands
         for point in measurand.points.all()
         if decision.point in ("", text_of(point))
     }
@@ -33,24 +33,24 @@ def check_reach(draft: Draft, rule: Exclusion) -> None:
                     return
                 matched = True
     if matched:
-        draft.fault(
+        proposal.fault(
             "No such result enters the reference value, so this would change nothing: another run "
             "counts, or the result is invalid. To use a run for nothing, declare it invalid.",
             "run" if rule.run else "lab_id",
         )
     elif rule.run:
-        draft.fault(f"This laboratory has no result of a run {rule.run} here.", "run")
+        proposal.fault(f"This laboratory has no result of a run {rule.run} here.", "run")
     elif rule.after:
-        draft.fault("No result here has a date after that day.", "after")
+        proposal.fault("No result here has a date after that day.", "after")
     else:
         field = "point" if decision.point else "lab_id"
-        draft.fault("There is no such result, and no form is still to come.", field)
+        proposal.fault("There is no such result, and no form is still to come.", field)
 
 
-def _is_awaited(draft: Draft, sources: Sources, rule: Exclusion) -> bool:
+def _is_awaited(proposal: Proposal, sources: Sources, rule: Exclusion) -> bool:
     """Whether a form that the decision would hold for may still come."""
     reported = {(form.measurand_id, form.lab, form.run) for form in sources.forms.values()}
-    for measurand in draft.measurands:
+    for measurand in proposal.measurands:
         for lab in [rule.lab] if rule.lab else sources.labs:
             # A lab that is not on the schedule yet may still get one visit.
             visits = sources.visits.get((lab, measurand.artefact_id), ())

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
 from analysis.models import Decision, Scenario
+from analysis.reader import Reader
 from analysis.selectors import scenario_of
 from analysis.services.decisions import exclude_results
 from analysis.services.settings import choose_method
@@ -73,6 +74,7 @@ def change_scenario(
     with writing(access.comparison):
         scenario = scenario_of(access.comparison, scenario_id)
         claim_edit(scenario, version)
+        name = Reader(access).restored(name, [scenario.name], "name")
         _save(access, scenario, name, seed, "changed")
     return scenario
 

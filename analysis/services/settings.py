@@ -5,8 +5,10 @@ from typing import Any
 from uuid import UUID
 
 from analysis.formats.method import Method
+from analysis.methods_in_force import method_history
 from analysis.models import Decision
-from analysis.services.draft import Draft
+from analysis.reader import Reader
+from analysis.services.proposal import Proposal
 from analysis.snapshots import announced_method
 from comparisons.errors import Refused
 from comparisons.policy import Access
@@ -27,35 +29,37 @@ def choose_method(
 
     `join_loops` fits the artefacts whose measurands have one name and unit together.
     """
-    draft = Draft(access, Decision.Kind.METHOD, scenario_id, measurand_id)
-    draft.reasons(reason, internal_reason, required=False)
+    proposal = Proposal(access, Decision.Kind.METHOD, scenario_id, measurand_id)
+    earlier = (each.reason for each in reversed(method_history(access.comparison)))
+    reason = Reader(access).restored(reason, earlier, "reason")
+    proposal.reasons(reason, internal_reason, required=False)
     chosen = announced = announced_method(access.comparison)
     try:
         chosen = Method.checked({**dict(announced), **method})
     except Refused as refusal:
         for problem in refusal.problems:
-            draft.fault(problem.message, problem.field)
-        draft.close()
-    lab = draft.lab(chosen.reference_lab) if chosen.name == "reference-lab" else None
+            proposal.fault(problem.message, problem.field)
+        proposal.close()
+    lab = proposal.lab(chosen.reference_lab) if chosen.name == "reference-lab" else None
     if chosen.name == "reference-lab" and lab is None:
-        draft.fault("Name the reference laboratory.", "reference_lab")
+        proposal.fault("Name the reference laboratory.", "reference_lab")
     chosen = chosen.but(reference_lab=str(lab.id) if lab else None)
     if join_loops and (chosen.name != "gls" or measurand_id):
         message = "Loops are joined by generalised least squares, chosen for all artefacts."
-        draft.fault(message, "join_loops")
+        proposal.fault(message, "join_loops")
     elif join_loops:
-        kinds = [(measurand.name.casefold(), measurand.unit) for measurand in draft.measurands]
+        kinds = [(measurand.name.casefold(), measurand.unit) for measurand in proposal.measurands]
         if len(set(kinds)) == len(kinds):
             message = "No two artefacts have a measurand of the same name and unit to join."
-            draft.fault(message, "join_loops")
+            proposal.fault(message, "join_loops")
     if not 0 <= loop_correlation < 1:
-        draft.fault("It must be at least 0, and below 1.", "loop_correlation")
-    scenario = draft.decision.scenario
+        proposal.fault("It must be at least 0, and below 1.", "loop_correlation")
+    scenario = proposal.decision.scenario
     departures = chosen.departures_from(announced)
-    if departures and not draft.decision.reason and (scenario is None or scenario.is_main):
+    if departures and not proposal.decision.reason and (scenario is None or scenario.is_main):
         message = f"This departs from the protocol: {'; '.join(departures)}. Give the reason."
-        draft.fault(message, "reason")
-    return draft.append(
+        proposal.fault(message, "reason")
+    return proposal.append(
         method=chosen.model_dump(mode="json"),
         join_loops=join_loops,
         loop_correlation=loop_correlation,
@@ -78,19 +82,21 @@ def set_transfer_standard(
 
     "range" and "sd" take it from the runs of `lab_id`, by default the pilot's.
     """
-    draft = for_measurand(access, Decision.Kind.TRANSFER_STANDARD, scenario_id, measurand_id)
-    draft.reasons(reason, required=False)
-    draft.decision.lab = draft.lab(lab_id)
+    proposal = for_measurand(access, Decision.Kind.TRANSFER_STANDARD, scenario_id, measurand_id)
+    proposal.reasons(reason, required=False)
+    proposal.decision.lab = proposal.lab(lab_id)
     stated = {
-        draft.point(point, "values"): draft.number(value, "values", "not negative", _at(point))
+        proposal.point(point, "values"): proposal.number(
+            value, "values", "not negative", _at(point)
+        )
         for point, value in (values or {}).items()
         if str(value).strip()
     }
     if source == "stated" and not stated:
-        draft.fault("State the uncertainty at one point at least.", "values")
-    return draft.append(
-        source=draft.choice(source, ("none", "stated", "range", "sd"), "source"),
-        placement=draft.choice(placement, ("labs", "reference", "en"), "placement"),
+        proposal.fault("State the uncertainty at one point at least.", "values")
+    return proposal.append(
+        source=proposal.choice(source, ("none", "stated", "range", "sd"), "source"),
+        placement=proposal.choice(placement, ("labs", "reference", "en"), "placement"),
         values=stated,
         percent=percent,
     )
@@ -105,15 +111,15 @@ def assign_values(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """By point: "value", "U" and "k" for the method `assigned`; "sigma_pt" for z scores."""
-    draft = for_measurand(access, Decision.Kind.ASSIGNED, scenario_id, measurand_id)
-    draft.reasons(reason, required=False)
+    proposal = for_measurand(access, Decision.Kind.ASSIGNED, scenario_id, measurand_id)
+    proposal.reasons(reason, required=False)
     points: dict[str, dict[str, Any]] = {}
     for point, row in values.items():
         stated: dict[str, Any] = {}
 
         def number(name: str, sign: Any, point: str = point, row: Any = row) -> str:
             place = ", ".join(filter(None, (_at(point), name)))
-            return draft.number(row.get(name, ""), "values", sign, place)
+            return proposal.number(row.get(name, ""), "values", sign, place)
 
         if row.get("value") or row.get("U"):
             value, U = number("value", "any"), number("U", "not negative")
@@ -122,17 +128,19 @@ def assign_values(
         if row.get("sigma_pt"):
             stated["sigma_pt"] = number("sigma_pt", "positive")
         if stated:
-            points[draft.point(point, "values")] = stated
+            points[proposal.point(point, "values")] = stated
     if not points:
-        draft.fault("State a value at one point at least.", "values")
-    return draft.append(points=points)
+        proposal.fault("State a value at one point at least.", "values")
+    return proposal.append(points=points)
 
 
-def for_measurand(access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID) -> Draft:
-    draft = Draft(access, kind, scenario_id, measurand_id)
+def for_measurand(
+    access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID
+) -> Proposal:
+    proposal = Proposal(access, kind, scenario_id, measurand_id)
     if not measurand_id:
         raise Refused("Choose the artefact.", field="measurand_id")
-    return draft
+    return proposal
 
 
 def _at(point: str) -> str:

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES, Method
-from analysis.formats.outcome import Consistency, LabOutcome, Outcome, PointOutcome, Stability
-from analysis.formats.shown import shown_En, shown_p, shown_result
+from analysis.display.numbers import ShownPoint, ShownResult, ShownTest, decimals, size
+from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES
+from analysis.formats.outcome import Outcome, PointOutcome, Stability
 from analysis.formats.snapshot import Point, Series, Snapshot
-from comparisons.rounding import fixed, significant, with_uncertainty
+from comparisons.rounding import shifted
 
 _WORDS = ("Lab", "Minus lab", "Date", "Verdict", "")  # the columns that are set flush left
 
@@ -27,15 +27,8 @@ class _Scale:
         largest = max(largest, finest)
         return cls(largest if largest < -6 or finest > 6 else 0)
 
-    def pair(self, value: float | Decimal, uncertainty: float) -> tuple[str, str]:
-        return with_uncertainty(self.exact(value), self.exact(uncertainty))
-
-    def size(self, uncertainty: float) -> str:
-        return significant(self.exact(uncertainty))
-
-    def exact(self, number: float | Decimal) -> Decimal:
-        sign, digits, exponent = Decimal(str(number)).as_tuple()
-        return Decimal((sign, digits, int(exponent) - self.power))
+    def __call__(self, number: str) -> str:
+        return shifted(number, -self.power) if number and self.power else number
 
 
 def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
@@ -47,12 +40,14 @@ def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
         for point, result in zip(series.points, results.points, strict=True):
             scale = _Scale.of(result)
             lines += ["", *filter(None, [_heading(series, point, scale)])]
-            lines += [f"  {line}" for line in _findings(result, method, snapshot, scale)]
+            summary = ShownPoint(result, method)
+            lines += [f"  {line}" for line in _findings(summary, snapshot, scale)]
             divisors = any(row.U_En for row in result.labs)
-            lines += _aligned([_lab(row, method, scale, divisors) for row in result.labs])
-            lines += _aligned(_pairs(result, method, scale))
+            rows = (ShownResult(point, row, method) for row in result.labs)
+            lines += _aligned([_lab(row, scale, divisors) for row in rows])
+            lines += _aligned(_pairs(summary, scale))
     # A hyphen, so that a number copied from the terminal is one to any program.
-    return "\n".join(lines).replace("\N{MINUS SIGN}", "-")
+    return "\n".join(lines).replace("\N{MINUS SIGN}", "-").replace("\xa0", " ")
 
 
 def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
@@ -87,106 +82,96 @@ def _heading(series: Series, point: Point, scale: _Scale) -> str:
     return f"{where} (results in {unit})" if where else f"Results in {unit}"
 
 
-def _findings(
-    point: PointOutcome, method: Method, snapshot: Snapshot, scale: _Scale
-) -> Iterator[str]:
+def _findings(shown: ShownPoint, snapshot: Snapshot, scale: _Scale) -> Iterator[str]:
+    point = shown.outcome
     if reference := point.reference:
-        value, U = scale.pair(reference.value, reference.U)
-        yield f"Reference value {value}, U = {U}, u = {scale.size(reference.u)}"
-        if reference.interval:
-            low, high = (scale.pair(end, reference.U)[0] for end in reference.interval)
+        yield "Reference value {}, U = {}, u = {}".format(*map(scale, (*shown.reference, shown.u)))
+        if shown.interval:
+            low, high = map(scale, shown.interval)
             yield f"95 % interval from {low} to {high}; U is half its width"
         if reference.trials:
-            error = scale.size(reference.numerical_error or 0)
+            error = scale(shown.numerical_error or "0")
             yield f"{reference.trials} trials, seed {snapshot.seed}, numerical error {error}"
     else:
         yield "No reference value"
-    if test := point.consistency:
-        yield _test(test, method)
+    if shown.test:
+        yield _test(shown.test)
     sizes = {
-        "Dark uncertainty tau": point.tau,
-        "Robust s": point.robust_sd,
-        "Cut-off of u": point.cutoff,
-        "Transfer standard: u_ts": point.u_ts or None,
+        "Dark uncertainty tau": size(point.tau),
+        "Robust s": size(point.robust_sd),
+        "Cut-off of u": size(point.cutoff),
+        "Transfer standard: u_ts": size(point.u_ts or None),
     }
-    yield from (f"{name} = {scale.size(size)}" for name, size in sizes.items() if size is not None)
+    yield from (f"{name} = {scale(number)}" for name, number in sizes.items() if number)
     if drift := point.drift:
-        slope, u = scale.pair(drift.slope_per_day, drift.u_slope_per_day)
+        slope, u = map(scale, shown.slope)
         yield f"Drift {slope} a day, u = {u}; the reference value holds on {drift.epoch}"
     if runs := point.stability:
         yield f"Stability, from {len(runs.runs)} runs: {runs.finding}" + _change(runs, scale)
-        if runs.agreement:
-            yield f"The runs with their uncertainties: {_test(runs.agreement, method)}"
+        if agreement := ShownTest.of(runs.agreement, shown.method):
+            yield f"The runs with their uncertainties: {_test(agreement)}"
     if point.link:
-        yield "Offset to the parent: D = {}, u = {}".format(
-            *scale.pair(point.link.D, point.link.u_D)
-        )
+        yield "Offset to the parent: D = {}, u = {}".format(*map(scale, shown.offset))
     for number, this in enumerate(point.rounds, 1):
         if this.removed:
-            chi2 = fixed(this.consistency.chi2, 2)
+            chi2 = decimals(this.consistency.chi2)
             yield f"Round {number}: chi-squared = {chi2}; removed {', '.join(this.removed)}"
     if point.advice:
         yield f"Advice: {METHOD_TITLES[point.advice.method]}. {point.advice.text}"
     yield from (f"Note: {note.worded(snapshot.labels)}" for note in point.notes)
 
 
-def _test(test: Consistency, method: Method) -> str:
-    p = shown_p(test.p, method.significance)
-    return (
-        f"chi-squared = {fixed(test.chi2, 2)}, degrees of freedom {test.dof}, "
-        f"p {p if p.startswith('<') else f'= {p}'}: "
-        + ("consistent" if test.consistent else "not consistent")
-    )
+def _test(test: ShownTest) -> str:
+    verdict = "consistent" if test.consistent else "not consistent"
+    return f"chi-squared = {test.chi2}, degrees of freedom {test.dof}, p {test.p_equals}: {verdict}"
 
 
 def _change(runs: Stability, scale: _Scale) -> str:
     if runs.step is not None:
-        return f" of {scale.size(runs.step)} after run {runs.step_after_run}"
+        return f" of {scale(size(runs.step))} after run {runs.step_after_run}"
     if runs.pattern in ("drift", "negligible") and runs.slope_per_day is not None:
-        return f" of {scale.size(runs.slope_per_day)} a day"
+        return f" of {scale(size(runs.slope_per_day))} a day"
     return ""
 
 
-def _lab(row: LabOutcome, method: Method, scale: _Scale, divisors: bool) -> dict[str, str]:
-    def size(number: float | None) -> str:
-        return scale.size(number) if number else ""
-
-    def like_d(number: float | Decimal | None) -> str:
-        return "" if number is None else scale.pair(number, row.U_d or row.u)[0]
-
-    U_lab = float(scale.exact(row.U_lab))
-    shown = shown_result(row.but(value=scale.exact(row.value), U_lab=U_lab), method.limits)
-    other = row.U_d_without_tau if method.score_with_tau else row.U_d_with_tau
-    low, high = row.d_interval or (None, None)
+def _lab(shown: ShownResult, scale: _Scale, divisors: bool) -> dict[str, str]:
+    row, method = shown.row, shown.method
+    (value, U), (d, U_d), (low, high) = (
+        shown.reported,
+        shown.equivalence,
+        shown.interval or ("", ""),
+    )
+    differs = row.U_d_with_tau != row.U_d_without_tau
+    numbers = {
+        "Value": value,
+        "U": U,
+        "u": shown.u * (row.u != row.u_lab),
+        "Reference": shown.reference_at_date,
+        "d": d,
+        "From": low,
+        "To": high,
+        "U(d)": U_d,
+        "Without tau" if method.score_with_tau else "With tau": shown.U_other * differs,
+        "Divisor": shown.divisor * divisors,
+    }
     return {
         "Lab": row.lab,
         "Date": str(row.date) if method.drift else "",
-        "Value": shown.value,
-        "U": shown.U,
-        "u": size(row.u) if row.u != row.u_lab else "",
-        "Reference": like_d(row.reference_at_date),
-        "d": like_d(row.d),
-        "From": like_d(low),
-        "To": like_d(high),
-        "U(d)": size(row.U_d),
-        "Without tau" if method.score_with_tau else "With tau": (
-            size(other) if other != row.U_d else ""
-        ),
-        "Divisor": size(row.U_En or row.U_d) if divisors else "",
+        **{heading: scale(number) for heading, number in numbers.items()},
         "En": shown.En,
-        "z": shown_En(row.scores.z if row.scores else None, (2, 3)),
+        "z": shown.further_scores[0],
         "Verdict": row.verdict or "",
         "": ". ".join(filter(None, (shown.status, " ".join(note.text for note in row.notes)))),
     }
 
 
-def _pairs(point: PointOutcome, method: Method, scale: _Scale) -> list[dict[str, str]]:
-    heading = ["Lab", "Minus lab", "d", "U(d)", "En", "Verdict"]
-    rows = [
-        [*p.labs, *scale.pair(p.d, p.U), shown_En(p.En, method.limits), p.verdict or ""]
-        for p in (*point.pairs, *point.pairs_across_loops)
-    ]
-    return [dict(zip(heading, row, strict=True)) for row in rows]
+def _pairs(shown: ShownPoint, scale: _Scale) -> list[dict[str, str]]:
+    rows = []
+    for pair in (*shown.outcome.pairs, *shown.outcome.pairs_across_loops):
+        (first, second), (d, U, En) = pair.labs, shown.pair(pair)
+        numbers = {"d": scale(d), "U(d)": scale(U), "En": En}
+        rows.append({"Lab": first, "Minus lab": second, **numbers, "Verdict": pair.verdict or ""})
+    return rows
 
 
 def _width(text: str) -> int:

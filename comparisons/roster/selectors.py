@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from dataclasses import dataclass
 from uuid import UUID
 
@@ -82,3 +83,12 @@ def lab_rows(comparison: Comparison) -> list[LabRow]:
 def current_members(comparison: Comparison) -> QuerySet[Membership]:
     current = comparison.memberships.filter(ended_at=None).order_by("user__name", "started_at")
     return current.select_related("user", "participation__laboratory")
+
+
+def other_names_of(comparison: Comparison, labs: Iterable[Participation]) -> dict[UUID, list[str]]:
+    """The names and addresses of each lab's people, which name the lab as well."""
+    names = {lab.id: [lab.contact_name, lab.contact_email] for lab in labs}
+    members = comparison.memberships.filter(participation__in=names).order_by("user__email")
+    for lab_id, *own in members.values_list("participation", "user__name", "user__email"):
+        names[lab_id] += own
+    return {lab_id: list(filter(None, own)) for lab_id, own in names.items()}

@@ -105,7 +105,7 @@ def _listed(differences: list["Difference"], verb: str) -> Iterator[str]:
 
 
 def _print(lines: list[str]) -> None:
-    from reports.document.text import printable
+    from comparisons.phrases import printable
 
     for line in lines:
         print(printable(line))

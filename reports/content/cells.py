@@ -1,21 +1,11 @@
-"""How an evaluation's numbers are set. Tables, placeholders and exports all come here."""
+"""The columns, cells and footnotes of the tables of numbers."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 
-from analysis.formats.outcome import EXCLUSION_TITLES, Consistency, LabOutcome, PointOutcome
-from analysis.formats.snapshot import Point
-from comparisons.rounding import (
-    as_typed,
-    beside_limits,
-    ceiling,
-    fixed,
-    places_of,
-    significant,
-    with_uncertainty,
-)
-from reports.content.views import Place, SeriesView, reported_row
+from analysis.display.numbers import ShownResult, ShownTest
+from analysis.display.series import Place, SeriesView
+from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome
 from reports.document.model import Cell, Column, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
 
@@ -70,66 +60,24 @@ def pure(symbol: str, group: Text = "") -> Column:
     return Column(rich(f"${symbol}$"), "number", group)
 
 
-def digits(value: float | None, count: int = 2) -> str:
-    return NONE if value is None else significant(value, count)
+def filled(*numbers: str) -> list[str]:
+    """With a dash for each number that does not apply."""
+    return [number or NONE for number in numbers]
 
 
-def decimals(value: float | None, places: int = 2) -> str:
-    return NONE if value is None else fixed(value, places)
+def score(shown: ShownResult) -> Cell:
+    return judged(shown.En, shown.row.verdict)
 
 
-def result(point: Point, row: LabOutcome) -> tuple[str, str]:
-    """A result and its expanded uncertainty, each as typed where the lab typed it."""
-    value, expanded = with_uncertainty(row.value, row.U_lab)
-    if typed := reported_row(point, row):
-        value, stated = as_typed(typed.value), typed.uncertainty
-        if stated.k and not stated.percent_of:
-            expanded = as_typed(stated.value)
-    return value, expanded
+def further_scores(shown: ShownResult) -> Row:
+    z, *others = shown.further_scores
+    return [judged(z, shown.row.scores and shown.row.scores.z_verdict), *filled(*others)]
 
 
-def with_u(value: float | Decimal | None, uncertainty: float | None) -> tuple[str, str]:
-    if value is None or uncertainty is None:
-        return NONE, NONE
-    return with_uncertainty(value, uncertainty)
-
-
-def rounded_up(uncertainty: float | None) -> str:
-    if uncertainty is None:
-        return NONE
-    return significant(ceiling(uncertainty, places_of(uncertainty)))
-
-
-def reference(outcome: PointOutcome) -> tuple[str, str]:
-    found = outcome.reference
-    return with_u(found.value, found.U) if found else (NONE, NONE)
-
-
-def equivalence(row: LabOutcome) -> tuple[str, str]:
-    if row.d is None:
-        return NONE, NONE
-    if not row.U_d:
-        return with_uncertainty(row.d, row.U_lab)[0], NONE if row.U_d is None else "0"
-    return with_uncertainty(row.d, row.U_d)
-
-
-def score(view: SeriesView, En: float | None, verdict: str | None) -> Cell:
+def judged(text: str, verdict: str | None) -> Cell:
     """Verdicts have signs as well as colours, so that they read in greyscale."""
-    if En is None:
+    if not text:
         return Cell(NONE)
-    return _judged(beside_limits(En, view.series.method.limits), verdict)
-
-
-def further_scores(row: LabOutcome) -> Row:
-    """z, z', zeta and the deviation in per cent."""
-    scores = row.scores
-    if scores is None or scores.z is None:
-        return [NONE] * 4
-    z = _judged(beside_limits(scores.z, (2, 3)), scores.z_verdict)
-    return [z, decimals(scores.z_prime), decimals(scores.zeta), digits(scores.percent)]
-
-
-def _judged(text: str, verdict: str | None) -> Cell:
     if verdict == "fail":
         return Cell(text, "fail", "**")
     if verdict == "warning":
@@ -159,23 +107,14 @@ def exclusion_notes(rows: Iterable[LabOutcome]) -> list[Text]:
     return [("Not in the reference value: ", *joined(entries, "; "), ".")] if entries else []
 
 
-def p_value(p: float, significance: float) -> str:
-    return "<\xa00.001" if p < min(0.001, significance) else beside_limits(p, (significance,), 3)
-
-
 def test_columns() -> list[Column]:
     return [pure("χ^2"), pure("ν"), pure("p"), Column("Consistent", "centre")]
 
 
-def test_cells(test: Consistency | None, view: SeriesView) -> Row:
+def test_cells(test: ShownTest | None) -> Row:
     if test is None:
         return [NONE] * 4
-    return [
-        fixed(test.chi2, 2),
-        str(test.dof),
-        p_value(test.p, view.series.method.significance),
-        "yes" if test.consistent else Cell("no", "fail"),
-    ]
+    return [test.chi2, str(test.dof), test.p, "yes" if test.consistent else Cell("no", "fail")]
 
 
 def point_column(view: SeriesView) -> Column:

@@ -1,15 +1,16 @@
 """A report as one audience may see it. Every renderer takes an edition, never a `Report`."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from analysis.formats.codes import label_order
+from analysis.display.coded import coded_outcome, coded_series, withheld_inputs
+from analysis.display.names import Names
+from analysis.display.series import SeriesView, slug, views_of
+from analysis.formats.codes import label_order, relabelled
 from comparisons.errors import Refused
-from reports.content.coding import coded_scenario, withheld_inputs
 from reports.content.facts import Codes, Facts, Prose, Report, Revision, Scenario
-from reports.content.names import Names
-from reports.content.views import SeriesView, slug, views_of
+from reports.content.names import names_in
 
 
 @dataclass(frozen=True)
@@ -63,11 +64,11 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
         raise Refused("The evaluation has no result to report.")
     if codes is None:
         return Edition(report.facts, report.scenarios, report.prose, count)
-    names, prose = Names(report, codes), report.prose
-    beside_codes = Names(report, codes, with_countries=True)
+    names, prose = names_in(report, codes), report.prose
+    beside_codes = names_in(report, codes, with_countries=True)
     return Edition(
         _coded_facts(report, codes, names),
-        [coded_scenario(scenario, codes, beside_codes.hidden) for scenario in report.scenarios],
+        [_coded_scenario(scenario, codes, beside_codes.hidden) for scenario in report.scenarios],
         Prose(
             {key: names.hidden(text) for key, text in prose.sections.items()},
             {
@@ -79,6 +80,20 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
         count,
         coded=True,
         withheld=[withheld_inputs(scenario.snapshot) for scenario in report.scenarios],
+    )
+
+
+def _coded_scenario(scenario: Scenario, codes: Codes, hide: Callable[[str], str]) -> Scenario:
+    snapshot, outcome = relabelled(scenario.snapshot, scenario.outcome, codes)
+    inputs, answers = [], []
+    for series, evaluated in zip(snapshot.series, outcome.series, strict=True):
+        points = tuple(coded_outcome(point, series, hide) for point in evaluated.points)
+        answers.append(evaluated.but(points=points))
+        inputs.append(coded_series(series, points, hide))
+    return Scenario(
+        snapshot.but(series=tuple(inputs), scenario=hide(snapshot.scenario)),
+        outcome.but(series=tuple(answers)),
+        hide(scenario.description),
     )
 
 

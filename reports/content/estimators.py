@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Iterator
 
-from reports.content.views import SeriesView
-from reports.content.wording import Formula, say
+from analysis.display.series import SeriesView
+from reports.content.describing import Formula, say
 from reports.document.model import Block
 
 

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from analysis.display.series import Place, SeriesView, in_sentence
 from reports.content import cells
 from reports.content.cells import counted, listed
 from reports.content.edition import Edition
-from reports.content.views import Place, SeriesView, in_sentence
 from reports.document.text import Text, joined, rich
 
 _MOST_NAMED = 8

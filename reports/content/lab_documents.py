@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+from analysis.display import charts
+from analysis.display.series import SeriesView, capitalised
 from comparisons.errors import Refused
-from reports.content import cells, charts, findings
-from reports.content.cells import EN, NONE, Row, quantity, without_empty
+from reports.content import cells, findings
+from reports.content.cells import EN, NONE, Row, filled, quantity, without_empty
+from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.facts import Recipient
 from reports.content.formulas import nomenclature
@@ -15,8 +18,6 @@ from reports.content.sections.equivalence import advice
 from reports.content.sections.grids import figure, table
 from reports.content.sources import reference_list
 from reports.content.title import titled
-from reports.content.views import SeriesView, capitalised
-from reports.content.wording import described, say
 from reports.document.model import Block, Column, Document, Paragraph, Section, Table, Terms, walk
 from reports.document.text import Span, plain, rich
 
@@ -83,17 +84,16 @@ def _results(view: SeriesView, lab: str) -> Table:
     own = [(point, outcome, row) for point, outcome, row in view.rows() if row.lab == lab]
     rows: list[Row] = []
     for point, outcome, row in own:
-        value, expanded = cells.result(point, row)
+        shown = view.shown(point, row)
+        value, expanded = shown.reported
         rows.append(
             [
                 view.point_tick(point),
                 cells.marked(value, row),
-                expanded,
-                *cells.reference(outcome),
-                *cells.equivalence(row),
-                replace(cells.score(view, row.En, row.verdict), mark=""),
+                *filled(expanded, *view.summary(outcome).reference, *shown.equivalence),
+                replace(cells.score(shown), mark=""),
                 capitalised(row.verdict or NONE),
-                *(cells.further_scores(row)[:3] if view.has_z else [NONE] * 3),
+                *cells.further_scores(shown)[:3],
             ]
         )
     columns = [

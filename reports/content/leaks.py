@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 
+from analysis.display.names import WITHHELD
+from analysis.display.series import SeriesView, views_of
 from comparisons.errors import Problem
 from reports.content.cells import listed
 from reports.content.edition import edition_of
 from reports.content.facts import Codes, Report
-from reports.content.names import WITHHELD, Names
+from reports.content.names import names_in
 from reports.content.prose import SECTIONS
-from reports.content.views import SeriesView, views_of
 from reports.document.model import Figure, walk
 
 
@@ -28,7 +29,7 @@ def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
 
 
 def _names(report: Report, codes: Codes) -> Iterator[Problem]:
-    names, with_countries = Names(report, codes), Names(report, codes, with_countries=True)
+    names, with_countries = names_in(report, codes), names_in(report, codes, with_countries=True)
     facts, prose = report.facts, report.prose
     series = [each for scenario in report.scenarios for each in scenario.snapshot.series]
     texts: list[tuple[str, str, object]] = [

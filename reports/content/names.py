@@ -1,73 +1,21 @@
-"""Finds the laboratories' names in free text, to hide them and to warn of them."""
+"""The names that a coded report must not print."""
 
-import re
-import unicodedata
-from collections.abc import Iterator
-from dataclasses import fields, is_dataclass, replace
-from typing import Any, TypeVar
-
+from analysis.display.names import Names
 from reports.content.facts import Codes, Report
-from reports.document.text import printable
-from reports.document.typefaces import is_wide
-
-WITHHELD = "[name withheld]"
-T = TypeVar("T")
 
 
-def _pattern(name: str) -> str:
-    """A whole word, in scripts that have spaces. Case counts in short names only: "NIM", "nim"."""
-    body = r"\s+".join(map(re.escape, name.split()))
-    body = f"(?i:{body})" if len(name) > 3 else body
-    letter = "[0-9A-Za-zÀ-ɏ]"
-    return body if any(map(is_wide, name)) else f"(?<!{letter}){body}(?!{letter})"
-
-
-def _composed(text: str) -> str:
-    return unicodedata.normalize("NFC", printable(text))
-
-
-class Names:
-    def __init__(self, report: Report, codes: Codes, *, with_countries: bool = False) -> None:
-        names: set[str] = set()
-        allowed: set[str] = set()
-        for scenario in report.scenarios:
-            labels = scenario.snapshot.labels
-            names.update(labels.values())
-            # An analyst's snapshot is labelled with the codes already.
-            for series in scenario.snapshot.series:
-                for lab in {result.lab for point in series.points for result in point.results}:
-                    allowed.add(codes(series.key, lab) if callable(codes) else codes[lab])
-        for each in report.facts.participants:
-            names.update((each.label, each.name, each.contact, *each.other_names))
-        # A country names a lab where it stands beside a result, but not in a book's imprint.
-        countries = {lab.country for lab in report.facts.participants}
-        if with_countries and len(countries) > 1:
-            names |= countries
-        wanted = {_composed(name).strip() for name in names - allowed}
-        usable = [name for name in wanted if len(name) > 1 and not name.isdecimal()]
-        longest_first = sorted(usable, key=lambda name: (-len(name), name))
-        self._names = re.compile("|".join(map(_pattern, longest_first)) or "(?!)")
-
-    def hidden(self, text: str) -> str:
-        return self._names.sub(WITHHELD, _composed(text))
-
-    def hidden_in(self, node: T) -> T:
-        """A copy of nested dataclasses and sequences, with names hidden in every text."""
-        result: Any = node
-        if isinstance(node, str):
-            result = self.hidden(node)
-        elif isinstance(node, list | tuple):
-            result = tuple(map(self.hidden_in, node))
-        elif is_dataclass(node) and not isinstance(node, type):
-            changes = {f.name: self.hidden_in(getattr(node, f.name)) for f in fields(node)}
-            result = replace(node, **changes)
-        return result
-
-    def found_in(self, node: object) -> Iterator[str]:
-        if isinstance(node, str):
-            yield from self._names.findall(_composed(node))
-        elif isinstance(node, list | tuple):
-            for item in node:
-                yield from self.found_in(item)
-        elif is_dataclass(node):
-            yield from self.found_in([getattr(node, f.name) for f in fields(node)])
+def names_in(report: Report, codes: Codes, *, with_countries: bool = False) -> Names:
+    """A country names a lab where it stands beside a result, but not in a book's imprint."""
+    names: set[str] = set()
+    allowed: set[str] = set()
+    for scenario in report.scenarios:
+        names.update(scenario.snapshot.labels.values())
+        # An analyst's snapshot is labelled with the codes already.
+        for series in scenario.snapshot.series:
+            for lab in {result.lab for point in series.points for result in point.results}:
+                allowed.add(codes(series.key, lab) if callable(codes) else codes[lab])
+    labs = report.facts.participants
+    names.update(
+        name for lab in labs for name in (lab.label, lab.name, lab.contact, *lab.other_names)
+    )
+    return Names(names - allowed, countries=[lab.country for lab in labs] * with_countries)

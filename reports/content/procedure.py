@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from analysis.display.series import SeriesView
 from reports.content.cells import listed
+from reports.content.describing import formulas_of, say
 from reports.content.estimators import ESTIMATORS
 from reports.content.formulas import formula
-from reports.content.views import SeriesView
-from reports.content.wording import formulas_of, say
 from reports.document.model import Block
 
 

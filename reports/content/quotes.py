@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from analysis.display.numbers import size
+from analysis.display.series import SeriesView
 from reports.content import cells, findings
-from reports.content.cells import NONE
 from reports.content.edition import Edition
 from reports.content.facts import KIND_TITLES
-from reports.content.views import SeriesView
-from reports.document.model import cell_of, long_date
-from reports.document.text import Text, plain
+from reports.document.model import long_date
+from reports.document.text import Text
 
 
 @dataclass(frozen=True)
@@ -70,22 +70,21 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
         return view.small.with_unit(number)
 
     def quotes(
-        at: list[str], place: list[str], found: list[tuple[str, str, Text]]
+        at: list[str], place: list[str], found: list[tuple[str, str, str]]
     ) -> Iterator[Quote]:
         for name, description, text in found:
-            if text != NONE:
+            if text:
                 yield Quote(
                     ":".join(filter(None, (name, *at))),
                     f"{whereabouts(scenario, view.title, *place)}: {description}",
-                    with_unit(name, plain(text)),
+                    with_unit(name, text),
                 )
 
     for point, outcome in view.places:
         at = [view.slug, view.point_slugs[point.key]]
-        value, expanded = cells.reference(outcome)
-        chi2, _, p, _ = (cell_of(c).text for c in cells.test_cells(outcome.consistency, view))
-        link = outcome.link
-        offset = cells.with_u(link.D, link.u_D) if link else (NONE, NONE)
+        summary = view.summary(outcome)
+        (value, expanded), offset, test = summary.reference, summary.offset, summary.test
+        chi2, p = (test.chi2, test.p) if test else ("", "")
         yield from quotes(
             at,
             [point.label],
@@ -94,16 +93,16 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
                 ("U-reference", "U of the reference value", expanded),
                 ("chi2", "chi-squared", chi2),
                 ("p", "p of the chi-squared test", p),
-                ("tau", "dark uncertainty", cells.digits(outcome.tau)),
-                ("u-ts", "u of the transfer standard", cells.digits(outcome.u_ts)),
+                ("tau", "dark uncertainty", size(outcome.tau)),
+                ("u-ts", "u of the transfer standard", size(outcome.u_ts)),
                 ("D", "offset from the parent comparison", offset[0]),
                 ("u-D", "u of the offset", offset[1]),
             ],
         )
         for row in outcome.labs:
             label = view.labels[row.lab]
-            result, stated = cells.result(point, row)
-            d, U_d = cells.equivalence(row)
+            shown = view.shown(point, row)
+            (result, stated), (d, U_d) = shown.reported, shown.equivalence
             yield from quotes(
                 [*at, " ".join(re.sub(r"[{}|]", " ", label).split())],
                 [point.label, label],
@@ -112,8 +111,8 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
                     ("U", "U of the result", stated),
                     ("d", "degree of equivalence", d),
                     ("U-d", "U of the degree of equivalence", U_d),
-                    ("En", "En", cells.score(view, row.En, row.verdict).text),
-                    ("verdict", "verdict", row.verdict or NONE),
-                    ("z", "z score", cell_of(cells.further_scores(row)[0]).text),
+                    ("En", "En", shown.En),
+                    ("verdict", "verdict", row.verdict or ""),
+                    ("z", "z score", shown.further_scores[0]),
                 ],
             )

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from typing import Literal
 
+from analysis.display.series import Place, SeriesView
 from reports.content.cells import listed, where
-from reports.content.views import Place, SeriesView
 from reports.document.model import Block, Items
 
 Topic = Literal["results", "reference", "link", "equivalence", "pairs"]

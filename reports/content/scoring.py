@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from analysis.display.series import SeriesView
+from reports.content.describing import formulas_of, say
 from reports.content.formulas import formula
-from reports.content.views import SeriesView
-from reports.content.wording import formulas_of, say
 from reports.document.model import Block
 
 _RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
+from analysis.figures.typefaces import width
 from reports.document.model import Cell, Column, Table, cell_of
 from reports.document.text import Text, plain
-from reports.document.typefaces import width
 
 PAGE_WIDTH = 170 / 25.4 * 72
 FONT_SIZE = 8.5

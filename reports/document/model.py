@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from analysis.figures.chart import Chart
 from reports.document.text import Text
-from reports.figures.chart import Chart
 
 
 @dataclass(frozen=True)

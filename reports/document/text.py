@@ -30,14 +30,6 @@ Text = str | tuple[Inline, ...]
 _TEMPLATE = re.compile(r"\$(.+?)\$|\{(\w+)\}")
 _SCRIPT = re.compile(r"([_^])(?:\{(.*?)\}|(.))")
 _SYMBOL = re.compile(r"'(.*?)'|([A-Za-zα-ω]+)|([^A-Za-zα-ω']+)")
-# Not allowed in XML, or invisible and able to reverse the digits that follow.
-_UNPRINTABLE = re.compile(
-    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
-)
-
-
-def printable(text: str) -> str:
-    return _UNPRINTABLE.sub("", text)
 
 
 def inlines(text: Text | Inline) -> tuple[Inline, ...]:

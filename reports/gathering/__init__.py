@@ -27,7 +27,7 @@ from reports.document.model import Picture, long_date
 from reports.gathering import evidence, organisation
 from reports.gathering.evaluations import conclusions_of, shown_evaluations, undated_forms
 from reports.models import ReportSettings, ReportVersion
-from reports.protocol_annex import annex_of
+from reports.protocol.annex import annex_of
 from reports.selectors import settings_of
 
 _KINDS: dict[str, Kind] = {

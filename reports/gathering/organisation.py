@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from uuid import UUID
 
 from comparisons.circulation.selectors import events_of, schedule_of
 from comparisons.files import read_file
 from comparisons.models import Comparison
 from comparisons.protocol.models import Attachment, Measurand
 from comparisons.roster.models import Participation
+from comparisons.roster.selectors import other_names_of
 from comparisons.rounding import as_typed
 from comparisons.submissions.models import Submission
 from reports.content.facts import Artefact, Event, Illustration, Participant, Visit
@@ -16,10 +16,7 @@ from reports.document.model import Picture, long_date
 
 
 def participants_of(comparison: Comparison, labs: Sequence[Participation]) -> list[Participant]:
-    people: dict[UUID | None, list[str]] = defaultdict(list)
-    members = comparison.memberships.exclude(participation=None).order_by("user__email")
-    for lab_id, *names in members.values_list("participation", "user__name", "user__email"):
-        people[lab_id] += names
+    others = other_names_of(comparison, labs)
     return [
         Participant(
             lab=str(lab.id),
@@ -33,7 +30,7 @@ def participants_of(comparison: Comparison, labs: Sequence[Participation]) -> li
             traceability=lab.traceability,
             range=_span(lab.range_min, lab.range_max, lab.range_unit),
             facility=lab.facility,
-            other_names=list(filter(None, [*people[lab.id], lab.contact_email])),
+            other_names=others[lab.id],
         )
         for lab in labs
     ]

@@ -3,8 +3,8 @@
 from io import BytesIO
 from typing import Literal
 
+from analysis.formats.frozen import Frozen
 from analysis.formats.outcome import Outcome
-from analysis.formats.record import Record
 from analysis.formats.snapshot import Snapshot
 from comparisons.errors import Refused
 from reports.content.edition import Edition
@@ -13,7 +13,7 @@ from reports.document.model import Attachment
 FILE_NAME = "pilotlab-evaluation.json"
 
 
-class Carried(Record):
+class Carried(Frozen):
     """One evaluation. `withheld` says, by series, which inputs a coded report lacks."""
 
     snapshot: Snapshot
@@ -21,7 +21,7 @@ class Carried(Record):
     withheld: dict[str, tuple[str, ...]] | None = None
 
 
-class ReportData(Record):
+class ReportData(Frozen):
     format: Literal[1] = 1
     identifier: str = ""
     status: str = ""

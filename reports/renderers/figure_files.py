@@ -4,11 +4,11 @@ import zipfile
 from io import BytesIO
 from typing import Literal
 
+from analysis.figures.cache import FigureCache
+from analysis.figures.chart import Chart
 from reports.document.model import Document, Figure
 from reports.document.numbering import number
 from reports.document.text import plain
-from reports.figures.cache import FigureCache
-from reports.figures.chart import Chart
 
 _FORMATS: tuple[Literal["svg", "png"], ...] = ("svg", "png")
 

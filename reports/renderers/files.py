@@ -6,13 +6,13 @@ The libraries behind them take a second to import, so each is loaded when it is 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from analysis.figures.cache import FigureCache
 from comparisons.errors import Refused
 from reports.content.edition import Edition
 from reports.content.facts import Recipient
 from reports.content.lab_documents import lab_report, participation
 from reports.content.report import report_document
 from reports.document.model import Document
-from reports.figures.cache import FigureCache
 from reports.renderers.embedded import attachment_of
 from reports.renderers.figure_files import figures_zip
 from reports.renderers.kcdb import kcdb_csv, kcdb_json

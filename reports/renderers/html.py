@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from html import escape
 from itertools import count, groupby
 
+from analysis.figures.cache import FigureCache
+from comparisons.phrases import printable
 from reports.document.columns import FONT_SIZE, PAGE_WIDTH, UNBROKEN_ROWS, Part, fit
 from reports.document.model import (
     Block,
@@ -23,8 +25,7 @@ from reports.document.model import (
 )
 from reports.document.numbering import Numbering
 from reports.document.pictures import place
-from reports.document.text import Ref, Text, inlines, plain, printable
-from reports.figures.cache import FigureCache
+from reports.document.text import Ref, Text, inlines, plain
 from reports.renderers.number_lines import is_plain, number_lines
 
 # Takes a picture's bytes and media type, and gives the address to use for it.

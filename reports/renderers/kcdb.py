@@ -6,19 +6,19 @@ from collections.abc import Iterator
 from io import StringIO
 from typing import Any
 
+from analysis.display.series import SeriesView
 from analysis.formats.outcome import LabOutcome, PointOutcome
+from analysis.formats.snapshot import Point
+from comparisons.phrases import printable
 from comparisons.rounding import MINUS, fixed, places_of
-from reports.content import cells
 from reports.content.edition import Edition
-from reports.content.views import SeriesView
-from reports.document.text import printable
 
 _WORDS = ("comparison", "artefact", "measurand", "point", "unit", "lab")
 _NUMBERS = ("reference", "U_reference", "d", "U_lower", "U_upper")
 
 
 def _ascii(number: str) -> str | None:
-    return None if number == cells.NONE else number.replace(MINUS, "-")
+    return number.replace(MINUS, "-") or None
 
 
 def _ends(row: LabOutcome) -> tuple[float | None, float | None]:
@@ -27,11 +27,11 @@ def _ends(row: LabOutcome) -> tuple[float | None, float | None]:
     return row.d - row.d_interval[0], row.d_interval[1] - row.d
 
 
-def _labs(view: SeriesView, outcome: PointOutcome) -> Iterator[dict[str, Any]]:
+def _labs(view: SeriesView, point: Point, outcome: PointOutcome) -> Iterator[dict[str, Any]]:
     for row in outcome.labs:
         if row.d is None:
             continue
-        d, expanded = cells.equivalence(row)
+        d, expanded = view.shown(point, row).equivalence
         ends, shown = _ends(row), [expanded, expanded]
         if row.d_interval and row.U_d:
             shown = [fixed(end or 0, places_of(row.U_d)) for end in ends]
@@ -47,7 +47,7 @@ def _labs(view: SeriesView, outcome: PointOutcome) -> Iterator[dict[str, Any]]:
 def _tables(edition: Edition) -> Iterator[dict[str, Any]]:
     for view in edition.views:
         for point, outcome in view.places:
-            value, expanded = map(_ascii, cells.reference(outcome))
+            value, expanded = map(_ascii, view.summary(outcome).reference)
             yield {
                 "artefact": view.series.artefact,
                 "measurand": view.series.measurand,
@@ -55,7 +55,7 @@ def _tables(edition: Edition) -> Iterator[dict[str, Any]]:
                 "unit": view.series.unit,
                 "reference": value,
                 "U_reference": expanded,
-                "labs": list(_labs(view, outcome)),
+                "labs": list(_labs(view, point, outcome)),
             }
 
 

@@ -8,9 +8,9 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
+from analysis.figures.typefaces import width
 from reports.document.columns import FIGURE_SPACE
 from reports.document.model import Cell
-from reports.document.typefaces import width
 
 _THIN = "\N{NARROW NO-BREAK SPACE}"
 _PLAIN = re.compile(f"[0-9.,+−–\\-\n{FIGURE_SPACE}{_THIN}]*")

@@ -14,11 +14,11 @@ import weasyprint
 from weasyprint.text.fonts import FontConfiguration
 from weasyprint.urls import URLFetcher, URLFetcherResponse
 
+from analysis.figures.cache import FigureCache
+from analysis.figures.chart import Chart
+from analysis.figures.typefaces import font_files
 from reports.document.model import Document, Figure, Paragraph, Table
 from reports.document.numbering import number
-from reports.document.typefaces import font_files
-from reports.figures.cache import FigureCache
-from reports.figures.chart import Chart
 from reports.renderers.html import HtmlWriter
 
 # Takes the share of the work that is done, from 0 to 1, and what is being done.

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
+from analysis.figures.cache import FigureCache
 from reports.content.edition import Edition
 from reports.content.report import Composition
 from reports.document.numbering import number
-from reports.figures.cache import FigureCache
 from reports.renderers.html import HtmlWriter, data_url
 
 

@@ -1,7 +1,7 @@
 """What people type, checked so that all its problems are told at once."""
 
 from comparisons.checks import Checks
-from reports.document.text import printable
+from comparisons.phrases import printable
 
 LONGEST_REMARK = 10_000
 LONGEST_SECTION = 100_000

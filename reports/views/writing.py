@@ -9,6 +9,7 @@ from django.urls import reverse
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.selectors import figure_cache
 from comparisons.errors import Hidden, Refused
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
@@ -21,7 +22,6 @@ from reports.forms import PictureForm, ReferenceForm, SectionForm, SettingsForm
 from reports.gathering import gather
 from reports.gathering.evaluations import other_scenarios
 from reports.models import ReportVersion
-from reports.producing import figure_cache
 from reports.renderers.preview import preview_html
 from reports.services.typed_text import LONGEST_SECTION
 from reports.stages import WORKING_DRAFT

@@ -5,7 +5,7 @@ from decimal import Decimal
 from analysis.evaluate.entries import Entry
 from analysis.evaluate.findings import claimed_U
 from analysis.formats.snapshot import ClaimPiece, Coordinate, Point, Series
-from pilotlab.workbench.forms.claims import claim_units
+from analysis.workbench.forms.claims import claim_units
 
 AXES = [{"name": "Air speed", "unit": "m/s"}, {"name": "Yaw", "unit": "°"}]
 

@@ -9,15 +9,14 @@ from pydantic import Field, RootModel
 
 from analysis import models, services
 from analysis.formats.method import Method
+from analysis.reader import Reader
 from analysis.selectors import internal_reason_of, listed_decisions
+from analysis.workbench.wording import decision_in_words
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Count, Day, Input, Number, Output, Upload, about
-from pilotlab.api.v1.evaluations import bench_of
-from pilotlab.workbench.bench import Bench
-from pilotlab.workbench.wording import decision_in_words
 
 Kind = models.Decision.Kind
 
@@ -210,20 +209,20 @@ _SERVICES: dict[str, Callable[..., models.Decision]] = {
 }
 
 
-def _shown(bench: Bench, decision: models.Decision) -> Decision:
+def _shown(reader: Reader, decision: models.Decision) -> Decision:
     return Decision.of(
         decision,
-        summary=decision_in_words(decision, bench),
-        reason=bench.said(decision.reason),
-        internal_reason=internal_reason_of(bench.access, decision),
+        summary=decision_in_words(decision, reader),
+        reason=reader.said(decision.reason),
+        internal_reason=internal_reason_of(reader.access, decision),
         is_undone=hasattr(decision, "undone_by"),
     )
 
 
 @operation("GET", "decisions/", Action.VIEW_EVALUATIONS)
 def list_decisions(access: Access, pager: Pager) -> Page[Decision]:
-    bench = bench_of(access)
-    return pager.of(listed_decisions(access), lambda decision: _shown(bench, decision))
+    reader = Reader(access)
+    return pager.of(listed_decisions(access), lambda decision: _shown(reader, decision))
 
 
 @operation("POST", "decisions/", Action.EVALUATE, 201)
@@ -238,5 +237,5 @@ def decide(access: Access, body: NewDecision) -> Decision:
     elif isinstance(asked, LinkToPublished):
         arguments |= {"references": asked.references.content, "results": asked.results.content}
     decision = _SERVICES[asked.kind](access, **arguments)
-    bench = bench_of(access)
-    return _shown(bench, one_of(listed_decisions(access), decision.id))
+    reader = Reader(access)
+    return _shown(reader, one_of(listed_decisions(access), decision.id))

@@ -4,20 +4,18 @@ from datetime import datetime
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpRequest
-
 from analysis import models, selectors, services
 from analysis.formats.codes import relabelled
 from analysis.formats.outcome import Note, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
+from analysis.reader import Reader
 from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Input, Output, about
 from pilotlab.api.v1.comparisons import Job
-from pilotlab.workbench.bench import Bench
 
 _ONE = "evaluations/<uuid:evaluation_id>/"
 
@@ -69,22 +67,18 @@ class NewEvaluation(Input):
     scenario_id: UUID | None = about("By default the main scenario.", None)
 
 
-def bench_of(access: Access) -> Bench:
-    return Bench(HttpRequest(), access)
-
-
 @operation("GET", "labels/", Action.VIEW_EVALUATIONS)
 def list_labels(access: Access, pager: Pager) -> Page[Label]:
     """What evaluations call each lab, and its id for decisions."""
-    labels = list(bench_of(access).labels.items())
+    labels = list(Reader(access).labels.items())
     return pager.of(labels, lambda each: Label(lab_id=each[0], label=each[1]))
 
 
 @operation("GET", "scenarios/", Action.VIEW_EVALUATIONS)
 def list_scenarios(access: Access, pager: Pager) -> Page[Scenario]:
     """The main one first. There is none until somebody evaluates or adds one."""
-    bench = bench_of(access)
-    return pager.of(bench.scenarios, lambda each: Scenario.of(each, name=bench.said(each.name)))
+    said, scenarios = Reader(access).said, selectors.scenarios_of(access.comparison)
+    return pager.of(scenarios, lambda each: Scenario.of(each, name=said(each.name)))
 
 
 @operation("POST", "scenarios/", Action.EVALUATE, 201)
@@ -101,24 +95,24 @@ def retire_scenario(access: Access, scenario_id: UUID) -> None:
 
 @operation("GET", "evaluations/", Action.VIEW_EVALUATIONS)
 def list_evaluations(access: Access, pager: Pager) -> Page[Evaluation]:
-    bench = bench_of(access)
+    reader = Reader(access)
     rows = selectors.evaluations_of(access.comparison).defer("outline", "dependence")
-    return pager.of(rows, lambda each: Evaluation.of(each, **_worded(bench, each)))
+    return pager.of(rows, lambda each: Evaluation.of(each, **_worded(reader, each)))
 
 
 @operation("POST", "evaluations/", Action.EVALUATE, 202)
 def start_evaluation(access: Access, body: NewEvaluation) -> Evaluation:
     """Wait for its `job`. If nothing has changed, you get the last evaluation again."""
     evaluation = services.start_evaluation(access, **body.given())
-    return Evaluation.of(evaluation, **_worded(bench_of(access), evaluation))
+    return Evaluation.of(evaluation, **_worded(Reader(access), evaluation))
 
 
 @operation("GET", _ONE, Action.VIEW_EVALUATIONS)
 def get_evaluation(access: Access, evaluation_id: UUID) -> CheckedEvaluation:
-    evaluation, bench = selectors.evaluation_of(access, evaluation_id), bench_of(access)
-    changes = selectors.changes_since(evaluation, bench.labels, bench.sources)
+    evaluation, reader = selectors.evaluation_of(access, evaluation_id), Reader(access)
+    changes = selectors.changes_since(evaluation, reader.labels, reader.sources)
     return CheckedEvaluation.of(
-        evaluation, **_worded(bench, evaluation), changes_since=list(map(bench.said, changes))
+        evaluation, **_worded(reader, evaluation), changes_since=list(map(reader.said, changes))
     )
 
 
@@ -127,11 +121,11 @@ def list_evaluated_points(
     access: Access, pager: Pager, evaluation_id: UUID
 ) -> Page[EvaluatedPoint]:
     """Reference values and degrees of equivalence, without `pairs`. Empty until the job is done."""
-    evaluation, bench = selectors.evaluation_of(access, evaluation_id), bench_of(access)
+    evaluation, reader = selectors.evaluation_of(access, evaluation_id), Reader(access)
     outline = Snapshot.model_validate(evaluation.outline)
     return pager.of(
         evaluation.points.defer("pairs", "verdicts"),
-        lambda each: _point(bench, outline, each, joined(each.summary, each.labs)),
+        lambda each: _point(reader, outline, each, joined(each.summary, each.labs)),
     )
 
 
@@ -143,33 +137,30 @@ def get_evaluated_point(access: Access, evaluation_id: UUID, point_id: UUID) -> 
     if stored is None:
         raise Hidden
     outcome = joined(stored.summary, stored.labs, stored.pairs)
-    return _point(bench_of(access), Snapshot.model_validate(evaluation.outline), stored, outcome)
+    return _point(Reader(access), Snapshot.model_validate(evaluation.outline), stored, outcome)
 
 
-def _worded(bench: Bench, evaluation: models.Evaluation) -> dict[str, Any]:
+def _worded(reader: Reader, evaluation: models.Evaluation) -> dict[str, Any]:
     """The parts that may name a lab."""
     job = evaluation.job
     return {
-        "job": Job.of(job, error=bench.said(job.error)) if job else None,
-        "scenario_name": bench.said(evaluation.scenario.name),
+        "job": Job.of(job, error=reader.said(job.error)) if job else None,
+        "scenario_name": reader.said(evaluation.scenario.name),
     }
 
 
 def _point(
-    bench: Bench, outline: Snapshot, stored: models.EvaluatedPoint, outcome: PointOutcome
+    reader: Reader, outline: Snapshot, stored: models.EvaluatedPoint, outcome: PointOutcome
 ) -> EvaluatedPoint:
     def worded(notes: tuple[Note, ...]) -> tuple[Note, ...]:
-        return tuple(note.but(text=bench.worded(note)) for note in notes)
+        return tuple(note.but(text=reader.worded(note)) for note in notes)
 
-    labs = [row.but(reason=bench.said(row.reason), notes=worded(row.notes)) for row in outcome.labs]
-    if not bench.named:
-        # Claims, link labs' results and the schedule are known by name, and so betray a code.
-        labs = [row.but(claim=None, date=None) for row in labs]
-        outcome = outcome.but(link=outcome.link and outcome.link.but(labs=()))
-    outcome = outcome.but(labs=tuple(labs), notes=worded(outcome.notes))
-    alone = Outcome(software="", series=(SeriesOutcome(key="", points=(outcome,)),))
-    _, labelled = relabelled(Snapshot(software=""), alone, bench.labels)
     series = outline.series_by_key(stored.series_key)
+    outcome = reader.shown(outcome, series)
+    labs = tuple(row.but(notes=worded(row.notes)) for row in outcome.labs)
+    outcome = outcome.but(labs=labs, notes=worded(outcome.notes))
+    alone = Outcome(software="", series=(SeriesOutcome(key="", points=(outcome,)),))
+    _, labelled = relabelled(Snapshot(software=""), alone, reader.labels)
     return EvaluatedPoint(
         id=UUID(stored.point_key),
         measurand_id=UUID(series.key),

@@ -155,7 +155,7 @@ def get_protocol(access: Access) -> Protocol:
 
 @operation("GET", "protocol/pdf/", Action.VIEW_PROTOCOL)
 def download_protocol(access: Access) -> FileResponse:
-    from pilotlab.printing.protocol import protocol_document  # Late: WeasyPrint is slow to load.
+    from reports.protocol.document import protocol_document  # Late: WeasyPrint is slow to load.
     from reports.renderers.pdf import render_pdf
 
     document = protocol_document(access.comparison, *selectors.protocol_for(access))

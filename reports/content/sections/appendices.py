@@ -2,16 +2,17 @@
 
 from math import isclose
 
+from analysis.display.numbers import size
+from analysis.display.series import SeriesView
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point, Result, Uncertainty
 from comparisons.rounding import as_typed
 from reports.content import cells
-from reports.content.cells import EN, NONE, Row, difference, pure, quantity, without_empty
+from reports.content.cells import EN, NONE, Row, difference, filled, pure, quantity, without_empty
+from reports.content.describing import say
 from reports.content.edition import Edition
 from reports.content.sections.grids import grid, table
 from reports.content.sections.organisation import text_table
-from reports.content.views import SeriesView
-from reports.content.wording import say
 from reports.document.markup import columns_for
 from reports.document.model import Block, Cell, Column, Table, Terms
 from reports.document.text import Text, rich
@@ -122,7 +123,9 @@ def calculation(edition: Edition) -> list[Block]:
 def _further_scores(view: SeriesView) -> Table:
     symbols: list[Text] = [rich(symbol) for symbol in ("$z′$", "$ζ$", "$d_i$\xa0/\xa0%")]
     text = "further scores, and the deviation in per cent."
-    return grid(view, "zeta", text, symbols, lambda _, row: cells.further_scores(row)[1:], [])
+    return grid(
+        view, "zeta", text, symbols, lambda *at: cells.further_scores(view.shown(*at))[1:], []
+    )
 
 
 def fit_notes(view: SeriesView, what: str) -> list[Text]:
@@ -142,23 +145,16 @@ def calculation_table(view: SeriesView) -> Table:
     divides = any(r.U_En and not isclose(r.U_En, r.U_d or 0) for _, _, r in view.rows())
 
     def line(point: Point, row: LabOutcome) -> Row:
-        ends = [cells.with_u(end, row.U_d)[0] for end in row.d_interval or ()]
-        other = row.U_d_without_tau if view.series.method.score_with_tau else row.U_d_with_tau
+        shown = view.shown(point, row)
         return [
             view.point_tick(point),
             view.labels[row.lab],
-            cells.marked(cells.result(point, row)[0], row),
-            cells.digits(row.u_lab) if widened else NONE,
-            cells.digits(row.u),
-            cells.decimals(row.weight if row.included else None, 3),
-            cells.decimals(row.chi2_term),
-            cells.with_u(row.reference_at_date, row.U_d or row.U_lab)[0],
-            *cells.equivalence(row),
-            *(ends or (NONE, NONE)),
-            cells.digits(other),
-            cells.digits(row.U_En or row.U_d) if divides and row.En is not None else NONE,
-            cells.score(view, row.En, row.verdict),
-            cells.decimals(row.inconclusive_measure),
+            cells.marked(shown.reported[0], row),
+            *filled(size(row.u_lab) * widened, shown.u, shown.weight, shown.chi2_term),
+            *filled(shown.reference_at_date, *shown.equivalence, *(shown.interval or ("", ""))),
+            *filled(shown.U_other, shown.divisor * divides),
+            cells.score(shown),
+            shown.measure or NONE,
         ]
 
     other = "without" if view.series.method.score_with_tau else "with"

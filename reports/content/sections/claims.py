@@ -1,12 +1,12 @@
 """Whether the results support the laboratories' claimed capabilities."""
 
+from analysis.display.series import SeriesView
 from analysis.formats.outcome import CLAIM_FINDINGS
 from reports.content import cells
 from reports.content.cells import EN, NONE, Row, without_empty
+from reports.content.describing import say
 from reports.content.edition import Edition
 from reports.content.sections.grids import table
-from reports.content.views import SeriesView
-from reports.content.wording import say
 from reports.document.model import Block, Cell, Column, Table
 
 _FINDINGS = {
@@ -80,10 +80,10 @@ def _details(view: SeriesView) -> Table:
         [
             view.labels[lab],
             view.point_tick(point),
-            cells.digits(check.U_claimed),
-            Cell(cells.result(point, row)[1], mark="a" * check.reported_above_claim),
-            NONE if row.verdict == "pass" else cells.rounded_up(check.U_smallest),
-            cells.score(view, row.En, row.verdict),
+            (shown := view.shown(point, row)).U_claimed or NONE,
+            Cell(shown.reported[1], mark="a" * check.reported_above_claim),
+            shown.U_least or NONE,
+            cells.score(shown),
             _FINDINGS[check.status] if check.U_claimed else Cell("no claim here", "shaded"),
         ]
         for lab in view.labs

@@ -2,17 +2,18 @@
 
 from functools import partial
 
+from analysis.display import charts
+from analysis.display.series import MOST_LABS_IN_PAIRS, SeriesView
 from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
 from analysis.formats.snapshot import Point
-from reports.content import cells, charts
-from reports.content.cells import EN, NONE, Row, difference
+from reports.content import cells
+from reports.content.cells import EN, NONE, Row, difference, filled
+from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.remarks import remarks
 from reports.content.scoring import pairs_method, scoring_method
 from reports.content.sections.grids import caption, figure, grid
 from reports.content.sections.results import hollow
-from reports.content.views import MOST_LABS_IN_PAIRS, SeriesView
-from reports.content.wording import described, say
 from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table
 from reports.document.text import Ref, Text, rich
 
@@ -73,12 +74,12 @@ def advice(edition: Edition) -> list[Block]:
 
 
 def equivalence_tables(view: SeriesView) -> list[Block]:
-    def degree(_: Point, row: LabOutcome) -> Row:
-        d, expanded = map(view.small, cells.equivalence(row))
+    def degree(point: Point, row: LabOutcome) -> Row:
+        d, expanded = map(view.small, filled(*view.shown(point, row).equivalence))
         return [cells.marked(d, row), expanded]
 
-    def normalised(_: Point, row: LabOutcome) -> Row:
-        return [cells.score(view, row.En, row.verdict)]
+    def normalised(point: Point, row: LabOutcome) -> Row:
+        return [cells.score(view.shown(point, row))]
 
     scored = partial(grid, without=view.series.unscored)
     rows = [row for _, _, row in view.rows() if row.lab not in view.series.unscored]
@@ -106,7 +107,7 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
                 "z",
                 "$z$ scores.",
                 [rich("$z$")],
-                lambda _, r: cells.further_scores(r)[:1],
+                lambda *at: cells.further_scores(view.shown(*at))[:1],
                 notes,
             )
         )
@@ -156,10 +157,10 @@ def _matrix(view: SeriesView, point: Point, outcome: PointOutcome) -> Table:
     def entry(pair: Pair | None, above: bool) -> Text | Cell:
         if pair is None:
             return NONE
+        *both, En = view.summary(outcome).pair(pair)
         if above:
-            both = map(view.small, cells.with_u(pair.d, pair.U))
-            return Cell("\n".join(both), mark="†" * pair.traceable)
-        return cells.score(view, pair.En, pair.verdict)
+            return Cell("\n".join(map(view.small, both)), mark="†" * pair.traceable)
+        return cells.judged(En, pair.verdict)
 
     rows: list[Row] = [
         [

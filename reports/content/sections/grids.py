@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
+from analysis.display.series import SeriesView
+from analysis.figures.chart import Chart
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
 from reports.content.cells import EXCLUSION_MARKS, NONE, Row, in_small_unit
-from reports.content.views import SeriesView
 from reports.document.model import Cell, Column, Figure, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
-from reports.figures.chart import Chart
 
 _MOST_SIDE_BY_SIDE = 10
 Cells = Callable[[Point, LabOutcome], Sequence[Text | Cell]]

@@ -1,17 +1,14 @@
 """The link to a parent comparison."""
 
-from analysis.formats.decimals import EXACT
-from analysis.formats.outcome import LinkLab
-from comparisons.rounding import as_typed
+from analysis.display.charts import link_charts
+from analysis.display.series import SeriesView
 from reports.content import cells
-from reports.content.cells import Row, difference, pure, quantity, without_empty
-from reports.content.charts import link_charts
+from reports.content.cells import Row, difference, filled, pure, quantity, without_empty
+from reports.content.describing import described
 from reports.content.edition import Edition
 from reports.content.procedure import link_method
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, table
-from reports.content.views import SeriesView
-from reports.content.wording import described
 from reports.document.model import Block, Column, Table
 
 
@@ -30,17 +27,17 @@ def link(edition: Edition) -> list[Block]:
 
 
 def _offsets(view: SeriesView) -> Table:
+    linked = [(point, view.summary(outcome)) for point, outcome in view.places if outcome.link]
     rows: list[Row] = [
         [
             view.point_tick(point),
-            *cells.with_u(found.parent_value, 2 * found.parent_u),
-            *cells.with_u(found.D, found.u_D),
-            *cells.reference(outcome),
-            *cells.test_cells(found.agreement, view),
+            *filled(*shown.parent, *shown.offset, *shown.reference),
+            *cells.test_cells(shown.link_test),
         ]
-        for point, outcome in view.places
-        if (found := outcome.link)
+        for point, shown in linked
     ]
+    withheld = "Where the link rests on one laboratory, the offset would identify it."
+    notes = [withheld] * any(not shown.offset[0] for _, shown in linked)
     group = "Agreement of the link laboratories"
     columns = [
         cells.point_column(view),
@@ -50,17 +47,7 @@ def _offsets(view: SeriesView) -> Table:
         difference("U(y)", view),
         *(Column(column.heading, column.kind, group) for column in cells.test_columns()),
     ]
-    return table(view, "link", "the offset from the parent comparison.", columns, rows)
-
-
-def _parent_value(lab: LinkLab) -> str:
-    """As it was stated, unless it is a computed value with digits far beyond its uncertainty."""
-    rounded = cells.with_u(lab.parent_value, lab.parent_u)[0]
-    for value in (lab.parent_value, EXACT.normalize(lab.parent_value)):
-        if len(rounded) <= len(text := as_typed(f"{value:f}")) <= len(rounded) + 2:
-            return text
-    stated = as_typed(f"{lab.parent_value:f}")
-    return min(stated, rounded, key=len)
+    return table(view, "link", "the offset from the parent comparison.", columns, rows, notes)
 
 
 def _link_labs(view: SeriesView) -> Table:
@@ -68,18 +55,10 @@ def _link_labs(view: SeriesView) -> Table:
     for point, outcome in view.places:
         for lab in outcome.link.labs if outcome.link else ():
             if row := outcome.lab(lab.lab):
-                rows.append(
-                    [
-                        view.point_tick(point),
-                        view.labels[lab.lab],
-                        _parent_value(lab),
-                        cells.digits(lab.parent_u),
-                        cells.result(point, row)[0],
-                        cells.digits(row.u),
-                        cells.with_u(lab.difference, row.u)[0],
-                        cells.decimals(lab.weight, 3),
-                    ]
-                )
+                value, u, *rest = view.summary(outcome).link_lab(lab)
+                here = view.shown(point, row)
+                names = view.point_tick(point), view.labels[lab.lab]
+                rows.append([*names, *filled(value, u, here.reported[0], here.u, *rest)])
     columns = [
         cells.point_column(view),
         Column("Laboratory"),

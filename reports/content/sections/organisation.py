@@ -3,14 +3,14 @@
 import datetime
 from collections.abc import Sequence
 
+from analysis.display.charts import chunks
+from analysis.display.series import capitalised, distinct, slug
+from analysis.figures.chart import Axis, Bars, Chart, Panel
 from reports.content.cells import Row, without_empty
-from reports.content.charts import chunks
 from reports.content.edition import Edition
 from reports.content.facts import Illustration, Visit
-from reports.content.views import capitalised, distinct, slug
 from reports.document.model import Block, Column, Figure, Paragraph, Section, Table, Terms
 from reports.document.text import rich
-from reports.figures.chart import Axis, Bars, Chart, Panel
 
 
 def paragraphs(text: str) -> list[Block]:

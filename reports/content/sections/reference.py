@@ -2,18 +2,29 @@
 
 from collections import defaultdict
 
+from analysis.display import charts
+from analysis.display.numbers import ShownTest, decimals, size, with_u
+from analysis.display.series import Place, SeriesView, capitalised
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed
-from reports.content import cells, charts
-from reports.content.cells import NONE, Row, difference, listed, pure, quantity, without_empty
+from reports.content import cells
+from reports.content.cells import (
+    NONE,
+    Row,
+    difference,
+    filled,
+    listed,
+    pure,
+    quantity,
+    without_empty,
+)
+from reports.content.describing import described
 from reports.content.edition import Edition
 from reports.content.procedure import reference_method
 from reports.content.remarks import remarks
 from reports.content.sections.appendices import fit_notes
 from reports.content.sections.grids import figure, table
-from reports.content.views import Place, SeriesView, capitalised
-from reports.content.wording import described
 from reports.document.model import Block, Column, Section, Table
 from reports.document.text import rich
 
@@ -71,20 +82,15 @@ def _values(view: SeriesView) -> Table:
 def _value_row(view: SeriesView, point: Point, outcome: PointOutcome) -> Row:
     found, drift = outcome.reference, outcome.drift
     count = sum(row.included for row in outcome.labs)
-    value, expanded = cells.reference(outcome)
-    ends = found and found.interval and [cells.with_u(end, found.U)[0] for end in found.interval]
+    shown = view.summary(outcome)
     return [
         view.point_tick(point),
         str(count) if found and count and not outcome.link else NONE,
-        value if found else "none",
-        cells.digits(found.u if found else None),
-        expanded,
-        *(ends or (NONE, NONE)),
-        cells.digits(found.numerical_error if found else None, 1),
-        *map(cells.digits, (outcome.tau, outcome.robust_sd, outcome.cutoff)),
-        drift.epoch.isoformat() if drift else NONE,
-        *(cells.with_u(drift.slope_per_day, drift.u_slope_per_day) if drift else (NONE, NONE)),
-        *cells.test_cells(outcome.consistency, view),
+        shown.reference[0] or "none",
+        *filled(shown.u, shown.reference[1], *(shown.interval or ("", "")), shown.numerical_error),
+        *filled(*map(size, (outcome.tau, outcome.robust_sd, outcome.cutoff))),
+        *filled(drift.epoch.isoformat() if drift else "", *shown.slope),
+        *cells.test_cells(shown.test),
     ]
 
 
@@ -127,8 +133,8 @@ def _rounds(view: SeriesView) -> Table:
             view.point_tick(point),
             str(index),
             str(len(each.labs)),
-            *cells.with_u(each.value, each.u),
-            *cells.test_cells(each.consistency, view),
+            *with_u(each.value, each.u),
+            *cells.test_cells(ShownTest.of(each.consistency, view.series.method)),
             listed(view.labels[lab] for lab in each.removed),
         ]
         for point, outcome in view.places
@@ -159,7 +165,7 @@ def _subsets(view: SeriesView) -> Table:
             [
                 view.point_tick(point),
                 str(len(subset.labs)),
-                cells.decimals(subset.chi2),
+                decimals(subset.chi2),
                 listed(view.labels[lab] for lab in offered if lab not in subset.labs),
                 "yes" if set(subset.labs) == kept else "no",
             ]

@@ -3,17 +3,18 @@
 from collections import defaultdict
 from statistics import median_low
 
+from analysis.display import charts
+from analysis.display.series import SeriesView
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed
-from reports.content import cells, charts
+from reports.content import cells
 from reports.content.cells import NONE, Row, difference, listed, quantity
 from reports.content.edition import Edition
 from reports.content.facts import Revision
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, grid
 from reports.content.sections.organisation import text_table
-from reports.content.views import SeriesView
 from reports.document.model import Block, Column, Paragraph, Section, Table
 from reports.document.text import Ref, Text, rich
 
@@ -43,7 +44,7 @@ def results(edition: Edition) -> list[Block]:
 
 def _series(edition: Edition, view: SeriesView) -> list[Block]:
     def pair(point: Point, row: LabOutcome) -> Row:
-        value, expanded = cells.result(point, row)
+        value, expanded = view.shown(point, row).reported
         return [cells.marked(value, row), view.small(expanded)]
 
     rows = [row for _, _, row in view.rows()]

@@ -1,8 +1,10 @@
 """Other evaluations of the same results, beside the main one."""
 
+from analysis.display.series import SeriesView
 from analysis.formats.method import differ_in_reference_value
 from reports.content import cells
-from reports.content.cells import NONE, Row, difference, listed, quantity, without_empty
+from reports.content.cells import NONE, Row, difference, filled, listed, quantity, without_empty
+from reports.content.describing import described
 from reports.content.edition import Edition
 from reports.content.procedure import link_method, reference_method
 from reports.content.remarks import remarks
@@ -11,8 +13,6 @@ from reports.content.sections.appendices import calculation_table
 from reports.content.sections.grids import table
 from reports.content.sections.organisation import paragraphs
 from reports.content.sections.reference import reference_blocks
-from reports.content.views import SeriesView
-from reports.content.wording import described
 from reports.document.model import Block, Column, Section, Table
 from reports.document.text import Ref, Text
 
@@ -39,8 +39,8 @@ def _side_by_side(edition: Edition, main: SeriesView) -> Table:
                         [
                             main.point_tick(point),
                             edition.scenario_name(index),
-                            *cells.reference(outcome),
-                            cells.test_cells(outcome.consistency, view)[-1],
+                            *filled(*view.summary(outcome).reference),
+                            cells.test_cells(view.summary(outcome).test)[-1],
                             listed(changed) or (NONE if not index else "none"),
                         ]
                     )

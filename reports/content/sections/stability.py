@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator
 
-from comparisons.rounding import as_typed, fixed, places_of
+from analysis.display.charts import stability_charts
+from analysis.display.numbers import range_of, size
+from analysis.display.series import SeriesView
+from comparisons.rounding import as_typed
 from reports.content import cells
 from reports.content.cells import NONE, Row, difference, without_empty
-from reports.content.charts import stability_charts
+from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.formulas import formula
 from reports.content.sections.grids import figure, table
-from reports.content.views import SeriesView
-from reports.content.wording import described, say
 from reports.document.model import Block, Column, Table
 from reports.document.text import Text, rich
 
@@ -86,20 +87,12 @@ def _uncertainties(view: SeriesView) -> Table:
     for point, outcome in view.places:
         row: Row = [view.point_tick(point), NONE, NONE, NONE, "", NONE, NONE]
         if (found := outcome.stability) and len(found.runs) > 1:
-            values = [run.value for run in found.runs]
-            spread = max(values) - min(values)
-            typed = -int(spread.as_tuple().exponent)
-            row[1:5] = (
-                str(len(values)),
-                fixed(spread, min(places_of(found.sd), typed)) if found.sd else "0",
-                cells.digits(found.sd),
-                found.finding,
-            )
+            row[1:5] = str(len(found.runs)), range_of(found), size(found.sd), found.finding
         stated = point.u_ts if view.series.transfer_standard.source == "stated" else None
         if stated and stated.percent_of:
             row[6 if stated.k else 5] = as_typed(stated.value)
             bases.add(stated.percent_of)
-        rows.append([*row, cells.digits(outcome.u_ts)])
+        rows.append([*row, size(outcome.u_ts) or NONE])
     notes: list[Text] = [
         "Percentages are of each laboratory’s "
         f"{'result' if base == 'result' else 'reference reading'}"

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
+from analysis.figures.cache import FigureCache
 from reports.document.columns import PAGE_WIDTH, UNBROKEN_ROWS, Part, Row, fit
 from reports.document.model import (
     Block,
@@ -20,7 +21,6 @@ from reports.document.model import (
 from reports.document.numbering import Numbering
 from reports.document.pictures import place
 from reports.document.text import Ref, Span, Text, inlines, plain
-from reports.figures.cache import FigureCache
 from reports.renderers.word.runs import FIELD_END, TAB, field, field_start, paragraph, run, twips
 
 # Takes a picture's bytes, its width in points (None: as drawn) and a description; gives a run.

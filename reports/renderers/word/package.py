@@ -14,11 +14,11 @@ from docx.oxml.shape import CT_Inline
 from docx.shared import Mm, Pt, RGBColor
 from lxml import etree
 
+from analysis.figures.cache import FigureCache
+from comparisons.phrases import printable
 from reports.document.columns import FONT_SIZE, PAGE_WIDTH
 from reports.document.model import Document
 from reports.document.numbering import number
-from reports.document.text import printable
-from reports.figures.cache import FigureCache
 from reports.renderers.word.body import WordWriter
 from reports.renderers.word.runs import TAB, field, paragraph, run
 

@@ -2,7 +2,8 @@
 
 from xml.sax.saxutils import escape
 
-from reports.document.text import Span, printable
+from comparisons.phrases import printable
+from reports.document.text import Span
 
 _SCRIPTS = {"sub": "subscript", "sup": "superscript"}
 TAB = "<w:r><w:tab/></w:r>"

@@ -10,10 +10,11 @@ from typing import Any
 
 import xlsxwriter
 
+from analysis.display.series import SeriesView
+from comparisons.phrases import printable
 from reports.content import cells
 from reports.content.edition import Edition
-from reports.content.views import SeriesView
-from reports.document.text import plain, printable
+from reports.document.text import plain
 from reports.renderers.workbook.calculation import (
     FIRST_ROW,
     POINT_COLUMNS,

@@ -9,13 +9,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from math import sqrt
 
+from analysis.display.numbers import size, with_u
+from analysis.display.series import SeriesView
 from analysis.formats.decimals import above
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
-from reports.content import cells
-from reports.content.views import SeriesView
-from reports.document.model import cell_of
-from reports.document.text import plain
+from comparisons.rounding import significant
 
 FIRST_ROW = 4
 POINT_COLUMNS = (
@@ -68,19 +67,19 @@ def _point(view: SeriesView, outcome: PointOutcome, r: int, span: dict[str, str]
         members = [row for row in outcome.labs if row.chi2_term is not None]
         total = sum(row.u**-2 for row in members)
         mean = sum(above(row.value, outcome.origin) / row.u**2 for row in members) / total
-        value, u = cells.with_u(mean, total**-0.5)
+        value, u = with_u(mean, total**-0.5)
         entries = [
             Number(len(members), "0", f"SUM({span['I']})"),
             Number(mean, value, f"SUMPRODUCT({span['D']},{span['K']})/SUM({span['K']})"),
             Number(total**-0.5, u, f"1/SQRT(SUM({span['K']}))"),
         ]
     extra = outcome.u_ts or 0 if view.u_ts_in == "reference" else 0
-    entries.append(Number(extra, cells.digits(extra)))
+    entries.append(Number(extra, size(extra)))
     if found := outcome.reference:
-        value, expanded = cells.reference(outcome)
+        value, expanded = view.summary(outcome).reference
         entries += [
             Number(above(found.value, outcome.origin), value, f"D{r}" * live),
-            Number(found.u, cells.digits(found.u), f"SQRT(E{r}^2+F{r}^2)" * live),
+            Number(found.u, size(found.u), f"SQRT(E{r}^2+F{r}^2)" * live),
             Number(found.U, expanded, f"2*H{r}" * live),
         ]
     else:
@@ -104,7 +103,7 @@ def result_rows(view: SeriesView, points: str) -> Iterator[list[Entry]]:
         for row in outcome.labs:
             status = EXCLUSION_TITLES.get(row.excluded or "", "")
             inputs = _inputs(view, point, outcome, row, r, there)
-            scores = _scores(view, outcome, row, r, there) if row.d is not None else []
+            scores = _scores(view, point, outcome, row, r, there) if row.d is not None else []
             yield [point.label, view.labels[row.lab], status, *inputs, *scores]
             r += 1
 
@@ -127,7 +126,7 @@ def _inputs(
     r: int,
     there: dict[str, str],
 ) -> list[Entry]:
-    value, expanded = cells.result(point, row)
+    value, expanded = view.shown(point, row).reported
     u_ts, member = _own_u_ts(view, outcome, row), row.chi2_term is not None
     tested = _tests_the_mean(view, outcome)
     shares: Entry = ""
@@ -140,10 +139,8 @@ def _inputs(
         Number(above(row.value, outcome.origin), value),
         Number(float(f"{row.U_lab:.15g}"), expanded),
         Number(float(f"{row.U_lab / row.u_lab:.12g}")),
-        Number(u_ts, cells.digits(u_ts)),
-        Number(
-            row.u, cells.digits(row.u), f"SQRT(({own})^2+G{r}^2)" if view.u_ts_in == "labs" else own
-        ),
+        Number(u_ts, size(u_ts)),
+        Number(row.u, size(row.u), f"SQRT(({own})^2+G{r}^2)" if view.u_ts_in == "labs" else own),
     ]
     if not tested:
         return [*entries, "", shares, "", Number(row.chi2_term, "0.00")]
@@ -151,23 +148,29 @@ def _inputs(
         *entries,
         Number(int(member), "0"),
         shares,
-        Number(member / row.u**2, cells.digits(row.u**-2, 4), f"I{r}/H{r}^2"),
+        Number(member / row.u**2, significant(row.u**-2, 4), f"I{r}/H{r}^2"),
         Number(row.chi2_term or 0, "0.00", f"K{r}*(D{r}-{there['D']})^2"),
     ]
 
 
 def _scores(
-    view: SeriesView, outcome: PointOutcome, row: LabOutcome, r: int, there: dict[str, str]
+    view: SeriesView,
+    point: Point,
+    outcome: PointOutcome,
+    row: LabOutcome,
+    r: int,
+    there: dict[str, str],
 ) -> list[Entry]:
     assert outcome.reference
     method, live = view.series.method, is_live(view, outcome)
     y: Decimal = outcome.reference.value if row.reference_at_date is None else row.reference_at_date
-    d, expanded = cells.equivalence(row)
+    shown = view.shown(point, row)
+    d, expanded = shown.equivalence
     sign = f"IF(I{r}+N(J{r})>0,-1,1)"
     entries: list[Entry] = [
         Number(
             above(y, outcome.origin),
-            cells.reference(outcome)[0],
+            view.summary(outcome).reference[0],
             there["G"] * (row.reference_at_date is None),
         ),
         Number(row.d, d, f"D{r}-M{r}"),
@@ -185,15 +188,14 @@ def _scores(
     elif live and view.u_ts_in == "en":
         divisor = f"SQRT(E{r}^2+(2*G{r})^2)"
     passing = "inconclusive" if row.verdict == "inconclusive" else "pass"
-    size = f"ROUND(ABS(Q{r}),11)"  # a score at a limit must not pass it through binary rounding
+    score = f"ROUND(ABS(Q{r}),9)"  # a score at a limit must not pass it through binary rounding
     verdict = (
-        f'IF({size}<={method.pass_limit!r},"{passing}",'
-        f'IF({size}<={method.warning_limit!r},"warning","fail"))'
+        f'IF({score}<={method.pass_limit!r},"{passing}",'
+        f'IF({score}<={method.warning_limit!r},"warning","fail"))'
     )
-    printed = plain(cell_of(cells.score(view, row.En, row.verdict)).text)
     return [
         *entries,
-        Number(row.U_En or row.U_d, cells.digits(row.U_En or row.U_d), divisor),
-        Number(row.En, printed, f"N{r}/P{r}"),
+        Number(row.U_En or row.U_d, shown.divisor, divisor),
+        Number(row.En, shown.En, f"N{r}/P{r}"),
         Number(row.verdict, "", verdict),
     ]

@@ -5,13 +5,13 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from analysis.figures.cache import FigureCache
 from comparisons.errors import Refused
 from reports.content.edition import edition_of
 from reports.content.facts import Illustration, Prose, Recipient
 from reports.content.lab_documents import lab_report, participation
 from reports.content.leaks import leak_warnings
 from reports.content.report import report_document
-from reports.figures.cache import FigureCache
 from reports.renderers.embedded import attachment_of
 from reports.renderers.files import FORMATS, participation_pdf, render_file
 from tests.reports.documents.examples import (

@@ -3,7 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from reports.content import charts, formulas
+from analysis.display import charts
+from analysis.figures.cache import FigureCache
+from reports.content import formulas
 from reports.content.edition import edition_of
 from reports.content.facts import Amendment, Illustration, Prose
 from reports.content.report import (
@@ -17,7 +19,6 @@ from reports.document.columns import PAGE_WIDTH, fit
 from reports.document.model import Equation, Table
 from reports.document.numbering import number
 from reports.document.text import plain
-from reports.figures.cache import FigureCache
 from reports.renderers.preview import preview_html
 from tests.analysis import published
 from tests.reports.documents.examples import full_report, picture, report_of, synthetic_snapshot

@@ -8,13 +8,13 @@ from lxml import etree
 from PIL import Image
 from pypdf import PdfReader
 
+from analysis.figures.cache import FigureCache
+from analysis.figures.typefaces import width
 from comparisons.errors import Refused
 from reports.content.edition import edition_of
 from reports.content.facts import Prose
 from reports.content.report import report_document
 from reports.document.model import Cell, Column, Document, Paragraph, Picture, Section, Table
-from reports.document.typefaces import width
-from reports.figures.cache import FigureCache
 from reports.renderers import pdf as pdf_renderer
 from reports.renderers.files import FORMATS, render_file
 from reports.renderers.number_lines import number_lines

@@ -5,15 +5,15 @@ from decimal import Decimal
 
 import pytest
 
+from analysis.display.submultiples import submultiple
+from analysis.figures.chart import Axis
+from analysis.figures.scales import scale_of
 from analysis.formats.snapshot import Exclusion
-from analysis.formats.submultiples import submultiple
 from reports.content import findings
 from reports.content.edition import edition_of
 from reports.content.report import printed_numbers, report_document
 from reports.document.model import Figure, Table, cell_of
 from reports.document.text import plain
-from reports.figures.chart import Axis
-from reports.figures.scales import scale_of
 from tests.reports.documents.examples import DAY, NAMES, report_of
 from tests.reports.documents.reading import block
 from tests.reports.documents.variety import VARIETY, made, transfer

@@ -1,0 +1,58 @@
+from django import forms
+
+from analysis.workbench.forms.scope import REASON_HELP, BenchForm, choice_field, scenario_field
+from comparisons.forms import id_field, lines
+from comparisons.web import DateInput
+
+
+class ReasonForm(BenchForm):
+    reason = lines("Reason", REASON_HELP, required=True, rows=2)
+    internal_reason = lines("Internal note", "For the pilot and the coordinator only.", rows=2)
+
+    def order_fields(self, field_order: object) -> None:
+        last = ("scenario_id", "reason", "internal_reason")
+        super().order_fields([name for name in self.fields if name not in last] + list(last))
+
+
+class ScopedForm(ReasonForm):
+    lab_id = id_field("Laboratory")
+    measurand_id = id_field("Artefact", required=False)
+    scenario_id = scenario_field()
+
+
+class SetAsideForm(ScopedForm):
+    lab_id = id_field("Laboratory", required=False)
+    point = forms.ChoiceField(label="Point", required=False)
+    run = forms.IntegerField(
+        label="Run", required=False, help_text="One visit of a laboratory that had several, from 1."
+    )
+    after = forms.DateField(
+        label="Measured after",
+        required=False,
+        widget=DateInput(),
+        help_text="Only what was measured after this day, such as when the artefact was damaged.",
+    )
+
+
+class TraceableForm(ScopedForm):
+    source_id = id_field("Is traceable to")
+    reason = lines("Remark", rows=2)
+
+    def order_fields(self, field_order: object) -> None:
+        forms.Form.order_fields(self, ["lab_id", "source_id", "measurand_id", "scenario_id"])
+
+
+class CorrectionForm(ScopedForm):
+    measurand_id = id_field("Artefact")
+    point = forms.ChoiceField(label="Point", required=False)
+    amount = forms.CharField(label="Amount to add", help_text="In the unit of the result.")
+    u = forms.CharField(label="Its standard uncertainty", required=False)
+
+
+class CovarianceForm(ScopedForm):
+    other_lab_id = id_field("Other laboratory")
+    point = forms.ChoiceField(label="Point", required=False)
+    kind = choice_field(
+        "Stated as", {"correlation": "Correlation coefficient", "covariance": "Covariance"}
+    )
+    value = forms.CharField(label="Value")

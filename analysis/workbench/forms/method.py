@@ -1,0 +1,127 @@
+from typing import Any
+
+from django import forms
+
+from analysis.formats.method import METHOD_TITLES, Method
+from analysis.workbench.bench import Bench
+from analysis.workbench.forms.scope import BenchForm, choice_field, scenario_field
+from analysis.workbench.wording import RANDOM_EFFECTS, TAU_UNCERTAINTIES
+from comparisons.forms import FigureField, id_field, lines
+from comparisons.protocol.choices import EXCLUSIONS
+
+# The page shows these fields only for their methods, and the others' values are dropped.
+ONLY_FOR = {
+    "reference_lab": ("reference-lab",),
+    "mean_uncertainty": ("mean",),
+    "tau_uncertainty": RANDOM_EFFECTS,
+    "effects": ("bayes",),
+    "score_with_tau": (*RANDOM_EFFECTS, "bayes"),
+    "trials": ("median-mc", *RANDOM_EFFECTS),
+    "drift": ("gls",),
+    "join_loops": ("gls",),
+    "loop_correlation": ("gls",),
+}
+
+
+def _figure(label: str, help_text: str = "", *, required: bool = True) -> FigureField:
+    return FigureField(label=label, required=required, help_text=help_text)
+
+
+class MethodForm(BenchForm):
+    name = choice_field("Reference value", METHOD_TITLES)
+    reference_lab = forms.ChoiceField(label="Reference laboratory", required=False)
+    mean_uncertainty = choice_field(
+        "Uncertainty of the mean",
+        {"scatter": "From the scatter", "stated": "From the stated uncertainties"},
+    )
+    tau_uncertainty = choice_field("Uncertainty of the reference value", TAU_UNCERTAINTIES)
+    effects = choice_field("Laboratory effects", {"gaussian": "Gaussian", "laplace": "Laplace"})
+    score_with_tau = forms.BooleanField(label="Score with the dark uncertainty", required=False)
+    trials = forms.IntegerField(
+        label="Trials", required=False, help_text="1,000,000 if empty; for the bootstrap 10,000."
+    )
+    drift = forms.BooleanField(label="Fit a linear drift in time", required=False)
+    join_loops = forms.BooleanField(
+        label="Join parallel loops",
+        required=False,
+        help_text="Fits artefacts with a measurand of one name and unit together, through the "
+        "laboratories that measured several. It holds for all artefacts.",
+    )
+    loop_correlation = _figure(
+        "Correlation between one laboratory’s results",
+        "Between its runs, and between its results in different loops.",
+        required=False,
+    )
+    exclusion = choice_field("Exclusion by test", EXCLUSIONS)
+    significance = _figure("Significance level", "The χ² test fails if p is below it.")
+    pilot_run = forms.ChoiceField(label="The pilot’s result")
+    score = choice_field(
+        "Score",
+        {
+            "equivalence": "En = d / U(d)",
+            "proficiency": "En = d / √(U² + U(y)²), as in proficiency tests",
+        },
+    )
+    pass_limit = _figure("Passes up to")
+    warning_limit = _figure("Warning up to")
+    inconclusive = choice_field(
+        "Inconclusive results",
+        {
+            "none": "No such verdict",
+            "ratio": "If u_comp / u_base is above the limit",
+            "probability": "If |d| > 2 u_base and P is below the limit",
+        },
+        help_text="For results that would pass. It needs u_base from the laboratories’ forms.",
+    )
+    inconclusive_limit = _figure("Limit of that rule", required=False)
+    measurand_id = id_field("Artefact", required=False)
+    scenario_id = scenario_field(
+        "What you change here changes in each of them. Only a scenario’s own reference value and "
+        "exclusion by test stay as they are."
+    )
+    reason = lines("Reason", "Needed for a departure from the protocol. Reports print it.", rows=2)
+
+    def __init__(self, bench: Bench, initial: dict[str, Any]) -> None:
+        super().__init__(bench, initial)
+        most = max([form.run for form in bench.sources.forms.values()], default=1)
+        runs = {*range(2, most + 1), initial["pilot_run"]} - {1, "last", "mean"}
+        choices = {"1": "Its first run", "last": "Its last run", "mean": "The mean of its runs"}
+        choices |= {str(run): f"Its run {run}" for run in sorted(runs)}
+        self.fields["pilot_run"].choices = list(choices.items())  # type: ignore[attr-defined]
+        self.offer("reference_lab", "Choose…", bench.labels)
+        for name, methods in ONLY_FOR.items():
+            self.fields[name].widget.attrs["data-only-for"] = " ".join(("name", *methods))
+
+    def arguments(self) -> dict[str, Any]:
+        given = {
+            name: value
+            for name, value in self.cleaned_data.items()
+            if value is not None and self.cleaned_data["name"] in ONLY_FOR.get(name, METHOD_TITLES)
+        }
+        method = {name: given.pop(name) for name in Method.model_fields if name in given}
+        if given.get("join_loops"):
+            given.pop("measurand_id", None)
+        return {"method": method, **given}
+
+
+class NewScenarioForm(BenchForm):
+    name = forms.CharField(label="Name", help_text="Reports print it, if they show this scenario.")
+    method = choice_field("Reference value", {"": "As it is now", **METHOD_TITLES}, required=False)
+    reference_lab = forms.ChoiceField(label="Reference laboratory", required=False)
+    exclusion = choice_field(
+        "Exclusion by test", {"": "As it is now", **EXCLUSIONS}, required=False
+    )
+    lab_id = id_field("Leave out of the reference value", required=False)
+    reason = lines("Reason", "Needed to leave a laboratory out. Reports print it.", rows=2)
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        self.offer("lab_id", "No laboratory", bench.labels)
+        self.offer("reference_lab", "Choose…", bench.labels)
+        self.fields["reference_lab"].widget.attrs["data-only-for"] = "method reference-lab"
+
+
+class ScenarioForm(BenchForm):
+    name = forms.CharField(label="Name")
+    seed = forms.IntegerField(label="Seed", help_text="The same seed gives the same random draws.")
+    version = forms.IntegerField(widget=forms.HiddenInput)

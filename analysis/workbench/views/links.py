@@ -1,0 +1,91 @@
+"""The two forms that link to a parent comparison. Each opens with the link that is in force."""
+
+from functools import partial
+from typing import Any
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from analysis import services
+from analysis.models import Decision
+from analysis.workbench.bench import Bench
+from analysis.workbench.forms.links import LinkHereForm, LinkPublishedForm, parents_for, tables_of
+from analysis.workbench.views.deciding import deciding
+from analysis.workbench.views.settings import measurand_of, scope_of, setting_in_force
+from comparisons.budgets.asking import Asking
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
+from comparisons.web import comparison_view
+
+
+def _choices(current: Decision | None) -> dict[str, Any]:
+    return {**current.terms["link"], **scope_of(current)} if current else {}
+
+
+@comparison_view(Action.VIEW_RESULTS)
+def link_here(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
+    bench = Bench(request, access)
+    measurand, parents = measurand_of(bench, measurand_id), parents_for(bench)
+    current = setting_in_force(bench, measurand, Decision.Kind.LINK)
+    published = bench.url("link-published", measurand.id)
+    was_typed = current and "origin" not in current.terms
+    if not parents or (was_typed and request.method == "GET" and "here" not in request.GET):
+        return redirect(published)
+    initial = _choices(current)
+    if current and not was_typed:
+        initial |= current.terms.get("asked") or _asked_before(current, parents)
+    return deciding(
+        bench,
+        LinkHereForm(bench, parents, initial),
+        partial(services.link_to_comparison, measurand_id=measurand.id),
+        title=f"Link to a parent comparison: {measurand}",
+        intro="The parent’s unrounded reference values and the link laboratories’ results are "
+        "copied from its main evaluation.",
+        other_way=(published, "Type or paste them from a published report instead"),
+        submit="Link",
+    )
+
+
+def _asked_before(link: Decision, parents: dict[str, str]) -> dict[str, Any]:
+    """An older link did not record what the form said, but it names its parent and its labs."""
+    terms = link.terms
+    name = terms["link"]["parent"].removesuffix(" (provisional)")
+    label = f"{name} · {terms['origin'].rpartition(', evaluation ')[0]}"
+    return {
+        "parent_measurand_id": next((key for key in parents if parents[key] == label), ""),
+        "lab_ids": [row["lab"] for point in terms["points"].values() for row in point["results"]],
+        "provisional": name != terms["link"]["parent"],
+    }
+
+
+@comparison_view(Action.VIEW_RESULTS)
+def link_published(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
+    bench, asking = Bench(request, access), Asking(request.POST)
+    measurand = measurand_of(bench, measurand_id)
+    current = setting_in_force(bench, measurand, Decision.Kind.LINK)
+    initial = _choices(current)
+    if current and "origin" not in current.terms:
+        initial |= tables_of(current.terms["points"], bench.labels)
+    else:
+        initial["parent"] = Protocol.objects.get(comparison=access.comparison).parent
+
+    def link(access: Access, **given: Any) -> Decision | None:
+        with asking.about((given["references"], given["results"])) as answers:
+            return services.link_to_published(
+                access, measurand_id=measurand.id, answers=answers, **given
+            )
+        return None
+
+    here = bench.url("link", measurand.id) + ("&here" if bench.query else "?here")
+    return deciding(
+        bench,
+        LinkPublishedForm(bench, initial),
+        link,
+        title=f"Link to a published comparison: {measurand}",
+        intro="Take both tables from the parent’s report, for one artefact. Name the laboratories "
+        "by their acronyms in this comparison. A link may cover only some points.",
+        other_way=parents_for(bench) and (here, "Link to a comparison on this site instead"),
+        asking=asking,
+        submit="Link",
+    )

@@ -1,0 +1,152 @@
+"""The first page: the settings, the grid of verdicts and the reference values."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from typing import Any
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.http import require_POST, require_safe
+
+from analysis import services
+from analysis.display.numbers import ShownPoint
+from analysis.display.submultiples import submultiple
+from analysis.formats.method import METHOD_TITLES
+from analysis.formats.outcome import PointOutcome
+from analysis.formats.snapshot import Series
+from analysis.models import Scenario
+from analysis.workbench import wording
+from analysis.workbench.bench import Bench
+from analysis.workbench.grid import grid_rows
+from analysis.workbench.plots import charts_of, drawn, plots_of
+from comparisons.errors import Hidden, Refused
+from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
+from comparisons.web import comparison_view
+
+MOST_RESULTS_PLOTTED = 300  # Beyond that an overview is unreadable; each point has its own plot.
+
+
+@comparison_view(Action.VIEW_EVALUATIONS)
+@require_safe
+def index(request: HttpRequest, access: Access) -> HttpResponse:
+    bench = Bench(request, access)
+    # What is set now, which a stale evaluation does not show yet.
+    planned = bench.sources.outline(bench.scenario or Scenario())
+    evaluated = {series.key: series for series in bench.outline.series} if bench.evaluation else {}
+    sections = [
+        {
+            **_settings(bench, series),
+            **(_results(bench, evaluated[series.key]) if series.key in evaluated else {}),
+        }
+        for series in (evaluated.values() if bench.earlier else planned.series)
+    ]
+    reported = len({form.lab for form in bench.sources.forms.values()})
+    parent = bench.said(Protocol.objects.get(comparison=access.comparison).parent)
+    return bench.render("results", sections=sections, reported=reported, announced_parent=parent)
+
+
+def _settings(bench: Bench, series: Series) -> dict[str, Any]:
+    standard = series.transfer_standard
+    return {
+        "series": series,
+        "method": wording.method_in_words(series.method, bench, joined=bool(series.loop_group)),
+        "method_reason": bench.said(series.method_reason),
+        "transfer_standard": wording.transfer_in_words(standard.source, standard.placement),
+        "traceability": wording.traceability_in_words(series, bench),
+        "link": series.link and bench.said(series.link.parent),
+        "set_aside": len(series.exclusions) + len(series.corrections) + len(series.unscored),
+    }
+
+
+def _results(bench: Bench, series: Series) -> dict[str, Any]:
+    assert bench.evaluation
+    stored = bench.evaluation.points.filter(series_key=series.key)
+    verdicts = list(stored.values_list("verdicts", flat=True))
+    small = sum(map(len, verdicts)) <= MOST_RESULTS_PLOTTED
+    points = bench.points(series, *["labs"] * small)
+    rows = [
+        reference_row(bench, series, point.label, outcome)
+        for point, outcome in zip(series.points, points, strict=True)
+    ]
+    counts = Counter(verdict for column in verdicts for _, verdict, _ in column.values())
+    notes = defaultdict(list)
+    for row, outcome in zip(rows, points, strict=True):
+        for note in outcome.notes:
+            notes[bench.worded(note)].append(row["label"])
+    return {
+        "rows": rows,
+        "small": submultiple(series.unit, (p.reference.U for p in points if p.reference)),
+        "limits": [f"{limit:g}" for limit in series.method.limits],
+        "grid": grid_rows(bench, verdicts, series.method.limits),
+        "counts": [
+            (v, counts[v]) for v in ("pass", "warning", "fail", "inconclusive") if counts[v]
+        ],
+        "has": {
+            "u_ts": any(point.u_ts for point in points),
+            "tau": any(point.tau is not None for point in points),  # Zero is a finding.
+            "D": any(point.link and point.link.D is not None for point in points),
+            "drift": any(point.drift for point in points),
+        },
+        "notes": [(_where(labels, rows), text) for text, labels in notes.items()],
+        "advice": _advice(series, rows, points),
+        "plots": plots_of(bench, series, points, "results", "equivalence") if small else [],
+    }
+
+
+def reference_row(bench: Bench, series: Series, label: str, point: PointOutcome) -> dict[str, Any]:
+    url = bench.url("point", series.key, point.key)
+    return {"label": label or "Result", "url": url, "shown": ShownPoint(point, series.method)}
+
+
+def _where(labels: Sequence[str], rows: Sequence[object]) -> str:
+    return "Every point" if len(labels) == len(rows) > 1 else ", ".join(labels)
+
+
+def _advice(
+    series: Series, rows: Sequence[dict[str, Any]], points: Sequence[PointOutcome]
+) -> list[tuple[str, str]]:
+    advised = defaultdict(list)
+    for row, point in zip(rows, points, strict=True):
+        if point.advice and not series.link:
+            advised[point.advice.method].append(row["label"])
+    everywhere = {name for name, labels in advised.items() if len(labels) == len(rows)}
+    return [
+        (METHOD_TITLES[name], "every point" if name in everywhere else ", ".join(labels))
+        for name, labels in advised.items()
+    ]
+
+
+@comparison_view(Action.EVALUATE)
+@require_POST
+def evaluate(request: HttpRequest, access: Access) -> HttpResponse:
+    bench = Bench(request, access)
+    try:
+        evaluation = services.start_evaluation(
+            access, scenario_id=bench.scenario.id if bench.scenario else None
+        )
+    except Refused as refusal:
+        messages.error(request, str(refusal))
+    else:
+        if evaluation.is_done:
+            text = f"Nothing has changed, so evaluation {evaluation.number} stands."
+            messages.info(request, text)
+    back = request.POST.get("back")
+    return bench.go(back if back in ("stability", "claims") else "index")
+
+
+@comparison_view(Action.VIEW_EVALUATIONS)
+@require_safe
+def plot(
+    request: HttpRequest, access: Access, measurand_id: UUID, kind: str, sheet: int
+) -> HttpResponse:
+    bench = Bench(request, access)
+    series, only = bench.series(measurand_id), request.GET.get("point", "")
+    if only and all(point.key != only for point in series.points):
+        raise Hidden
+    points = bench.points(series, *["labs"] * (kind != "stability"), only=only)
+    charts = charts_of(bench, series, points, kind)
+    if sheet >= len(charts):
+        raise Hidden
+    return HttpResponse(drawn(charts[sheet]), content_type="image/svg+xml")
