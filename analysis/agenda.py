@@ -4,8 +4,8 @@ from django.db.models import Max
 from django.urls import reverse
 
 from analysis.models import Decision, Evaluation
-from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.models import Comparison
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.submissions.models import Submission
 

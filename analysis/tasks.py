@@ -7,7 +7,7 @@ from django.utils import timezone
 from analysis.formats.parts import split
 from analysis.models import EvaluatedPoint, Evaluation
 from analysis.services.evaluations import DEPENDENCE_JOB, EVALUATION_JOB
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.jobs import Attempt, Queue, job_kind
 from comparisons.policy import Action
 

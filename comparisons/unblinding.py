@@ -1,6 +1,6 @@
 """Seeing the other labs' results before one's own lab has reported."""
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
 from comparisons.policy import Access, Action

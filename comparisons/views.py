@@ -6,12 +6,12 @@ from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from comparisons.agenda import agenda_of
 from comparisons.jobs.queueing import retry_job, visible_job
+from comparisons.pages.agenda import agenda_of
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.unblinding import unblind
-from comparisons.web import comparison_view
 
 
 @comparison_view(Action.VIEW)

@@ -14,8 +14,8 @@ from django.shortcuts import render
 from django.utils.cache import patch_cache_control
 from django.views import defaults
 
-from comparisons.disk import is_disk_full
 from comparisons.errors import Hidden, Refused
+from comparisons.files.disk import is_disk_full
 
 logger = logging.getLogger(__name__)
 

@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
-from comparisons.agenda import agenda_of
 from comparisons.models import Comparison
+from comparisons.pages.agenda import agenda_of
 from comparisons.policy import accesses_of
 from participants.rules import public, signed_in, user_of
 

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 
-from comparisons.outbox import queue_mail
+from comparisons.mail.outbox import queue_mail
 from participants.links import password_reset_link
 from participants.models import User
 from participants.rules import public

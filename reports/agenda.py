@@ -8,8 +8,8 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.models import Evaluation
-from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.models import Comparison, Job
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.submissions.progress import owed_forms

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from analysis.display.series import capitalised, titles_of
 from analysis.formats.snapshot import Snapshot
 from analysis.selectors import evaluations_of
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.tables import point_key
 from reports.content.quotes import whereabouts
 from reports.models import ReportVersion

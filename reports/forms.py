@@ -2,7 +2,7 @@ from typing import Any
 
 from django import forms
 
-from comparisons.web import DateInput
+from comparisons.pages.web import DateInput
 from reports.checks import Hold
 from reports.models import Appeal, ReportVersion
 

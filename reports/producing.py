@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from analysis.selectors import figure_cache
-from comparisons.files import store_file
+from comparisons.files.stored import store_file
 from comparisons.jobs import Attempt
 from comparisons.roster.models import Participation
 from reports.changed_numbers import stored_form

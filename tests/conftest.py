@@ -13,6 +13,9 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     for item in items:
+        # These start Pilotlab, and their folder is never edited.
+        if item.path.parent.name == "stored":
+            item.add_marker("slow")
         if item.get_closest_marker("one_database"):
             continue
         if {"db", "transactional_db"} & {*item.fixturenames} or item.get_closest_marker(

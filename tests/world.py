@@ -1,12 +1,14 @@
 """A small synthetic comparison with a person in each role, made without the services."""
 
 import itertools
+import sys
 
 from django.test import Client
 from django.urls import reverse
 
+import analysis.figures
 from comparisons.circulation.models import Visit
-from comparisons.files import store_file
+from comparisons.files.stored import store_file
 from comparisons.models import Comparison
 from comparisons.policy import access_to
 from comparisons.protocol.models import Artefact, FormColumn, Measurand, Protocol, SetPoint
@@ -14,6 +16,9 @@ from comparisons.roster.models import Membership, Participation, Role
 from comparisons.submissions.models import Result, Submission
 from participants.models import Laboratory
 from participants.services import create_account
+
+# tests/stored/ is never edited, and one of its scripts uses the former name of this package.
+sys.modules["reports.figures"] = analysis.figures
 
 PASSWORD = "a long test password"
 _numbers = itertools.count(1)

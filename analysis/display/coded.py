@@ -46,7 +46,7 @@ _NOTES = set(
     no-convergence no-link-lab no-reference-lab no-reference-reading no-scatter no-u-base
     not-linked one-date out-of-range rules-differ several-loops source-absent tied-subsets
     tied-terms too-few-repeats too-few-results too-many-subsets u-ts-largest u-ts-not-stated
-    zero-uncertainty""".split()  # noqa: SIM905
+    zero-mad zero-uncertainty""".split()  # noqa: SIM905
 )
 # In a linked series these would point at the link labs.
 _NOTES_WITHOUT_A_LINK = {"covariance-not-positive-definite", "defines-reference"}

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.screening.selectors import all_open_requests
-from comparisons.agenda import Item, Urgency, agenda_source
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 
 

@@ -1,6 +1,6 @@
 from django import forms
 
-from comparisons.web import DateInput
+from comparisons.pages.web import DateInput
 
 
 class RequestForm(forms.Form):

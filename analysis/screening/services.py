@@ -7,11 +7,11 @@ from django.utils import timezone
 
 from analysis.screening.models import CheckRequest, Closure
 from analysis.screening.selectors import visible_case
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
-from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
 from comparisons.submissions.selectors import current_submissions, visible_submission

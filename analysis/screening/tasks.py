@@ -6,10 +6,10 @@ from django.utils import timezone
 from analysis.screening.anomalies import screen_ahead
 from analysis.screening.selectors import all_open_requests
 from analysis.screening.services import link_to
+from comparisons.jobs.scheduler import every
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
-from comparisons.outbox import notify
 from comparisons.protocol.models import Measurand
-from comparisons.scheduler import every
 from comparisons.submissions.models import Submission
 
 MANY_RESULTS = 1000  # Fewer are screened within the time of a page.

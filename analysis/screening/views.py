@@ -16,11 +16,11 @@ from analysis.screening.anomalies import AFTER_FAILURE, Finding, findings, scree
 from analysis.screening.forms import ClosingForm, ConfirmationForm, RequestForm
 from analysis.screening.models import CheckRequest
 from comparisons.models import Comparison
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.submissions.models import Submission
 from comparisons.submissions.selectors import visible_submission
-from comparisons.web import comparison_view, posted, refusals_on
 
 
 @dataclass(frozen=True)

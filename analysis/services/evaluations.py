@@ -9,7 +9,7 @@ from analysis.rules import RULES
 from analysis.selectors import evaluation_of, evaluations_of, scenario_of
 from analysis.services.scenarios import main_scenario
 from analysis.snapshots import Sources
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.jobs import queue_job
 from comparisons.locking import writing

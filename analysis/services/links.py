@@ -237,7 +237,9 @@ def _read(
         unit=measurand.unit or "1",
         point_unit=measurand.axes[0]["unit"] if len(measurand.axes) == 1 else "",
         value_names=(measurand.name, "KCRV", "reference value"),
-        labs=tuple(map(str, draft.access.comparison.participations.select_related("laboratory"))),
+        labs=tuple(
+            map(str, proposal.access.comparison.participations.select_related("laboratory"))
+        ),
     )
     try:
         reading = read_results(source, layout, answers=own)

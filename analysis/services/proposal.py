@@ -11,7 +11,7 @@ from analysis.decided import SETTINGS, Decided, decisions_in_force
 from analysis.models import Decision
 from analysis.selectors import scenario_of
 from analysis.snapshots import measurands_of, text_of
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Hidden, Refused, refuse
 from comparisons.locking import writing

@@ -10,7 +10,7 @@ from analysis.reader import Reader
 from analysis.selectors import scenario_of
 from analysis.services.decisions import exclude_results
 from analysis.services.settings import choose_method
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Problem, Refused, refuse
 from comparisons.locking import claim_edit, writing
 from comparisons.policy import Access, Action

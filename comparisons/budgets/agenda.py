@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from django.db.models import Q
 from django.urls import reverse
 
-from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.budgets.selectors import incomplete_forms
 from comparisons.models import Comparison
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Participation

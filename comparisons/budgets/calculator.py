@@ -12,9 +12,9 @@ from comparisons.budgets.forms import CurveForm, ModelFields
 from comparisons.budgets.grid import Grid
 from comparisons.budgets.reading import read_budgets
 from comparisons.errors import Hidden, Refused
+from comparisons.pages.web import posted, refusals_on
 from comparisons.tables import Sheet, units
 from comparisons.tables.numbers import scan
-from comparisons.web import posted, refusals_on
 from participants.rules import signed_in
 
 OWN = "own"

@@ -16,8 +16,8 @@ from comparisons.budgets.models import Budget
 from comparisons.budgets.services import Subject
 from comparisons.budgets.views import budgets_of, missing_points, presented
 from comparisons.errors import Hidden
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 
 
 @comparison_view(Action.ACT_FOR_LAB)

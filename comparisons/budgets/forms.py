@@ -6,7 +6,7 @@ from django.core import signing
 from comparisons.budgets.grid import Grid
 from comparisons.budgets.services import MAX_DOCUMENT_BYTES, BudgetTable, Subject
 from comparisons.errors import Refused
-from comparisons.files import path_of, write_bytes
+from comparisons.files.stored import path_of, write_bytes
 from comparisons.phrases import with_unit
 from comparisons.tables import limits
 

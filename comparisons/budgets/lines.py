@@ -7,10 +7,10 @@ from typing import NotRequired, TypedDict
 
 from comparisons.budgets.conversion import Conversion
 from comparisons.budgets.divisors import distribution_of, divisor_of, fault_at, value_of_divisor
-from comparisons.leeway import is_rounded_uncertainty
 from comparisons.rounding import significant
 from comparisons.tables import Row, units
 from comparisons.tables.headings import squeezed
+from comparisons.tables.leeway import is_rounded_uncertainty
 from comparisons.tables.questions import Inquiry, quoted
 
 

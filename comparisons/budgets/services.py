@@ -9,13 +9,13 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.budgets.models import Budget
 from comparisons.budgets.points import Points
 from comparisons.budgets.reading import read_budgets
 from comparisons.budgets.selectors import Current, current_among
 from comparisons.errors import Problem, Refused
-from comparisons.files import store_file
+from comparisons.files.stored import store_file
 from comparisons.jobs import queue_job
 from comparisons.locking import writing
 from comparisons.lookup import one_of

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from comparisons.budgets.models import Budget
-from comparisons.leeway import is_rounded_uncertainty
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import fixed, significant
 from comparisons.submissions.models import Result
+from comparisons.tables.leeway import is_rounded_uncertainty
 
 
 @dataclass(frozen=True)

@@ -15,11 +15,11 @@ from comparisons.budgets.display import shown, shown_simulation
 from comparisons.budgets.models import Budget
 from comparisons.budgets.selectors import Current
 from comparisons.budgets.services import Subject
-from comparisons.files import stored_attachment
+from comparisons.files.stored import stored_attachment
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.roster.models import Participation
-from comparisons.web import comparison_view
 
 
 @dataclass

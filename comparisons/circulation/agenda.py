@@ -6,7 +6,6 @@ from uuid import UUID
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.circulation.deadlines import Deadline, Step, moves_of
 from comparisons.circulation.models import Incident
 from comparisons.circulation.planning.plan import Plan
@@ -14,6 +13,7 @@ from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.progress import whereabouts
 from comparisons.circulation.selectors import address_of, plans_of
 from comparisons.models import Comparison
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from comparisons import pictures
 from comparisons.errors import Problem
+from comparisons.files import pictures
 
 MOST_PHOTOS, MOST_MEGABYTES, MOST_MEGAPIXELS = 12, 20, 64
 _FORMATS = ["JPEG", "PNG", "WEBP"]

@@ -8,10 +8,10 @@ from comparisons.circulation.deadlines import Deadline, Step, deadlines_of
 from comparisons.circulation.models import Incident
 from comparisons.circulation.planning.plan import days
 from comparisons.circulation.selectors import plans_of
+from comparisons.jobs.scheduler import every
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
-from comparisons.outbox import notify
 from comparisons.roster.models import Role
-from comparisons.scheduler import every
 from participants.links import absolute_url
 
 NOTICE = days(7)

@@ -4,16 +4,14 @@ import importlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from django.db.models import QuerySet
 
+from comparisons.jobs.attempt import Attempt
 from comparisons.policy import Access, Action
 
-if TYPE_CHECKING:
-    from comparisons.jobs.running import Attempt
-
-Handler = Callable[["Attempt"], None]
+Handler = Callable[[Attempt], None]
 Subjects = Callable[[Access], QuerySet[Any]]
 
 

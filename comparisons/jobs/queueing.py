@@ -10,7 +10,7 @@ from django.conf import settings
 from django.db import DatabaseError, transaction
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Hidden
 from comparisons.jobs.kinds import KINDS
 from comparisons.locking import writing

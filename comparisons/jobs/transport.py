@@ -14,7 +14,7 @@ from typing import Any
 from kombu.transport import filesystem, virtual
 from kombu.utils.json import dumps, loads
 
-from comparisons.disk import write_whole
+from comparisons.files.disk import write_whole
 
 
 class Channel(filesystem.Channel):

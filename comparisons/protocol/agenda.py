@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from django.db.models import Exists, OuterRef, Subquery
 from django.urls import reverse
 
-from comparisons.agenda import Item, agenda_source
 from comparisons.models import AuditEvent, Comparison
+from comparisons.pages.agenda import Item, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Acceptance, Artefact, Measurand, ProtocolVersion
 from comparisons.protocol.selectors import protocol_for

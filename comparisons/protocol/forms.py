@@ -3,8 +3,9 @@ from typing import Any
 
 from django import forms
 
-from comparisons.forms import GroupedForm, line, lines, version_field
 from comparisons.models import Comparison
+from comparisons.pages.forms import GroupedForm, line, lines, version_field
+from comparisons.pages.web import DateInput
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.models import Attachment, Measurand
 from comparisons.protocol.outlines import OUTLINES
@@ -12,7 +13,6 @@ from comparisons.protocol.presets import PRESETS
 from comparisons.protocol.services.attachments import LARGEST_MB
 from comparisons.protocol.wording import DATE_LABELS
 from comparisons.roster.forms import LabList
-from comparisons.web import DateInput
 
 _POINTS = "Typed or pasted, such as 0.5; 1; 2; 5; 10. Decimal commas are fine."
 

@@ -15,7 +15,6 @@ from comparisons.protocol.models import (
     Protocol,
     ProtocolVersion,
 )
-from comparisons.submissions.models import Submission
 
 Content = dict[str, Any]
 
@@ -116,10 +115,6 @@ def protocol_for(access: Access) -> tuple[Content, ProtocolVersion | None]:
         return version.content, version
     content = working_copy(access.comparison)
     return content, version if version and version.content == content else None
-
-
-def has_results(comparison: Comparison) -> bool:
-    return Submission.objects.filter(visit__participation__comparison=comparison).exists()
 
 
 def fingerprint(content: Content) -> str:

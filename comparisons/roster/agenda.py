@@ -9,8 +9,8 @@ from django.db.models import Exists, F, OuterRef
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.models import Comparison
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Membership, Participation
 from comparisons.roster.selectors import open_invitations

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from django.db.models import QuerySet
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.models import Comparison
 from comparisons.policy import ROLES_FOR, Access, Action, access_to
 from comparisons.roster.models import Unblinding

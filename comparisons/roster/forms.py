@@ -4,12 +4,12 @@ from django import forms
 from django.conf import settings
 
 from comparisons.errors import Refused
-from comparisons.forms import GroupedForm, line, lines, version_field
 from comparisons.models import Comparison
+from comparisons.pages.forms import GroupedForm, line, lines, version_field
+from comparisons.pages.web import DateInput
 from comparisons.roster.models import CapabilityClaim, Role
 from comparisons.roster.pasting import read_labs
 from comparisons.roster.selectors import labs_of
-from comparisons.web import DateInput
 
 ROLE_CHOICES = [
     (Role.PARTICIPANT, "Participant: registers, ships and reports for one lab"),

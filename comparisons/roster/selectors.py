@@ -9,6 +9,7 @@ from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Invitation, Membership, Participation, Role
+from comparisons.submissions.models import Submission
 
 
 def labs_of(comparison: Comparison) -> QuerySet[Participation]:
@@ -92,3 +93,7 @@ def other_names_of(comparison: Comparison, labs: Iterable[Participation]) -> dic
     for lab_id, *own in members.values_list("participation", "user__name", "user__email"):
         names[lab_id] += own
     return {lab_id: list(filter(None, own)) for lab_id, own in names.items()}
+
+
+def has_results(comparison: Comparison) -> bool:
+    return Submission.objects.filter(visit__participation__comparison=comparison).exists()

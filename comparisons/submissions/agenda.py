@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
-from comparisons.agenda import Item, Urgency, agenda_source
 from comparisons.models import Comparison
+from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.submissions.models import ChangeRequest, Draft, Submission
 from comparisons.submissions.progress import owed_forms

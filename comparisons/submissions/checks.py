@@ -12,13 +12,12 @@ from typing import Any
 
 from django.utils import timezone
 
-from comparisons import leeway
 from comparisons.circulation.models import Visit
 from comparisons.protocol.models import Measurand, Protocol
 from comparisons.rounding import as_typed, beside_limits, fixed, places_of
 from comparisons.submissions.layout import AMBIENT, AMBIENT_UNITS, DAYS, FormLayout, plain_number
 from comparisons.submissions.models import Result
-from comparisons.tables import Uncertainty
+from comparisons.tables import Uncertainty, leeway
 from comparisons.tables.numbers import EXACT
 
 BEYOND_ALL_OTHERS = 5  # Less than the factor 10 of a misplaced decimal point.

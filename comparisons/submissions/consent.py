@@ -5,12 +5,12 @@ from uuid import UUID
 
 from django.db.models import QuerySet
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
-from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation, Role
 from comparisons.submissions.entry import Entry

@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from comparisons import certificates
 from comparisons.errors import Hidden, Refused
-from comparisons.files import read_file, store_file
+from comparisons.files.stored import read_file, store_file
 from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.policy import Access

@@ -3,12 +3,12 @@ from typing import Any
 
 from django import forms
 
+from comparisons.pages.web import DateInput
 from comparisons.submissions.layout import AMBIENT, DAYS
 from comparisons.submissions.models import Attachment
 from comparisons.tables import Column, Question, Table, limits
 from comparisons.tables.headings import heading_of
 from comparisons.tables.result_columns import UNCERTAINTIES
-from comparisons.web import DateInput
 
 _MEANINGS = {
     "lab": "Lab",

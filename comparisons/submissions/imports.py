@@ -4,10 +4,10 @@ import csv
 import io
 from uuid import UUID
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
-from comparisons.files import read_file, store_file
+from comparisons.files.stored import read_file, store_file
 from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.models import StoredFile

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison, StoredFile
-from comparisons.outbox import notify
 from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Role
 from comparisons.submissions.entry import Entry, day_of

@@ -11,11 +11,11 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Visit
 from comparisons.circulation.selectors import measurement_hold
 from comparisons.errors import Refused
-from comparisons.files import store_file
+from comparisons.files.stored import store_file
 from comparisons.locking import writing
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, Protocol

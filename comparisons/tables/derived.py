@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from comparisons.leeway import last_digit
 from comparisons.tables.blocks import Block, is_numeric
 from comparisons.tables.cells import Cell, letter
 from comparisons.tables.headings import Column, Heading, candidates, slug, squeezed
+from comparisons.tables.leeway import last_digit
 from comparisons.tables.numbers import in_range, scan
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES

@@ -11,8 +11,8 @@ from math import fsum, hypot, isclose, sqrt
 from statistics import fmean, median
 from typing import NamedTuple
 
-from comparisons.leeway import last_digit
 from comparisons.tables import units
+from comparisons.tables.leeway import last_digit
 from comparisons.tables.names import name_key
 from comparisons.tables.numbers import point_key
 from comparisons.tables.questions import Inquiry, quoted

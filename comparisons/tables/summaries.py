@@ -4,8 +4,8 @@ from collections import defaultdict
 from decimal import Decimal
 from statistics import mean, median
 
-from comparisons.leeway import last_digit
 from comparisons.tables.headings import squeezed
+from comparisons.tables.leeway import last_digit
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from comparisons.errors import Refused
-from comparisons.leeway import is_rounded_uncertainty
 from comparisons.tables import units
 from comparisons.tables.headings import COVERAGE, squeezed
+from comparisons.tables.leeway import is_rounded_uncertainty
 from comparisons.tables.numbers import read_number, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES

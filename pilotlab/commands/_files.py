@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from comparisons.disk import write_whole
 from comparisons.errors import Refused
+from comparisons.files.disk import write_whole
 
 
 def input_file(path: Path) -> IO[bytes]:

@@ -14,7 +14,7 @@ def run(options: argparse.Namespace) -> int:
     stop = stop_on_signal()
     open_installation()
 
-    from comparisons.scheduler import start_scheduler
+    from comparisons.jobs.scheduler import start_scheduler
 
     start_scheduler(stop)
     stop.wait()

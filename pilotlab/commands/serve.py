@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
     open_installation(demo=options.demo, migrate=True)
 
     from comparisons.jobs import Queue
-    from comparisons.scheduler import start_scheduler
+    from comparisons.jobs.scheduler import start_scheduler
     from pilotlab.demo.loading import load_first_example, load_the_rest_meanwhile
 
     with Supervisor() as supervisor:

@@ -45,7 +45,7 @@ def run(options: argparse.Namespace) -> int:
 
 def _verified_export(file: IO[bytes]) -> tuple[list[str], list[tuple[str, "Verification"]]]:
     """What was altered in it, and each evaluation by its name."""
-    from comparisons.chain import alterations
+    from comparisons.audit.chain import alterations
     from pilotlab.records.archive import Archive, damaged
     from pilotlab.records.evaluations import evaluations_in
     from reports.verification import verify

@@ -6,8 +6,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_safe
 
+from comparisons.pages.web import posted
 from comparisons.roster.models import Membership, Role
-from comparisons.web import posted
 from participants.rules import public
 from pilotlab.demo.accounts import demo_accounts, is_demo_token
 from pilotlab.demo.loading import is_complete

@@ -12,7 +12,7 @@ from typing import IO, Annotated, Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from analysis.formats.snapshot import software_version
-from comparisons.chain import Row
+from comparisons.audit.chain import Row
 from comparisons.errors import Refused
 
 FORMAT = 1

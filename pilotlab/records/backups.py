@@ -7,11 +7,11 @@ from typing import IO
 from django.conf import settings
 from django.db import IntegrityError, transaction
 
-from comparisons.disk import write_whole
+from comparisons.audit.rows import plain_rows
 from comparisons.errors import Refused
-from comparisons.files import read_file, write_bytes
+from comparisons.files.disk import write_whole
+from comparisons.files.stored import read_file, write_bytes
 from comparisons.models import Comparison, StoredFile
-from comparisons.rows import plain_rows
 from participants.models import User
 from pilotlab.installation import SECRET_KEY_FILE
 from pilotlab.records.archive import Archive, damaged, table_member, write_archive

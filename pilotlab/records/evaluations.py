@@ -7,7 +7,7 @@ from analysis.formats.outcome import Outcome, SeriesOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
 from analysis.rules import FIRST_RULES
-from comparisons.chain import Tables
+from comparisons.audit.chain import Tables
 from pilotlab.records.archive import damaged
 
 

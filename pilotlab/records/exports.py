@@ -6,10 +6,10 @@ from uuid import uuid4
 
 from django.db import transaction
 
-from comparisons.audit import record_event
-from comparisons.chain import Row, alterations
+from comparisons.audit.chain import Row, alterations
+from comparisons.audit.events import record_event
 from comparisons.errors import Hidden, Refused
-from comparisons.files import read_file, write_bytes
+from comparisons.files.stored import read_file, write_bytes
 from comparisons.models import Comparison, Mail
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Membership, Role

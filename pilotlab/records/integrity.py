@@ -1,8 +1,8 @@
 """Finding a record or a file that was altered behind the application's back."""
 
-from comparisons.chain import alterations
+from comparisons.audit.chain import alterations
 from comparisons.errors import Refused
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.models import Comparison
 from pilotlab.records.tables import tables_of
 

@@ -10,10 +10,10 @@ from django.core.exceptions import FieldDoesNotExist, ValidationError
 from django.db import DataError, IntegrityError, connection
 from django.db.models import Model
 
-from comparisons.chain import Row
+from comparisons.audit.chain import Row
+from comparisons.audit.rows import plain_rows, record_from, stored_fields
 from comparisons.errors import Refused
 from comparisons.models import Comparison, Mail
-from comparisons.rows import plain_rows, record_from, stored_fields
 from participants.models import Laboratory, User
 from pilotlab.records.archive import damaged
 

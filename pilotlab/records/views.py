@@ -10,10 +10,10 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from comparisons.files import safe_name
+from comparisons.files.stored import safe_name
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action, Blinded
 from comparisons.roster.blindness import results_of_others
-from comparisons.web import comparison_view, posted, refusals_on
 from participants.rules import signed_in, user_of
 from pilotlab.records.exports import export_comparison, import_comparison
 from pilotlab.records.integrity import faults_in

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from io import BytesIO
 
 from comparisons.errors import Refused
-from comparisons.pictures import MOST_MEGAPIXELS, TooLarge, Unreadable, upright
+from comparisons.files.pictures import MOST_MEGAPIXELS, TooLarge, Unreadable, upright
 from reports.document.model import Picture
 
 _LONGEST_SIDE = 2000

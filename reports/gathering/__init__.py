@@ -8,7 +8,7 @@ from analysis.formats.codes import label_order
 from analysis.models import Evaluation
 from analysis.selectors import outcome_of
 from analysis.snapshots import Sources
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.models import Comparison
 from comparisons.roster.models import Participation, Role
 from reports import stages

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from comparisons.circulation.selectors import events_of, schedule_of
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.models import Comparison
 from comparisons.protocol.models import Attachment, Measurand
 from comparisons.roster.models import Participation

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.models import Comparison
 from comparisons.protocol.selectors import Content, latest_version, working_copy
 from comparisons.protocol.wording import Part, wording_of

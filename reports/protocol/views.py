@@ -3,11 +3,11 @@ from uuid import UUID
 from django.http import FileResponse, HttpRequest
 from django.views.decorators.http import require_safe
 
-from comparisons.files import attachment
+from comparisons.files.stored import attachment
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.selectors import protocol_for
-from comparisons.web import comparison_view
 
 
 @comparison_view(Action.VIEW_PROTOCOL)

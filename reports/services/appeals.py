@@ -4,11 +4,11 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
-from comparisons.outbox import notify
+from comparisons.mail.outbox import notify
 from comparisons.policy import Access, Action
 from participants.links import absolute_url
 from reports import selectors

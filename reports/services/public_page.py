@@ -1,6 +1,6 @@
 """Opening the final reports to anybody."""
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.models import Comparison

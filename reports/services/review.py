@@ -4,11 +4,11 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
-from comparisons.outbox import notify, queue_mail
+from comparisons.mail.outbox import notify, queue_mail
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
 from participants.links import absolute_url

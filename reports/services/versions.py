@@ -10,12 +10,12 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.jobs import queue_job
 from comparisons.locking import writing
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison, Job
-from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
 from reports import selectors, stages

@@ -8,9 +8,9 @@ from uuid import UUID
 from django.utils import timezone
 
 from analysis.models import Scenario
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Hidden, Refused
-from comparisons.files import store_file
+from comparisons.files.stored import store_file
 from comparisons.locking import claim_edit, writing
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action

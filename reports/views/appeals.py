@@ -7,8 +7,8 @@ from django.urls import reverse
 
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services
 from reports.forms import AppealForm, DecisionForm
 

@@ -7,11 +7,11 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden
-from comparisons.files import stored_attachment
+from comparisons.files.stored import stored_attachment
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view
 from participants.rules import public
 from reports import selectors, services
 from reports.models import PublicPage, ReportVersion

@@ -12,9 +12,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
-from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services, stages
 from reports.checks import checklist, obstacles_to
 from reports.forms import PrepareForm, ReleaseForm

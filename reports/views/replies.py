@@ -10,8 +10,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services, stages
 from reports.forms import AnswerForm, CommentForm, RecordedApprovalForm
 from reports.models import ReportVersion

@@ -8,9 +8,9 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden, Refused
-from comparisons.files import stored_attachment
+from comparisons.files.stored import stored_attachment
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view
 from participants.links import absolute_url
 from reports import selectors, services
 from reports.changed_numbers import changed_numbers

@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST, require_safe
 from analysis.selectors import figure_cache
 from comparisons.errors import Hidden, Refused
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 from reports import selectors, services
 from reports.content.edition import Edition
 from reports.content.prose import SECTIONS

@@ -1,7 +1,7 @@
 import pytest
 
 from comparisons.errors import Refused
-from comparisons.files import attachment, path_of, read_file, store_file
+from comparisons.files.stored import attachment, path_of, read_file, store_file
 
 
 def test_an_altered_or_missing_file_is_named(world):

@@ -3,8 +3,8 @@ from io import BytesIO
 import pytest
 from PIL import Image, ImageFile
 
-from comparisons import pictures
 from comparisons.circulation.photos import reduced
+from comparisons.files import pictures
 
 
 def encoded(image, kind="PNG", **options):

@@ -19,7 +19,7 @@ from comparisons.models import Job
 from comparisons.policy import access_to
 from comparisons.protocol import services as protocol
 from comparisons.roster import services as roster
-from comparisons.submissions import drafts, imports
+from comparisons.submissions import drafts, imports, withdrawal
 from comparisons.submissions.services import attach_document, submit_form
 from participants.tokens import issue_token
 from reports import services as reports
@@ -223,7 +223,7 @@ class Case:
             who: feeds.open_feed(self.access(who), participation_id=self.labs[who].id)
             for who in ("lab", "other lab")
         }
-        roster.withdraw_lab(
+        withdrawal.withdraw_lab(
             self.access("withdrawn lab"),
             participation_id=self.labs["withdrawn lab"].id,
             reason=self.say("withdrawal"),

@@ -10,7 +10,7 @@ from pypdf.generic import StreamObject
 
 from analysis.services import choose_method, invalidate_results, set_transfer_standard
 from comparisons.errors import Refused
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.models import Comparison
 from comparisons.unblinding import unblind
 from reports.services import prepare_release

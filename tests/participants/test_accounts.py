@@ -4,7 +4,7 @@ import pytest
 from django.contrib.auth import get_user
 from django.urls import reverse
 
-from comparisons.outbox import send_due_mail
+from comparisons.mail.outbox import send_due_mail
 from participants import links
 from participants.models import User
 from tests.world import PASSWORD, client_of, make_user

@@ -1,7 +1,7 @@
 from datetime import date
 
-from comparisons import agenda
-from comparisons.agenda import Item, Urgency
+from comparisons.pages import agenda
+from comparisons.pages.agenda import Item, Urgency
 from tests import crowd
 
 

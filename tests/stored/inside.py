@@ -17,7 +17,7 @@ from tests.world import PASSWORD, client_of
 
 def one_of_everything():
     """Two comparisons at their final reports, with rows of every kind. Returns their names."""
-    from analysis.figures import drawing
+    from reports.figures import drawing
 
     drawing.PNG_DPI = 20  # These files are kept in the repository.
     cases = {kind: Case(kind, lambda field: f"Synthetic {field}") for kind in STAGES}

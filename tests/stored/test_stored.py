@@ -65,7 +65,6 @@ def test_the_format_that_is_written_now_is_kept():
     assert f"format-{FORMAT}" in KEPT
 
 
-@pytest.mark.slow
 def test_a_data_folder_opens(kept, tmp_path):
     site = Site(tmp_path, DATABASE_URL="", REDIS_URL="")
     with zipfile.ZipFile(kept / "data-folder.zip") as archive:
@@ -75,7 +74,6 @@ def test_a_data_folder_opens(kept, tmp_path):
 
 
 @pytest.mark.both_databases
-@pytest.mark.slow
 def test_a_backup_restores(kept, tmp_path):
     site = Site(tmp_path)
     site.run("restore", kept / "backup.zip")
@@ -83,7 +81,6 @@ def test_a_backup_restores(kept, tmp_path):
 
 
 @pytest.mark.both_databases
-@pytest.mark.slow
 def test_exports_import(kept, tmp_path):
     site = Site(tmp_path)
     for export in kept.glob("export-*.zip"):

@@ -10,7 +10,7 @@ from analysis.snapshots import point_labels, text_of
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_field, scenario_field
 from analysis.workbench.wording import U_TS_PLACES, U_TS_SOURCES
-from comparisons.forms import id_field
+from comparisons.pages.forms import id_field
 from comparisons.protocol.models import Measurand
 
 

@@ -6,7 +6,7 @@ from django import forms
 from analysis.snapshots import abscissa_unit
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import BenchForm
-from comparisons.forms import lines
+from comparisons.pages.forms import lines
 from comparisons.protocol.models import Measurand
 
 _HEADINGS = {"low": "From", "high": "To", "formula": "Expanded uncertainty", "unit": "Unit"}

@@ -1,8 +1,8 @@
 from django import forms
 
 from analysis.workbench.forms.scope import REASON_HELP, BenchForm, choice_field, scenario_field
-from comparisons.forms import id_field, lines
-from comparisons.web import DateInput
+from comparisons.pages.forms import id_field, lines
+from comparisons.pages.web import DateInput
 
 
 class ReasonForm(BenchForm):

@@ -11,10 +11,10 @@ from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_field, scenario_field
 from analysis.workbench.wording import LINK_METHODS
 from comparisons.errors import Problem, refuse
-from comparisons.forms import FigureField, id_field
+from comparisons.files.uploads import kept_upload
+from comparisons.pages.forms import FigureField, id_field
 from comparisons.policy import Action, accesses_of
 from comparisons.protocol.models import Measurand
-from comparisons.uploads import kept_upload
 
 
 class LinkForm(BenchForm):

@@ -6,7 +6,7 @@ from analysis.formats.method import METHOD_TITLES, Method
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import BenchForm, choice_field, scenario_field
 from analysis.workbench.wording import RANDOM_EFFECTS, TAU_UNCERTAINTIES
-from comparisons.forms import FigureField, id_field, lines
+from comparisons.pages.forms import FigureField, id_field, lines
 from comparisons.protocol.choices import EXCLUSIONS
 
 # The page shows these fields only for their methods, and the others' values are dropped.

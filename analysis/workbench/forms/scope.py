@@ -6,8 +6,8 @@ from django import forms
 
 from analysis.snapshots import point_labels
 from analysis.workbench.bench import Bench
-from comparisons.forms import id_field
-from comparisons.web import posted
+from comparisons.pages.forms import id_field
+from comparisons.pages.web import posted
 
 REASON_HELP = "Reports print it."
 OWN_SETTING_HELP = "A scenario that has its own setting keeps it."

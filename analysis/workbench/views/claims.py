@@ -18,9 +18,9 @@ from analysis.workbench.forms.claims import ClaimForm, claim_units
 from analysis.workbench.views.deciding import deciding
 from analysis.workbench.views.settings import measurand_of
 from comparisons.errors import Hidden
+from comparisons.pages.web import comparison_view, refusals_as_messages
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.web import comparison_view, refusals_as_messages
 
 TONES = {
     "supported": "pass",

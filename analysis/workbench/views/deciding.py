@@ -19,8 +19,8 @@ from analysis.workbench.bench import Bench
 from analysis.workbench.forms import decisions as forms
 from analysis.workbench.forms.scope import BenchForm
 from analysis.workbench.wording import decision_in_words, exceptions_to
+from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, refusals_on
 
 
 @dataclass(frozen=True)

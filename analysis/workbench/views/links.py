@@ -14,9 +14,9 @@ from analysis.workbench.forms.links import LinkHereForm, LinkPublishedForm, pare
 from analysis.workbench.views.deciding import deciding
 from analysis.workbench.views.settings import measurand_of, scope_of, setting_in_force
 from comparisons.budgets.asking import Asking
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
-from comparisons.web import comparison_view
 
 
 def _choices(current: Decision | None) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from django.views.decorators.http import require_safe
 from analysis.display.numbers import score
 from analysis.snapshots import measurands_of
 from analysis.workbench.bench import Bench
-from comparisons.forms import FigureField
+from comparisons.pages.forms import FigureField
+from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, refusals_on
 
 
 class PlanningForm(forms.Form):

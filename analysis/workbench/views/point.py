@@ -23,9 +23,9 @@ from analysis.workbench.bench import Bench
 from analysis.workbench.grid import MARKS
 from analysis.workbench.plots import plots_of
 from comparisons.errors import Hidden
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.tables.numbers import point_key
-from comparisons.web import comparison_view
 
 MOST_LABS_IN_A_MATRIX = 15
 

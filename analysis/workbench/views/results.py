@@ -21,9 +21,9 @@ from analysis.workbench.bench import Bench
 from analysis.workbench.grid import grid_rows
 from analysis.workbench.plots import charts_of, drawn, plots_of
 from comparisons.errors import Hidden, Refused
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
-from comparisons.web import comparison_view
 
 MOST_RESULTS_PLOTTED = 300  # Beyond that an overview is unreadable; each point has its own plot.
 

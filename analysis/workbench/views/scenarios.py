@@ -20,9 +20,9 @@ from analysis.workbench.bench import Bench
 from analysis.workbench.forms.method import NewScenarioForm, ScenarioForm
 from analysis.workbench.wording import method_in_words
 from comparisons.errors import Hidden
+from comparisons.pages.web import comparison_view, refusals_as_messages, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.rounding import with_uncertainty
-from comparisons.web import comparison_view, refusals_as_messages, refusals_on
 
 MOST_ROWS = 200
 

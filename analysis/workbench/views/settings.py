@@ -14,9 +14,9 @@ from analysis.workbench.forms.method import MethodForm
 from analysis.workbench.views.deciding import deciding
 from analysis.workbench.wording import method_in_words
 from comparisons.errors import Hidden
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.web import comparison_view
 
 Kind = Decision.Kind
 

@@ -11,9 +11,9 @@ from analysis.formats.outcome import Stability
 from analysis.formats.snapshot import Series
 from analysis.workbench.bench import Bench
 from analysis.workbench.plots import plots_of
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.rounding import significant, with_uncertainty
-from comparisons.web import comparison_view
 
 DAYS_A_YEAR = 365.25
 

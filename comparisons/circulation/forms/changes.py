@@ -10,7 +10,7 @@ from django.http import QueryDict
 from comparisons.circulation.forms.fields import artefacts_field, day_field
 from comparisons.circulation.planning import changes
 from comparisons.circulation.planning.plan import Plan, Route, Stop
-from comparisons.forms import id_field, lines
+from comparisons.pages.forms import id_field, lines
 from comparisons.protocol.models import Protocol
 
 

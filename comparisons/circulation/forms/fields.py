@@ -6,7 +6,7 @@ from django import forms
 
 from comparisons.circulation.photos import Upload
 from comparisons.circulation.planning.plan import Plan
-from comparisons.web import DateInput
+from comparisons.pages.web import DateInput
 
 
 def day_field(label: str, *, required: bool = True, **options: Any) -> forms.DateField:

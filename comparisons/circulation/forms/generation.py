@@ -11,7 +11,7 @@ from comparisons.circulation.planning import changes
 from comparisons.circulation.planning.generation import PATTERNS, Generate, free_name
 from comparisons.circulation.planning.plan import days
 from comparisons.errors import Refused
-from comparisons.forms import id_field
+from comparisons.pages.forms import id_field
 
 
 class GenerateForm(ChangeForm):

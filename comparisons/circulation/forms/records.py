@@ -14,7 +14,7 @@ from comparisons.circulation.models import Checklist, Event
 from comparisons.circulation.planning.plan import Route, Stop, days
 from comparisons.circulation.questions import Question
 from comparisons.circulation.services.dates import Actual
-from comparisons.forms import id_field, lines
+from comparisons.pages.forms import id_field, lines
 from comparisons.protocol.models import Artefact
 
 

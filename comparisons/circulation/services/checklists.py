@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from uuid import UUID
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Checklist, Visit
 from comparisons.circulation.photos import Upload, photo_problems
 from comparisons.circulation.questions import questions_for
@@ -14,7 +14,7 @@ from comparisons.circulation.services.dates import actual_problems
 from comparisons.circulation.services.incidents import keep_photos, open_incident, own_visit
 from comparisons.errors import Problem, Refused, refuse
 from comparisons.locking import writing
-from comparisons.outbox import notify
+from comparisons.mail.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
 from participants.links import absolute_url

@@ -8,7 +8,7 @@ from uuid import UUID, uuid4
 from django.db.models import F
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Checklist, Visit
 from comparisons.circulation.planning.changes import artefact_problems
 from comparisons.circulation.planning.generation import free_name, stop_for

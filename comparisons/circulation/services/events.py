@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Event
 from comparisons.circulation.planning.plan import date_problems, days
 from comparisons.errors import Problem, refuse

@@ -5,7 +5,7 @@ from uuid import UUID
 from django.core import signing
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import CalendarFeed
 from comparisons.errors import Hidden
 from comparisons.locking import writing

@@ -6,15 +6,15 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Event, Incident, Visit, VisitPhoto
 from comparisons.circulation.photos import Upload, photo_problems
 from comparisons.circulation.selectors import visit_in
 from comparisons.errors import Problem, Refused, refuse
-from comparisons.files import store_file
+from comparisons.files.stored import store_file
 from comparisons.locking import writing
 from comparisons.lookup import one_of
-from comparisons.outbox import notify
+from comparisons.mail.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
 from participants.links import absolute_url

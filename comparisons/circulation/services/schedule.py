@@ -10,7 +10,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Event, Loop, PlanVersion
 from comparisons.circulation.planning.changes import Change, Delay, Insert, Remove, Reorder
 from comparisons.circulation.planning.plan import Plan, Stop, date_problems, days
@@ -25,8 +25,8 @@ from comparisons.circulation.services.storing import keep_version, store_plan
 from comparisons.errors import Problem, Refused, refuse
 from comparisons.locking import claim_edit, writing
 from comparisons.lookup import one_of
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
-from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from participants.links import absolute_url
 

@@ -4,7 +4,7 @@ import heapq
 from dataclasses import replace
 from datetime import date
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.circulation.models import Loop, PlanVersion, Visit
 from comparisons.circulation.planning.plan import Plan
 from comparisons.models import Comparison

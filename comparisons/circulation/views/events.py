@@ -12,8 +12,8 @@ from django.views.decorators.http import require_POST
 from comparisons.circulation.forms.records import EventForm
 from comparisons.circulation.selectors import events_of
 from comparisons.circulation.services.events import event_in, log_event, retract_event
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 
 
 @comparison_view(Action.VIEW_ROSTER)

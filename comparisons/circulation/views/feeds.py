@@ -9,8 +9,8 @@ from django.views.decorators.http import require_POST, require_safe
 from comparisons.circulation.calendars import calendar_of
 from comparisons.circulation.models import CalendarFeed
 from comparisons.circulation.services import feeds
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view
 from participants.rules import public
 
 

@@ -16,8 +16,8 @@ from comparisons.circulation.selectors import (
 )
 from comparisons.circulation.services.incidents import own_visit
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view
 from participants.links import absolute_url
 
 

@@ -22,8 +22,8 @@ from comparisons.circulation.selectors import events_of, plan_of, visits_of
 from comparisons.circulation.services import dates, schedule
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 
 
 @comparison_view(Action.VIEW_ROSTER)

@@ -27,10 +27,10 @@ from comparisons.circulation.selectors import (
 from comparisons.circulation.services import checklists, incidents
 from comparisons.circulation.services.incidents import own_visit
 from comparisons.circulation.views.papers import consignment
-from comparisons.files import attachment, read_file
+from comparisons.files.stored import attachment, read_file
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.web import comparison_view, posted, refusals_on
 
 
 @comparison_view(Action.ACT_FOR_LAB)

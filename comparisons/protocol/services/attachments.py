@@ -5,11 +5,11 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons import pictures
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Refused
-from comparisons.files import store_file
+from comparisons.files import pictures
+from comparisons.files.stored import store_file
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Attachment

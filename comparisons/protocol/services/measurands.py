@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 from uuid import UUID
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.lookup import one_of

@@ -2,7 +2,7 @@
 
 from uuid import UUID
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.lookup import one_of
 from comparisons.policy import Access

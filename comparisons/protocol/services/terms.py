@@ -5,14 +5,15 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.models import ChecklistItem, Protocol
-from comparisons.protocol.selectors import AMBIENT, ANNOUNCED, DATES, TERMS, fields_of, has_results
+from comparisons.protocol.selectors import AMBIENT, ANNOUNCED, DATES, TERMS, fields_of
 from comparisons.protocol.services.editing import MOST_ITEMS, editing, only, store
+from comparisons.roster.selectors import has_results
 
 _LONGEST = {"weeks_per_lab": 52, "reporting_days": 730, "appeal_days": 730}
 

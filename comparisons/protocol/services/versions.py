@@ -2,12 +2,12 @@
 
 from uuid import UUID
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
-from comparisons.outbox import notify
+from comparisons.mail.outbox import notify
 from comparisons.policy import Access
 from comparisons.protocol.models import Acceptance, ProtocolVersion
 from comparisons.protocol.selectors import fingerprint, latest_version, working_copy

@@ -6,13 +6,13 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from comparisons.errors import Hidden, Refused
-from comparisons.forms import form_page
+from comparisons.pages.forms import form_page
+from comparisons.pages.web import posted
 from comparisons.policy import Action, accesses_of
 from comparisons.protocol.forms import NewComparisonForm
 from comparisons.protocol.pasting import read_lines, read_points
 from comparisons.protocol.presets import preset_measurand
 from comparisons.protocol.services import set_up_comparison
-from comparisons.web import posted
 from participants.rules import signed_in, user_of
 
 

@@ -9,8 +9,9 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.http import require_POST
 
-from comparisons.forms import form_page
 from comparisons.lookup import one_of
+from comparisons.pages.forms import form_page
+from comparisons.pages.web import comparison_view, posted
 from comparisons.policy import Access, Action
 from comparisons.protocol import forms, selectors, services
 from comparisons.protocol.models import Artefact, Measurand, Protocol
@@ -18,7 +19,6 @@ from comparisons.protocol.pasting import read_lines, read_points, write_points
 from comparisons.protocol.presets import PRESETS, preset_measurand
 from comparisons.protocol.selectors import fields_of
 from comparisons.protocol.services.attachments import LARGEST_MB
-from comparisons.web import comparison_view, posted
 
 pilot_view = comparison_view(Action.EDIT_PROTOCOL)
 

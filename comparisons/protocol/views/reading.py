@@ -9,10 +9,11 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from comparisons import files
+from comparisons import files_tmp as files
 from comparisons.errors import Hidden
-from comparisons.forms import form_page
 from comparisons.lookup import one_of
+from comparisons.pages.forms import form_page
+from comparisons.pages.web import comparison_view, posted
 from comparisons.policy import Access, Action
 from comparisons.protocol import services
 from comparisons.protocol.differences import differences
@@ -21,7 +22,6 @@ from comparisons.protocol.models import Acceptance, Attachment
 from comparisons.protocol.selectors import fingerprint, latest_version, protocol_for, working_copy
 from comparisons.protocol.wording import wording_of
 from comparisons.roster.selectors import labs_of
-from comparisons.web import comparison_view, posted
 
 
 @comparison_view(Action.VIEW_PROTOCOL)

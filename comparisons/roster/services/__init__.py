@@ -13,9 +13,7 @@ from comparisons.roster.services.labs import (
     add_lab,
     add_labs,
     change_lab,
-    reinstate_lab,
     remove_lab,
-    withdraw_lab,
 )
 from comparisons.roster.services.members import add_member, end_membership, set_own_lab
 from comparisons.roster.services.registration import register
@@ -32,10 +30,8 @@ __all__ = [
     "open_invitation",
     "redraw_codes",
     "register",
-    "reinstate_lab",
     "remove_lab",
     "renew_invitation",
     "revoke_invitation",
     "set_own_lab",
-    "withdraw_lab",
 ]

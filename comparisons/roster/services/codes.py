@@ -3,13 +3,13 @@
 import secrets
 from collections.abc import Collection
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
 from comparisons.locking import writing
-from comparisons.outbox import notify
+from comparisons.mail.outbox import notify
 from comparisons.policy import Access, Action
-from comparisons.protocol.selectors import has_results
 from comparisons.roster.models import Participation
+from comparisons.roster.selectors import has_results
 from participants.links import absolute_url
 
 _CODES = [f"L{number}" for number in range(100, 1000)]

@@ -12,12 +12,12 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
-from comparisons.outbox import queue_mail
+from comparisons.mail.outbox import queue_mail
 from comparisons.policy import Access, Action, access_to
 from comparisons.roster.blindness import results_of_others
 from comparisons.roster.models import Invitation, Membership, Role

@@ -9,13 +9,13 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.locking import claim_edit, writing
 from comparisons.lookup import one_of
+from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
-from comparisons.outbox import notify
 from comparisons.policy import Access, Action
 from comparisons.roster.models import BlockedPeriod, CapabilityClaim, Participation, Role
 from participants.links import absolute_url

@@ -8,7 +8,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
-from comparisons.forms import form_page
+from comparisons.pages.forms import form_page
+from comparisons.pages.web import comparison_view, posted
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Acceptance, Measurand, Protocol
@@ -18,7 +19,7 @@ from comparisons.roster.forms import AddLabsForm, LabForm, RegistrationForm, Wit
 from comparisons.roster.models import Participation, Role
 from comparisons.roster.services.labs import unplanned_visits
 from comparisons.roster.services.registration import DETAILS
-from comparisons.web import comparison_view, posted
+from comparisons.submissions import withdrawal
 
 
 @comparison_view(Action.VIEW_ROSTER)
@@ -137,7 +138,7 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
 @comparison_view(Action.VIEW_ROSTER)
 def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     def act(**values: Any) -> HttpResponse:
-        services.withdraw_lab(access, participation_id=lab.id, **values)
+        withdrawal.withdraw_lab(access, participation_id=lab.id, **values)
         return redirect(_page(lab))
 
     lab = selectors.visible_lab(access, participation_id)
@@ -157,7 +158,7 @@ def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
 @comparison_view(Action.MANAGE_ROSTER)
 @require_POST
 def reinstate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    return redirect(_page(services.reinstate_lab(access, participation_id=participation_id)))
+    return redirect(_page(withdrawal.reinstate_lab(access, participation_id=participation_id)))
 
 
 @comparison_view(Action.MANAGE_ROSTER)

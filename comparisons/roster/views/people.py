@@ -10,15 +10,15 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST
 
 from comparisons.errors import Hidden
-from comparisons.forms import form_page
 from comparisons.lookup import one_of
+from comparisons.pages.forms import form_page
+from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.roster import services
 from comparisons.roster.forms import InvitationForm, OwnLabForm
 from comparisons.roster.models import Role
 from comparisons.roster.selectors import current_members, visible_lab
 from comparisons.roster.services.invitations import Issued
-from comparisons.web import comparison_view, posted, refusals_on
 from participants.forms import NewAccountForm
 from participants.models import User
 from participants.rules import public

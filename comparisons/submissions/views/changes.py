@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
+from comparisons.pages.web import comparison_view, refusals_as_messages, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.submissions import consent
 from comparisons.submissions.display import entry_of_submission, side_by_side
@@ -17,7 +18,6 @@ from comparisons.submissions.layout import FormLayout, form_title
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.selectors import revisions_of
 from comparisons.submissions.views.frame import pressed
-from comparisons.web import comparison_view, refusals_as_messages, refusals_on
 
 
 @comparison_view(Action.VIEW_FORMS)

@@ -10,7 +10,8 @@ from django.shortcuts import redirect, render
 from django.utils.html import format_html
 
 from comparisons.errors import Hidden, Refused
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
+from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, checks, drafts
 from comparisons.submissions.consent import needs_consent
@@ -26,7 +27,6 @@ from comparisons.submissions.views.questions import settle
 from comparisons.tables import Table
 from comparisons.tables.headings import heading_of
 from comparisons.tables.results import result_columns
-from comparisons.web import comparison_view, refusals_on
 
 _ADDED_ROWS = 5
 

@@ -8,7 +8,8 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
-from comparisons.files import attachment
+from comparisons.files.stored import attachment
+from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
 from comparisons.submissions import blank_form, drafts, services
@@ -24,7 +25,6 @@ from comparisons.submissions.views.frame import (
     pressed_with_files,
     to_outcome,
 )
-from comparisons.web import comparison_view, refusals_on
 
 
 @comparison_view(Action.VIEW_FORMS)

@@ -9,7 +9,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
 from comparisons.errors import Hidden, Refused
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
+from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.submissions import imports
@@ -22,7 +23,6 @@ from comparisons.submissions.views.questions import settle
 from comparisons.tables import Table
 from comparisons.tables.questions import Answers
 from comparisons.tables.results import result_columns
-from comparisons.web import comparison_view, refusals_on
 
 
 @comparison_view(Action.ENTER_ON_BEHALF)

@@ -6,15 +6,15 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from comparisons.files import stored_attachment
+from comparisons.files.stored import stored_attachment
 from comparisons.lookup import one_of
+from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.submissions.display import as_read, entry_of_submission, side_by_side
 from comparisons.submissions.layout import FormLayout
 from comparisons.submissions.models import Attachment
 from comparisons.submissions.selectors import form_of, revisions_of, visible_submission
 from comparisons.submissions.views.frame import form_context
-from comparisons.web import comparison_view
 
 
 @comparison_view(Action.VIEW_FORMS)

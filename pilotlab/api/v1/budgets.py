@@ -8,7 +8,7 @@ from django.http import FileResponse
 
 from comparisons.budgets import models, selectors, services
 from comparisons.errors import Problem, Refused
-from comparisons.files import stored_attachment
+from comparisons.files.stored import stored_attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions.layout import FormLayout

@@ -8,7 +8,7 @@ from uuid import UUID
 from django.http import FileResponse
 
 from comparisons import unblinding
-from comparisons.files import safe_name
+from comparisons.files.stored import safe_name
 from comparisons.jobs import queueing
 from comparisons.policy import Access, Action, accesses_of
 from comparisons.protocol import services

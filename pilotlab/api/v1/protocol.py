@@ -6,7 +6,7 @@ from uuid import UUID
 
 from django.http import FileResponse
 
-from comparisons.files import attachment
+from comparisons.files.stored import attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol import selectors, services

@@ -8,7 +8,7 @@ from uuid import UUID
 from django.http import FileResponse
 
 from comparisons.errors import Hidden
-from comparisons.files import stored_attachment
+from comparisons.files.stored import stored_attachment
 from comparisons.policy import Access, Action
 from comparisons.protocol.selectors import fields_of
 from pilotlab.api.operations import operation

@@ -9,6 +9,7 @@ from comparisons.policy import Access, Action, access_to
 from comparisons.protocol.selectors import fields_of
 from comparisons.roster import selectors, services
 from comparisons.roster.models import Participation
+from comparisons.submissions import withdrawal
 from participants.models import User
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
@@ -157,12 +158,14 @@ def remove_lab(access: Access, participation_id: UUID) -> None:
 @operation("POST", _LAB + "withdrawal/", Action.ACT_FOR_LAB)
 def withdraw_lab(access: Access, body: LabWithdrawal, participation_id: UUID) -> Lab:
     """Refused while a form of the lab stands: withdraw that first."""
-    return Lab.of(services.withdraw_lab(access, participation_id=participation_id, **body.given()))
+    return Lab.of(
+        withdrawal.withdraw_lab(access, participation_id=participation_id, **body.given())
+    )
 
 
 @operation("DELETE", _LAB + "withdrawal/", Action.MANAGE_ROSTER)
 def reinstate_lab(access: Access, participation_id: UUID) -> None:
-    services.reinstate_lab(access, participation_id=participation_id)
+    withdrawal.reinstate_lab(access, participation_id=participation_id)
 
 
 @operation("GET", _LAB + "registration/", Action.ACT_FOR_LAB)

@@ -7,7 +7,7 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, QuerySet
 from django.http import FileResponse
 
-from comparisons.files import attachment, stored_attachment
+from comparisons.files.stored import attachment, stored_attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, consent, models, selectors, services

@@ -11,10 +11,10 @@ from analysis.screening.anomalies import findings, screened_forms
 from analysis.screening.models import CheckRequest
 from analysis.screening.selectors import open_requests, screening_history
 from analysis.screening.tasks import remind_of_overdue_requests
-from comparisons.agenda import agenda_of
 from comparisons.circulation.services.events import log_event
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
+from comparisons.pages.agenda import agenda_of
 from comparisons.roster.models import Role
 from comparisons.submissions.services import withdraw_form
 

@@ -5,13 +5,13 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
-from comparisons.agenda import agenda_of
 from comparisons.budgets import selectors, services
 from comparisons.budgets.display import shown
 from comparisons.budgets.models import Budget
 from comparisons.errors import Hidden, Refused
 from comparisons.jobs import run_queued_jobs
 from comparisons.metrology.air_speed import MODELS
+from comparisons.pages.agenda import agenda_of
 from tests.world import World
 
 SIMPLE = "Source,u\nReference,0.003\nRepeatability,0.004"

@@ -2,14 +2,14 @@ from datetime import date, timedelta
 
 from django.utils import timezone
 
-from comparisons.agenda import Urgency
 from comparisons.circulation.agenda import circulation_items
 from comparisons.circulation.planning.changes import Delay
 from comparisons.circulation.services.events import log_event
 from comparisons.circulation.services.schedule import apply_change
 from comparisons.circulation.tasks import send_reminders
+from comparisons.mail.outbox import send_due_mail
 from comparisons.models import Mail
-from comparisons.outbox import send_due_mail
+from comparisons.pages.agenda import Urgency
 from tests.servers import MailServer
 
 D = date.fromisoformat

@@ -12,7 +12,7 @@ from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.protocol.models import Artefact
 from comparisons.roster.models import Role
-from comparisons.roster.services import withdraw_lab
+from comparisons.submissions.withdrawal import withdraw_lab
 from tests.world import World
 
 D = date.fromisoformat

@@ -6,7 +6,7 @@ from PIL import Image
 
 from analysis.formats.method import EXCLUSION_RULES, MethodName
 from comparisons.errors import Hidden, Refused
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.formulas import parse
 from comparisons.models import Comparison
 from comparisons.protocol import services

@@ -1,8 +1,8 @@
 import pytest
 
-from comparisons.agenda import agenda_of
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
+from comparisons.pages.agenda import agenda_of
 from comparisons.protocol import services
 from comparisons.protocol.differences import differences
 from comparisons.protocol.selectors import fingerprint, protocol_for, working_copy

@@ -4,9 +4,9 @@ import pytest
 from django.test import Client
 from django.utils import timezone
 
-from comparisons.agenda import agenda_of
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
+from comparisons.pages.agenda import agenda_of
 from comparisons.policy import access_to
 from comparisons.roster import services
 from comparisons.roster.models import Invitation, Role

@@ -9,6 +9,7 @@ from comparisons.models import Comparison
 from comparisons.roster import services
 from comparisons.roster.models import Role
 from comparisons.roster.pasting import read_labs
+from comparisons.submissions import withdrawal
 
 RESULT = {"5": ("1.01", "0.02")}
 CONTACT = {"contact_name": "Desk", "contact_email": "a@example.org", "shipping_address": "Road 1"}
@@ -64,10 +65,10 @@ def test_two_pilot_labs_and_at_least_one_pilot(world):
 def test_withdrawal_and_return(world):
     own = {"participation_id": world.labs["Alpha"].id}
     with pytest.raises(Hidden):
-        services.withdraw_lab(world.access("Beta"), reason="No", **own)
-    lab = services.withdraw_lab(world.access("Alpha"), reason="The tunnel is broken.", **own)
+        withdrawal.withdraw_lab(world.access("Beta"), reason="No", **own)
+    lab = withdrawal.withdraw_lab(world.access("Alpha"), reason="The tunnel is broken.", **own)
     assert lab.visits.get().cancelled
-    services.reinstate_lab(world.access("pilot"), **own)
+    withdrawal.reinstate_lab(world.access("pilot"), **own)
     assert list(lab.visits.get(cancelled=False).artefacts.all()) == [world.artefact]
 
 
@@ -75,7 +76,7 @@ def test_withdrawing_is_no_way_to_take_back_a_result(world):
     world.seal("Alpha", RESULT)
     Comparison.objects.update(stage="draft-a")
     with pytest.raises(Refused, match="consent"):
-        services.withdraw_lab(
+        withdrawal.withdraw_lab(
             world.access("Alpha"), participation_id=world.labs["Alpha"].id, reason="Outlier"
         )
 
@@ -126,7 +127,7 @@ def leave(world, access):
 
 
 def withdraw(world, access):
-    services.withdraw_lab(access, participation_id=world.labs["Alpha"].id, reason="No time")
+    withdrawal.withdraw_lab(access, participation_id=world.labs["Alpha"].id, reason="No time")
 
 
 @pytest.mark.parametrize("escape", [leave, withdraw])

@@ -8,7 +8,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from comparisons.forms import GroupedForm
+from comparisons.pages.forms import GroupedForm
 from comparisons.roster.models import Role
 from comparisons.submissions import drafts, imports
 from comparisons.submissions.agenda import forms_to_report

@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from comparisons.circulation.services.incidents import report_incident
 from comparisons.errors import Hidden, Refused
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.models import Mail, StoredFile
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.submissions import blank_form, consent, drafts, services

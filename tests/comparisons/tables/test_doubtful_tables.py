@@ -130,6 +130,5 @@ def test_a_mean_lies_among_the_results():
 
 
 def test_few_digits_do_not_make_u_and_its_expansion_agree():
-    assert read_results("lab,value,u,U,k\nA,1.0,0.0011,0.0020,2").rows
-    with pytest.raises(Unsettled, match="do not agree"):
-        read_results("lab,value,u,U,k\nA,1.0,0.01,0.04,2")
+    assert read("lab,value,u,U,k\nA,1.0,0.0011,0.0020,2").rows
+    assert "do not agree" in str(problems("lab,value,u,U,k\nA,1.0,0.01,0.04,2"))

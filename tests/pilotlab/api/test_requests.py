@@ -79,7 +79,7 @@ def test_a_full_disk_is_explained_and_stores_nothing(world, monkeypatch):
     def full(content):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr("comparisons.files.write_bytes", full)
+    monkeypatch.setattr("comparisons.files.stored.write_bytes", full)
     route = f"visits/{world.visits['Alpha'].id}/forms/{world.measurand.id}/submissions/"
     error = caller(world, "Alpha").refused("POST", route, 507, file=upload("point,value,u\n5,1,2"))
     assert error["code"] == "storage-full"

@@ -5,9 +5,9 @@ from decimal import Decimal
 import pytest
 
 from analysis.selectors import latest_evaluation, outcome_of
-from comparisons.agenda import agenda_of
 from comparisons.jobs import run_queued_jobs
 from comparisons.models import Job
+from comparisons.pages.agenda import agenda_of
 from pilotlab.demo import bilateral, mass, mishaps, under_way
 from reports.checks import holds_on
 from reports.selectors import releases_of

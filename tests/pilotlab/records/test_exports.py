@@ -7,11 +7,11 @@ import pytest
 from django.db import transaction
 from django.urls import reverse
 
-from comparisons.audit import record_event
+from comparisons.audit.events import record_event
 from comparisons.errors import Refused
-from comparisons.files import path_of, read_file
+from comparisons.files.stored import path_of, read_file
+from comparisons.mail.outbox import queue_mail
 from comparisons.models import Comparison, Mail
-from comparisons.outbox import queue_mail
 from comparisons.roster.models import Role
 from participants.models import User
 from pilotlab.records.archive import Archive

@@ -1,7 +1,7 @@
 import pytest
 
-from comparisons.audit import record_event
-from comparisons.files import path_of
+from comparisons.audit.events import record_event
+from comparisons.files.stored import path_of
 from comparisons.models import AuditEvent, StoredFile
 from comparisons.submissions.models import Result
 from pilotlab.records.integrity import faults_in

@@ -2,7 +2,7 @@
 
 from analysis.services import start_evaluation
 from comparisons.budgets.services import attach_budget
-from comparisons.files import read_file
+from comparisons.files.stored import read_file
 from comparisons.jobs import run_queued_jobs
 from reports import services
 from reports.checks import holds_on

@@ -7,10 +7,10 @@ from typing import Any
 from django.db.models import Manager, Model
 from django.utils import timezone
 
-from comparisons.chain import Row, event_hash, rows_hash
+from comparisons.audit.chain import Row, event_hash, rows_hash
+from comparisons.audit.rows import plain_rows, stored_fields
 from comparisons.locking import writing
 from comparisons.models import AuditEvent, Comparison, StoredFile
-from comparisons.rows import plain_rows, stored_fields
 from participants.models import User
 
 Sealable = Model | Manager[Any]

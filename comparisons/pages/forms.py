@@ -9,8 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from comparisons.errors import Refused
+from comparisons.pages.web import refusals_on
 from comparisons.tables import read_number
-from comparisons.web import refusals_on
 
 _ROWS = 100  # in one of a long form's tables
 

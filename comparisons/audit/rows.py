@@ -9,7 +9,7 @@ from uuid import UUID
 from django.core.exceptions import FieldDoesNotExist
 from django.db import models
 
-from comparisons.chain import Row
+from comparisons.audit.chain import Row
 from comparisons.fields import VersionedJSON
 
 

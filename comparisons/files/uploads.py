@@ -4,7 +4,7 @@ from django import forms
 from django.core import signing
 
 from comparisons.errors import Refused
-from comparisons.files import path_of, write_bytes
+from comparisons.files.stored import path_of, write_bytes
 from comparisons.tables import limits
 
 

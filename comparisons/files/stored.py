@@ -8,8 +8,8 @@ from pathlib import Path
 from django.conf import settings
 from django.http import FileResponse
 
-from comparisons.disk import write_whole
 from comparisons.errors import Refused
+from comparisons.files.disk import write_whole
 from comparisons.models import Comparison, StoredFile
 
 

@@ -1,0 +1,105 @@
+"""A lab leaves the comparison, or comes back. That touches its visits and its results."""
+
+from datetime import date
+from uuid import UUID
+
+from django.utils import timezone
+
+from comparisons.audit.events import record_event
+from comparisons.checks import Checks
+from comparisons.circulation.services.schedule import announcing_changes
+from comparisons.locking import claim_edit, writing
+from comparisons.lookup import one_of
+from comparisons.mail.outbox import notify
+from comparisons.models import Comparison
+from comparisons.policy import Access, Action
+from comparisons.roster.blindness import watching_blindness
+from comparisons.roster.models import Participation, Role
+from comparisons.roster.services.labs import add_undated_visit, check_lab
+from comparisons.submissions.models import Submission
+from comparisons.submissions.selectors import current_submissions
+from participants.links import absolute_url
+
+
+def withdraw_lab(
+    access: Access, *, participation_id: UUID, reason: str, on: date | None = None
+) -> Participation:
+    """Cancel the visits that have not begun. Results that stand must be withdrawn first."""
+    access.require_lab(participation_id, or_else=Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison), watching_blindness(comparison, access.user, "the lab withdrew"):
+        lab = one_of(comparison.participations.all(), participation_id)
+        if lab.withdrawn_on:
+            return lab
+        checks = Checks()
+        checks.fill(lab, {"withdrawal_reason": reason}, "reason")
+        checks.fill(lab, {"withdrawn_on": on or timezone.localdate()}, "on")
+        if not reason.strip():
+            checks.fault("Give a reason.", "reason")
+        if lab.withdrawn_on and lab.withdrawn_on > timezone.localdate():
+            checks.fault("This day has not come yet.", "on")
+        _check_results_unseen(checks, lab)
+        if comparison.stage == Comparison.Stage.MEASUREMENT:
+            _check_no_result_stands(checks, lab)
+        checks.close()
+        claim_edit(lab, lab.version)
+        with announcing_changes(access, f"{lab} withdrew"):
+            lab.save()
+            lab.visits.filter(received_on=None, submissions=None).update(cancelled=True)
+        lab.invitations.filter(accepted_at=None, revoked_at=None).update(revoked_at=timezone.now())
+        summary = f"{lab} withdrew: {lab.withdrawal_reason}"
+        record_event(comparison, access.user, "lab.withdrawn", summary, lab=lab.id)
+        notify(
+            comparison,
+            subject=f"{lab} has withdrawn",
+            body=f"{lab} has withdrawn. Its visits that had not begun are cancelled.\n\n"
+            + absolute_url("roster:lab", comparison.id, lab.id),
+            roles=[Role.PILOT, Role.COORDINATOR],
+            lab_ids=[lab.id],
+        )
+    return lab
+
+
+def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
+    """Undo a withdrawal. The lab gets a new, undated visit for what it has not measured."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison), watching_blindness(comparison, access.user, "the lab came back"):
+        lab = one_of(comparison.participations.all(), participation_id)
+        if not lab.withdrawn_on:
+            return lab
+        checks = Checks()
+        check_lab(checks, lab)
+        _check_results_unseen(checks, lab)
+        checks.close()
+        lab.withdrawn_on, lab.withdrawal_reason = None, ""
+        claim_edit(lab, lab.version)
+        lab.save()
+        missed = comparison.artefacts.filter(visits__in=lab.visits.filter(cancelled=True)).exclude(
+            visits__in=lab.visits.filter(cancelled=False)
+        )
+        if missed:
+            add_undated_visit(lab, list(missed))
+        record_event(comparison, access.user, "lab.reinstated", f"{lab} is back", lab=lab.id)
+    return lab
+
+
+def _check_no_result_stands(checks: Checks, lab: Participation) -> None:
+    """Whether a leaving lab's results still count is not for Pilotlab to guess."""
+    if current_submissions(lab.comparison).filter(visit__participation=lab).exists():
+        checks.fault(
+            f"{lab} has reported results. To take them out of the comparison, first choose "
+            "“Withdraw these results” on each of its forms. To keep them, the lab stays, and the "
+            "pilot cancels only its remaining visits in the schedule."
+        )
+
+
+def _check_results_unseen(checks: Checks, lab: Participation) -> None:
+    released = Comparison.objects.filter(id=lab.comparison_id).exclude(
+        stage=Comparison.Stage.MEASUREMENT
+    )
+    if released.exists() and Submission.objects.filter(visit__participation=lab).exists():
+        checks.fault(
+            "A report has been released. From then on a result is changed or withdrawn only "
+            "with every participant's consent: ask for it on the result's page."
+        )
