@@ -61,7 +61,7 @@ def _allowed(node: T) -> T:
         copy = tuple(map(_allowed, node))
     elif isinstance(node, Frozen):
         copy = _top(node, _allowed)
-    return copy  # type: ignore[no-any-return]
+    return copy
 
 
 def _top(record: T, inner: Callable[[Any], Any] = lambda field: field) -> T:

@@ -6,6 +6,7 @@ from analysis.decided import SETTINGS, Decided
 from analysis.formats.method import EXCLUSION_RULES, Method
 from analysis.formats.snapshot import Series
 from analysis.models import Decision
+from analysis.reader import Reader
 from analysis.snapshots import Sources
 from analysis.workbench.bench import Bench
 from comparisons.rounding import as_typed
@@ -35,11 +36,11 @@ def _within(text: str) -> str:
     return text[0].lower() + text[1:]
 
 
-def method_in_words(method: Method, bench: Bench, *, joined: bool = False) -> str:
+def method_in_words(method: Method, bench: Reader, *, joined: bool = False) -> str:
     return "; ".join(_method_parts(method, bench, joined))
 
 
-def _method_parts(method: Method, bench: Bench, joined: bool) -> Iterator[str]:
+def _method_parts(method: Method, bench: Reader, joined: bool) -> Iterator[str]:
     lab = bench.labels.get(method.reference_lab or "")
     yield f"{method.title}: {lab}" if lab else method.title
     if method.name == "mean":
@@ -73,13 +74,13 @@ def transfer_in_words(source: str, placement: str) -> str:
     return f"{U_TS_SOURCES[source]}; {_within(U_TS_PLACES[placement])}"
 
 
-def traceability_in_words(series: Series, bench: Bench) -> str:
+def traceability_in_words(series: Series, bench: Reader) -> str:
     sources = {each.lab: each.source for each in series.traceability}
     labels = bench.labels
     return "; ".join(f"{labels[lab]} to {labels[sources[lab]]}" for lab in bench.in_order(sources))
 
 
-def decision_in_words(decision: Decision, bench: Bench) -> str:
+def decision_in_words(decision: Decision, bench: Reader) -> str:
     terms, kind = decision.terms, decision.kind
     lab, other = (
         bench.labels.get(str(key), "") for key in (decision.lab_id, decision.other_lab_id)

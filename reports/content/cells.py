@@ -70,8 +70,8 @@ def score(shown: ShownResult) -> Cell:
 
 
 def further_scores(shown: ShownResult) -> Row:
-    z, *others = shown.further_scores
-    return [judged(z, shown.row.scores and shown.row.scores.z_verdict), *filled(*others)]
+    (z, *others), given = shown.further_scores, shown.row.scores
+    return [judged(z, given.z_verdict if given else None), *filled(*others)]
 
 
 def judged(text: str, verdict: str | None) -> Cell:

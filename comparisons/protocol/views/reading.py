@@ -9,8 +9,8 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
-from comparisons import files_tmp as files
 from comparisons.errors import Hidden
+from comparisons.files.stored import attachment, read_file
 from comparisons.lookup import one_of
 from comparisons.pages.forms import form_page
 from comparisons.pages.web import comparison_view, posted
@@ -110,7 +110,7 @@ def attachment(request: HttpRequest, access: Access, attachment_id: UUID) -> Htt
         each["id"] == str(found.id) for kept in versions for each in kept.content["attachments"]
     ):
         raise Hidden
-    content = files.read_file(found.file)
+    content = read_file(found.file)
     if found.kind == Attachment.Kind.PHOTO:  # Encoded here, so it is known to be a picture.
         return HttpResponse(content, content_type="image/jpeg")
-    return files.attachment(found.file.name, content)
+    return attachment(found.file.name, content)

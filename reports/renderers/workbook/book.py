@@ -10,11 +10,10 @@ from typing import Any
 
 import xlsxwriter
 
+from analysis.display.numbers import ShownPoint
 from analysis.display.series import SeriesView
 from comparisons.phrases import printable
-from reports.content import cells
 from reports.content.edition import Edition
-from reports.document.text import plain
 from reports.renderers.workbook.calculation import (
     FIRST_ROW,
     POINT_COLUMNS,
@@ -90,8 +89,7 @@ def _pattern(printed: str) -> str:
 def _pair_rows(view: SeriesView) -> Iterator[list[Entry]]:
     for point, outcome in view.places:
         for pair in (*outcome.pairs, *outcome.pairs_across_loops):
-            d, expanded = cells.with_u(pair.d, pair.U)
-            En = plain(cells.score(view, pair.En, pair.verdict).text)
+            d, expanded, En = ShownPoint(outcome, view.method).pair(pair)
             numbers = [Number(pair.d, d), Number(pair.U, expanded), Number(pair.En, En)]
             names = [view.labels[lab] for lab in pair.labs]
             yield [point.label, *names, *numbers, Number(pair.verdict)]
