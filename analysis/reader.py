@@ -5,12 +5,12 @@ from functools import cached_property
 
 from analysis import selectors
 from analysis.display.coded import coded_outcome
-from analysis.display.names import WITHHELD, Names
 from analysis.formats.codes import label_order
 from analysis.formats.outcome import Note, PointOutcome
 from analysis.formats.snapshot import Series
 from analysis.snapshots import Sources
 from comparisons.errors import Refused
+from comparisons.names import WITHHELD, Names
 from comparisons.policy import Access, Action
 from comparisons.roster.selectors import other_names_of
 

@@ -17,6 +17,7 @@ from comparisons.errors import Hidden
 from comparisons.models import Comparison
 from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Membership, Participation, Role, Unblinding
+from comparisons.sight import Sight, sight_of_labs
 from comparisons.submissions.models import Submission
 from participants.models import User
 
@@ -27,7 +28,7 @@ class Action(StrEnum):
     VIEW = auto()  # The overview, and those released editions that are meant for the role.
     VIEW_PROTOCOL = auto()
     EDIT_PROTOCOL = auto()
-    VIEW_ROSTER = auto()  # The labs' names and the schedule; not their codes.
+    VIEW_ROSTER = auto()  # Labs and visits, as far as `sight` goes; not their codes.
     MANAGE_ROSTER = auto()  # Labs, invitations, registrations and codes.
     MANAGE_SCHEDULE = auto()  # The plan, incidents and the event log.
     ACT_FOR_LAB = auto()  # Register, receive, ship, report: always with `require_lab`.
@@ -144,6 +145,19 @@ class Access:
 
     def may_see_code(self, participation_id: UUID) -> bool:
         return self.can(Action.MANAGE_ROSTER) or participation_id in self.own_lab_ids
+
+    @cached_property
+    def sight(self) -> Sight:
+        """The labs and visits that this person may know of."""
+        if self.can(Action.MANAGE_ROSTER):
+            return Sight(self.comparison, is_whole=True)
+        if not self.can(Action.VIEW_ROSTER):
+            return Sight(self.comparison, is_whole=False)
+        return sight_of_labs(self.comparison, self.own_lab_ids)
+
+    def may_see_standing(self, participation_id: UUID) -> bool:
+        """Whether a lab has withdrawn or joined late. Under codes, its code came or went then."""
+        return self.may_see_code(participation_id) or not self.comparison.is_coded
 
     @property
     def sees_who_measures_what(self) -> bool:

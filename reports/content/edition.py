@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from analysis.display.coded import coded_outcome, coded_series, withheld_inputs
-from analysis.display.names import Names
 from analysis.display.series import SeriesView, slug, views_of
 from analysis.formats.codes import label_order, relabelled
 from comparisons.errors import Refused
+from comparisons.names import Names
 from reports.content.facts import Codes, Facts, Prose, Report, Revision, Scenario
 from reports.content.names import names_in
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
-from analysis.display.names import WITHHELD
 from analysis.display.series import SeriesView, views_of
 from comparisons.errors import Problem
+from comparisons.names import WITHHELD
 from reports.content.cells import listed
 from reports.content.edition import edition_of
 from reports.content.facts import Codes, Report

@@ -1,6 +1,6 @@
 """The names that a coded report must not print."""
 
-from analysis.display.names import Names
+from comparisons.names import Names
 from reports.content.facts import Codes, Report
 
 

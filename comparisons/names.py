@@ -1,0 +1,101 @@
+"""Finds the laboratories' names in free text, to hide them and to warn of them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator
+from dataclasses import fields, is_dataclass, replace
+from functools import cache
+from typing import Any, TypeVar
+
+from comparisons.phrases import is_wide, printable
+
+WITHHELD = "[name withheld]"
+T = TypeVar("T")
+# Programs read these, and a lab could be called "mean" or "ABCD".
+_KEYWORDS = {"id", "artefact", "sha256", "kind", "key", "method", "exclusion", "pilot_run"}
+_KEYWORDS |= {"relative_base", "formula", "unit"}
+
+
+# Letters whose mark Unicode does not take apart, as they are typed on a keyboard without them.
+_PLAIN = str.maketrans("øØłŁđĐðÐħĦı’‘‐‑–", "oOlLdDdDhHi''---")
+_PAIRS = {"ß": "ss", "æ": "ae", "Æ": "Ae", "œ": "oe", "Œ": "Oe", "þ": "th", "Þ": "Th"}
+_SPELT_OUT = str.maketrans(
+    {"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"}
+    | {"Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "Ø": "Oe", "Å": "Aa"}
+)
+
+
+@cache
+def _bare(letter: str) -> str:
+    if is_wide(letter):
+        return letter
+    parts = unicodedata.normalize("NFD", _PAIRS.get(letter, letter).translate(_PLAIN))
+    return "".join(part for part in parts if not unicodedata.combining(part))
+
+
+def _unaccented(text: str) -> str:
+    return text if text.isascii() else "".join(map(_bare, text))
+
+
+def _pattern(name: str) -> str:
+    """A whole word, in scripts that have spaces. Case counts in short names only: "NIM", "nim"."""
+    body = r"[\s-]+".join(map(re.escape, re.split(r"[\s-]+", name.strip("-") or name)))
+    body = f"(?i:{body})" if len(name) > 3 else body
+    letter = "[0-9A-Za-zÀ-ɏ]"
+    return body if any(map(is_wide, name)) else f"(?<!{letter}){body}(?!{letter})"
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", printable(text))
+
+
+class Names:
+    def __init__(self, names: Iterable[str], countries: Iterable[str] = ()) -> None:
+        """A country that all labs share names none of them."""
+        countries = set(countries)
+        names = {*names, *(countries if len(countries) > 1 else ())}
+        wanted = {_composed(name).strip() for name in names}
+        usable = [name for name in wanted if len(name) > 1 and not name.isdecimal()]
+        spellings = {_unaccented(s) for name in usable for s in (name, name.translate(_SPELT_OUT))}
+        longest_first = sorted(filter(None, spellings), key=lambda name: (-len(name), name))
+        self._names = re.compile("|".join(map(_pattern, longest_first)) or "(?!)")
+
+    def _spans(self, text: str) -> Iterator[tuple[int, int]]:
+        """Where `text` has a name, with or without its accents."""
+        if found := list(self._names.finditer(_unaccented(text))):
+            origins = [index for index, letter in enumerate(text) for _ in _bare(letter)]
+            yield from ((origins[each.start()], origins[each.end() - 1] + 1) for each in found)
+
+    def hidden(self, text: str) -> str:
+        text, kept, position = _composed(text), [], 0
+        for start, end in self._spans(text):
+            kept.append(text[position:start])
+            position = end
+        return WITHHELD.join([*kept, text[position:]])
+
+    def hidden_in(self, node: T) -> T:
+        """A copy of nested dataclasses, dicts and sequences, with names hidden in every text."""
+        result: Any = node
+        if isinstance(node, str):
+            result = self.hidden(node)
+        elif isinstance(node, list | tuple):
+            result = (list if isinstance(node, list) else tuple)(map(self.hidden_in, node))
+        elif isinstance(node, dict):
+            result = {
+                key: each if key in _KEYWORDS else self.hidden_in(each)
+                for key, each in node.items()
+            }
+        elif is_dataclass(node) and not isinstance(node, type):
+            changes = {f.name: self.hidden_in(getattr(node, f.name)) for f in fields(node)}
+            result = replace(node, **changes)
+        return result
+
+    def found_in(self, node: object) -> Iterator[str]:
+        if isinstance(node, str):
+            text = _composed(node)
+            yield from (text[start:end] for start, end in self._spans(text))
+        elif isinstance(node, list | tuple):
+            for item in node:
+                yield from self.found_in(item)
+        elif is_dataclass(node):
+            yield from self.found_in([getattr(node, f.name) for f in fields(node)])
