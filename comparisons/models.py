@@ -125,9 +125,11 @@ class Mail(Record):
         SENT = "sent", "Sent"
         REFUSED = "refused", "Refused by the mail server"
         NO_SERVER = "no-server", "Not sent: no mail server"
+        NO_ACCOUNT = "no-account", "Not sent: no account and no invitation"
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, null=True, related_name="mails")
-    to = models.EmailField()
+    to = models.EmailField(blank=True)  # Empty for a lab that could not be written to.
+    lab_name = models.CharField(max_length=200, blank=True, default="")
     subject = models.CharField(max_length=300)
     body = models.TextField(blank=True)
     secret = models.BooleanField(default=False)  # The body is erased once it has left.

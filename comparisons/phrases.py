@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 
 # Not allowed in XML, or invisible and able to reverse the digits that follow.
 _UNPRINTABLE = re.compile(
@@ -12,6 +13,11 @@ _UNPRINTABLE = re.compile(
 def counted(number: int, noun: str) -> str:
     """For nouns whose plural ends in s: "1 form", "2 forms"."""
     return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(names: Sequence[str]) -> str:
+    """As in a sentence: "A, B and C"."""
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def with_unit(name: str, unit: str) -> str:

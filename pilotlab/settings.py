@@ -86,6 +86,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
+    "comparisons.mail.notices.NoticeMiddleware",
     "pilotlab.failures.FailureMiddleware",
 ]
 ROOT_URLCONF = "pilotlab.urls"
@@ -105,6 +106,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "comparisons.mail.notices.add_notice",
                 "pilotlab.navigation.comparison_context",
             ],
         },

@@ -1,6 +1,7 @@
 """Mail is a row first, so it survives a mail server that is down."""
 
 import hashlib
+import re
 import smtplib
 import uuid
 from collections.abc import Iterable
@@ -10,10 +11,10 @@ from django.conf import settings
 from django.core.mail import EmailMessage
 from django.utils import timezone
 
+from comparisons.mail.notices import note
+from comparisons.mail.recipients import Recipient, recipients_of
 from comparisons.models import Comparison, Mail
-from comparisons.policy import access_to
-from comparisons.roster.models import Membership, Role
-from participants.models import User
+from comparisons.roster.models import Invitation, Role
 
 LONGEST_WAIT = timedelta(minutes=15)
 _SENDING_TIME = timedelta(minutes=5)  # After this, a sender that died has its mail taken over.
@@ -33,21 +34,7 @@ def queue_mail(
     Mail with the same `once` key goes to the same person only once. A `secret` body, such as
     an invitation's link, is not kept after it has left.
     """
-    if comparison:
-        subject = f"[{comparison.identifier}] {subject}"
-    sendable = settings.HAS_MAIL_SERVER and not to.endswith(".invalid")
-    mail, _ = Mail.objects.get_or_create(
-        once=hashlib.sha256(f"{to}\n{once or uuid.uuid4()}".encode()).hexdigest(),
-        defaults={
-            "comparison": comparison,
-            "to": to,
-            "subject": " ".join(subject.split())[:300],
-            "body": "" if secret and not sendable else body,
-            "secret": secret,
-            "state": Mail.State.WAITING if sendable else Mail.State.NO_SERVER,
-        },
-    )
-    return mail
+    return _queue(Recipient(to), comparison, subject, body, once, secret)
 
 
 def notify(
@@ -59,24 +46,70 @@ def notify(
     lab_ids: Iterable[uuid.UUID] = (),
     once: str = "",
     about_results: bool = False,
+    even_uninvited: bool = False,
 ) -> None:
-    """One mail for each person who holds one of `roles`, or acts for one of the labs.
+    """One mail for each person who has one of `roles`, or acts for one of the labs.
 
     Mail `about_results` skips staff who may not see them yet: even a correction is a hint.
+    A lab with no account gets the mail with its invitation. If it has not been invited, its
+    contact gets only mail that goes `even_uninvited`.
     """
-    current = Membership.objects.filter(comparison=comparison, ended_at=None, user__is_active=True)
-    of_labs = current.filter(participation__in=list(lab_ids)).exclude(
-        role__in=[Role.ANALYST, Role.REVIEWER]
+    for recipient in recipients_of(
+        comparison,
+        roles=roles,
+        lab_ids=lab_ids,
+        about_results=about_results,
+        even_uninvited=even_uninvited,
+    ):
+        text = body
+        if recipient.address and not recipient.has_account:
+            text = f"{body.rstrip()}\n\n{_how_to_join(comparison, recipient.invitation)}\n"
+        _queue(recipient, comparison, subject, text, once, secret=bool(recipient.invitation))
+
+
+def _how_to_join(comparison: Comparison, invitation: Invitation | None) -> str:
+    if invitation and not invitation.is_expired:
+        return (
+            "To open the comparison's pages, first accept your invitation. Do not give this link "
+            f"to anybody else:\n{invitation.link}"
+        )
+    pilots = comparison.memberships.filter(role=Role.PILOT, ended_at=None)
+    addresses = ", ".join(sorted(pilots.values_list("user__email", flat=True)))
+    return (
+        "Your lab needs an account to open the comparison's pages. Ask the pilot for an "
+        f"invitation, or send your answer to the pilot: {addresses}"
     )
-    by_role = current.filter(role__in=list(roles))
-    if about_results:
-        with_a_lab = User.objects.filter(memberships__in=current.exclude(participation=None))
-        staff = with_a_lab.filter(id__in=by_role.values("user"))
-        blind = [user for user in staff if access_to(comparison.id, user).is_blind]
-        by_role = by_role.exclude(user__in=blind)
-    people = by_role | of_labs
-    for to in sorted(set(people.values_list("user__email", flat=True))):
-        queue_mail(to=to, subject=subject, body=body, comparison=comparison, once=once)
+
+
+def _queue(
+    recipient: Recipient,
+    comparison: Comparison | None,
+    subject: str,
+    body: str,
+    once: str,
+    secret: bool,
+) -> Mail:
+    if comparison:
+        subject = f"[{comparison.identifier}] {subject}"
+    lab, state = recipient.lab, recipient.state
+    key = f"{recipient.address or (lab and lab.id)}\n{once or uuid.uuid4()}"
+    mail, is_new = Mail.objects.get_or_create(
+        once=hashlib.sha256(key.encode()).hexdigest(),
+        defaults={
+            "comparison": comparison,
+            "to": recipient.address,
+            "lab_name": str(lab or ""),
+            "subject": " ".join(subject.split())[:300],
+            "body": "" if secret and state != Mail.State.WAITING else body,
+            "secret": secret,
+            "state": state,
+        },
+    )
+    if is_new:
+        # Only pages of a comparison: no link that lets its holder in has this form.
+        pages = re.findall(rf"{re.escape(settings.SITE_URL)}/c/\S+", body)
+        note(mail, recipient, pages[-1] if pages else "")
+    return mail
 
 
 def send_due_mail() -> None:

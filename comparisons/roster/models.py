@@ -1,8 +1,10 @@
+from django.core.signing import Signer
 from django.db import models
 from django.utils import timezone
 
 from comparisons.fields import DecimalText
 from comparisons.models import Comparison, Editable
+from participants.links import absolute_url
 from participants.models import Laboratory, Record, User
 
 
@@ -91,7 +93,10 @@ class Membership(Record):
 
 
 class Invitation(Record):
-    """A link that gives one role to one address, once. Only its hash is kept."""
+    """A link that gives one role to one address, once.
+
+    The link is the signed id, so the database alone does not give it away.
+    """
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="invitations")
     email = models.EmailField()
@@ -99,6 +104,7 @@ class Invitation(Record):
     participation = models.ForeignKey(
         Participation, models.CASCADE, null=True, blank=True, related_name="invitations"
     )
+    # Finds the link also if it is random, as it once was, or was signed with a former key.
     token_sha256 = models.CharField(max_length=64, unique=True)
     # A link that was shown to the inviter proves nothing about who used it.
     by_mail = models.BooleanField()
@@ -116,6 +122,22 @@ class Invitation(Record):
     @property
     def is_expired(self) -> bool:
         return self.expires_at <= timezone.now()
+
+    @staticmethod
+    def signer() -> Signer:
+        return Signer(salt="roster.invitation", sep=".")
+
+    @property
+    def token(self) -> str:
+        return self.signer().sign(self.id.hex)
+
+    @property
+    def link(self) -> str:
+        return absolute_url("roster:join", self.token)
+
+    def may_be_copied_by(self, user: User) -> bool:
+        """Only the person who was given the link to pass on sees it again."""
+        return not self.by_mail and self.invited_by_id == user.id and not self.is_expired
 
 
 class Unblinding(Record):

@@ -20,6 +20,7 @@ from rest_framework.request import Request
 from rest_framework.views import APIView
 
 from comparisons.errors import Problem, Refused
+from comparisons.mail.notices import tally
 from comparisons.policy import Action, access_to
 from comparisons.tables.limits import MB, PROBLEMS_SHOWN
 from participants.models import User
@@ -83,15 +84,21 @@ class Endpoint(APIView):
             arguments["pager"] = Pager(request)
         if "body" in asked.hints:
             arguments["body"] = _read(request, asked.hints["body"])
-        answer = asked.handler(**arguments)
-        if answer is None:
-            response = HttpResponse(status=204)
-            del response["Content-Type"]
-            return response
-        if isinstance(answer, HttpResponseBase):
-            answer["Content-Type"] = "application/octet-stream"
-            return answer
-        return HttpResponse(answer.model_dump_json(), "application/json", asked.status)
+        response = _response(asked.handler(**arguments), asked.status)
+        if asked.action and (mail := tally(arguments["access"])):
+            response["Pilotlab-Mail"] = mail
+        return response
+
+
+def _response(answer: BaseModel | HttpResponseBase | None, status: int) -> HttpResponseBase:
+    if answer is None:
+        response = HttpResponse(status=204)
+        del response["Content-Type"]
+        return response
+    if isinstance(answer, HttpResponseBase):
+        answer["Content-Type"] = "application/octet-stream"
+        return answer
+    return HttpResponse(answer.model_dump_json(), "application/json", status)
 
 
 def _read(request: Request, shape: type[BaseModel]) -> BaseModel:

@@ -1,7 +1,6 @@
 """Invitations. A link alone opens no account that exists, and an address alone gives no role."""
 
 import hashlib
-import secrets
 from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
@@ -9,7 +8,9 @@ from uuid import UUID
 from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
+from django.core.signing import BadSignature
 from django.db import IntegrityError, transaction
+from django.db.models import Q
 from django.utils import timezone
 
 from comparisons.audit.events import record_event
@@ -23,7 +24,6 @@ from comparisons.roster.blindness import results_of_others
 from comparisons.roster.models import Invitation, Membership, Role
 from comparisons.roster.selectors import current_members, open_invitations, uninvited_labs
 from comparisons.roster.services import members
-from participants.links import absolute_url
 from participants.models import User
 from participants.services import create_account
 
@@ -33,7 +33,7 @@ _DOUBLE_CLICK = timedelta(seconds=10)
 
 @dataclass(frozen=True)
 class Issued:
-    """`link` is empty if it went by mail. It cannot be had again."""
+    """`link` is empty if it went by mail."""
 
     invitation: Invitation
     link: str
@@ -55,16 +55,15 @@ def invite(
         access.require(Action.MANAGE_ROSTER)
     comparison = access.comparison
     by_mail = settings.HAS_MAIL_SERVER if by_mail is None else by_mail
-    token = secrets.token_urlsafe(24)
     checks = Checks()
     invitation = Invitation(
         comparison=comparison,
         role=role,
-        token_sha256=_hashed(token),
         by_mail=by_mail,
         invited_by=access.user,
         expires_at=timezone.now() + timedelta(days=VALID_DAYS),
     )
+    invitation.token_sha256 = _hashed(invitation.token)
     checks.fill(invitation, {"email": email.lower()})
     if by_mail and not settings.HAS_MAIL_SERVER:
         checks.fault("This site has no mail server. Copy a link instead.", "by_mail")
@@ -86,7 +85,7 @@ def invite(
             return Issued(twin, "")
         earlier.update(revoked_at=timezone.now())
         invitation.save()
-        link = absolute_url("roster:join", token)
+        link = invitation.link
         if by_mail:
             _mail(invitation, link)
         summary = f"Invited {invitation.email} as {_as(invitation)}"
@@ -142,7 +141,11 @@ def revoke_invitation(access: Access, *, invitation_id: UUID) -> None:
 
 def open_invitation(token: str) -> Invitation:
     """The invitation behind a link that still works."""
-    found = open_invitations().filter(token_sha256=_hashed(token), expires_at__gt=timezone.now())
+    try:
+        which = Q(id=Invitation.signer().unsign(token))
+    except BadSignature:
+        which = Q(token_sha256=_hashed(token))
+    found = open_invitations().filter(which, expires_at__gt=timezone.now())
     invitation = found.select_related("comparison", "participation__laboratory").first()
     if invitation is None:
         raise Hidden

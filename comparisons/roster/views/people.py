@@ -13,6 +13,7 @@ from comparisons.errors import Hidden
 from comparisons.lookup import one_of
 from comparisons.pages.forms import form_page
 from comparisons.pages.web import comparison_view, posted, refusals_on
+from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.roster import services
 from comparisons.roster.forms import InvitationForm, OwnLabForm
@@ -171,10 +172,8 @@ def _issued(request: HttpRequest, access: Access, issued: Sequence[Issued]) -> H
     # No redirect: the links exist in this response and nowhere else.
     if any(each.link for each in issued):
         return render(request, "roster/links.html", {"issued": issued})
-    if len(issued) == 1:
-        messages.success(request, f"The invitation is on its way to {issued[0].invitation.email}.")
-    elif issued:
-        messages.success(request, f"{len(issued)} invitations are on their way.")
+    if issued:
+        messages.success(request, f"Made {counted(len(issued), 'invitation')}.")
     else:
         messages.info(request, "These labs are invited already. You can make a new link below.")
     return redirect(_roster(access))
