@@ -69,8 +69,7 @@ def _moves(comparison_id: UUID, plan: Plan) -> Iterator[Deadline]:
 
 
 def _reports(plans: Mapping[UUID, Plan]) -> Iterator[Deadline]:
-    protocols = Protocol.objects.filter(comparison__in=plans)
-    allowed = dict(protocols.values_list("comparison", "reporting_days"))
+    protocols = Protocol.all_in_force(plans)
     measurands = defaultdict(list)
     for measurand in Measurand.objects.filter(artefact__comparison__in=plans):
         measurands[measurand.artefact_id].append(measurand.id)
@@ -90,8 +89,8 @@ def _reports(plans: Mapping[UUID, Plan]) -> Iterator[Deadline]:
                 if any((stop.id, measurand) not in sealed for measurand in measurands[artefact])
                 and not (artefact in plan.failed_on and plan.failed_on[artefact] <= arrival)
             ]
-            if owed and stop.leaves_on and key in allowed and stop.id not in stopped:
+            if owed and stop.leaves_on and key in protocols and stop.id not in stopped:
                 # The period runs from shipment. The last lab ships nowhere.
                 current = bool(stop.shipped_on) or (stop.has_begun and stop.id in last_stops)
-                due = stop.leaves_on + days(allowed[key])
+                due = stop.leaves_on + days(protocols[key].reporting_days)
                 yield Deadline(key, stop, Step.REPORT, due, plan.names_of(owed), None, current)

@@ -10,8 +10,8 @@ from comparisons.protocol.selectors import Content
 from comparisons.protocol.wording import wording_of
 
 Piece = tuple[Literal["same", "removed", "added"], str]
-# A number is one word, so that 0.5 becoming 0.6 never shows as a change of one digit.
-_WORD = re.compile(r"\s+|\w+(?:[.,]\d+)*|.")
+# A number, a date or a serial number is one word: a change of some of its digits cannot be read.
+_WORD = re.compile(r"\s+|[-−+]?\w+(?:[-−+.,:/]\w+)*|.")
 
 
 @dataclass(frozen=True)

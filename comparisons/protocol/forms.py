@@ -7,11 +7,11 @@ from comparisons.models import Comparison
 from comparisons.pages.forms import GroupedForm, line, lines, version_field
 from comparisons.pages.web import DateInput
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
-from comparisons.protocol.models import Attachment, Measurand
+from comparisons.protocol.models import Measurand
 from comparisons.protocol.outlines import OUTLINES
 from comparisons.protocol.presets import PRESETS
 from comparisons.protocol.services.attachments import LARGEST_MB
-from comparisons.protocol.wording import DATE_LABELS
+from comparisons.protocol.wording import DATE_LABELS, LISTING
 from comparisons.roster.forms import LabList
 
 _POINTS = "Typed or pasted, such as 0.5; 1; 2; 5; 10. Decimal commas are fine."
@@ -102,6 +102,11 @@ class TermsForm(GroupedForm):
         "The identifier of a parent comparison, if the reference value is to come from it.",
     )
     privacy_statement = lines("Privacy statement", "A lab accepts it to register.", rows=6)
+    lists_participants = forms.BooleanField(
+        label="The participants are listed",
+        required=False,
+        help_text=f"If ticked: {LISTING[True]} If not: {LISTING[False]}",
+    )
     version = version_field()
 
     groups = {
@@ -116,8 +121,13 @@ class TermsForm(GroupedForm):
             "pressure_min pressure_max",
         ],
         "Evaluation": ["method", "exclusion pilot_run", "parent"],
-        "Privacy": ["privacy_statement"],
+        "Privacy": ["privacy_statement", "lists_participants"],
     }
+
+    def __init__(self, *args: Any, is_coded: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not is_coded:
+            del self.fields["lists_participants"]
 
 
 class ChecklistsForm(forms.Form):
@@ -199,10 +209,10 @@ class MeasurandForm(GroupedForm):
 
 
 class AttachmentForm(forms.Form):
-    kind = forms.ChoiceField(
-        choices=Attachment.Kind.choices, initial=Attachment.Kind.PHOTO, widget=forms.RadioSelect
+    file = forms.FileField(
+        help_text=f"Up to {LARGEST_MB} MB. The protocol shows a photo (JPEG or PNG). Labs can "
+        "download any other file, such as a manual."
     )
-    file = forms.FileField(help_text=f"Up to {LARGEST_MB} MB. A photo is a JPEG or PNG file.")
     caption = line("Caption")
     artefact_id = forms.TypedChoiceField(label="Belongs to", required=False, empty_value=None)
 

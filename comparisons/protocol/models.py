@@ -1,3 +1,6 @@
+from collections.abc import Collection
+from uuid import UUID
+
 from django.db import models
 from django.utils import timezone
 
@@ -8,7 +11,7 @@ from participants.models import Record, User
 
 
 class Protocol(Editable):
-    """The terms that hold for the whole comparison."""
+    """The terms for the whole comparison, as the pilot edits them. Labs get `in_force`."""
 
     comparison = models.OneToOneField(Comparison, models.CASCADE, related_name="protocol")
     weeks_per_lab = models.PositiveSmallIntegerField(default=4)
@@ -31,6 +34,29 @@ class Protocol(Editable):
     exclusion = models.CharField(max_length=20, default="none")
     pilot_run = models.CharField(max_length=10, default="first")  # Or "last", or "mean".
     parent = models.CharField(max_length=100, blank=True)  # The comparison to link to.
+    # In a proficiency test: whether each lab sees the names of all the others.
+    lists_participants = models.BooleanField(default=False)
+
+    @classmethod
+    def in_force(cls, comparison_id: UUID) -> "Protocol":
+        return cls.all_in_force([comparison_id])[comparison_id]
+
+    @classmethod
+    def all_in_force(cls, comparison_ids: Collection[UUID]) -> dict[UUID, "Protocol"]:
+        """The terms last published, or the pilot's while there is no version. Never save them."""
+        versions = ProtocolVersion.objects.filter(comparison=models.OuterRef("comparison"))
+        rows = cls.objects.filter(comparison__in=comparison_ids).annotate(
+            published=models.Subquery(versions.order_by("-number").values("content")[:1])
+        )
+        return {
+            row.comparison_id: row._with(row.published["terms"]) if row.published else row
+            for row in rows
+        }
+
+    def _with(self, terms: dict[str, object]) -> "Protocol":
+        fields = (field for field in self._meta.concrete_fields if field.name in terms)
+        values = {field.name: field.to_python(terms[field.name]) for field in fields}
+        return Protocol(comparison_id=self.comparison_id, **values)
 
 
 class Artefact(Editable):

@@ -20,6 +20,7 @@ Content = dict[str, Any]
 
 DATES = ("registration_due", "circulation_starts", "draft_a_due", "final_report_due")
 ANNOUNCED = ("method", "exclusion", "pilot_run")
+FIXED_BY_RESULTS = (*ANNOUNCED, "parent")
 AMBIENT = ("temperature", "humidity", "pressure")
 TERMS = (
     "weeks_per_lab",
@@ -30,6 +31,7 @@ TERMS = (
     *ANNOUNCED,
     "parent",
     "privacy_statement",
+    "lists_participants",
 )
 ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")
 MEASURAND_FIELDS = (
@@ -49,6 +51,8 @@ def working_copy(comparison: Comparison) -> Content:
     """The protocol as it stands. It names no lab, so a coded report can print it."""
     protocol = Protocol.objects.select_related("comparison").get(comparison=comparison)
     terms = fields_of(protocol, TERMS)
+    if not protocol.lists_participants:  # Or versions from before this term would look changed.
+        del terms["lists_participants"]
     artefacts = comparison.artefacts.prefetch_related(
         "packing_items", "measurands__points", "measurands__columns"
     )

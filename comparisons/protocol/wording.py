@@ -15,6 +15,11 @@ DATE_LABELS = {
     "draft_a_due": "First draft of the report by",
     "final_report_due": "Final report by",
 }
+LISTING = {
+    False: "Each lab sees only the pilot lab and the labs that it ships to or receives from.",
+    True: "Every lab sees the names of all participants and the whole schedule, but not their "
+    "codes.",
+}
 _AMBIENT = {
     "temperature": ("Temperature", "°C"),
     "humidity": ("Relative humidity", "%"),
@@ -60,6 +65,8 @@ def wording_of(content: Content) -> Wording:
         "Kind": Comparison.Kind(content["kind"]).label,
         "Labs in reports": "Under random codes only" if coded else "By name, from Draft A on",
     }
+    if coded:
+        identity["Participants"] = LISTING[content["terms"].get("lists_participants", False)]
     checklists = {f"On {when}": "\n".join(steps) for when, steps in content["checklists"].items()}
     return Wording(
         identity=Part("identity", "The comparison", _stated(identity), files=_files(content, "")),

@@ -77,8 +77,7 @@ def owed_forms(comparison_ids: Collection[UUID]) -> list[FormState]:
 
 
 def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[FormState]:
-    protocols = Protocol.objects.filter(comparison__in=comparison_ids)
-    days = dict(protocols.values_list("comparison", "reporting_days"))
+    protocols = Protocol.all_in_force(comparison_ids)
     measurands = defaultdict(list)
     for measurand in Measurand.objects.filter(
         artefact__comparison__in=comparison_ids
@@ -102,7 +101,7 @@ def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[F
             if sealed or (planned and not lab.withdrawn_on):
                 runs[lab.id, measurand.id] += planned
                 run = runs[lab.id, measurand.id] * planned
-                due = form_due(visit, days[lab.comparison_id])
+                due = form_due(visit, protocols[lab.comparison_id].reporting_days)
                 states.append(FormState(visit, measurand, sealed, due, run))
     for state in states:
         if runs[state.visit.participation_id, state.measurand.id] < 2:

@@ -184,7 +184,7 @@ def confirm_entry(
         access.require(Action.ENTER_ON_BEHALF)
         if reported_on > timezone.localdate():
             raise Refused("This day is in the future.", field="reported_on")
-    due = form_due(visit, Protocol.objects.get(comparison=comparison).reporting_days)
+    due = form_due(visit, Protocol.in_force(comparison.id).reporting_days)
     form = Confirmed(
         visit=visit,
         measurand=measurand,

@@ -17,19 +17,25 @@ from comparisons.protocol.services.editing import editing
 
 LARGEST_MB = 25
 _LONGEST_SIDE = 1600
+_PHOTO_ENDINGS = {".jpg", ".jpeg", ".png", ".gif", ".webp", ".tif", ".tiff"}
 
 
 def add_attachment(
     access: Access,
     *,
-    kind: str,
     name: str,
     content: bytes,
+    kind: str = "",
     caption: str = "",
     artefact_id: UUID | None = None,
 ) -> Attachment:
-    """A manual is kept as it is. A photo is stored as a JPEG, without its metadata."""
+    """A manual is kept as it is. A photo is stored as a JPEG, without its metadata.
+
+    Without `kind`, the ending of the name decides.
+    """
     access.require(Action.EDIT_PROTOCOL)
+    is_photo = PurePath(name).suffix.lower() in _PHOTO_ENDINGS
+    kind = kind or (Attachment.Kind.PHOTO if is_photo else Attachment.Kind.MANUAL)
     comparison, checks = access.comparison, Checks()
     attachment = checks.fill(Attachment(comparison=comparison), {"kind": kind, "caption": caption})
     if not 0 < len(content) <= LARGEST_MB * 2**20:

@@ -11,7 +11,14 @@ from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.models import ChecklistItem, Protocol
-from comparisons.protocol.selectors import AMBIENT, ANNOUNCED, DATES, TERMS, fields_of
+from comparisons.protocol.selectors import (
+    AMBIENT,
+    ANNOUNCED,
+    DATES,
+    FIXED_BY_RESULTS,
+    TERMS,
+    fields_of,
+)
 from comparisons.protocol.services.editing import MOST_ITEMS, editing, only, store
 from comparisons.roster.selectors import has_results
 
@@ -53,12 +60,14 @@ def save_terms(access: Access, *, version: int | None = None, **terms: Any) -> P
         _check_terms(checks, protocol)
         changed = [name for name in TERMS if getattr(protocol, name) != before[name]]
         if has_results(access.comparison):
-            for name in (name for name in (*ANNOUNCED, "parent") if name in changed):
-                checks.fault(
-                    "This was announced before results came in, and stays. An evaluation can "
-                    "still use another method: the report then says so.",
-                    name,
-                )
+            announced = Protocol.in_force(access.comparison.id)
+            for name in FIXED_BY_RESULTS:
+                if name in changed and getattr(protocol, name) != getattr(announced, name):
+                    checks.fault(
+                        "This was announced before results came in, so it cannot change. An "
+                        "evaluation can still use another method: the report then says so.",
+                        name,
+                    )
         checks.close()
         store(protocol, version)
         if changed:

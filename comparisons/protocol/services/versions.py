@@ -10,8 +10,15 @@ from comparisons.lookup import one_of
 from comparisons.mail.outbox import notify
 from comparisons.policy import Access
 from comparisons.protocol.models import Acceptance, ProtocolVersion
-from comparisons.protocol.selectors import fingerprint, latest_version, working_copy
+from comparisons.protocol.selectors import (
+    FIXED_BY_RESULTS,
+    Content,
+    fingerprint,
+    latest_version,
+    working_copy,
+)
 from comparisons.protocol.services.editing import editing
+from comparisons.roster.selectors import has_results
 from participants.links import absolute_url
 
 
@@ -39,6 +46,11 @@ def publish_version(access: Access, *, note: str = "", seen: str = "") -> Protoc
             checks.fault("A protocol needs an artefact with a measurand.")
         if last and not note.strip():
             checks.fault("Tell the labs why the protocol changes.", "note")
+        if last and has_results(comparison) and _announced(last.content) != _announced(content):
+            checks.fault(
+                f"Labs have reported results under the evaluation of version {last.number}, so it "
+                "cannot change. Under “Evaluation”, choose again what that version says."
+            )
         checks.close()
         version.save()
         summary = f"Published version {version.number} of the protocol"
@@ -54,6 +66,10 @@ def publish_version(access: Access, *, note: str = "", seen: str = "") -> Protoc
             lab_ids=labs.exclude(id__in=access.own_lab_ids).values_list("id", flat=True),
         )
     return version
+
+
+def _announced(content: Content) -> list[str]:
+    return [content["terms"].get(name, "") for name in FIXED_BY_RESULTS]
 
 
 def accept_version(access: Access, *, version_id: UUID, participation_id: UUID) -> Acceptance:

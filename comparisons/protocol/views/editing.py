@@ -42,7 +42,7 @@ def terms(request: HttpRequest, access: Access) -> HttpResponse:
 
     protocol = Protocol.objects.get(comparison=access.comparison)
     initial = fields_of(protocol, (*selectors.TERMS, "version"))
-    form = forms.TermsForm(posted(request), initial=initial)
+    form = forms.TermsForm(posted(request), initial=initial, is_coded=access.comparison.is_coded)
     title = "Deadlines, limits and evaluation"
     return form_page(request, form, act, title=title, cancel_url=_protocol(access))
 

@@ -86,7 +86,7 @@ def form(
             )
             return to_outcome(access, outcome)
     revisions = list(revisions_of(visit, measurand).select_related("entered_by").reverse())
-    protocol = Protocol.objects.get(comparison=access.comparison)
+    protocol = Protocol.in_force(access.comparison.id)
     context = form_context(access, visit, measurand) | {
         "upload": upload,
         "paste": paste,

@@ -44,6 +44,7 @@ class Terms(Changes):
     pilot_run: Literal["first", "last", "mean"] = "first"
     parent: str = about("The comparison that the reference value is to be linked to.", "")
     privacy_statement: str = ""
+    lists_participants: bool = about("In a proficiency test, each lab sees all labs' names.", False)
 
 
 class ChecklistSteps(Input):

@@ -1,11 +1,18 @@
-import pytest
+from datetime import date
 
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from comparisons.circulation.deadlines import deadlines_of
+from comparisons.circulation.selectors import plans_of
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.pages.agenda import agenda_of
 from comparisons.protocol import services
 from comparisons.protocol.differences import differences
+from comparisons.protocol.models import Protocol
 from comparisons.protocol.selectors import fingerprint, protocol_for, working_copy
+from comparisons.submissions.progress import owed_forms
 
 
 def agenda(world, who):
@@ -76,3 +83,53 @@ def test_a_removed_manual_stays_with_the_version_that_had_it(world):
     download = client.get(world.url("protocol:attachment", kept.id))
     assert download["Content-Disposition"].startswith("attachment")
     assert client.get(world.url("protocol:attachment", mistake.id)).status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("term", "old", "new"),
+    [("draft_a_due", "2026-12-30", "2027-01-15"), ("temperature_min", "-5", "5")],
+)
+def test_a_changed_date_or_sign_is_shown_whole(world, term, old, new):
+    services.save_terms(world.access("pilot"), **{term: old})
+    before = working_copy(world.comparison)
+    services.save_terms(world.access("pilot"), **{term: new})
+    (change,) = differences(before, working_copy(world.comparison))
+    shown = [(kind, text.replace("−", "-")) for kind, text in change.pieces if kind != "same"]
+    assert shown == [("removed", old), ("added", new)]
+
+
+def test_terms_reach_the_labs_only_when_they_are_published(world):
+    pilot, key = world.access("pilot"), world.comparison.id
+    world.add_visit("Alpha", received_on=date(2021, 1, 4), shipped_on=date(2021, 2, 1))
+
+    def due():
+        reports = {d.due for d in deadlines_of(plans_of([key]))}
+        return reports | {form.due for form in owed_forms([key]) if form.due}
+
+    services.save_terms(pilot, reporting_days=10, registration_due="2021-01-01")
+    assert due() == {date(2021, 2, 11)}
+    services.publish_version(pilot)
+    services.save_terms(pilot, reporting_days=20, lists_participants=True, registration_due=None)
+    assert due() == {date(2021, 2, 11)}
+    terms = Protocol.in_force(key)
+    assert (terms.lists_participants, terms.registration_due) == (False, date(2021, 1, 1))
+    services.publish_version(pilot, note="More time.")
+    assert due() == {date(2021, 2, 21)}
+    assert Protocol.in_force(key).lists_participants
+
+
+def test_a_method_that_was_not_published_before_the_results_is_not_announced_after_them(world):
+    pilot = world.access("pilot")
+    services.publish_version(pilot)
+    services.save_terms(pilot, method="median", reporting_days=20)
+    world.seal("Alpha", {"1": ("1.0", "0.1")})
+    with pytest.raises(Refused, match="under the evaluation of version 1"):
+        services.publish_version(pilot, note="More time.")
+    services.save_terms(pilot, method="weighted-mean")
+    assert services.publish_version(pilot, note="More time.").number == 2
+
+
+def test_a_pdf_is_added_without_saying_that_it_is_no_photo(world):
+    file = SimpleUploadedFile("Manual.PDF", b"%PDF-1.7 synthetic")
+    world.client("pilot").post(world.url("protocol:add-attachment"), {"file": file})
+    assert world.comparison.protocol_attachments.get().kind == "manual"
