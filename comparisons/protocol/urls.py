@@ -30,6 +30,6 @@ urlpatterns = [
     path(f"{_MEASURAND}/", editing.measurand, name="measurand"),
     path(f"{_MEASURAND}/remove/", editing.remove_measurand, name="remove-measurand"),
     path(f"{_PROTOCOL}/files/add/", editing.add_attachment, name="add-attachment"),
-    path(f"{_FILE}/", reading.attachment, name="attachment"),
+    path(f"{_FILE}/", reading.download, name="attachment"),
     path(f"{_FILE}/remove/", editing.remove_attachment, name="remove-attachment"),
 ]

@@ -103,7 +103,7 @@ def accept(
 
 @comparison_view(Action.VIEW_PROTOCOL)
 @require_safe
-def attachment(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
+def download(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
     found = one_of(access.comparison.protocol_attachments.all(), attachment_id)
     versions = access.comparison.protocol_versions.all()
     if found.removed_at and not any(
