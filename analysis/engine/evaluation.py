@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
+from ..methods import LINKS, METHODS
 from ..rules import FIRST_RULES
 from .consistency import Trial, about_mean
 from .equivalence import Scorer, make_pairs
 from .exclusion import Exclusion, Test, exclude
 from .inputs import Options, Point, Result
-from .methods import ESTIMATORS, EXTERNAL, IGNORE_COVARIANCES, NEED_CONSISTENCY
+from .methods import ESTIMATORS
 from .methods.gls import Model
 from .methods.link import linked
 from .outputs import Equivalence, Evaluation, Note, Pair, Status
@@ -51,6 +52,7 @@ class _Evaluator:
     def __init__(self, point: Point, options: Options) -> None:
         self.point, self.options = point, options
         self.method = f"link-{point.link.method}" if point.link else options.method
+        self.traits = LINKS[point.link.method] if point.link else METHODS[options.method]
         self.sample = make_sample(point, options)
         self.offered = self.members = self._offered()
         self.notes: list[Note] = []
@@ -75,7 +77,7 @@ class _Evaluator:
             raise NoReference(
                 "several-loops", "The results come from several loops, which only gls can join."
             )
-        if self.method not in EXTERNAL and len(rows) < 2:
+        if self.traits.is_consensus and len(rows) < 2:
             raise NoReference(
                 "too-few-results",
                 "A reference value needs at least two results that can enter it, and there is "
@@ -86,7 +88,7 @@ class _Evaluator:
         if self.method == "gls":
             test = Model(sample, options).test
         self.trial = test(rows)
-        if self.trial is None or self.method in EXTERNAL:
+        if self.trial is None or not self.traits.is_consensus:
             return
         if options.exclusion != "none":
             self.exclusion = exclude(sample, self.trial, test, options)
@@ -101,7 +103,7 @@ class _Evaluator:
             if len(rows) == 2:
                 text = "The two results disagree, and no test can tell which of them is right."
                 self.notes.append(Note("inconsistent", text))
-            elif self.method in NEED_CONSISTENCY:
+            elif self.traits.needs_consistency:
                 text = (
                     "The results fail the chi-squared test, so the uncertainty of this reference "
                     "value is probably too small."
@@ -114,7 +116,7 @@ class _Evaluator:
             fit = linked(sample, self.members, self.options, link)
         else:
             fit = ESTIMATORS[self.method](sample, self.members, self.options)
-        if sample.covariance is not None and self.method in IGNORE_COVARIANCES:
+        if sample.covariance is not None and not self.traits.uses_covariances:
             text = (
                 "This method treats the results as independent. The stated covariances enter only "
                 "the chi-squared test and the degrees of equivalence between laboratories."
@@ -129,7 +131,7 @@ class _Evaluator:
                     f"({count}). The uncertainty of the reference value may be much too small."
                 )
                 fit.notes.append(Note("few-for-tau", text))
-        if self.method in EXTERNAL and self.options.exclusion != "none":
+        if not self.traits.is_consensus and self.options.exclusion != "none":
             text = "No test excludes a result here, as the reference value is not a consensus."
             fit.notes.append(Note("exclusion-not-applied", text))
         return fit
@@ -163,7 +165,7 @@ class _Evaluator:
     def run(self) -> Evaluation:
         sample, options = self.sample, self.options
         fit, reference, scores, usable = None, None, {}, False
-        entered = np.zeros_like(self.members) if self.method in EXTERNAL else self.members
+        entered = self.members if self.traits.is_consensus else np.zeros_like(self.members)
         try:
             check_range(sample)
             check_covariance(sample)

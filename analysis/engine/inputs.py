@@ -4,25 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+from ..methods import LinkName, MethodName
 from ..rules import RULES
 
-Method = Literal[
-    "weighted-mean",
-    "median-mc",
-    "mean",
-    "median",
-    "cutoff",
-    "mandel-paule",
-    "dersimonian-laird",
-    "reml",
-    "power-moderated",
-    "bayes",
-    "linear-pool",
-    "gls",
-    "reference-lab",
-    "assigned",
-    "algorithm-a",
-]
+Method = MethodName
 METHODS: tuple[Method, ...] = get_args(Method)
 
 
@@ -123,7 +108,7 @@ class Link:
     value: float
     u: float
     labs: tuple[LinkLab, ...]
-    method: Literal["weighted-difference", "gls"] = "weighted-difference"
+    method: LinkName = "weighted-difference"
 
 
 @dataclass(frozen=True, slots=True)

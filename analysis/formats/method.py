@@ -6,27 +6,7 @@ from typing import Literal, Self
 from pydantic import Field, model_validator
 
 from analysis.formats.frozen import Frozen
-from comparisons.protocol.choices import METHODS
-
-MethodName = Literal[
-    "weighted-mean",
-    "median-mc",
-    "mean",
-    "median",
-    "cutoff",
-    "mandel-paule",
-    "dersimonian-laird",
-    "reml",
-    "power-moderated",
-    "bayes",
-    "linear-pool",
-    "gls",
-    "reference-lab",
-    "assigned",
-    "algorithm-a",
-]
-
-METHOD_TITLES: dict[str, str] = METHODS
+from analysis.methods import METHODS, Declaration, MethodName
 
 EXCLUSION_RULES: dict[str, str] = {
     "none": "no exclusion by test",
@@ -82,8 +62,12 @@ class Method(Frozen):
         return self
 
     @property
+    def declared(self) -> Declaration:
+        return METHODS[self.name]
+
+    @property
     def title(self) -> str:
-        return METHOD_TITLES[self.name]
+        return self.declared.title
 
     @property
     def run_title(self) -> str:

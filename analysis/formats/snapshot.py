@@ -14,6 +14,7 @@ from pydantic import Field, model_validator
 
 from analysis.formats.frozen import DecimalText, Frozen, canonical
 from analysis.formats.method import Method
+from analysis.methods import LinkName
 
 
 def software_version() -> str:
@@ -174,7 +175,7 @@ class Link(Frozen):
     """Takes the reference value from a parent comparison: see `Point.parent`."""
 
     parent: str
-    method: Literal["weighted-difference", "gls"] = "weighted-difference"
+    method: LinkName = "weighted-difference"
     correlation: float = Field(default=0.0, gt=-1, lt=1)  # between a link lab's two results
     # At a point that the link does not cover: no reference value, or one by the series' method.
     elsewhere: Literal["none", "own"] = "none"

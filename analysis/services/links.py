@@ -10,6 +10,7 @@ from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
+from analysis.methods import LINKS
 from analysis.models import Decision, Evaluation
 from analysis.selectors import changes_since, latest_evaluation, outcome_of
 from analysis.services.proposal import Proposal
@@ -305,7 +306,7 @@ def _append(
         proposal.fault("It must lie strictly between −1 and 1.", "correlation")
     link = {
         "parent": parent,
-        "method": proposal.choice(method, ("weighted-difference", "gls"), "method"),
+        "method": proposal.choice(method, LINKS, "method"),
         "correlation": correlation,
         "elsewhere": proposal.choice(elsewhere, ("none", "own"), "elsewhere"),
         "parent_drifted": parent_drifted,

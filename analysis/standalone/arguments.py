@@ -3,7 +3,8 @@
 import argparse
 import re
 
-from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES
+from analysis.formats.method import EXCLUSION_RULES
+from analysis.methods import LINKS, METHOD_TITLES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -71,5 +72,5 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--parent-references", metavar="FILE", help="its reference values")
     add("--parent-results", metavar="FILE", help="the link labs' results in it")
     add("--parent-name", default="the parent comparison", metavar="NAME")
-    add("--link-method", choices=["weighted-difference", "gls"], default="weighted-difference")
+    add("--link-method", choices=list(LINKS), default="weighted-difference")
     add("--link-correlation", type=float, default=0.0, metavar="R")

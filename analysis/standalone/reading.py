@@ -11,25 +11,17 @@ from pathlib import Path
 
 from analysis.formats.method import Method
 from analysis.formats.snapshot import Covariance, Link, Snapshot, StatedValue, Uncertainty
+from analysis.methods import ONLY_FOR
 from analysis.standalone.table import Choices, snapshot_of
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Column, Layout, Reading, ResultRow, Unsettled, limits, read_results
 from comparisons.tables import read_number as read_field
 
-_RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
 # An option that the method would ignore is refused: the user expects it to do something.
-_ONLY_FOR = {
-    "mean_uncertainty": ("mean",),
-    "tau_uncertainty": _RANDOM_EFFECTS,
-    "score_without_tau": (*_RANDOM_EFFECTS, "bayes"),
-    "effects": ("bayes",),
-    "reference_lab": ("reference-lab",),
-    "assigned": ("assigned",),
-    "assigned_table": ("assigned",),
-    "drift": ("gls",),
-    "join_loops": ("gls",),
-    "loop_correlation": ("gls",),
-}
+# `--trials` has always been accepted with every method, and scripts may rely on that.
+_ONLY_FOR = {name: methods for name, methods in ONLY_FOR.items() if name != "trials"}
+_ONLY_FOR["score_without_tau"] = _ONLY_FOR.pop("score_with_tau")
+_ONLY_FOR["assigned_table"] = _ONLY_FOR["assigned"]
 
 
 def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:

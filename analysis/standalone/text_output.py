@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from analysis.display.numbers import ShownPoint, ShownResult, ShownTest, decimals, size
-from analysis.formats.method import EXCLUSION_RULES, METHOD_TITLES
+from analysis.formats.method import EXCLUSION_RULES
 from analysis.formats.outcome import Outcome, PointOutcome, Stability
 from analysis.formats.snapshot import Point, Series, Snapshot
+from analysis.methods import METHOD_TITLES
 from comparisons.rounding import shifted
 
 _WORDS = ("Lab", "Minus lab", "Date", "Verdict", "")  # the columns that are set flush left

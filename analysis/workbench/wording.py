@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from analysis.decided import SETTINGS, Decided
 from analysis.formats.method import EXCLUSION_RULES, Method
 from analysis.formats.snapshot import Series
+from analysis.methods import LINK_TITLES
 from analysis.models import Decision
 from analysis.reader import Reader
 from analysis.snapshots import Sources
@@ -12,7 +13,6 @@ from analysis.workbench.bench import Bench
 from comparisons.rounding import as_typed
 
 Kind = Decision.Kind
-RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
 U_TS_SOURCES = {
     "stated": "Stated for each point",
     "range": "Range of the repeated runs, over √12",
@@ -24,7 +24,6 @@ U_TS_PLACES = {
     "reference": "In the uncertainty of the reference value only",
     "en": "In En only",
 }
-LINK_METHODS = {"weighted-difference": "Weighted difference", "gls": "Generalised least squares"}
 TAU_UNCERTAINTIES = {
     "formula": "By formula",
     "knapp-hartung": "Modified Knapp-Hartung",
@@ -43,13 +42,14 @@ def method_in_words(method: Method, bench: Reader, *, joined: bool = False) -> s
 def _method_parts(method: Method, bench: Reader, joined: bool) -> Iterator[str]:
     lab = bench.labels.get(method.reference_lab or "")
     yield f"{method.title}: {lab}" if lab else method.title
-    if method.name == "mean":
+    options = method.declared.options
+    if "mean_uncertainty" in options:
         yield f"uncertainty from the {method.mean_uncertainty.replace('stated', 'stated ones')}"
-    if method.name in RANDOM_EFFECTS and method.tau_uncertainty != "formula":
+    if "tau_uncertainty" in options and method.tau_uncertainty != "formula":
         yield _within(TAU_UNCERTAINTIES[method.tau_uncertainty])
-    if method.name == "bayes":
+    if "effects" in options:
         yield f"{method.effects.capitalize()} effects"
-    if method.name in (*RANDOM_EFFECTS, "bayes"):
+    if "score_with_tau" in options:
         yield f"scored {'with' if method.score_with_tau else 'without'} dark uncertainty"
     if method.drift:
         yield "linear drift"
@@ -103,7 +103,7 @@ def decision_in_words(decision: Decision, bench: Reader) -> str:
     if kind == Kind.ASSIGNED:
         return f"At {len(terms['points'])} of the points"
     if kind == Kind.LINK:
-        how = _within(LINK_METHODS[terms["link"]["method"]])
+        how = _within(LINK_TITLES[terms["link"]["method"]])
         labs = {row["lab"] for point in terms["points"].values() for row in point["results"]}
         through = f" through {bench.listed(labs & bench.labels.keys())}" if bench.named else ""
         origin = f"Copied from {terms['origin']}" if "origin" in terms else "Taken from its report"

@@ -1,10 +1,18 @@
-"""What each method does to get a reference value, in words and formulas."""
+"""How each method gets a reference value and degrees of equivalence, in words and formulas."""
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from analysis.display.series import SeriesView
 from reports.content.describing import Formula, say
 from reports.document.model import Block
+
+Passage = Callable[[SeriesView, Formula], Iterator[Block]]
+
+
+class Description(NamedTuple):
+    reference: Passage
+    equivalence: Passage
 
 
 def _weighted_mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
@@ -31,7 +39,7 @@ def _median_mc(view: SeriesView, shown: Formula) -> Iterator[Block]:
     )
     yield shown("median-mc")
     yield say(
-        "$U(y)$ is half the width of the shortest interval that holds 95\xa0% of the medians."
+        "$U(y)$ is half the width of the shortest interval that contains 95\xa0% of the medians."
     )
 
 
@@ -44,7 +52,7 @@ def _mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
     yield shown("mean-stated" if stated else "mean-scatter")
 
 
-def _simple(name: str, text: str) -> Callable[[SeriesView, Formula], Iterator[Block]]:
+def _simple(name: str, text: str) -> Passage:
     return lambda view, shown: iter((say(text), shown(name)))
 
 
@@ -118,7 +126,7 @@ def _gls(view: SeriesView, shown: Formula) -> Iterator[Block]:
     series = view.series
     yield say(
         "The reference value is fitted by generalised least squares. The design matrix $X$ relates "
-        "the results $x$ to the parameters $b$, which hold {what}:",
+        "the results $x$ to the parameters $b$, which are {what}:",
         what=("a reference value for each loop" if series.loop_group else "the reference value")
         + (" and its drift" if series.method.drift else ""),
     )
@@ -145,27 +153,81 @@ def _assigned(view: SeriesView, shown: Formula) -> Iterator[Block]:
     yield say("The reference value $y$ and its uncertainty are assigned. No result enters them.")
 
 
-ESTIMATORS: dict[str, Callable[[SeriesView, Formula], Iterator[Block]]] = {
-    "weighted-mean": _weighted_mean,
-    "median-mc": _median_mc,
-    "mean": _mean,
-    "median": _simple("median", "The reference value is the median of the results:"),
-    "cutoff": _simple(
-        "cutoff",
-        "The reference value is a weighted mean with a cut-off $c$, which is the mean of the "
-        "uncertainties at or below their median. The cut-off changes the weights only:",
+_WITH_WEIGHTS = "With $w_i = 0$ for a result outside the reference value,"
+_linear = _simple("linear", _WITH_WEIGHTS)
+_independent = _simple("outside", "The reference value is taken as independent of each result:")
+
+
+def _in_weighted_mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
+    if view.correlated:
+        yield from _linear(view, shown)
+        return
+    yield say("A result that enters the weighted mean is correlated with it, so that")
+    yield shown("inside")
+    if any(row.excluded in ("test", "pilot") for _, _, row in view.rows()):
+        yield say("A result that was removed from the mean is independent of it:")
+        yield shown("outside")
+
+
+def _in_median_mc(view: SeriesView, shown: Formula) -> Iterator[Block]:
+    yield say(
+        "The interval is the shortest one for the differences between the laboratory’s draw "
+        "and the median of the same trial."
+    )
+
+
+def _in_bayes(view: SeriesView, shown: Formula) -> Iterator[Block]:
+    yield say(
+        "The uncertainty is that of a further result from the laboratory, with posterior means "
+        "for its true variance $σ_i^2$ and for $τ^2$. It is scored {scored} the term in $τ$; "
+        "an appendix gives it both ways:",
+        scored="with" if view.series.method.score_with_tau else "without",
+    )
+    yield shown("predictive")
+
+
+def _in_random_effects(view: SeriesView, shown: Formula) -> Iterator[Block]:
+    scored = "with" if view.series.method.score_with_tau else "without"
+    how = f"scored {scored} the laboratory’s dark uncertainty $τ$; an appendix gives it both ways."
+    if view.series.method.tau_uncertainty == "bootstrap":
+        yield say(f"The interval comes from the same bootstrap. It is {how}")
+    else:
+        yield say(f"The uncertainty is {how} With $w_i = 0$ outside the reference value,")
+        yield shown(f"{scored}-tau")
+
+
+DESCRIPTIONS = {
+    "weighted-mean": Description(_weighted_mean, _in_weighted_mean),
+    "median-mc": Description(_median_mc, _in_median_mc),
+    "mean": Description(_mean, _linear),
+    "median": Description(
+        _simple("median", "The reference value is the median of the results:"), _independent
     ),
-    **dict.fromkeys(_TAU, _random_effects),
-    "power-moderated": _power_moderated,
-    "bayes": _bayes,
-    "linear-pool": _linear_pool,
-    "gls": _gls,
-    "reference-lab": _reference_lab,
-    "assigned": _assigned,
-    "algorithm-a": _simple(
-        "algorithm-a",
-        "The reference value is the robust mean by Algorithm A of [ISO 13528]. The results are "
-        "clipped to $y ± 1.5s^*$; $y$ becomes their mean and $s^*$ 1.134 times their standard "
-        "deviation; and this is repeated until neither changes. Then",
+    "cutoff": Description(
+        _simple(
+            "cutoff",
+            "The reference value is a weighted mean with a cut-off $c$, which is the mean of the "
+            "uncertainties at or below their median. The cut-off changes the weights only:",
+        ),
+        _linear,
+    ),
+    **dict.fromkeys(_TAU, Description(_random_effects, _in_random_effects)),
+    "power-moderated": Description(_power_moderated, _simple("moderated", _WITH_WEIGHTS)),
+    "bayes": Description(_bayes, _in_bayes),
+    "linear-pool": Description(_linear_pool, _independent),
+    "gls": Description(
+        _gls,
+        _simple("fitted", "A result’s covariance with its reference value follows from the fit:"),
+    ),
+    "reference-lab": Description(_reference_lab, _linear),
+    "assigned": Description(_assigned, _independent),
+    "algorithm-a": Description(
+        _simple(
+            "algorithm-a",
+            "The reference value is the robust mean by Algorithm A of [ISO 13528]. The results are "
+            "clipped to $y ± 1.5s^*$; $y$ becomes their mean and $s^*$ 1.134 times their standard "
+            "deviation; and this is repeated until neither changes. Then",
+        ),
+        _independent,
     ),
 }

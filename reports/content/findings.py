@@ -11,23 +11,6 @@ from reports.document.text import Text, joined, rich
 
 _MOST_NAMED = 8
 _MANY_TESTS = 5
-_ESTIMATES = {
-    "weighted-mean": "the weighted mean of the results",
-    "median-mc": "the median of the results, evaluated by Monte Carlo",
-    "mean": "the arithmetic mean of the results",
-    "median": "the median of the results",
-    "cutoff": "a weighted mean of the results with a cut-off",
-    "mandel-paule": "the Mandel-Paule mean of the results",
-    "dersimonian-laird": "the DerSimonian-Laird mean of the results",
-    "reml": "a random-effects mean of the results, by restricted maximum likelihood",
-    "power-moderated": "the power-moderated mean of the results",
-    "bayes": "a hierarchical Bayesian consensus of the results",
-    "linear-pool": "the linear pool of the results",
-    "gls": "a generalised least-squares fit to the results",
-    "reference-lab": "the result of a reference laboratory",
-    "assigned": "an assigned value",
-    "algorithm-a": "the robust mean of the results",
-}
 
 
 def _at(edition: Edition, found: Sequence[tuple[SeriesView, Sequence[Place]]]) -> str:
@@ -94,7 +77,7 @@ def method(edition: Edition) -> str:
     kinds: dict[str, list[str]] = {}
     for view in edition.views:
         link = view.series.link
-        kind = _ESTIMATES[view.series.method.name]
+        kind = view.series.method.declared.phrase
         kind += " with a linear drift in time" * view.series.method.drift
         if link and not view.has_own_reference:
             kind = f"linked to that of {link.parent}"
@@ -199,7 +182,7 @@ def verdicts(edition: Edition) -> Text:
         text = {1: "The one scored result passes", 2: f"Both {results} pass"}
         return (text.get(total, f"All {total} {results} pass"), *rule, ".")
     wording = {
-        "warning": ("earns a warning", "earn a warning"),
+        "warning": ("gets a warning", "get a warning"),
         "fail": ("fails", "fail"),
         "inconclusive": ("is inconclusive", "are inconclusive"),
     }

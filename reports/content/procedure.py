@@ -1,11 +1,12 @@
 """Says how a series was evaluated, from the choices that the engine was given."""
 
 from collections.abc import Iterator
+from typing import assert_never
 
 from analysis.display.series import SeriesView
 from reports.content.cells import listed
 from reports.content.describing import formulas_of, say
-from reports.content.estimators import ESTIMATORS
+from reports.content.estimators import DESCRIPTIONS
 from reports.content.formulas import formula
 from reports.document.model import Block
 
@@ -30,7 +31,7 @@ def reference_method(view: SeriesView) -> Iterator[Block]:
             parent=series.link.parent,
         )
     if view.has_own_reference:
-        yield from ESTIMATORS[method.name](view, formulas_of(view))
+        yield from DESCRIPTIONS[method.name].reference(view, formulas_of(view))
     if view.u_ts_in == "reference":
         yield say("The transfer standard’s uncertainty enters that of the reference value:")
         yield formula("transfer-in-reference")
@@ -97,7 +98,7 @@ def _test(view: SeriesView) -> Iterator[Block]:
             "mean $y_{'w'}$:"
         )
         yield formula("chi-squared")
-    applies = view.has_own_reference and method.name not in ("reference-lab", "assigned")
+    applies = view.has_own_reference and method.declared.is_consensus
     yield say(
         "They are inconsistent if the probability $p$ of a larger $χ^2$ is below {level}. "
         + _RULES[method.exclusion if applies else "none"],
@@ -119,7 +120,7 @@ def link_method(view: SeriesView) -> Iterator[Block]:
             r=f"{link.correlation:g}".replace("-", "−"),
         )
         yield shown("link-gls")
-    else:
+    elif link.method == "weighted-difference":
         yield say(
             "The offset $D$ from {parent} is the weighted mean of the differences between each "
             "link laboratory’s two results:",
@@ -128,6 +129,8 @@ def link_method(view: SeriesView) -> Iterator[Block]:
         yield shown("link-offset")
         yield say("It carries the parent’s reference value over to this comparison:")
         yield shown("link-reference")
+    else:
+        assert_never(link.method)
     if link.parent_drifted:
         yield say(
             "The parent’s transfer standard drifted. So $x_{'P',i}$ is the result there, moved "

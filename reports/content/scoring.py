@@ -4,11 +4,17 @@ from collections.abc import Iterator
 
 from analysis.display.series import SeriesView
 from reports.content.describing import formulas_of, say
+from reports.content.estimators import DESCRIPTIONS
 from reports.content.formulas import formula
 from reports.document.model import Block
 
-_RANDOM_EFFECTS = ("mandel-paule", "dersimonian-laird", "reml")
-_INDEPENDENT = ("median", "linear-pool", "assigned", "algorithm-a")
+_LINKED = {
+    "gls": ("With the link, a result’s covariance with $y$ follows from the fit:", "fitted"),
+    "weighted-difference": (
+        "With the link, the uncertainty of the offset is added for every laboratory:",
+        "linked",
+    ),
+}
 
 
 def scoring_method(view: SeriesView) -> Iterator[Block]:
@@ -21,9 +27,10 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
         yield say("A laboratory’s degree of equivalence and its expanded uncertainty are")
         yield formula("equivalence")
     if view.series.link:
-        yield from _linked(view)
+        text, name = _LINKED[view.series.link.method]
+        yield from (say(text), formula(name))
     if view.has_own_reference:
-        yield from _spread(view)
+        yield from DESCRIPTIONS[view.series.method.name].equivalence(view, formulas_of(view))
         if view.u_ts_in == "reference":
             yield say("To this, $u_{'ts'}$ is added in quadrature.")
     if any(row.excluded == "dependent" for _, _, row in view.rows()):
@@ -44,62 +51,6 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
             "In these scores, a linked reference value has its whole uncertainty: $u^2(y)$ stands "
             "for $u^2(y) + u^2(D)$, and $U(y)$ for twice the root of that."
         )
-
-
-def _linked(view: SeriesView) -> Iterator[Block]:
-    if view.series.link and view.series.link.method == "gls":
-        yield say("With the link, a result’s covariance with $y$ follows from the fit:")
-        yield formula("fitted")
-    else:
-        yield say("With the link, the uncertainty of the offset is added for every laboratory:")
-        yield formula("linked")
-
-
-def _spread(view: SeriesView) -> Iterator[Block]:
-    method, shown = view.series.method, formulas_of(view)
-    name = method.name
-    scored = "with" if method.score_with_tau else "without"
-    if name == "weighted-mean" and not view.correlated:
-        yield say("A result that enters the weighted mean is correlated with it, so that")
-        yield shown("inside")
-        if any(row.excluded in ("test", "pilot") for _, _, row in view.rows()):
-            yield say("A result that was removed from the mean is independent of it:")
-            yield shown("outside")
-    elif name in _INDEPENDENT:
-        yield say("The reference value is taken as independent of each result:")
-        yield shown("outside")
-    elif name == "median-mc":
-        yield say(
-            "The interval is the shortest one for the differences between the laboratory’s draw "
-            "and the median of the same trial."
-        )
-    elif name == "bayes":
-        yield say(
-            "The uncertainty is that of a further result from the laboratory, with posterior means "
-            "for its true variance $σ_i^2$ and for $τ^2$. It is scored {scored} the term in $τ$; "
-            "an appendix gives it both ways:",
-            scored=scored,
-        )
-        yield shown("predictive")
-    elif name in _RANDOM_EFFECTS and method.tau_uncertainty == "bootstrap":
-        yield say(
-            "The interval comes from the same bootstrap. It is scored {scored} the laboratory’s "
-            "dark uncertainty $τ$; an appendix gives it both ways.",
-            scored=scored,
-        )
-    elif name in _RANDOM_EFFECTS:
-        yield say(
-            "The uncertainty is scored {scored} the laboratory’s dark uncertainty $τ$; an "
-            "appendix gives it both ways. With $w_i = 0$ outside the reference value,",
-            scored=scored,
-        )
-        yield shown(f"{scored}-tau")
-    elif name == "gls":
-        yield say("A result’s covariance with its reference value follows from the fit:")
-        yield shown("fitted")
-    else:
-        yield say("With $w_i = 0$ for a result outside the reference value,")
-        yield shown("moderated" if name == "power-moderated" else "linear")
 
 
 def _dependent(view: SeriesView) -> Block:
@@ -123,7 +74,7 @@ def _verdicts(view: SeriesView) -> Iterator[Block]:
     passing, warning = (f"{limit:g}" for limit in method.limits)
     yield say(
         "A result passes if |$E_{'n'}$|\xa0≤\xa0{passing}"
-        + (", earns a warning up to {warning}," if warning != passing else "")
+        + (", gets a warning up to {warning}," if warning != passing else "")
         + " and fails above that. Verdicts come from unrounded values.",
         passing=passing,
         warning=warning,

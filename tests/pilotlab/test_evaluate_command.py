@@ -11,7 +11,7 @@ from openpyxl import Workbook
 from pypdf import PdfReader
 from pytest import approx  # noqa: PT013
 
-from analysis.formats.method import METHOD_TITLES
+from analysis.methods import METHOD_TITLES
 from pilotlab.cli import main
 from tests.analysis.published import APMP, CCM, rows
 

@@ -93,7 +93,7 @@ def _least_squares(sample: Sample, labs: _LinkLabs, u_parent: float) -> tuple[Fi
 def linked(sample: Sample, members: Mask, options: Options, link: Link) -> Fit:
     """y = y_parent - D. The link laboratories' disagreement is reported, and changes nothing."""
     labs, scale = _LinkLabs(sample, members, link), sample.scale
-    estimate = _least_squares if link.method == "gls" else _weighted_difference
+    estimate = {"gls": _least_squares, "weighted-difference": _weighted_difference}[link.method]
     fit, u_offset = estimate(sample, labs, link.u / scale)
     assert fit.weights is not None
     fit.members = labs.spread(np.ones(len(labs.rows)), len(members)) > 0

@@ -7,9 +7,9 @@ from uuid import UUID
 from django import forms
 from django.utils.html import format_html
 
+from analysis.methods import LINK_TITLES
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_field, scenario_field
-from analysis.workbench.wording import LINK_METHODS
 from comparisons.errors import Problem, refuse
 from comparisons.files.uploads import kept_upload
 from comparisons.pages.forms import FigureField, id_field
@@ -18,7 +18,7 @@ from comparisons.protocol.models import Measurand
 
 
 class LinkForm(BenchForm):
-    method = choice_field("Method of linking", LINK_METHODS)
+    method = choice_field("Method of linking", LINK_TITLES)
     correlation = FigureField(
         label="Correlation between a link laboratory’s two results", initial=0
     )

@@ -2,25 +2,13 @@ from typing import Any
 
 from django import forms
 
-from analysis.formats.method import METHOD_TITLES, Method
+from analysis.formats.method import Method
+from analysis.methods import METHOD_TITLES, ONLY_FOR
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import BenchForm, choice_field, scenario_field
-from analysis.workbench.wording import RANDOM_EFFECTS, TAU_UNCERTAINTIES
+from analysis.workbench.wording import TAU_UNCERTAINTIES
 from comparisons.pages.forms import FigureField, id_field, lines
 from comparisons.protocol.choices import EXCLUSIONS
-
-# The page shows these fields only for their methods, and the others' values are dropped.
-ONLY_FOR = {
-    "reference_lab": ("reference-lab",),
-    "mean_uncertainty": ("mean",),
-    "tau_uncertainty": RANDOM_EFFECTS,
-    "effects": ("bayes",),
-    "score_with_tau": (*RANDOM_EFFECTS, "bayes"),
-    "trials": ("median-mc", *RANDOM_EFFECTS),
-    "drift": ("gls",),
-    "join_loops": ("gls",),
-    "loop_correlation": ("gls",),
-}
 
 
 def _figure(label: str, help_text: str = "", *, required: bool = True) -> FigureField:
@@ -89,8 +77,9 @@ class MethodForm(BenchForm):
         choices |= {str(run): f"Its run {run}" for run in sorted(runs)}
         self.fields["pilot_run"].choices = list(choices.items())  # type: ignore[attr-defined]
         self.offer("reference_lab", "Choose…", bench.labels)
-        for name, methods in ONLY_FOR.items():
-            self.fields[name].widget.attrs["data-only-for"] = " ".join(("name", *methods))
+        # The page shows these fields only for their methods, and the others' values are dropped.
+        for name in ONLY_FOR.keys() & self.fields.keys():
+            self.fields[name].widget.attrs["data-only-for"] = " ".join(("name", *ONLY_FOR[name]))
 
     def arguments(self) -> dict[str, Any]:
         given = {

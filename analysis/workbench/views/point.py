@@ -16,9 +16,9 @@ from analysis.display.numbers import (
     with_u,
 )
 from analysis.display.submultiples import submultiple
-from analysis.formats.method import METHOD_TITLES
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import Series
+from analysis.methods import METHOD_TITLES
 from analysis.workbench.bench import Bench
 from analysis.workbench.grid import MARKS
 from analysis.workbench.plots import plots_of

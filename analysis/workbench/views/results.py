@@ -12,9 +12,9 @@ from django.views.decorators.http import require_POST, require_safe
 from analysis import services
 from analysis.display.numbers import ShownPoint
 from analysis.display.submultiples import submultiple
-from analysis.formats.method import METHOD_TITLES
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import Series
+from analysis.methods import METHOD_TITLES
 from analysis.models import Scenario
 from analysis.workbench import wording
 from analysis.workbench.bench import Bench

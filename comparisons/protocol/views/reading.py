@@ -10,7 +10,7 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden
-from comparisons.files.stored import attachment, read_file
+from comparisons.files import stored
 from comparisons.lookup import one_of
 from comparisons.pages.forms import form_page
 from comparisons.pages.web import comparison_view, posted
@@ -110,7 +110,7 @@ def download(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpR
         each["id"] == str(found.id) for kept in versions for each in kept.content["attachments"]
     ):
         raise Hidden
-    content = read_file(found.file)
+    content = stored.read_file(found.file)
     if found.kind == Attachment.Kind.PHOTO:  # Encoded here, so it is known to be a picture.
         return HttpResponse(content, content_type="image/jpeg")
-    return attachment(found.file.name, content)
+    return stored.attachment(found.file.name, content)

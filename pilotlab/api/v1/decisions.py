@@ -9,6 +9,7 @@ from pydantic import Field, RootModel
 
 from analysis import models, services
 from analysis.formats.method import Method
+from analysis.methods import LinkName
 from analysis.reader import Reader
 from analysis.selectors import internal_reason_of, listed_decisions
 from analysis.workbench.wording import decision_in_words
@@ -127,7 +128,7 @@ class AssignValues(_Setting):
 
 
 class _Link(_Setting):
-    method: Literal["weighted-difference", "gls"] = "weighted-difference"
+    method: LinkName = "weighted-difference"
     correlation: float = 0.0
     elsewhere: Literal["none", "own"] = about("The reference value at other points.", "none")
 

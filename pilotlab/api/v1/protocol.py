@@ -6,11 +6,11 @@ from uuid import UUID
 
 from django.http import FileResponse
 
+from analysis.methods import METHODS
 from comparisons.files.stored import attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol import selectors, services
-from comparisons.protocol.choices import METHODS
 from comparisons.protocol.selectors import TERMS, fields_of
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager

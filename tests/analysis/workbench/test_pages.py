@@ -6,7 +6,8 @@ from django.test.utils import CaptureQueriesContext
 from django.utils.html import strip_tags
 
 from analysis import services
-from analysis.formats.method import METHOD_TITLES, Method
+from analysis.formats.method import Method
+from analysis.methods import METHOD_TITLES
 from analysis.models import Decision
 from comparisons.jobs import run_queued_jobs
 from comparisons.roster.models import CapabilityClaim, Role

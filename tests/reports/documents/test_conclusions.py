@@ -94,7 +94,7 @@ FINE_BASE = [each | {"u_base": {"value": "0.01"}} for each in AGREE]
             "verdicts",
             [labs("10.00 10.00 10.27")],  # d = 0.18, so En = 1.10
             {},
-            "Of 3 results, 2 pass (|En| ≤ 1); 1 earns a warning.",
+            "Of 3 results, 2 pass (|En| ≤ 1); 1 gets a warning.",
         ),
         (
             "verdicts",

@@ -1,0 +1,159 @@
+"""Every way to a reference value, declared once. Forms, flags, the API and the engine follow it.
+
+It imports nothing of ours, so that both the engine and a process without NumPy can read it.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+
+@dataclass(frozen=True)
+class Declaration:
+    title: str
+    phrase: str = ""  # It ends the sentence "The reference value is".
+    estimator: str = ""  # Its module and function in `analysis.engine.methods`.
+    options: tuple[str, ...] = ()  # The choices that do nothing under the other methods.
+    sources: Mapping[str, str] = field(default_factory=dict)  # What its description cites.
+    is_consensus: bool = True  # If not, one result is enough, and no test excludes any.
+    needs_consistency: bool = False  # Its u(y) is valid only for consistent results.
+    uses_covariances: bool = True
+
+
+_COX = {
+    "Cox 2002": "M. G. Cox, The evaluation of key comparison data, Metrologia 39 (2002) 589–595."
+}
+_PAULE = {
+    "Paule 1982": "R. C. Paule and J. Mandel, Consensus values and weighting factors, Journal of "
+    "Research of the National Bureau of Standards 87 (1982) 377–385."
+}
+_KOEPKE = {
+    "Koepke 2017": "A. Koepke, T. Lafarge, A. Possolo and B. Toman, Consensus building for "
+    "interlaboratory studies, key comparisons, and meta-analysis, Metrologia 54 (2017) S34–S62."
+}
+_RANDOM_EFFECTS = ("tau_uncertainty", "score_with_tau", "trials")
+
+METHODS = {
+    "weighted-mean": Declaration(
+        "Weighted mean (Cox’s procedure A)",
+        "the weighted mean of the results",
+        "means.weighted_mean",
+        sources=_COX,
+        needs_consistency=True,
+    ),
+    "median-mc": Declaration(
+        "Median by Monte Carlo (Cox’s procedure B)",
+        "the median of the results, evaluated by Monte Carlo",
+        "monte_carlo.median_mc",
+        ("trials",),
+        _COX,
+    ),
+    "mean": Declaration(
+        "Arithmetic mean", "the arithmetic mean of the results", "means.mean", ("mean_uncertainty",)
+    ),
+    "median": Declaration(
+        "Median", "the median of the results", "robust.median", uses_covariances=False
+    ),
+    "cutoff": Declaration(
+        "Weighted mean with cut-off",
+        "a weighted mean of the results with a cut-off",
+        "means.cutoff",
+        needs_consistency=True,
+    ),
+    "mandel-paule": Declaration(
+        "Mandel-Paule",
+        "the Mandel-Paule mean of the results",
+        "random_effects.random_effects",
+        _RANDOM_EFFECTS,
+        _PAULE | _KOEPKE,
+    ),
+    "dersimonian-laird": Declaration(
+        "DerSimonian-Laird",
+        "the DerSimonian-Laird mean of the results",
+        "random_effects.random_effects",
+        _RANDOM_EFFECTS,
+        {
+            "DerSimonian 1986": "R. DerSimonian and N. Laird, Meta-analysis in clinical trials, "
+            "Controlled Clinical Trials 7 (1986) 177–188.",
+            **_KOEPKE,
+        },
+    ),
+    "reml": Declaration(
+        "Restricted maximum likelihood",
+        "a random-effects mean of the results, by restricted maximum likelihood",
+        "random_effects.random_effects",
+        _RANDOM_EFFECTS,
+        _KOEPKE,
+    ),
+    "power-moderated": Declaration(
+        "Power-moderated mean",
+        "the power-moderated mean of the results",
+        "random_effects.power_moderated",
+        sources={
+            "Pommé 2015": "S. Pommé and J. Keightley, Determination of a reference value and its "
+            "uncertainty through a power-moderated mean, Metrologia 52 (2015) S200–S212.",
+            **_PAULE,
+        },
+        uses_covariances=False,
+    ),
+    "bayes": Declaration(
+        "Hierarchical Bayes",
+        "a hierarchical Bayesian consensus of the results",
+        "bayes.bayes",
+        ("effects", "score_with_tau"),
+        _KOEPKE,
+        uses_covariances=False,
+    ),
+    "linear-pool": Declaration(
+        "Linear pool", "the linear pool of the results", "pool.linear_pool", uses_covariances=False
+    ),
+    "gls": Declaration(
+        "Generalised least squares",
+        "a generalised least-squares fit to the results",
+        "gls.gls",
+        ("drift", "join_loops", "loop_correlation"),
+        needs_consistency=True,
+    ),
+    "reference-lab": Declaration(
+        "Reference laboratory",
+        "the result of a reference laboratory",
+        "means.reference_lab",
+        ("reference_lab",),
+        is_consensus=False,
+    ),
+    "assigned": Declaration(
+        "Assigned value", "an assigned value", "means.assigned", ("assigned",), is_consensus=False
+    ),
+    "algorithm-a": Declaration(
+        "Robust mean (Algorithm A)",
+        "the robust mean of the results",
+        "robust.algorithm_a",
+        sources={
+            "ISO 13528": "ISO 13528, Statistical methods for use in proficiency testing by "
+            "interlaboratory comparison."
+        },
+        uses_covariances=False,
+    ),
+}
+METHOD_TITLES = {name: method.title for name, method in METHODS.items()}
+if TYPE_CHECKING:
+    MethodName = str
+else:
+    MethodName = Literal[*METHODS]
+
+# A link to a parent comparison takes the place of the method.
+LinkName = Literal["weighted-difference", "gls"]
+LINKS = {
+    "weighted-difference": Declaration(
+        "Weighted difference", is_consensus=False, uses_covariances=False
+    ),
+    "gls": Declaration("Generalised least squares", is_consensus=False),
+}
+LINK_TITLES = {name: link.title for name, link in LINKS.items()}
+
+# For each option that not all methods have, the methods that have it.
+ONLY_FOR = {
+    option: tuple(name for name, each in METHODS.items() if option in each.options)
+    for method in METHODS.values()
+    for option in method.options
+}
