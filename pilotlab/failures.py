@@ -16,6 +16,7 @@ from django.views import defaults
 
 from comparisons.errors import Hidden, Refused
 from comparisons.files.disk import is_disk_full
+from pilotlab import ended_session
 
 logger = logging.getLogger(__name__)
 
@@ -45,7 +46,7 @@ class FailureMiddleware:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponse:
-        response = self.get_response(request)
+        response = ended_session.explained(request, self.get_response(request))
         if "Cache-Control" not in response:
             patch_cache_control(response, private=True, no_cache=True)
         return response

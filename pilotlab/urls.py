@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from pilotlab import home, password_reset
+from pilotlab import ended_session, home, password_reset
 
 handler400 = "pilotlab.failures.bad_request"
 handler404 = "pilotlab.failures.not_found"
@@ -10,6 +10,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", home.home, name="home"),
     path("healthz", home.health, name="health"),
     path("account/reset/", password_reset.ask, name="password-reset"),
+    path("account/session/", ended_session.session, name="session"),
     path("account/", include("participants.urls")),
     path("", include("comparisons.urls")),
     path("calculator/", include("comparisons.budgets.calculator_urls")),

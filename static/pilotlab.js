@@ -1,4 +1,4 @@
-// Small comforts. Every page also works without them.
+// Small comforts, and a guard for what was typed. Every page also works without them.
 "use strict";
 
 // Line up a column's decimal points, by padding its fractions to one width.
@@ -37,14 +37,94 @@ document.addEventListener("click", async (event) => {
   button.textContent = "Copied";
 });
 
-// Swallow the second half of a double click. The server guards against it too.
+// A session can end while a page is open: see pilotlab/ended_session.py.
+const { session: sessionUrl, account } = document.body.dataset;
+
+// Why the server would not take a form now, or "" if it would.
+async function obstacle() {
+  try {
+    const headers = { Accept: "application/json" };
+    const answer = await fetch(sessionUrl, { headers, signal: AbortSignal.timeout(30_000) });
+    if (answer.status === 401) return "signedOut";
+    const session = await answer.json();
+    if (session.account !== account) return "otherAccount";
+    for (const field of document.getElementsByName("csrfmiddlewaretoken")) field.value = session.token;
+    return "";
+  } catch {
+    return "noAnswer";
+  }
+}
+
+const OBSTACLES = {
+  signedOut: ["You are no longer signed in.", "Sign in again in a new tab"],
+  otherAccount: ["This browser is now signed in to another account.", "Sign in to your own account in a new tab"],
+  noAnswer: ["The server does not answer. Wait a moment, then try again."],
+  "": ["You can save now."],
+};
+const element = (tag, properties) => Object.assign(document.createElement(tag), properties);
+const sessionNotice = element("p", { id: "not-saved", role: "alert" });
+let shownObstacle = "";
+let saveFailed = false;
+
+// Asks the server, and says on the page what prevents saving. Other scripts call this too.
+async function canSave({ saving = true } = {}) {
+  const found = await obstacle();
+  const failed = saving ? found !== "" : saveFailed;
+  if (found === shownObstacle && failed === saveFailed) return !found;
+  [shownObstacle, saveFailed] = [found, failed];
+  const [cause, link] = OBSTACLES[found];
+  sessionNotice.className = found ? "notice error" : "notice warning";
+  sessionNotice.replaceChildren(cause);
+  if (failed) {
+    sessionNotice.prepend(element("strong", { textContent: found ? "Not saved. " : "Not saved yet. " }));
+    sessionNotice.append(" What you typed is still on this page", found ? ", so keep it open." : ".");
+  }
+  if (link) {
+    const href = `${sessionUrl}?account=${account}`;
+    sessionNotice.append(" ", element("a", { href, target: "_blank", textContent: link }), ", then come back here.");
+  }
+  if (found || failed) document.body.append(sessionNotice);
+  else sessionNotice.remove();
+  if (!found && !saving) document.dispatchEvent(new Event("pilotlab:can-save"));
+  return !found;
+}
+
+function lookAgain() {
+  if (shownObstacle && !document.hidden) canSave({ saving: false });
+}
+window.addEventListener("focus", lookAgain);
+document.addEventListener("visibilitychange", lookAgain);
+document.addEventListener("htmx:afterRequest", ({ detail }) => {
+  if (detail.successful) lookAgain();
+  else if ([401, 403].includes(detail.xhr.status)) canSave({ saving: detail.requestConfig.verb !== "get" });
+});
+
+// A form with fields is sent only when the server can take it, or the page and its text would go.
+const hasWork = (form) =>
+  form.getAttribute("method") === "post" &&
+  form.querySelector("textarea, select, input:not([type=hidden])") &&
+  !form.querySelector("[type=password]");
 const sentAt = new WeakMap();
-document.addEventListener("submit", (event) => {
-  const form = event.target;
-  const question = event.submitter?.dataset.confirm ?? form.dataset.confirm;
-  const repeated = event.timeStamp - (sentAt.get(form) ?? -Infinity) < 1000;
-  if (repeated || (question && !confirm(question))) event.preventDefault();
-  else if (!event.defaultPrevented) sentAt.set(form, event.timeStamp);
+const waiting = new WeakSet();
+let cleared = null;
+document.addEventListener("submit", async (event) => {
+  const { target: form, submitter } = event;
+  if (form === cleared || event.defaultPrevented) return;
+  const question = submitter?.dataset.confirm ?? form.dataset.confirm;
+  // Swallow the second half of a double click. The server guards against it too.
+  const repeated = waiting.has(form) || event.timeStamp - (sentAt.get(form) ?? -Infinity) < 1000;
+  if (repeated || (question && !confirm(question))) return event.preventDefault();
+  if (sessionUrl && hasWork(form)) {
+    event.preventDefault();
+    waiting.add(form);
+    const may = await canSave();
+    waiting.delete(form);
+    if (!may) return;
+    cleared = form;
+    form.requestSubmit(submitter);
+    cleared = null;
+  }
+  sentAt.set(form, performance.now());
 });
 
 // On a phone the tabs scroll sideways: start at the current one.

@@ -33,7 +33,7 @@ _TABLE = [
     (
         SIGNED_IN,
         {
-            "": "home calculator calculator-curve calculator-model",
+            "": "home session calculator calculator-curve calculator-model",
             "participants": "account two-factor change-password tokens",
             "api": "list-comparisons accept-invitation",
         },

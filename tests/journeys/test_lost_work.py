@@ -1,0 +1,81 @@
+"""What was typed survives an ended session, a lost connection and a second tab."""
+
+import json
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.journeys.steps import PASSWORD, assert_accessible, press, sign_in
+from tests.journeys.test_report_forms import SET_UP
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def open_as(site, new_page):
+    home = f"{site.url}/c/{json.loads(site.python(SET_UP).splitlines()[-1])}/"
+
+    def open_page(name, path):
+        page = new_page()
+        with page.expect_navigation(url=f"{site.url}/"):
+            sign_in(page, site, f"{name}@example.org")
+        page.goto(home + path)
+        return page
+
+    return open_page
+
+
+def sign_in_again(page, link, name):
+    with page.context.expect_page() as opened:
+        page.get_by_role("link", name=link).click()
+    tab = opened.value
+    tab.get_by_label("E-mail address").fill(f"{name}@example.org")
+    tab.get_by_label("Password").fill(PASSWORD)
+    press(tab, "Sign in")
+    expect(tab.get_by_role("heading", name="You are signed in")).to_be_visible()
+    tab.close()
+    page.evaluate("dispatchEvent(new Event('focus'))")  # Without a screen, no tab loses the focus.
+
+
+def test_a_form_waits_until_the_server_can_take_it(site, open_as):
+    page = open_as("alpha", "results/")
+    press(page, "Report results", "link")
+    table = "point,value,u\n1,1.0047,0.002"
+    field, notice = page.get_by_label("Table copied from a spreadsheet"), page.locator("#not-saved")
+    field.fill(table)
+
+    def send_in_vain(cause):
+        page.get_by_role("button", name="Read the table").click()
+        expect(notice).to_contain_text(f"Not saved. {cause}")
+        expect(field).to_have_value(table)
+
+    page.context.set_offline(True)
+    send_in_vain("The server does not answer")
+    page.context.set_offline(False)
+    page.context.clear_cookies(name="sessionid")
+    send_in_vain("You are no longer signed in")
+    assert_accessible(page)
+    other = page.context.new_page()
+    with other.expect_navigation(url=f"{site.url}/"):
+        sign_in(other, site, "pilot@example.org")
+    send_in_vain("This browser is now signed in to another account")
+    sign_in_again(page, "Sign in to your own account", "alpha")
+    expect(notice).to_contain_text("Not saved yet. You can save now.")
+    press(page, "Read the table")
+    expect(page.get_by_role("cell", name="1.0047")).to_be_visible()
+
+
+def test_the_editor_of_a_report_keeps_its_text(open_as):
+    page = open_as("pilot", "reports/text/")
+    page.locator("a[href*='introduction']").first.click()
+    field = page.get_by_label("Text", exact=True)
+    expect(field).to_be_visible()
+    page.context.clear_cookies(name="sessionid")
+    field.fill("An hour of writing.")
+    expect(page.locator("#not-saved")).to_contain_text("Not saved.")
+    expect(page.get_by_label("Password")).to_have_count(0)
+    sign_in_again(page, "Sign in again", "pilot")
+    editor = page.url
+    press(page, "Save")
+    page.goto(editor)
+    expect(field).to_have_value("An hour of writing.")
