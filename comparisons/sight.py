@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import TypeVar
 from uuid import UUID
 
-from django.db.models import Model, QuerySet
+from django.db.models import Model, Q, QuerySet
 
 from comparisons.circulation.models import Visit
 from comparisons.models import Comparison
@@ -110,6 +110,21 @@ def labs_known_to_others(comparison: Comparison) -> set[UUID]:
         ]
     known = {lab for lab, is_pilot in labs.items() if is_pilot}
     return known | {a for pair in pairs for a, b in (pair, pair[::-1]) if a != b and not labs[b]}
+
+
+def other_labs_named(comparison: Comparison, reader_id: UUID | None, text: str) -> list[str]:
+    """The names in what staff write to one lab that could tie another lab to its code.
+
+    Staff may sign their words and speak of the pilot lab, unless they also give its code.
+    """
+    if not comparison.is_coded:
+        return []
+    others = comparison.participations.all()
+    others = others.exclude(id=reader_id) if reader_id else others
+    codes = [code.upper() for code in Names(others.values_list("code", flat=True)).found_in(text)]
+    return sorted(
+        set(names_of(others.filter(Q(is_pilot=False) | Q(code__in=codes))).found_in(text))
+    )
 
 
 def _visits(comparison: Comparison) -> QuerySet[Visit]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
 
+from django.db.models import Max, Q
 from django.urls import reverse
 from django.utils import timezone
 
@@ -12,6 +13,7 @@ from comparisons.models import Comparison, Job
 from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
+from comparisons.submissions.models import Submission
 from comparisons.submissions.progress import owed_forms
 from reports import selectors, stages
 from reports.models import Appeal, Approval, Comment, ReportVersion
@@ -26,6 +28,7 @@ class _Replies:
     version: ReportVersion
     waiting_labs: set[UUID]
     reviewers: set[UUID]
+    is_overtaken: bool = False  # A form or a main evaluation is newer.
 
 
 @agenda_source
@@ -44,7 +47,7 @@ def first_draft(accesses: Sequence[Access]) -> Iterator[Item]:
     for key in ready:
         name = stages.name_of(writers[key], Comparison.Stage.DRAFT_A)
         text = f"Write the report, and release it as {name}"
-        detail = "Some results are still outstanding." * (key in waiting)
+        detail = "Some results are still missing." * (key in waiting)
         yield Item(key, text, reverse("reports:index", args=[key]), detail=detail)
 
 
@@ -68,6 +71,15 @@ def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
             latest[comparison_id].waiting_labs.discard(lab_id)
         else:
             latest[comparison_id].reviewers.add(user_id)
+    sealed = Submission.objects.values_list("visit__participation__comparison")
+    main = Evaluation.objects.filter(scenario__is_main=True).values_list("scenario__comparison")
+    for comparison_id, last in [
+        *sealed.filter(visit__participation__comparison__in=list(latest)).annotate(
+            Max("sealed_at")
+        ),
+        *main.filter(scenario__comparison__in=list(latest)).annotate(Max("confirmed_at")),
+    ]:
+        latest[comparison_id].is_overtaken |= last > latest[comparison_id].version.released_at
     unanswered = Comment.objects.filter(version__comparison__in=ids, answered_at=None)
     comments = Counter(unanswered.values_list("version", flat=True))
     open_appeals = Appeal.objects.filter(version__comparison__in=ids, answered_at=None)
@@ -87,6 +99,30 @@ def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
         if count := appeals[key]:
             text = f"Answer {counted(count, 'appeal')}"
             yield Item(key, text, reverse("reports:appeals", args=[key]), Urgency.ALERT)
+
+
+@agenda_source
+def answers(accesses: Sequence[Access]) -> Iterator[Item]:
+    """A lab learns of an answer here, whether a mail reached it or not."""
+    by_id = {access.comparison.id: access for access in accesses}
+    labs = [lab for access in accesses for lab in selectors.own_labs(access)]
+    recent = Q(answered_at__gt=timezone.now() - _NEWS_FOR)
+    appeals = Appeal.objects.filter(recent | Q(answered_at=None), participation__in=labs)
+    for appeal in appeals.select_related("version"):
+        key, text = appeal.version.comparison_id, "Your appeal waits for an answer"
+        if appeal.decision:
+            text = f"Your appeal has an answer: {appeal.get_decision_display().lower()}"
+        url = reverse("reports:appeals", args=[key])
+        yield Item(key, text, url, Urgency.NOTE, always_shown=True)
+    own = Q(participation__in=labs) | Q(author__in={access.user for access in accesses})
+    comments = Comment.objects.filter(recent, own, version__comparison__in=list(by_id))
+    versions = ReportVersion.objects.filter(id__in=comments.values("version"))
+    for version in versions.order_by("created_at"):
+        key = version.comparison_id
+        access = by_id[key]
+        if version.stage == access.comparison.stage and selectors.may_read(access, version):
+            url = reverse("reports:version", args=[key, version.id])
+            yield Item(key, f"Your comment on {version} has an answer", url, Urgency.NOTE)
 
 
 def _on_prepared(version: ReportVersion) -> Item:
@@ -117,6 +153,9 @@ def _on_latest(access: Access, replies: _Replies) -> Iterator[Item]:
     if count := len(replies.waiting_labs):
         text = f"{version} waits for the approval of {counted(count, 'lab')}"
         yield Item(key, text, url, Urgency.NOTE, due=version.reply_by)
+    elif replies.is_overtaken:
+        text = f"Check whether the numbers have changed since the labs approved {version}"
+        yield Item(key, text, reverse("reports:check", args=[key]))
     else:
         text = f"All labs have approved {version}: release the next version"
         yield Item(key, text, reverse("reports:check", args=[key]))

@@ -8,24 +8,28 @@ from analysis.services.links import links_through_excluded_labs
 from comparisons.budgets.selectors import missing_budgets
 from comparisons.errors import Problem, Refused
 from comparisons.models import Comparison
+from comparisons.phrases import counted
 from comparisons.protocol.models import Protocol
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.progress import owed_forms
 from comparisons.submissions.selectors import change_requests
 from reports import selectors, stages
+from reports.changed_numbers import changed_since
 from reports.content.leaks import leak_warnings
 from reports.content.names import names_in
 from reports.content.report import broken_placeholders
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
+from reports.identities import clues_outside
 from reports.models import Comment, ReportVersion
 
 Stage = Comparison.Stage
+_MOST_NUMBERS_LISTED = 30
 
 
 @dataclass(frozen=True)
 class Hold:
-    """One check. It holds the release back if it has `details`.
+    """One check. It blocks the release if it has `details`.
 
     The details may name labs, so a report prints only the title and the reason for overriding it.
     """
@@ -36,6 +40,7 @@ class Hold:
     details: Sequence[str]
     remedy: str = ""  # The words of a link to `route`.
     route: str = ""
+    query: str = ""
     can_be_overridden: bool = True
     is_printed: bool = True
     caution: str = ""  # What follows from overriding it.
@@ -59,12 +64,18 @@ def checklist(
     """Every check that applies to this version, passed or not. `read_text` is the slow part."""
     try:
         gathered = gathered or gather(version)
-        rest = list(_on_content(version, gathered)) if read_text else []
+        rest = (
+            [*_on_numbers(version, gathered), *_on_content(version, gathered)] if read_text else []
+        )
     except Refused as refusal:
         first, rest = _on_evaluation("The report cannot be made", [str(refusal)]), []
     else:
-        first = _on_evaluation("The evaluation is stale", stale_among(gathered.evaluations))
-    return [first, *_on_results(version.comparison), *_on_review(version), *rest]
+        first = _on_evaluation("The evaluation is out of date", stale_among(gathered.evaluations))
+    checks = [first, *_on_results(version.comparison), *_on_review(version), *rest]
+    if any(check.key == "numbers" and check.details for check in checks):
+        # An approval of other numbers is no check that was passed.
+        return [check for check in checks if check.key != "approvals" or check.details]
+    return checks
 
 
 def obstacles_to(version: ReportVersion, *, read_text: bool = True) -> list[str]:
@@ -72,7 +83,7 @@ def obstacles_to(version: ReportVersion, *, read_text: bool = True) -> list[str]
     if not version.stage:
         return ["A working draft cannot be released. Prepare a release."]
     if version.is_discarded:
-        return ["This version was discarded, or another was prepared after it."]
+        return ["This version was discarded, or another version was prepared after it."]
     if not version.is_made:
         return [f"The files of {version} have not been made."]
     try:
@@ -97,12 +108,12 @@ def labs_named_in(version: ReportVersion, texts: Mapping[str, str]) -> Iterator[
         names = names_in(gathered.report, gathered.codes or {})
         for field, text in texts.items():
             if found := ", ".join(sorted(set(names.found_in(text)))):
-                message = f"This names {found}, and all labs will read it. Word it without names."
+                message = f"This names {found}, and all labs will read it. Write it without names."
                 yield Problem(message, field=field)
 
 
 def _on_evaluation(title: str, details: list[str]) -> Hold:
-    clear = "The evaluation rests on the present results and decisions."
+    clear = "The evaluation uses the present results and decisions."
     remedy = "Go to the evaluation"
     return Hold(
         "evaluation", title, clear, details, remedy, "workbench:index", can_be_overridden=False
@@ -123,12 +134,12 @@ def _on_results(comparison: Comparison) -> Iterator[Hold]:
     )
     yield Hold(
         "results",
-        "Results are outstanding",
+        "Results are missing",
         "Every lab has reported.",
         sorted(f"{form.lab}, {form.measurand}." for form in owed_forms([comparison.id])),
         "Go to the results",
         "submissions:index",
-        caution="If you go ahead, these labs see the others' results before they have reported.",
+        caution="If you continue, these labs see the other results before they have reported.",
     )
     if not comparison.is_coded:
         yield Hold(
@@ -169,7 +180,7 @@ def _on_review(version: ReportVersion) -> Iterator[Hold]:
     unanswered = Comment.objects.filter(version__comparison=comparison, answered_at=None)
     yield Hold(
         "comments",
-        "Comments have no answer",
+        "Some comments have no answer",
         "Every comment has an answer.",
         [
             f"On {each.version}, by {each.participation or each.author}, "
@@ -188,22 +199,48 @@ def _on_review(version: ReportVersion) -> Iterator[Hold]:
             [f"{lab} has not approved." for lab in selectors.yet_to_approve(latest)],
             "Go to the versions",
             "reports:index",
-            # A proficiency test's verdicts do not rest on the consent of those who get them.
+            # A proficiency test's verdicts do not depend on the consent of those who get them.
             is_printed=not comparison.is_coded,
         )
+
+
+def _on_numbers(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
+    """An approval is of the numbers that were approved."""
+    latest = selectors.releases_of(version.comparison).first()
+    if latest is None or latest.stage == version.stage:
+        return
+    changed = changed_since(latest, gathered)
+    changed.sort(key=lambda each: not each.description.endswith((": verdict", ": reference value")))
+    details = [
+        f"{each.description} was {each.before or 'not printed'}, "
+        f"and is now {each.after or 'not printed'}."
+        for each in changed[:_MOST_NUMBERS_LISTED]
+    ]
+    if more := len(changed) - len(details):
+        details.append(f"There are changes in {counted(more, 'more number')}.")
+    yield Hold(
+        "numbers",
+        f"Numbers have changed since {latest}, and the laboratories have not approved them",
+        f"The results, reference values and scores are the same as in {latest}.",
+        details,
+        f"Release a revision of {stages.name_of(version.comparison, latest.stage)} for approval",
+        "reports:check",
+        f"?stage={latest.stage}",
+        is_printed=not version.comparison.is_coded,
+    )
 
 
 def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
     yield Hold(
         "placeholders",
-        "Placeholders are broken",
+        "Some placeholders have no value",
         "Every placeholder has a value.",
         [str(problem) for problem in broken_placeholders(gathered.edition)],
         "Go to the text",
         "reports:contents",
         is_printed=False,
     )
-    if parent := Protocol.objects.get(comparison=version.comparison).parent:
+    if parent := Protocol.in_force(version.comparison_id).parent:
         linked = [
             f"{view.series.title} is linked to {view.series.link.parent}."
             for view in gathered.edition.views
@@ -228,12 +265,14 @@ def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
         )
     if gathered.codes is None:
         return
+    clues = [*leak_warnings(gathered.report, gathered.codes), *clues_outside(version, gathered)]
     # Printing this override, or its reason, would point the reader at the very clue.
     yield Hold(
         "identities",
         "A lab could be identified",
-        "Nothing was found that could identify a lab.",
-        [str(problem) for problem in leak_warnings(gathered.report, gathered.codes)],
+        "Pilotlab found no registered name of a lab in the text, and no pattern that it knows to "
+        "identify a lab. It cannot recognise a description of a lab, so read the files too.",
+        [str(clue) for clue in clues],
         "Go to the text",
         "reports:contents",
         is_printed=False,

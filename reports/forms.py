@@ -22,8 +22,8 @@ class SettingsForm(VersionedForm):
         "Authors",
         5,
         required=False,
-        help_text="One on each line, with the affiliation after a semicolon. "
-        "If there is none, the report names the pilots.",
+        help_text="Write one author on each line, with the affiliation after a semicolon. "
+        "If you give no author, the report names the pilots.",
     )
     logo = forms.FileField(
         required=False,
@@ -32,13 +32,15 @@ class SettingsForm(VersionedForm):
     )
     remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
     provider = forms.CharField(
-        required=False, help_text="Name and address. The report names it although labs are coded."
+        required=False,
+        help_text="Name and address. The report prints them, also when the labs have codes.",
     )
     authorised_by = forms.CharField(required=False, help_text="Name and function.")
     lists_participants = forms.BooleanField(
         label="List the participating labs",
         required=False,
-        help_text="In alphabetical order, and never beside their codes.",
+        help_text="They are listed in alphabetical order, and never beside their codes. The "
+        "protocol should say that the participants are listed.",
     )
     other_scenario_ids = forms.MultipleChoiceField(
         label="Scenarios to show beside the main evaluation",
@@ -73,7 +75,7 @@ class PictureForm(VersionedForm):
         label="Picture", widget=forms.FileInput(PICTURE_TYPES), help_text="A PNG or JPEG file."
     )
     name = forms.CharField(
-        label="Short name", help_text="With the name tunnel, {{picture:tunnel}} places it."
+        label="Short name", help_text="If the name is tunnel, type {{picture:tunnel}} to place it."
     )
     caption = forms.CharField()
 
@@ -83,9 +85,10 @@ class PictureForm(VersionedForm):
 
 class ReferenceForm(VersionedForm):
     name = forms.CharField(
-        label="Short name", help_text="With the name Cox 2002, {{cite:Cox 2002}} cites it."
+        label="Short name",
+        help_text="If the name is Smith 2020, type {{cite:Smith 2020}} to cite it.",
     )
-    text = _text("Reference", 3, help_text="As it is to be printed.")
+    text = _text("Reference", 3, help_text="Write it as the report should print it.")
 
 
 class PrepareForm(forms.Form):
@@ -95,9 +98,9 @@ class PrepareForm(forms.Form):
         super().__init__(*args, **kwargs)
         for hold in holds:
             if hold.can_be_overridden:
-                fate = "and printed in the report" if hold.is_printed else "but not printed"
+                fate = "and the report prints it" if hold.is_printed else "but it is not printed"
                 self.fields[hold.field] = _text(
-                    "Reason for going ahead", 2, help_text=f"It is recorded {fate}."
+                    "Reason to continue", 2, help_text=f"The reason is recorded, {fate}."
                 )
         if version.replaces:
             self.fields["reason"] = _text(
@@ -112,7 +115,9 @@ class ReleaseForm(forms.Form):
 
 
 class CommentForm(forms.Form):
-    place = forms.CharField(label="Where", required=False, help_text="Such as Table 4.")
+    place = forms.CharField(
+        label="Place in the report", required=False, help_text="For example: Table 4."
+    )
     text = _text("Comment", 4)
 
 
@@ -122,7 +127,7 @@ class AnswerForm(forms.Form):
 
 class RecordedApprovalForm(forms.Form):
     evidence = forms.CharField(
-        label="How the approval reached you", help_text="Such as: by mail, with its date."
+        label="How the approval reached you", help_text="For example: by mail on 3 March."
     )
 
 

@@ -35,7 +35,7 @@ def produce(attempt: Attempt) -> None:
     attempt.progress(0, "Gathering the facts")
     gathered = gather(version, all_pairs=version.all_formats or version.is_final)
     if not version.stage and stale_among(gathered.evaluations):
-        version.name += ", from a stale evaluation"
+        version.name += ", from an evaluation that is out of date"
         gathered = gather(version, all_pairs=gathered.all_pairs)
     orders = list(_orders(version, gathered))
     total, done, contents = sum(order.effort for order in orders), 0.0, []

@@ -11,7 +11,8 @@ from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation, Role
-from comparisons.submissions.models import Submission
+from comparisons.submissions.models import Way
+from comparisons.submissions.selectors import latest_revisions
 from reports.models import Appeal, Approval, Comment, ReportFile, ReportSettings, ReportVersion
 
 
@@ -71,8 +72,9 @@ def is_latest(version: ReportVersion) -> bool:
 
 
 def reporting_labs() -> QuerySet[Participation]:
-    """The labs whose approval a draft asks for, in every comparison."""
-    reported = Submission.objects.filter(visit__participation=OuterRef("id"))
+    """The labs whose approval a draft asks for, in every comparison: those with results."""
+    valid = latest_revisions().exclude(way=Way.WITHDRAWAL)
+    reported = valid.filter(visit__participation=OuterRef("id"))
     labs = Participation.objects.filter(Exists(reported), withdrawn_on=None)
     return labs.select_related("laboratory").order_by("laboratory__acronym")
 

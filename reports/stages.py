@@ -41,12 +41,15 @@ def consequence_of(comparison: Comparison, stage: str) -> str:
             "participation, and the time for appeals starts."
         )
     if stage == Stage.FINAL:
-        return "Everybody in the comparison can read it. It can be amended, but never changed."
+        return (
+            "Everybody in the comparison can read it. It never changes afterwards, but you can "
+            "release an amended report."
+        )
     if comparison.is_coded:
         return "The labs see all results under their codes, and can comment and approve."
     if stage == Stage.DRAFT_B:
         return "The reviewers and the labs can read it, comment and approve."
     return (
-        "The labs see each other's results, and can comment and approve. From then on a result "
-        "changes only with every participant's consent."
+        "The labs see each other's results, and can comment and approve. After that, a result can "
+        "only be changed if every participant consents."
     )

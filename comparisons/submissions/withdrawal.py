@@ -38,9 +38,7 @@ def withdraw_lab(
             checks.fault("Give a reason.", "reason")
         if lab.withdrawn_on and lab.withdrawn_on > timezone.localdate():
             checks.fault("This day has not come yet.", "on")
-        _check_results_unseen(checks, lab)
-        if comparison.stage == Comparison.Stage.MEASUREMENT:
-            _check_no_result_stands(checks, lab)
+        _check_no_result_stands(checks, lab)
         checks.close()
         claim_edit(lab, lab.version)
         with announcing_changes(access, f"{lab} withdrew"):
@@ -87,10 +85,15 @@ def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
 def _check_no_result_stands(checks: Checks, lab: Participation) -> None:
     """Whether a leaving lab's results still count is not for Pilotlab to guess."""
     if current_submissions(lab.comparison).filter(visit__participation=lab).exists():
+        stage = Comparison.objects.get(id=lab.comparison_id).stage
+        consent = "A report has been released, so that needs every participant's consent. "
         checks.fault(
             f"{lab} has reported results. To take them out of the comparison, first choose "
-            "“Withdraw these results” on each of its forms. To keep them, the lab stays, and the "
-            "pilot cancels only its remaining visits in the schedule."
+            "“Withdraw these results” on each of its forms. "
+            + consent
+            * (stage != Comparison.Stage.MEASUREMENT)
+            + "To keep them, the lab stays, and the pilot cancels only its remaining "
+            "visits in the schedule."
         )
 
 

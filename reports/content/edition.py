@@ -1,6 +1,6 @@
 """A report as one audience may see it. Every renderer takes an edition, never a `Report`."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -101,7 +101,10 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
     """Copies what may stay, so that a field added later is left out until it is listed here."""
     facts, hidden = report.facts, names.hidden_in
     revisions = sorted(
-        (_coded_revision(revision, report, codes) for revision in facts.revisions),
+        (
+            _coded_revision(revision, report, codes)
+            for revision in _without_withdrawn(facts.revisions)
+        ),
         key=lambda revision: (label_order(revision.lab), revision.artefact),
     )
     days = [day for visit in facts.visits for day in (visit.start, visit.end) if day]
@@ -133,9 +136,30 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
     )
 
 
+def _without_withdrawn(revisions: Sequence[Revision]) -> Iterator[Revision]:
+    """A withdrawal stays on record without its lab, and no number that was withdrawn is printed.
+
+    Other labs may notice who has left, and would then know whose numbers they are.
+    """
+    forms, points, kept = set(), set(), []
+    for revision in reversed(revisions):
+        form = revision.lab, revision.artefact
+        if revision.withdrawn:
+            forms.add(form)
+            kept.append(replace(revision, lab="", changes=()))
+        elif form not in forms:
+            changes = revision.changes
+            points |= {(form, c.point) for c in changes if c.quantity == "Result" and not c.after}
+            shown = [c for c in changes if (form, c.point) not in points]
+            kept.append(replace(revision, changes=shown))
+    return reversed(kept)
+
+
 def _coded_revision(revision: Revision, report: Report, codes: Codes) -> Revision:
     """Without its date, which the schedule would turn into a name."""
-    if callable(codes):
+    if not revision.lab:
+        code = "Not shown"
+    elif callable(codes):
         series = report.scenarios[0].snapshot.series
         keys = [each.key for each in series if revision.artefact in (each.artefact, each.title)]
         code = codes(keys[0], revision.lab) if len(keys) == 1 else ""

@@ -114,7 +114,7 @@ class Change:
 
 @dataclass(frozen=True)
 class Revision:
-    """A correction or withdrawal of a result."""
+    """A correction or withdrawal of a result, or a result that came after the first release."""
 
     lab: str
     date: datetime.date | None
@@ -125,6 +125,7 @@ class Revision:
     after_draft_a: bool = False
     on_behalf: bool = False  # entered by the pilot
     consents: Sequence[str] = ()  # the labs that agreed to it
+    is_new: bool = False  # no valid form came before it
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,10 @@ def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
     found = [*_names(report, codes), *_pictures(report)]
     edition = edition_of(report, codes)
     if edition.facts.events and edition.facts.revisions:
-        text = "An event and a changed result may describe the same incident. Read both for that."
+        text = (
+            "An event and a changed result may describe the same incident. "
+            "Check that both together do not identify a lab."
+        )
         found.append(Problem(text, "Events"))
     for scenario in report.scenarios:
         views = views_of(scenario.snapshot, scenario.outcome)
@@ -53,12 +56,12 @@ def _names(report: Report, codes: Codes) -> Iterator[Problem]:
     ]
     for place, field, node in texts:
         if countries := sorted(set(with_countries.found_in(node)) - set(names.found_in(node))):
-            text = f"This mentions {listed(countries)}, which may tell which laboratory is meant."
+            text = f"This mentions {listed(countries)}, which may show which laboratory is meant."
             yield Problem(text, place, field)
         if found := sorted(set(names.found_in(node))):
             text = (
                 f"This names {listed(found)}. The coded report prints “{WITHHELD}” instead, but "
-                "the words around it may still tell who is meant."
+                "the words around it may still show who is meant."
             )
             yield Problem(text, place, field)
     if found := sorted(set(names.found_in(facts.identifier))):
@@ -86,8 +89,8 @@ def _patterns(view: SeriesView) -> Iterator[str]:
     series, labels = view.series, view.labels
     if len(view.labs) <= 3:
         yield (
-            f"With only {len(view.labs)} laboratories, codes hide little: each knows its own code "
-            "and has few others to choose from."
+            f"With only {len(view.labs)} laboratories, the codes give little protection. "
+            "Each lab knows its own code, and few others remain."
         )
     for lab in view.labs:
         skipped = [point.label for point, outcome in view.places if not outcome.lab(lab)]
@@ -111,17 +114,20 @@ def _patterns(view: SeriesView) -> Iterator[str]:
         )
     if series.link:
         yield (
-            "The parent comparison is public. With the offset, its results may tell the codes of "
+            "The parent comparison is public. With the offset, its results may show the codes of "
             "the link laboratories."
         )
     if series.method.pilot_run == "mean" and view.repeated:
-        yield "The pilot’s result is a mean of runs, and its digits may tell it from the others."
+        yield "The pilot’s result is a mean of runs, and its digits may show which result it is."
     if any(rule.after for rule in series.exclusions):
-        yield "Results are excluded by date. With the schedule, that tells whose they are."
+        yield "Results are excluded by date. The schedule may show whose they are."
     factors = {
         lab: {round(r.U_lab / r.u_lab, 2) for _, _, r in view.rows() if r.lab == lab}
         for lab in view.labs
     }
     unusual = [labels[lab] for lab, own in factors.items() if own != {2}]
     if len(unusual) == 1 and len(view.labs) > 3:
-        yield f"Only {unusual[0]} states a coverage factor other than 2, which may be known of it."
+        yield (
+            f"Only {unusual[0]} states a coverage factor other than 2. "
+            "Others may know which lab does that."
+        )

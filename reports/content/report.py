@@ -11,7 +11,7 @@ from reports.content.edition import Edition
 from reports.content.formulas import nomenclature
 from reports.content.outline import outline
 from reports.content.prose import SECTIONS, default_text
-from reports.content.sources import SOURCES, reference_list
+from reports.content.sources import SOURCES, label_of, reference_list
 from reports.content.title import titled
 from reports.document.markup import PLACEHOLDER, marked_up
 from reports.document.model import (
@@ -29,6 +29,7 @@ from reports.document.text import Inline, Ref, Span, Text, joined, plain
 
 # These have a place for prose only where the evaluation has such a part.
 _ONLY_WITH_CONTENT = ("link", "scenarios", "claims")
+_MOST_CHOICES = 15
 
 
 @dataclass(frozen=True)
@@ -90,8 +91,9 @@ class Composition:
             refs = [Ref(key) for key in family if "/" not in key]  # not of other evaluations
             return joined((joined(refs[:-1], ", "), *refs[-1:]), " and ") or None
         if kind == "cite" and (rest in SOURCES or rest in self.edition.prose.references):
-            self._cited.add(rest)
-            return f"[{rest}]"
+            label = label_of(rest) if rest in self.edition.prose.references else rest
+            self._cited.add(label)
+            return f"[{label}]"
         if kind in ("table", "figure", "section", "equation", "cite", "picture"):
             return None
         return self._numbers[name].text if name in self._numbers else None
@@ -124,13 +126,11 @@ class Composition:
         kind, _, rest = name.partition(":")
         text = f"The placeholder {{{{{name}}}}} "
         if kind == "picture" and rest in self.edition.prose.illustrations:
-            return text + "points to a picture that no paragraph of its own places."
-        known = [*self._phrases, *self._targets, *self._numbers]
+            return text + "is for a picture that is not placed. Put it in a paragraph of its own."
+        known = [*self._phrases, *self._targets]
         known += [f"cite:{key}" for key in (*SOURCES, *self.edition.prose.references)]
-        same_kind = [each for each in known if each.startswith(f"{kind}:")]
-        near = get_close_matches(name, same_kind or known[:500], 1, 0.75)
-        hint = f" Did you mean {{{{{near[0]}}}}}?" if near else ""
-        return f"{text}stands for nothing in this report.{hint}"
+        hint = _hint(name, known, [*self._numbers])
+        return f"{text}has no value in this report. {hint}".strip()
 
     @cached_property
     def document(self) -> Document:
@@ -176,10 +176,35 @@ class Composition:
             for name, picture in prose.illustrations.items()
             if f"picture:{name}" not in self._targets
         ]
-        sources = SOURCES | dict(prose.references)
-        found += [Placeholder(f"cite:{key}", text, f"[{key}]") for key, text in sources.items()]
+        found += [
+            Placeholder(
+                f"cite:{key}", text, f"[{label_of(key) if key in prose.references else key}]"
+            )
+            for key, text in (SOURCES | dict(prose.references)).items()
+        ]
         numbers = self._numbers.values()
         return found + [Placeholder(q.name, q.description, plain(q.text)) for q in numbers]
+
+
+def _hint(name: str, others: Sequence[str], numbers: Sequence[str]) -> str:
+    """A near name could be the number of another lab, point or artefact, so none is guessed."""
+    parts = name.split(":")
+    fitting = [each.split(":") for each in numbers]
+    if not parts[1:] or not any(each[0] == parts[0] for each in fitting):
+        same_place = [":".join(each) for each in fitting if each[1:] == parts[1:]]
+        same_kind = [each for each in others if each.startswith(f"{parts[0]}:")]
+        if same_place and not same_kind:
+            kinds = ", ".join(each.partition(":")[0] for each in same_place)
+            return f"In place of “{parts[0]}”, you can write: {kinds}."
+        near = get_close_matches(name, same_kind or others[:500], 1, 0.75)
+        return f"Did you mean {{{{{near[0]}}}}}?" if near else ""
+    for index, part in enumerate(parts):
+        choices = list(dict.fromkeys(each[index] for each in fitting if each[index:]))
+        if part not in choices:
+            listed = ", ".join(choices[:_MOST_CHOICES]) + ", …" * (len(choices) > _MOST_CHOICES)
+            return f"In place of “{part}”, you can write: {listed}." if choices else ""
+        fitting = [each for each in fitting if each[index : index + 1] == [part]]
+    return "It is incomplete. Choose it from the list of placeholders."
 
 
 def _about(block: Section | Table | Figure | Equation, labels: dict[str, str]) -> str:

@@ -16,8 +16,14 @@ SOURCES = {
 }
 
 
+def label_of(own_name: str) -> str:
+    """A reference of the pilot's never takes the place of one of ours that has its name."""
+    return own_name + "a" * (own_name in SOURCES)
+
+
 def reference_list(text: str, own: Mapping[str, str]) -> list[Block]:
     """The pilot's references, and those of ours that `text` cites."""
-    cited = {key: source for key, source in SOURCES.items() if f"[{key}]" in text} | dict(own)
+    cited = {key: source for key, source in SOURCES.items() if f"[{key}]" in text}
+    cited |= {label_of(name): source for name, source in own.items()}
     rows = [(f"[{key}]", cited[key]) for key in sorted(cited, key=str.casefold)]
     return [Terms(rows)] if rows else []

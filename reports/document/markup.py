@@ -12,6 +12,7 @@ from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
 from markdown_it.tree import SyntaxTreeNode
 
+from comparisons.phrases import is_wide
 from reports.document.model import Block, Column, Items, Paragraph, Table
 from reports.document.text import Inline, Span, Text, inlines, joined, plain
 
@@ -37,6 +38,20 @@ _PARSER = MarkdownIt("zero").enable(
 _PARSER.inline.ruler.before("emphasis", "braced", _braced)
 
 
+def _multiplies(emphasis: SyntaxTreeNode) -> bool:
+    """In 2*u*k both asterisks stand between operands, so they are signs and not emphasis."""
+
+    def is_operand(node: SyntaxTreeNode | None, end: int, brackets: str) -> bool:
+        if node is None or node.type != "text":
+            return node is not None and node.type in ("sub", "sup", "placeholder") and end == -1
+        letter = node.content[end] if node.content else " "
+        return letter in brackets or (letter.isalnum() and not is_wide(letter))
+
+    return is_operand(emphasis.previous_sibling, -1, ")]%") and is_operand(
+        emphasis.next_sibling, 0, "([√"
+    )
+
+
 def _as_typed(name: str) -> str:
     return f"{{{{{name}}}}}"
 
@@ -51,7 +66,9 @@ def marked_up(
     def text(node: SyntaxTreeNode, style: Span = Span("")) -> Iterator[Inline]:  # noqa: B008
         for child in node.children:
             parts: tuple[Inline, ...]
-            if child.type in ("em", "strong"):
+            if child.type in ("em", "strong") and _multiplies(child):
+                parts = (child.markup, *text(child, style), child.markup)
+            elif child.type in ("em", "strong"):
                 italic, bold = child.type == "em", child.type == "strong"
                 inner = replace(style, italic=style.italic or italic, bold=style.bold or bold)
                 parts = tuple(text(child, inner))

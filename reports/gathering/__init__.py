@@ -10,6 +10,7 @@ from analysis.selectors import outcome_of
 from analysis.snapshots import Sources
 from comparisons.files.stored import read_file
 from comparisons.models import Comparison
+from comparisons.protocol.models import Protocol
 from comparisons.roster.models import Participation, Role
 from reports import stages
 from reports.content.edition import Edition, edition_of
@@ -90,6 +91,7 @@ def gather(version: ReportVersion, *, all_pairs: bool = False) -> Gathered:
 def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
     comparison, replaced = version.comparison, version.replaces
     settings, sources = settings_of(comparison), Sources(comparison)
+    visits = organisation.visits_of(comparison)
     purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()
     return Facts(
         identifier=comparison.identifier,
@@ -107,15 +109,15 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         logo=Picture(read_file(settings.logo)) if settings.logo else None,
         provider=settings.provider,
         authorised_by=settings.authorised_by,
-        appeal_days=comparison.protocol.appeal_days if comparison.is_coded else None,
+        appeal_days=Protocol.in_force(comparison.id).appeal_days if comparison.is_coded else None,
         purpose=purpose.text if purpose else "",
         listed_participants=[
             (lab.laboratory.name or lab.laboratory.acronym, lab.laboratory.country)
             for lab in labs
             if comparison.is_coded and settings.lists_participants and str(lab.id) in evaluated
         ],
-        participants=organisation.participants_of(comparison, labs),
-        visits=organisation.visits_of(comparison),
+        participants=organisation.participants_of(comparison, labs, visits),
+        visits=visits,
         events=organisation.event_log_of(comparison),
         artefacts=organisation.artefacts_of(comparison),
         instructions=organisation.instructions_of(comparison),

@@ -21,8 +21,8 @@ def shown_evaluations(comparison: Comparison) -> list[Evaluation]:
     for scenario in settings_of(comparison).other_scenarios.filter(is_main=False, is_retired=False):
         if (evaluation := latest_evaluation(comparison, scenario)) is None:
             raise Refused(
-                f"The report is set to show the scenario “{scenario}”, which has not been "
-                "evaluated. Evaluate it, or take it out in the report's settings."
+                f"The scenario “{scenario}” has been chosen for the report, but it has not been "
+                "evaluated. Evaluate it, or remove it in the settings of the report."
             )
         shown.append(evaluation)
     return shown

@@ -17,6 +17,7 @@ from comparisons.submissions.selectors import current_submissions
 from reports.content.facts import Budget, Change, ExtraPoint, Override, Revision
 from reports.gathering.organisation import point_name
 from reports.models import HoldOverride, ReportVersion
+from reports.selectors import releases_of
 
 
 def budgets_of(comparison: Comparison, evaluated_labs: set[str]) -> list[Budget]:
@@ -75,7 +76,11 @@ def _with_unit(number: str, unit: str) -> str:
 
 def revisions_of(comparison: Comparison) -> list[Revision]:
     sealed = Submission.objects.filter(visit__participation__comparison=comparison)
-    revised = sealed.filter(visit__in=sealed.filter(revision__gt=1).values("visit"))
+    first = releases_of(comparison).last()
+    # From the first release on, a lab knows the other results when it reports.
+    informed = Q(sealed_at__gt=first.released_at) if first else Q(id=None)
+    late = set(sealed.filter(informed).values_list("id", flat=True))
+    revised = sealed.filter(visit__in=sealed.filter(Q(revision__gt=1) | informed).values("visit"))
     forms = revised.select_related("visit", "measurand__artefact").order_by("sealed_at", "revision")
     by_number = {(form.visit_id, form.measurand_id, form.revision): form for form in forms}
     results = defaultdict(list)
@@ -88,7 +93,9 @@ def revisions_of(comparison: Comparison) -> list[Revision]:
     asked_for = {case.correction.id for case in screening_history(comparison) if case.correction}
     revisions = []
     for form in forms:
-        if earlier := by_number.get((form.visit_id, form.measurand_id, form.revision - 1)):
+        earlier = by_number.get((form.visit_id, form.measurand_id, form.revision - 1))
+        if earlier or form.id in late:
+            before = results[earlier.id] if earlier else []
             # Beside its code, a lab's own words could give it away, and nobody can edit them.
             given = "" if comparison.is_coded else form.reason
             prompt = "After a request to check the numbers" if form.id in asked_for else ""
@@ -98,11 +105,12 @@ def revisions_of(comparison: Comparison) -> list[Revision]:
                     date=timezone.localdate(form.sealed_at),
                     reason=": ".join(filter(None, (prompt, given))) or "On record with the pilot",
                     artefact=f"{form.measurand.artefact.name}, {form.measurand.name}",
-                    changes=list(_changes(form.measurand, results[earlier.id], results[form.id])),
+                    changes=list(_changes(form.measurand, before, results[form.id])),
                     withdrawn=form.is_withdrawal,
-                    after_draft_a=form.id in consents,
+                    after_draft_a=form.id in late,
                     on_behalf=form.on_behalf,
                     consents=consents.get(form.id, []),
+                    is_new=not earlier or earlier.is_withdrawal,
                 )
             )
     return revisions

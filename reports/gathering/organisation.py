@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from comparisons.circulation.selectors import events_of, schedule_of
 from comparisons.files.stored import read_file
 from comparisons.models import Comparison
-from comparisons.protocol.models import Attachment, Measurand
+from comparisons.protocol.models import Attachment, Measurand, Protocol
 from comparisons.roster.models import Participation
 from comparisons.roster.selectors import other_names_of
 from comparisons.rounding import as_typed
@@ -15,7 +15,9 @@ from reports.content.facts import Artefact, Event, Illustration, Participant, Vi
 from reports.document.model import Picture, long_date
 
 
-def participants_of(comparison: Comparison, labs: Sequence[Participation]) -> list[Participant]:
+def participants_of(
+    comparison: Comparison, labs: Sequence[Participation], visits: Sequence[Visit]
+) -> list[Participant]:
     others = other_names_of(comparison, labs)
     return [
         Participant(
@@ -25,7 +27,7 @@ def participants_of(comparison: Comparison, labs: Sequence[Participation]) -> li
             country=lab.laboratory.country,
             contact=lab.contact_name,
             pilot=lab.is_pilot,
-            remark="; ".join(_remarks(lab)),
+            remark="; ".join(_remarks(lab, visits)),
             facility_type=lab.facility_type,
             traceability=lab.traceability,
             range=_span(lab.range_min, lab.range_max, lab.range_unit),
@@ -36,8 +38,11 @@ def participants_of(comparison: Comparison, labs: Sequence[Participation]) -> li
     ]
 
 
-def _remarks(lab: Participation) -> Iterator[str]:
-    if lab.joined_late_on:
+def _remarks(lab: Participation, visits: Sequence[Visit]) -> Iterator[str]:
+    own = (visit for visit in visits if visit.lab == str(lab.id))
+    days = [day for visit in own if (day := visit.start or visit.end or visit.planned_start)]
+    # A lab that was only entered after its visit did not join on that day.
+    if lab.joined_late_on and all(lab.joined_late_on <= day for day in days):
         yield f"joined on {long_date(lab.joined_late_on)}"
     if lab.withdrawn_on:
         withdrew = f"withdrew on {long_date(lab.withdrawn_on)}"
@@ -133,7 +138,7 @@ def instructions_of(comparison: Comparison) -> list[tuple[str, str]]:
         texts = [text for _, text in entries]
         shared = len(texts) == len(measurands) and len(set(texts)) == 1
         rows.append((term, texts[0] if shared else "\n".join(f"{m}: {t}" for m, t in entries)))
-    protocol = comparison.protocol
+    protocol = Protocol.in_force(comparison.id)
     return rows + _filled(
         ("Ambient temperature", _span(protocol.temperature_min, protocol.temperature_max, "°C")),
         ("Relative humidity", _span(protocol.humidity_min, protocol.humidity_max, "%")),

@@ -26,7 +26,7 @@ def raise_appeal(access: Access, *, participation_id: UUID, grounds: str) -> App
     with writing(comparison):
         version = selectors.releases_of(comparison).first()
         if version is None or not version.is_final or version.reply_by is None:
-            raise Refused("An appeal is against the final report of a proficiency test.")
+            raise Refused("You can only appeal against the final report of a proficiency test.")
         if not selectors.takes_appeals(version):
             raise Refused(f"The time for appeals ended on {version.reply_by}.")
         typed.close()
@@ -34,6 +34,7 @@ def raise_appeal(access: Access, *, participation_id: UUID, grounds: str) -> App
             version=version,
             participation_id=participation_id,
             grounds=grounds,
+            answered_at=None,  # After their answer, the same words are a new appeal.
             defaults={"raised_by": access.user},
         )
         if is_new:
@@ -50,7 +51,7 @@ def raise_appeal(access: Access, *, participation_id: UUID, grounds: str) -> App
                 comparison,
                 lab_ids=[participation_id],
                 subject="Your appeal was received",
-                body=f"You will be told when it has an answer.\n\n{link}\n",
+                body=f"Your appeal is recorded. The answer will appear on this page:\n\n{link}\n",
             )
     return appeal
 
@@ -64,6 +65,7 @@ def answer_appeal(access: Access, *, appeal_id: UUID, decision: str, answer: str
         typed.fault(f"Choose one of: {', '.join(Appeal.Decision.values)}.", "decision")
     with writing(comparison):
         appeal = one_of(selectors.visible_appeals(access), appeal_id)
+        typed.for_one_lab("answer", answer, comparison, appeal.participation_id)
         typed.close()
         if (appeal.decision, appeal.answer) == (decision, answer):
             return appeal
@@ -83,6 +85,6 @@ def answer_appeal(access: Access, *, appeal_id: UUID, decision: str, answer: str
             comparison,
             lab_ids=[appeal.participation_id],
             subject="Your appeal has an answer",
-            body=f"Read it here:\n\n{absolute_url('reports:appeals', comparison.id)}\n",
+            body=f"Read the answer here:\n\n{absolute_url('reports:appeals', comparison.id)}\n",
         )
     return appeal

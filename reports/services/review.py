@@ -28,9 +28,9 @@ def _open_draft(access: Access, version_id: UUID) -> ReportVersion:
     if version.released_at is None:
         raise Refused(f"{version} has not been released.")
     if version.is_final:
-        raise Refused("A final report takes no comments or approvals.")
+        raise Refused("You cannot comment on a final report or approve it.")
     if not selectors.is_latest(version):
-        raise Refused(f"A later version has replaced {version}. Reply to that one.")
+        raise Refused(f"A later version has replaced {version}. Please use that version.")
     return version
 
 
@@ -42,12 +42,13 @@ def add_comment(access: Access, *, version_id: UUID, text: str, place: str = "")
         version = _open_draft(access, version_id)
         typed.close()
         labs = selectors.own_labs(access)
-        # The same words again are a form that was sent twice.
+        # The same words again are a form that was sent twice, unless they have had their answer.
         comment, is_new = Comment.objects.get_or_create(
             version=version,
             author=access.user,
             place=place,
             text=text,
+            answered_at=None,
             defaults={"participation_id": labs[0] if labs else None},
         )
         if is_new:
@@ -70,6 +71,7 @@ def answer_comment(access: Access, *, comment_id: UUID, answer: str) -> Comment:
     answer = typed.text("answer", answer, needed="Write your answer.")
     with writing(access.comparison):
         comment = one_of(Comment.objects.filter(version__comparison=access.comparison), comment_id)
+        typed.for_one_lab("answer", answer, access.comparison, comment.participation_id)
         typed.close()
         if comment.answer == answer:
             return comment
@@ -113,8 +115,9 @@ def approve_version(
             if access.acts_for(lab.id):
                 evidence, summary = "", f"Approved {version} for {lab}"
             else:
-                needed = "Say how the lab gave its approval, such as by mail on a certain day."
+                needed = "Say how the lab gave its approval, for example by mail on a certain day."
                 evidence = typed.line("evidence", evidence, most=300, needed=needed)
+                typed.for_one_lab("evidence", evidence, access.comparison, lab.id)
                 summary = f"Recorded that {lab} approved {version}"
         typed.close()
         if approval := earlier.first():
@@ -142,6 +145,6 @@ def _tell_if_all_approve(access: Access, version: ReportVersion) -> None:
             access.comparison,
             roles=STAFF,
             subject=f"All labs have approved {version}",
-            body=f"Every lab that reported has approved {version}:\n\n{link_to(version)}\n",
+            body=f"Every lab with results has approved {version}:\n\n{link_to(version)}\n",
             once=f"approved {version.id}",
         )

@@ -17,6 +17,7 @@ from comparisons.locking import writing
 from comparisons.mail.outbox import notify
 from comparisons.models import Comparison, Job
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 from comparisons.roster.models import Role
 from reports import selectors, stages
 from reports.checks import holds_on, labs_named_in, obstacles_to
@@ -97,7 +98,7 @@ def prepare_release(
         version.reason = typed.text("reason", reason, most=2000, needed=needed)
     set_aside, printed = [], {"reason": version.reason}
     for hold in holds:
-        needed = f"{hold.title}: put this right, or give a reason for going ahead."
+        needed = f"{hold.title}: correct this, or give a reason to continue."
         why = typed.text(hold.field, (overrides or {}).get(hold.key, ""), most=2000, needed=needed)
         if hold.is_printed:
             printed[hold.field] = why
@@ -168,9 +169,11 @@ def release_version(
         if not version.is_final:
             version.reply_by = reply_by or today + datetime.timedelta(days=COMMENT_DAYS)
             if version.reply_by < today:
-                raise Refused("This day has passed.", field="reply_by")
+                raise Refused("This day has passed. Choose today or a later day.", field="reply_by")
         elif comparison.is_coded:
-            version.reply_by = today + datetime.timedelta(days=comparison.protocol.appeal_days)
+            version.reply_by = today + datetime.timedelta(
+                days=Protocol.in_force(comparison.id).appeal_days
+            )
         version.released_by, version.released_at = access.user, timezone.now()
         version.save()
         Comparison.objects.filter(id=comparison.id).update(stage=version.stage)

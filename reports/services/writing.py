@@ -16,6 +16,7 @@ from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from reports import selectors
 from reports.content.prose import SECTIONS
+from reports.content.sources import SOURCES
 from reports.document.model import Picture
 from reports.document.pictures import place
 from reports.models import Reference, ReportPicture, ReportSettings, SectionText
@@ -127,7 +128,7 @@ def _to_save(
     record = _find(access, model, record_id) if record_id else model(comparison=access.comparison)
     others = model.objects.filter(comparison=access.comparison).exclude(id=record.id)
     if name.casefold() in {taken.casefold() for taken in others.values_list("name", flat=True)}:
-        raise Refused(f"The short name “{name}” is taken.", field="name")
+        raise Refused(f"The short name “{name}” is already in use.", field="name")
     if record_id:
         claim_edit(record, version)
     record.name = name
@@ -171,7 +172,16 @@ def save_reference(
     access.require(Action.WRITE_REPORT)
     typed = Typed()
     name = _short_name(typed, name)
-    text = typed.line("text", text, most=2000, needed="Give the reference as it is to be printed.")
+    text = typed.line(
+        "text", text, most=2000, needed="Write the reference as the report should print it."
+    )
+    for taken, source in SOURCES.items():
+        if name.casefold() == taken.casefold():
+            typed.fault(
+                f"Pilotlab already uses the name “{taken}” for: {source} To cite that, type "
+                f"{{{{cite:{taken}}}}}. For another publication, choose another name.",
+                "name",
+            )
     typed.close()
     with writing(access.comparison):
         reference = _to_save(access, Reference, reference_id, version, name)

@@ -22,7 +22,7 @@ def appeals(request: HttpRequest, access: Access) -> HttpResponse:
             raise Hidden
         with refusals_on(form):
             services.raise_appeal(access, participation_id=labs[0], **form.cleaned_data)
-            messages.success(request, "Your appeal was sent to the coordinator.")
+            messages.success(request, "Your appeal is saved. The answer will appear on this page.")
             return redirect("reports:appeals", comparison.id)
     final = selectors.releases_of(comparison).filter(stage=comparison.Stage.FINAL).first()
     context = {

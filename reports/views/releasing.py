@@ -15,6 +15,7 @@ from comparisons.errors import Hidden
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
+from comparisons.roster.selectors import labs_of
 from reports import selectors, services, stages
 from reports.checks import checklist, obstacles_to
 from reports.forms import PrepareForm, ReleaseForm
@@ -120,4 +121,6 @@ def preview(request: HttpRequest, access: Access, version_id: UUID) -> HttpRespo
         if as_lab.may_read_edition(version.stage, lab_id=each.participation_id)
     ]
     context = {"page": "check", "version": version, "lab": lab, "files": files}
+    others = as_lab.sight.labs(labs_of(access.comparison)).exclude(id=lab.id)
+    context["known"] = None if as_lab.sight.is_whole else others
     return render(request, "reports/preview.html", context)

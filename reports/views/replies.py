@@ -4,6 +4,7 @@ from collections import defaultdict
 from uuid import UUID
 
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -12,6 +13,7 @@ from django.views.decorators.http import require_POST
 from comparisons.lookup import one_of
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
+from comparisons.roster.selectors import labs_of
 from reports import selectors, services, stages
 from reports.forms import AnswerForm, CommentForm, RecordedApprovalForm
 from reports.models import ReportVersion
@@ -29,7 +31,7 @@ def version(request: HttpRequest, access: Access, version_id: UUID) -> HttpRespo
     if form.is_valid():
         with refusals_on(form):
             services.add_comment(access, version_id=shown.id, **form.cleaned_data)
-            messages.success(request, "Your comment was sent to the pilot.")
+            messages.success(request, "Your comment is saved. The answer will appear on this page.")
             return redirect("reports:version", comparison.id, shown.id)
     releases = selectors.readable_releases(access)
     own, files, by_lab = selectors.own_labs(access), [], defaultdict(list)
@@ -60,7 +62,8 @@ def _approvals(access: Access, shown: ReportVersion) -> dict[str, object]:
     own = selectors.own_labs(access)
     approvals = list(selectors.visible_approvals(access, shown))
     by_lab = {each.participation_id: each for each in approvals}
-    labs = selectors.reporting_labs().filter(comparison=access.comparison)
+    asked = Q(id__in=selectors.reporting_labs().filter(comparison=access.comparison))
+    labs = labs_of(access.comparison).filter(asked | Q(id__in=filter(None, by_lab)))
     if not selectors.sees_all_replies(access):
         labs = labs.filter(id__in=own)
     reviewers = [each for each in approvals if each.participation_id is None]

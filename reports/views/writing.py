@@ -70,7 +70,7 @@ def _preview(edition: Edition | None, key: str, text: str) -> dict[str, object]:
     if edition is None:
         return {"no_preview": "The preview needs an evaluation."}
     if len(text) > LONGEST_SECTION:
-        return {"no_preview": f"The text is too long. At most {LONGEST_SECTION} characters fit."}
+        return {"no_preview": f"The text is too long. The limit is {LONGEST_SECTION} characters."}
     try:
         return {"preview": mark_safe(preview_html(edition, key, text, figure_cache()))}
     except Refused as refusal:

@@ -80,8 +80,10 @@ def _share_a_scale(view: SeriesView) -> bool:
 
 
 def _what(revision: Revision, edition: Edition) -> str:
-    words = ["Withdrawn" if revision.withdrawn else "Corrected"]
-    words += ["after Draft A"] * revision.after_draft_a
+    words = ["Withdrawn" if revision.withdrawn else "Reported" if revision.is_new else "Corrected"]
+    words += [
+        "after the draft report" if edition.coded else "after Draft A"
+    ] * revision.after_draft_a
     words += ["by the pilot, on the laboratory’s behalf"] * revision.on_behalf
     text = " ".join(words)
     if names := [edition.labels.get(lab, "") for lab in revision.consents]:
@@ -101,13 +103,17 @@ def _revisions(edition: Edition) -> list[Block]:
     ]
     headings = ("Laboratory", "Transfer standard", "Date", "Change", "Reason")
     caption = "Results that were changed after they were first reported."
+    what = "changed or withdrawn"
+    if any(revision.is_new and revision.after_draft_a for revision in revisions):
+        what = "changed or withdrawn, or reported after the participants had received a draft"
+        caption = f"Results that were {what}."
     blocks = text_table("revisions", caption, headings, rows)
     changes: list[Row] = [
         [name, r.artefact, c.point, c.quantity, *(as_typed(v) or NONE for v in (c.before, c.after))]
         for name, r in zip(names, revisions, strict=True)
         for c in r.changes
     ]
-    text: Text = (Ref("table:revisions"), " lists the results that were changed or withdrawn.")
+    text: Text = (Ref("table:revisions"), f" lists the results that were {what}.")
     if changes:
         columns = [Column(h) for h in ("Laboratory", "Transfer standard", "Point", "Quantity")]
         columns += [Column("Before", "number"), Column("After", "number")]

@@ -10,7 +10,6 @@ from typing import Any
 
 import xlsxwriter
 
-from analysis.display.numbers import ShownPoint
 from analysis.display.series import SeriesView
 from comparisons.phrases import printable
 from reports.content.edition import Edition
@@ -89,7 +88,7 @@ def _pattern(printed: str) -> str:
 def _pair_rows(view: SeriesView) -> Iterator[list[Entry]]:
     for point, outcome in view.places:
         for pair in (*outcome.pairs, *outcome.pairs_across_loops):
-            d, expanded, En = ShownPoint(outcome, view.method).pair(pair)
+            d, expanded, En = view.summary(outcome).pair(pair)
             numbers = [Number(pair.d, d), Number(pair.U, expanded), Number(pair.En, En)]
             names = [view.labels[lab] for lab in pair.labs]
             yield [point.label, *names, *numbers, Number(pair.verdict)]

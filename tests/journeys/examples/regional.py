@@ -193,7 +193,7 @@ def run(site, mail_server, new_page):
 
     click(pilot, "Go to the report", "link")
     click(pilot, "Check before release", "link")
-    for hold in ("Results are outstanding", "Uncertainty budgets are missing"):
+    for hold in ("Results are missing", "Uncertainty budgets are missing"):
         pilot.get_by_role("region", name=hold).get_by_role("textbox").fill(NOT_PUBLISHED)
     release(pilot, "Draft A")
     draft_a = pilot.url

@@ -139,10 +139,10 @@ def test_every_listed_placeholder_works():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("{{En:vane-anemometer:2:Nordlap}}", "Did you mean {{En:vane-anemometer:2:Nordlab}}?"),
-        ("{{section:link}}", "stands for nothing"),
-        ("See {{picture:jet}} here.", "no paragraph of its own"),
-        ("{{cite:Nobody 1900}}", "stands for nothing"),
+        ("{{En:vane-anemometer:2:Nordlap}}", "In place of “Nordlap”, you can write"),
+        ("{{section:link}}", "has no value"),
+        ("See {{picture:jet}} here.", "a paragraph of its own"),
+        ("{{cite:Nobody 1900}}", "has no value"),
         ("{{verdicts}", "not closed"),
     ],
 )

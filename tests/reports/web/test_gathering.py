@@ -122,7 +122,7 @@ def test_overrides_of_blindness_and_of_earlier_holds_stay_in_the_report(key):
     release(key, "draft-a", reason="A misprint")
     blindness, hold = facts_of(key).overrides
     assert blindness.reason == "Our tunnel is down"
-    assert (hold.what, hold.reason) == ("Draft A: Results are outstanding", "Agreed at the meeting")
+    assert (hold.what, hold.reason) == ("Draft A: Results are missing", "Agreed at the meeting")
 
 
 def test_nothing_is_outstanding_for_an_artefact_that_had_failed(key):

@@ -34,7 +34,7 @@ def test_a_run_is_outstanding_unless_the_pilot_said_not_to_measure():
     world = evaluated_world()
     visit = world.add_visit("Beta", received_on=timezone.localdate())
     assert holds(world, "draft-a")["results"] == ["Beta, run 2, Anemometer: Calibration factor."]
-    assert steps(world, "pilot")[0][1] == "Some results are still outstanding."
+    assert steps(world, "pilot")[0][1] == "Some results are still missing."
     incident = report_incident(world.access("Beta"), visit_id=visit.id, description="It is bent.")
     answer_incident(
         world.access("pilot"), incident_id=incident.id, answer="Send it on.", may_measure=False

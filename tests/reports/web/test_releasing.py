@@ -61,7 +61,7 @@ def test_a_working_draft_says_that_its_evaluation_is_stale(key):
     key.seal("Beta", results("1.0060"))
     draft = services.make_draft(key.access("pilot"))
     run_queued_jobs()
-    assert b"from a stale evaluation" in content_of(draft)
+    assert b"from an evaluation that is out of date" in content_of(draft)
 
 
 def test_each_stage_reaches_its_audience_and_no_other(key):
@@ -92,7 +92,7 @@ def test_stages_keep_their_order(key):
 
 def test_a_stale_evaluation_cannot_be_overridden(key):
     key.seal("Beta", results("1.0060"))
-    with pytest.raises(Refused, match=r"stale.*Beta changed"):
+    with pytest.raises(Refused, match=r"out of date.*Beta changed"):
         prepare(key, "draft-a")
 
 
@@ -118,9 +118,9 @@ def test_a_hold_needs_a_reason_which_the_report_prints(key):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda world: world.seal("Beta", results("1.0060")), "stale"),
+        (lambda world: world.seal("Beta", results("1.0060")), "out of date"),
         (lambda world: (world.seal("Beta", results("1.0060")), evaluate(world)), "have changed"),
-        (lambda world: world.add_lab("Epsilon"), "outstanding"),
+        (lambda world: world.add_lab("Epsilon"), "Results are missing"),
         (lambda w: services.save_section(w.access("pilot"), key="abstract", text="x"), "changed"),
         (lambda world: prepare(world, "draft-a"), "discarded"),
     ],

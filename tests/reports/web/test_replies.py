@@ -165,3 +165,54 @@ def test_the_queries_of_a_page_do_not_grow_with_the_labs(key):
     few = queries(release(key, "draft-a", reason="A misprint"), LABS[:1])
     grow(["Zeta", "Eta", "Theta"])
     assert queries(release(key, "draft-a", reason="More labs"), LABS) == few
+
+
+def test_the_same_words_after_their_answer_are_stored_again(coded):
+    draft, pilot = release(coded, "draft-a"), coded.access("pilot")
+    for _ in range(2):
+        comment = services.add_comment(coded.access("Alpha"), version_id=draft.id, text="Why?")
+        assert not comment.answer
+        services.answer_comment(pilot, comment_id=comment.id, answer="See Table 2.")
+    release(coded, "final")
+    first = appeal(coded, "Alpha")
+    assert appeal(coded, "Alpha") == first
+    services.answer_appeal(pilot, appeal_id=first.id, decision="rejected", answer="It is right.")
+    assert not appeal(coded, "Alpha").decision
+    assert (Comment.objects.count(), Appeal.objects.count()) == (2, 2)
+
+
+def test_a_labs_home_page_shows_that_it_has_an_answer(coded):
+    def home(who):
+        return coded.client(who).get("/").text
+
+    draft, pilot = release(coded, "draft-a"), coded.access("pilot")
+    comment = services.add_comment(coded.access("Alpha"), version_id=draft.id, text="Why?")
+    services.answer_comment(pilot, comment_id=comment.id, answer="See Table 2.")
+    assert "Your comment on Draft report has an answer" in home("Alpha")
+    assert "Your comment" not in home("Beta")
+    release(coded, "final")
+    raised = appeal(coded, "Alpha")
+    assert "Your appeal waits for an answer" in home("Alpha")
+    services.answer_appeal(pilot, appeal_id=raised.id, decision="upheld", answer="You are right.")
+    assert "Your appeal has an answer: upheld" in home("Alpha")
+    assert "Your appeal" not in home("Beta")
+
+
+def test_under_codes_what_staff_write_to_one_lab_cannot_name_another(coded):
+    draft, pilot = release(coded, "draft-a"), coded.access("pilot")
+    coded.labs["Gamma"].is_pilot = True
+    coded.labs["Gamma"].save()
+    comment = services.add_comment(coded.access("Alpha"), version_id=draft.id, text="Why?")
+    for lab in ("Beta", "Gamma"):
+        told = f"{lab.upper()} ({coded.labs[lab].code}) had the same issue."
+        with pytest.raises(Refused, match=f"This names {lab.upper()}"):
+            services.answer_comment(pilot, comment_id=comment.id, answer=told)
+    with pytest.raises(Refused, match="This names Beta"):
+        approve(coded, draft, "Alpha", by="pilot", evidence="In one mail with Beta")
+    harmless = f"Alpha is right, as is {coded.labs['Beta'].code}. Regards from Gamma"
+    services.answer_comment(pilot, comment_id=comment.id, answer=harmless)
+    evaluate(coded)
+    release(coded, "final")
+    raised = {"appeal_id": appeal(coded, "Alpha").id, "decision": "rejected"}
+    with pytest.raises(Refused, match="This names Béta"):
+        services.answer_appeal(pilot, **raised, answer="Béta agrees with us.")

@@ -61,7 +61,7 @@ def test_writing_can_start_before_the_evaluation(world):
     assert client.post(url, {"text": "Early words", "version": 0}).status_code == 302
     assert "Early words" in client.get(url).text
     assert client.get(world.url("reports:section", "no-such-section")).status_code == 404
-    assert "cannot be overridden" in client.get(world.url("reports:check")).text
+    assert "You cannot continue" in client.get(world.url("reports:check")).text
 
 
 def test_a_broken_placeholder_is_named_before_release(key):
@@ -84,7 +84,7 @@ def test_all_problems_of_a_picture_are_told_at_once(world):
     assert {problem.field for problem in refusal.value.problems} == {"name", "caption", "content"}
     services.save_picture(access, name="tunnel", caption="A\x00 tunnel", content=png())
     assert world.comparison.report_pictures.get().caption == "A tunnel"
-    with pytest.raises(Refused, match="is taken"):
+    with pytest.raises(Refused, match="already in use"):
         services.save_picture(access, name="Tunnel", caption="Another", content=png())
 
 
@@ -96,7 +96,7 @@ def test_settings_reach_the_report(key):
     key.client("pilot").post(
         key.url("reports:settings"), typed | {"other_scenario_ids": scenario.id}
     )
-    assert "“Without Delta”, which has not been" in holds(key, "draft-a")["evaluation"][0]
+    assert "“Without Delta” has been chosen" in holds(key, "draft-a")["evaluation"][0]
     evaluate(key, scenario_id=scenario.id)
     report = gathered(key).report
     assert [(each.name, each.affiliation) for each in report.facts.authors] == [
@@ -134,3 +134,8 @@ def test_pictures_and_references_are_changed_and_removed_on_their_pages(world):
         assert getattr(record, field) == "New words"
         client.post(url, {"remove": ""})
         assert client.get(url).status_code == 404
+
+
+def test_a_reference_cannot_take_the_name_of_a_source_of_the_methods(world):
+    with pytest.raises(Refused, match="already uses the name “Cox 2002” for: M"):
+        services.save_reference(world.access("pilot"), name="cox 2002", text="A. Cox, Wind.")
