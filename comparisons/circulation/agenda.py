@@ -11,7 +11,7 @@ from comparisons.circulation.models import Incident
 from comparisons.circulation.planning.plan import Plan
 from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.progress import whereabouts
-from comparisons.circulation.selectors import address_of, plans_of
+from comparisons.circulation.selectors import address_of, plan_for, plans_of
 from comparisons.models import Comparison
 from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
@@ -31,21 +31,25 @@ def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
         if access.can(Action.VIEW_ROSTER)
         and access.comparison.stage == Comparison.Stage.MEASUREMENT
     }
-    plans = plans_of(running)
+    plans = {key: plan_for(running[key], plan) for key, plan in plans_of(running).items()}
     labs = Participation.objects.filter(comparison__in=running).select_related("laboratory")
     addresses = {lab.id: address_of(lab) for lab in labs.filter(id__in=_next_labs(running, plans))}
     incidents = Incident.objects.filter(
         visit__participation__comparison__in=running, answered_at=None
     )
-    held = set(incidents.values_list("visit", flat=True))
+    unanswered = set(incidents.values_list("visit", "after_shipment"))
+    held = {visit for visit, after_shipment in unanswered if not after_shipment}
     for key, access in running.items():
-        yield from _incidents(access, plans[key], held)
+        yield from _incidents(access, plans[key], {visit for visit, _ in unanswered}, held)
+        yield from _failures(access, plans[key])
         moves = moves_of(key, plans[key])
         free = [d for d in moves if d.stop.id not in held or d.step is Step.RECEIPT]
         yield from _own_steps(access, free, addresses)
         if access.can(Action.MANAGE_SCHEDULE):
             yield from _for_staff(access, plans[key], free)
         for route in plans[key].routes:
+            if not route.artefacts or not any(access.sight.has_visit(s.id) for s in route.stops):
+                continue
             text = f"{plans[key].names_of(route.artefacts)}: {whereabouts(route)}"
             url = reverse("circulation:index", args=[key])
             yield Item(key, text, url, Urgency.NOTE, always_shown=True)
@@ -57,16 +61,28 @@ def _next_labs(running: Mapping[UUID, Access], plans: Mapping[UUID, Plan]) -> se
     return {stop.lab.id for route in routes if (stop := route.after(route.past - 1))}
 
 
-def _incidents(access: Access, plan: Plan, held: set[UUID]) -> Iterator[Item]:
+def _incidents(
+    access: Access, plan: Plan, unanswered: set[UUID], held: set[UUID]
+) -> Iterator[Item]:
     key = access.comparison.id
     for stop in (*plan.stops, *plan.unplaced):
-        if stop.id in held:
+        if stop.id in unanswered:
             url = reverse("circulation:visit", args=[key, stop.id])
             if access.can(Action.MANAGE_SCHEDULE):
                 yield Item(key, f"Answer the incident at {stop.lab.name}", url, Urgency.ALERT)
-            elif access.acts_for(stop.lab.id):
+            elif access.acts_for(stop.lab.id) and stop.id in held and not stop.shipped_on:
                 text = "Do not measure until the pilot has answered the incident"
                 yield Item(key, text, url, Urgency.ALERT)
+
+
+def _failures(access: Access, plan: Plan) -> Iterator[Item]:
+    key = access.comparison.id
+    stops = (*plan.stops, *plan.unplaced)
+    own = [s for s in stops if access.acts_for(s.lab.id) and not (s.shipped_on or s.lab.withdrawn)]
+    for artefact, day in plan.failed_on.items():
+        if any(artefact in stop.artefacts - stop.reported for stop in own):
+            text = f"Do not measure {plan.artefacts[artefact]}: it failed on {day}"
+            yield Item(key, text, reverse("circulation:events", args=[key]), Urgency.ALERT)
 
 
 def _own_steps(
@@ -81,10 +97,12 @@ def _own_steps(
                 detail = addresses[to.lab.id] or f"{to.lab.name} has given no address yet."
             yield Item(key, deadline.task, _url(deadline), due=deadline.due, detail=detail)
     coming = [d for d in own if d.step is Step.RECEIPT and d.due and not d.stop.reported]
-    first = min(coming, key=lambda deadline: str(deadline.due), default=None)
-    if first and not first.is_current:
-        text = f"Expect {first.artefacts} on {first.due}, to ship on by {first.stop.end}"
-        yield Item(key, text, reverse("circulation:visit", args=[key, first.stop.id]), Urgency.NOTE)
+    # The next visit in each loop.
+    for first in {deadline.artefacts: deadline for deadline in reversed(coming)}.values():
+        if not first.is_current:
+            text = f"Expect {first.artefacts} on {first.due}, and ship by {first.stop.end}"
+            url = reverse("circulation:visit", args=[key, first.stop.id])
+            yield Item(key, text, url, Urgency.NOTE, always_shown=True)
 
 
 def _for_staff(access: Access, plan: Plan, deadlines: Sequence[Deadline]) -> Iterator[Item]:

@@ -10,6 +10,7 @@ from comparisons.circulation.deadlines import Step, deadlines_of
 from comparisons.circulation.planning.plan import days
 from comparisons.circulation.selectors import plans_of
 from comparisons.roster.models import Participation
+from comparisons.sight import sight_of_labs
 from participants.links import absolute_url
 
 
@@ -19,6 +20,7 @@ def calendar_of(lab: Participation) -> bytes:
     # Only what can move a date counts, or the number would show screening and decisions going on.
     moves = comparison.audit_events.filter(action__regex=r"^(schedule|visit|event|protocol)\.")
     plan, revision = plans[comparison.id], moves.count()
+    told = sight_of_labs(comparison, [lab.id]).told
     calendar = Calendar()
     calendar.add("prodid", "-//Pilotlab//Schedule//EN")
     calendar.add("version", "2.0")
@@ -32,7 +34,7 @@ def calendar_of(lab: Participation) -> bytes:
         event.add("dtstamp", timezone.now())
         event.add("dtstart", first)
         event.add("dtend", max(first, last) + days(1))  # The end is exclusive.
-        event.add("summary", f"{comparison.identifier}: {summary}")
+        event.add("summary", f"{comparison.identifier}: {told(summary)}")
         event.add("description", note)
         event.add("transp", "TRANSPARENT")
         event.add("url", absolute_url("circulation:visit", comparison.id, visit_id))
@@ -48,6 +50,6 @@ def calendar_of(lab: Participation) -> bytes:
                 add(stop.id, "visit", summary, first, last, note)
     for deadline in deadlines_of(plans):
         if deadline.step is Step.REPORT and deadline.stop.lab.id == lab.id and deadline.due:
-            note = "The period for reporting runs from the day of shipment."
+            note = "The days to report are counted from the day of shipment."
             add(deadline.stop.id, "report", deadline.task, deadline.due, deadline.due, note)
     return calendar.to_ical()

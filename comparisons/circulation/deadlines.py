@@ -48,15 +48,14 @@ def moves_of(comparison_id: UUID, plan: Plan) -> list[Deadline]:
 
 
 def _still_owes(deadline: Deadline) -> bool:
-    """A lab that withdraws while it has the case must still send it on."""
-    holds_case = deadline.step is Step.SHIPMENT and deadline.stop.has_begun
-    return holds_case or not deadline.stop.lab.withdrawn
+    """A lab that has withdrawn must still send on a case that reaches it."""
+    stop = deadline.stop
+    return not (stop.lab.withdrawn if deadline.step is Step.REPORT else stop.is_passed_by)
 
 
 def _moves(comparison_id: UUID, plan: Plan) -> Iterator[Deadline]:
-    for route in plan.routes:
-        cargo = plan.names_of(route.artefacts)
-        holder = route.stops[route.past - 1] if route.past else None
+    for route in (route for route in plan.routes if route.artefacts):
+        cargo, holder = plan.names_of(route.artefacts), route.holder
         expected = route.after(route.past - 1) if not holder or holder.shipped_on else None
         for index, stop in enumerate(route.stops):
             if index >= route.past:

@@ -1,16 +1,21 @@
 """The geometry of the Gantt chart. Dates become per cent, so that its text never scales."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
-from comparisons.circulation.planning.plan import Route, days
+from comparisons.circulation.planning.plan import Route, Stop, days
 
 Span = tuple[date | None, date | None]
 ROW, AXIS = 24, 24  # Pixels.
 _SHAPES = {"former": (3, 18), "planned": (5, 14), "actual": (9, 6), "hold": (8, 8)}  # Top, height.
-_WORDS = {"former": "Plan before", "planned": "Planned", "actual": "Actual", "hold": "Customs hold"}
+_WORDS = {
+    "former": "Former plan",
+    "planned": "Planned",
+    "actual": "Actual",
+    "hold": "Delay in customs",
+}
 
 
 @dataclass(frozen=True)
@@ -21,7 +26,10 @@ class Line:
 
 
 def lines_of(
-    routes: Sequence[Route], today: date, former: Mapping[UUID, Span] | None = None
+    routes: Sequence[Route],
+    today: date,
+    former: Mapping[UUID, Span] | None = None,
+    shows: Callable[[Stop], bool] = lambda _: True,
 ) -> list[Line]:
     lines = []
     for route in routes:
@@ -34,7 +42,8 @@ def lines_of(
             spans = [("planned", (stop.start, stop.end)), ("actual", (stop.received_on, until))]
             if former and former.get(stop.id, spans[0][1]) != spans[0][1]:
                 spans.insert(0, ("former", former[stop.id]))
-            lines.append(Line(stop.lab.name, spans))
+            if shows(stop):
+                lines.append(Line(stop.lab.name, spans))
     return lines
 
 

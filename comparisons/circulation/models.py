@@ -38,9 +38,18 @@ class Visit(Editable):
     received_on = models.DateField(null=True, blank=True)
     shipped_on = models.DateField(null=True, blank=True)
     cancelled = models.BooleanField(default=False)
+    # The lab whose withdrawal cancelled it, so that undoing the withdrawal can restore it.
+    cancelled_for = models.ForeignKey(
+        Participation, models.SET_NULL, null=True, blank=True, related_name="+"
+    )
+    # Its lab withdrew while the case was there or on its way: it still has to send the case on.
+    only_forwards = models.BooleanField(default=False)
 
     class Meta:
         ordering = ["position"]
+
+    def checklist(self, kind: str) -> "Checklist | None":
+        return self.checklists.filter(kind=kind, retraction=None).first()
 
 
 class PlanVersion(Record):
@@ -71,6 +80,7 @@ class Checklist(Record):
 
     visit = models.ForeignKey(Visit, models.PROTECT, related_name="checklists")
     kind = models.CharField(max_length=10, choices=Kind)
+    number = models.PositiveSmallIntegerField(default=1)  # The next one follows a retraction.
     # {"group", "label", "answer", "is_fault"}: the words as asked, since the protocol may change.
     answers = VersionedJSON(default=list)
     remarks = models.TextField(blank=True)
@@ -81,8 +91,24 @@ class Checklist(Record):
     filled_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
-        ordering = ["kind"]
-        constraints = [models.UniqueConstraint(fields=["visit", "kind"], name="checklist_once")]
+        ordering = ["kind", "number"]
+        constraints = [
+            models.UniqueConstraint(fields=["visit", "kind", "number"], name="checklist_once")
+        ]
+
+    @property
+    def faults(self) -> str:
+        found = (line for line in self.answers if line["is_fault"])
+        return "; ".join(f"{line['label']}: {line['answer'].lower()}" for line in found)
+
+
+class Retraction(Record):
+    """A checklist was filled in by mistake. It is sealed, so it stays, but no longer counts."""
+
+    checklist = models.OneToOneField(Checklist, models.PROTECT, related_name="retraction")
+    reason = models.TextField()
+    retracted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    retracted_at = models.DateTimeField(default=timezone.now)
 
 
 class VisitPhoto(Record):
@@ -101,6 +127,8 @@ class Incident(Record):
     description = models.TextField()
     opened_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     opened_at = models.DateTimeField(default=timezone.now)
+    # The lab had finished measuring, so the incident stops nothing there.
+    after_shipment = models.BooleanField(default=False)
     answer = models.TextField(blank=True)
     may_measure = models.BooleanField(default=False)
     answered_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
@@ -114,7 +142,7 @@ class Event(Editable):
     """A line of the event log, which every lab reads and the report prints."""
 
     class Kind(models.TextChoices):
-        CUSTOMS = "customs", "Customs hold"
+        CUSTOMS = "customs", "Delay in customs"
         DELAY = "delay", "Delay"
         INCIDENT = "incident", "Incident"
         FAILURE = "failure", "Artefact failure"

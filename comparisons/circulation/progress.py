@@ -4,7 +4,20 @@ from collections.abc import Collection
 from datetime import date
 from uuid import UUID
 
-from comparisons.circulation.planning.plan import Route
+from comparisons.circulation.planning.plan import Plan, Route
+from comparisons.errors import Hidden
+
+
+def title_of(plan: Plan, visit_id: UUID) -> str:
+    """A name that tells a lab's visits apart."""
+    for name, stops in [*((r.name, r.stops) for r in plan.routes), ("", plan.unplaced)]:
+        for stop in stops:
+            if stop.id == visit_id:
+                own = [each for each in stops if each.lab.id == stop.lab.id]
+                which = f" {own.index(stop) + 1} of {len(own)}" if len(own) > 1 else ""
+                loop = f" in {name}" if name and len(plan.routes) > 1 else ""
+                return f"Visit{which} to {stop.lab.name}{loop}"
+    raise Hidden
 
 
 def whereabouts(route: Route) -> str:
@@ -32,14 +45,10 @@ def standing(route: Route, index: int, today: date, held: Collection[UUID]) -> t
     if stop.has_begun:
         if stop.end and stop.end < today and route.after(index):
             return "Shipment overdue", "fail"
-        return "Has the case", "info"
-    if stop.lab.withdrawn:
+        return "At the lab", "info"
+    if stop.is_passed_by:
         return "Withdrawn", "warning"
-    if (
-        route.past
-        and route.stops[route.past - 1].shipped_on
-        and route.after(route.past - 1) is stop
-    ):
+    if route.destination is stop:
         late = stop.start and stop.start < today
         return ("Arrival overdue", "fail") if late else ("On its way", "info")
     return "Planned", ""

@@ -7,9 +7,13 @@ from dataclasses import dataclass
 
 from comparisons.circulation.models import Checklist, Visit
 from comparisons.circulation.selectors import cargo_of
-from comparisons.protocol.models import ChecklistItem, PackingItem
+from comparisons.protocol.selectors import content_in_force
 
 Answers = tuple[str, ...]
+
+CASE, OUTSIDE = "Shipping case", "Outside of the shipping case"
+ACTIVATED, NOT_RESET = "Activated", "Cannot be reset"
+_KEYED_AS = {CASE: "Case", OUTSIDE: "Outside of the case"}  # Scripts may have kept these keys.
 
 
 @dataclass(frozen=True)
@@ -26,7 +30,8 @@ def questions_for(visit: Visit, kind: str) -> list[Question]:
     questions = []
     for group, label, answers, raises_incident in _lines(visit, kind):
         seen[group, label] += 1
-        key = hashlib.sha256(repr((group, label, seen[group, label])).encode()).hexdigest()[:12]
+        words = _KEYED_AS.get(group, group), _KEYED_AS.get(label, label), seen[group, label]
+        key = hashlib.sha256(repr(words).encode()).hexdigest()[:12]
         questions.append(Question(key, group, label, answers, raises_incident))
     return questions
 
@@ -34,18 +39,14 @@ def questions_for(visit: Visit, kind: str) -> list[Question]:
 def _lines(visit: Visit, kind: str) -> Iterator[tuple[str, str, Answers, bool]]:
     arriving = kind == Checklist.Kind.RECEIPT
     part = ("Present" if arriving else "Packed", "Damaged", "Missing")
-    sensor = ("Normal", "Activated") if arriving else ("Reset", "Cannot be reset")
-    yield "Case", "Outside of the case", ("Intact", "Damaged"), True
+    sensor = ("Normal", ACTIVATED) if arriving else ("Reset", NOT_RESET)
+    yield CASE, OUTSIDE, ("Intact", "Damaged"), True
     if visit.loop and visit.loop.carnet_expires_on:
         label = f"ATA carnet {visit.loop.carnet_number}".strip()
-        yield "Case", label, ("Present" if arriving else "Enclosed", "Missing"), True
+        yield CASE, label, ("Present" if arriving else "Enclosed", "Missing"), True
     for artefact in cargo_of(visit):
-        items = sorted(artefact.packing_items.all(), key=lambda item: item.kind)
-        if not any(item.kind == PackingItem.Kind.PART for item in items):
-            yield artefact.name, artefact.name, part, True
-        for item in items:
-            answers = sensor if item.kind == PackingItem.Kind.SENSOR else part
-            yield artefact.name, item.name, answers, True
-    steps = ChecklistItem.objects.filter(comparison=visit.participation.comparison_id, moment=kind)
-    for step in steps:
-        yield "Steps", step.text, ("Done", "Not done"), False
+        name = artefact["name"]
+        yield from ((name, each, part, True) for each in artefact["parts"] or [name])
+        yield from ((name, each, sensor, True) for each in artefact["sensors"])
+    for step in content_in_force(visit.participation.comparison)["checklists"][kind]:
+        yield "Steps", step, ("Done", "Not done"), False

@@ -2,17 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
-from comparisons.circulation.models import Event, Incident, Loop, Visit
+from comparisons.circulation.models import Checklist, Event, Incident, Loop, Visit
 from comparisons.circulation.planning.plan import Lab, Plan, Route, Stop
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
+from comparisons.policy import Access
 from comparisons.protocol.models import Artefact
+from comparisons.protocol.selectors import Content, artefact_content, content_in_force
 from comparisons.roster.models import BlockedPeriod, Participation
 from comparisons.submissions.models import Submission
 
@@ -38,8 +40,8 @@ def failures_of(comparison: Comparison) -> dict[UUID, Event]:
 
 
 def measurement_hold(visit: Visit) -> Incident | None:
-    """The incident that the pilot has yet to answer, if there is one."""
-    return visit.incidents.filter(answered_at=None).first()
+    """The incident that stops the lab until the pilot has answered, if there is one."""
+    return visit.incidents.filter(answered_at=None, after_shipment=False).first()
 
 
 def failure_days(comparison_ids: Collection[UUID]) -> dict[UUID, date]:
@@ -53,7 +55,9 @@ def failure_days(comparison_ids: Collection[UUID]) -> dict[UUID, date]:
 def visits_not_to_measure(comparison_ids: Collection[UUID]) -> set[UUID]:
     """Where the pilot's last answer to an incident was to ship the case on."""
     incidents = Incident.objects.filter(visit__participation__comparison__in=comparison_ids)
-    answered = incidents.exclude(answered_at=None).order_by("answered_at")
+    answered = (
+        incidents.filter(after_shipment=False).exclude(answered_at=None).order_by("answered_at")
+    )
     may_measure = dict(answered.values_list("visit", "may_measure"))
     return {visit for visit, may in may_measure.items() if not may}
 
@@ -98,6 +102,16 @@ def plan_of(comparison: Comparison) -> Plan:
     return plans_of([comparison.id])[comparison.id]
 
 
+def plan_for(access: Access, plan: Plan | None = None) -> Plan:
+    """The plan without the names of the labs that this person may not know."""
+    plan, sight = plan or plan_of(access.comparison), access.sight
+    if sight.is_whole:
+        return plan
+    artefacts = {key: sight.told(name) for key, name in plan.artefacts.items()}
+    routes = tuple(replace(route, name=sight.told(route.name)) for route in plan.routes)
+    return replace(plan, artefacts=artefacts, routes=routes).renamed(sight.name_of)
+
+
 def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
     """In a fixed number of queries."""
     labs, artefacts = _labs(ids), defaultdict[UUID, dict[UUID, str]](dict)
@@ -112,10 +126,12 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
     reported = _grouped(sealed.values_list("visit", "measurand__artefact"))
     stops = defaultdict(list)
     dates = ["planned_start", "planned_end", "received_on", "shipped_on"]
-    rows = visits.values_list("participation__comparison", "loop", "id", "participation", *dates)
-    for comparison_id, loop_id, key, lab_id, start, end, received, shipped in rows:
+    rows = visits.values_list(
+        "participation__comparison", "loop", "id", "participation", "only_forwards", *dates
+    )
+    for comparison_id, loop_id, key, lab_id, forwards, start, end, received, shipped in rows:
         lab = labs[comparison_id][lab_id]
-        stop = Stop(key, lab, measured[key], start, end, received, shipped, reported[key])
+        stop = Stop(key, lab, measured[key], start, end, received, shipped, reported[key], forwards)
         stops[loop_id or comparison_id].append(stop)
 
     routes = defaultdict(list)
@@ -167,9 +183,24 @@ def next_visit(visit: Visit) -> Visit | None:
         return None
     later = Visit.objects.filter(loop=visit.loop_id, cancelled=False, position__gt=visit.position)
     expected = Q(participation__withdrawn_on=None) | Q(received_on__isnull=False)
+    expected |= Q(only_forwards=True)
     return later.filter(expected).select_related("participation__laboratory").first()
 
 
-def cargo_of(visit: Visit) -> QuerySet[Artefact]:
-    """Everything in the case, whether this lab measures it or not."""
-    return (visit.loop or visit).artefacts.prefetch_related("packing_items")
+def shipment_to(visit: Visit) -> Checklist | None:
+    """The checklist with which the case was sent to `visit`."""
+    if visit.loop_id is None:
+        return None
+    earlier = Visit.objects.filter(loop=visit.loop_id, cancelled=False, position__lt=visit.position)
+    sender = earlier.exclude(received_on=None).last()
+    if sender is None or next_visit(sender) != visit:
+        return None
+    return sender.checklist(Checklist.Kind.SHIPMENT)
+
+
+def cargo_of(visit: Visit) -> list[Content]:
+    """Everything in the case, measured at this lab or not, as the labs' protocol describes it."""
+    content = content_in_force(visit.participation.comparison)
+    published = {artefact["id"]: artefact for artefact in content["artefacts"]}
+    artefacts = (visit.loop or visit).artefacts.all()
+    return [published.get(str(each.id)) or artefact_content(each) for each in artefacts]

@@ -21,7 +21,8 @@ NOTICE = days(7)
 def send_reminders(today: date | None = None) -> None:
     today = today or timezone.localdate()
     running = Comparison.objects.filter(stage=Comparison.Stage.MEASUREMENT).in_bulk()
-    held = set(Incident.objects.filter(answered_at=None).values_list("visit", flat=True))
+    unanswered = Incident.objects.filter(answered_at=None, after_shipment=False)
+    held = set(unanswered.values_list("visit", flat=True))
     for deadline in deadlines_of(plans_of(running)):
         waits_for_pilot = deadline.step is Step.SHIPMENT and deadline.stop.id in held
         due = deadline.due
@@ -37,7 +38,7 @@ def _remind(comparison: Comparison, deadline: Deadline, *, is_late: bool) -> Non
         comparison,
         subject=f"{'Overdue' if is_late else 'Reminder'} for {stop.lab.name}: {deadline.task}",
         body=f"This {state}:\n\n{deadline.task}\n{link}\n\n"
-        "If the date cannot be kept, please tell the pilot.",
+        "If you cannot keep this date, please tell the pilot.",
         lab_ids=[stop.lab.id],
         roles=[Role.PILOT, Role.COORDINATOR] if is_late else [],
         # With the date in the key, a deadline that moves is a new deadline.

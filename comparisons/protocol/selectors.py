@@ -111,14 +111,21 @@ def latest_version(comparison: Comparison) -> ProtocolVersion | None:
     return comparison.protocol_versions.last()
 
 
+def content_in_force(comparison: Comparison) -> Content:
+    """The last published version, or the working copy if there is none."""
+    version = latest_version(comparison)
+    return version.content if version else working_copy(comparison)
+
+
 def protocol_for(access: Access) -> tuple[Content, ProtocolVersion | None]:
     """What this person reads, with its version if it is one. Only the pilot reads ahead."""
     access.require(Action.VIEW_PROTOCOL)
     version = latest_version(access.comparison)
     if version and not access.can(Action.EDIT_PROTOCOL):
-        return version.content, version
+        return access.sight.told_in(version.content), version
     content = working_copy(access.comparison)
-    return content, version if version and version.content == content else None
+    is_published = version and version.content == content
+    return access.sight.told_in(content), version if is_published else None
 
 
 def fingerprint(content: Content) -> str:

@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from comparisons.audit.events import record_event
 from comparisons.checks import Checks
-from comparisons.circulation.services.schedule import announcing_changes
+from comparisons.circulation.services.withdrawals import leaving_schedule, returning_to_schedule
 from comparisons.locking import claim_edit, writing
 from comparisons.lookup import one_of
 from comparisons.mail.outbox import notify
@@ -41,16 +41,15 @@ def withdraw_lab(
         _check_no_result_stands(checks, lab)
         checks.close()
         claim_edit(lab, lab.version)
-        with announcing_changes(access, f"{lab} withdrew"):
+        with leaving_schedule(access, lab):
             lab.save()
-            lab.visits.filter(received_on=None, submissions=None).update(cancelled=True)
         lab.invitations.filter(accepted_at=None, revoked_at=None).update(revoked_at=timezone.now())
         summary = f"{lab} withdrew: {lab.withdrawal_reason}"
         record_event(comparison, access.user, "lab.withdrawn", summary, lab=lab.id)
         notify(
             comparison,
             subject=f"{lab} has withdrawn",
-            body=f"{lab} has withdrawn. Its visits that had not begun are cancelled.\n\n"
+            body=f"{lab} has withdrawn. It is no longer expected to measure.\n\n"
             + absolute_url("roster:lab", comparison.id, lab.id),
             roles=[Role.PILOT, Role.COORDINATOR],
             lab_ids=[lab.id],
@@ -59,7 +58,7 @@ def withdraw_lab(
 
 
 def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
-    """Undo a withdrawal. The lab gets a new, undated visit for what it has not measured."""
+    """Undo a withdrawal. Where its former dates are gone, the lab gets a visit without dates."""
     access.require(Action.MANAGE_ROSTER)
     comparison = access.comparison
     with writing(comparison), watching_blindness(comparison, access.user, "the lab came back"):
@@ -72,7 +71,8 @@ def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
         checks.close()
         lab.withdrawn_on, lab.withdrawal_reason = None, ""
         claim_edit(lab, lab.version)
-        lab.save()
+        with returning_to_schedule(access, lab):
+            lab.save()
         missed = comparison.artefacts.filter(visits__in=lab.visits.filter(cancelled=True)).exclude(
             visits__in=lab.visits.filter(cancelled=False)
         )

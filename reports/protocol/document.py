@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from comparisons.circulation.questions import OUTSIDE
 from comparisons.models import Comparison
 from comparisons.phrases import with_unit
 from comparisons.protocol.models import ProtocolVersion
@@ -53,7 +54,10 @@ def _report_forms(content: Content) -> Iterator[Section]:
                     form=True,
                 ),
                 _results(key, measurand),
-                Paragraph("For notes in the lab. Results count once confirmed online.", "note"),
+                Paragraph(
+                    "This form is for notes. Results count only when they are confirmed online.",
+                    "note",
+                ),
             ]
             title = f"Report form: {artefact['name']}, {measurand['name']}"
             yield Section(key, title, blocks, "appendix", new_page=True)
@@ -74,7 +78,7 @@ def _results(key: str, measurand: Content) -> Table:
 
 def _checklist(content: Content, moment: str) -> Section:
     day, part_states, sensor_states = _CHECKLISTS[moment]
-    checks: list[tuple[str, tuple[str, ...]]] = [("Outside of the case", ("Intact", "Damaged"))]
+    checks: list[tuple[str, tuple[str, ...]]] = [(OUTSIDE, ("Intact", "Damaged"))]
     for artefact in content["artefacts"]:
         name = artefact["name"]
         parts = [f"{name}: {part}" for part in artefact["parts"]] or [name]

@@ -22,7 +22,7 @@ def protocol_pdf(
     content, version = protocol_for(access)
     if protocolversion_id:
         version = one_of(access.comparison.protocol_versions.all(), protocolversion_id)
-        content = version.content
+        content = access.sight.told_in(version.content)
     document = protocol_document(access.comparison, content, version)
     name = f"{document.identifier} protocol, {document.status.lower()}.pdf"
     return attachment(name, render_pdf(document))

@@ -91,11 +91,12 @@ _TABLE = [
             "roster": """add-labs invite-labs redraw-codes edit-lab reinstate remove-lab invite
                 member add-role replace end-role""",
             "circulation": """generate cancel-unplaced replan insert pilot-check reorder delay
-                cancel remove edit actual carnet answer new-event edit-event retract-event""",
+                cancel remove edit actual carnet answer new-event edit-event retract-event
+                retract-receipt retract-shipment""",
             "workbench": "planning",
             "api": """list-labs.POST get-lab.PATCH get-lab.DELETE withdraw-lab.DELETE list-members
                 set-own-lab set-carnet list-visits.POST record-dates change-schedule
-                list-events.POST correct-event answer-incident""",
+                list-events.POST correct-event answer-incident retract-receipt retract-shipment""",
         },
     ),
     (

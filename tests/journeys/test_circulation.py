@@ -104,7 +104,7 @@ def receive_with_a_tripped_sensor(phone, link, photo):
     phone.get_by_label("Password").fill(PASSWORD)
     press(phone, "Sign in")
     for line, answer in [
-        ("Outside of the case", "Intact"),
+        ("Outside of the shipping case", "Intact"),
         ("ATA carnet", "Present"),
         ("Probe", "Present"),
         ("Cable", "Present"),
@@ -137,10 +137,10 @@ def ship(phone):
 
 def change_the_plan(pilot):
     open_tab(pilot, "Schedule")
-    follow(pilot, "Delay a leg")
+    follow(pilot, "Enter a delay")
     choose(pilot, "Visit", "NMC")
     pilot.get_by_label("Days of delay").fill("300")
-    pilot.get_by_label("Held in customs").check()
+    pilot.get_by_label("Customs", exact=True).check()
     press(pilot, "Preview")
     expect(pilot.get_by_text("carnet of Loop 1 expires on 2021-12-31")).to_be_visible()
     assert_accessible(pilot)
@@ -173,16 +173,16 @@ def test_a_circulation_that_goes_wrong(shared, site, mail_server, new_page, tmp_
     pilot.goto(f"{site.url}/c/{comparison}/schedule/")
     plan_the_visits(pilot, visits)
 
-    follow(pilot, "Case label")
+    follow(pilot, "Label for the shipping case")
     Image.new("RGB", (400, 300), "red").save(tmp_path / "sensor.jpg")
     receive_with_a_tripped_sensor(
         phone, pilot.locator("code").inner_text(), tmp_path / "sensor.jpg"
     )
     pilot.goto(mail_server.link("cms@example.org", "Incident at NIM"))
     follow(pilot, "Answer the incident")
-    pilot.get_by_label("Go on with the measurement").check()
+    pilot.get_by_label("Continue the measurement").check()
     pilot.get_by_label("Instructions for the lab").fill("Check the zero first.")
-    press(pilot, "Send the answer")
+    press(pilot, "Save the answer")
     ship(phone)
     change_the_plan(pilot)
 
@@ -205,11 +205,11 @@ def test_a_circulation_that_goes_wrong(shared, site, mail_server, new_page, tmp_
     log = table(pilot)
     assert [row[:2] for row in log[:2]] == [
         ["2020-02-17", "Incident"],
-        ["2020-03-30 to 2021-01-24", "Customs hold"],
+        ["2020-03-30 to 2021-01-24", "Delay in customs"],
     ]
     assert [row[2] for row in log] == [
         "On receipt at NIM: Shock sensor: activated.",
-        "Ultrasonic anemometer held in customs for 300 days on the way to NMC A*STAR.",
+        "Ultrasonic anemometer delayed 300 days in customs on the way to NMC A*STAR.",
         "Visit to Late added after VMI.",
         "Pilot check at CMS added after NMC A*STAR.",
     ]
@@ -224,7 +224,7 @@ def test_a_circulation_that_goes_wrong(shared, site, mail_server, new_page, tmp_
     downstream = ["nmc", "kriss", "nmij", "nimt", "vmi"]
     wait_for(lambda: told("Pilot check").total() >= len(downstream), "the last mails")
     assert told("planned as petals") == Counter(["nim", *downstream])
-    assert told("held in customs") == told("Pilot check") == Counter(downstream)
+    assert told("in customs") == told("Pilot check") == Counter(downstream)
     assert told("Visit to Late") == Counter(["vmi"])
     assert told("your answer is needed") == Counter(["cms"])
     assert told("measurement may go on") == Counter(["nim"])

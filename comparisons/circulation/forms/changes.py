@@ -1,6 +1,7 @@
 """One form for each change of plan."""
 
 from collections.abc import Mapping
+from statistics import mode
 from typing import Any
 from uuid import UUID
 
@@ -34,7 +35,7 @@ class ChangeForm(forms.Form):
         self.route = route
         self.build()
         self.fields["reason"] = lines(
-            "Reason", help_text="The labs read it, and the report may print it.", rows=3
+            "Reason", help_text="The labs can read this, and the report may print it.", rows=3
         )
 
     def build(self) -> None:
@@ -75,6 +76,14 @@ class ChangeForm(forms.Form):
             help_text="From one lab to the next.",
         )
 
+    def keep_pace(self) -> None:
+        """Offer the times that the loop has now."""
+        transport = self.loop.transport_days
+        stays = [(s.end - s.start).days for s in self.loop.stops if s.start and s.end]
+        if stays and transport is not None and (turn := mode(stays) + transport) % 7 == 0:
+            self.fields["weeks_per_lab"].initial = turn // 7
+            self.fields["transport_days"].initial = transport
+
     def name_of(self, stop: Stop) -> str:
         stops = self.route.stops if self.route else ()
         number = f"{stops.index(stop) + 1}. " if stop in stops else ""
@@ -83,7 +92,10 @@ class ChangeForm(forms.Form):
 
 class InsertForm(ChangeForm):
     title = "Add a visit"
-    intro = "A late joiner, or a lab that measures again. Later visits move back to make room."
+    intro = (
+        "For a lab that joins late or measures again. The visits after it move to later dates "
+        "if they have to."
+    )
 
     def build(self) -> None:
         labs = [lab for lab in self.plan.labs.values() if not lab.withdrawn]
@@ -96,7 +108,7 @@ class InsertForm(ChangeForm):
                 self.plan,
                 self.loop.artefacts,
                 required=False,
-                help_text="With none ticked: those that the lab joined for, or else all.",
+                help_text="If you tick none, the lab measures the artefacts that it joined for.",
             )
         self.suggest()
 
@@ -119,7 +131,10 @@ class InsertForm(ChangeForm):
 
 class PilotCheckForm(InsertForm):
     title = "Insert a pilot check"
-    intro = "The case goes back to the pilot to be measured again. Later visits move back."
+    intro = (
+        "The shipping case returns to the pilot, who measures again. The visits after that move "
+        "to later dates if they have to."
+    )
 
     def suggest(self) -> None:
         pilots = (lab.id for lab in self.plan.labs.values() if lab.is_pilot)
@@ -139,10 +154,11 @@ class ReorderForm(ChangeForm):
 
 
 class DelayForm(ChangeForm):
-    title = "Delay a leg"
+    title = "Enter a delay"
     intro = (
-        "If the case has not reached the lab, it arrives later; if it is there, or the lab needs "
-        "more time, it leaves later. Later visits move with it, and the event log records it."
+        "If the shipping case has not reached the lab, it arrives later. If it is there, or if "
+        "the lab needs more time, it leaves later. The visits after it move to later dates if "
+        "they have to. The event log records the delay."
     )
 
     def build(self) -> None:
@@ -152,9 +168,16 @@ class DelayForm(ChangeForm):
         self.fields["cause"] = forms.ChoiceField(
             label="Cause", choices=list(changes.CAUSES.items()), widget=forms.RadioSelect
         )
+        self.fields["transport_days"] = forms.IntegerField(
+            label="Days of transport",
+            required=False,
+            initial=self.loop.transport_days,
+            help_text="These days are kept between two later visits. Any other days between "
+            "them are used to make up for the delay.",
+        )
 
     def change(self) -> changes.Change:
-        return changes.Delay(**self.values("visit_id", "days", "cause"))
+        return changes.Delay(**self.values("visit_id", "days", "cause", "transport_days"))
 
 
 class RemoveForm(ChangeForm):
@@ -168,7 +191,7 @@ class RemoveForm(ChangeForm):
         self.add_visit(tuple(stop for stop in stops if not stop.has_begun))
         if self.route:
             self.fields["close_gap"] = forms.BooleanField(
-                label="Bring later visits forward", required=False, initial=True
+                label="Move the visits after it to earlier dates", required=False, initial=True
             )
 
     def change(self) -> changes.Change:

@@ -8,7 +8,7 @@ from django import forms
 from comparisons.circulation.forms.changes import ChangeForm
 from comparisons.circulation.forms.fields import artefacts_field, day_field
 from comparisons.circulation.planning import changes
-from comparisons.circulation.planning.generation import PATTERNS, Generate, free_name
+from comparisons.circulation.planning.generation import PATTERNS, Generate, free_name, pattern_of
 from comparisons.circulation.planning.plan import days
 from comparisons.errors import Refused
 from comparisons.pages.forms import id_field
@@ -17,8 +17,9 @@ from comparisons.pages.forms import id_field
 class GenerateForm(ChangeForm):
     title = "Plan a loop"
     intro = (
-        "A loop is one case and its route. For parallel loops, plan each with its own artefacts. "
-        "Visits keep clear of the labs' blocked dates."
+        "A loop is a group of labs that measure the same artefacts, which travel in one shipping "
+        "case. For parallel loops, plan each with its own artefacts. No visit is planned on a "
+        "lab's blocked dates."
     )
     layout = "circulation/generate_fields.html"
 
@@ -29,10 +30,15 @@ class GenerateForm(ChangeForm):
         self.labs = [lab for lab in plan.labs.values() if not lab.withdrawn]
         ahead = route.stops[route.past :] if route else ()
         hub = next((lab.id for lab in self.labs if lab.is_pilot), None)
+        if route and route.stops:
+            first, last = route.stops[0].lab, route.stops[-1].lab
+            returns = last.is_pilot or (first == last and len(route.stops) > 1)
+            hub = last.id if returns and not last.withdrawn else hub
+        pattern, sizes = pattern_of(route, hub) if route else ("loop", [])
         start = ahead[0].start if ahead else self.protocol.circulation_starts
         if route:
-            self.title = f"Plan {route.name} anew"
-            self.intro = "Visits that have begun stay as they are. The rest is laid out again."
+            self.title = f"Plan {route.name} again"
+            self.intro = "Visits that have begun stay as they are. The others are planned again."
             if route.past and not ahead and (left := route.stops[-1].leaves_on):
                 start = left + days(7)
         self.fields["name"] = forms.CharField(
@@ -47,23 +53,26 @@ class GenerateForm(ChangeForm):
         self.fields["pattern"] = forms.ChoiceField(
             label="Pattern",
             choices=list(PATTERNS.items()),
-            initial="loop",
+            initial=pattern,
             widget=forms.RadioSelect,
         )
         self.fields["petal_sizes"] = forms.CharField(
             label="Labs in each petal",
             required=False,
-            help_text="For petals only: 3, or 3, 2, 1. The last number repeats.",
+            initial=", ".join(map(str, sizes)),
+            help_text="Only for petals. For example: 3, 2, 1. The last number repeats.",
         )
         hubs: list[tuple[Any, str]] = [(lab.id, lab.name) for lab in self.labs]
         self.fields["hub_id"] = id_field(
-            "Lab that the case returns to",
+            "Lab that the shipping case returns to",
             [("", "None: the pilot does not measure"), *hubs],
             required=False,
             initial=hub,
         )
         self.fields["start"] = day_field("First day", initial=start)
         self.add_pace()
+        if route:
+            self.keep_pace()
         wanted = [stop.lab for stop in (*ahead, *plan.unplaced)] or ([] if route else self.labs)
         order = list(dict.fromkeys(lab.id for lab in wanted if lab.id != hub and not lab.withdrawn))
         turns = {key: number for number, key in enumerate(order, 1)}

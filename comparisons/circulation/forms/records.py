@@ -19,8 +19,15 @@ from comparisons.protocol.models import Artefact
 
 
 class ChecklistForm(forms.Form):
-    def __init__(self, *args: Any, kind: str, questions: Sequence[Question]) -> None:
+    def __init__(
+        self, *args: Any, kind: str, questions: Sequence[Question], doubtful: bool = False
+    ) -> None:
         super().__init__(*args)
+        if doubtful:
+            self.fields["is_here"] = forms.BooleanField(
+                label="The shipping case has really arrived for this visit",
+                error_messages={"required": "Read the warning. Tick this if the receipt is right."},
+            )
         self.questions, today = questions, timezone.localdate()
         arriving = kind == Checklist.Kind.RECEIPT
         self.fields["on"] = day_field("Received on" if arriving else "Shipped on", initial=today)
@@ -45,6 +52,7 @@ class ChecklistForm(forms.Form):
 
     def arguments(self) -> dict[str, Any]:
         values = dict(self.cleaned_data)
+        values.pop("is_here", None)
         answers = {question.key: values.pop(question.key) for question in self.questions}
         return values | {"answers": answers}
 
@@ -61,11 +69,23 @@ class PhotosForm(forms.Form):
 class AnswerForm(forms.Form):
     may_measure = forms.TypedChoiceField(
         label="Decision",
-        choices=[("yes", "Go on with the measurement"), ("no", "Do not measure; ship the case on")],
+        choices=[
+            ("yes", "Continue the measurement"),
+            ("no", "Do not measure, and send the shipping case to the next lab"),
+        ],
         coerce=lambda choice: choice == "yes",
         widget=forms.RadioSelect,
     )
     answer = lines("Instructions for the lab", required=True, rows=3)
+
+    def __init__(self, data: QueryDict | None, *, after_shipment: bool) -> None:
+        super().__init__(data)
+        if after_shipment:
+            del self.fields["may_measure"]
+
+
+class RetractionForm(forms.Form):
+    reason = lines("Reason", "The lab can read this.", required=True, rows=3)
 
 
 class ActualDatesForm(forms.Form):
@@ -98,7 +118,7 @@ class ActualDatesForm(forms.Form):
 class CarnetForm(forms.Form):
     number = forms.CharField(label="Carnet number", required=False)
     expires_on = day_field(
-        "Valid until", required=False, help_text="An ATA carnet lasts one year at most."
+        "Valid until", required=False, help_text="An ATA carnet is valid for one year at most."
     )
     version = forms.IntegerField(widget=forms.HiddenInput)
 
@@ -107,13 +127,15 @@ class EventForm(forms.Form):
     kind = forms.ChoiceField(label="Kind", choices=Event.Kind.choices)
     started_on = day_field(
         "Date",
-        help_text="For a failure: what was measured on the artefact from this day on is void.",
+        help_text="After a failure, results for the artefact from this day on are not valid.",
     )
     ended_on = day_field("Until", required=False)
-    artefact_id = id_field("Artefact", [], required=False, help_text="A failure needs one.")
+    artefact_id = id_field(
+        "Artefact", [], required=False, help_text="For a failure, choose the artefact."
+    )
     description = lines(
         "What happened?",
-        help_text="Every lab reads this, and the report prints it. Give no results.",
+        help_text="Every lab can read this, and the report prints it. Do not write results here.",
         required=True,
         rows=3,
     )

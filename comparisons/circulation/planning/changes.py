@@ -1,6 +1,6 @@
 """The changes to a plan. Each gives the new plan, and a sentence on what was done."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import pairwise
@@ -14,13 +14,14 @@ from comparisons.circulation.planning.plan import (
     Stop,
     booked,
     days,
+    pushed,
     shifted,
     span_problems,
 )
 from comparisons.errors import Problem, Refused, refuse
 from comparisons.phrases import counted
 
-CAUSES = {"customs": "Held in customs", "transport": "Transport", "lab": "The lab needs more time"}
+CAUSES = {"customs": "Customs", "transport": "Transport", "lab": "The lab needs more time"}
 
 
 class Change(Protocol):
@@ -59,7 +60,7 @@ class Insert:
         if earliest:
             stop = booked(stop, earliest, days(7 * self.weeks_per_lab) - transport)
         if turn and stop.end:
-            later = tuple(shifted(later, stop.end + transport - turn))
+            later = tuple(pushed(later, stop.end + transport - turn, transport))
         again = any(each.lab.id == lab.id for each in plan.stops)
         what = "Pilot check at" if lab.is_pilot and again else "Visit to"
         summary = f"{what} {lab.name} added {_place(before)}"
@@ -106,6 +107,7 @@ class Delay:
     visit_id: UUID
     days: int
     cause: str = "transport"
+    transport_days: int | None = None  # What each later leg keeps. By default, the usual time.
 
     def applied_to(self, plan: Plan) -> tuple[Plan, str]:
         route, index = plan.locate(self.visit_id)
@@ -115,16 +117,22 @@ class Delay:
         if self.cause not in CAUSES:
             raise Refused("Choose the cause of the delay.", field="cause")
         if stop.shipped_on or index + 1 < route.past:
-            raise Refused(f"The case has already left {stop.lab.name}.", field="visit_id")
+            raise Refused(f"The shipping case has already left {stop.lab.name}.", field="visit_id")
         if not (stop.start and stop.end):
             raise Refused(f"The visit to {stop.lab.name} has no dates yet.", field="visit_id")
-        length = counted(by, "day")
+        kept = route.transport_days if self.transport_days is None else self.transport_days
+        if not 0 <= (kept or 0) <= 3650:
+            raise Refused("Give from 0 to 3650 days.", field="transport_days")
+        length, transport = counted(by, "day"), days(kept or 0)
         if self._is_on_arrival(stop):
-            moved, where = shifted(route.stops[index:], days(by)), "on the way to"
+            moved, where = pushed(route.stops[index:], days(by), transport), "on the way to"
         else:
             longer = replace(stop, end=stop.end + days(by))
-            moved, where = [longer, *shifted(route.stops[index + 1 :], days(by))], "at"
-        what = f"held in customs for {length}" if self.cause == "customs" else f"delayed {length}"
+            # As if it had begun: its lab's blocked dates do not move its arrival.
+            staying = replace(stop, received_on=stop.start)
+            _, *later = pushed([staying, *route.stops[index + 1 :]], days(by), transport)
+            moved, where = [longer, *later], "at"
+        what = f"delayed {length}" + (" in customs" if self.cause == "customs" else "")
         summary = f"{plan.names_of(route.artefacts)} {what} {where} {stop.lab.name}"
         return plan.with_stops(route, [*route.stops[:index], *moved]), summary
 
@@ -144,20 +152,35 @@ class Remove:
     close_gap: bool = True
 
     def applied_to(self, plan: Plan) -> tuple[Plan, str]:
-        waiting = [stop for stop in plan.unplaced if stop.id == self.visit_id]
+        waiting, also = [stop for stop in plan.unplaced if stop.id == self.visit_id], ""
         if waiting:
             stop = waiting[0]
             after = replace(plan, unplaced=tuple(s for s in plan.unplaced if s != stop))
         else:
             route, index = plan.locate(self.visit_id)
-            stop, later = route.stops[index], list(route.stops[index + 1 :])
+            stop, later = route.stops[index], stops_without(route, {self.visit_id})[index:]
+            if len(later) < len(route.stops[index + 1 :]):
+                also = f", and with it the return to {route.stops[index + 1].lab.name}"
             if self.close_gap and index >= route.past and stop.start and later and later[0].start:
                 later = shifted(later, stop.start - later[0].start)
             after = plan.with_stops(route, [*route.stops[:index], *later])
         if stop.is_evidence:
             message = f"The visit to {stop.lab.name} has a receipt or results, so it stays."
             raise Refused(message, field="visit_id")
-        return after, f"Visit to {stop.lab.name} cancelled"
+        return after, f"Visit to {stop.lab.name} cancelled{also}"
+
+
+def stops_without(route: Route, visit_ids: Collection[UUID]) -> list[Stop]:
+    """When a petal loses its last lab, the return from it goes too: no lab ships to itself."""
+    kept: list[Stop] = []
+    for index, stop in enumerate(route.stops):
+        last = kept[-1] if kept else None
+        follows_gap = last and last is not route.stops[index - 1] and index >= route.past
+        stays_there = last and last.lab.id == stop.lab.id and not last.shipped_on
+        repeats = last and stop.artefacts <= last.artefacts and not stop.is_evidence
+        if stop.id not in visit_ids and not (follows_gap and stays_there and repeats):
+            kept.append(stop)
+    return kept
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -235,7 +258,7 @@ def _index_after(route: Route, after_id: UUID | None) -> int:
         raise Refused(f"That visit is not in {route.name}.", field="after_id")
     if ids.index(after_id) < route.past:
         holder = route.stops[route.past - 1].lab.name
-        message = f"The case has already reached {holder}. Choose a place after that."
+        message = f"The shipping case has already reached {holder}. Choose a place after that."
         raise Refused(message, field="after_id")
     return ids.index(after_id)
 
@@ -243,7 +266,7 @@ def _index_after(route: Route, after_id: UUID | None) -> int:
 def _require_ahead(route: Route, index: int) -> None:
     if route.stops[index].has_begun:
         name = route.stops[index].lab.name
-        raise Refused(f"The case has already reached {name}.", field="visit_id")
+        raise Refused(f"The shipping case has already reached {name}.", field="visit_id")
 
 
 def _place(before: Sequence[Stop]) -> str:

@@ -1,9 +1,9 @@
-"""Lay out a loop, a star or petals."""
+"""Lay out a ring, a star or petals."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from itertools import chain, repeat
+from itertools import chain, groupby, repeat
 from uuid import UUID, uuid4
 
 from comparisons.circulation.planning.plan import (
@@ -18,7 +18,7 @@ from comparisons.circulation.planning.plan import (
 from comparisons.errors import Problem, Refused, refuse
 
 PATTERNS = {
-    "loop": "Loop: the pilot measures first and last",
+    "loop": "Ring: the pilot measures first and last",
     "star": "Star: back to the pilot after every lab",
     "petals": "Petals: back to the pilot after each group of labs",
 }
@@ -32,7 +32,7 @@ class Generate:
     lab_ids: Sequence[UUID]  # In the order of travel, without the hub.
     hub_id: UUID | None  # The lab that the case returns to, usually the pilot.
     start: date
-    pattern: str = "loop"
+    pattern: str | None = None  # By default a ring, or the pattern that the loop has now.
     petal_sizes: Sequence[int] = ()  # The last size repeats.
     weeks_per_lab: int = 4  # Transport included.
     transport_days: int = 7
@@ -41,6 +41,9 @@ class Generate:
 
     def applied_to(self, plan: Plan) -> tuple[Plan, str]:
         old = plan.route(self.loop_id) if self.loop_id else Route(uuid4(), "", frozenset())
+        if self.pattern is None:
+            pattern, sizes = pattern_of(old, self.hub_id)
+            return replace(self, pattern=pattern, petal_sizes=sizes).applied_to(plan)
         name = " ".join(self.name.split()) or old.name or free_name(plan)
         route = replace(old, name=name, artefacts=frozenset(self.artefact_ids))
         refuse(self._problems(plan, old, route))
@@ -49,7 +52,7 @@ class Generate:
         spare = sorted(old.stops[old.past :], key=lambda stop: not stop.reported)
         spare += plan.unplaced
         day, stay = self.start, days(7 * self.weeks_per_lab - self.transport_days)
-        for lab in self._order(plan, stops):
+        for lab in self._order(plan, old):
             stop = booked(stop_for(lab, route, spare, grown=old.artefacts), day, stay)
             stops.append(stop)
             day = (stop.end or day) + days(self.transport_days)
@@ -60,16 +63,18 @@ class Generate:
                 if stop.reported and stop in old.stops
             ]
         )
-        shape = {"loop": "a loop", "star": "a star", "petals": "petals"}[self.pattern]
+        shape = {"loop": "a ring", "star": "a star", "petals": "petals"}[self.pattern]
         return plan.with_stops(route, stops), f"{name} planned as {shape} from {self.start}"
 
-    def _order(self, plan: Plan, past: Sequence[Stop]) -> list[Lab]:
+    def _order(self, plan: Plan, old: Route) -> list[Lab]:
         labs = [plan.lab(lab_id) for lab_id in self.lab_ids if lab_id != self.hub_id]
         if self.hub_id is None:
             return labs
         hub = plan.lab(self.hub_id, "hub_id")
-        sizes = {"loop": [len(labs)], "star": [1]}.get(self.pattern) or self.petal_sizes
-        order = [] if past and labs else [hub]
+        sizes = {"loop": [len(labs)], "star": [1]}.get(self.pattern or "") or self.petal_sizes
+        order = [hub]
+        if old.past and labs and not (self.pattern != "loop" and _is_due_back(old, hub.id)):
+            order = []
         for size in chain(sizes, repeat(sizes[-1])):
             if not labs:
                 break
@@ -90,18 +95,24 @@ class Generate:
         if any(each.name == route.name for each in others):
             add("name", f"There is already a loop called {route.name}.")
         if not route.artefacts or not route.artefacts <= plan.artefacts.keys():
-            add("artefact_ids", "Choose the artefacts of the protocol that travel in this case.")
+            add(
+                "artefact_ids",
+                "Choose the artefacts of the protocol that travel in this shipping case.",
+            )
         for other in others:
             if shared := other.artefacts & route.artefacts:
                 add("artefact_ids", f"{plan.names_of(shared)} already travels in {other.name}.")
         if self.pattern not in PATTERNS:
-            add("pattern", "Choose a loop, a star or petals.")
+            add("pattern", "Choose a ring, a star or petals.")
         elif self.pattern != "loop" and self.hub_id is None:
-            add("hub_id", "A star or petals need a lab for the case to return to.")
+            add("hub_id", "A star or petals need a lab for the shipping case to return to.")
         if self.pattern == "petals" and min(self.petal_sizes, default=0) < 1:
             add("petal_sizes", "Say how many labs each petal has, such as 3, or 3, 2, 2.")
         if not set(self.lab_ids) - {self.hub_id} and not (old.past and self.hub_id):
-            add("lab_ids", "Choose at least one lab besides the one that the case returns to.")
+            add(
+                "lab_ids",
+                "Choose at least one lab besides the one that the shipping case returns to.",
+            )
         if len(set(self.lab_ids)) < len(self.lab_ids):
             add("lab_ids", "A lab is listed twice. Add its second visit afterwards.")
         for lab_id in filter(None, [*self.lab_ids, self.hub_id]):
@@ -111,8 +122,27 @@ class Generate:
             holder = old.stops[old.past - 1]
             since = holder.shipped_on or holder.received_on
             if since and self.start < since:
-                add("start", f"The case was at {holder.lab.name} on {since}. Start after that.")
+                add(
+                    "start",
+                    f"The shipping case was at {holder.lab.name} on {since}. Start after that.",
+                )
         return problems
+
+
+def pattern_of(route: Route, hub_id: UUID | None) -> tuple[str, list[int]]:
+    """The pattern of what remains of a loop, and the sizes of its petals."""
+    ahead = [stop for stop in route.stops[route.past :] if not stop.lab.withdrawn]
+    runs = groupby(ahead, lambda stop: stop.lab.id == hub_id)
+    sizes = [len(list(stops)) for is_hub, stops in runs if not is_hub]
+    if not sizes or (len(sizes) == 1 and not _is_due_back(route, hub_id)):
+        return "loop", []
+    return ("star", []) if set(sizes) == {1} else ("petals", sizes)
+
+
+def _is_due_back(route: Route, hub_id: UUID | None) -> bool:
+    """The case has reached the last lab of a petal."""
+    onward = route.after(route.past - 1)
+    return bool(route.holder and onward and route.holder.lab.id != hub_id == onward.lab.id)
 
 
 def pace_problems(weeks: int, transport_days: int) -> list[Problem]:
@@ -139,7 +169,9 @@ def stop_for(
     for stop in spare:
         if stop.lab.id == lab.id:
             if stop.reported - route.artefacts:
-                raise Refused(f"{lab.name} has results for an artefact that is not in this case.")
+                raise Refused(
+                    f"{lab.name} has results for an artefact that is not in this shipping case."
+                )
             spare.remove(stop)
             chosen = frozenset() if stop.artefacts == grown else stop.artefacts & route.artefacts
             return replace(stop, artefacts=chosen or route.artefacts)

@@ -1,9 +1,11 @@
 """A plan, and how its visits move."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
+from itertools import pairwise
+from statistics import multimode
 from uuid import UUID
 
 from comparisons.errors import Problem, Refused
@@ -32,6 +34,11 @@ class Stop:
     received_on: date | None = None
     shipped_on: date | None = None
     reported: frozenset[UUID] = frozenset()  # The artefacts that it has results for.
+    only_forwards: bool = False  # Its lab withdrew too late for the case to go elsewhere.
+
+    @property
+    def is_passed_by(self) -> bool:
+        return self.lab.withdrawn and not (self.has_begun or self.only_forwards)
 
     @property
     def has_begun(self) -> bool:
@@ -62,10 +69,27 @@ class Route:
         """How many stops lie behind the case, the one that holds it included."""
         return max((n for n, stop in enumerate(self.stops, 1) if stop.has_begun), default=0)
 
+    @property
+    def holder(self) -> Stop | None:
+        """The last stop that the case has reached."""
+        return self.stops[self.past - 1] if self.past else None
+
+    @property
+    def destination(self) -> Stop | None:
+        """The stop that the case is on its way to, if it is with the carrier."""
+        return self.after(self.past - 1) if self.holder and self.holder.shipped_on else None
+
+    @property
+    def transport_days(self) -> int | None:
+        """The most usual time between two planned stops. What a leg has beyond it is idle."""
+        legs = ((a.end, b.start) for a, b in pairwise(self.stops))
+        gaps = [(start - end).days for end, start in legs if end and start and end <= start]
+        return min(multimode(gaps), default=None)
+
     def after(self, index: int) -> Stop | None:
         """Where the case goes next."""
         later = self.stops[index + 1 :]
-        return next((stop for stop in later if stop.has_begun or not stop.lab.withdrawn), None)
+        return next((stop for stop in later if not stop.is_passed_by), None)
 
 
 @dataclass(frozen=True)
@@ -102,6 +126,15 @@ class Plan:
                     return route, index
         raise Refused("That visit is not in the schedule.", field=field)
 
+    def renamed(self, name_of: Callable[[UUID, str], str]) -> "Plan":
+        labs = {key: replace(lab, name=name_of(key, lab.name)) for key, lab in self.labs.items()}
+
+        def named(stops: Iterable[Stop]) -> tuple[Stop, ...]:
+            return tuple(replace(stop, lab=labs[stop.lab.id]) for stop in stops)
+
+        routes = tuple(replace(route, stops=named(route.stops)) for route in self.routes)
+        return replace(self, labs=labs, routes=routes, unplaced=named(self.unplaced))
+
     def with_stops(self, route: Route, stops: Iterable[Stop]) -> "Plan":
         route = replace(route, stops=tuple(stops))
         routes = {each.id: each for each in (*self.routes, route)}
@@ -137,6 +170,19 @@ def shifted(stops: Sequence[Stop], by: timedelta) -> list[Stop]:
     return moved
 
 
+def pushed(stops: Sequence[Stop], by: timedelta, transport: timedelta) -> list[Stop]:
+    """Move the first stop later, and the others only as far as their idle days do not suffice."""
+    moved: list[Stop] = []
+    for before, stop in pairwise([None, *stops]):
+        assert stop
+        if before and before.end and stop.start:
+            by = max(by - max(stop.start - before.end - transport, days(0)), days(0))
+        moved += shifted([stop], by)
+        if stop.start and (start := moved[-1].start) and not stop.has_begun:
+            by = start - stop.start
+    return moved
+
+
 def date_problems(day: date | None, field: str, place: str = "") -> list[Problem]:
     if day is None or EARLIEST <= day <= LATEST:
         return []
@@ -150,6 +196,6 @@ def span_problems(
     if (start is None) != (end is None):
         problems.append(Problem("Give both planned dates, or neither.", place, field))
     elif start and end and end < start:
-        message = f"The case cannot leave on {end}, before it arrives on {start}."
+        message = f"The shipping case cannot leave on {end}, before it arrives on {start}."
         problems.append(Problem(message, place, field))
     return problems

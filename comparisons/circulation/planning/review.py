@@ -6,6 +6,7 @@ from itertools import combinations, pairwise
 from uuid import UUID
 
 from comparisons.circulation.planning.plan import Plan, Route, Stop
+from comparisons.phrases import counted
 
 
 def warnings_for(plan: Plan) -> list[str]:
@@ -20,7 +21,7 @@ def warnings_for(plan: Plan) -> list[str]:
         ]
     carried = {artefact for route in plan.routes for artefact in route.artefacts}
     if plan.routes and (left := plan.artefacts.keys() - carried):
-        found.append(f"No loop carries {plan.names_of(left)}.")
+        found.append(f"No loop contains {plan.names_of(left)}.")
     return found
 
 
@@ -29,22 +30,32 @@ def _overlap(a: Stop, b: Stop) -> bool:
 
 
 def _of_route(plan: Plan, route: Route) -> Iterator[str]:
+    if not route.artefacts:
+        yield f"{route.name} has no artefact. Remove the loop, or plan it again."
     for one, following in pairwise(route.stops[max(route.past - 1, 0) :]):
+        if one.lab.id == following.lab.id and not one.shipped_on and not following.is_evidence:
+            yield f"{one.lab.name} has two visits in a row, and would ship to itself."
         if one.leaves_on and following.start and following.start < one.leaves_on:
             yield (
-                f"Overlap: {following.lab.name} expects the case on {following.start}, "
+                f"Overlap: {following.lab.name} expects the shipping case on {following.start}, "
                 f"but it is at {one.lab.name} until {one.leaves_on}."
             )
     for stop in route.stops[route.past :]:
-        if stop.lab.withdrawn:
+        if stop.lab.withdrawn and stop is route.destination:
+            yield (
+                f"{stop.lab.name} has withdrawn, but the shipping case is on its way there. "
+                f"{stop.lab.name} must receive it and send it on. If the carrier takes it to the "
+                "next lab instead, cancel this visit."
+            )
+        elif stop.lab.withdrawn and not stop.is_evidence:
             yield f"{stop.lab.name} has withdrawn, and still has a visit. Cancel it."
         for first, last in stop.lab.blocked:
             if stop.start and stop.end and stop.start <= last and first <= stop.end:
-                yield f"The visit to {stop.lab.name} meets its blocked dates, {first} to {last}."
+                yield f"The visit to {stop.lab.name} falls in its blocked dates, {first} to {last}."
         for artefact, day in plan.failed_on.items():
             if artefact in stop.artefacts and stop.end and day <= stop.end:
                 name = plan.artefacts[artefact]
-                yield f"{stop.lab.name} is to measure {name}, which failed on {day}."
+                yield f"{stop.lab.name} is planned to measure {name}, which failed on {day}."
     yield from _of_carnet(route)
 
 
@@ -58,7 +69,7 @@ def _of_carnet(route: Route) -> Iterator[str]:
             moment = "is back at" if is_home else "leaves"
             yield (
                 f"The ATA carnet of {route.name} expires on {expiry}, "
-                f"before the case {moment} {stop.lab.name} on {needed_until}."
+                f"before the shipping case {moment} {stop.lab.name} on {needed_until}."
             )
             return
 
@@ -96,7 +107,7 @@ class Difference:
     @property
     def concerns_lab(self) -> bool:
         """A lab that has sent the case on has nothing to do about it."""
-        return self.is_changed and not self.stop.shipped_on and not self.stop.lab.withdrawn
+        return self.is_changed and not self.stop.shipped_on and not self.stop.is_passed_by
 
 
 def differences(before: Plan, after: Plan) -> list[Difference]:
@@ -121,11 +132,35 @@ def differences(before: Plan, after: Plan) -> list[Difference]:
 def misdirections(before: Plan, after: Plan) -> Iterator[str]:
     """A new plan cannot turn a case round that is already with the carrier."""
     for route in before.routes:
-        holder = route.stops[route.past - 1] if route.past else None
-        if holder and holder.shipped_on and (to := route.after(route.past - 1)):
+        if (holder := route.holder) and (to := route.destination):
             changed, index = after.locate(holder.id)
             if _lab_of(changed.after(index)) != to.lab.id:
-                yield f"The case is already on its way to {to.lab.name}. Have it redirected."
+                yield (
+                    f"The shipping case is already on its way to {to.lab.name}. "
+                    "Ask the carrier to deliver it to the new address."
+                )
+
+
+def receipt_warnings(route: Route, index: int) -> list[str]:
+    """Why the case should not be at this stop yet."""
+    stop, holder = route.stops[index], route.holder
+    if index < route.past:
+        return []
+    found = []
+    if holder and not holder.shipped_on:
+        found.append(
+            f"The shipping case has been at {holder.lab.name} since {holder.received_on}, and "
+            "its shipment from there has not been confirmed."
+        )
+    skipped = [s for s in route.stops[route.past : index] if not (s.is_passed_by or s.reported)]
+    if skipped:
+        found.append(
+            f"This receipt would skip {counted(len(skipped), 'visit')} in the schedule: "
+            f"{', '.join(each.lab.name for each in skipped)}."
+        )
+    if any(each.lab.id == stop.lab.id for each in skipped):
+        found.append(f"{stop.lab.name} has an earlier visit. Check that this is the right one.")
+    return found
 
 
 def _lab_of(stop: Stop | None) -> UUID | None:

@@ -8,8 +8,15 @@ from uuid import UUID
 from comparisons.audit.events import record_event
 from comparisons.circulation.models import Checklist, Visit
 from comparisons.circulation.photos import Upload, photo_problems
-from comparisons.circulation.questions import questions_for
-from comparisons.circulation.selectors import measurement_hold, next_visit, plan_of
+from comparisons.circulation.planning.review import receipt_warnings
+from comparisons.circulation.questions import ACTIVATED, NOT_RESET, questions_for
+from comparisons.circulation.selectors import (
+    measurement_hold,
+    next_visit,
+    plan_for,
+    plan_of,
+    shipment_to,
+)
 from comparisons.circulation.services.dates import actual_problems
 from comparisons.circulation.services.incidents import keep_photos, open_incident, own_visit
 from comparisons.errors import Problem, Refused, refuse
@@ -58,25 +65,30 @@ def confirm_shipment(
 
 def obstacle_to(access: Access, visit: Visit, kind: str) -> str:
     """Why this checklist cannot be filled now; empty if it can."""
-    if visit.checklists.filter(kind=kind).exists():
+    if visit.checklist(kind):
         day = visit.received_on if kind == RECEIPT else visit.shipped_on
         return f"This {kind} has already been confirmed, for {day}."
     if kind == SHIPMENT:
         if not visit.received_on:
-            return "The case cannot be shipped before it has been received. Confirm its receipt."
+            return "Confirm the receipt first. After that you can confirm the shipment."
         if measurement_hold(visit):
-            return "Keep the case until the pilot has answered the incident."
+            return "Keep the shipping case until the pilot has answered the incident."
     elif not visit.loop_id and access.comparison.loops.exists():
         return "This visit has no place in the schedule yet. The pilot must give it one first."
     elif visit.loop_id and not visit.received_on and not access.can(Action.MANAGE_SCHEDULE):
-        route, index = plan_of(access.comparison).locate(visit.id)
+        route, index = plan_for(access).locate(visit.id)
         for stop in route.stops[route.past : index]:
-            if not (stop.lab.is_pilot or stop.lab.withdrawn or stop.is_evidence):
+            if not (stop.lab.is_pilot or stop.is_passed_by or stop.is_evidence):
                 return (
-                    f"The schedule has the case going to {stop.lab.name} first. "
+                    f"In the schedule, the shipping case goes to {stop.lab.name} first. "
                     "If it is with you, ask the pilot to change the order."
                 )
     return ""
+
+
+def warnings_on_receipt(access: Access, visit: Visit) -> list[str]:
+    """Why the case should not be at this visit yet. The receipt can still be confirmed."""
+    return receipt_warnings(*plan_for(access).locate(visit.id)) if visit.loop_id else []
 
 
 def _confirm(
@@ -95,7 +107,7 @@ def _confirm(
             raise Refused(obstacle)
         setattr(visit, "received_on" if checklist.kind == RECEIPT else "shipped_on", on)
         dates = {visit.id: (visit.received_on, visit.shipped_on)}
-        wrong_dates = actual_problems(plan_of(access.comparison), dates)
+        wrong_dates = actual_problems(plan_for(access), dates)
         problems += [replace(problem, field="on", place="") for problem in wrong_dates]
         for question in questions_for(visit, checklist.kind):
             answer = answers.get(question.key)
@@ -107,18 +119,33 @@ def _confirm(
             checklist.answers.append(line | {"is_fault": is_fault})
         refuse(problems)
 
+        warnings = []
+        if visit.loop_id and checklist.kind == RECEIPT:
+            warnings = receipt_warnings(*plan_of(access.comparison).locate(visit.id))
         visit.version += 1
         visit.save()
         checklist.visit, checklist.filled_by = visit, access.user
+        checklist.number = visit.checklists.filter(kind=checklist.kind).count() + 1
         checklist.on_behalf = not access.acts_for(visit.participation_id)
         checklist.save()
         keep_photos(access, visit, photos, checklist.get_kind_display())
-        _announce(access, checklist, on)
-        if faults := [line for line in checklist.answers if line["is_fault"]]:
-            found = "; ".join(f"{line['label']}: {line['answer'].lower()}" for line in faults)
-            logged = f"On {checklist.kind} at {visit.participation}: {found}."
+        _announce(access, checklist, on, warnings)
+        if _has_new_fault(checklist):
+            logged = f"On {checklist.kind} at {visit.participation}: {checklist.faults}."
             open_incident(access, visit, f"{logged}\n{checklist.remarks}".strip(), logged, on)
     return checklist
+
+
+def _has_new_fault(checklist: Checklist) -> bool:
+    """A sensor that the lab before could not reset says nothing about this transport."""
+    sent = shipment_to(checklist.visit)
+    lines = sent.answers if sent else []
+    spent = {(line["group"], line["label"]) for line in lines if line["answer"] == NOT_RESET}
+    return any(
+        line["answer"] not in (ACTIVATED, NOT_RESET) or (line["group"], line["label"]) not in spent
+        for line in checklist.answers
+        if line["is_fault"]
+    )
 
 
 def _carrier_problems(checklist: Checklist) -> list[Problem]:
@@ -132,21 +159,25 @@ def _carrier_problems(checklist: Checklist) -> list[Problem]:
     return problems
 
 
-def _announce(access: Access, checklist: Checklist, on: date) -> None:
+def _announce(access: Access, checklist: Checklist, on: date, warnings: list[str]) -> None:
     comparison, visit = access.comparison, checklist.visit
     verb = "received" if checklist.kind == RECEIPT else "shipped"
-    summary = f"{visit.participation} {verb} the case on {on}"
+    what = "received the shipping case" if checklist.kind == RECEIPT else "sent the shipping case"
+    summary = f"{visit.participation} {what} on {on}"
     details = {"visit": visit.id, "on_behalf": checklist.on_behalf}
     record_event(comparison, access.user, f"visit.{verb}", summary, seals=[checklist], **details)
     link = absolute_url("circulation:visit", comparison.id, visit.id)
-    notify(comparison, subject=summary, body=f"The checklist:\n{link}", roles=[Role.PILOT])
+    body = "\n\n".join([*warnings, f"The checklist:\n{link}"])
+    notify(comparison, subject=summary, body=body, roles=[Role.PILOT])
     if checklist.kind == SHIPMENT and (onward := next_visit(visit)) and not onward.received_on:
         tracking = checklist.tracking_number or "none"
+        faults = f"Known before shipment: {checklist.faults}.\n" if checklist.faults else ""
         link = absolute_url("circulation:visit", comparison.id, onward.id)
         notify(
             comparison,
-            subject=f"The case is on its way to {onward.participation}",
-            body=f"{summary}.\nCarrier: {checklist.carrier}\nTracking number: {tracking}\n\n"
-            f"When it arrives, check it and confirm its receipt:\n{link}",
+            subject=f"The shipping case is on its way to {onward.participation}",
+            body=f"{summary}.\nCarrier: {checklist.carrier}\nTracking number: {tracking}\n"
+            f"{faults}\nWhen it arrives, check it and confirm its receipt:\n{link}",
             lab_ids=[onward.participation_id],
+            even_uninvited=True,
         )

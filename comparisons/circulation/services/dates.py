@@ -89,10 +89,13 @@ def record_dates(access: Access, *, dates: Mapping[UUID, Actual], seen: str | No
             if new != (stops[key].received_on, stops[key].shipped_on)
         }
         problems = actual_problems(plan, changed)
-        for checklist in Checklist.objects.filter(visit__in=changed):
+        for checklist in Checklist.objects.filter(visit__in=changed, retraction=None):
             key, is_shipment = checklist.visit_id, checklist.kind == Checklist.Kind.SHIPMENT
             if changed[key][is_shipment] is None:
-                message = f"The lab confirmed this {checklist.kind}, so it needs a date."
+                message = (
+                    f"The lab confirmed this {checklist.kind}, so it needs a date. If that was "
+                    "a mistake, retract it on the page of the visit."
+                )
                 field = f"{'shipped' if is_shipment else 'received'}-{key}"
                 problems.append(Problem(message, stops[key].lab.name, field))
         refuse(problems)
@@ -121,7 +124,7 @@ def actual_problems(plan: Plan, dates: Mapping[UUID, Actual]) -> list[Problem]:
         for stop in stops:
             received, shipped = dates.get(stop.id, (stop.received_on, stop.shipped_on))
             if shipped and not received and stop.id in dates:
-                message = "The case cannot be shipped before it has been received."
+                message = "The shipping case cannot be shipped before it has been received."
                 problems.append(Problem(message, stop.lab.name, f"shipped-{stop.id}"))
             for step, day in [("received", received), ("shipped", shipped)]:
                 if day is None:
@@ -135,7 +138,7 @@ def actual_problems(plan: Plan, dates: Mapping[UUID, Actual]) -> list[Problem]:
                     continue
                 if last and day < last[2] and (stop.id in dates or last[0].id in dates):
                     message = (
-                        f"The case cannot be {step} by {stop.lab.name} on {day}, "
+                        f"The shipping case cannot be {step} by {stop.lab.name} on {day}, "
                         f"before it was {last[1]} by {last[0].lab.name} on {last[2]}."
                     )
                     at = field if stop.id in dates else f"{last[1]}-{last[0].id}"

@@ -49,7 +49,15 @@ def open_incident(
     access: Access, visit: Visit, description: str, logged: str, on: date
 ) -> Incident:
     comparison, lab = access.comparison, visit.participation
-    incident = Incident.objects.create(visit=visit, description=description, opened_by=access.user)
+    incident = Incident.objects.create(
+        visit=visit,
+        description=description,
+        opened_by=access.user,
+        after_shipment=visit.shipped_on is not None,
+    )
+    waiting = "The lab may not measure until you answer"
+    if incident.after_shipment:
+        waiting = "The shipping case has already left this lab. Answer here"
     Event.objects.create(
         comparison=comparison, kind=Event.Kind.INCIDENT, started_on=on, description=logged
     )
@@ -58,7 +66,7 @@ def open_incident(
     notify(
         comparison,
         subject=f"Incident at {lab}: your answer is needed",
-        body=f"{logged}\n\nMeasurement there is stopped until you answer:\n{link}",
+        body=f"{logged}\n\n{waiting}:\n{link}",
         roles=[Role.PILOT, Role.COORDINATOR],
     )
     return incident
@@ -67,7 +75,10 @@ def open_incident(
 def answer_incident(
     access: Access, *, incident_id: UUID, answer: str, may_measure: bool
 ) -> Incident:
-    """Without `may_measure`, the lab ships the case on and owes no results."""
+    """Without `may_measure`, the lab ships the case on and owes no results.
+
+    After the shipment, `may_measure` has no effect.
+    """
     access.require(Action.MANAGE_SCHEDULE)
     comparison = access.comparison
     with writing(comparison):
@@ -81,8 +92,8 @@ def answer_incident(
         incident.answered_by, incident.answered_at = access.user, timezone.now()
         incident.save()
         lab = incident.visit.participation
-        verdict = "measurement may go on" if may_measure else "do not measure"
-        summary = f"Incident at {lab} answered: {verdict}"
+        verdict = ": continue the measurement" if may_measure else ": do not measure"
+        summary = f"Incident at {lab} answered{'' if incident.after_shipment else verdict}"
         record_event(comparison, access.user, "incident.answered", summary, incident=incident.id)
         link = absolute_url("circulation:visit", comparison.id, incident.visit_id)
         notify(comparison, subject=summary, body=f"Read the answer:\n{link}", lab_ids=[lab.id])

@@ -2,8 +2,6 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
@@ -28,6 +26,7 @@ from comparisons.lookup import one_of
 from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
+from comparisons.sight import sight_of_labs
 from participants.links import absolute_url
 
 
@@ -40,8 +39,8 @@ class Proposal:
     warnings: list[str]
 
     @property
-    def labs_told(self) -> list[str]:
-        return sorted({row.stop.lab.name for row in self.differences if row.concerns_lab})
+    def lab_ids_told(self) -> set[UUID]:
+        return {row.stop.lab.id for row in self.differences if row.concerns_lab}
 
 
 def fingerprint(plan: Plan) -> str:
@@ -77,7 +76,7 @@ def apply_change(
         version = keep_version(access, proposal.after, proposal.summary, reason)
         _log(comparison, change, proposal, reason)
         if tell:
-            _tell_labs(comparison, proposal, reason)
+            tell_labs(comparison, proposal, reason)
     return version
 
 
@@ -89,18 +88,6 @@ def require_unchanged(comparison: Comparison, seen: str | None) -> None:
             f"The schedule has changed since you opened this page, so nothing was saved.{latest} "
             "What you typed is still below: check that it is still needed, and try again."
         )
-
-
-@contextmanager
-def announcing_changes(access: Access, summary: str) -> Iterator[None]:
-    """For the roster, inside `writing`: a withdrawal changes where another lab has to ship."""
-    comparison, before = access.comparison, plan_of(access.comparison)
-    yield
-    after = plan_of(comparison)
-    proposal = Proposal(before, after, summary, differences(before, after), [])
-    if any(row.is_changed for row in proposal.differences):
-        keep_version(access, after, summary)
-        _tell_labs(comparison, proposal, "")
 
 
 def _log(comparison: Comparison, change: Change, proposal: Proposal, reason: str) -> None:
@@ -116,18 +103,21 @@ def _log(comparison: Comparison, change: Change, proposal: Proposal, reason: str
         event.save()
 
 
-def _tell_labs(comparison: Comparison, proposal: Proposal, reason: str) -> None:
-    lines = defaultdict(list)
+def tell_labs(comparison: Comparison, proposal: Proposal, reason: str = "") -> None:
+    rows = defaultdict(list)
     for row in proposal.differences:
-        if row.concerns_lab and not proposal.after.labs[row.stop.lab.id].withdrawn:
-            lines[row.stop.lab.id].append(_news(proposal.after, row))
+        if row.concerns_lab:
+            rows[row.stop.lab.id].append(row)
     link = absolute_url("circulation:index", comparison.id)
-    for lab_id, news in lines.items():
-        what = f"{proposal.summary}. {reason}".strip()
+    # Under codes, that another lab has come or gone can give its code away.
+    summary = "Your visit has changed" if comparison.is_coded else proposal.summary
+    for lab_id, own in rows.items():
+        news = [f"{summary}. {reason}".strip(), *(_news(proposal.after, row) for row in own)]
+        told = sight_of_labs(comparison, [lab_id]).told("\n\n".join(news))
         notify(
             comparison,
-            subject=f"Schedule for {proposal.after.labs[lab_id].name}: {proposal.summary}",
-            body="\n\n".join([what, *news, f"The whole schedule: {link}"]),
+            subject=f"Schedule for {proposal.after.labs[lab_id].name}: {summary}",
+            body=f"{told}\n\nThe schedule: {link}",
             lab_ids=[lab_id],
         )
 

@@ -14,11 +14,16 @@ from comparisons.roster.blindness import watching_blindness
 
 def store_plan(access: Access, before: Plan, after: Plan) -> None:
     with watching_blindness(access.comparison, access.user, "the schedule was changed"):
-        _store_loops(access.comparison, before, after)
-        _store_visits(access.comparison, before, after)
-        gone = access.comparison.loops.exclude(id__in=[route.id for route in after.routes])
-        Visit.objects.filter(loop__in=gone).update(loop=None)
-        gone.delete()
+        write_plan(access.comparison, before, after)
+
+
+def write_plan(comparison: Comparison, before: Plan, after: Plan) -> None:
+    """For a caller that watches blindness itself."""
+    _store_loops(comparison, before, after)
+    _store_visits(comparison, before, after)
+    gone = comparison.loops.exclude(id__in=[route.id for route in after.routes])
+    Visit.objects.filter(loop__in=gone).update(loop=None)
+    gone.delete()
 
 
 def _store_loops(comparison: Comparison, before: Plan, after: Plan) -> None:
@@ -52,6 +57,7 @@ def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
         if was != stop or (visit.position, visit.loop_id) != (position, loop_of.get(stop.id)):
             visit.position, visit.loop_id = position, loop_of.get(stop.id)
             visit.planned_start, visit.planned_end = stop.start, stop.end
+            visit.only_forwards, visit.cancelled = stop.only_forwards, False
             visit.version += 1
             visit.save()
         if not was or was.artefacts != stop.artefacts:

@@ -18,7 +18,12 @@ from comparisons.policy import Access, Action
 
 @comparison_view(Action.VIEW_ROSTER)
 def log(request: HttpRequest, access: Access) -> HttpResponse:
-    return render(request, "circulation/events.html", {"events": events_of(access.comparison)})
+    told = access.sight.told
+    events = [
+        (event, told(f"{event.artefact}: " if event.artefact else "") + told(event.description))
+        for event in events_of(access.comparison)
+    ]
+    return render(request, "circulation/events.html", {"events": events})
 
 
 @comparison_view(Action.MANAGE_SCHEDULE)

@@ -32,8 +32,8 @@ def delivery_form(request: HttpRequest, access: Access, visit_id: UUID) -> HttpR
     visit = own_visit(access, visit_id)
     context = consignment(visit) | {
         "sender": address_of(visit.participation),
-        "cargo": cargo_of(visit),
-        "shipment": visit.checklists.filter(kind=Checklist.Kind.SHIPMENT).first(),
+        "cargo": access.sight.told_in(cargo_of(visit)),
+        "shipment": visit.checklist(Checklist.Kind.SHIPMENT),
     }
     return render(request, "circulation/delivery_form.html", context)
 
@@ -51,6 +51,8 @@ def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     )
     context = {
         "loop": loop,
+        "name": access.sight.told(loop.name),
+        "contents": access.sight.told_in(list(loop.artefacts.values_list("name", "serial_number"))),
         "link": link,
         "code": segno.make_qr(link, error="q").svg_data_uri(scale=4, light="#fff"),
         "owner": pilot and (address_of(pilot) or str(pilot)),
@@ -70,6 +72,8 @@ def case(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     if stops := own or (ahead if access.can(Action.MANAGE_SCHEDULE) else []):
         return redirect("circulation:visit", comparison.id, stops[0].id)
     messages.info(
-        request, "Your lab has no further visit with this case. If it is with you, tell the pilot."
+        request,
+        "Your lab has no further visit in this loop. If you have the shipping case, "
+        "tell the pilot.",
     )
     return redirect("circulation:index", comparison.id)

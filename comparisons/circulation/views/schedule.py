@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.contrib import messages
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -14,14 +15,15 @@ from comparisons.circulation.forms.changes import ChangeForm
 from comparisons.circulation.forms.generation import GenerateForm
 from comparisons.circulation.forms.records import ActualDatesForm, CarnetForm
 from comparisons.circulation.gantt import Line, Span, chart_of, lines_of
-from comparisons.circulation.models import Event, Incident
-from comparisons.circulation.planning.plan import Plan, Route
+from comparisons.circulation.models import Event, Incident, PlanVersion
+from comparisons.circulation.planning.plan import Plan, Route, Stop
 from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.progress import standing, whereabouts
-from comparisons.circulation.selectors import events_of, plan_of, visits_of
+from comparisons.circulation.selectors import events_of, plan_for, plan_of, visits_of
 from comparisons.circulation.services import dates, schedule
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
+from comparisons.mail.notices import forecast
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 
@@ -29,9 +31,15 @@ from comparisons.policy import Access, Action
 @comparison_view(Action.VIEW_ROSTER)
 def index(request: HttpRequest, access: Access) -> HttpResponse:
     comparison, today = access.comparison, timezone.localdate()
-    plan, manages = plan_of(comparison), access.can(Action.MANAGE_SCHEDULE)
+    plan, manages = plan_for(access), access.can(Action.MANAGE_SCHEDULE)
     incidents = Incident.objects.filter(visit__participation__comparison=comparison)
     held = set(incidents.filter(answered_at=None).values_list("visit", flat=True))
+
+    def shows(stop: Stop) -> bool:
+        is_secret = stop.is_passed_by and not access.may_see_standing(stop.lab.id)
+        return access.sight.has_visit(stop.id) and not is_secret
+
+    routes = [r for r in plan.routes if access.sight.is_whole or any(map(shows, r.stops))]
     loops = [
         {
             "route": route,
@@ -43,13 +51,15 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
                     "measures": plan.names_of(stop.artefacts),
                     "standing": standing(route, number, today, held),
                     "is_own": access.acts_for(stop.lab.id),
+                    "forwards": stop.only_forwards and access.may_see_standing(stop.lab.id),
                 }
                 for number, stop in enumerate(route.stops)
+                if shows(stop)
             ],
         }
-        for route in plan.routes
+        for route in routes
     ]
-    lines = lines_of(plan.routes, today)
+    lines = lines_of(routes, today, shows=shows)
     if holds := events_of(comparison).filter(kind=Event.Kind.CUSTOMS):
         lines.append(
             Line("Customs", [("hold", (e.started_on, e.ended_on or today)) for e in holds])
@@ -63,7 +73,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         "unplaced": [
             (stop, manages or access.acts_for(stop.lab.id))
             for stop in plan.unplaced
-            if not stop.lab.withdrawn
+            if shows(stop) and not stop.lab.withdrawn
         ],
     }
     return render(request, "circulation/index.html", context)
@@ -92,7 +102,7 @@ def change(
     if form_class is GenerateForm and not route and not _free_artefacts(plan) and not form.is_bound:
         messages.info(
             request,
-            "Every artefact is in a loop. For a parallel loop, first take one out with “Plan anew”."
+            "Every artefact is in a loop. For a parallel loop, take one out with “Plan again”."
             if plan.artefacts
             else "Add an artefact to the protocol first.",
         )
@@ -115,12 +125,9 @@ def change(
 def _preview(request: HttpRequest, access: Access, proposal: schedule.Proposal) -> dict[str, Any]:
     today = timezone.localdate()
     former = {stop.id: (stop.start, stop.end) for stop in proposal.before.stops}
-    members = access.comparison.memberships.filter(ended_at=None)
-    joined = set(members.values_list("participation__laboratory__acronym", flat=True))
     return {
         "proposal": proposal,
-        "told": [lab for lab in proposal.labs_told if lab in joined],
-        "unreached": [lab for lab in proposal.labs_told if lab not in joined],
+        "mail": forecast(access, lab_ids=proposal.lab_ids_told),
         "changed": [
             (row, proposal.after.names_of(row.stop.artefacts))
             for row in proposal.differences
@@ -147,7 +154,7 @@ def actual_dates(request: HttpRequest, access: Access, loop_id: UUID) -> HttpRes
     context = {
         "form": form,
         "title": "Enter actual dates",
-        "intro": "For visits that took place without a checklist, and to correct a date.",
+        "intro": "Use this for visits that took place without a checklist, or to correct a date.",
         "cancel_url": reverse("circulation:index", args=[access.comparison.id]),
     }
     return render(request, "circulation/actual_dates.html", context)
@@ -170,21 +177,27 @@ def carnet(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     context = {
         "form": form,
         "title": f"ATA carnet of {loop}",
-        "intro": "The checklists ask for it, and the schedule warns if it will expire on the way.",
+        "intro": "The checklists ask for the carnet. The schedule warns if it expires too early.",
         "cancel_url": back,
     }
     return render(request, "forms/page.html", context)
 
 
+def _plan_versions(access: Access) -> QuerySet[PlanVersion]:
+    if not access.sight.is_whole:
+        raise Hidden
+    return access.comparison.plan_versions.all()
+
+
 @comparison_view(Action.VIEW_ROSTER)
 def history(request: HttpRequest, access: Access) -> HttpResponse:
-    versions = access.comparison.plan_versions.defer("visits").select_related("made_by").reverse()
+    versions = _plan_versions(access).defer("visits").select_related("made_by").reverse()
     return render(request, "circulation/history.html", {"versions": versions})
 
 
 @comparison_view(Action.VIEW_ROSTER)
 def old_plan(request: HttpRequest, access: Access, plan_version_id: UUID) -> HttpResponse:
-    version = one_of(access.comparison.plan_versions.all(), plan_version_id)
+    version = one_of(_plan_versions(access), plan_version_id)
     actual = {str(v.id): (v.received_on, v.shipped_on) for v in visits_of(access.comparison)}
     lines, loops = [], {visit["loop"] for visit in version.visits}
     for visit in version.visits:

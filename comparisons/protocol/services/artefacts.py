@@ -75,10 +75,26 @@ def delete_artefact(access: Access, *, artefact_id: UUID) -> None:
         artefact = one_of(comparison.artefacts.all(), artefact_id)
         if artefact.visits.exclude(received_on=None).exists():
             raise Refused(f"{artefact} has been to a lab, so it stays on record.")
+        _require_unplanned(artefact)
         artefact.attachments.filter(removed_at=None).update(removed_at=timezone.now())
         delete_unused(artefact, artefact.name)
         summary = f"Removed the artefact {artefact}"
         record_event(comparison, access.user, "protocol.artefact", summary)
+
+
+def _require_unplanned(artefact: Artefact) -> None:
+    """The schedule tells the labs of a cancelled visit, so the change is made there."""
+    others = artefact.comparison.artefacts.exclude(id=artefact.id)
+    if loop := artefact.loops.exclude(artefacts__in=others).first():
+        raise Refused(
+            f"{artefact} is the only artefact of {loop}. First remove that loop under Schedule."
+        )
+    planned = artefact.visits.filter(cancelled=False, loop__isnull=False)
+    if visit := planned.exclude(artefacts__in=others).first():
+        raise Refused(
+            f"{visit.participation} is planned to measure only {artefact}. Under Schedule, first "
+            "cancel that visit or give it another artefact."
+        )
 
 
 def _packing_list(

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from comparisons.lookup import one_of
 from comparisons.pages.forms import form_page
-from comparisons.pages.web import comparison_view, posted
+from comparisons.pages.web import comparison_view, posted, refusals_as_messages
 from comparisons.policy import Access, Action
 from comparisons.protocol import forms, selectors, services
 from comparisons.protocol.models import Artefact, Measurand, Protocol
@@ -193,14 +193,16 @@ def remove_section(request: HttpRequest, access: Access, prosesection_id: UUID) 
 @pilot_view
 @require_POST
 def remove_artefact(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
-    services.delete_artefact(access, artefact_id=artefact_id)
+    with refusals_as_messages(request):
+        services.delete_artefact(access, artefact_id=artefact_id)
     return redirect(_protocol(access))
 
 
 @pilot_view
 @require_POST
 def remove_measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
-    services.delete_measurand(access, measurand_id=measurand_id)
+    with refusals_as_messages(request):
+        services.delete_measurand(access, measurand_id=measurand_id)
     return redirect(_protocol(access))
 
 

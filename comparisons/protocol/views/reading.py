@@ -33,6 +33,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     context: dict[str, Any] = {
         "wording": wording_of(content),
         "version": version,
+        "note": access.sight.told(version.note) if version else "",
         "latest": latest_version(comparison),
         "editable": editable,
     }
@@ -41,9 +42,11 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         accepted = own.acceptances.select_related("version").order_by("version__number").last()
         context |= {"own": own, "accepted": accepted}
         if accepted and accepted.version != version:
-            context["changes"] = differences(accepted.version.content, content)
+            context["changes"] = differences(
+                access.sight.told_in(accepted.version.content), content
+            )
     if version and not access.can(Action.EDIT_PROTOCOL):
-        context["being_revised"] = working_copy(comparison) != content
+        context["being_revised"] = working_copy(comparison) != version.content
     return render(request, "protocol/index.html", context)
 
 
@@ -52,13 +55,15 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
 def version(request: HttpRequest, access: Access, protocolversion_id: UUID) -> HttpResponse:
     versions = access.comparison.protocol_versions
     shown = one_of(versions.all(), protocolversion_id)
+    content = access.sight.told_in(shown.content)
     context: dict[str, Any] = {
         "version": shown,
+        "note": access.sight.told(shown.note),
         "versions": versions.defer("content"),
-        "wording": wording_of(shown.content),
+        "wording": wording_of(content),
     }
     if previous := versions.filter(number=shown.number - 1).first():
-        context["changes"] = differences(previous.content, shown.content)
+        context["changes"] = differences(access.sight.told_in(previous.content), content)
     if access.can(Action.MANAGE_ROSTER):
         acceptances = Acceptance.objects.filter(version=shown).select_related("accepted_by")
         by_lab = {each.participation_id: each for each in acceptances}
@@ -113,4 +118,4 @@ def download(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpR
     content = stored.read_file(found.file)
     if found.kind == Attachment.Kind.PHOTO:  # Encoded here, so it is known to be a picture.
         return HttpResponse(content, content_type="image/jpeg")
-    return stored.attachment(found.file.name, content)
+    return stored.attachment(access.sight.told(found.file.name), content)

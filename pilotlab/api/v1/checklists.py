@@ -6,7 +6,8 @@ from uuid import UUID
 
 from comparisons.circulation import models, photos
 from comparisons.circulation.questions import questions_for
-from comparisons.circulation.services import checklists, incidents
+from comparisons.circulation.selectors import shipment_to
+from comparisons.circulation.services import checklists, incidents, retractions
 from comparisons.policy import Access, Action
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
@@ -38,9 +39,15 @@ class FilledChecklist(Output):
     filled_at: datetime
 
 
+class Receipt(FilledChecklist):
+    warnings: list[str] = about("Why the shipping case was not expected at this visit yet.")
+
+
 class Checklist(Output):
     questions: list[ChecklistQuestion]
     filled: FilledChecklist | None
+    warnings: list[str] = about("Why the shipping case is not expected at this visit yet.")
+    known_faults: str = about("What the lab before found when it shipped.")
 
 
 class Incident(Output):
@@ -48,6 +55,7 @@ class Incident(Output):
     visit_id: UUID
     description: str
     opened_at: datetime
+    after_shipment: bool = about("If so, the incident does not stop this lab.")
     answer: str
     may_measure: bool
     answered_at: datetime | None
@@ -72,19 +80,30 @@ class NewShipment(NewReceipt):
     tracking_number: str = ""
 
 
+class NewRetraction(Input):
+    reason: str
+
+
 class NewIncident(_WithPhotos):
     description: str
 
 
 class IncidentAnswer(Input):
     answer: str
-    may_measure: bool = about("If not, the lab ships the case on and owes no results.")
+    may_measure: bool = about("If not, the lab sends the shipping case on and owes no results.")
 
 
 def _checklist(access: Access, visit_id: UUID, kind: str) -> Checklist:
     visit = incidents.own_visit(access, visit_id)
-    filled = visit.checklists.filter(kind=kind).first()
-    return Checklist.model_validate({"questions": questions_for(visit, kind), "filled": filled})
+    sent, arriving = shipment_to(visit), kind == checklists.RECEIPT
+    return Checklist.model_validate(
+        {
+            "questions": questions_for(visit, kind),
+            "filled": visit.checklist(kind),
+            "warnings": checklists.warnings_on_receipt(access, visit) if arriving else [],
+            "known_faults": sent.faults if sent else "",
+        }
+    )
 
 
 @operation("GET", _VISIT + "receipt/", Action.ACT_FOR_LAB)
@@ -93,9 +112,17 @@ def get_receipt_checklist(access: Access, visit_id: UUID) -> Checklist:
 
 
 @operation("POST", _VISIT + "receipt/", Action.ACT_FOR_LAB, 201)
-def confirm_receipt(access: Access, body: NewReceipt, visit_id: UUID) -> FilledChecklist:
+def confirm_receipt(access: Access, body: NewReceipt, visit_id: UUID) -> Receipt:
     """A fault opens an incident, and measurement waits for the pilot's answer."""
-    return FilledChecklist.of(checklists.confirm_receipt(access, visit_id=visit_id, **body.given()))
+    warnings = checklists.warnings_on_receipt(access, incidents.own_visit(access, visit_id))
+    filled = checklists.confirm_receipt(access, visit_id=visit_id, **body.given())
+    return Receipt.of(filled, warnings=warnings)
+
+
+@operation("POST", _VISIT + "receipt/retraction/", Action.MANAGE_SCHEDULE)
+def retract_receipt(access: Access, body: NewRetraction, visit_id: UUID) -> None:
+    """For a receipt that was confirmed by mistake. The visit's shipment is retracted with it."""
+    retractions.retract_checklist(access, visit_id=visit_id, kind="receipt", reason=body.reason)
 
 
 @operation("GET", _VISIT + "shipment/", Action.ACT_FOR_LAB)
@@ -107,6 +134,12 @@ def get_shipment_checklist(access: Access, visit_id: UUID) -> Checklist:
 def confirm_shipment(access: Access, body: NewShipment, visit_id: UUID) -> FilledChecklist:
     filled = checklists.confirm_shipment(access, visit_id=visit_id, **body.given())
     return FilledChecklist.of(filled)
+
+
+@operation("POST", _VISIT + "shipment/retraction/", Action.MANAGE_SCHEDULE)
+def retract_shipment(access: Access, body: NewRetraction, visit_id: UUID) -> None:
+    """For a shipment that was confirmed by mistake."""
+    retractions.retract_checklist(access, visit_id=visit_id, kind="shipment", reason=body.reason)
 
 
 @operation("POST", _VISIT + "incidents/", Action.ACT_FOR_LAB, 201)

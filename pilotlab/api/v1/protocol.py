@@ -227,7 +227,8 @@ def remove_section(access: Access, prosesection_id: UUID) -> None:
 
 @operation("GET", "protocol/versions/", Action.VIEW_PROTOCOL)
 def list_protocol_versions(access: Access, pager: Pager) -> Page[ProtocolVersion]:
-    return pager.of(access.comparison.protocol_versions.defer("content"), ProtocolVersion.of)
+    versions = access.comparison.protocol_versions.defer("content")
+    return pager.of(versions, lambda v: ProtocolVersion.of(v, note=access.sight.told(v.note)))
 
 
 @operation("POST", "protocol/versions/", Action.EDIT_PROTOCOL, 201)

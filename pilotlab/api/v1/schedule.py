@@ -70,9 +70,11 @@ class GenerateLoop(_PlanChange):
     kind: Literal["generate"]
     artefact_ids: list[UUID]
     lab_ids: list[UUID] = about("In order of travel, without the hub.")
-    hub_id: UUID | None = about("The pilot lab to which the case returns.", None)
+    hub_id: UUID | None = about("The pilot lab to which the shipping case returns.", None)
     start: Day
-    pattern: Literal["loop", "star", "petals"] = "loop"
+    pattern: Literal["loop", "star", "petals"] | None = about(
+        "`loop` is a ring. By default a ring, or with `loop_id` the pattern that it has.", None
+    )
     petal_sizes: list[Count] = []
     weeks_per_lab: Count = 4
     transport_days: Count = 7
@@ -101,6 +103,11 @@ class DelayVisit(_PlanChange):
     visit_id: UUID
     days: Count
     cause: Literal["customs", "transport", "lab"] = "transport"
+    transport_days: Count | None = about(
+        "Kept between later visits; other days between them make up for the delay. By default "
+        "the most usual time in the loop.",
+        None,
+    )
 
 
 class CancelVisit(_PlanChange):
@@ -148,7 +155,7 @@ class PlanVersion(Output):
 
 
 class NewEvent(Input):
-    kind: EventKind = about("A `failure` voids what was measured from `started_on` on.")
+    kind: EventKind = about("After a `failure`, results from `started_on` on are not valid.")
     started_on: Day
     ended_on: Day | None = None
     artefact_id: UUID | None = None
@@ -179,8 +186,9 @@ _CHANGES: dict[str, Callable[..., changes.Change]] = {
 }
 
 
-def _loop(loop: models.Loop) -> Loop:
-    return Loop.of(loop, artefact_ids=[artefact.id for artefact in loop.artefacts.all()])
+def _loop(access: Access, loop: models.Loop) -> Loop:
+    artefact_ids = [artefact.id for artefact in loop.artefacts.all()]
+    return Loop.of(loop, name=access.sight.told(loop.name), artefact_ids=artefact_ids)
 
 
 def _visit(access: Access, visit: models.Visit) -> Visit:
@@ -194,20 +202,23 @@ def _visit(access: Access, visit: models.Visit) -> Visit:
 
 @operation("GET", "loops/", Action.VIEW_ROSTER)
 def list_loops(access: Access, pager: Pager) -> Page[Loop]:
-    """Artefacts that travel together in one case."""
-    return pager.of(access.comparison.loops.prefetch_related("artefacts"), _loop)
+    """Artefacts that travel together in one shipping case."""
+    loops = access.comparison.loops.prefetch_related("artefacts")
+    return pager.of(loops, lambda loop: _loop(access, loop))
 
 
 @operation("PUT", "loops/<uuid:loop_id>/carnet/", Action.MANAGE_SCHEDULE)
 def set_carnet(access: Access, body: Carnet, loop_id: UUID) -> Loop:
-    """With neither number nor date, the case has no ATA carnet."""
-    return _loop(schedule.set_carnet(access, loop_id=loop_id, **body.given()))
+    """With neither number nor date, the shipping case has no ATA carnet."""
+    return _loop(access, schedule.set_carnet(access, loop_id=loop_id, **body.given()))
 
 
 @operation("GET", "visits/", Action.VIEW_ROSTER)
 def list_visits(access: Access, pager: Pager) -> Page[Visit]:
     """The schedule, in order of time."""
-    visits = selectors.visits_of(access.comparison).prefetch_related("artefacts")
+    visits = access.sight.visits(selectors.visits_of(access.comparison)).prefetch_related(
+        "artefacts"
+    )
     return pager.of(visits, lambda visit: _visit(access, visit))
 
 
@@ -240,7 +251,8 @@ def change_schedule(access: Access, body: NewPlanVersion) -> PlanVersion:
 @operation("GET", "events/", Action.VIEW_ROSTER)
 def list_events(access: Access, pager: Pager) -> Page[Event]:
     """The event log, which every lab reads and the report prints."""
-    return pager.of(selectors.events_of(access.comparison), Event.of)
+    logged = selectors.events_of(access.comparison)
+    return pager.of(logged, lambda e: Event.of(e, description=access.sight.told(e.description)))
 
 
 @operation("POST", "events/", Action.MANAGE_SCHEDULE, 201)

@@ -76,14 +76,14 @@ def test_a_failed_artefact_is_taken_off_the_visits_that_remain(world, circulatio
         world.url("circulation:new-event"), failure | {"description": "Seized", "version": 1}
     )
     assert client.get(index).context["warnings"] == [
-        "Gamma is to measure Vane, which failed on 2021-02-25."
+        "Gamma is planned to measure Vane, which failed on 2021-02-25."
     ]
     url = world.url("circulation:edit", circulation.loop.id)
     data = {field.name: field.value() or "" for field in client.get(url).context["form"]}
     data[f"artefacts-{circulation.visit('Gamma').id}"] = [world.artefact.id]
     client.post(url, preview(client, url, data))
     assert client.get(index).context["warnings"] == []
-    assert [who for who, _ in circulation.mails()] == ["Gamma"]
+    assert [who for who, _ in circulation.mails("Schedule")] == ["Gamma"]
 
 
 def test_the_preview_warns_of_a_case_that_is_already_on_its_way(world, circulation):

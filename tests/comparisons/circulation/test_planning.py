@@ -84,7 +84,7 @@ def test_a_visit_waits_for_blocked_dates_even_if_only_its_last_day_meets_them():
 
 def test_parallel_loops_carry_their_own_artefacts():
     first = generate(labs="AB", artefact_ids=[TUBE])
-    assert warnings_for(first) == ["No loop carries Vane."]
+    assert warnings_for(first) == ["No loop contains Vane."]
     with pytest.raises(Refused, match="Tube already travels in Loop 1"):
         generate(first, labs="CD")
     plan = generate(first, labs="CB", artefact_ids=[VANE])
@@ -104,7 +104,7 @@ def test_a_delay_moves_what_follows_and_grows_at_blocked_dates():
     plan = generate(empty_plan(C=[("2027-04-25", "2027-04-30")]))
     after, summary = Delay(visit_id=plan.stops[2].id, days=10, cause="customs").applied_to(plan)
     assert dates(after)[1:] == ["A 02-01 02-22", "B 03-11 04-01", "C 05-01 05-22", "P 05-29 06-19"]
-    assert summary == "Tube, Vane held in customs for 10 days on the way to B"
+    assert summary == "Tube, Vane delayed 10 days in customs on the way to B"
 
 
 def test_a_delay_at_the_lab_that_has_the_case_lengthens_its_stay():
@@ -193,7 +193,7 @@ def test_typed_dates_may_overlap_with_a_warning_but_not_run_backwards():
         Edit(entries={visit: Entry(D("2027-02-01"), D("2027-01-31"))}).applied_to(plan)
     after, _ = Edit(entries={visit: Entry(D("2027-02-01"), D("2027-03-02"))}).applied_to(plan)
     assert warnings_for(after) == [
-        "Overlap: B expects the case on 2027-03-01, but it is at A until 2027-03-02."
+        "Overlap: B expects the shipping case on 2027-03-01, but it is at A until 2027-03-02."
     ]
 
 
@@ -228,5 +228,38 @@ def test_no_series_of_changes_makes_an_overlap_or_meets_blocked_dates(steps):
         assert all(x.end + days(7) <= y.start for x, y in pairwise(after.stops))
         # Only a lab that asks for more time may run into its own blocked dates.
         fresh = set(warnings_for(after)) - set(warnings_for(plan))
+        fresh = {warning for warning in fresh if "two visits in a row" not in warning}
         assert not fresh or getattr(change, "cause", "") == "lab"
         plan = after
+
+
+@pytest.mark.parametrize(
+    ("cause", "late", "expected"),
+    [
+        ("transport", 14, ["A 02-15 03-08", "B 03-15 04-05", "C 04-12 05-03", "P 05-10 05-31"]),
+        ("lab", 10, ["A 02-01 03-04", "B 03-15 04-05", "C 04-12 05-03", "P 05-10 05-31"]),
+        ("lab", 16, ["A 02-01 03-10", "B 03-17 04-07", "C 04-14 05-05", "P 05-12 06-02"]),
+    ],
+)
+def test_a_delay_uses_idle_days_before_it_moves_the_end(cause, late, expected):
+    plan = generate(empty_plan(B=[("2027-03-01", "2027-03-14")]))  # The case waits for 14 days.
+    after, _ = Delay(visit_id=plan.stops[1].id, days=late, cause=cause).applied_to(plan)
+    assert dates(after)[1:] == expected
+
+
+@pytest.mark.parametrize("reached", [None, 0, 1, 2, 3])
+def test_planning_again_keeps_the_petals_wherever_the_case_is(reached):
+    plan = generate(labs="ABCD", pattern="petals", petal_sizes=[2])
+    if reached is not None:
+        plan = altered(plan, reached, received_on=D("2027-01-04"))
+    ahead = order(plan)[plan.routes[0].past :].replace("P", "")
+    assert order(generate(plan, labs=ahead, loop_id=plan.routes[0].id)) == "PABPCDP"
+
+
+def test_cancelling_the_only_lab_of_a_petal_cancels_the_return_too():
+    plan = generate(pattern="star")
+    after, summary = Remove(visit_id=plan.stops[1].id).applied_to(plan)
+    assert dates(after)[:3] == ["P 01-04 01-25", "B 02-01 02-22", "P 03-01 03-22"]
+    assert summary == "Visit to A cancelled, and with it the return to P"
+    moved, _ = Reorder(visit_id=plan.stops[1].id, after_id=plan.stops[3].id).applied_to(plan)
+    assert warnings_for(moved) == ["P has two visits in a row, and would ship to itself."]

@@ -92,7 +92,7 @@ def test_an_alert_and_a_reminder_outlast_a_mail_server_that_is_down(world, circu
     assert sorted((names[m["To"]], m["Subject"].partition("] ")[2]) for m in server.messages) == [
         ("Alpha", "Reminder for Alpha: Confirm receipt of Anemometer"),
         ("coordinator", "Incident at Alpha: your answer is needed"),
-        ("pilot", "Alpha received the case on 2021-01-03"),
+        ("pilot", "Alpha received the shipping case on 2021-01-03"),
         ("pilot", "Incident at Alpha: your answer is needed"),
     ]
 
@@ -109,7 +109,7 @@ def test_the_agenda_says_where_the_case_is_who_is_late_and_where_to_ship(world, 
     assert (ship.due, ship.detail) == (D("2021-01-25"), "Beta Laboratory\n2 Tunnel Road\nBetatown")
     assert set(agenda("Beta")) == {
         where,
-        "Expect Anemometer on 2021-02-01, to ship on by 2021-02-22",
+        "Expect Anemometer on 2021-02-01, and ship by 2021-02-22",
     }
     assert agenda("analyst") == {}
 

@@ -23,7 +23,7 @@ def test_a_preview_stores_nothing_and_applying_tells_the_labs_and_keeps_the_old_
 ):
     change = Delay(visit_id=circulation.visit("Beta").id, days=300, cause="customs")
     proposal = schedule.preview_change(circulation.pilot, change=change)
-    assert proposal.labs_told == ["Beta", "Gamma"]
+    assert proposal.lab_ids_told == {world.labs["Beta"].id, world.labs["Gamma"].id}
     assert circulation.visit("Beta").planned_start == D("2021-02-01")
     assert not Mail.objects.exists()
 
@@ -133,15 +133,15 @@ def test_a_pilots_runs_in_parallel_loops_stand_in_order_of_time(world):
 def test_a_shipment_tells_the_next_lab(circulation):
     circulation.receive("Alpha", "2021-01-04")
     circulation.ship("Alpha", "2021-01-20")
-    assert circulation.mails("on its way") == [("Beta", "The case is on its way to Beta")]
+    assert circulation.mails("on its way") == [("Beta", "The shipping case is on its way to Beta")]
     assert "TR-1" in Mail.objects.get(subject__contains="on its way").body
     assert not Incident.objects.exists()
 
 
 def test_impossible_dates_and_a_double_click_store_nothing(world, circulation):
-    with pytest.raises(Refused, match="before it has been received"):
+    with pytest.raises(Refused, match="Confirm the receipt first"):
         circulation.ship("Alpha", "2021-01-20")
-    with pytest.raises(Refused, match="going to Alpha first"):
+    with pytest.raises(Refused, match="goes to Alpha first"):
         circulation.receive("Beta", "2021-02-01")
     with pytest.raises(Refused, match="in the future"):
         circulation.receive("Alpha", str(timezone.localdate() + timedelta(days=2)))
@@ -167,12 +167,16 @@ def test_every_line_needs_an_answer(world, circulation):
             answers={},
         )
     places = [problem.place for problem in refusal.value.problems]
-    assert places == ["Outside of the case", "Probe", "Shock sensor"]
+    assert places == ["Outside of the shipping case", "Probe", "Shock sensor"]
 
 
 @pytest.mark.parametrize(
     "fault",
-    [{"Outside of the case": "Damaged"}, {"Probe": "Missing"}, {"Shock sensor": "Activated"}],
+    [
+        {"Outside of the shipping case": "Damaged"},
+        {"Probe": "Missing"},
+        {"Shock sensor": "Activated"},
+    ],
 )
 def test_a_fault_alerts_the_pilot_and_holds_the_lab_until_the_answer(world, circulation, fault):
     circulation.receive("Alpha", "2021-01-04", fault, remarks="It reads 1.234")

@@ -105,9 +105,9 @@ def report_with_an_extra_point(gamma):
 
 def lose_ten_months_and_gain_two_labs(pilot):
     open_tab(pilot, "Schedule")
-    click(pilot, "Delay a leg", "link")
+    click(pilot, "Enter a delay", "link")
     fill(pilot, {"Days of delay": str(case.CUSTOMS[1])})
-    pilot.get_by_label("Held in customs").check()
+    pilot.get_by_label("Customs", exact=True).check()
     apply_plan(pilot)
     open_tab(pilot, "Labs and people")
     click(pilot, "Add labs", "link")
@@ -174,7 +174,7 @@ def check_the_report(text):
         "One such finding in 13 tests may well be chance.",
         "The pilot left the results of Zeta out of the reference value.",
         "Of 247 results, 221 pass",  # 13 points, ten labs on one artefact and nine on the other.
-        "held in customs for 304 days on the way to Delta",
+        "delayed 304 days in customs on the way to Delta",
         "Joined on 5 September 2022",
         "enters with its first run",
         f"Gamma {PITOT}, Pitot coefficient 5 m/s",

@@ -68,7 +68,9 @@ def invite_and_plan(coordinator):
     codes = {lab: rows.filter(has_text=lab).get_by_role("cell").nth(2).inner_text() for lab in LABS}
     open_tab(coordinator, "Overview")
     click(coordinator, "Plan the circulation", "link")
-    coordinator.get_by_label("Lab that the case returns to").select_option(label=data.OUTSIDE)
+    coordinator.get_by_label("Lab that the shipping case returns to").select_option(
+        label=data.OUTSIDE
+    )
     start = datetime.now(UTC).date() - timedelta(weeks=14)
     fill(coordinator, {"First day": str(start), "Weeks per visit": "2"})
     click(coordinator, "Preview")

@@ -164,6 +164,10 @@ class Tour:
         self.pilot("POST", f"incidents/{incident}/answer/", answer="Go on.", may_measure=True)
         answers = all_well("shipment/")
         alpha("POST", visit + "shipment/", on="2025-01-27", answers=answers, carrier="Post")
+        for kind in ("shipment", "receipt"):
+            self.pilot("POST", f"{visit}{kind}/retraction/", reason="The wrong day.")
+            assert alpha("GET", f"{visit}{kind}/")["filled"] is None
+        self.pilot("PATCH", visit, received_on="2025-01-06", shipped_on="2025-01-27")
         self.pilot("PATCH", self.visits["Gamma"], received_on="2025-02-03")
         dated = self.pilot("PATCH", self.visits["Gamma"], shipped_on="2025-02-24")
         assert dated["received_on"] == "2025-02-03"

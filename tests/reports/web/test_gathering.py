@@ -90,7 +90,7 @@ def test_the_organisation_is_gathered(key):
         (beta.lab, MARCH[2], MARCH[9])
     ]
     assert [each.text for each in facts.events] == [
-        "Customs hold, until 21 March 2025: Papers were missing."
+        "Delay in customs, until 21 March 2025: Papers were missing."
     ]
     assert dict(facts.instructions) == {
         "Set points": "1\xa0m/s, 5\xa0m/s",
