@@ -7,11 +7,12 @@ from analysis import selectors
 from analysis.display.coded import coded_outcome
 from analysis.formats.codes import label_order
 from analysis.formats.outcome import Note, PointOutcome
-from analysis.formats.snapshot import Series
-from analysis.snapshots import Sources
+from analysis.formats.snapshot import Point, Series, Snapshot
+from analysis.snapshots import Sources, measurands_of
 from comparisons.errors import Refused
 from comparisons.names import WITHHELD, Names
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
 from comparisons.roster.selectors import other_names_of
 
 
@@ -50,6 +51,36 @@ class Reader:
         names = [name for own in other_names_of(self.comparison, labs).values() for name in own]
         names += [name for lab in labs for name in (lab.laboratory.acronym, lab.laboratory.name)]
         return Names(names, countries=[lab.laboratory.country for lab in labs]).hidden
+
+    @cached_property
+    def measurands(self) -> list[Measurand]:
+        """To show, and never to save: an artefact can be named after the lab that lent it."""
+        if self.named:
+            return self.sources.measurands
+        found = measurands_of(self.comparison)
+        for each in found:
+            each.name, each.artefact.name = self.said(each.name), self.said(each.artefact.name)
+            each.axes = [axis | {"name": self.said(axis["name"])} for axis in each.axes]
+        return found
+
+    def titled(self, outline: Snapshot) -> Snapshot:
+        """The same for the series of a snapshot."""
+        if self.named:
+            return outline
+
+        def point(each: Point) -> Point:
+            axes = (axis.but(name=self.said(axis.name)) for axis in each.coordinates)
+            return each.but(coordinates=tuple(axes))
+
+        series = (
+            each.but(
+                artefact=self.said(each.artefact),
+                measurand=self.said(each.measurand),
+                points=tuple(map(point, each.points)),
+            )
+            for each in outline.series
+        )
+        return outline.but(series=tuple(series))
 
     def restored(self, typed: str, stored: Iterable[str], field: str) -> str:
         """Text that came back from a form. What this person saw without names is not replaced."""

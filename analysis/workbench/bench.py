@@ -55,14 +55,15 @@ class Bench(Reader):
     def changes(self) -> list[str]:
         if self.evaluation is None:
             return []
-        return selectors.changes_since(self.evaluation, self.labels, self.sources)
+        found = selectors.changes_since(self.evaluation, self.labels, self.sources)
+        return list(map(self.said, found))
 
     @cached_property
     def outline(self) -> Snapshot:
         """The evaluation's inputs without their results, under this person's labels."""
         if self.evaluation is None:
             raise Hidden
-        outline = Snapshot.model_validate(self.evaluation.outline)
+        outline = self.titled(Snapshot.model_validate(self.evaluation.outline))
         labs = self.in_order(outline.labels.keys() & self.labels.keys())
         return outline.but(labs=tuple(Lab(key=key, label=self.labels[key]) for key in labs))
 

@@ -27,7 +27,7 @@ class BenchForm(forms.Form):
         start["scenario_id"] = scenario.id if scenario and not scenario.is_main else ""
         super().__init__(posted(request), request.FILES or None, initial=start | (initial or {}))
         self.bench = bench
-        measurands = bench.sources.measurands
+        measurands = bench.measurands
         points = point_labels(measurands)
         self.offer("measurand_id", "All artefacts", {str(m.id): str(m) for m in measurands})
         self.offer("point", "All points", {text: label for text, label in points.items() if text})

@@ -137,7 +137,7 @@ def decisions(request: HttpRequest, access: Access) -> HttpResponse:
 def _row(bench: Bench, decision: Decision, points: dict[str, str]) -> dict[str, Any]:
     undone_by = getattr(decision, "undone_by", None)
     scope = [
-        decision.measurand and str(decision.measurand),
+        decision.measurand and bench.said(str(decision.measurand)),
         decision.point and points.get(decision.point, decision.point),
         decision.scenario and f"in “{bench.said(decision.scenario.name)}” only",
     ]

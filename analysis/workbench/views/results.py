@@ -33,7 +33,7 @@ MOST_RESULTS_PLOTTED = 300  # Beyond that an overview is unreadable; each point 
 def index(request: HttpRequest, access: Access) -> HttpResponse:
     bench = Bench(request, access)
     # What is set now, which a stale evaluation does not show yet.
-    planned = bench.sources.outline(bench.scenario or Scenario())
+    planned = bench.titled(bench.sources.outline(bench.scenario or Scenario()))
     evaluated = {series.key: series for series in bench.outline.series} if bench.evaluation else {}
     sections = [
         {

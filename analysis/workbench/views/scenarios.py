@@ -41,7 +41,7 @@ class Column:
             for series in bench.sources.outline(scenario).series
         )
         self.own = sum(each.scenario_id == scenario.id for each in bench.sources.decisions)
-        self.series = Snapshot.model_validate(done.outline).series if done else ()
+        self.series = bench.titled(Snapshot.model_validate(done.outline)).series if done else ()
         self.limits = {series.key: series.method.limits for series in self.series}
         stored = done.points.values_list("point_key", "summary", "verdicts") if done else ()
         summaries = {key: joined(summary) for key, summary, _ in stored}

@@ -22,7 +22,7 @@ Kind = Decision.Kind
 
 
 def measurand_of(bench: Bench, measurand_id: UUID) -> Measurand:
-    for measurand in bench.sources.measurands:
+    for measurand in bench.measurands:
         if measurand.id == measurand_id:
             return measurand
     raise Hidden
