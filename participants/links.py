@@ -1,17 +1,21 @@
 """Links that let their holder in. Each stops working once it has done its job."""
 
+from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator
 from django.core import signing
+from django.db.models import QuerySet
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.crypto import constant_time_compare, salted_hmac
 from django.utils.http import urlsafe_base64_encode
 
-from participants.models import User
+from participants.models import PilotInvitation, User
 
-PILOT_INVITATION_DAYS = 30
+_PILOT_INVITATION_LASTS = timedelta(days=30)
+_PILOT = "participants.pilot"
 
 
 def absolute_url(name: str, *args: Any) -> str:
@@ -34,18 +38,34 @@ def _owner_token() -> str:
 
 
 def pilot_link(email: str) -> str:
-    """Makes an account that may create comparisons. It is spent once that account exists."""
-    return absolute_url("participants:pilot", signing.dumps(email, salt="participants.pilot"))
+    """Makes an account that may create comparisons. It replaces earlier links for the address."""
+    end_pilot_links(email)
+    expires_at = timezone.now() + _PILOT_INVITATION_LASTS
+    return link_of(PilotInvitation.objects.create(email=email, expires_at=expires_at))
+
+
+def link_of(invitation: PilotInvitation) -> str:
+    return absolute_url("participants:pilot", signing.dumps(invitation.id.hex, salt=_PILOT))
+
+
+def open_pilot_invitations() -> QuerySet[PilotInvitation]:
+    return PilotInvitation.objects.filter(ended_at=None, expires_at__gt=timezone.now())
+
+
+def end_pilot_links(email: str) -> None:
+    open_pilot_invitations().filter(email=email).update(ended_at=timezone.now())
 
 
 def invited_pilot(token: str) -> str | None:
     try:
-        email = signing.loads(
-            token, salt="participants.pilot", max_age=PILOT_INVITATION_DAYS * 24 * 3600
-        )
+        signed: str = signing.loads(token, salt=_PILOT, max_age=_PILOT_INVITATION_LASTS)
     except signing.BadSignature:
         return None
-    return None if User.objects.filter(email=email).exists() else str(email)
+    if "@" in signed:  # The first release signed the address, and kept no row.
+        email = None if PilotInvitation.objects.filter(email=signed).exists() else signed
+    else:
+        email = open_pilot_invitations().filter(id=signed).values_list("email", flat=True).first()
+    return None if User.objects.filter(email=email).exists() else email
 
 
 def password_reset_link(user: User) -> str:

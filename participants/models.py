@@ -33,6 +33,7 @@ class User(Record, AbstractBaseUser):
     may_create_comparisons = models.BooleanField(default=False)
     two_factor_key = models.CharField(max_length=64, blank=True)
     two_factor_step = models.BigIntegerField(default=0)  # Of the last code used; each works once.
+    sessions_ended = models.PositiveIntegerField(default=0)  # How often; see below.
     joined_at = models.DateTimeField(default=timezone.now)
 
     USERNAME_FIELD = EMAIL_FIELD = "email"
@@ -48,6 +49,29 @@ class User(Record, AbstractBaseUser):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_session_auth_hash(self) -> str:
+        """A session ends when this changes: with the password, or with the count."""
+        by_password = super().get_session_auth_hash()
+        return f"{by_password}.{self.sessions_ended}" if self.sessions_ended else by_password
+
+
+class RecoveryCode(Record):
+    """Only the hash is kept, and using the code deletes it."""
+
+    user = models.ForeignKey(User, models.CASCADE, related_name="recovery_codes")
+    sha256 = models.CharField(max_length=64)
+
+
+class PilotInvitation(Record):
+    """The owner's link that makes an account which may create comparisons."""
+
+    email = models.EmailField(db_index=True)
+    expires_at = models.DateTimeField()
+    ended_at = models.DateTimeField(null=True)  # Used, cancelled or replaced.
+
+    class Meta:
+        ordering = ["expires_at"]
 
 
 class FailedSignIn(Record):

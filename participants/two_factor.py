@@ -6,16 +6,22 @@ import pyotp
 import segno
 from django import forms
 from django.contrib import messages
+from django.contrib.auth import update_session_auth_hash
+from django.db import transaction
+from django.db.models import F
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
+from django.views.decorators.cache import never_cache
 
 from participants.models import User
+from participants.recovery import new_recovery_codes, spend_recovery_code
 from participants.rules import signed_in, user_of
 from participants.throttle import counted_guess
 
 _OFFERED_KEY = "two_factor_key"
+_NEW_CODES = "recovery_codes"  # In the session only until the next page has shown them.
 
 
 def spend_code(user: User, key: str, code: str) -> bool:
@@ -32,13 +38,15 @@ def spend_code(user: User, key: str, code: str) -> bool:
 class CodeForm(forms.Form):
     code = forms.CharField(
         label="Code from your authenticator app",
-        max_length=20,
-        widget=forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric"}),
+        max_length=30,
+        widget=forms.TextInput({"autocomplete": "one-time-code", "autocapitalize": "none"}),
     )
 
     def __init__(self, request: HttpRequest, user: User, key: str) -> None:
         super().__init__(request.POST if request.method == "POST" else None)
         self.request, self.user, self.key = request, user, key
+        if user.two_factor_key:
+            self.fields["code"].help_text = "If you have lost your phone, type a recovery code."
 
     def clean(self) -> dict[str, Any]:
         if not self.errors:
@@ -47,7 +55,11 @@ class CodeForm(forms.Form):
         return self.cleaned_data
 
     def check(self) -> None:
-        if not spend_code(self.user, self.key, self.cleaned_data["code"]):
+        code = self.cleaned_data["code"]
+        if spend_recovery_code(self.user, code):
+            left = self.user.recovery_codes.count()
+            messages.warning(self.request, f"You have used a recovery code. You have {left} left.")
+        elif not spend_code(self.user, self.key, code):
             raise forms.ValidationError({"code": "This code is wrong, or was used already."})
 
 
@@ -64,21 +76,41 @@ class SwitchForm(CodeForm):
         super().check()
 
 
+def set_key(user: User, key: str) -> None:
+    """Turn the codes on, or with no key off. Every session of the account ends."""
+    with transaction.atomic():
+        user.recovery_codes.all().delete()
+        User.objects.filter(id=user.id).update(
+            two_factor_key=key, sessions_ended=F("sessions_ended") + 1
+        )
+    user.refresh_from_db()
+
+
 @signed_in
+@never_cache
 def switch(request: HttpRequest) -> HttpResponse:
-    """Turn the codes on, or off."""
+    """Turn the codes on or off, or make new recovery codes."""
     user = user_of(request)
     was_on = bool(user.two_factor_key)
     key = user.two_factor_key or request.session.setdefault(_OFFERED_KEY, pyotp.random_base32())
     form = SwitchForm(request, user, key)
     if form.is_valid():
-        User.objects.filter(id=user.id).update(two_factor_key="" if was_on else key)
-        request.session.pop(_OFFERED_KEY, None)
-        messages.success(request, f"Two-factor codes are {'off' if was_on else 'on'}.")
-        return redirect("participants:account")
-    context: dict[str, Any] = {"form": form, "title": "Two-factor codes", "submit": "Turn off"}
+        if not (was_on and "renew" in request.POST):
+            set_key(user, "" if was_on else key)
+            update_session_auth_hash(request, user)
+            request.session.pop(_OFFERED_KEY, None)
+            state = "off" if was_on else "on"
+            messages.success(
+                request, f"Two-factor codes are {state}. You are signed out in all other browsers."
+            )
+        if not user.two_factor_key:
+            return redirect("participants:account")
+        request.session[_NEW_CODES] = new_recovery_codes(user)
+        return redirect("participants:two-factor")
+    if codes := request.session.pop(_NEW_CODES, None):
+        return render(request, "participants/recovery_codes.html", {"codes": codes})
+    context: dict[str, Any] = {"form": form}
     if not was_on:
         uri = pyotp.TOTP(key).provisioning_uri(user.email, issuer_name="Pilotlab")
-        picture = segno.make(uri).svg_data_uri(scale=4, light="white")
-        context |= {"key": key, "picture": picture, "submit": "Turn on"}
+        context |= {"key": key, "picture": segno.make(uri).svg_data_uri(scale=4, light="white")}
     return render(request, "participants/two_factor.html", context)

@@ -61,6 +61,7 @@ def _make_account(request: HttpRequest, *, email: str | None, is_owner: bool) ->
     try:
         with transaction.atomic():
             user = create_account(**form.account(), is_owner=is_owner, may_create_comparisons=True)
+            links.end_pilot_links(user.email)
     except IntegrityError:  # The link was used twice at once.
         return _spent(request)
     login(request, user)

@@ -12,6 +12,7 @@ import platformdirs
 from comparisons.errors import Refused
 
 SECRET_KEY_FILE = "secret-key"
+_ADDRESS_FILE = "address"
 
 
 def data_folder(*, demo: bool = False) -> Path:
@@ -37,6 +38,18 @@ def secret_key(folder: Path) -> str:
             with suppress(FileExistsError):
                 os.link(draft.name, path)
     return path.read_text().strip()
+
+
+def site_address(folder: Path) -> str:
+    """Where people open the site. Other commands take it from the last `serve`."""
+    path = folder / _ADDRESS_FILE
+    served = path.read_text().strip() if path.is_file() else ""
+    return (os.environ.get("PILOTLAB_URL") or served or "http://127.0.0.1:8000").rstrip("/")
+
+
+def remember_address(folder: Path, address: str) -> None:
+    with suppress(OSError):  # On a full disk the site can still be read.
+        (folder / _ADDRESS_FILE).write_text(address)
 
 
 def open_installation(*, demo: bool = False, migrate: bool = False) -> None:

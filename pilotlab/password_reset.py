@@ -30,8 +30,8 @@ def ask(request: HttpRequest) -> HttpResponse:
                 "If it was not you, ignore this message: your password stays as it is."
             ),
             secret=True,
-            # One mail in ten minutes, however often a stranger asks.
-            once=f"reset:{user.id}:{user.last_login}:{int(timezone.now().timestamp() // 600)}",
+            # One mail in ten minutes, however often a stranger asks, unless its link is spent.
+            once=f"reset:{user.password}:{user.last_login}:{timezone.now().timestamp() // 600}",
         )
     context = {"form": form, "asked": asked, "has_mail_server": settings.HAS_MAIL_SERVER}
     return render(request, "participants/password_reset.html", context)

@@ -9,7 +9,7 @@ import django_stubs_ext
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from pilotlab.installation import data_folder, secret_key
+from pilotlab.installation import data_folder, secret_key, site_address
 
 django_stubs_ext.monkeypatch()
 
@@ -26,7 +26,7 @@ except OSError as error:
 DEBUG = os.environ.get("PILOTLAB_DEBUG") == "1"
 
 # Links in mail come from here, never from a request's Host header.
-SITE_URL = (os.environ.get("PILOTLAB_URL") or "http://127.0.0.1:8000").rstrip("/")
+SITE_URL = site_address(DATA_FOLDER)
 _site = urlsplit(SITE_URL)
 if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
     raise ImproperlyConfigured(

@@ -50,10 +50,11 @@ def request_check(
         request = CheckRequest.objects.create(
             submission=form, wording=WORDING, due_on=due_on, sent_by=access.user
         )
-        _record(access, request, request, "requested", "Sent a request to check a form")
+        _record(access, request, request, "requested", "Made a request to check a form")
         notify(
             comparison,
             lab_ids=[lab.id],
+            even_uninvited=True,
             subject="Please check your results",
             body=f"{lab}, {form.measurand}, revision {form.revision}\n\n{WORDING}\n\n"
             f"Please answer by {due_on.isoformat()}:\n{link_to(request)}\n",

@@ -15,10 +15,12 @@ from analysis.screening import selectors, services
 from analysis.screening.anomalies import AFTER_FAILURE, Finding, findings, screened_forms
 from analysis.screening.forms import ClosingForm, ConfirmationForm, RequestForm
 from analysis.screening.models import CheckRequest
+from comparisons.mail.notices import forecast
 from comparisons.models import Comparison
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
+from comparisons.roster.selectors import has_account
 from comparisons.submissions.models import Submission
 from comparisons.submissions.selectors import visible_submission
 
@@ -83,12 +85,13 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
 @comparison_view(Action.SCREEN)
 def form(request: HttpRequest, access: Access, submission_id: UUID) -> HttpResponseBase:
     submission = visible_submission(access, submission_id)
+    lab = submission.visit.participation
     due_on = timezone.localdate() + timedelta(days=services.DAYS_TO_ANSWER)
     asking = RequestForm(posted(request), initial={"due_on": due_on})
     if asking.is_valid():
         with refusals_on(asking):
             services.request_check(access, submission_id=submission_id, **asking.cleaned_data)
-            messages.success(request, f"{submission.visit.participation} is asked to check.")
+            messages.success(request, f"The request to {lab} is recorded.")
             return redirect("screening:index", access.comparison.id)
     forms = [each for each in screened_forms(access) if each.measurand == submission.measurand]
     is_current = submission in forms
@@ -108,6 +111,8 @@ def form(request: HttpRequest, access: Access, submission_id: UUID) -> HttpRespo
         "is_over": access.comparison.stage != Comparison.Stage.MEASUREMENT,
         "form": asking,
         "wording": services.WORDING,
+        "mail": forecast(access, lab_ids=[lab.id], even_uninvited=True),
+        "has_account": has_account(lab),
     }
     return render(request, "screening/form.html", context)
 
@@ -133,6 +138,7 @@ def check_request(request: HttpRequest, access: Access, check_request_id: UUID) 
         "case": case,
         "submission": case.request.submission,
         "is_own": access.acts_for(case.participation.id),
+        "has_account": has_account(case.participation),
         "confirmation": confirmation,
         "closing": closing,
     }

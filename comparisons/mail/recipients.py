@@ -61,14 +61,15 @@ def recipients_of(
 
 
 def _without_account(labs: dict[UUID, Participation], even_uninvited: bool) -> list[Recipient]:
-    invitations = Invitation.objects.filter(
-        participation__in=labs, role__in=_ACT_FOR_A_LAB, accepted_at=None, revoked_at=None
-    )
+    invitations = Invitation.objects.open().filter(participation__in=labs, role__in=_ACT_FOR_A_LAB)
+    left = Membership.objects.filter(participation__in=labs).exclude(ended_at=None)
+    gone = set(left.values_list("user__email", flat=True))
     found = []
     for lab in sorted(labs.values(), key=str):
         invited = {each.email: each for each in invitations if each.participation_id == lab.id}
         # The pilot decides when a lab first hears of the comparison.
-        addresses = list(invited) or [lab.contact_email.lower() if even_uninvited else ""]
+        contact = lab.contact_email.lower()
+        addresses = list(invited) or [contact if even_uninvited and contact not in gone else ""]
         found += [
             Recipient(to, lab, has_account=False, invitation=invited.get(to)) for to in addresses
         ]

@@ -2,16 +2,19 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, F, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.models import Comparison
+from comparisons.models import Comparison, Mail
 from comparisons.pages.agenda import Item, Urgency, agenda_source
+from comparisons.phrases import listed
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 from comparisons.roster.models import Membership, Participation
 from comparisons.roster.selectors import open_invitations
 
@@ -34,7 +37,6 @@ def roster_items(accesses: Sequence[Access]) -> Iterator[Item]:
             has_reported=Exists(
                 Participation.objects.filter(id=OuterRef("id"), visits__submissions__isnull=False)
             ),
-            due=F("comparison__protocol__registration_due"),
         )
         .select_related("laboratory")
         .only("comparison", "registered_at", "joined_late_on", "laboratory__acronym")
@@ -43,20 +45,68 @@ def roster_items(accesses: Sequence[Access]) -> Iterator[Item]:
     by_comparison = defaultdict(list)
     for lab in labs:
         by_comparison[lab.comparison_id].append(lab)
+    terms = Protocol.all_in_force([access.comparison.id for access in running])
     for access in running:
-        comparison_id, listed = access.comparison.id, by_comparison[access.comparison.id]
-        waiting = [lab for lab in listed if not (lab.registered_at or lab.has_reported)]
+        comparison_id, all_labs = access.comparison.id, by_comparison[access.comparison.id]
+        due = terms[comparison_id].registration_due
+        waiting = [lab for lab in all_labs if not (lab.registered_at or lab.has_reported)]
         if access.can(Action.MANAGE_ROSTER):
-            yield from _for_staff(access, len(listed), waiting)
+            yield from _for_staff(access, len(all_labs), waiting, due)
         for lab in waiting:
             if access.acts_for(lab.id):
                 url = reverse("roster:register", args=[comparison_id, lab.id])
                 detail = "Contact, shipping address, facility and blocked dates"
-                due = None if lab.joined_late_on else lab.due
-                yield Item(comparison_id, f"Register {lab}", url, due=due, detail=detail)
+                by = None if lab.joined_late_on else due
+                yield Item(comparison_id, f"Register {lab}", url, due=by, detail=detail)
 
 
-def _for_staff(access: Access, labs: int, waiting: Sequence[Any]) -> Iterator[Item]:
+@agenda_source
+def labs_out_of_reach(accesses: Sequence[Access]) -> Iterator[Item]:
+    running = [each for each in accesses if each.comparison.stage != Comparison.Stage.FINAL]
+    comparisons = [each.comparison for each in running]
+    nameless = Participation.objects.filter(
+        Q(contact_name="") | Q(contact_email=""), comparison__in=comparisons, withdrawn_on=None
+    ).exclude(registered_at=None)
+    labs, refused = list(nameless.select_related("laboratory")), _refused_mail(comparisons)
+    for access in running:
+        comparison_id, manages = access.comparison.id, access.can(Action.MANAGE_ROSTER)
+        for lab in labs:
+            if lab.comparison_id == comparison_id and (manages or access.acts_for(lab.id)):
+                url = reverse("roster:register", args=[comparison_id, lab.id])
+                yield Item(comparison_id, f"Name a new contact person for {lab}", url)
+        if manages and refused[comparison_id]:
+            yield Item(
+                comparison_id,
+                f"The mail server refused mail to {listed(sorted(refused[comparison_id]))}",
+                reverse("roster:index", args=[comparison_id]),
+                Urgency.ALERT,
+                detail="Check the address. If it is wrong, invite the right one.",
+            )
+
+
+def _refused_mail(comparisons: Sequence[Comparison]) -> dict[UUID, set[str]]:
+    """The addresses, still in use, whose latest mail was refused."""
+    same = {"comparison": OuterRef("comparison")}
+    later = Mail.objects.filter(**same, to=OuterRef("to"), created_at__gt=OuterRef("created_at"))
+    member = Membership.objects.filter(**same, user__email=OuterRef("to"), ended_at=None)
+    invited = open_invitations().filter(
+        **same, email=OuterRef("to"), created_at__lte=OuterRef("created_at")
+    )
+    refused = Mail.objects.filter(
+        Exists(member) | Exists(invited),
+        ~Exists(later),
+        comparison__in=comparisons,
+        state=Mail.State.REFUSED,
+    )
+    found = defaultdict(set)
+    for comparison_id, address in refused.values_list("comparison", "to"):
+        found[comparison_id].add(address)
+    return found
+
+
+def _for_staff(
+    access: Access, labs: int, waiting: Sequence[Any], due: date | None
+) -> Iterator[Item]:
     """`waiting` are the labs that have not registered, with the annotations from above."""
     comparison_id = access.comparison.id
     if labs < 2:
@@ -73,7 +123,7 @@ def _for_staff(access: Access, labs: int, waiting: Sequence[Any]) -> Iterator[It
         if (lab.has_people or lab.has_link) and lab.id not in access.own_lab_ids
     ]
     today = timezone.localdate()
-    late = any(lab.due and lab.due < today and not lab.joined_late_on for lab in asked)
+    late = any(due and due < today and not lab.joined_late_on for lab in asked)
     urgency = Urgency.ALERT if late else Urgency.NOTE
     yield from _about(comparison_id, asked, "Waiting for {} to register", urgency)
 

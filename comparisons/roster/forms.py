@@ -14,13 +14,13 @@ from comparisons.roster.selectors import labs_of
 ROLE_CHOICES = [
     (Role.PARTICIPANT, "Participant: registers, ships and reports for one lab"),
     (Role.PILOT, "Pilot: writes the protocol, evaluates and reports; sees everything"),
-    (Role.COORDINATOR, "Coordinator: invites, holds the codes, releases reports; sees everything"),
+    (Role.COORDINATOR, "Coordinator: invites, knows the codes, releases reports; sees everything"),
     (Role.ANALYST, "Analyst: evaluates; sees results under codes only"),
     (Role.REVIEWER, "Reviewer: reads Draft B and the final report"),
 ]
 _OWN_LAB = (
     "Needed for a participant. For anybody else, choose their lab if it takes part: other labs' "
-    "results then stay closed to them until it has reported."
+    "results are then hidden from them until their own lab has reported."
 )
 
 
@@ -32,8 +32,9 @@ class LabList(forms.CharField):
             required=required,
             strip=False,
             widget=forms.Textarea(attrs={"rows": 6, "placeholder": example}),
-            help_text="One a line: acronym; name; country; e-mail address. Only the acronym is "
-            "needed. You can paste these columns from a spreadsheet. No mail is sent yet.",
+            help_text="One lab on each line: acronym; name; country; e-mail address. Only the "
+            "acronym is needed. You can paste these columns from a spreadsheet. No mail is sent "
+            "yet.",
         )
 
     def clean(self, value: Any) -> list[dict[str, str]]:
@@ -78,13 +79,15 @@ class LabForm(forms.Form):
     name = line("Name")
     country = line("Country or economy")
     is_pilot = forms.BooleanField(
-        label="A pilot lab", required=False, help_text="Its repeated runs show the stability."
+        label="A pilot lab",
+        required=False,
+        help_text="Its repeated measurements show whether the artefacts are stable.",
     )
     joined_late_on = forms.DateField(
         label="Joined late on",
         required=False,
         widget=DateInput(),
-        help_text="The report prints this day. Empty if the lab took part from the start.",
+        help_text="The report prints this day. Leave it empty if the lab took part from the start.",
     )
     version = version_field()
 
@@ -97,7 +100,10 @@ class LabForm(forms.Form):
 class WithdrawalForm(forms.Form):
     reason = lines("Reason", "The report may print it.", rows=3, required=True)
     on = forms.DateField(
-        label="Withdrew on", required=False, widget=DateInput(), help_text="Today, if empty."
+        label="Withdrew on",
+        required=False,
+        widget=DateInput(),
+        help_text="Leave it empty for today.",
     )
 
 
@@ -145,7 +151,7 @@ class RegistrationForm(GroupedForm):
     contact_name = line("Contact person")
     contact_email = line("E-mail address", widget=forms.EmailInput)
     contact_phone = line("Telephone")
-    shipping_address = lines("Shipping address", "As it should stand on the case.")
+    shipping_address = lines("Shipping address", "As it should be written on the shipping case.")
     range_min = line("Range from")
     range_max = line("Range to")
     range_unit = line("Unit")
@@ -153,7 +159,8 @@ class RegistrationForm(GroupedForm):
     facility = lines("Facility and method", "A report that names the labs prints this.")
     traceability = lines(
         "Traceability",
-        "Where your reference is calibrated. Name any participant that you are traceable to.",
+        "Say where your reference standard is calibrated. "
+        "Name any participant that you are traceable to.",
         rows=2,
     )
     accept_privacy = forms.BooleanField(label="I accept this privacy statement")
@@ -167,7 +174,11 @@ class RegistrationForm(GroupedForm):
         "Privacy": ["accept_privacy"],
     }
     tables = {
-        "blocked": (_Period, 2, "Days on which you cannot take the artefacts, if any."),
+        "blocked": (
+            _Period,
+            2,
+            "Give the days, if any, on which your lab cannot have the artefacts.",
+        ),
         "claims": (
             _Claim,
             2,

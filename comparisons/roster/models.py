@@ -92,6 +92,12 @@ class Membership(Record):
     ended_at = models.DateTimeField(null=True, blank=True)
 
 
+class InvitationQuerySet(models.QuerySet["Invitation"]):
+    def open(self) -> "InvitationQuerySet":
+        """Neither accepted nor cancelled, nor for a lab that withdrew. Some may have expired."""
+        return self.filter(accepted_at=None, revoked_at=None, participation__withdrawn_on=None)
+
+
 class Invitation(Record):
     """A link that gives one role to one address, once.
 
@@ -115,6 +121,8 @@ class Invitation(Record):
     expires_at = models.DateTimeField()
     revoked_at = models.DateTimeField(null=True, blank=True)
     accepted_at = models.DateTimeField(null=True, blank=True)
+
+    objects = InvitationQuerySet.as_manager()
 
     class Meta:
         ordering = ["created_at"]

@@ -86,7 +86,7 @@ def _lab(cells: list[str]) -> dict[str, str]:
     if len(words) > 3:
         raise Refused(
             "There is more here than acronym, name, country and address. "
-            "If a name holds a comma, separate the parts with semicolons."
+            "If a name contains a comma, separate the parts with semicolons."
         )
     lab = dict(zip(("acronym", "name", "country"), words, strict=False))
     return lab | {"contact_email": addresses[0] if addresses else ""}

@@ -2,12 +2,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Lower
 
 from comparisons.lookup import one_of
-from comparisons.models import Comparison
-from comparisons.policy import Access, Action
+from comparisons.models import Comparison, Mail
+from comparisons.policy import ROLES_FOR, Access, Action
 from comparisons.roster.models import Invitation, Membership, Participation, Role
 from comparisons.submissions.models import Submission
 
@@ -26,24 +26,40 @@ def visible_lab(access: Access, participation_id: UUID) -> Participation:
 
 
 def open_invitations() -> QuerySet[Invitation]:
-    """Neither accepted nor cancelled. Some may have expired."""
-    return Invitation.objects.filter(accepted_at=None, revoked_at=None)
+    return Invitation.objects.open()
+
+
+def with_mail_state(invitations: QuerySet[Invitation]) -> QuerySet[Invitation]:
+    """Adds `mail_state`, that of the latest mail which carried the link."""
+    carriers = Mail.objects.filter(
+        comparison=OuterRef("comparison"),
+        to=OuterRef("email"),
+        secret=True,
+        created_at__gte=OuterRef("created_at"),
+    )
+    return invitations.annotate(
+        mail_state=Subquery(carriers.order_by("-created_at").values("state")[:1])
+    )
 
 
 def visible_invitations(access: Access) -> QuerySet[Invitation]:
     """The open ones. A lab sees those of its own colleagues."""
-    rows = open_invitations().filter(comparison=access.comparison)
+    rows = with_mail_state(open_invitations().filter(comparison=access.comparison))
+    rows = rows.select_related("participation__laboratory", "replaces__user")
     if access.can(Action.MANAGE_ROSTER):
         return rows
     return rows.filter(participation__in=access.own_lab_ids, role=Role.PARTICIPANT, replaces=None)
 
 
-def uninvited_labs() -> QuerySet[Participation]:
-    """Labs that have nobody in them, and no open invitation."""
-    people = Membership.objects.filter(participation=OuterRef("id"), ended_at=None)
+def labs_to_invite(comparison: Comparison) -> QuerySet[Participation]:
+    """Labs with nobody in them and no open invitation, whose contact has not left."""
+    people = Membership.objects.filter(
+        Q(ended_at=None) | Q(user__email=Lower(OuterRef("contact_email"))),
+        participation=OuterRef("id"),
+    )
     invited = open_invitations().filter(participation=OuterRef("id"))
-    labs = Participation.objects.filter(~Exists(people), ~Exists(invited), withdrawn_on=None)
-    return labs.select_related("laboratory").order_by(Lower("laboratory__acronym"))
+    labs = labs_of(comparison).filter(~Exists(people), ~Exists(invited), withdrawn_on=None)
+    return labs.exclude(contact_email="")
 
 
 @dataclass(frozen=True)
@@ -65,25 +81,41 @@ class LabRow:
             return "Registered", "pass"
         if self.people:
             return "Not registered", "info"
+        if {getattr(each, "mail_state", None) for each in self.invitations} == {Mail.State.REFUSED}:
+            return "Invitation not delivered", "fail"
         if any(not invitation.is_expired for invitation in self.invitations):
             return "Invited", "info"
         return "Invitation expired" if self.invitations else "Not invited", "warning"
 
 
-def lab_rows(comparison: Comparison) -> list[LabRow]:
+def lab_rows(access: Access) -> list[LabRow]:
+    """Of the labs that this person may know of."""
+    comparison = access.comparison
     rows = {lab.id: LabRow(lab, [], []) for lab in labs_of(comparison)}
     for member in current_members(comparison):
         if member.participation_id:
             rows[member.participation_id].people.append(member)
-    for invitation in open_invitations().filter(comparison=comparison):
+    for invitation in with_mail_state(open_invitations().filter(comparison=comparison)):
         if invitation.participation_id:
             rows[invitation.participation_id].invitations.append(invitation)
-    return list(rows.values())
+    return [row for row in rows.values() if access.sight.has_lab(row.lab.id)]
 
 
 def current_members(comparison: Comparison) -> QuerySet[Membership]:
     current = comparison.memberships.filter(ended_at=None).order_by("user__name", "started_at")
     return current.select_related("user", "participation__laboratory")
+
+
+def lab_ids_with_accounts(labs: Iterable[Participation]) -> set[UUID]:
+    """Those of `labs` for which somebody can sign in and act."""
+    people = Membership.objects.filter(
+        participation__in=labs, ended_at=None, role__in=ROLES_FOR[Action.ACT_FOR_LAB]
+    )
+    return set(people.values_list("participation", flat=True))
+
+
+def has_account(lab: Participation) -> bool:
+    return bool(lab_ids_with_accounts([lab]))
 
 
 def other_names_of(comparison: Comparison, labs: Iterable[Participation]) -> dict[UUID, list[str]]:

@@ -25,6 +25,7 @@ urlpatterns = [
     path(f"{_MEMBER}/add-role/", people.add_role, name="add-role"),
     path(f"{_MEMBER}/replace/", people.replace, name="replace"),
     path(f"{_MEMBER}/end/", people.end, name="end-role"),
+    path("c/<uuid:comparison_id>/invitations/links/", people.links, name="links"),
     path(f"{_INVITATION}/renew/", people.renew, name="renew"),
     path(f"{_INVITATION}/cancel/", people.revoke, name="revoke"),
     path("join/<token>/", people.join, name="join"),

@@ -15,12 +15,13 @@ def run(options: argparse.Namespace) -> int:
     open_installation(migrate=True)
 
     from pilotlab.records.archive import Archive
-    from pilotlab.records.exports import load_export
+    from pilotlab.records.exports import load_export, notes_on_import
 
     with input_file(options.archive) as source:
         comparison = load_export(Archive(source, "export"))
     print(
-        f"Imported {comparison}. Its people keep their roles. Those who are new here choose a "
-        "password on the sign-in page, or through `pilotlab reset-link`."
+        f"Imported {comparison}. Its people keep their roles.",
+        *notes_on_import(comparison),
+        sep="\n",
     )
     return 0

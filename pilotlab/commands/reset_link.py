@@ -20,11 +20,12 @@ def run(options: argparse.Namespace) -> int:
 
     from participants.links import password_reset_link
     from participants.models import User
+    from participants.two_factor import set_key
 
     user = User.objects.with_email(options.email)
     if user is None:
         raise Refused(f"No account has the address {options.email} in {settings.DATA_FOLDER}.")
     if options.without_two_factor:
-        User.objects.filter(id=user.id).update(two_factor_key="")
+        set_key(user, "")
     print(password_reset_link(user))
     return 0

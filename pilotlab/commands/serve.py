@@ -8,7 +8,7 @@ import time
 
 from comparisons.errors import Refused
 from pilotlab.commands.health import web_fault
-from pilotlab.installation import open_installation
+from pilotlab.installation import data_folder, open_installation, remember_address
 from pilotlab.supervisor import Supervisor, stop_on_signal
 
 _EVERY_ADDRESS = {"0.0.0.0": "127.0.0.1", "::": "::1"}  # And where to reach it from here.
@@ -37,6 +37,7 @@ def run(options: argparse.Namespace) -> int:
         if everywhere:
             os.environ.setdefault("PILOTLAB_HOSTS", "*")
     open_installation(demo=options.demo, migrate=True)
+    remember_address(data_folder(), os.environ["PILOTLAB_URL"])
 
     from comparisons.jobs import Queue
     from comparisons.jobs.scheduler import start_scheduler

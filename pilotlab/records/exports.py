@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import IO
 from uuid import uuid4
 
+from django.conf import settings
 from django.db import transaction
 
 from comparisons.audit.chain import Row, alterations
@@ -11,8 +12,11 @@ from comparisons.audit.events import record_event
 from comparisons.errors import Hidden, Refused
 from comparisons.files.stored import read_file, write_bytes
 from comparisons.models import Comparison, Mail
+from comparisons.phrases import listed
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Membership, Role
+from comparisons.roster.selectors import current_members, open_invitations
+from participants.links import absolute_url
 from participants.models import User
 from participants.services import create_account
 from pilotlab.records.archive import Archive, damaged, table_member, write_archive
@@ -24,6 +28,7 @@ from pilotlab.records.tables import (
     references,
     tables_of,
 )
+from reports.models import PublicPage
 
 UPLOAD_LIMIT = 1_000_000_000  # Unpacked bytes, in the browser.
 Tables = dict[str, list[Row]]
@@ -86,6 +91,33 @@ def import_comparison(user: User, source: IO[bytes]) -> Comparison:
             summary += ", and became a coordinator"
         record_event(comparison, user, "comparison.imported", summary)
     return comparison
+
+
+def notes_on_import(comparison: Comparison) -> list[str]:
+    """What the importer must know or do, for the page and the command alike."""
+    notes = []
+    if page := PublicPage.objects.filter(comparison=comparison, is_open=True).first():
+        notes.append(
+            "The archive had an open public page, so anybody with this link can now read the final "
+            f"report: {absolute_url('reports:public', page.id)} (you can close it under Reports)."
+        )
+    people = {member.user for member in current_members(comparison)}
+    if new := sorted(user.email for user in people if not user.has_usable_password()):
+        how = (
+            "They choose one with “Forgot your password?” on the sign-in page."
+            if settings.HAS_MAIL_SERVER
+            else "This site has no mail server, so its administrator makes a link for each of "
+            "them with the command “pilotlab reset-link ADDRESS”."
+        )
+        notes.append(
+            f"These people have no password here yet, and have not been told: {listed(new)}. {how}"
+        )
+    if open_invitations().filter(comparison=comparison).exists():
+        notes.append(
+            "The links of open invitations point to the site that made the archive. Make new ones "
+            "under Labs and people."
+        )
+    return notes
 
 
 def _check(tables: Tables, files: set[str]) -> None:

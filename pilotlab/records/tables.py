@@ -104,8 +104,8 @@ def load_rows(label: str, rows: Iterable[Row]) -> None:
             "Nothing was taken from the archive."
         ) from None
     except (ValidationError, DataError, ValueError, TypeError, LookupError, OverflowError) as error:
-        raise damaged(f"a record ({label}) holds an impossible value ({error})") from None
+        raise damaged(f"a record ({label}) contains an impossible value ({error})") from None
 
 
 def _from_a_later_version(what: str) -> Refused:
-    return Refused(f"The archive holds records of a later version ({what}). Upgrade Pilotlab.")
+    return Refused(f"The archive contains records of a later version ({what}). Upgrade Pilotlab.")

@@ -15,7 +15,7 @@ from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action, Blinded
 from comparisons.roster.blindness import results_of_others
 from participants.rules import signed_in, user_of
-from pilotlab.records.exports import export_comparison, import_comparison
+from pilotlab.records.exports import export_comparison, import_comparison, notes_on_import
 from pilotlab.records.integrity import faults_in
 
 ROWS_PER_PAGE = 100
@@ -80,12 +80,14 @@ def import_archive(request: HttpRequest) -> HttpResponse:
         with refusals_on(form):
             comparison = import_comparison(user_of(request), form.cleaned_data["archive"])
             messages.success(request, f"{comparison} is imported, with its files and history.")
+            for note in notes_on_import(comparison):
+                messages.warning(request, note)
             return redirect("comparisons:index", comparison.id)
     context = {
         "title": "Import an archive",
         "intro": "Choose a comparison that was exported from Pilotlab. Its people keep their "
-        "roles. Those who have no account here get one, and choose a password through "
-        "“Forgot your password?”.",
+        "roles. Those who have no account here get one, without a password. If the comparison has "
+        "an open public page, that page opens here too.",
         "form": form,
         "submit": "Import",
         "cancel_url": reverse("home"),

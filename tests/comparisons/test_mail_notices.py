@@ -11,6 +11,7 @@ from comparisons.mail.outbox import notify, queue_mail
 from comparisons.models import Mail
 from comparisons.roster import services
 from comparisons.roster.models import Role
+from tests.pilotlab.api.caller import caller
 from tests.world import World
 
 
@@ -113,3 +114,9 @@ def test_mail_that_was_rolled_back_or_written_before_is_not_counted(world):
         assert tally(world.access("pilot")) == ""
         write("new")
         assert tally(world.access("pilot")) == "goes=1"
+
+
+def test_the_api_counts_the_mail_in_a_header(world):
+    pilot, new = caller(world, "pilot"), {"email": "new@example.org", "role": "analyst"}
+    assert pilot.send("POST", "invitations/", new)["Pilotlab-Mail"] == "goes=1"
+    assert "Pilotlab-Mail" not in pilot.send("GET", "invitations/")

@@ -75,7 +75,7 @@ _TABLE = [
     (
         INSIDERS,
         {
-            "roster": "index",
+            "roster": "index links",
             "circulation": "index history old-plan case label events calendars",
             "submissions": "index change",
             "budgets": "index",

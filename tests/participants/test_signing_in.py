@@ -9,6 +9,7 @@ from django.urls import reverse
 
 from participants import links
 from participants.models import FailedSignIn
+from participants.recovery import new_recovery_codes, spend_recovery_code
 from participants.two_factor import spend_code
 from tests.world import PASSWORD, client_of, make_user
 
@@ -93,3 +94,43 @@ def test_codes_are_turned_on_with_the_password_and_a_code():
     user.refresh_from_db()
     assert user.two_factor_key == key
     assert key not in client.get(page).text
+
+
+def turn_codes_on(client):
+    page = reverse("participants:two-factor")
+    code = pyotp.TOTP(client.get(page).context["key"]).now()
+    return client.post(page, {"code": code, "password": PASSWORD}, follow=True).context["codes"]
+
+
+def test_turning_codes_on_ends_the_other_sessions_for_good():
+    user, page = make_user("Pilot"), reverse("participants:two-factor")
+    here, there, asleep = client_of(user), client_of(user), client_of(user)
+    codes = turn_codes_on(here)
+    assert [each.get("/").status_code for each in (here, there)] == [200, 302]
+    here.post(page, {"code": codes[0], "password": PASSWORD})
+    user.refresh_from_db()
+    assert (user.two_factor_key, user.recovery_codes.count()) == ("", 0)
+    assert [each.get("/").status_code for each in (here, asleep)] == [200, 302]
+
+
+def test_a_recovery_code_is_shown_once_and_signs_in_once():
+    user = make_user("Pilot")
+    client = client_of(user)
+    codes = turn_codes_on(client)
+    assert len(set(codes)) == 10
+    stored = str(list(user.recovery_codes.values())) + str(dict(client.session))
+    assert codes[0] not in stored + client.get(reverse("participants:two-factor")).text
+    for words in ("You have 9 left", "was used already"):
+        lost = Client()
+        page = sign_in(lost, user.email).url
+        assert words in lost.post(page, {"code": codes[0].upper()}, follow=True).text
+
+
+def test_new_recovery_codes_replace_the_old_ones_and_fit_one_account(guarded):
+    old = new_recovery_codes(guarded)
+    asked = {"code": old[0], "password": PASSWORD, "renew": ""}
+    answer = client_of(guarded).post(reverse("participants:two-factor"), asked, follow=True)
+    new = answer.context["codes"][0]
+    assert not spend_recovery_code(guarded, old[1])
+    assert not spend_recovery_code(make_user("Other"), new)
+    assert spend_recovery_code(guarded, new)

@@ -70,3 +70,10 @@ def test_the_commands_of_the_services_evaluate_and_render_together(tmp_path):
         assert site.call("evaluate_and_render") == [["done", 1], ["done", 1]]
         broker.stop()
         assert not is_healthy("evaluations")
+
+
+@pytest.mark.slow
+def test_a_password_link_points_to_the_port_of_the_server(tmp_path, migrated):
+    with Site(tmp_path, "--web-only", migrated=migrated, PILOTLAB_URL="") as site:
+        site.python("from participants.models import User; User.objects.create(email='a@b.org')")
+        assert site.run("reset-link", "a@b.org").startswith(f"{site.url}/account/reset/")

@@ -13,8 +13,7 @@ from comparisons.lookup import one_of
 from comparisons.policy import ROLES_FOR, Access, Action
 from comparisons.roster.models import Membership, Participation
 from participants.links import absolute_url
-
-_SALT = "circulation.feed"
+from participants.models import User
 
 
 def open_feed(access: Access, *, participation_id: UUID) -> CalendarFeed:
@@ -41,29 +40,40 @@ def _lab(access: Access, participation_id: UUID) -> Participation:
     return one_of(access.comparison.participations.all(), participation_id)
 
 
-def feed_url(feed: CalendarFeed) -> str:
-    return absolute_url("circulation:feed", signing.Signer(salt=_SALT, sep=".").sign(feed.id.hex))
+def feed_url(feed: CalendarFeed, reader: User | None = None) -> str:
+    """Each reader gets an address of their own, which ends with their role."""
+    other = f"-{reader.id.hex}" if reader and reader.id != feed.made_by_id else ""
+    return absolute_url("circulation:feed", _signer().sign(feed.id.hex + other))
 
 
 def feed_for(token: str) -> CalendarFeed:
     try:
-        feed_id = signing.Signer(salt=_SALT, sep=".").unsign(token)
+        feed_id, _, reader_id = _signer().unsign(token).partition("-")
     except signing.BadSignature:
         raise Hidden from None
-    feed = live(CalendarFeed.objects.filter(id=feed_id)).first()
+    feeds = live(CalendarFeed.objects.filter(id=feed_id))
+    feed = (_readable_by(feeds, UUID(reader_id)) if reader_id else feeds).first()
     if feed is None:
         raise Hidden
     return feed
 
 
 def live(feeds: QuerySet[CalendarFeed]) -> QuerySet[CalendarFeed]:
-    """An address ends with the role of the person who made it."""
+    """A calendar ends with the role of the person who made it."""
+    return _readable_by(feeds, OuterRef("made_by"))
+
+
+def _readable_by(feeds: QuerySet[CalendarFeed], user: UUID | OuterRef) -> QuerySet[CalendarFeed]:
     roles = Membership.objects.filter(
         Q(participation=OuterRef("participation"), role__in=ROLES_FOR[Action.ACT_FOR_LAB])
         | Q(role__in=ROLES_FOR[Action.MANAGE_SCHEDULE]),
         comparison=OuterRef("participation__comparison"),
-        user=OuterRef("made_by"),
+        user=user,
         user__is_active=True,
         ended_at=None,
     )
     return feeds.filter(Exists(roles))
+
+
+def _signer() -> signing.Signer:
+    return signing.Signer(salt="circulation.feed", sep=".")

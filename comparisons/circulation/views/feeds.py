@@ -20,7 +20,7 @@ def calendars(request: HttpRequest, access: Access) -> HttpResponse:
     if not access.can(Action.MANAGE_SCHEDULE):
         labs = labs.filter(id__in=access.own_lab_ids)
     links = {
-        feed.participation_id: feeds.feed_url(feed)
+        feed.participation_id: feeds.feed_url(feed, access.user)
         for feed in feeds.live(CalendarFeed.objects.filter(participation__in=labs))
     }
     rows = [(lab, links.get(lab.id)) for lab in labs.order_by("laboratory__acronym")]

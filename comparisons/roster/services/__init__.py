@@ -7,6 +7,7 @@ from comparisons.roster.services.invitations import (
     invite_labs,
     open_invitation,
     renew_invitation,
+    replace_member,
     revoke_invitation,
 )
 from comparisons.roster.services.labs import (
@@ -32,6 +33,7 @@ __all__ = [
     "register",
     "remove_lab",
     "renew_invitation",
+    "replace_member",
     "revoke_invitation",
     "set_own_lab",
 ]

@@ -25,7 +25,7 @@ def redraw_codes(access: Access) -> None:
     comparison = access.comparison
     with writing(comparison):
         if has_results(comparison):
-            raise Refused("Results have been reported under these codes, so the codes stay.")
+            raise Refused("The codes cannot be changed: results have been reported under them.")
         labs = list(comparison.participations.all())
         unused = sorted(set(_CODES) - {lab.code for lab in labs})
         for lab, code in zip(labs, secrets.SystemRandom().sample(unused, len(labs)), strict=True):

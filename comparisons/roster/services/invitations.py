@@ -1,6 +1,7 @@
 """Invitations. A link alone opens no account that exists, and an address alone gives no role."""
 
 import hashlib
+from collections import Counter
 from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
@@ -15,15 +16,16 @@ from django.utils import timezone
 
 from comparisons.audit.events import record_event
 from comparisons.checks import Checks
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Hidden, Problem, Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.mail.outbox import queue_mail
 from comparisons.policy import Access, Action, access_to
 from comparisons.roster.blindness import results_of_others
 from comparisons.roster.models import Invitation, Membership, Role
-from comparisons.roster.selectors import current_members, open_invitations, uninvited_labs
+from comparisons.roster.selectors import current_members, labs_to_invite, open_invitations
 from comparisons.roster.services import members
+from comparisons.roster.services.departures import cancel_invitations
 from participants.models import User
 from participants.services import create_account
 
@@ -79,9 +81,10 @@ def invite(
             email=invitation.email,
             role=role,
             participation=invitation.participation,
+            replaces=invitation.replaces,  # So that an ordinary invitation drops no replacement.
         )
         just_mailed = earlier.filter(by_mail=True, created_at__gt=timezone.now() - _DOUBLE_CLICK)
-        if by_mail and (twin := just_mailed.filter(replaces=invitation.replaces).first()):
+        if by_mail and (twin := just_mailed.first()):
             return Issued(twin, "")
         earlier.update(revoked_at=timezone.now())
         invitation.save()
@@ -96,23 +99,54 @@ def invite(
     return Issued(invitation, "" if by_mail else link)
 
 
-def invite_labs(access: Access, *, by_mail: bool | None = None) -> list[Issued]:
-    """Invite the contact of every lab that has an address and nobody in it or invited."""
+def invite_labs(
+    access: Access, *, by_mail: bool | None = None
+) -> tuple[list[Issued], list[Problem]]:
+    """Invite the contact of each lab that waits for it. Also says which cannot be, and why."""
     access.require(Action.MANAGE_ROSTER)
-    checks = Checks()
-    issued: list[Issued] = []
+    checks, issued = Checks(), []
     with writing(access.comparison):
-        for lab in uninvited_labs().filter(comparison=access.comparison).exclude(contact_email=""):
-            with checks.gathering(place=str(lab)):
-                if any(each.invitation.email == lab.contact_email.lower() for each in issued):
-                    raise Refused(f"{lab.contact_email} is the contact of another lab too.")
+        labs = list(labs_to_invite(access.comparison))
+        invited = open_invitations().filter(comparison=access.comparison, role=Role.PARTICIPANT)
+        uses = Counter(lab.contact_email.lower() for lab in labs)
+        uses.update(invited.values_list("email", flat=True))
+        for lab in labs:
+            with checks.gathering(place=f"{lab} was not invited"):
+                if uses[lab.contact_email.lower()] > 1:
+                    raise Refused(
+                        f"{lab.contact_email} is also the address of another lab, and a person "
+                        "acts for one lab only. Invite a different person for one of them."
+                    )
                 issued.append(
                     invite(
                         access, email=lab.contact_email, participation_id=lab.id, by_mail=by_mail
                     )
                 )
-        checks.close()
-    return issued
+    return issued, checks.problems
+
+
+def replace_member(
+    access: Access, *, membership_id: UUID, email: str, by_mail: bool | None = None
+) -> Issued | None:
+    """Invite a successor. One who has this role already takes over at once, with no invitation."""
+    access.require(Action.MANAGE_ROSTER)
+    with writing(access.comparison):
+        current = current_members(access.comparison)
+        former = one_of(current, membership_id)
+        same = current.filter(role=former.role, participation=former.participation)
+        if colleague := same.filter(user__email=email.strip().lower()).first():
+            if colleague == former:
+                raise Refused("This is the person who is to be replaced.", field="email")
+            members.close_membership(access.user, former, successor=colleague.user)
+            return None
+        return invite(
+            access,
+            email=email,
+            role=former.role,
+            participation_id=former.participation_id,
+            by_mail=by_mail,
+            replaces_id=former.id,
+        )
 
 
 def renew_invitation(access: Access, *, invitation_id: UUID, by_mail: bool | None = None) -> Issued:
@@ -120,7 +154,9 @@ def renew_invitation(access: Access, *, invitation_id: UUID, by_mail: bool | Non
     old = _managed(access, invitation_id)
     if old.accepted_at:
         raise Refused(f"{old.email} has already accepted this invitation.")
-    replaced = old.replaces if old.replaces and not old.replaces.ended_at else None
+    if old.revoked_at:  # A page that is sent again must not end the link that it gave.
+        raise Refused(f"This invitation of {old.email} was cancelled, or a newer one replaces it.")
+    replaced = _predecessor(old)
     return invite(
         access,
         email=old.email,
@@ -133,10 +169,7 @@ def renew_invitation(access: Access, *, invitation_id: UUID, by_mail: bool | Non
 
 def revoke_invitation(access: Access, *, invitation_id: UUID) -> None:
     with writing(access.comparison):
-        invitation = _managed(access, invitation_id)
-        if open_invitations().filter(id=invitation.id).update(revoked_at=timezone.now()):
-            summary = f"Cancelled the invitation of {invitation.email}"
-            record_event(access.comparison, access.user, "invitation.revoked", summary)
+        cancel_invitations(access.user, [_managed(access, invitation_id)])
 
 
 def open_invitation(token: str) -> Invitation:
@@ -164,8 +197,8 @@ def accept_invitation(
         invitation = open_invitation(token)
         if _would_unblind(access_to(comparison.id, invitation.invited_by), invitation):
             raise Refused(
-                "Results have come in since this link was copied, and its sender may not see "
-                "them yet. Ask for a new invitation."
+                "Labs have sent results since this link was copied, and the person who copied it "
+                "is not allowed to see them yet. Ask for a new invitation."
             )
         user = user or _new_account(invitation.email, name, password)
         invitation.accepted_at = timezone.now()
@@ -179,9 +212,17 @@ def accept_invitation(
             invitation.participation,
             f", through a link {how} by {invitation.invited_by.name}",
         )
-        if invitation.replaces and invitation.replaces != membership:
-            members.close_membership(invitation.invited_by, invitation.replaces)
-            _hand_over_contact(invitation.replaces, user)
+        twins = open_invitations().filter(
+            comparison=comparison,
+            email=invitation.email,
+            role=invitation.role,
+            participation=invitation.participation,
+        )
+        answered = [invitation, *twins]
+        twins.update(revoked_at=timezone.now())
+        for each in answered:
+            if (former := _predecessor(each)) and former != membership:
+                members.close_membership(each.invited_by, former, successor=user)
     return membership
 
 
@@ -221,8 +262,9 @@ def _opens_closed_results(access: Access, invitation: Invitation) -> bool:
 
 def _managed(access: Access, invitation_id: UUID) -> Invitation:
     invitation = one_of(access.comparison.invitations.all(), invitation_id)
-    if invitation.role == Role.PARTICIPANT and invitation.participation_id:
-        access.require_lab(invitation.participation_id, or_else=Action.MANAGE_ROSTER)
+    lab_id = invitation.participation_id
+    if invitation.role == Role.PARTICIPANT and lab_id and not invitation.replaces_id:
+        access.require_lab(lab_id, or_else=Action.MANAGE_ROSTER)
     else:
         access.require(Action.MANAGE_ROSTER)
     return invitation
@@ -243,12 +285,14 @@ def _new_account(email: str, name: str, password: str) -> User:
         raise Refused(f"{email} already has an account. Sign in with it to accept.") from None
 
 
-def _hand_over_contact(former: Membership, user: User) -> None:
-    lab = former.participation
-    if lab and lab.contact_email.lower() == former.user.email:
-        lab.contact_name, lab.contact_email, lab.contact_phone = user.name, user.email, ""
-        lab.version += 1
-        lab.save()
+def _predecessor(invitation: Invitation) -> Membership | None:
+    """The role that ends on acceptance. It has a new row if the person's lab was changed."""
+    if not (former := invitation.replaces):
+        return None
+    same = current_members(invitation.comparison).filter(user=former.user, role=former.role)
+    if former.role == Role.PARTICIPANT:
+        same = same.filter(participation=former.participation)
+    return same.first()
 
 
 def _mail(invitation: Invitation, link: str) -> None:
@@ -260,8 +304,9 @@ def _mail(invitation: Invitation, link: str) -> None:
         subject="Invitation",
         body=(
             f"{inviter.name} <{inviter.email}> invites you to {comparison.identifier}{title}, "
-            f"as {_as(invitation)}.\n\nAccept here:\n\n{link}\n\n"
-            f"The link works once, until {invitation.expires_at:%Y-%m-%d}. Do not pass it on."
+            f"as {_as(invitation)}.\n\nAccept the invitation here:\n\n{link}\n\n"
+            f"The link works once, until {invitation.expires_at:%Y-%m-%d}. "
+            "Do not give it to anybody else."
         ),
         secret=True,
     )

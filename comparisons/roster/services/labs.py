@@ -48,13 +48,12 @@ def add_lab(
         check_lab(checks, lab)
         taken = set(comparison.participations.values_list("code", flat=True))
         if len(taken) >= MOST_LABS:
-            checks.fault(f"A comparison holds at most {MOST_LABS} labs.")
+            checks.fault(f"A comparison can have at most {MOST_LABS} labs.")
         if comparison.stage == Comparison.Stage.FINAL:
-            checks.fault("The final report is out, so no lab can join.")
+            checks.fault("The final report has been released, so no lab can join.")
         checks.close()
         lab.code = free_code(taken)
-        visits = Visit.objects.filter(participation__comparison=comparison)
-        if visits.filter(Q(received_on__isnull=False) | Q(submissions__isnull=False)).exists():
+        if _is_under_way(comparison):
             lab.joined_late_on = timezone.localdate()
         laboratory.save()
         lab.save()
@@ -62,6 +61,16 @@ def add_lab(
         summary = f"Added {lab}" + (", which joins late" if lab.joined_late_on else "")
         record_event(comparison, access.user, "lab.added", summary, lab=lab.id)
     return lab
+
+
+def _is_under_way(comparison: Comparison) -> bool:
+    """Dates and forms that staff enter do not show it: they may be copying a past comparison."""
+    own_form = Q(submissions__on_behalf=False, participation__is_pilot=False)
+    visits = Visit.objects.filter(participation__comparison=comparison)
+    return (
+        comparison.stage != Comparison.Stage.MEASUREMENT
+        or visits.filter(Q(checklists__isnull=False) | own_form).exists()
+    )
 
 
 def add_labs(
@@ -73,7 +82,7 @@ def add_labs(
     """All or none. Each of `labs` holds arguments of `add_lab`."""
     access.require(Action.MANAGE_ROSTER)
     if len(labs) > MOST_LABS:
-        raise Refused(f"A comparison holds at most {MOST_LABS} labs.", field="labs")
+        raise Refused(f"A comparison can have at most {MOST_LABS} labs.", field="labs")
     checks, added = Checks(), []
     with writing(access.comparison):
         for number, lab in enumerate(labs, 1):
@@ -140,7 +149,7 @@ def remove_lab(access: Access, *, participation_id: UUID) -> None:
             lab.delete()
         except ProtectedError:
             raise Refused(
-                f"{laboratory} has people, dates or results, so it stays on record. "
+                f"{laboratory} has people, dates or results, so it cannot be removed. "
                 "Withdraw it instead."
             ) from None
         record_event(access.comparison, access.user, "lab.removed", f"Removed {laboratory}")
@@ -164,7 +173,7 @@ def check_lab(checks: Checks, lab: Participation) -> None:
     if str(lab).casefold() in map(str.casefold, names):
         checks.fault(f"{lab} is on the list already.", "acronym")
     if lab.is_pilot and others.filter(is_pilot=True, withdrawn_on=None).count() >= MOST_PILOT_LABS:
-        checks.fault("A comparison has at most two pilot labs.", "is_pilot")
+        checks.fault("A comparison can have at most two pilot labs.", "is_pilot")
 
 
 def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Artefact]:

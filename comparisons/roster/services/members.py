@@ -14,6 +14,7 @@ from comparisons.policy import Access, Action
 from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.models import Membership, Participation, Role
 from comparisons.roster.selectors import current_members
+from comparisons.roster.services.departures import departure_from, departure_of
 from participants.models import User
 
 
@@ -31,15 +32,16 @@ def add_member(
         return start_membership(access.comparison, access.user, user, role, lab)
 
 
-def end_membership(access: Access, *, membership_id: UUID) -> None:
+def end_membership(access: Access, *, membership_id: UUID) -> list[str]:
+    """Returns what else has ended, in sentences."""
     access.require(Action.MANAGE_ROSTER)
     with writing(access.comparison):
         membership = one_of(access.comparison.memberships.all(), membership_id)
-        close_membership(access.user, membership)
+        return close_membership(access.user, membership)
 
 
-def set_own_lab(access: Access, *, membership_id: UUID, participation_id: UUID | None) -> None:
-    """Say which lab a person belongs to, if any. It holds for all their roles."""
+def set_own_lab(access: Access, *, membership_id: UUID, participation_id: UUID | None) -> list[str]:
+    """Say which lab a person belongs to, if any. It applies to all their roles."""
     access.require(Action.MANAGE_ROSTER)
     comparison = access.comparison
     change = "the person's lab was changed"
@@ -47,7 +49,7 @@ def set_own_lab(access: Access, *, membership_id: UUID, participation_id: UUID |
         user = one_of(current_members(comparison), membership_id).user
         held = list(current_members(comparison).filter(user=user))
         if all(str(each.participation_id) == str(participation_id) for each in held):
-            return
+            return []
         for each in held:
             lab = lab_for_role(comparison, each.role, participation_id)
             each.ended_at = timezone.now()
@@ -60,6 +62,9 @@ def set_own_lab(access: Access, *, membership_id: UUID, participation_id: UUID |
         record_event(comparison, access.user, "member.moved", summary, user=user.id)
         if any(each.role == Role.ANALYST for each in held):
             _let_analyst_report(comparison, access.user, user, lab)
+        left = next((each for each in held if each.participation), held[0])
+        departure = departure_of(left, kept=list(current_members(comparison).filter(user=user)))
+        return departure.carry_out(access.user)
 
 
 def lab_for_role(
@@ -118,22 +123,22 @@ def _let_analyst_report(
         start_membership(comparison, actor, user, Role.PARTICIPANT, lab)
 
 
-def close_membership(actor: User, membership: Membership) -> None:
+def close_membership(
+    actor: User, membership: Membership, successor: User | None = None
+) -> list[str]:
     comparison, user = membership.comparison, membership.user
     if membership.ended_at:
-        return
+        return []
     others = current_members(comparison).exclude(id=membership.id)
     if membership.role == Role.PILOT and not others.filter(role=Role.PILOT).exists():
-        raise Refused("A comparison needs a pilot. Bring in another before this one leaves.")
+        raise Refused("A comparison needs a pilot. Add another pilot before this one leaves.")
+    departure = departure_from(membership)
     with watching_blindness(comparison, actor, "the person left the lab"):
         membership.ended_at = timezone.now()
         membership.save()
-        # Links that they made would let them back in.
-        comparison.invitations.filter(invited_by=user, accepted_at=None, revoked_at=None).update(
-            revoked_at=timezone.now()
-        )
         summary = f"{_named(user)} is no longer {membership.role}"
         record_event(comparison, actor, "member.ended", summary, membership=membership.id)
+    return departure.carry_out(actor, successor)
 
 
 def _named(user: User) -> str:

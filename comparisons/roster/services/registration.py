@@ -18,6 +18,8 @@ from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.models import BlockedPeriod, CapabilityClaim, Participation, Role
+from comparisons.roster.selectors import open_invitations
+from comparisons.roster.services.departures import cancel_invitations
 from participants.links import absolute_url
 
 DETAILS = (
@@ -76,7 +78,7 @@ def register(
         if claims is not None and _differ(pieces, lab.claims.all(), _CLAIM_FIELDS):
             released = comparison.stage != Comparison.Stage.MEASUREMENT
             if released and not access.can(Action.MANAGE_ROSTER):
-                checks.fault("A report has been released: ask the pilot to change this.", "claims")
+                checks.fault("A report has been released. Ask the pilot to change this.", "claims")
             changed.append("claimed capabilities")
             lab.claims.all().delete()
             CapabilityClaim.objects.bulk_create(pieces)
@@ -86,6 +88,10 @@ def register(
         if first:
             lab.registered_at = timezone.now()
         lab.save()
+        if (former := before["contact_email"].lower()) != lab.contact_email.lower():
+            # The address may have been a stranger's.
+            wrong = open_invitations().filter(participation=lab, email=former)
+            cancel_invitations(access.user, list(wrong))
         if first or changed:
             _announce(access, lab, "registered" if first else f"changed its {', '.join(changed)}")
     return lab

@@ -27,8 +27,15 @@ from comparisons.submissions import withdrawal
 def index(request: HttpRequest, access: Access) -> HttpResponse:
     comparison, manages = access.comparison, access.can(Action.MANAGE_ROSTER)
     shown = [Role.PILOT, Role.COORDINATOR, *([Role.ANALYST, Role.REVIEWER] if manages else [])]
+    rows = selectors.lab_rows(access)
     context: dict[str, Any] = {
-        "rows": selectors.lab_rows(comparison),
+        "rows": rows,
+        "known": {row.lab.id for row in rows},
+        "withdrawn": {
+            row.lab.id
+            for row in rows
+            if row.lab.withdrawn_on and access.may_see_standing(row.lab.id)
+        },
         "people": selectors.current_members(comparison).filter(role__in=shown),
     }
     if manages:
@@ -36,13 +43,11 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         accepted = Acceptance.objects.filter(version=version).values_list(
             "participation", flat=True
         )
-        invitations = selectors.open_invitations().filter(comparison=comparison)
-        ready = selectors.uninvited_labs().filter(comparison=comparison).exclude(contact_email="")
         context |= {
             "version": version,
             "accepted": set(accepted),
-            "invitations": invitations.select_related("participation__laboratory"),
-            "ready": ready.count(),
+            "invitations": selectors.visible_invitations(access),
+            "ready": selectors.labs_to_invite(comparison).count(),
             "has_mail_server": settings.HAS_MAIL_SERVER,
         }
     return render(request, "roster/index.html", context)
@@ -58,11 +63,12 @@ def detail(request: HttpRequest, access: Access, participation_id: UUID) -> Http
     invitations = selectors.visible_invitations(access).filter(participation=lab)
     context = {
         "lab": lab,
+        "known": {lab.id},
         "own": access.acts_for(lab.id),
         "artefacts": artefacts.distinct(),
         "people": selectors.current_members(access.comparison).filter(participation=lab),
         "former": lab.memberships.exclude(ended_at=None).select_related("user"),
-        "invitations": invitations.select_related("participation__laboratory"),
+        "invitations": invitations,
         "acceptance": lab.acceptances.select_related("version").order_by("version__number").last(),
         "has_mail_server": settings.HAS_MAIL_SERVER,
     }
@@ -91,7 +97,7 @@ def edit(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRe
     lab = selectors.visible_lab(access, participation_id)
     initial = fields_of(lab.laboratory, ("acronym", "name", "country"))
     initial |= fields_of(lab, ("is_pilot", "joined_late_on", "version"))
-    intro = "What this lab measures is set in the schedule."
+    intro = "To change what this lab measures, change the schedule."
     if visit := unplanned_visits(access.comparison).filter(participation=lab).first():
         initial["artefact_ids"] = [str(artefact.id) for artefact in visit.artefacts.all()]
         intro = ""
@@ -103,8 +109,22 @@ def edit(request: HttpRequest, access: Access, participation_id: UUID) -> HttpRe
 def register(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     def act(blocked: list[dict[str, Any]], **values: Any) -> HttpResponse:
         periods = [(period["start"], period["end"]) for period in blocked]
-        services.register(access, participation_id=lab.id, blocked=periods, **values)
+        former = lab.contact_email.lower()
+        invited = selectors.visible_invitations(access).filter(participation=lab, email=former)
+        was_invited = invited.exists()
+        saved = services.register(access, participation_id=lab.id, blocked=periods, **values)
         messages.success(request, f"The registration of {lab} is saved.")
+        if was_invited and not invited.exists():
+            messages.warning(
+                request, f"The invitation for the former address, {former}, is cancelled."
+            )
+        joined = lab.memberships.filter(ended_at=None, user__email=former).exclude(user=access.user)
+        if former != saved.contact_email.lower() and joined.exists():
+            messages.warning(
+                request,
+                f"{former} is no longer the contact, but still has access for {lab}. "
+                "The pilot or the coordinator can end that role.",
+            )
         return redirect("comparisons:index", lab.comparison_id) if first else redirect(_page(lab))
 
     lab = selectors.visible_lab(access, participation_id)
@@ -115,7 +135,7 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
     }
     privacy = None
     if first:
-        privacy = Protocol.objects.get(comparison=access.comparison).privacy_statement
+        privacy = Protocol.in_force(access.comparison.id).privacy_statement
         measurand = Measurand.objects.filter(artefact__comparison=access.comparison).first()
         suggested = {
             "contact_name": access.user.name,
@@ -129,7 +149,7 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         form,
         act,
         title=f"Registration of {lab}",
-        intro="It can be changed later.",
+        intro="You can change all of this later.",
         submit="Register" if first else "Save",
         cancel_url=_page(lab),
     )
@@ -147,9 +167,9 @@ def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         WithdrawalForm(posted(request)),
         act,
         title=f"Withdraw {lab}",
-        intro="Its visits that have not begun are cancelled. A lab that has reported withdraws "
-        "those results first; to keep them, it stays, and the pilot cancels its remaining visits. "
-        "The pilot can undo a withdrawal.",
+        intro="The lab's visits that have not begun will be cancelled. If the lab has reported "
+        "results, it must withdraw them first. To keep the results, do not withdraw the lab: the "
+        "pilot can cancel its remaining visits instead. The pilot can undo a withdrawal.",
         submit="Withdraw the lab",
         cancel_url=_page(lab),
     )

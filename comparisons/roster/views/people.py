@@ -7,18 +7,20 @@ from django.contrib.auth import login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
-from django.views.decorators.http import require_POST
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
 from comparisons.pages.forms import form_page
-from comparisons.pages.web import comparison_view, posted, refusals_on
+from comparisons.pages.web import comparison_view, posted, refusals_as_messages, refusals_on
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.roster import services
 from comparisons.roster.forms import InvitationForm, OwnLabForm
 from comparisons.roster.models import Role
-from comparisons.roster.selectors import current_members, visible_lab
+from comparisons.roster.selectors import current_members, visible_invitations, visible_lab
+from comparisons.roster.services.departures import departure_from
 from comparisons.roster.services.invitations import Issued
 from participants.forms import NewAccountForm
 from participants.models import User
@@ -36,7 +38,7 @@ def invite_to_lab(request: HttpRequest, access: Access, participation_id: UUID) 
     lab = visible_lab(access, participation_id)
     initial = {} if lab.memberships.exists() else {"email": lab.contact_email}
     form = InvitationForm(posted(request), comparison=None, initial=initial)
-    intro = f"They will act for {lab}, and see its results."
+    intro = f"This person will act for {lab}, and will see its results."
     return _invitation_page(
         request, access, form, f"Invite a person to {lab}", intro, participation_id=lab.id
     )
@@ -44,31 +46,63 @@ def invite_to_lab(request: HttpRequest, access: Access, participation_id: UUID) 
 
 @comparison_view(Action.MANAGE_ROSTER)
 def replace(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
+    def act(**values: Any) -> HttpResponse:
+        if issued := services.replace_member(access, membership_id=member.id, **values):
+            return _issued(request, access, [issued])
+        messages.success(request, f"{values['email']} has taken over from {member.user}.")
+        return redirect("home" if member.user == access.user else _roster(access))
+
     member = one_of(current_members(access.comparison), membership_id)
-    return _invitation_page(
+    intro = [
+        f"Give the address of the successor. {member.user} stays {member.role} until the "
+        "successor accepts the invitation. A colleague who has this role already takes over at "
+        "once.",
+        *departure_from(member).consequences,
+    ]
+    return form_page(
         request,
-        access,
         InvitationForm(posted(request), comparison=None, initial={}),
-        f"Replace {member.user}",
-        f"Invite the successor. {member.user} stays {member.role} until the successor accepts.",
-        role=member.role,
-        participation_id=member.participation_id,
-        replaces_id=member.id,
+        act,
+        title=f"Replace {member.user}",
+        intro=" ".join(intro),
+        submit="Invite",
+        cancel_url=_roster(access),
     )
 
 
 @comparison_view(Action.MANAGE_ROSTER)
 @require_POST
 def invite_labs(request: HttpRequest, access: Access) -> HttpResponse:
-    return _issued(request, access, services.invite_labs(access, by_mail=_by_mail(request)))
+    issued, problems = services.invite_labs(access, by_mail=_by_mail(request))
+    for problem in problems:
+        messages.warning(request, str(problem))
+    if not (issued or problems):
+        messages.info(request, "These labs are invited already. You can make a new link below.")
+    return _issued(request, access, issued)
 
 
 @comparison_view(Action.VIEW_ROSTER)
 @require_POST
 def renew(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpResponse:
-    way = _by_mail(request)
-    issued = services.renew_invitation(access, invitation_id=invitation_id, by_mail=way)
-    return _issued(request, access, [issued])
+    with refusals_as_messages(request):
+        way = _by_mail(request)
+        issued = services.renew_invitation(access, invitation_id=invitation_id, by_mail=way)
+        return _issued(request, access, [issued])
+    return redirect(_roster(access))
+
+
+@comparison_view(Action.VIEW_ROSTER)
+@require_safe
+@never_cache
+def links(request: HttpRequest, access: Access) -> HttpResponse:
+    """The links that this person was given to pass on."""
+    only = request.GET.get("only")
+    invitations = [
+        each
+        for each in visible_invitations(access)
+        if each.may_be_copied_by(access.user) and only in (None, str(each.id))
+    ]
+    return render(request, "roster/links.html", {"invitations": invitations})
 
 
 @comparison_view(Action.VIEW_ROSTER)
@@ -82,7 +116,10 @@ def revoke(request: HttpRequest, access: Access, invitation_id: UUID) -> HttpRes
 @comparison_view(Action.MANAGE_ROSTER)
 def member(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
     def act(participation_id: UUID | None) -> HttpResponse:
-        services.set_own_lab(access, membership_id=held.id, participation_id=participation_id)
+        done = services.set_own_lab(
+            access, membership_id=held.id, participation_id=participation_id
+        )
+        _tell(request, done)
         return redirect(_roster(access))
 
     held = one_of(current_members(access.comparison), membership_id)
@@ -98,7 +135,7 @@ def member(request: HttpRequest, access: Access, membership_id: UUID) -> HttpRes
         act,
         template="roster/member.html",
         member=held,
-        roles=roles,
+        roles=[(each, departure_from(each).consequences) for each in roles],
         other_roles=[role for role in Role if role not in taken],
         invitation=access.comparison.invitations.filter(email=held.user.email)
         .exclude(accepted_at=None)
@@ -124,9 +161,12 @@ def add_role(request: HttpRequest, access: Access, membership_id: UUID) -> HttpR
 @comparison_view(Action.MANAGE_ROSTER)
 @require_POST
 def end(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
-    services.end_membership(access, membership_id=membership_id)
-    messages.success(request, "The role has ended.")
-    own = access.comparison.memberships.filter(id=membership_id, user=access.user)
+    with refusals_as_messages(request):
+        consequences = services.end_membership(access, membership_id=membership_id)
+        messages.success(request, "The role has ended.")
+        _tell(request, consequences)
+    ended = access.comparison.memberships.exclude(ended_at=None)
+    own = ended.filter(id=membership_id, user=access.user)
     return redirect("home" if own.exists() else _roster(access))
 
 
@@ -169,14 +209,17 @@ def _invitation_page(
 
 
 def _issued(request: HttpRequest, access: Access, issued: Sequence[Issued]) -> HttpResponse:
-    # No redirect: the links exist in this response and nowhere else.
     if any(each.link for each in issued):
-        return render(request, "roster/links.html", {"issued": issued})
+        only = f"?only={issued[0].invitation.id}" if len(issued) == 1 else ""
+        return redirect(reverse("roster:links", args=[access.comparison.id]) + only)
     if issued:
         messages.success(request, f"Made {counted(len(issued), 'invitation')}.")
-    else:
-        messages.info(request, "These labs are invited already. You can make a new link below.")
     return redirect(_roster(access))
+
+
+def _tell(request: HttpRequest, consequences: Sequence[str]) -> None:
+    if consequences:
+        messages.warning(request, " ".join(consequences))
 
 
 def _by_mail(request: HttpRequest) -> bool:

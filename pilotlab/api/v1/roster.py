@@ -106,7 +106,7 @@ class Invitation(Output):
 
 
 class IssuedInvitation(Invitation):
-    link: str = about("Shown only now. Empty if it went by mail.")
+    link: str = about("The link to pass on. Empty if it went by mail.")
 
 
 class NewInvitation(Input):
@@ -122,12 +122,16 @@ class InvitationLink(Input):
 
 def _lab(access: Access, lab: Participation) -> Lab:
     # With the id, a participant who is also an analyst could tell whose code is whose.
-    return Lab.of(lab) if access.may_see_code(lab.id) else Lab.of(lab, id=None, code=None)
+    hidden = [] if access.may_see_code(lab.id) else ["id", "code"]
+    hidden += [] if access.may_see_standing(lab.id) else ["withdrawn_on"]
+    return Lab.of(lab, **dict.fromkeys(hidden))
 
 
 @operation("GET", "labs/", Action.VIEW_ROSTER)
 def list_labs(access: Access, pager: Pager) -> Page[Lab]:
-    return pager.of(selectors.labs_of(access.comparison), lambda lab: _lab(access, lab))
+    """In a coded comparison a participant gets only the labs that it may know of."""
+    labs = access.sight.labs(selectors.labs_of(access.comparison))
+    return pager.of(labs, lambda lab: _lab(access, lab))
 
 
 @operation("POST", "labs/", Action.MANAGE_ROSTER, 201)
@@ -157,7 +161,7 @@ def remove_lab(access: Access, participation_id: UUID) -> None:
 
 @operation("POST", _LAB + "withdrawal/", Action.ACT_FOR_LAB)
 def withdraw_lab(access: Access, body: LabWithdrawal, participation_id: UUID) -> Lab:
-    """Refused while a form of the lab stands: withdraw that first."""
+    """Refused while the lab has a valid form. Withdraw that form first."""
     return Lab.of(
         withdrawal.withdraw_lab(access, participation_id=participation_id, **body.given())
     )

@@ -234,3 +234,20 @@ def test_the_page_says_what_it_could_not_compare(world):
     page = world.client("pilot").get(world.url("screening:index")).content.decode()
     assert "Nothing stands out at the 1 of 2 points that could be compared" in page
     assert "badge fail" not in page
+
+
+@pytest.mark.parametrize("address", ["", "desk@example.org"])
+def test_a_request_to_a_lab_with_no_account_is_the_pilots_to_follow_up(world, address):
+    form = report(world, Alpha="1.000", Beta="1.001", Gamma="1.100")["Gamma"]
+    lab, client = world.labs["Gamma"], world.client("pilot")
+    lab.memberships.all().delete()
+    lab.contact_email = address
+    lab.save()
+    url = world.url("screening:form", form.id)
+    before = client.get(url).text
+    after = client.post(url, {"due_on": timezone.localdate()}, follow=True).text
+    assert "the lab cannot answer here" in before
+    for page in (before, after):
+        assert ("A mail goes to Gamma" if address else "No mail goes to Gamma") in page
+    assert Mail.objects.get().to == address
+    assert "Gamma has no account. Record its answer" in client.get("/").text

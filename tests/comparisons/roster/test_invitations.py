@@ -1,3 +1,5 @@
+import hashlib
+import re
 from datetime import timedelta
 
 import pytest
@@ -10,6 +12,7 @@ from comparisons.pages.agenda import agenda_of
 from comparisons.policy import access_to
 from comparisons.roster import services
 from comparisons.roster.models import Invitation, Role
+from comparisons.submissions.withdrawal import withdraw_lab
 from participants.models import User
 from tests.world import PASSWORD, client_of
 
@@ -62,9 +65,9 @@ def test_an_expired_link_is_noticed_and_renewed(world):
     items = agenda_of([world.access("coordinator")])[world.comparison.id]
     assert "Invite Delta again: the link expired" in [item.text for item in items]
     url = world.url("roster:renew", Invitation.objects.get().id)
-    (issued,) = world.client("pilot").post(url, {"way": "link"}).context["issued"]
+    (issued,) = world.client("pilot").post(url, {"way": "link"}, follow=True).context["invitations"]
     assert Client().get(issued.link).status_code == 200
-    services.revoke_invitation(world.access("pilot"), invitation_id=issued.invitation.id)
+    services.revoke_invitation(world.access("pilot"), invitation_id=issued.id)
     assert Client().get(issued.link).status_code == 404
 
 
@@ -112,3 +115,69 @@ def test_blind_staff_get_no_link_that_opens_results(world, target):
     with pytest.raises(Refused, match="new invitation"):
         services.accept_invitation(token(early), **NEW)
     assert link_for(world, "third@example.org", who="blind", lab="Gamma")
+
+
+def test_a_link_survives_a_reload_and_a_form_that_is_sent_again(world):
+    link_for(world)
+    client, renew = world.client("pilot"), world.url("roster:renew", Invitation.objects.get().id)
+    page = client.post(renew, {"way": "link"}).url
+    (invitation,) = client.get(page).context["invitations"]
+    assert "a newer one replaces it" in client.post(renew, {"way": "link"}, follow=True).text
+    assert invitation.link in client.get(page).text
+    assert Client().get(invitation.link).status_code == 200
+
+
+def test_only_the_person_who_copied_a_link_sees_it_again(world):
+    link = link_for(world)
+    mailed = services.invite(world.access("pilot"), email="analyst@example.org", role="analyst")
+    page = world.url("roster:links")
+    assert mailed.invitation.token not in world.client("pilot").get(page).text
+    for who, sees in (("pilot", True), ("coordinator", False), ("Alpha", False)):
+        assert (link in world.client(who).get(page).text) == sees
+
+
+def test_a_random_link_of_the_first_release_still_works(world):
+    link_for(world)
+    Invitation.objects.update(token_sha256=hashlib.sha256(b"random").hexdigest())
+    assert services.accept_invitation("random", **NEW).participation == world.labs["Alpha"]
+
+
+def test_one_address_for_two_labs_does_not_block_the_other_invitations(world):
+    addresses = {"D": "both@example.org", "E": "Both@example.org", "F": "f@example.org"}
+    for acronym, address in (addresses | {"G": world.people["Beta"].email}).items():
+        services.add_lab(world.access("pilot"), acronym=acronym, contact_email=address)
+    page = world.client("pilot").post(world.url("roster:invite-labs"), {"way": "mail"}, follow=True)
+    assert [each.email for each in Invitation.objects.all()] == ["f@example.org"]
+    assert "A mail goes to f@example.org." in page.text
+    assert re.findall(r"(\w) was not invited", page.text) == ["D", "E", "G"]
+
+
+@pytest.mark.parametrize(
+    ("state", "words"),
+    [("waiting", "has not left yet"), ("sent", "Mailed."), ("refused", "Refused by the mail")],
+)
+def test_an_invitation_shows_what_became_of_its_mail(world, state, words):
+    pilot = world.access("pilot")
+    lab = services.add_lab(pilot, acronym="Delta")
+    services.invite(pilot, email="typo@example.org", participation_id=lab.id)
+    Mail.objects.update(state=state)
+    page = world.client("pilot").get(world.url("roster:index")).text
+    assert words in page
+    assert ("Mailed" in page) == (state == "sent")
+    alerted = "refused mail to typo@example.org" in world.client("pilot").get("/").text
+    assert alerted == ("Invitation not delivered" in page) == (state == "refused")
+
+
+def test_correcting_the_contacts_address_cancels_the_first_invitation(world):
+    lab = services.add_lab(world.access("pilot"), acronym="D", contact_email="Wrong@example.org")
+    (issued,), _ = services.invite_labs(world.access("pilot"), by_mail=False)
+    services.register(world.access("pilot"), participation_id=lab.id, contact_email="d@example.org")
+    assert Client().get(issued.link).status_code == 404
+    (again,), _ = services.invite_labs(world.access("pilot"))
+    assert again.invitation.email == "d@example.org"
+
+
+def test_nobody_joins_a_lab_that_has_withdrawn(world):
+    link = link_for(world)
+    withdraw_lab(world.access("Alpha"), participation_id=world.labs["Alpha"].id, reason="No staff")
+    assert Client().get(link).status_code == 404

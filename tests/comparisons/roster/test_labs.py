@@ -10,6 +10,9 @@ from comparisons.roster import services
 from comparisons.roster.models import Role
 from comparisons.roster.pasting import read_labs
 from comparisons.submissions import withdrawal
+from comparisons.submissions.models import Submission
+from tests.pilotlab.api.caller import caller
+from tests.world import World
 
 RESULT = {"5": ("1.01", "0.02")}
 CONTACT = {"contact_name": "Desk", "contact_email": "a@example.org", "shipping_address": "Road 1"}
@@ -47,7 +50,7 @@ def test_codes_follow_no_order_and_can_be_redrawn_until_a_result_is_in(world):
     services.redraw_codes(access)
     assert not world.comparison.participations.filter(code__in=codes).exists()
     world.seal("Alpha", RESULT)
-    with pytest.raises(Refused, match="codes stay"):
+    with pytest.raises(Refused, match="codes cannot be changed"):
         services.redraw_codes(access)
     assert not labs[0].joined_late_on
     assert services.add_lab(access, acronym="Late").joined_late_on
@@ -188,7 +191,11 @@ def test_staff_pages(world):
     assert world.access("analyst").acts_for(lab.id)
     held = world.people["analyst"].memberships.get(ended_at=None, role="analyst")
     page = client.post(world.url("roster:add-role", held.id), {"role": "reviewer"}, follow=True)
-    assert {each.role for each in page.context["roles"]} == {"analyst", "participant", "reviewer"}
+    assert {each.role for each, _ in page.context["roles"]} == {
+        "analyst",
+        "participant",
+        "reviewer",
+    }
 
 
 def test_an_analyst_whose_lab_measures_can_report_for_it(world):
@@ -223,3 +230,18 @@ def test_the_days_of_joining_and_withdrawing_can_be_given(world):
     client.post(world.url("roster:withdraw", lab.id), {"reason": "No staff", "on": "2023-01-31"})
     lab.refresh_from_db()
     assert (str(lab.joined_late_on), str(lab.withdrawn_on)) == ("2022-09-05", "2023-01-31")
+
+
+def test_a_lab_is_not_marked_late_while_staff_copy_a_past_comparison(world):
+    form = world.seal("Alpha", {"1": ("1.0", "0.1")})
+    Submission.objects.filter(id=form.id).update(on_behalf=True)
+    assert services.add_lab(world.access("pilot"), acronym="Delta").joined_late_on is None
+
+
+def test_under_codes_a_lab_sees_no_strangers_on_the_roster(db):
+    world = World(kind="proficiency-test")
+    world.add_person("staff", Role.COORDINATOR, "Beta")
+    page = world.client("Alpha").get(world.url("roster:index")).text
+    assert [name for name in world.labs if name in page] == ["Alpha"]
+    assert [lab["acronym"] for lab in caller(world, "Alpha").all("labs/")] == ["Alpha"]
+    assert len(caller(world, "pilot").all("labs/")) == 3

@@ -15,9 +15,10 @@ from comparisons.models import Comparison, Mail
 from comparisons.roster.models import Role
 from participants.models import User
 from pilotlab.records.archive import Archive
-from pilotlab.records.exports import load_export, write_export
+from pilotlab.records.exports import load_export, notes_on_import, write_export
 from pilotlab.records.integrity import faults_in
 from pilotlab.records.tables import our_models, owner_paths, tables_of
+from reports.models import PublicPage
 from tests.reports.documents import reading
 from tests.world import World, client_of, make_user
 
@@ -67,6 +68,25 @@ def replacing(table, old, new):
 def without_files(members, manifest):
     for name in [name for name in members if name.startswith("files/")]:
         del members[name]
+
+
+@pytest.mark.parametrize("has_mail_server", [True, False])
+def test_an_import_gives_advice_that_works_on_this_site(exported, settings, has_mail_server):
+    settings.HAS_MAIL_SERVER = has_mail_server
+    client = client_of(make_user("Importer", may_create_comparisons=True))
+    page = client.post(reverse("records:import"), {"archive": io.BytesIO(exported[0])}, follow=True)
+    assert ("Forgot your password?" in page.text) == has_mail_server
+    assert ("reset-link" in page.text) != has_mail_server
+    assert "public page" not in page.text
+
+
+def test_an_import_says_that_it_has_opened_a_public_page():
+    with transaction.atomic():
+        comparison = World().comparison
+        page = PublicPage.objects.create(comparison=comparison, is_open=True)
+        write_export(comparison, out := io.BytesIO())
+        transaction.set_rollback(True)
+    assert reverse("reports:public", args=[page.id]) in notes_on_import(load(out.getvalue()))[0]
 
 
 def test_every_model_is_exported_unless_it_belongs_to_an_account():
