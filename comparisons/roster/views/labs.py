@@ -8,6 +8,7 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
+from comparisons.circulation.services.withdrawals import withdrawal_warnings
 from comparisons.pages.forms import form_page
 from comparisons.pages.web import comparison_view, posted
 from comparisons.phrases import counted
@@ -166,6 +167,8 @@ def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
         request,
         WithdrawalForm(posted(request)),
         act,
+        template="roster/withdraw.html",
+        warnings=withdrawal_warnings(lab),
         title=f"Withdraw {lab}",
         intro="The lab's visits that have not begun will be cancelled. If the lab has reported "
         "results, it must withdraw them first. To keep the results, do not withdraw the lab: the "
