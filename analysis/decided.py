@@ -1,31 +1,18 @@
 """What the decisions in force make of a series."""
 
 from collections.abc import Sequence
-from typing import Any
 from uuid import UUID
 
-from analysis.formats.snapshot import (
-    Claim,
-    Correction,
-    Covariance,
-    Exclusion,
-    Link,
-    Point,
-    Reason,
-    Series,
-    Traceability,
-    TransferStandard,
-)
+from analysis.decisions import KINDS
+from analysis.decisions.on_results import Undo
+from analysis.decisions.terms import Scope, Terms
+from analysis.formats.snapshot import Series
 from analysis.models import Decision
 from comparisons.models import Comparison
-from comparisons.protocol.models import Measurand
-
-Kind = Decision.Kind
-SETTINGS = (Kind.METHOD, Kind.TRANSFER_STANDARD, Kind.ASSIGNED, Kind.LINK, Kind.CLAIM)
 
 
 def decisions_in_force(comparison: Comparison) -> list[Decision]:
-    return list(comparison.decisions.filter(undone_by=None).exclude(kind=Kind.UNDO))
+    return list(comparison.decisions.filter(undone_by=None).exclude(kind=Undo.name))
 
 
 class Decided:
@@ -43,90 +30,32 @@ class Decided:
         # A scenario's own decision outranks one for all scenarios; then the later one counts.
         self._decisions = sorted(bearing, key=lambda d: (d.scenario_id is not None, d.number))
 
-    def all(self, *kinds: str) -> list[Decision]:
-        return [decision for decision in self._decisions if decision.kind in kinds]
+    def all(self, kind: type[Terms]) -> list[Decision]:
+        return [decision for decision in self._decisions if decision.kind == kind.name]
 
-    def latest(self, kind: str) -> Decision | None:
+    def latest(self, kind: type[Terms]) -> Decision | None:
         return next(reversed(self.all(kind)), None)
 
-    def latest_by_lab(self, kind: str) -> dict[str, Decision]:
+    def latest_by_lab(self, kind: type[Terms]) -> dict[str, Decision]:
         return {str(decision.lab_id): decision for decision in self.all(kind)}
 
-    def terms(self, kind: str) -> dict[str, Any]:
-        decision = self.latest(kind)
-        return decision.terms if decision else {}
+    def applied(self, series: Series, points: dict[str, str], labs: set[str], base: str) -> Series:
+        """`points` gives `Point.key` by each set point's text; `labs` are those with results."""
+        latest = {slot_of(decision): decision for decision in self._decisions}
+        for decision in latest.values():
+            terms = decision.stated
+            lab, other = (str(key or "") for key in (decision.lab_id, decision.other_lab_id))
+            on_results = terms.is_per_lab or not terms.is_setting
+            if decision.point not in ("", *points) or (on_results and lab and lab not in labs):
+                continue
+            point = points[decision.point] if decision.point else None
+            series = terms.applied(series, Scope(lab, other, point, decision.reason, points, base))
+        return series
 
 
-def with_decisions(
-    series: Series, measurand: Measurand, decided: Decided, keys: dict[str, str], labs: set[str]
-) -> Series:
-    """`keys` gives `Point.key` for each set point's text; `labs` are those that have results."""
-
-    def bearing(*kinds: str) -> list[Decision]:
-        return [
-            decision
-            for decision in decided.all(*kinds)
-            if (not decision.point or decision.point in keys)
-            and (decision.lab_id is None or str(decision.lab_id) in labs)
-        ]
-
-    def place(decision: Decision) -> dict[str, Any]:
-        lab = str(decision.lab_id) if decision.lab_id else None
-        return {"lab": lab, "point": keys[decision.point] if decision.point else None}
-
-    texts = {key: text for text, key in keys.items()}
-    transfer, link = decided.terms(Kind.TRANSFER_STANDARD), decided.terms(Kind.LINK)
-    return series.but(
-        points=tuple(
-            _point(point, texts[point.key], measurand, decided) for point in series.points
-        ),
-        transfer_standard=TransferStandard(
-            source=transfer.get("source", "none"), placement=transfer.get("placement", "labs")
-        ),
-        exclusions=tuple(
-            Exclusion(
-                kind="pilot" if each.kind == Kind.EXCLUDE else "invalid",
-                reason=each.reason,
-                **place(each),
-                **each.terms,
-            )
-            for each in bearing(Kind.EXCLUDE, Kind.INVALIDATE)
-        ),
-        unscored=tuple(sorted({str(each.lab_id) for each in bearing(Kind.UNSCORED)})),
-        unscored_reasons=tuple(
-            Reason(lab=str(each.lab_id), reason=each.reason) for each in bearing(Kind.UNSCORED)
-        ),
-        corrections=tuple(
-            Correction(reason=each.reason, **place(each), **each.terms)
-            for each in bearing(Kind.CORRECT)
-        ),
-        traceability=tuple(
-            Traceability(lab=lab, source=str(each.other_lab_id))
-            for lab, each in decided.latest_by_lab(Kind.TRACEABLE).items()
-            if lab in labs
-        ),
-        covariances=tuple(
-            Covariance(
-                labs=(str(each.lab_id), str(each.other_lab_id)),
-                point=place(each)["point"],
-                **each.terms,
-            )
-            for each in bearing(Kind.COVARIANCE)
-        ),
-        claims=tuple(
-            Claim(lab=lab, pieces=each.terms["pieces"])
-            for lab, each in sorted(decided.latest_by_lab(Kind.CLAIM).items())
-            if lab in labs
-        ),
-        link=Link(**link["link"]) if link else None,
-    )
-
-
-def _point(point: Point, text: str, measurand: Measurand, decided: Decided) -> Point:
-    transfer = decided.terms(Kind.TRANSFER_STANDARD)
-    stated = dict(decided.terms(Kind.ASSIGNED).get("points", {}).get(text, {}))
-    if transfer.get("source") == "stated" and text in transfer["values"]:
-        base = measurand.relative_base if transfer["percent"] else None
-        stated["u_ts"] = {"value": transfer["values"][text], "percent_of": base}
-    stated["parent"] = decided.terms(Kind.LINK).get("points", {}).get(text)
-    return Point(**{**dict(point), **stated})
+def slot_of(decision: Decision) -> tuple[str, UUID | None]:
+    """Of the decisions in one scope that share a slot, the latest replaces the others."""
+    kind = KINDS[decision.kind]
+    if not kind.is_setting:
+        return decision.kind, decision.id
+    return decision.kind, decision.lab_id if kind.is_per_lab else None

@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import Any
 from uuid import UUID
 
+from analysis.decisions.settings import ChooseMethod
 from analysis.formats.method import JUDGING, REFERENCE_VALUE, Method
 from analysis.models import Decision
 from comparisons.models import Comparison
@@ -30,7 +31,7 @@ class Chosen:
 
 def method_history(comparison: Comparison) -> list[Decision]:
     """With those that were undone: a scenario's method may have been copied from one of them."""
-    return list(comparison.decisions.filter(kind=Decision.Kind.METHOD).select_related("undone_by"))
+    return list(comparison.decisions.filter(kind=ChooseMethod.name).select_related("undone_by"))
 
 
 def method_in_force(
@@ -44,8 +45,8 @@ def method_in_force(
     def choices(decision: Decision | None) -> dict[str, Any]:
         if decision is None:
             return dict(announced) | _LOOPS
-        terms = decision.terms
-        return dict(Method(**terms["method"])) | {name: terms[name] for name in _LOOPS}
+        terms = dict(ChooseMethod.of(decision))
+        return dict(terms.pop("method")) | terms
 
     bearing = [each for each in history if each.measurand_id in (None, measurand_id)]
     shared = [each for each in bearing if each.scenario_id is None]

@@ -3,6 +3,8 @@ from functools import cached_property
 from django.db import models
 from django.utils import timezone
 
+from analysis.decisions import KINDS, kind_titles
+from analysis.decisions.terms import Terms
 from analysis.formats.snapshot import Snapshot
 from analysis.rules import FIRST_RULES
 from comparisons.fields import VersionedJSON
@@ -32,31 +34,16 @@ class Scenario(Editable):
 class Decision(Record):
     """One choice of the pilot's. It never changes: a later decision replaces or undoes it."""
 
-    class Kind(models.TextChoices):
-        EXCLUDE = "exclude", "Left out of the reference value"
-        INVALIDATE = "invalidate", "Declared invalid"
-        UNSCORED = "unscored", "No degree of equivalence"
-        TRACEABLE = "traceable", "Traceable to another participant"
-        CORRECT = "correct", "Corrected"
-        COVARIANCE = "covariance", "Correlated"
-        # Of these, only the latest counts.
-        METHOD = "method", "Method"
-        TRANSFER_STANDARD = "transfer-standard", "Transfer standard"
-        ASSIGNED = "assigned", "Assigned values"
-        LINK = "link", "Link"
-        CLAIM = "claim", "Capability claim"
-        UNDO = "undo", "Undone"
-
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="decisions")
     number = models.PositiveIntegerField()
-    kind = models.CharField(max_length=20, choices=Kind)
+    kind = models.CharField(max_length=20, choices=kind_titles)
     # Null stands for every scenario, measurand or lab.
     scenario = models.ForeignKey(Scenario, models.PROTECT, null=True, related_name="decisions")
     measurand = models.ForeignKey(Measurand, models.PROTECT, null=True, related_name="+")
     lab = models.ForeignKey(Participation, models.PROTECT, null=True, related_name="+")
     other_lab = models.ForeignKey(Participation, models.PROTECT, null=True, related_name="+")
     point = models.CharField(max_length=200, blank=True)  # Its `point_key`; empty for all.
-    terms = VersionedJSON(default=dict)  # What the kind's service was given, checked.
+    terms = VersionedJSON(default=dict)  # Read it through `stated`, or `of` of its kind.
     undoes = models.OneToOneField("self", models.PROTECT, null=True, related_name="undone_by")
     reason = models.TextField(blank=True)  # Reports print it.
     internal_reason = models.TextField(blank=True)  # It never leaves the workbench.
@@ -68,6 +55,10 @@ class Decision(Record):
         constraints = [
             models.UniqueConstraint(fields=["comparison", "number"], name="decision_number_once")
         ]
+
+    @property
+    def stated(self) -> Terms:
+        return KINDS[self.kind].of(self)
 
 
 class Evaluation(Record):

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from uuid import UUID
 
 from analysis import selectors
 from analysis.display.coded import coded_outcome
 from analysis.formats.codes import label_order
 from analysis.formats.outcome import Note, PointOutcome
 from analysis.formats.snapshot import Point, Series, Snapshot
+from analysis.models import Decision
 from analysis.snapshots import Sources, measurands_of
 from comparisons.errors import Refused
 from comparisons.names import WITHHELD, Names
@@ -31,6 +33,12 @@ class Reader:
     def labels(self) -> dict[str, str]:
         labels = selectors.labels_for(self.access)
         return dict(sorted(labels.items(), key=lambda item: label_order(item[1])))
+
+    def label(self, lab_id: UUID | None) -> str:
+        return self.labels.get(str(lab_id), "")
+
+    def in_words(self, decision: Decision) -> str:
+        return decision.stated.in_words(decision, self)
 
     @cached_property
     def _places(self) -> dict[str, int]:

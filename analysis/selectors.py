@@ -8,6 +8,8 @@ from uuid import UUID
 from django.conf import settings
 from django.db.models import QuerySet
 
+from analysis.decisions import KINDS
+from analysis.decisions.settings import StateClaim
 from analysis.figures.cache import FigureCache
 from analysis.formats.changes import changes
 from analysis.formats.outcome import Outcome, SeriesOutcome
@@ -20,9 +22,6 @@ from comparisons.errors import Hidden
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
-
-# Link labs and claims are published by name, so they would tell an analyst whose code is whose.
-NAMED_KINDS = (Decision.Kind.LINK, Decision.Kind.CLAIM)
 
 
 def scenarios_of(comparison: Comparison) -> list[Scenario]:
@@ -120,7 +119,7 @@ def labels_for(access: Access) -> dict[str, str]:
 
 def visible_decision(access: Access, decision_id: UUID) -> Decision:
     decision = one_of(access.comparison.decisions.all(), decision_id)
-    if decision.kind in NAMED_KINDS and not access.can(Action.VIEW_RESULTS):
+    if KINDS[decision.kind].names_labs and not access.can(Action.VIEW_RESULTS):
         raise Hidden
     return decision
 
@@ -132,7 +131,7 @@ def listed_decisions(access: Access) -> QuerySet[Decision]:
     )
     if access.can(Action.VIEW_RESULTS):
         return rows
-    return rows.exclude(kind=Decision.Kind.CLAIM).exclude(undoes__kind=Decision.Kind.CLAIM)
+    return rows.exclude(kind=StateClaim.name).exclude(undoes__kind=StateClaim.name)
 
 
 def internal_reason_of(access: Access, decision: Decision) -> str:

@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,13 +11,13 @@ from uuid import UUID
 
 from django.db.models import Q
 
-from analysis.decided import Decided, decisions_in_force, with_decisions
+from analysis.decided import Decided, decisions_in_force
 from analysis.formats.changes import Marks
 from analysis.formats.codes import label_order
 from analysis.formats.method import Method
 from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
 from analysis.methods_in_force import Chosen, method_history, method_in_force
-from analysis.models import Decision, Scenario
+from analysis.models import Scenario
 from comparisons.circulation.models import Visit
 from comparisons.circulation.selectors import failures_of
 from comparisons.models import Comparison
@@ -173,15 +173,12 @@ class Sources:
         )
 
     def _series(self, measurand: Measurand, scenario: Scenario) -> Series:
-        decided = Decided(self.decisions, scenario.id, measurand.id)
         runs: dict[str, int] = defaultdict(int)
         for form in self.forms.values():
             if form.measurand_id == measurand.id:
                 runs[form.lab] += 1
         pilots = [lab for lab in runs if self.labs[lab].is_pilot]
         pilot = max(pilots, key=runs.__getitem__, default=None)
-        transfer = decided.latest(Decision.Kind.TRANSFER_STANDARD)
-        repeating = str(transfer.lab_id) if transfer and transfer.lab_id else pilot
         announced = self.announced
         if announced.name == "reference-lab":
             announced = announced.but(reference_lab=pilot)
@@ -203,7 +200,6 @@ class Sources:
             method=announced,
             announced=announced,
             pilot=pilot,
-            stability_lab=None if repeating == pilot else repeating,
         )
         if chosen := self.method(scenario.id, measurand.id):
             group = f"{measurand.name.casefold()} [{measurand.unit}]"
@@ -214,24 +210,33 @@ class Sources:
                 loop_correlation=chosen.loop_correlation,
             )
         keys = {text_of(point): str(point.id) for point in points}
-        series = with_decisions(series, measurand, decided, keys, set(runs))
-        if failure := self.failures.get(measurand.artefact_id):
-            void = Exclusion(
-                kind="invalid",
-                reason=f"The artefact failed on {failure.started_on}.",
-                after=failure.started_on - datetime.timedelta(days=1),
-            )
-            series = series.but(exclusions=(*series.exclusions, void))
+        decided = Decided(self.decisions, scenario.id, measurand.id)
+        series = decided.applied(series, keys, set(runs), measurand.relative_base)
+        series = series.but(exclusions=(*series.exclusions, *self.after_failure(measurand)))
         return series.without_labs(series.labs_named() - self.labs.keys())
+
+    def after_failure(self, measurand: Measurand) -> tuple[Exclusion, ...]:
+        """The rule that makes results invalid from the day on which their artefact failed."""
+        if not (failure := self.failures.get(measurand.artefact_id)):
+            return ()
+        reason = f"The artefact failed on {failure.started_on}."
+        last_day = failure.started_on - datetime.timedelta(days=1)
+        return (Exclusion(kind="invalid", reason=reason, after=last_day),)
+
+    def reported(self, form_ids: Iterable[UUID]) -> Iterator[tuple[UUID, UUID, Result]]:
+        """Each row of these forms, after the ids of its form and its point."""
+        bases = {measurand.id: measurand.relative_base for measurand in self.measurands}
+        rows = ReportedRow.objects.filter(submission_id__in=list(form_ids), point__isnull=False)
+        for row in rows.order_by("position").values(*_ROW, *_ROW_MORE):
+            form = self.forms[row["submission_id"]]
+            result = _result(row, form, bases[form.measurand_id])
+            yield row["submission_id"], row["point_id"], result
 
     @cached_property
     def _results(self) -> dict[str, tuple[Result, ...]]:
-        bases = {measurand.id: measurand.relative_base for measurand in self.measurands}
-        rows = ReportedRow.objects.filter(submission_id__in=list(self.forms), point__isnull=False)
         by_point = defaultdict(list)
-        for row in rows.order_by("position").values(*_ROW, *_ROW_MORE):
-            form = self.forms[row["submission_id"]]
-            by_point[str(row["point_id"])].append(_result(row, form, bases[form.measurand_id]))
+        for _, point_id, result in self.reported(self.forms):
+            by_point[str(point_id)].append(result)
         return {
             key: tuple(sorted(results, key=lambda result: (result.lab, result.run)))
             for key, results in by_point.items()

@@ -109,6 +109,10 @@ class ShownResult:
         return weight(self.row.weight if self.row.included else None)
 
     @property
+    def weight_in_per_cent(self) -> str:
+        return self.weight and rounding.shifted(self.weight, 2)
+
+    @property
     def chi2_term(self) -> str:
         return decimals(self.row.chi2_term)
 

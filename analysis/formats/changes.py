@@ -24,6 +24,13 @@ _PARTS = {
     "artefact": "the artefact’s name",
     "measurand": "the measurand",
     "unit": "the unit",
+    "is_error": "what per cent refers to",
+}
+# A part that has no words here goes by its own name, so that no change is passed over.
+_PARTS |= {
+    name: "the " + name.replace("_", " ")
+    for name in Series.model_fields
+    if name not in ("key", "points", *_PARTS)
 }
 _POINT_PARTS = {
     "u_ts": "the transfer standard’s uncertainty",

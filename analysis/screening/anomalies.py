@@ -8,7 +8,7 @@ import statistics
 import zlib
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from pickle import UnpicklingError
 from uuid import UUID
@@ -16,23 +16,34 @@ from uuid import UUID
 from django.core.cache import cache
 
 from analysis.formats.decimals import mean_of
-from analysis.formats.snapshot import software_version
+from analysis.formats.method import Method
+from analysis.formats.outcome import PointOutcome
+from analysis.formats.snapshot import (
+    Exclusion,
+    Lab,
+    Point,
+    Result,
+    Series,
+    Snapshot,
+    software_version,
+)
 from analysis.rules import RULES
-from analysis.snapshots import midway
-from comparisons.circulation.selectors import failures_of
-from comparisons.metrology.angles import straddles_the_cut
+from analysis.snapshots import Sources
+from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import MINUS, beside_limits, significant, with_uncertainty
-from comparisons.submissions.checks import standard_uncertainty
-from comparisons.submissions.models import Result, Submission
+from comparisons.submissions.models import Submission
 from comparisons.submissions.selectors import current_submissions
 
 EN_LIMIT = 1.0
 UNCERTAINTY_RATIO = 10  # To the median of the other labs, either way.
 AFTER_FAILURE = "Measured after the artefact failed."
 ACROSS_THE_CUT = "Not compared: the labs’ angles lie more than half a turn apart."
+ALONE = "No other lab has reported this point."
+NO_SUBSET = "No subset of labs stands out as consistent: the mean of all is used."
+NO_UNCERTAINTY = "Its uncertainty comes to zero, or is in per cent of a missing reading."
 
 
 @dataclass(frozen=True)
@@ -105,114 +116,86 @@ def screen_ahead(measurand: Measurand) -> None:
 
 def _kept_findings(forms: list[Submission]) -> dict[UUID, list[Finding]]:
     measurand = forms[0].measurand
-    void = _after_failure(measurand, forms)
-    # Sealed forms never change, so their ids say whether a stored answer still holds.
-    inputs = [measurand.version, measurand.relative_base, void, *(form.id for form in forms)]
+    sources = Sources(measurand.artefact.comparison)
+    if any(form.id not in sources.forms for form in forms):
+        raise Refused("A form was replaced just now. Open the page again.")
+    # Sealed forms never change, so their ids say whether a stored answer is still valid.
+    inputs = [measurand.version, measurand.relative_base, sources.after_failure(measurand)]
+    inputs += [(form.id, sources.forms[form.id].date) for form in forms]
     key = f"screening-{software_version()}-{RULES}-{measurand.id}"
     with suppress(OSError, EOFError, UnpicklingError, zlib.error):  # A crash can cut it short.
         kept_for, kept = cache.get(key, (None, None))
         if kept_for == inputs:
             return kept
-    found = _findings(measurand, forms, void)
+    found = _findings(sources, measurand, forms)
     with suppress(OSError):  # The page must open on a full disk too.
         cache.set(key, (inputs, found), timeout=None)
     return found
 
 
-def _after_failure(measurand: Measurand, forms: list[Submission]) -> set[int]:
-    """Their positions. They are dated as in the evaluation, which declares them invalid."""
-    failure = failures_of(measurand.artefact.comparison).get(measurand.artefact_id)
-    days = {
-        n: midway(form.measured_from, form.measured_to)
-        or midway(form.visit.received_on, form.visit.shipped_on)
-        for n, form in enumerate(forms)
-    }
-    return {n for n, day in days.items() if failure and day and day >= failure.started_on}
-
-
 def _findings(
-    measurand: Measurand, forms: list[Submission], void: set[int]
+    sources: Sources, measurand: Measurand, forms: list[Submission]
 ) -> dict[UUID, list[Finding]]:
-    # Forms go by their position in `forms`, which is far quicker to hash than a record.
-    positions = {form.id: n for n, form in enumerate(forms)}
-    labs = [form.visit.participation_id.int for form in forms]
-    repeats: dict[UUID, dict[int, list[Result]]] = defaultdict(lambda: defaultdict(list))
-    for result in Result.objects.filter(submission__in=forms).order_by("point__position"):
-        if result.point_id:
-            repeats[result.point_id][positions[result.submission_id]].append(result)
-    found: list[list[Finding]] = [[] for _ in forms]
-    for point_id, by_form in repeats.items():
-        entries = {n: _entry(point_id, by_form[n], measurand) for n in sorted(by_form)}
-        for n in void & entries.keys():
-            entries[n] = Finding(point_id, entries[n].value, remark=AFTER_FAILURE)
-        usable = {n: entry for n, entry in entries.items() if entry.u}
-        if straddles_the_cut([entry.value for entry in usable.values()], measurand.unit):
-            entries |= {n: replace(entry, remark=ACROSS_THE_CUT) for n, entry in usable.items()}
-        else:
-            entries |= _scored(usable, labs)
-        for n, entry in entries.items():
-            found[n].append(entry)
-    return dict(zip(positions, found, strict=True))
+    # Every run is scored, so each form takes the place of a lab. Its key is its position.
+    keys = {form.id: str(n) for n, form in enumerate(forms)}
+    labs = {keys[form.id]: sources.forms[form.id].lab for form in forms}
+    rows: dict[UUID, list[Result]] = defaultdict(list)
+    for form_id, point_id, result in sources.reported(keys):
+        rows[point_id].append(result.but(lab=keys[form_id], u_base=None))
+    found: dict[UUID, list[Finding]] = {form.id: [] for form in forms}
+    series = Series(key="", unit=measurand.unit, exclusions=sources.after_failure(measurand))
+    for point_id in measurand.points.filter(id__in=rows).values_list("id", flat=True):
+        point = Point(key=str(point_id), results=tuple(rows[point_id]))
+        for key, finding in _at_point(series.but(points=(point,)), labs).items():
+            found[forms[int(key)].id].append(finding)
+    return found
 
 
-def _entry(point_id: UUID, repeats: list[Result], measurand: Measurand) -> Finding:
-    """The mean of repeats, with the largest uncertainty, as in the evaluation."""
-    values = [Decimal(result.value) for result in repeats]
-    value = values[0] if len(values) == 1 else mean_of(values)
-    u = float(max(standard_uncertainty(result, measurand) for result in repeats))
-    if not u:
-        remark = "Its uncertainty comes to zero, or is in per cent of a missing reading."
-        return Finding(point_id, value, has_odd_uncertainty=True, remark=remark)
-    return Finding(point_id, value, u)
+def _at_point(series: Series, labs: dict[str, str]) -> dict[str, Finding]:
+    from analysis.evaluate.entries import runs_at  # SciPy
 
-
-def _scored(entries: dict[int, Finding], labs: list[int]) -> dict[int, Finding]:
-    from analysis import engine  # SciPy
-
-    runs: dict[int, list[int]] = defaultdict(list)
-    for form in entries:
-        runs[labs[form]].append(form)
-    if len(runs) < 2:
-        remark = "No other lab has reported this point."
-        return {form: replace(entry, remark=remark) for form, entry in entries.items()}
-    origin = statistics.median_low(entry.value for entry in entries.values())
-    offsets = {form: float(entry.value - origin) for form, entry in entries.items()}
-    first_runs = {own[0] for own in runs.values()}
-    results = tuple(
-        engine.Result(
-            str(form),
-            offsets[form],
-            entry.u,
-            role="counted" if form in first_runs else "withheld",
-        )
-        for form, entry in entries.items()
-    )
-    # No allowance for the transfer standard: a slip in a pilot's run would then hide all others.
-    point, options = engine.Point(results), engine.Options(exclusion="lcs", pairwise=False)
-    remark = ""
-    try:
-        (evaluation,) = engine.evaluate([point], options)
-        if evaluation.reference is None:
-            remark = "No subset of labs stands out as consistent: the mean of all is used."
-            (evaluation,) = engine.evaluate([point], replace(options, exclusion="none"))
-    except engine.InvalidInput as error:
-        return {form: replace(entry, remark=str(error)) for form, entry in entries.items()}
-    typical = sorted(entries[own[0]].u for own in runs.values())
-    scored = {}
-    for (form, entry), each in zip(entries.items(), evaluation.equivalences, strict=True):
+    (point,) = series.points
+    at, runs = UUID(point.key), sorted(runs_at(series, point)[0], key=lambda run: int(run.lab))
+    values: dict[str, list[Decimal]] = defaultdict(list)
+    for row in point.results:
+        values[row.lab].append(Decimal(row.value))
+    found = {
+        key: Finding(at, mean_of(values[key]), has_odd_uncertainty=True, remark=NO_UNCERTAINTY)
+        for key in values.keys() - {run.lab for run in runs}
+    }
+    found |= {run.lab: Finding(at, run.value, remark=AFTER_FAILURE) for run in runs if run.excluded}
+    runs = [run for run in runs if not run.excluded]
+    first = {labs[run.lab]: run for run in reversed(runs)}
+    if len(first) < 2:
+        return found | {run.lab: Finding(at, run.value, run.u, remark=ALONE) for run in runs}
+    later = [run.lab for run in runs if run is not first[labs[run.lab]]]
+    outcome, remark = _evaluated(series, later)
+    typical = sorted(run.u for run in first.values())
+    scores = {row.lab: row for row in outcome.labs}
+    for run in runs:
         others = typical.copy()
-        others.remove(entries[runs[labs[form]][0]].u)
-        ratio = entry.u / statistics.median(others)
+        others.remove(first[labs[run.lab]].u)
+        ratio = run.u / statistics.median(others)
         odd = round(max(ratio, 1 / ratio), 9) > UNCERTAINTY_RATIO
-        size = (
-            f"Its uncertainty is {significant(ratio)} times the other labs' median." if odd else ""
-        )
-        scored[form] = replace(
-            entry,
-            d=each.d,
-            U_d=each.U_d,
-            En=each.En,
-            has_odd_uncertainty=odd,
-            remark=f"{size} {remark}".strip(),
-        )
-    return scored
+        size = f"Its uncertainty is {significant(ratio)} times the other labs' median." * odd
+        row, said = scores[run.lab], f"{size} {remark}".strip()
+        found[run.lab] = Finding(at, run.value, run.u, row.d, row.U_d, row.En, odd, said)
+    return found
+
+
+def _evaluated(series: Series, later_runs: list[str]) -> tuple[PointOutcome, str]:
+    """No allowance for the transfer standard: a slip in a pilot's run would then hide others."""
+    from analysis.evaluate import evaluate
+
+    withheld = (Exclusion(kind="pilot", reason="", lab=key) for key in later_runs)
+    series = series.but(exclusions=(*series.exclusions, *withheld))
+    keys = dict.fromkeys(row.lab for row in series.points[0].results)
+    labs = tuple(Lab(key=key, label="A form") for key in sorted(keys, key=int))
+    for method, remark in ((Method(exclusion="lcs"), ""), (Method(), NO_SUBSET)):
+        snapshot = Snapshot(labs=labs, series=(series.but(method=method),), software="")
+        (outcome,) = evaluate(snapshot, advice=False, pairs=False).series[0].points
+        if outcome.reference:
+            return outcome, remark
+    obstacle = outcome.notes[0]
+    is_cut = obstacle.code == "angles-across-the-cut"
+    return outcome, ACROSS_THE_CUT if is_cut else obstacle.worded(snapshot.labels)

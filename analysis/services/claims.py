@@ -5,6 +5,7 @@ from decimal import Decimal
 from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
+from analysis.decisions.settings import StateClaim
 from analysis.models import Decision
 from analysis.services.settings import for_measurand
 from comparisons.locking import writing
@@ -30,7 +31,7 @@ def state_claim(
     from comparisons.formulas import FormulaError, parse, with_decimal_points
 
     access.require(Action.VIEW_RESULTS)
-    proposal = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id)
+    proposal = for_measurand(access, StateClaim, None, measurand_id)
     proposal.decision.lab = proposal.lab(lab_id)
     if proposal.decision.lab is None:
         proposal.fault("Choose the laboratory.", "lab_id")
@@ -71,10 +72,10 @@ def take_registered_claims(access: Access, *, measurand_id: UUID) -> list[Decisi
     """Judge the registered claims on this measurand, of the labs that have none on it yet."""
     access.require(Action.VIEW_RESULTS)
     comparison = access.comparison
-    measurand = for_measurand(access, Decision.Kind.CLAIM, None, measurand_id).measurands[0]
+    measurand = for_measurand(access, StateClaim, None, measurand_id).measurands[0]
     with writing(comparison):
         decided = Decided(decisions_in_force(comparison), None, measurand.id)
-        stated = decided.latest_by_lab(Decision.Kind.CLAIM)
+        stated = decided.latest_by_lab(StateClaim)
         forms = current_submissions(comparison).filter(measurand=measurand)
         reported = set(map(str, forms.values_list("visit__participation", flat=True)))
         return [

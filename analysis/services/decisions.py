@@ -5,7 +5,17 @@ from decimal import Decimal
 from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
-from analysis.formats.snapshot import Exclusion
+from analysis.decisions.on_results import (
+    Correct,
+    Correlate,
+    Exclude,
+    Invalidate,
+    SetAside,
+    Traceable,
+    Undo,
+    Unscored,
+)
+from analysis.decisions.terms import Terms
 from analysis.models import Decision
 from analysis.selectors import visible_decision
 from analysis.services.proposal import Proposal
@@ -13,8 +23,6 @@ from analysis.services.reach import check_reach
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.policy import Access, Action
-
-Kind = Decision.Kind
 
 
 def exclude_results(
@@ -30,7 +38,7 @@ def exclude_results(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Keep results out of the reference value. They keep their degrees of equivalence."""
-    proposal = Proposal(access, Kind.EXCLUDE, scenario_id, measurand_id)
+    proposal = Proposal(access, Exclude, scenario_id, measurand_id)
     proposal.reasons(reason, internal_reason)
     return _set_aside(proposal, lab_id, point, run, after)
 
@@ -48,7 +56,7 @@ def invalidate_results(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Use results for nothing: a lab's, or all that were measured `after` an artefact failed."""
-    proposal = Proposal(access, Kind.INVALIDATE, scenario_id, measurand_id)
+    proposal = Proposal(access, Invalidate, scenario_id, measurand_id)
     proposal.reasons(reason, internal_reason)
     return _set_aside(proposal, lab_id, point, run, after)
 
@@ -73,11 +81,9 @@ def _set_aside(
         )
     if run is not None and (run < 1 or not lab_id):
         proposal.fault("A run is one laboratory’s visit, counted from 1.", "run")
-    kind = "pilot" if proposal.decision.kind == Kind.EXCLUDE else "invalid"
-    check_reach(
-        proposal, Exclusion.checked({"kind": kind, "reason": "", "run": run, "after": after})
-    )
-    return proposal.append(run=run, after=after.isoformat() if after else None)
+    assert issubclass(proposal.kind, SetAside)
+    check_reach(proposal, proposal.kind.checked({"run": run, "after": after}).rule())
+    return proposal.append(run=run, after=after)
 
 
 def leave_unscored(
@@ -90,7 +96,7 @@ def leave_unscored(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Give a lab no degree of equivalence. Its results still enter the reference value."""
-    proposal = _on_lab(access, Kind.UNSCORED, scenario_id, measurand_id, lab_id)
+    proposal = _on_lab(access, Unscored, scenario_id, measurand_id, lab_id)
     proposal.reasons(reason, internal_reason)
     return proposal.append()
 
@@ -106,7 +112,7 @@ def mark_traceable(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """A lab shares the error of its source, so it stays out of the reference value."""
-    proposal = _on_lab(access, Kind.TRACEABLE, scenario_id, measurand_id, lab_id)
+    proposal = _on_lab(access, Traceable, scenario_id, measurand_id, lab_id)
     proposal.reasons(reason, internal_reason, required=False)
     _other_lab(proposal, source_id, "source_id")
     proposal.close()
@@ -115,7 +121,7 @@ def mark_traceable(
         scenarios = {new.scenario_id} if scenario_id else {d.scenario_id for d in decisions}
         for scenario in scenarios:
             for measurand in proposal.measurands:
-                sources = Decided(decisions, scenario, measurand.id).latest_by_lab(Kind.TRACEABLE)
+                sources = Decided(decisions, scenario, measurand.id).latest_by_lab(Traceable)
                 _check_chain(sources, str(new.lab_id), str(new.other_lab_id))
         return proposal.append()
 
@@ -145,7 +151,7 @@ def correct_results(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """Add `amount`, of standard uncertainty `u`, in the evaluation. What was reported stays."""
-    proposal = _on_lab(access, Kind.CORRECT, scenario_id, measurand_id, lab_id)
+    proposal = _on_lab(access, Correct, scenario_id, measurand_id, lab_id)
     proposal.reasons(reason, internal_reason)
     proposal.decision.point = proposal.point(point) if point else ""
     if not measurand_id:
@@ -153,7 +159,7 @@ def correct_results(
     amount, u = proposal.number(amount, "amount"), proposal.number(u or "0", "u", "not negative")
     if not Decimal(amount) and not Decimal(u):
         proposal.fault("This would change nothing.", "amount")
-    check_reach(proposal, Exclusion(kind="invalid", reason=""))
+    check_reach(proposal, Invalidate().rule())
     return proposal.append(amount=amount, u=u)
 
 
@@ -170,7 +176,7 @@ def state_covariance(
     measurand_id: UUID | None = None,
     scenario_id: UUID | None = None,
 ) -> Decision:
-    proposal = _on_lab(access, Kind.COVARIANCE, scenario_id, measurand_id, lab_id)
+    proposal = _on_lab(access, Correlate, scenario_id, measurand_id, lab_id)
     proposal.reasons(reason, internal_reason)
     proposal.decision.point = proposal.point(point) if point else ""
     _other_lab(proposal, other_lab_id, "other_lab_id")
@@ -188,12 +194,12 @@ def undo_decision(
     access: Access, *, decision_id: UUID, reason: str, internal_reason: str = ""
 ) -> Decision:
     """Both stay on record. Undoing a setting brings back the one before it."""
-    proposal = Proposal(access, Kind.UNDO, None, None)
+    proposal = Proposal(access, Undo, None, None)
     earlier = visible_decision(access, decision_id)
     proposal.reasons(reason, internal_reason)
     proposal.decision.undoes = earlier
     with writing(access.comparison):
-        if earlier.kind == Kind.UNDO:
+        if earlier.kind == Undo.name:
             proposal.fault("An undoing cannot be undone. Take the decision again.")
         elif Decision.objects.filter(undoes=earlier).exists():
             proposal.fault(f"Decision {earlier.number} is already undone.")
@@ -201,7 +207,11 @@ def undo_decision(
 
 
 def _on_lab(
-    access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID | None, lab_id: UUID
+    access: Access,
+    kind: type[Terms],
+    scenario_id: UUID | None,
+    measurand_id: UUID | None,
+    lab_id: UUID,
 ) -> Proposal:
     proposal = Proposal(access, kind, scenario_id, measurand_id)
     proposal.decision.lab = proposal.lab(lab_id)
@@ -214,5 +224,5 @@ def _other_lab(proposal: Proposal, lab_id: UUID, field: str) -> None:
     proposal.decision.other_lab = proposal.lab(lab_id)
     if proposal.decision.other_lab in (None, proposal.decision.lab):
         hint = " The correlation between one laboratory’s own results is a setting of the method."
-        is_correlation = proposal.decision.kind == Kind.COVARIANCE and proposal.decision.other_lab
+        is_correlation = proposal.kind is Correlate and proposal.decision.other_lab
         proposal.fault("Choose another laboratory." + hint * bool(is_correlation), field)

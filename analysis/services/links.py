@@ -9,6 +9,7 @@ from typing import Any
 from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
+from analysis.decisions.settings import LinkToParent
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
 from analysis.methods import LINKS
 from analysis.models import Decision, Evaluation
@@ -111,32 +112,30 @@ def link_to_comparison(
 def links_through_excluded_labs(comparison: Comparison) -> list[Measurand]:
     """Under the first rules a link also copied the results that its parent had excluded."""
     decisions = decisions_in_force(comparison)
-    links = [d for d in decisions if "origin" in d.terms and "asked" not in d.terms]
+    linked = [(d, LinkToParent.of(d)) for d in decisions if d.kind == LinkToParent.name]
+    links = [decision for decision, terms in linked if terms.origin and not terms.asked]
     if not links:
         return []
     main = comparison.scenarios.get(is_main=True)
     return [
         measurand
         for measurand in measurands_of(comparison)
-        if (link := Decided(decisions, main.id, measurand.id).latest(Decision.Kind.LINK)) in links
+        if (link := Decided(decisions, main.id, measurand.id).latest(LinkToParent)) in links
         and _has_excluded_lab(link)
     ]
 
 
 def _has_excluded_lab(link: Decision) -> bool:
     """False also where the parent is no longer in this installation."""
-    origin = re.fullmatch(r"(.*), evaluation (\d+) \((\w+)\)", link.terms["origin"], re.DOTALL)
+    terms = LinkToParent.of(link)
+    origin = re.fullmatch(r"(.*), evaluation (\d+) \((\w+)\)", terms.origin, re.DOTALL)
     assert origin
     parent = Evaluation.objects.filter(number=origin[2], sha256__startswith=origin[3]).first()
     if parent is None:
         return False
     labs = link.comparison.participations.select_related("laboratory")
     here = {lab.laboratory.acronym.casefold(): str(lab.id) for lab in labs}
-    copied = {
-        (text, row["lab"])
-        for text, point in link.terms["points"].items()
-        for row in point["results"]
-    }
+    copied = {(text, row.lab) for text, point in terms.points.items() for row in point.results}
     snapshot, outcome = parent.snapshot, outcome_of(parent, pairs=False)
     return any(
         (point_key(point.text), here.get(snapshot.labels[row.lab].casefold())) in copied
@@ -280,7 +279,7 @@ def _stated(row: ResultRow) -> dict[str, Any]:
 
 def _proposal(access: Access, scenario_id: UUID | None, measurand_id: UUID) -> Proposal:
     access.require(Action.VIEW_RESULTS)
-    return for_measurand(access, Decision.Kind.LINK, scenario_id, measurand_id)
+    return for_measurand(access, LinkToParent, scenario_id, measurand_id)
 
 
 def _by_acronym(proposal: Proposal) -> dict[str, str]:

@@ -7,7 +7,10 @@ from uuid import UUID
 
 from django.db.models import Max
 
-from analysis.decided import SETTINGS, Decided, decisions_in_force
+from analysis.decided import Decided, decisions_in_force
+from analysis.decisions.on_results import Correct, Correlate
+from analysis.decisions.settings import ChooseMethod
+from analysis.decisions.terms import Terms
 from analysis.models import Decision
 from analysis.selectors import scenario_of
 from analysis.snapshots import measurands_of, text_of
@@ -21,17 +24,18 @@ from comparisons.roster.models import Participation
 from comparisons.tables.numbers import point_key, read_number
 
 LONGEST_TEXT = 2000
-_SCOPE = ("kind", "scenario_id", "measurand_id", "lab_id", "other_lab_id", "point", "terms")
+_SCOPE = ("kind", "scenario_id", "measurand_id", "lab_id", "other_lab_id", "point", "stated")
 
 
 class Proposal(Checks):
     def __init__(
-        self, access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID | None
+        self, access: Access, kind: type[Terms], scenario_id: UUID | None, measurand_id: UUID | None
     ) -> None:
         access.require(Action.EVALUATE)
         super().__init__()
-        self.access = access
-        self.decision = Decision(comparison=access.comparison, kind=kind, decided_by=access.user)
+        self.access, self.kind = access, kind
+        self.decision = Decision(comparison=access.comparison, kind=kind.name)
+        self.decision.decided_by = access.user
         if scenario_id:
             self.decision.scenario = scenario_of(access.comparison, scenario_id)
         self.measurands = measurands_of(access.comparison)
@@ -84,7 +88,7 @@ class Proposal(Checks):
         if len(text) > LONGEST_TEXT:
             self.fault(f"Keep it within {LONGEST_TEXT} characters.", field)
         if "\0" in text:
-            self.fault("It holds a character that cannot be stored (NUL).", field)
+            self.fault("It contains a character that cannot be stored (NUL).", field)
         return text.strip()
 
     def reasons(self, reason: str, internal_reason: str = "", *, required: bool = True) -> None:
@@ -100,30 +104,31 @@ class Proposal(Checks):
         """Record it. Sent twice, it is recorded once."""
         self.close()
         decision, comparison = self.decision, self.access.comparison
-        decision.terms = terms
+        decision.terms = self.kind.checked(terms).model_dump(mode="json", exclude_unset=True)
         with writing(comparison):
             if same := self._in_force():
                 return same
             last = comparison.decisions.aggregate(last=Max("number"))["last"] or 0
             decision.number = last + 1
             decision.save()
-            summary = f"Decision {decision.number} on the evaluation: {decision.get_kind_display()}"
+            summary = f"Decision {decision.number} on the evaluation: {self.kind.title}"
             action = f"decision.{decision.kind}"
             record_event(comparison, self.access.user, action, summary, seals=[decision])
         return decision
 
     def _in_force(self) -> Decision | None:
-        new, earlier = self.decision, decisions_in_force(self.access.comparison)
-        if new.kind in (*SETTINGS, Decision.Kind.COVARIANCE):
+        new, kind = self.decision, self.kind
+        earlier = decisions_in_force(self.access.comparison)
+        if kind.is_setting or kind is Correlate:
             # Going back to an earlier setting is a new decision.
             own = [d for d in earlier if d.scenario_id == new.scenario_id and d.kind == new.kind]
             if new.measurand_id:
-                own = Decided(own, new.scenario_id, new.measurand_id).all(new.kind)
-            if new.kind == Decision.Kind.METHOD and new.scenario_id and own:
+                own = Decided(own, new.scenario_id, new.measurand_id).all(kind)
+            if kind is ChooseMethod and new.scenario_id and own:
                 # A later method for all scenarios has changed what the scenario's own one says.
                 shared = (d for d in earlier if d.kind == new.kind and d.scenario_id is None)
                 own = own if all(d.number < own[-1].number for d in shared) else []
-            if new.kind == Decision.Kind.CLAIM:
+            if kind.is_per_lab:
                 own = [d for d in own if d.lab_id == new.lab_id]
             earlier = own[-1:]
         for old in earlier:
@@ -131,7 +136,7 @@ class Proposal(Checks):
                 if (old.reason, old.internal_reason) == (new.reason, new.internal_reason):
                     return old
                 # Two effects can well need corrections of the same size.
-                if new.kind not in (*SETTINGS, Decision.Kind.CORRECT):
+                if not kind.is_setting and kind is not Correct:
                     raise Refused(
                         f"Decision {old.number} already says this. "
                         "To give another reason, undo that one first."

@@ -5,7 +5,8 @@ from typing import Any
 from uuid import UUID
 
 from analysis.decided import Decided, decisions_in_force
-from analysis.models import Decision, Scenario
+from analysis.decisions.settings import ChooseMethod
+from analysis.models import Scenario
 from analysis.reader import Reader
 from analysis.selectors import scenario_of
 from analysis.services.decisions import exclude_results
@@ -50,16 +51,13 @@ def add_alternative(
         decisions = decisions_in_force(access.comparison)
         # An artefact that has a method of its own keeps it, apart from the changed fields.
         for measurand_id in dict.fromkeys([None, *(each.measurand_id for each in decisions)]):
-            chosen = Decided(decisions, None, measurand_id).latest(Decision.Kind.METHOD)
+            chosen = Decided(decisions, None, measurand_id).latest(ChooseMethod)
             if not method or measurand_id != (chosen and chosen.measurand_id):
                 continue
-            terms = chosen.terms if chosen else {}
-            fields = {**terms.get("method", {}), **method}
-            loops: dict[str, Any] = {}
-            if fields.get("name") == "gls":
-                loops = {key: value for key, value in terms.items() if key != "method"}
-            else:
-                fields["drift"] = False
+            loops = ChooseMethod.of(chosen).model_dump() if chosen else {}
+            fields = {**loops.pop("method", {}), **method}
+            if fields.get("name") != "gls":
+                loops, fields["drift"] = {}, False
             scope: dict[str, Any] = {"scenario_id": scenario.id, "measurand_id": measurand_id}
             choose_method(access, method=fields, reason=reason, **scope | loops)
         if without_id:

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
+from analysis.decisions.settings import Assign, ChooseMethod, TransferUncertainty
+from analysis.decisions.terms import Terms
 from analysis.formats.method import Method
 from analysis.methods_in_force import method_history
 from analysis.models import Decision
@@ -29,7 +31,7 @@ def choose_method(
 
     `join_loops` fits the artefacts whose measurands have one name and unit together.
     """
-    proposal = Proposal(access, Decision.Kind.METHOD, scenario_id, measurand_id)
+    proposal = Proposal(access, ChooseMethod, scenario_id, measurand_id)
     earlier = (each.reason for each in reversed(method_history(access.comparison)))
     reason = Reader(access).restored(reason, earlier, "reason")
     proposal.reasons(reason, internal_reason, required=False)
@@ -82,7 +84,7 @@ def set_transfer_standard(
 
     "range" and "sd" take it from the runs of `lab_id`, by default the pilot's.
     """
-    proposal = for_measurand(access, Decision.Kind.TRANSFER_STANDARD, scenario_id, measurand_id)
+    proposal = for_measurand(access, TransferUncertainty, scenario_id, measurand_id)
     proposal.reasons(reason, required=False)
     proposal.decision.lab = proposal.lab(lab_id)
     stated = {
@@ -111,7 +113,7 @@ def assign_values(
     scenario_id: UUID | None = None,
 ) -> Decision:
     """By point: "value", "U" and "k" for the method `assigned`; "sigma_pt" for z scores."""
-    proposal = for_measurand(access, Decision.Kind.ASSIGNED, scenario_id, measurand_id)
+    proposal = for_measurand(access, Assign, scenario_id, measurand_id)
     proposal.reasons(reason, required=False)
     points: dict[str, dict[str, Any]] = {}
     for point, row in values.items():
@@ -135,7 +137,7 @@ def assign_values(
 
 
 def for_measurand(
-    access: Access, kind: str, scenario_id: UUID | None, measurand_id: UUID
+    access: Access, kind: type[Terms], scenario_id: UUID | None, measurand_id: UUID
 ) -> Proposal:
     proposal = Proposal(access, kind, scenario_id, measurand_id)
     if not measurand_id:

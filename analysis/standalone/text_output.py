@@ -10,7 +10,7 @@ from analysis.formats.method import EXCLUSION_RULES
 from analysis.formats.outcome import Outcome, PointOutcome, Stability
 from analysis.formats.snapshot import Point, Series, Snapshot
 from analysis.methods import METHOD_TITLES
-from comparisons.rounding import shifted
+from comparisons.rounding import MINUS, fixed, places_of, shifted
 
 _WORDS = ("Lab", "Minus lab", "Date", "Verdict", "")  # the columns that are set flush left
 
@@ -28,8 +28,19 @@ class _Scale:
         largest = max(largest, finest)
         return cls(largest if largest < -6 or finest > 6 else 0)
 
-    def __call__(self, number: str) -> str:
-        return shifted(number, -self.power) if number and self.power else number
+    def __call__(self, number: str, uncertainty: str = "") -> str:
+        """A large whole number loses the zeros beyond the two digits of its uncertainty."""
+        if not number or not self.power:
+            return number
+        scaled, last = shifted(number, -self.power), shifted(uncertainty or number, -self.power)
+        if self.power < 0 or not number.lstrip(MINUS).isdecimal():
+            return scaled
+        exact = Decimal(scaled.replace(MINUS, "-"))
+        places = places_of(Decimal(last.lstrip(MINUS)))
+        return fixed(exact, max(places, -int(exact.normalize().as_tuple().exponent)))
+
+    def both(self, value: str, uncertainty: str) -> tuple[str, str]:
+        return self(value, uncertainty), self(uncertainty)
 
 
 def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
@@ -48,7 +59,7 @@ def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
             lines += _aligned([_lab(row, scale, divisors) for row in rows])
             lines += _aligned(_pairs(summary, scale))
     # A hyphen, so that a number copied from the terminal is one to any program.
-    return "\n".join(lines).replace("\N{MINUS SIGN}", "-").replace("\xa0", " ")
+    return "\n".join(lines).replace(MINUS, "-").replace("\xa0", " ")
 
 
 def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
@@ -86,9 +97,11 @@ def _heading(series: Series, point: Point, scale: _Scale) -> str:
 def _findings(shown: ShownPoint, snapshot: Snapshot, scale: _Scale) -> Iterator[str]:
     point = shown.outcome
     if reference := point.reference:
-        yield "Reference value {}, U = {}, u = {}".format(*map(scale, (*shown.reference, shown.u)))
+        yield "Reference value {}, U = {}, u = {}".format(
+            *scale.both(*shown.reference), scale(shown.u)
+        )
         if shown.interval:
-            low, high = map(scale, shown.interval)
+            low, high = (scale(end, shown.reference[1]) for end in shown.interval)
             yield f"95 % interval from {low} to {high}; U is half its width"
         if reference.trials:
             error = scale(shown.numerical_error or "0")
@@ -105,14 +118,14 @@ def _findings(shown: ShownPoint, snapshot: Snapshot, scale: _Scale) -> Iterator[
     }
     yield from (f"{name} = {scale(number)}" for name, number in sizes.items() if number)
     if drift := point.drift:
-        slope, u = map(scale, shown.slope)
-        yield f"Drift {slope} a day, u = {u}; the reference value holds on {drift.epoch}"
+        slope, u = scale.both(*shown.slope)
+        yield f"Drift {slope} a day, u = {u}; the reference value is for {drift.epoch}"
     if runs := point.stability:
         yield f"Stability, from {len(runs.runs)} runs: {runs.finding}" + _change(runs, scale)
         if agreement := ShownTest.of(runs.agreement, shown.method):
             yield f"The runs with their uncertainties: {_test(agreement)}"
     if point.link:
-        yield "Offset to the parent: D = {}, u = {}".format(*map(scale, shown.offset))
+        yield "Offset to the parent: D = {}, u = {}".format(*scale.both(*shown.offset))
     for number, this in enumerate(point.rounds, 1):
         if this.removed:
             chi2 = decimals(this.consistency.chi2)
@@ -144,21 +157,21 @@ def _lab(shown: ShownResult, scale: _Scale, divisors: bool) -> dict[str, str]:
     )
     differs = row.U_d_with_tau != row.U_d_without_tau
     numbers = {
-        "Value": value,
-        "U": U,
-        "u": shown.u * (row.u != row.u_lab),
-        "Reference": shown.reference_at_date,
-        "d": d,
-        "From": low,
-        "To": high,
-        "U(d)": U_d,
-        "Without tau" if method.score_with_tau else "With tau": shown.U_other * differs,
-        "Divisor": shown.divisor * divisors,
+        "Value": scale(value, U),
+        "U": scale(U),
+        "u": scale(shown.u) * (row.u != row.u_lab),
+        "Reference": scale(shown.reference_at_date, U_d),
+        "d": scale(d, U_d),
+        "From": scale(low, U_d),
+        "To": scale(high, U_d),
+        "U(d)": scale(U_d),
+        "Without tau" if method.score_with_tau else "With tau": scale(shown.U_other) * differs,
+        "Divisor": scale(shown.divisor) * divisors,
     }
     return {
         "Lab": row.lab,
         "Date": str(row.date) if method.drift else "",
-        **{heading: scale(number) for heading, number in numbers.items()},
+        **numbers,
         "En": shown.En,
         "z": shown.further_scores[0],
         "Verdict": row.verdict or "",
@@ -170,7 +183,7 @@ def _pairs(shown: ShownPoint, scale: _Scale) -> list[dict[str, str]]:
     rows = []
     for pair in (*shown.outcome.pairs, *shown.outcome.pairs_across_loops):
         (first, second), (d, U, En) = pair.labs, shown.pair(pair)
-        numbers = {"d": scale(d), "U(d)": scale(U), "En": En}
+        numbers = {"d": scale(d, U), "U(d)": scale(U), "En": En}
         rows.append({"Lab": first, "Minus lab": second, **numbers, "Verdict": pair.verdict or ""})
     return rows
 

@@ -1,7 +1,8 @@
 """The evaluations that a report shows: the main scenario's, then those chosen in the settings."""
 
 from analysis.decided import Decided
-from analysis.models import Decision, Evaluation, Scenario
+from analysis.decisions.settings import StateClaim
+from analysis.models import Evaluation, Scenario
 from analysis.selectors import changes_since, latest_evaluation, scenarios_of
 from analysis.snapshots import Sources
 from comparisons.errors import Refused
@@ -41,9 +42,9 @@ def conclusions_of(sources: Sources) -> dict[tuple[str, str], str]:
     """What the pilot has written on each claim, as it stands now."""
     found: dict[tuple[str, str], str] = {}
     for measurand in sources.measurands:
-        claims = Decided(sources.decisions, None, measurand.id).latest_by_lab(Decision.Kind.CLAIM)
+        claims = Decided(sources.decisions, None, measurand.id).latest_by_lab(StateClaim)
         found |= {
-            (str(measurand.id), lab): each.terms["conclusion"] for lab, each in claims.items()
+            (str(measurand.id), lab): StateClaim.of(each).conclusion for lab, each in claims.items()
         }
     return found
 

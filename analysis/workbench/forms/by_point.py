@@ -6,10 +6,11 @@ from urllib.parse import quote, unquote
 
 from django import forms
 
+from analysis.decisions.settings import Assign, TransferUncertainty
+from analysis.display.choices import U_TS_PLACES, U_TS_SOURCES
 from analysis.snapshots import point_labels, text_of
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_field, scenario_field
-from analysis.workbench.wording import U_TS_PLACES, U_TS_SOURCES
 from comparisons.pages.forms import id_field
 from comparisons.protocol.models import Measurand
 
@@ -73,9 +74,11 @@ class TransferStandardForm(ByPointForm):
     placement = choice_field("Where it enters", U_TS_PLACES)
     scenario_id = scenario_field(OWN_SETTING_HELP)
 
-    def __init__(self, bench: Bench, measurand: Measurand, terms: dict[str, Any]) -> None:
-        values = {text: {"u_ts": u} for text, u in terms.get("values", {}).items()}
-        initial = {"percent": measurand.unit == "", **terms}
+    def __init__(
+        self, bench: Bench, measurand: Measurand, terms: TransferUncertainty | None
+    ) -> None:
+        values = {text: {"u_ts": u} for text, u in terms.values.items()} if terms else {}
+        initial = dict(terms) if terms else {"percent": measurand.unit == ""}
         super().__init__(bench, measurand, initial, values)
         base = "result" if measurand.relative_base == "result" else "reference reading"
         unit = f"The unit of the result ({measurand.unit or 'a pure number'})"
@@ -93,12 +96,12 @@ class AssignedValuesForm(ByPointForm):
     columns = {"value": "Assigned value", "U": "U", "k": "k", "sigma_pt": "σ for z scores"}
     scenario_id = scenario_field(OWN_SETTING_HELP)
 
-    def __init__(self, bench: Bench, measurand: Measurand, terms: dict[str, Any]) -> None:
+    def __init__(self, bench: Bench, measurand: Measurand, terms: Assign | None) -> None:
         values = {text_of(point): {"k": "2"} for point in measurand.points.all()}
-        for text, stated in terms.get("points", {}).items():
+        for text, stated in terms.points.items() if terms else ():
             row = values.setdefault(text, {})
-            row["sigma_pt"] = stated.get("sigma_pt", "")
-            if assigned := stated.get("assigned"):
-                given = assigned["uncertainty"]
-                row |= {"value": assigned["value"], "U": given["value"], "k": given["k"]}
+            row["sigma_pt"] = stated.sigma_pt or ""
+            if assigned := stated.assigned:
+                given = assigned.uncertainty
+                row |= {"value": assigned.value, "U": given.value, "k": given.k or ""}
         super().__init__(bench, measurand, {}, values)

@@ -1,5 +1,12 @@
+"""The form of each decision on results, with the words of its page and its service."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
 from django import forms
 
+from analysis.models import Decision
+from analysis.services import decisions as services
 from analysis.workbench.forms.scope import REASON_HELP, BenchForm, choice_field, scenario_field
 from comparisons.pages.forms import id_field, lines
 from comparisons.pages.web import DateInput
@@ -56,3 +63,54 @@ class CovarianceForm(ScopedForm):
         "Stated as", {"correlation": "Correlation coefficient", "covariance": "Covariance"}
     )
     value = forms.CharField(label="Value")
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    intro: str
+    form: type[BenchForm]
+    service: Callable[..., Decision]
+
+
+STEPS = {
+    "exclude": Step(
+        "Exclude from the reference value",
+        "The results stay in the tables and keep their degrees of equivalence.",
+        SetAsideForm,
+        services.exclude_results,
+    ),
+    "invalidate": Step(
+        "Declare invalid",
+        "The results stay on record, and are used for nothing.",
+        SetAsideForm,
+        services.invalidate_results,
+    ),
+    "correct": Step(
+        "Correct",
+        "The evaluation adds an amount to the results. What the laboratory reported does not "
+        "change. If the laboratory made a mistake, ask it to send a corrected form instead.",
+        CorrectionForm,
+        services.correct_results,
+    ),
+    "traceable": Step(
+        "Mark as traceable",
+        "A laboratory that takes its traceability from another participant shares that one’s "
+        "error. It stays out of the reference value, and keeps its degree of equivalence.",
+        TraceableForm,
+        services.mark_traceable,
+    ),
+    "covariance": Step(
+        "State a correlation",
+        "Between the results of two laboratories, such as from a shared reference standard.",
+        CovarianceForm,
+        services.state_covariance,
+    ),
+    "unscored": Step(
+        "Give no degree of equivalence",
+        "For an outside laboratory whose results may enter the reference value, but which is not "
+        "being assessed.",
+        ScopedForm,
+        services.leave_unscored,
+    ),
+}

@@ -7,6 +7,7 @@ from uuid import UUID
 from django import forms
 from django.utils.html import format_html
 
+from analysis.formats.snapshot import ParentPoint, StatedValue
 from analysis.methods import LINK_TITLES
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_field, scenario_field
@@ -76,22 +77,21 @@ def _table(label: str, example: str) -> forms.CharField:
     return forms.CharField(label=label, required=False, widget=widget, help_text=help_text)
 
 
-def tables_of(points: Mapping[str, Any], labels: Mapping[str, str]) -> dict[str, str]:
+def tables_of(points: Mapping[str, ParentPoint], labels: Mapping[str, str]) -> dict[str, str]:
     """A link's stored figures as the two tables of `LinkPublishedForm`."""
     tables: dict[str, list[dict[str, str]]] = {"references": [], "results": []}
     for point, stored in points.items():
         where = {"point": point} if point else {}
-        tables["references"].append(where | _cells(stored["reference"]))
-        for row in (row for row in stored["results"] if row["lab"] in labels):
-            tables["results"].append({"lab": labels[row["lab"]]} | where | _cells(row))
+        tables["references"].append(where | _cells(stored.reference))
+        for row in (row for row in stored.results if row.lab in labels):
+            tables["results"].append({"lab": labels[row.lab]} | where | _cells(row))
     return {name: _as_csv(rows) for name, rows in tables.items()}
 
 
-def _cells(stated: Mapping[str, Any]) -> dict[str, str]:
-    given = stated["uncertainty"]
-    heading = ("U" if given["k"] else "u") + "_percent" * bool(given["percent_of"])
-    factor = {"k": given["k"]} if given["k"] else {}
-    return {"value": stated["value"], heading: given["value"], **factor}
+def _cells(stated: StatedValue) -> dict[str, str]:
+    given = stated.uncertainty
+    heading = ("U" if given.k else "u") + "_percent" * bool(given.percent_of)
+    return {"value": stated.value, heading: given.value, **({"k": given.k} if given.k else {})}
 
 
 def _as_csv(rows: Sequence[Mapping[str, str]]) -> str:

@@ -2,11 +2,11 @@ from typing import Any
 
 from django import forms
 
+from analysis.display.choices import TAU_UNCERTAINTIES
 from analysis.formats.method import Method
 from analysis.methods import METHOD_TITLES, ONLY_FOR
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import BenchForm, choice_field, scenario_field
-from analysis.workbench.wording import TAU_UNCERTAINTIES
 from comparisons.pages.forms import FigureField, id_field, lines
 from comparisons.protocol.choices import EXCLUSIONS
 

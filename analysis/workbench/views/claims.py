@@ -9,9 +9,9 @@ from django.views.decorators.http import require_POST, require_safe
 
 from analysis import services
 from analysis.decided import Decided
+from analysis.decisions.settings import StateClaim
 from analysis.display.numbers import ShownResult
 from analysis.formats.outcome import CLAIM_FINDINGS
-from analysis.models import Decision
 from analysis.services.claims import registered_claims
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.claims import ClaimForm, claim_units
@@ -31,8 +31,9 @@ TONES = {
 }
 
 
-def _stated(bench: Bench, measurand: Measurand) -> dict[str, Decision]:
-    return Decided(bench.sources.decisions, None, measurand.id).latest_by_lab(Decision.Kind.CLAIM)
+def _stated(bench: Bench, measurand: Measurand) -> dict[str, StateClaim]:
+    latest = Decided(bench.sources.decisions, None, measurand.id).latest_by_lab(StateClaim)
+    return {lab: StateClaim.of(decision) for lab, decision in latest.items()}
 
 
 @comparison_view(Action.VIEW_RESULTS)
@@ -66,13 +67,13 @@ def _section(bench: Bench, measurand: Measurand, registered: set[str]) -> dict[s
     units = {"point": measurand.unit, **claim_units(measurand)}
     rows = []
     for lab in bench.in_order(labs):
-        terms, own = stated[lab].terms if lab in stated else {}, checks.get(lab, [])
+        terms, own = stated.get(lab, StateClaim(pieces=())), checks.get(lab, [])
         rows.append(
             {
                 "label": bench.labels[lab],
                 "url": bench.url("claim", measurand.id, lab),
-                "pieces": [(piece, units[piece["unit"]]) for piece in terms.get("pieces", ())],
-                "conclusion": terms.get("conclusion"),
+                "pieces": [(piece, units[piece.unit]) for piece in terms.pieces],
+                "conclusion": terms.conclusion,
                 "checked": len(own),
                 "findings": [
                     (TONES[status], finding, points)
@@ -94,9 +95,8 @@ def claim(
     if lab not in bench.labels:
         raise Hidden
     stated = _stated(bench, measurand).get(lab)
-    terms: dict[str, Any] = (
-        stated.terms if stated else {"pieces": registered_claims(access.comparison).get(lab, [])}
-    )
+    registered = registered_claims(access.comparison).get(lab, [])
+    pieces = [dict(piece) for piece in stated.pieces] if stated else registered
     checks = []
     for series in bench.outline.series if bench.evaluation else ():
         if series.key == str(measurand.id) and series.claims:
@@ -108,7 +108,7 @@ def claim(
             ]
     return deciding(
         bench,
-        ClaimForm(bench, measurand, terms["pieces"], terms.get("conclusion", "")),
+        ClaimForm(bench, measurand, pieces, stated.conclusion if stated else ""),
         partial(services.state_claim, measurand_id=measurand.id, lab_id=participation_id),
         back="claims",
         title=f"Claim of {bench.labels[lab]}, judged on {measurand}",

@@ -1,7 +1,6 @@
 """The record of decisions, and the forms that add to it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 from uuid import UUID
 
@@ -11,67 +10,20 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
 from analysis import services
-from analysis.decided import SETTINGS
+from analysis.decided import Decided, slot_of
+from analysis.decisions import KINDS
+from analysis.decisions.on_results import Undo
+from analysis.decisions.settings import ChooseMethod
+from analysis.display.choices import method_in_words
 from analysis.models import Decision
-from analysis.selectors import NAMED_KINDS, internal_reason_of, listed_decisions, visible_decision
-from analysis.snapshots import point_labels
+from analysis.selectors import internal_reason_of, listed_decisions, visible_decision
+from analysis.snapshots import Sources, point_labels
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms import decisions as forms
+from analysis.workbench.forms.decisions import STEPS
 from analysis.workbench.forms.scope import BenchForm
-from analysis.workbench.wording import decision_in_words, exceptions_to
 from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
-
-
-@dataclass(frozen=True)
-class Step:
-    title: str
-    intro: str
-    form: type[BenchForm]
-    service: Callable[..., Decision]
-
-
-STEPS = {
-    "exclude": Step(
-        "Exclude from the reference value",
-        "The results stay in the tables and keep their degrees of equivalence.",
-        forms.SetAsideForm,
-        services.exclude_results,
-    ),
-    "invalidate": Step(
-        "Declare invalid",
-        "The results stay on record, and are used for nothing.",
-        forms.SetAsideForm,
-        services.invalidate_results,
-    ),
-    "correct": Step(
-        "Correct",
-        "The evaluation adds an amount to the results. What the laboratory reported stays as it "
-        "is; a slip of its own calls for a new revision of its form instead.",
-        forms.CorrectionForm,
-        services.correct_results,
-    ),
-    "traceable": Step(
-        "Mark as traceable",
-        "A laboratory that takes its traceability from another participant shares that one’s "
-        "error. It stays out of the reference value, and keeps its degree of equivalence.",
-        forms.TraceableForm,
-        services.mark_traceable,
-    ),
-    "covariance": Step(
-        "State a correlation",
-        "Between the results of two laboratories, such as from a shared reference standard.",
-        forms.CovarianceForm,
-        services.state_covariance,
-    ),
-    "unscored": Step(
-        "Give no degree of equivalence",
-        "For an outside laboratory whose results may enter the reference value, but which is not "
-        "being assessed.",
-        forms.ScopedForm,
-        services.leave_unscored,
-    ),
-}
 
 
 def deciding(
@@ -82,7 +34,7 @@ def deciding(
     back: str = "index",
     **page: Any,
 ) -> HttpResponse:
-    """Show a form, or record what it holds. `page` has a title and an intro.
+    """Show a form, or record what was typed. `page` has a title and an intro.
 
     The service returns None while it has questions.
     """
@@ -91,8 +43,7 @@ def deciding(
             given = form.arguments() if hasattr(form, "arguments") else form.cleaned_data
             if decision := service(bench.access, **given):
                 messages.success(bench.request, f"Recorded as decision {decision.number}.")
-                notes = decision.terms.get("notes", ())
-                for note in (*notes[:8], *exceptions_to(decision, bench)):
+                for note in (*decision.stated.remarks()[:8], *_exceptions_to(decision, bench)):
                     messages.info(bench.request, note)
                 return bench.go(back)
     return bench.render("form", form=form, cancel_url=bench.url(back), **page)
@@ -109,8 +60,8 @@ def decide(request: HttpRequest, access: Access, step: str) -> HttpResponse:
 def undo(request: HttpRequest, access: Access, decision_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     decision = visible_decision(access, decision_id)
-    what = f"{decision.get_kind_display()}: {decision_in_words(decision, bench).rstrip('.')}."
-    after = " The setting before it then holds again." if decision.kind in SETTINGS else ""
+    what = f"{decision.get_kind_display()}: {bench.in_words(decision).rstrip('.')}."
+    after = " The setting before it is then used again." if decision.stated.is_setting else ""
     return deciding(
         bench,
         forms.ReasonForm(bench),
@@ -141,21 +92,41 @@ def _row(bench: Bench, decision: Decision, points: dict[str, str]) -> dict[str, 
         decision.point and points.get(decision.point, decision.point),
         decision.scenario and f"in “{bench.said(decision.scenario.name)}” only",
     ]
-    replaced = decision.kind in SETTINGS and any(
+    replaced = any(
         later.number > decision.number
-        and (later.kind, later.scenario_id) == (decision.kind, decision.scenario_id)
+        and (slot_of(later), later.scenario_id) == (slot_of(decision), decision.scenario_id)
         and later.measurand_id in (None, decision.measurand_id)
-        and (decision.kind != Decision.Kind.CLAIM or later.lab_id == decision.lab_id)
         for later in bench.sources.decisions
     )
-    withheld = decision.kind in NAMED_KINDS and not bench.named
+    withheld = decision.stated.names_labs and not bench.named
     return {
         "decision": decision,
-        "words": decision_in_words(decision, bench),
+        "words": bench.in_words(decision),
         "scope": ", ".join(map(str, filter(None, scope))),
         "reason": bench.said(decision.reason),
         "internal_reason": internal_reason_of(bench.access, decision),
         "undone_by": undone_by,
         "replaced": replaced,
-        "can_undo": not (undone_by or replaced or withheld or decision.kind == Decision.Kind.UNDO),
+        "can_undo": not (undone_by or replaced or withheld or decision.kind == Undo.name),
     }
+
+
+def _exceptions_to(decision: Decision, bench: Bench) -> list[str]:
+    """The scenarios in which a setting that was saved for all of them does not apply fully."""
+    kind = KINDS[decision.kind]
+    if decision.scenario_id or not kind.is_setting or len(bench.scenarios) < 2:
+        return []
+    sources, found = Sources(bench.comparison), []
+    for scenario in bench.scenarios:
+        name = f"“{bench.said(scenario.name)}”"
+        for key in (m.id for m in sources.measurands if decision.measurand_id in (None, m.id)):
+            if kind is ChooseMethod:
+                own, shared = sources.method(scenario.id, key), sources.method(None, key)
+                if own and shared and own.method != shared.method:
+                    words = method_in_words(own.method, bench.labels, joined=own.join_loops)
+                    found.append(f"{name} has choices of its own, and now uses this: {words}.")
+            else:
+                latest = Decided(sources.decisions, scenario.id, key).latest(kind)
+                if latest and latest.scenario_id:
+                    found.append(f"{name} keeps its own setting, from decision {latest.number}.")
+    return list(dict.fromkeys(found))

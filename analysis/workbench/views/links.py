@@ -8,6 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from analysis import services
+from analysis.decisions.settings import LinkToParent
 from analysis.models import Decision
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.links import LinkHereForm, LinkPublishedForm, parents_for, tables_of
@@ -20,21 +21,24 @@ from comparisons.protocol.models import Protocol
 
 
 def _choices(current: Decision | None) -> dict[str, Any]:
-    return {**current.terms["link"], **scope_of(current)} if current else {}
+    return dict(LinkToParent.of(current).link) | scope_of(current) if current else {}
 
 
 @comparison_view(Action.VIEW_RESULTS)
 def link_here(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     measurand, parents = measurand_of(bench, measurand_id), parents_for(bench)
-    current = setting_in_force(bench, measurand, Decision.Kind.LINK)
+    current = setting_in_force(bench, measurand, LinkToParent)
     published = bench.url("link-published", measurand.id)
-    was_typed = current and "origin" not in current.terms
+    terms = current and LinkToParent.of(current)
+    was_typed = terms and not terms.origin
     if not parents or (was_typed and request.method == "GET" and "here" not in request.GET):
         return redirect(published)
     initial = _choices(current)
-    if current and not was_typed:
-        initial |= current.terms.get("asked") or _asked_before(current, parents)
+    if terms and not was_typed:
+        initial |= (
+            terms.asked.model_dump(mode="json") if terms.asked else _asked_before(terms, parents)
+        )
     return deciding(
         bench,
         LinkHereForm(bench, parents, initial),
@@ -47,15 +51,14 @@ def link_here(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
     )
 
 
-def _asked_before(link: Decision, parents: dict[str, str]) -> dict[str, Any]:
+def _asked_before(terms: LinkToParent, parents: dict[str, str]) -> dict[str, Any]:
     """An older link did not record what the form said, but it names its parent and its labs."""
-    terms = link.terms
-    name = terms["link"]["parent"].removesuffix(" (provisional)")
-    label = f"{name} · {terms['origin'].rpartition(', evaluation ')[0]}"
+    name = terms.link.parent.removesuffix(" (provisional)")
+    label = f"{name} · {terms.origin.rpartition(', evaluation ')[0]}"
     return {
         "parent_measurand_id": next((key for key in parents if parents[key] == label), ""),
-        "lab_ids": [row["lab"] for point in terms["points"].values() for row in point["results"]],
-        "provisional": name != terms["link"]["parent"],
+        "lab_ids": terms.labs,
+        "provisional": name != terms.link.parent,
     }
 
 
@@ -63,10 +66,10 @@ def _asked_before(link: Decision, parents: dict[str, str]) -> dict[str, Any]:
 def link_published(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench, asking = Bench(request, access), Asking(request.POST)
     measurand = measurand_of(bench, measurand_id)
-    current = setting_in_force(bench, measurand, Decision.Kind.LINK)
+    current = setting_in_force(bench, measurand, LinkToParent)
     initial = _choices(current)
-    if current and "origin" not in current.terms:
-        initial |= tables_of(current.terms["points"], bench.labels)
+    if current and not (terms := LinkToParent.of(current)).origin:
+        initial |= tables_of(terms.points, bench.labels)
     else:
         initial["parent"] = Protocol.objects.get(comparison=access.comparison).parent
 

@@ -10,13 +10,13 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis import services
+from analysis.display.choices import method_in_words, transfer_in_words
 from analysis.display.numbers import ShownPoint
 from analysis.display.submultiples import submultiple
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import Series
 from analysis.methods import METHOD_TITLES
 from analysis.models import Scenario
-from analysis.workbench import wording
 from analysis.workbench.bench import Bench
 from analysis.workbench.grid import grid_rows
 from analysis.workbench.plots import charts_of, drawn, plots_of
@@ -51,10 +51,10 @@ def _settings(bench: Bench, series: Series) -> dict[str, Any]:
     standard = series.transfer_standard
     return {
         "series": series,
-        "method": wording.method_in_words(series.method, bench, joined=bool(series.loop_group)),
+        "method": method_in_words(series.method, bench.labels, joined=bool(series.loop_group)),
         "method_reason": bench.said(series.method_reason),
-        "transfer_standard": wording.transfer_in_words(standard.source, standard.placement),
-        "traceability": wording.traceability_in_words(series, bench),
+        "transfer_standard": transfer_in_words(standard.source, standard.placement),
+        "traceability": _traceability(series, bench),
         "link": series.link and bench.said(series.link.parent),
         "set_aside": len(series.exclusions) + len(series.corrections) + len(series.unscored),
     }
@@ -150,3 +150,9 @@ def plot(
     if sheet >= len(charts):
         raise Hidden
     return HttpResponse(drawn(charts[sheet]), content_type="image/svg+xml")
+
+
+def _traceability(series: Series, bench: Bench) -> str:
+    sources = {each.lab: each.source for each in series.traceability}
+    labels = bench.labels
+    return "; ".join(f"{labels[lab]} to {labels[sources[lab]]}" for lab in bench.in_order(sources))

@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis import selectors, services
+from analysis.display.choices import method_in_words
 from analysis.display.coded import shows_dependence
 from analysis.display.numbers import score
 from analysis.formats.method import differ_in_reference_value
@@ -18,7 +19,6 @@ from analysis.formats.snapshot import Series, Snapshot
 from analysis.models import Evaluation, Scenario
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.method import NewScenarioForm, ScenarioForm
-from analysis.workbench.wording import method_in_words
 from comparisons.errors import Hidden
 from comparisons.pages.web import comparison_view, refusals_as_messages, refusals_on
 from comparisons.policy import Access, Action
@@ -37,7 +37,7 @@ class Column:
         self.stale = bool(done and selectors.changes_since(done, bench.labels, bench.sources))
         self.methods = dict.fromkeys(
             "Linked to a parent. Without the link: " * bool(series.link)
-            + method_in_words(series.method, bench, joined=bool(series.loop_group))
+            + method_in_words(series.method, bench.labels, joined=bool(series.loop_group))
             for series in bench.sources.outline(scenario).series
         )
         self.own = sum(each.scenario_id == scenario.id for each in bench.sources.decisions)

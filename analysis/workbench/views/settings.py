@@ -7,18 +7,18 @@ from django.http import HttpRequest, HttpResponse
 
 from analysis import services
 from analysis.decided import Decided
+from analysis.decisions.settings import Assign, TransferUncertainty
+from analysis.decisions.terms import Terms
+from analysis.display.choices import method_in_words
 from analysis.models import Decision
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.by_point import AssignedValuesForm, TransferStandardForm
 from analysis.workbench.forms.method import MethodForm
 from analysis.workbench.views.deciding import deciding
-from analysis.workbench.wording import method_in_words
 from comparisons.errors import Hidden
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-
-Kind = Decision.Kind
 
 
 def measurand_of(bench: Bench, measurand_id: UUID) -> Measurand:
@@ -28,7 +28,7 @@ def measurand_of(bench: Bench, measurand_id: UUID) -> Measurand:
     raise Hidden
 
 
-def setting_in_force(bench: Bench, measurand: Measurand, kind: str) -> Decision | None:
+def setting_in_force(bench: Bench, measurand: Measurand, kind: type[Terms]) -> Decision | None:
     scenario_id = bench.scenario.id if bench.scenario else None
     return Decided(bench.sources.decisions, scenario_id, measurand.id).latest(kind)
 
@@ -51,7 +51,7 @@ def method(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResp
         initial |= {**current.method.model_dump(), **scope_of(current.decision)}
         initial |= {"join_loops": current.join_loops, "loop_correlation": current.loop_correlation}
         initial["reason"] = bench.said(current.reason)
-    intro = f"The protocol announces: {method_in_words(announced, bench)}."
+    intro = f"The protocol announces: {method_in_words(announced, bench.labels)}."
     form = MethodForm(bench, initial)
     return deciding(bench, form, services.choose_method, title="Method", intro=intro)
 
@@ -60,15 +60,18 @@ def method(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResp
 def transfer_standard(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     measurand = measurand_of(bench, measurand_id)
-    current = setting_in_force(bench, measurand, Kind.TRANSFER_STANDARD)
-    terms = {**current.terms, "lab_id": current.lab_id, **scope_of(current)} if current else {}
+    current = setting_in_force(bench, measurand, TransferUncertainty)
+    form = TransferStandardForm(
+        bench, measurand, TransferUncertainty.of(current) if current else None
+    )
+    form.initial.update(scope_of(current), lab_id=current and current.lab_id)
     return deciding(
         bench,
-        TransferStandardForm(bench, measurand, terms),
+        form,
         partial(services.set_transfer_standard, measurand_id=measurand.id),
-        title=f"Transfer standard: {measurand}",
-        intro="The standard uncertainty that the artefact itself brings, through its instability. "
-        "It enters in one place only.",
+        title=f"Uncertainty of the transfer standard: {measurand}",
+        intro="This is the standard uncertainty that comes from the artefact itself, because it is "
+        "not perfectly stable. The evaluation uses it in one place only, which you choose here.",
         first_column="Point",
     )
 
@@ -77,15 +80,16 @@ def transfer_standard(request: HttpRequest, access: Access, measurand_id: UUID) 
 def assigned_values(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     measurand = measurand_of(bench, measurand_id)
-    current = setting_in_force(bench, measurand, Kind.ASSIGNED)
-    form = AssignedValuesForm(bench, measurand, current.terms if current else {})
+    current = setting_in_force(bench, measurand, Assign)
+    form = AssignedValuesForm(bench, measurand, Assign.of(current) if current else None)
     form.initial.update(scope_of(current))
     return deciding(
         bench,
         form,
         partial(services.assign_values, measurand_id=measurand.id),
         title=f"Assigned values: {measurand}",
-        intro="In the unit of the result. The values count where the method is “Assigned value”. "
+        intro="Give the values in the unit of the result. They are used if the method is "
+        "“Assigned value”. "
         "A standard deviation for proficiency assessment (σ) gives z scores under any method.",
         first_column="Point",
     )

@@ -8,18 +8,16 @@ from uuid import UUID
 from pydantic import Field, RootModel
 
 from analysis import models, services
+from analysis.decisions import KINDS
 from analysis.formats.method import Method
 from analysis.methods import LinkName
 from analysis.reader import Reader
 from analysis.selectors import internal_reason_of, listed_decisions
-from analysis.workbench.wording import decision_in_words
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Count, Day, Input, Number, Output, Upload, about
-
-Kind = models.Decision.Kind
 
 
 class Decision(Output):
@@ -27,7 +25,7 @@ class Decision(Output):
 
     id: UUID
     number: int
-    kind: str = about(f"One of: {', '.join(Kind.values)}.")
+    kind: str = about(f"One of: {', '.join(KINDS)}.")
     summary: str
     scenario_id: UUID | None
     measurand_id: UUID | None
@@ -213,7 +211,7 @@ _SERVICES: dict[str, Callable[..., models.Decision]] = {
 def _shown(reader: Reader, decision: models.Decision) -> Decision:
     return Decision.of(
         decision,
-        summary=decision_in_words(decision, reader),
+        summary=reader.in_words(decision),
         reason=reader.said(decision.reason),
         internal_reason=internal_reason_of(reader.access, decision),
         is_undone=hasattr(decision, "undone_by"),
