@@ -68,7 +68,7 @@ def measurands_of(comparison: Comparison) -> list[Measurand]:
 
 
 def announced_method(comparison: Comparison) -> Method:
-    protocol = Protocol.objects.get(comparison=comparison)
+    protocol = Protocol.in_force(comparison.id)
     run = 1 if protocol.pilot_run == "first" else protocol.pilot_run
     return Method.checked(
         {"name": protocol.method, "exclusion": protocol.exclusion, "pilot_run": run}

@@ -55,10 +55,28 @@ def _p_normality(x: Floats, v: Floats) -> float:
 
 
 def advise(point: Point, options: Options | None = None) -> Advice:
-    """Suggest a method from three tests of the results, before any exclusion by a test.
+    """Suggest a method for one point.
 
-    Are the results homogeneous (chi-squared), symmetric, and Gaussian? Each question is answered
-    at the level `options.alpha`.
+    Three tests are made before any result is excluded. They ask whether the results agree
+    (chi-squared), whether they lie symmetrically, and whether their scatter is Gaussian.
+
+    Parameters
+    ----------
+    point : Point
+        The results. A link to a parent comparison is ignored.
+    options : Options, optional
+        Each test uses the significance level `options.alpha`.
+
+    Returns
+    -------
+    Advice
+        The method, the reason, and the p of each test. The method is None if none can help.
+
+    Examples
+    --------
+    >>> from analysis.engine import Result
+    >>> advise(Point((Result("a", 10.0, 0.3), Result("b", 10.5, 0.4)))).method
+    'weighted-mean'
     """
     options = options or Options()
     if options.drift or len({r.loop for r in point.results if r.role != "invalid"}) > 1:
@@ -104,10 +122,32 @@ def advise(point: Point, options: Options | None = None) -> Advice:
 
 
 def single_lab_dependence(point: Point, options: Options | None = None) -> tuple[Dependence, ...]:
-    """The verdicts that change when one other laboratory is kept out of the reference value.
+    """Find the verdicts that depend on one other laboratory.
 
-    This evaluates the point once more for each laboratory that enters it. Where the reference value
-    would be lost altogether, `verdict_without` is None.
+    The point is evaluated once more for each laboratory in the reference value, with that
+    laboratory left out of it.
+
+    Parameters
+    ----------
+    point : Point
+        The results.
+    options : Options, optional
+        The options of the evaluation.
+
+    Returns
+    -------
+    tuple of Dependence
+        One for each verdict that changes. `verdict_without` is None if there is no reference
+        value without that laboratory.
+
+    Examples
+    --------
+    The result of c moves the mean from 0 to 3, so a and b do not pass unless c is left out.
+
+    >>> from analysis.engine import Result
+    >>> point = Point((Result("a", 0.0, 1.0), Result("b", 0.0, 1.0), Result("c", 9.0, 1.0)))
+    >>> [(each.verdict, each.verdict_without) for each in single_lab_dependence(point)]
+    [('fail', 'pass'), ('fail', 'pass')]
     """
     options = replace(options or Options(), pairwise=False)
     (whole,) = evaluate([point], options)

@@ -31,10 +31,33 @@ class ArrayEvaluation:
 def evaluate_arrays(
     values: ArrayLike, u: ArrayLike, method: str = "weighted-mean"
 ) -> ArrayEvaluation:
-    """What `evaluate` gives with default options, for arrays of shape (points, results).
+    """Evaluate many points at once, from arrays.
 
-    `method` is `weighted-mean`, `dersimonian-laird`, `mandel-paule` or `reml`. Every result is
-    included, and U(d) includes tau.
+    The numbers are those of `evaluate` with its default options. This function is faster, so use
+    it for simulations. Every result enters the reference value, and U(d) includes the dark
+    uncertainty tau.
+
+    Parameters
+    ----------
+    values, u : array_like, shape (points, results)
+        The results and their standard uncertainties. Each point needs two results or more.
+    method : {"weighted-mean", "dersimonian-laird", "mandel-paule", "reml"}, optional
+        The weights are proportional to 1 / (u^2 + tau^2). The weighted mean has tau = 0.
+
+    Returns
+    -------
+    ArrayEvaluation
+        Arrays with one row for each point.
+
+    Raises
+    ------
+    InvalidInput
+        If the shapes differ, a value is not finite, or an uncertainty is not above zero.
+
+    Examples
+    --------
+    >>> evaluate_arrays([[1.0, 3.0], [5.0, 6.0]], [[1.0, 1.0], [1.0, 1.0]]).value.tolist()
+    [2.0, 5.5]
     """
     if method != "weighted-mean" and method not in TAU_SQUARED:
         raise InvalidInput(f"The method must be one of weighted-mean, {', '.join(TAU_SQUARED)}.")

@@ -57,10 +57,43 @@ def check_claim(
     U_claim: float | None,
     evaluation: Evaluation | None = None,
 ) -> ClaimCheck:
-    """Judge a claim by the result at position `result`.
+    """Judge whether a result supports the uncertainty that its laboratory claims.
 
-    `U_claim` is the claimed expanded uncertainty at this point, in the unit of the values, or None
-    outside the claimed range. Passing the point's `evaluation` saves computing it again.
+    A result that passes supports the claim only if its reported U is not above the claimed one. A
+    result that does not pass is evaluated again with the claimed U, if that is larger.
+
+    Parameters
+    ----------
+    point : Point
+        All results at the point.
+    options : Options
+        The options of the evaluation.
+    result : int
+        The position of the laboratory's result in `point.results`.
+    U_claim : float or None
+        The claimed expanded uncertainty in the unit of the values, or None if the point is outside
+        the claimed range.
+    evaluation : Evaluation, optional
+        The evaluation of this point, if you have it. It is then not computed again.
+
+    Returns
+    -------
+    ClaimCheck
+        The finding, its reason, and the smallest U with which the result passes.
+
+    Raises
+    ------
+    InvalidInput
+        If there is no such result, or the claim is not above zero.
+
+    Examples
+    --------
+    >>> from analysis.engine import Result
+    >>> point = Point((Result("a", 10.0, 0.3), Result("b", 10.5, 0.4)))
+    >>> check_claim(point, Options(), 0, U_claim=0.6).support
+    'supported'
+    >>> check_claim(point, Options(), 0, U_claim=0.1).support
+    'supported-at-reported'
     """
     if not 0 <= result < len(point.results):
         raise InvalidInput("The point has no such result.", result=result)

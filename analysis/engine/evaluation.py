@@ -25,12 +25,46 @@ FEWEST_FOR_TAU = 5
 
 
 def evaluate(points: Iterable[Point], options: Options | None = None) -> tuple[Evaluation, ...]:
-    """Evaluate each point by itself, and return the evaluations in the same order.
+    """Compute the reference value and the degrees of equivalence at each point.
 
-    A point that can have no reference value gets a note, and does not hold up the others. An input
-    that no method could use, such as an uncertainty of zero, raises `InvalidInput` before any
-    work is done. Random methods start from the same seed at each point, so a point's answer does
-    not depend on the rest of the batch.
+    The results are tested for consistency, and some are excluded if the options ask for it. The
+    method then gives the reference value y. Each result x gets the deviation d = x - y, its
+    expanded uncertainty U(d), and the score En = d / U(d).
+
+    Parameters
+    ----------
+    points : iterable of Point
+        Each point is evaluated by itself. Random methods start from the same seed at each point,
+        so the answer at one point does not depend on the other points.
+    options : Options, optional
+        The default is the weighted mean with no exclusion.
+
+    Returns
+    -------
+    tuple of Evaluation
+        One for each point, in the same order. If a point can have no reference value, its
+        `reference` is None and its first note gives the reason.
+
+    Raises
+    ------
+    InvalidInput
+        If no method could use the input, for example an uncertainty of zero. Nothing is computed.
+
+    Notes
+    -----
+    The weighted mean is y = sum(x / u^2) / sum(1 / u^2). For a result that enters it,
+    U(d) = 2 sqrt(u^2 - u(y)^2) [1]_. docs/methods.md gives the formulas of all methods.
+
+    References
+    ----------
+    .. [1] M. G. Cox, The evaluation of key comparison data, Metrologia 39 (2002) 589-595.
+
+    Examples
+    --------
+    >>> from analysis.engine import Point, Result
+    >>> (found,) = evaluate([Point((Result("a", 10.0, 0.3), Result("b", 10.5, 0.4)))])
+    >>> round(found.reference.value, 2), [round(each.En, 2) for each in found.equivalences]
+    (10.18, [-0.5, 0.5])
     """
     options = options or Options()
     check_options(options)

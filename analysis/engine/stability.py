@@ -101,15 +101,44 @@ def examine_repeats(
     u_reported: Sequence[float] | None = None,
     u_smallest: float | None = None,
 ) -> Stability:
-    """Look for a linear drift, or one step, in the pilot's runs at one point.
+    """Look for a linear drift, or for one step, in the repeated runs of one laboratory.
 
-    `u` is each run's own standard uncertainty, without what the runs share. Without it the scatter
-    about the fit is used, and a drift needs three runs and a step four. The step's p is multiplied
-    by the number of places tried. If both are significant, the one that fits better is reported.
+    Parameters
+    ----------
+    times, values : sequence of float
+        When each run was measured, in any one unit, and its result.
+    u : sequence of float, optional
+        The standard uncertainty of each run, without the part that all runs share. Without it the
+        scatter about the fit is used. A drift then needs three runs, and a step needs four.
+    alpha : float, optional
+        The significance level of the tests.
+    u_reported : sequence of float, optional
+        The whole standard uncertainty of each run. Runs that fail the chi-squared test with it are
+        never called stable.
+    u_smallest : float, optional
+        The smallest standard uncertainty of a participant. A drift or a step is called negligible
+        if its whole change is below 0.3 of it.
 
-    `u_reported` is each run's whole standard uncertainty. Runs that fail the chi-squared test with
-    it are never called stable. `u_smallest` is the smallest standard uncertainty of a participant:
-    a drift or a step whose whole change is below 0.3 of it is called negligible.
+    Returns
+    -------
+    Stability
+        The finding, with the slope and the step that were fitted.
+
+    Raises
+    ------
+    InvalidInput
+        If the lengths differ, a number is not finite, or an uncertainty is not above zero.
+
+    Notes
+    -----
+    The p of the step is multiplied by the number of places at which a step was tried. If both the
+    drift and the step are significant, the one that fits better is reported.
+
+    Examples
+    --------
+    >>> found = examine_repeats([0, 1, 2, 3], [1.0, 1.5, 2.0, 2.5], u=[0.01] * 4)
+    >>> found.finding, round(found.slope, 6)
+    ('drift', 0.5)
     """
     stated = [each for each in (u, u_reported) if each is not None]
     if any(len(each) != len(values) for each in (times, *stated)):
@@ -186,11 +215,40 @@ def _drift_or_step(
 def forecast(
     results: Sequence[Result], u_ts: float, options: Options | None = None
 ) -> tuple[Forecast, ...]:
-    """Before any measurement: can a transfer standard this stable give conclusive results?
+    """Predict, before any measurement, whether a comparison can give conclusive results.
 
-    `results` hold the laboratories' claimed uncertainties; their values are ignored. The ratio rule
-    decides, with u_base = sqrt(u^2 - u_repeatability^2) where none is given. U(d) is that of the
-    weighted mean, unless the method is `reference-lab`.
+    A result is conclusive if sqrt(u_ts^2 + u_repeatability^2) / u_base is not above
+    `options.ratio_limit` [1]_. Where u_base is not given, it is sqrt(u^2 - u_repeatability^2).
+
+    Parameters
+    ----------
+    results : sequence of Result
+        The uncertainties that the laboratories claim. The values are ignored.
+    u_ts : float
+        The standard uncertainty of the transfer standard.
+    options : Options, optional
+        U(d) is that of the weighted mean, unless the method is `reference-lab`.
+
+    Returns
+    -------
+    tuple of Forecast
+        One for each result, in the same order.
+
+    Raises
+    ------
+    InvalidInput
+        If a repeatability is not less than the uncertainty that it is a part of.
+
+    References
+    ----------
+    .. [1] J. Wright et al., Transfer standard uncertainty can cause inconclusive inter-laboratory
+       comparisons, Metrologia 53 (2016) 1243-1258.
+
+    Examples
+    --------
+    >>> planned = [Result("a", 0.0, 0.1), Result("b", 0.0, 0.3)]
+    >>> [(round(each.ratio, 2), each.conclusive) for each in forecast(planned, u_ts=0.3)]
+    [(3.0, False), (1.0, True)]
     """
     options = options or Options()
     if options.method != "reference-lab":

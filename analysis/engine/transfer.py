@@ -9,10 +9,31 @@ from .inputs import InvalidInput, Result, TransferStandard
 
 
 def transfer_uncertainty(standard: TransferStandard, base: float = 0.0) -> float | None:
-    """u_ts: as stated, a per cent of `base`, range / sqrt(12), or the standard deviation.
+    """Compute u_ts, the standard uncertainty of the transfer standard.
 
-    The range is read as the width of a rectangular distribution (JCGM 100, 4.3.7).
-    None if it is to come from repeats and there are fewer than two.
+    Parameters
+    ----------
+    standard : TransferStandard
+        Its `source` chooses the formula: u as it is stated, u per cent of `base`, the range of the
+        repeats divided by sqrt(12), or the sample standard deviation of the repeats.
+    base : float, optional
+        The value that a per-cent figure refers to.
+
+    Returns
+    -------
+    float or None
+        None if u_ts is to come from repeats and there are fewer than two.
+
+    Notes
+    -----
+    The range is read as the width of a rectangular distribution (JCGM 100:2008, 4.3.7).
+
+    Examples
+    --------
+    >>> transfer_uncertainty(TransferStandard("sd", repeats=(1.0, 2.0, 3.0)))
+    1.0
+    >>> transfer_uncertainty(TransferStandard("percent", 0.5), base=200.0)
+    1.0
     """
     if standard.source == "absolute":
         return float(standard.u)
@@ -26,10 +47,32 @@ def transfer_uncertainty(standard: TransferStandard, base: float = 0.0) -> float
 
 
 def mean_of_runs(runs: Sequence[Result]) -> Result:
-    """One laboratory's runs as one result; what is not averaged comes from the first run.
+    """Combine the runs of one laboratory into one result.
 
-    Its u is the mean of theirs. The runs share one reference standard, so they are taken as fully
-    correlated, and averaging gains nothing.
+    The value is the mean of the values, and u is the mean of the uncertainties. The runs share one
+    reference standard, so they are taken as fully correlated, and u does not get smaller.
+
+    Parameters
+    ----------
+    runs : sequence of Result
+        One run or more.
+
+    Returns
+    -------
+    Result
+        It has the mean time and the smallest degrees of freedom. Its other fields are those of the
+        first run.
+
+    Raises
+    ------
+    InvalidInput
+        If there is no run.
+
+    Examples
+    --------
+    >>> mean = mean_of_runs([Result("a", 1.0, 0.25), Result("a", 2.0, 0.75)])
+    >>> mean.value, mean.u
+    (1.5, 0.5)
     """
     if not runs:
         raise InvalidInput("There is no run to average.")

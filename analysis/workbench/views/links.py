@@ -71,7 +71,7 @@ def link_published(request: HttpRequest, access: Access, measurand_id: UUID) -> 
     if current and not (terms := LinkToParent.of(current)).origin:
         initial |= tables_of(terms.points, bench.labels)
     else:
-        initial["parent"] = Protocol.objects.get(comparison=access.comparison).parent
+        initial["parent"] = Protocol.in_force(access.comparison.id).parent
 
     def link(access: Access, **given: Any) -> Decision | None:
         with asking.about((given["references"], given["results"])) as answers:

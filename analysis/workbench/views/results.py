@@ -43,7 +43,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         for series in (evaluated.values() if bench.earlier else planned.series)
     ]
     reported = len({form.lab for form in bench.sources.forms.values()})
-    parent = bench.said(Protocol.objects.get(comparison=access.comparison).parent)
+    parent = bench.said(Protocol.in_force(access.comparison.id).parent)
     return bench.render("results", sections=sections, reported=reported, announced_parent=parent)
 
 

@@ -1,6 +1,7 @@
 """What must hold for any input, on seeded random ones."""
 
 import doctest
+import inspect
 from dataclasses import replace
 from itertools import combinations
 
@@ -176,3 +177,13 @@ def test_the_examples_run(pytestconfig):
     assert doctest.testmod(engine) == (0, 3)
     page = pytestconfig.rootpath / "docs/methods.md"
     assert doctest.testfile(str(page), module_relative=False, encoding="utf-8") == (0, 6)
+
+
+@pytest.mark.parametrize(
+    "function", [each for name in engine.__all__ if inspect.isfunction(each := vars(engine)[name])]
+)
+def test_each_public_function_has_an_example_that_runs(function):
+    (example,) = doctest.DocTestFinder().find(function, globs=dict(function.__globals__))
+    failed, tried = doctest.DocTestRunner().run(example)
+    assert (failed, tried > 0) == (0, True)
+    assert all(f"{name}\n---" in inspect.getdoc(function) for name in ("Parameters", "Returns"))
