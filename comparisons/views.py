@@ -19,12 +19,14 @@ from comparisons.unblinding import unblind
 def overview(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
     measurands = Measurand.objects.filter(artefact__comparison=comparison)
+    measurands = measurands.select_related("artefact").prefetch_related("points")
+    rows = [(each.artefact.name, each.name, len(each.points.all())) for each in measurands]
     context = {
         "items": agenda_of([access])[comparison.id],
         "own_labs": comparison.participations.filter(id__in=access.own_lab_ids).select_related(
             "laboratory"
         ),
-        "measurands": measurands.select_related("artefact").prefetch_related("points"),
+        "measurands": access.sight.told_in(rows),
     }
     return render(request, "comparisons/overview.html", context)
 

@@ -12,6 +12,7 @@ from django.test import Client
 
 from participants.models import User
 from participants.tokens import issue_token
+from tests.confidentiality.routes import requests_on
 from tests.reports.documents.reading import members
 from tests.world import client_of, make_user
 
@@ -82,3 +83,21 @@ class Browser:
             content = b"\n".join(members(content).values())
         text = _CHANCE.sub("", content.decode(errors="replace"))
         return Answer(response.status_code, dict(response.headers), text)
+
+
+# A new key each time, and links that hold the time.
+BY_CHANCE = {"participants:two-factor", "participants:pilot", "participants:new-password"}
+
+
+def all_that_is_open(case, browser, who):
+    """Every page, file and calendar, a checked upload, and the mail. The ids are those of "lab"."""
+    got = {}
+    for request in requests_on(case):
+        name = request.route.name
+        reads = request.method == "GET" or name == "api:preview-form"
+        is_theirs = who in request.allowed and (name != "circulation:feed" or who != "analyst")
+        if reads and is_theirs and name not in BY_CHANCE:
+            answer = browser.ask(who, request)
+            got[request.url] = (answer.status, answer.shown)
+    mails = case.comparison.mails.filter(to=case.people[who].email).order_by("created_at")
+    return got | {"mail": list(mails.values_list("subject", "body"))}

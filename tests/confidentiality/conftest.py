@@ -13,8 +13,8 @@ def kept_database(django_db_setup, django_db_blocker):
 
 
 @pytest.fixture(scope="module")
-def cases(kept_database):
-    """By kind. Setting pages takes seconds, so a file here holds what its renderer was given."""
+def quick_files():
+    """Setting pages takes seconds, so a file here holds what its renderer was given."""
 
     def given(*content, **options):
         return repr(content).encode()
@@ -23,4 +23,9 @@ def cases(kept_database):
         for name in ("render_file", "lab_report_pdf", "participation_pdf"):
             patch.setattr(files, name, given)
         patch.setattr(pdf, "render_pdf", given)
-        yield {kind: Case(kind) for kind in ("key", "proficiency-test")}
+        yield
+
+
+@pytest.fixture(scope="module")
+def cases(kept_database, quick_files):
+    return {kind: Case(kind) for kind in ("key", "proficiency-test")}

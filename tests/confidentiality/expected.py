@@ -169,7 +169,9 @@ _ALLOWED = {
 NAMES = {key.partition(".")[0] for key in _ALLOWED}
 
 
-def allowed(name, method):
+def allowed(name, method, kind):
+    if kind == "proficiency-test" and name in ("circulation:history", "circulation:old-plan"):
+        return STAFF  # The participants are not listed.
     return _ALLOWED.get(f"{name}.{method}", _ALLOWED[name])
 
 

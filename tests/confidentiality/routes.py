@@ -78,7 +78,7 @@ def requests_on(case):
     for route in all_routes():
         for ids, readers in _filled(route, rows):
             for method in route.methods:
-                people = expected.allowed(route.name, method) & readers
+                people = expected.allowed(route.name, method, case.comparison.kind) & readers
                 body = bodies.get(route.name) if method not in ("GET", "DELETE") else None
                 for query in _queries(case, route.name):
                     yield Request(route, method, ids, query, body, people, readers)

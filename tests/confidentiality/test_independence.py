@@ -1,6 +1,7 @@
 """Change what somebody must not know, and see that nothing they can get changes with it."""
 
 import re
+from datetime import date
 
 import pytest
 from django.urls import resolve
@@ -8,29 +9,14 @@ from django.urls import resolve
 from analysis.screening.services import confirm_results, request_check
 from analysis.services import exclude_results
 from comparisons.budgets.services import enter_budgets
-from comparisons.roster.services import change_lab
-from tests.confidentiality.browsing import Browser, undone
-from tests.confidentiality.case import LABS
-from tests.confidentiality.routes import requests_on
+from comparisons.circulation.services.dates import add_visit
+from comparisons.roster.services import add_lab, change_lab
+from comparisons.submissions.services import submit_form, withdraw_form
+from comparisons.submissions.withdrawal import withdraw_lab
+from tests.confidentiality.browsing import Browser, all_that_is_open, undone
+from tests.confidentiality.case import LABS, form
 
 pytestmark = [pytest.mark.django_db, pytest.mark.one_database, pytest.mark.slow]
-
-# A new key each time, and links that hold the time.
-BY_CHANCE = {"participants:two-factor", "participants:pilot", "participants:new-password"}
-
-
-def all_that_is_open(case, browser, who):
-    """Every page, file and calendar, a checked upload, and the mail. The ids are those of "lab"."""
-    got = {}
-    for request in requests_on(case):
-        name = request.route.name
-        reads = request.method == "GET" or name == "api:preview-form"
-        is_theirs = who in request.allowed and (name != "circulation:feed" or who != "analyst")
-        if reads and is_theirs and name not in BY_CHANCE:
-            answer = browser.ask(who, request)
-            got[request.url] = (answer.status, answer.shown)
-    mails = case.comparison.mails.filter(to=case.people[who].email).order_by("created_at")
-    return got | {"mail": list(mails.values_list("subject", "body"))}
 
 
 def differing(before, after):
@@ -66,6 +52,38 @@ def test_before_release_a_lab_gets_the_same_whatever_another_reports(cases, kind
     assert len(before) > 80
     assert after.keys() == before.keys()
     assert differing(before, after) == set()
+
+
+def test_under_codes_a_lab_gets_the_same_when_another_joins_corrects_and_withdraws(cases):
+    """The other lab is not its neighbour. Each step is compared, since two could cancel."""
+    case = cases["proficiency-test"]
+    browser, staff = Browser(case), case.access("coordinator")
+    # Every lab sees where the shipping case is, so its next stop stays the same throughout.
+    closing = {"planned_start": date(2024, 8, 5), "planned_end": date(2024, 8, 23)}
+    add_visit(staff, participation_id=case.labs["pilot"].id, **closing)
+
+    def seen():
+        """Without a calendar's count of the changes to the whole schedule."""
+        got = all_that_is_open(case, browser, "lab")
+        return {url: re.sub(r"SEQUENCE:\d+", "", str(answer)) for url, answer in got.items()}
+
+    before = seen()
+
+    def unnoticed():
+        after = seen()
+        assert after.keys() == before.keys()
+        assert differing(before, after) == set()
+
+    lab = add_lab(staff, acronym="Ombrelix")
+    days = {"planned_start": date(2024, 9, 2), "planned_end": date(2024, 9, 20)}
+    visit = add_visit(staff, participation_id=lab.id, **days)
+    ids = {"visit_id": visit.id, "measurand_id": case.measurand.id}
+    for value in ("1.20000", "1.00200"):
+        submit_form(staff, **ids, name="form.csv", content=form(value), reason="A wrong factor")
+    unnoticed()
+    withdraw_form(staff, **ids, reason="The reference failed")
+    withdraw_lab(staff, participation_id=lab.id, reason="No staff")
+    unnoticed()
 
 
 def test_staff_who_have_not_reported_get_the_same_too(cases):
