@@ -17,7 +17,7 @@ class Upload(NamedTuple):
 
 def photo_problems(photos: Sequence[Upload]) -> list[Problem]:
     if len(photos) > MOST_PHOTOS:
-        return [Problem(f"Send {MOST_PHOTOS} photos at most at a time.", field="photos")]
+        return [Problem(f"Send {MOST_PHOTOS} photos at most each time.", field="photos")]
     faults = ((name, _fault(content)) for name, content in photos)
     return [Problem(fault, name, "photos") for name, fault in faults if fault]
 

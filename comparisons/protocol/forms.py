@@ -14,7 +14,7 @@ from comparisons.protocol.services.attachments import LARGEST_MB
 from comparisons.protocol.wording import DATE_LABELS, LISTING
 from comparisons.roster.forms import LabList
 
-_POINTS = "Typed or pasted, such as 0.5; 1; 2; 5; 10. Decimal commas are fine."
+_POINTS = "Type or paste them, such as 0.5; 1; 2; 5; 10. You can use decimal commas."
 
 
 def _date(name: str) -> forms.DateField:
@@ -36,23 +36,27 @@ class NewComparisonForm(IdentityForm):
     template = forms.ChoiceField(
         label="Start from", help_text="It gives the protocol its first text and its checklists."
     )
-    artefacts = lines("Artefacts", "One name a line. Their details can follow later.", rows=2)
+    artefacts = lines(
+        "Artefacts", "Write one name on each line. You can add details later.", rows=2
+    )
     preset = forms.ChoiceField(
         label="Measurand",
         choices=PRESETS.items(),
         help_text="The same for all artefacts. In the protocol you can change it for each, or "
         "write your own formula.",
     )
-    name = line("Its name", "If not the usual one.")
+    name = line("Its name", "Leave this empty to use the usual name.")
     unit = line("Unit of the readings", initial="m/s")
-    axes = line("Set quantity", "Empty for a single value.", initial="Air speed")
+    axes = line("Set quantity", "Leave this empty if there is only one value.", initial="Air speed")
     axis_unit = line("Its unit", initial="m/s")
-    tolerance_percent = line("Tolerance in %", "How near a lab must come.", initial="5")
+    tolerance_percent = line(
+        "Tolerance in %", "How close a lab must come to a set point.", initial="5"
+    )
     points = lines("Set points", _POINTS, rows=2)
     own_lab = line(
         "Your own lab",
-        "Its acronym, if it measures too. It becomes the pilot lab, and other labs' results stay "
-        "closed to you until it has reported.",
+        "Its acronym, if it measures too. It becomes the pilot lab, and you cannot see "
+        "other labs' results until it has reported.",
     )
     labs = LabList(required=False)
 
@@ -82,7 +86,9 @@ class TermsForm(GroupedForm):
     draft_a_due = _date("draft_a_due")
     final_report_due = _date("final_report_due")
     weeks_per_lab = forms.IntegerField(label="Weeks for each lab", help_text="Transport included.")
-    reporting_days = forms.IntegerField(label="Days to report", help_text="From shipping.")
+    reporting_days = forms.IntegerField(
+        label="Days to report", help_text="Counted from the day of shipment."
+    )
     appeal_days = forms.IntegerField(label="Days to appeal", help_text="In a proficiency test.")
     temperature_min = line("Lowest temperature, °C")
     temperature_max = line("Highest temperature, °C")
@@ -93,7 +99,7 @@ class TermsForm(GroupedForm):
     method = forms.ChoiceField(
         label="Reference value",
         choices=METHODS.items(),
-        help_text="These choices are fixed once the first result is in.",
+        help_text="These choices cannot change after the first result has been reported.",
     )
     exclusion = forms.ChoiceField(label="Discrepant results", choices=EXCLUSIONS.items())
     pilot_run = forms.ChoiceField(label="The pilot's result", choices=PILOT_RUNS.items())
@@ -101,7 +107,9 @@ class TermsForm(GroupedForm):
         "Linked to",
         "The identifier of a parent comparison, if the reference value is to come from it.",
     )
-    privacy_statement = lines("Privacy statement", "A lab accepts it to register.", rows=6)
+    privacy_statement = lines(
+        "Privacy statement", "A lab must accept it when it registers.", rows=6
+    )
     lists_participants = forms.BooleanField(
         label="The participants are listed",
         required=False,
@@ -131,8 +139,8 @@ class TermsForm(GroupedForm):
 
 
 class ChecklistsForm(forms.Form):
-    receipt = lines("On receipt", "One step a line.", rows=6)
-    shipment = lines("On shipment", "One step a line.", rows=6)
+    receipt = lines("On receipt", "Write one step on each line.", rows=6)
+    shipment = lines("On shipment", "Write one step on each line.", rows=6)
     version = version_field()
 
 
@@ -150,13 +158,15 @@ class ArtefactForm(GroupedForm):
     range = line("Range")
     resolution = line("Resolution")
     description = lines("Description", "How to mount and operate it.", rows=5)
-    parts = lines("Packing list", "One item a line. Labs check each on receipt and shipment.")
-    sensors = lines("Shock sensors", "One a line, such as: Lid, 25 g.")
+    parts = lines(
+        "Packing list", "One item on each line. Labs check each on receipt and on shipment."
+    )
+    sensors = lines("Shock sensors", "One on each line, such as: Lid, 25 g.")
     version = version_field()
 
     groups = {
         "": ["name", "maker type serial_number", "range resolution", "description"],
-        "In the case": ["parts sensors"],
+        "In the shipping case": ["parts sensors"],
     }
 
 
@@ -175,19 +185,21 @@ class _Column(forms.Form):
 class MeasurandForm(GroupedForm):
     name = line("Name", required=True)
     symbol = line("Symbol")
-    unit = line("Unit", "Empty for a ratio.")
+    unit = line("Unit", "Leave this empty for a ratio.")
     formula = line(
         "Formula",
         "Arithmetic on the names above, such as reference / indicated, with sqrt, ln, exp or "
-        "air_density(t, p, h). Empty if labs state the value directly.",
+        "air_density(t, p, h). Leave this empty if labs state the value directly.",
     )
     relative_base = forms.ChoiceField(
         label="An uncertainty in per cent refers to", choices=Measurand.RelativeBase.choices
     )
     points = lines(
-        "Set points", f"{_POINTS} With two quantities, one point a line, such as N2; 10.", rows=3
+        "Set points",
+        f"{_POINTS} With two quantities, write one point on each line, such as N2; 10.",
+        rows=3,
     )
-    tolerance_percent = line("Tolerance in %", "How near a lab must come.")
+    tolerance_percent = line("Tolerance in %", "How close a lab must come to a set point.")
     repeats = forms.IntegerField(label="Repeats", required=False, help_text="At each point.")
     averaging_seconds = line("Averaging, s", "The time for one reading.")
     version = version_field()

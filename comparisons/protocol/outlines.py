@@ -29,10 +29,10 @@ _GENERAL = {
         "uncertainties."
     ),
     "Handling": (
-        "Inspect the case as soon as it arrives, and confirm the receipt. If anything is damaged "
-        "or missing, or a shock sensor has been activated, do not measure until the pilot has "
-        "answered.\n\nLet the artefacts reach the temperature of the laboratory before use. Do not "
-        "open, adjust or repair them, and change none of their settings."
+        "Inspect the shipping case as soon as it arrives, and confirm the receipt. If anything is "
+        "damaged or missing, or a shock sensor has been activated, do not measure until the pilot "
+        "has answered.\n\nLet the artefacts reach the temperature of the laboratory before use. Do "
+        "not open, adjust or repair them, and change none of their settings."
     ),
     "Measurement": (
         "Use the procedure and the equipment of your routine calibrations. Skip the set points "
@@ -42,15 +42,15 @@ _GENERAL = {
     "Transport, customs and costs": (
         "Pack the artefacts as they arrived, and ship them insured to the next lab on the "
         "schedule. Each lab pays for its own measurements, for the transport to the next lab, and "
-        "for customs charges in its own country.\n\nIf an ATA carnet travels with the case, keep "
-        "it outside the case and have it stamped at every border. Tell the pilot of any delay at "
-        "once."
+        "for customs charges in its own country.\n\nIf an ATA carnet travels with the artefacts, "
+        "keep it outside the shipping case and have it stamped at every border. Tell the pilot of "
+        "any delay at once."
     ),
     "Reporting": (
         "Fill in one report form for each measurand, and send it with the uncertainty budget, the "
         "calibration certificate and a description of the facility. State the coverage factor of "
         "every expanded uncertainty. Do not discuss your results with other participants before "
-        "the first draft of the report is out."
+        "the first draft of the report has been released."
     ),
 }
 _AIR_SPEED = _GENERAL | {
@@ -79,7 +79,10 @@ _PROFICIENCY = _AIR_SPEED | {
     ),
 }
 _RECEIPT = ("The serial numbers match the protocol",)
-_SHIPMENT = ("The settings are as they were on arrival", "The customs papers are outside the case")
+_SHIPMENT = (
+    "The settings are as they were on arrival",
+    "The customs papers are outside the shipping case",
+)
 _AMBIENT = {"temperature_min": "18", "temperature_max": "28"}
 
 OUTLINES = {

@@ -165,7 +165,7 @@ class Remove:
                 later = shifted(later, stop.start - later[0].start)
             after = plan.with_stops(route, [*route.stops[:index], *later])
         if stop.is_evidence:
-            message = f"The visit to {stop.lab.name} has a receipt or results, so it stays."
+            message = f"The visit to {stop.lab.name} has a receipt or results. It must be kept."
             raise Refused(message, field="visit_id")
         return after, f"Visit to {stop.lab.name} cancelled{also}"
 
@@ -192,7 +192,7 @@ class Dissolve:
     def applied_to(self, plan: Plan) -> tuple[Plan, str]:
         route = plan.route(self.loop_id)
         if any(stop.is_evidence for stop in route.stops):
-            raise Refused(f"{route.name} has a receipt or results, so it stays. Plan it anew.")
+            raise Refused(f"{route.name} has a receipt or results. Use “Plan again” instead.")
         after = replace(plan, routes=tuple(each for each in plan.routes if each is not route))
         served = {stop.lab.id for stop in (*after.stops, *plan.unplaced)}
         waiting: dict[UUID, Stop] = {}
@@ -246,7 +246,7 @@ def artefact_problems(
     if not chosen or not chosen <= route.artefacts | stop.artefacts:
         message = f"Choose what {stop.lab.name} measures from {plan.names_of(route.artefacts)}."
     elif lost := stop.reported - chosen:
-        message = f"{stop.lab.name} has results for {plan.names_of(lost)}, so that stays."
+        message = f"{stop.lab.name} has results for {plan.names_of(lost)}, so that must be kept."
     else:
         return []
     return [Problem(message, field=field)]

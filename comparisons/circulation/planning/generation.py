@@ -105,7 +105,7 @@ class Generate:
         if self.pattern not in PATTERNS:
             add("pattern", "Choose a ring, a star or petals.")
         elif self.pattern != "loop" and self.hub_id is None:
-            add("hub_id", "A star or petals need a lab for the shipping case to return to.")
+            add("hub_id", "For a star or petals, choose the lab that the shipping case returns to.")
         if self.pattern == "petals" and min(self.petal_sizes, default=0) < 1:
             add("petal_sizes", "Say how many labs each petal has, such as 3, or 3, 2, 2.")
         if not set(self.lab_ids) - {self.hub_id} and not (old.past and self.hub_id):

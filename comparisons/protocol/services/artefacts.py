@@ -74,7 +74,7 @@ def delete_artefact(access: Access, *, artefact_id: UUID) -> None:
     with editing(access), watching_blindness(comparison, access.user, "an artefact was removed"):
         artefact = one_of(comparison.artefacts.all(), artefact_id)
         if artefact.visits.exclude(received_on=None).exists():
-            raise Refused(f"{artefact} has been to a lab, so it stays on record.")
+            raise Refused(f"{artefact} has been to a lab, so it cannot be removed.")
         _require_unplanned(artefact)
         artefact.attachments.filter(removed_at=None).update(removed_at=timezone.now())
         delete_unused(artefact, artefact.name)

@@ -19,7 +19,7 @@ def editing(access: Access) -> Iterator[None]:
     access.require(Action.EDIT_PROTOCOL)
     with writing(access.comparison):
         if access.comparison.stage == Comparison.Stage.FINAL:
-            raise Refused("The final report is out, so the protocol no longer changes.")
+            raise Refused("The final report has been released, so the protocol cannot change.")
         yield
 
 

@@ -127,7 +127,7 @@ def _check_meaning_kept(
     units = {column.key: column.unit for column in new_columns}
     for column in old_columns:
         if units.get(column.key) != column.unit:
-            message = f"The column {column.key} keeps its name and its unit. {_SEALED}"
+            message = f"The name and the unit of the column {column.key} cannot change. {_SEALED}"
             checks.fault(message, "columns")
 
 

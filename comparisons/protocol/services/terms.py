@@ -34,10 +34,14 @@ def save_identity(
         fill_identity(checks, comparison, identifier=identifier, kind=kind, title=title)
         if comparison.is_coded != was_coded and has_results(comparison):
             promise = "under codes" if was_coded else "by name"
-            checks.fault(f"Labs have reported results that are to appear {promise}.", "kind")
+            checks.fault(
+                f"This cannot change: labs have reported results to be shown {promise}.", "kind"
+            )
         checks.close()
         store(comparison, version)
-        summary = f"Set identifier, title and kind: {comparison}, {comparison.get_kind_display()}"
+        summary = (
+            f"Changed identifier, title or kind: {comparison}, {comparison.get_kind_display()}"
+        )
         record_event(comparison, access.user, "protocol.identity", summary)
     access.comparison.refresh_from_db()
 
@@ -88,7 +92,7 @@ def _check_terms(checks: Checks, protocol: Protocol) -> None:
         checks.ordered(protocol, f"{quantity}_min", f"{quantity}_max")
     for name in ("humidity_min", "humidity_max"):
         if not 0 <= Decimal(getattr(protocol, name) or 0) <= 100:
-            checks.fault("Relative humidity lies between 0 and 100 %.", name)
+            checks.fault("Give a relative humidity from 0 to 100 %.", name)
     # Labs may still register after the circulation has started.
     for earlier, later in pairwise(name for name in DATES[1:] if getattr(protocol, name)):
         checks.ordered(protocol, earlier, later)
@@ -110,4 +114,6 @@ def save_checklists(
         store(Protocol.objects.get(comparison=access.comparison), version)
         access.comparison.checklist_items.all().delete()
         ChecklistItem.objects.bulk_create(items)
-        record_event(access.comparison, access.user, "protocol.checklists", "Set the checklists")
+        record_event(
+            access.comparison, access.user, "protocol.checklists", "Changed the checklists"
+        )

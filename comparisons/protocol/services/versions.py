@@ -41,7 +41,7 @@ def publish_version(access: Access, *, note: str = "", seen: str = "") -> Protoc
         checks = Checks()
         checks.fill(version, {"note": note})
         if seen and seen != fingerprint(content):
-            checks.fault("Someone changed the protocol meanwhile. Check it again, then publish.")
+            checks.fault("Someone has changed the protocol meanwhile. Check it, then publish it.")
         if not any(artefact["measurands"] for artefact in content["artefacts"]):
             checks.fault("A protocol needs an artefact with a measurand.")
         if last and not note.strip():
@@ -61,8 +61,8 @@ def publish_version(access: Access, *, note: str = "", seen: str = "") -> Protoc
         notify(
             comparison,
             subject=f"Please accept version {version.number} of the protocol",
-            body=f"Version {version.number} of the protocol is out. Read and accept it here:\n\n"
-            + absolute_url("protocol:index", comparison.id),
+            body=f"Version {version.number} of the protocol has been published. "
+            "Please read and accept it here:\n\n" + absolute_url("protocol:index", comparison.id),
             lab_ids=labs.exclude(id__in=access.own_lab_ids).values_list("id", flat=True),
         )
     return version
@@ -78,7 +78,7 @@ def accept_version(access: Access, *, version_id: UUID, participation_id: UUID) 
     with writing(comparison):
         version = one_of(comparison.protocol_versions.all(), version_id)
         if version != latest_version(comparison):
-            raise Refused("A newer version of the protocol is out. Read and accept that one.")
+            raise Refused("The protocol has a newer version. Read and accept that one.")
         acceptance, created = Acceptance.objects.get_or_create(
             version=version,
             participation_id=participation_id,

@@ -31,7 +31,7 @@ def create(request: HttpRequest) -> HttpResponse:
             copy_of=UUID(template.removeprefix("copy:")) if copied else None,
             **{name: values[name] for name in ("identifier", "kind", "title", "labs", "own_lab")},
         )
-        messages.success(request, f"{access.comparison} is created. No lab has been told yet.")
+        messages.success(request, f"{access.comparison} has been created. No lab is invited yet.")
         return redirect("comparisons:index", access.comparison.id)
 
     user = user_of(request)

@@ -62,8 +62,8 @@ def checklists(request: HttpRequest, access: Access) -> HttpResponse:
         forms.ChecklistsForm(posted(request), initial=initial),
         act,
         title="Checklists",
-        intro="Labs always check the case, each item of the packing lists and each shock sensor. "
-        "Add any other steps here.",
+        intro="Labs always check the shipping case, each item of the packing lists and each "
+        "shock sensor. Add any other steps here.",
         cancel_url=_protocol(access),
     )
 
