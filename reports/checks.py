@@ -270,8 +270,8 @@ def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
     yield Hold(
         "identities",
         "A lab could be identified",
-        "Pilotlab found no registered name of a lab in the text, and no pattern that it knows to "
-        "identify a lab. It cannot recognise a description of a lab, so read the files too.",
+        "Pilotlab found no registered name of a lab in the text, and none of the other clues that "
+        "it looks for. It cannot recognise a description of a lab, so read the files too.",
         [str(clue) for clue in clues],
         "Go to the text",
         "reports:contents",

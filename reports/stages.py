@@ -48,7 +48,7 @@ def consequence_of(comparison: Comparison, stage: str) -> str:
     if comparison.is_coded:
         return "The labs see all results under their codes, and can comment and approve."
     if stage == Stage.DRAFT_B:
-        return "The reviewers and the labs can read it, comment and approve."
+        return "The reviewers and the labs will be able to read it, comment on it and approve it."
     return (
         "The labs see each other's results, and can comment and approve. After that, a result can "
         "only be changed if every participant consents."

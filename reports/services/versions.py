@@ -190,7 +190,8 @@ def release_version(
     return version
 
 
-def _announce(version: ReportVersion) -> None:
+def readers_of(version: ReportVersion) -> tuple[list[Role], list[UUID]]:
+    """The roles and the labs that are told of its release."""
     comparison = version.comparison
     roles, labs = [*STAFF], comparison.participations.all()
     if not version.is_final:
@@ -199,6 +200,11 @@ def _announce(version: ReportVersion) -> None:
         roles.append(Role.REVIEWER)
     if version.is_final or comparison.is_coded:
         roles.append(Role.ANALYST)
+    return roles, list(labs.values_list("id", flat=True))
+
+
+def _announce(version: ReportVersion) -> None:
+    comparison, (roles, lab_ids) = version.comparison, readers_of(version)
     lines = [f"{version} of {comparison} has been released:", link_to(version)]
     if version.replaces:
         lines.append(f"It replaces {version.replaces} of {version.replaces.date}.")
@@ -210,7 +216,7 @@ def _announce(version: ReportVersion) -> None:
     notify(
         comparison,
         roles=roles,
-        lab_ids=labs.values_list("id", flat=True),
+        lab_ids=lab_ids,
         subject=f"{version} is released",
         body="\n\n".join(filter(None, lines)) + "\n",
         once=f"released {version.id}",

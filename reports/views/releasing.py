@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.errors import Hidden
+from comparisons.mail.notices import forecast
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
@@ -20,7 +21,7 @@ from reports import selectors, services, stages
 from reports.checks import checklist, obstacles_to
 from reports.forms import PrepareForm, ReleaseForm
 from reports.models import HoldOverride
-from reports.services.versions import COMMENT_DAYS, planned_version
+from reports.services.versions import COMMENT_DAYS, planned_version, readers_of
 
 
 @comparison_view(Action.RELEASE)
@@ -79,6 +80,7 @@ def release(request: HttpRequest, access: Access, version_id: UUID) -> HttpRespo
             messages.success(request, f"{version} is released.")
             return redirect("reports:version", comparison.id, version.id)
     files = selectors.readable_files(access, [version])
+    roles, lab_ids = readers_of(version)
     context = {
         "page": "check",
         "version": version,
@@ -87,6 +89,7 @@ def release(request: HttpRequest, access: Access, version_id: UUID) -> HttpRespo
         "labs": selectors.reporting_labs().filter(comparison=comparison),
         "obstacles": obstacles_to(version) if version.is_made or version.is_discarded else [],
         "consequence": stages.consequence_of(comparison, version.stage),
+        "mail": forecast(access, roles=roles, lab_ids=lab_ids),
         "has_earlier": selectors.releases_of(comparison).exists(),
         "form": form,
     }

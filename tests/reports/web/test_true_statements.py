@@ -70,3 +70,16 @@ def test_a_release_asks_for_a_new_evaluation_where_a_rule_was_corrected(key):
     assert "rules were corrected" in holds(key, "draft-a")["evaluation"][0]
     evaluate(key)
     assert "evaluation" not in holds(key, "draft-a")
+
+
+def test_without_a_mail_server_no_page_says_that_somebody_was_told(key, settings):
+    settings.HAS_MAIL_SERVER = False
+    url = key.url("reports:release", prepare(key, "draft-a").id)
+    pilot = key.client("pilot")
+    assert "no mail server" in pilot.get(url).text
+    released = pilot.post(url, {"reply_by": "2199-01-01"}, follow=True)
+    commented = key.client("Alpha").post(released.request["PATH_INFO"], {"text": "No"}, follow=True)
+    assert "Your comment is saved" in commented.text
+    for page in (released.text, commented.text):
+        assert "no mail server" in page
+        assert "A mail goes" not in page
