@@ -186,15 +186,19 @@ def test_a_circulation_that_goes_wrong(shared, site, mail_server, new_page, tmp_
     ship(phone)
     change_the_plan(pilot)
 
-    # 300 days in customs, 14 for the pilot check, 28 for the late joiner.
-    check, late = later(visits[3][1], 300), later(visits[10][1], 314)
+    # 300 days in customs, 14 for the pilot check, 28 for the late joiner. Transport most often
+    # takes 24 days, so legs of 38, 33 and 34 days make up for 14, 9 and 10.
+    check, late = later(visits[3][1], 300), later(visits[10][1], 281)
     assert planned(pilot) == [
         *visits[:2],
         *moved(visits[2:3], 300),
         ("CMS", check, later(check, 7)),
-        *moved(visits[3:10], 314),
+        *moved(visits[3:4], 314),
+        *moved(visits[4:8], 300),
+        *moved(visits[8:9], 291),
+        *moved(visits[9:10], 281),
         ("Late", late, later(late, 21)),
-        *moved(visits[10:], 342),
+        *moved(visits[10:], 309),
     ]
     assert table(pilot)[1][4:] == ["2020-02-17", "2020-03-06", "Shipped"]
     expect(pilot.locator(".gantt .time rect.planned")).to_have_count(13)
@@ -227,7 +231,7 @@ def test_a_circulation_that_goes_wrong(shared, site, mail_server, new_page, tmp_
     assert told("in customs") == told("Pilot check") == Counter(downstream)
     assert told("Visit to Late") == Counter(["vmi"])
     assert told("your answer is needed") == Counter(["cms"])
-    assert told("measurement may go on") == Counter(["nim"])
+    assert told("continue the measurement") == Counter(["nim"])
     assert told("on its way") == Counter(["nmc"])
     last = mail_server.wait_for("kriss@example.org", "Pilot check").get_content()
     assert f"{later(visits[3][1], 314)} to {later(visits[3][2], 314)}" in last

@@ -60,7 +60,8 @@ class Insert:
         if earliest:
             stop = booked(stop, earliest, days(7 * self.weeks_per_lab) - transport)
         if turn and stop.end:
-            later = tuple(pushed(later, stop.end + transport - turn, transport))
+            kept = max(transport, days(route.transport_days or 0))
+            later = tuple(pushed(later, stop.end + transport - turn, kept))
         again = any(each.lab.id == lab.id for each in plan.stops)
         what = "Pilot check at" if lab.is_pilot and again else "Visit to"
         summary = f"{what} {lab.name} added {_place(before)}"

@@ -193,16 +193,18 @@ def remove_section(request: HttpRequest, access: Access, prosesection_id: UUID) 
 @pilot_view
 @require_POST
 def remove_artefact(request: HttpRequest, access: Access, artefact_id: UUID) -> HttpResponse:
+    found = one_of(access.comparison.artefacts.all(), artefact_id)
     with refusals_as_messages(request):
-        services.delete_artefact(access, artefact_id=artefact_id)
+        services.delete_artefact(access, artefact_id=found.id)
     return redirect(_protocol(access))
 
 
 @pilot_view
 @require_POST
 def remove_measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResponse:
+    found = one_of(Measurand.objects.filter(artefact__comparison=access.comparison), measurand_id)
     with refusals_as_messages(request):
-        services.delete_measurand(access, measurand_id=measurand_id)
+        services.delete_measurand(access, measurand_id=found.id)
     return redirect(_protocol(access))
 
 
