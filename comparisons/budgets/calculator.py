@@ -6,12 +6,12 @@ from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import render
 
-from comparisons.budgets.asking import Asking
 from comparisons.budgets.display import shown, shown_simulation
 from comparisons.budgets.forms import CurveForm, ModelFields
 from comparisons.budgets.grid import Grid
 from comparisons.budgets.reading import read_budgets
 from comparisons.errors import Hidden, Refused
+from comparisons.pages.asking import Asking
 from comparisons.pages.web import posted, refusals_on
 from comparisons.tables import Sheet, units
 from comparisons.tables.numbers import scan

@@ -1,5 +1,6 @@
 """The pages on which a lab types, pastes, uploads or attaches a budget."""
 
+import hashlib
 from typing import Any
 from uuid import UUID
 
@@ -9,13 +10,14 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
 from comparisons.budgets import selectors, services
-from comparisons.budgets.asking import Asking
 from comparisons.budgets.forms import DocumentForm, TableForm
 from comparisons.budgets.grid import Grid
 from comparisons.budgets.models import Budget
+from comparisons.budgets.selectors import Current
 from comparisons.budgets.services import Subject
 from comparisons.budgets.views import budgets_of, missing_points, presented
-from comparisons.errors import Hidden
+from comparisons.errors import Hidden, Refused
+from comparisons.pages.asking import Asking
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 
@@ -50,19 +52,24 @@ def enter(
                         "correlations": data["correlations"],
                         "answers": answers,
                     }
+                    checked = services.check_budgets(access, **arguments)
                     if "seal" in request.POST:
+                        if request.POST.get("shown") != _fingerprint(checked):
+                            raise Refused(
+                                "Nothing was submitted, because you changed the budget after it "
+                                "was recomputed. Check the new figures below, then submit again."
+                            )
                         sealed = services.enter_budgets(
                             access, **arguments, file_name=form.file_name, reason=data["reason"]
                         )
                         return _after_sealing(request, access, sealed)
-                    checked = services.check_budgets(access, **arguments)
     context = {
         "subject": subject,
         "form": form,
         "grid": grid,
         "asking": asking,
         "checked": presented(checked),
-        "may_seal": bool(checked) or "seal" in request.POST,
+        "fingerprint": _fingerprint(checked),
         "replaces": budgets_of(access, subject).filter(is_table=True).exists(),
     }
     return render(request, "budgets/enter.html", context)
@@ -88,6 +95,12 @@ def attach(
             )
             return _after_sealing(request, access, [budget])
     return render(request, "budgets/attach.html", {"subject": subject, "form": form})
+
+
+def _fingerprint(checked: list[Current]) -> str:
+    """Changes with anything that would be sealed."""
+    sealed = [services.stated(each) for each in checked]
+    return hashlib.sha256(repr(sealed).encode()).hexdigest()
 
 
 def _after_sealing(request: HttpRequest, access: Access, sealed: list[Budget]) -> HttpResponseBase:

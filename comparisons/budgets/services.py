@@ -171,15 +171,17 @@ def _as_sent(table: BudgetTable) -> bytes:
     return text.getvalue().encode()
 
 
+def stated(each: Current) -> list[object]:
+    """All that a budget's figures follow from."""
+    names = ("is_table", "is_relative", "model", "correlations", "rows")
+    return [[point.id for point in each.points], *(getattr(each.budget, name) for name in names)]
+
+
 def _repeated(
     earlier: QuerySet[Budget], checked: list[Current], content: bytes, reason: str
 ) -> list[Budget]:
     """The budgets in force, if they came from this very request: it was sent twice."""
     sha256 = hashlib.sha256(content).hexdigest()
-
-    def stated(each: Current) -> list[object]:
-        names = ("is_table", "is_relative", "model", "correlations", "rows")
-        return [each.points, *(getattr(each.budget, name) for name in names)]
 
     twins = [
         each
@@ -198,7 +200,7 @@ def _seal(
     if lab.withdrawn_on:
         raise Refused(f"{lab} has withdrawn from this comparison.")
     if len(reason) > MAX_REASON:
-        raise Refused(f"Keep the reason to {MAX_REASON} characters.", field="reason")
+        raise Refused(f"The reason can have at most {MAX_REASON} characters.", field="reason")
     with writing(access.comparison):
         earlier = lab.budgets.filter(measurand=first.measurand)
         if repeated := _repeated(earlier, checked, content, reason):

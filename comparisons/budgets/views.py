@@ -15,6 +15,7 @@ from comparisons.budgets.display import shown, shown_simulation
 from comparisons.budgets.models import Budget
 from comparisons.budgets.selectors import Current
 from comparisons.budgets.services import Subject
+from comparisons.budgets.stated import Difference
 from comparisons.files.stored import stored_attachment
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
@@ -31,6 +32,16 @@ class Standing:
     tables: int = 0
     documents: int = 0
     missing: list[SetPoint] = field(default_factory=list)
+    differences: list[Difference] = field(default_factory=list)
+
+    @property
+    def differing(self) -> list[str]:
+        return list(dict.fromkeys(d.result.point_text for d in self.differences if d.differs))
+
+    @property
+    def compared(self) -> int:
+        """How many of the lab's results could be put beside a table."""
+        return sum(each.recomputed is not None for each in self.differences)
 
 
 @comparison_view(Action.VIEW_FORMS)
@@ -51,6 +62,10 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
     measurands = list(
         Measurand.objects.filter(artefact__comparison=access.comparison).select_related("artefact")
     )
+    tables = selectors.current_among(sealed.filter(is_table=True).defer("rows", "notes"))
+    differences: dict[tuple[UUID, UUID], list[Difference]] = defaultdict(list)
+    for table, found in zip(tables, selectors.differences_of(tables), strict=True):
+        differences[table.budget.participation_id, table.budget.measurand_id] += found
     everyone = access.comparison.participations.select_related("laboratory")
     standings = [
         Standing(
@@ -59,6 +74,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
             counts[lab.id, measurand.id, True],
             counts[lab.id, measurand.id, False],
             missing.get((lab.id, measurand.id), []),
+            differences[lab.id, measurand.id],
         )
         for lab in everyone.order_by("laboratory__acronym")
         for measurand in measurands

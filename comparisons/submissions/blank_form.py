@@ -44,6 +44,11 @@ def form_columns(layout: FormLayout, uncertainty: str = "U") -> list[Column]:
     ]
 
 
+def grid_columns(layout: FormLayout, uncertainty: str = "U") -> list[Column]:
+    """A grid corrects any form, so it needs every column that a result can have."""
+    return [*form_columns(layout, uncertainty), Column("date", "date", "Date")]
+
+
 def blank_rows(layout: FormLayout) -> list[dict[str, str]]:
     keys = [column.key for column in layout.point_columns]
     return [dict(zip(keys, point.coordinates, strict=False)) for point in layout.points]
@@ -58,6 +63,7 @@ def grid_of(layout: FormLayout, results: Sequence[Result]) -> dict[str, Any]:
         | result.readings
         | {name: getattr(result, name) for name in ("value", "k", "u_base", "dof")}
         | {"repeat": "" if result.repeat is None else str(result.repeat)}
+        | {"date": str(result.measured_on or "")}
         # One grid has one kind of uncertainty; one of another kind must be typed anew.
         | {"uncertainty": result.uncertainty if kind == kinds[0] else ""}
         for result, kind in zip(results, kinds, strict=True)
@@ -70,7 +76,7 @@ def grid_of(layout: FormLayout, results: Sequence[Result]) -> dict[str, Any]:
 
 def grid_file(layout: FormLayout, grid: Mapping[str, Any]) -> bytes:
     """What was typed, as the file that is read and sealed."""
-    columns = form_columns(layout, grid["uncertainty"])
+    columns = grid_columns(layout, grid["uncertainty"])
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
     writer.writerow(map(heading_of, columns))

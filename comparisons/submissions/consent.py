@@ -48,7 +48,9 @@ def open_request(access: Access, form: Confirmed) -> ChangeRequest:
     """Inside the service's `writing`. A lab that asks has thereby consented."""
     comparison = access.comparison
     if form.visit.change_requests.filter(measurand=form.measurand, state=State.OPEN).exists():
-        raise Refused("A change to this form already waits for consent. Take that one back first.")
+        raise Refused(
+            "A change to this form already waits for consent. Take back that request first."
+        )
     request = ChangeRequest.objects.create(
         visit=form.visit,
         measurand=form.measurand,
@@ -59,6 +61,7 @@ def open_request(access: Access, form: Confirmed) -> ChangeRequest:
         entered_by=access.user,
         on_behalf=form.on_behalf,
         is_late=form.is_late,
+        reported_on=form.reported_on,
         key=form.key,
     )
     if not form.on_behalf:
@@ -69,8 +72,9 @@ def open_request(access: Access, form: Confirmed) -> ChangeRequest:
     notify(
         comparison,
         subject="Your consent is needed to change a result",
-        body="A result is to change after the draft report. That needs every participant's "
-        f"consent. Please give your answer:\n{_link(comparison, request)}\n",
+        body="The draft report has been released, and there is a request to change a result. "
+        "Every participant must consent to this. "
+        f"Please give your answer here:\n{_link(comparison, request)}\n",
         roles=[Role.PILOT],
         lab_ids=awaited_labs(comparison, request).values_list("id", flat=True),
     )
@@ -94,7 +98,7 @@ def answer_change(
         if earlier := request.consents.filter(participation=lab).first():
             if earlier.agrees == agrees:
                 return request
-            raise Refused("This lab's answer is already on record.")
+            raise Refused("This lab has already answered, and its answer cannot be changed.")
         _require_waiting(request)
         answer = Consent.objects.create(
             request=request,
@@ -158,6 +162,7 @@ def _apply_if_agreed(access: Access, request: ChangeRequest) -> None:
         on_behalf=request.on_behalf,
         reason=request.reason,
         is_late=request.is_late,
+        reported_on=request.reported_on,
         key=request.key,
     )
     request.submission = seal(access.comparison, form)
@@ -172,7 +177,8 @@ def _close(access: Access, request: ChangeRequest, state: ChangeRequest.State) -
     notify(
         access.comparison,
         subject=outcome,
-        body=f"The request to change a result is closed:\n{_link(access.comparison, request)}\n",
+        body="The request to change a result is closed. This page shows the outcome:\n"
+        f"{_link(access.comparison, request)}\n",
         roles=[Role.PILOT],
         lab_ids=active_labs(access.comparison).values_list("id", flat=True),
     )

@@ -1,19 +1,22 @@
 """A form's numbers, arranged for the pages."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, localcontext
+from itertools import pairwise
 from statistics import mean, stdev
-from typing import Any
+from typing import Any, TypeVar
 
 from comparisons.phrases import with_unit
 from comparisons.rounding import with_uncertainty
+from comparisons.submissions.corrections import row_key
 from comparisons.submissions.entry import Entry
 from comparisons.submissions.layout import CONDITIONS, FormLayout
-from comparisons.submissions.models import Result, Submission
-from comparisons.tables import point_key
+from comparisons.submissions.models import Result
 from comparisons.tables.headings import heading_of
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,6 @@ class Shown:
     point: str
     cells: list[tuple[str, bool]]
     remark: str = ""
-
-
-def entry_of_submission(submission: Submission) -> Entry:
-    days = {"measured_from": submission.measured_from, "measured_to": submission.measured_to}
-    conditions = {key: day.isoformat() for key, day in days.items() if day} | submission.ambient
-    return Entry(list(submission.results.all()), conditions, submission.warnings, submission.notes)
 
 
 def point_heading(layout: FormLayout) -> str:
@@ -103,26 +100,47 @@ def repeats_of(results: Sequence[Result]) -> list[tuple[str, int, str, str]]:
         ]
 
 
-def side_by_side(entries: Sequence[Entry], layout: FormLayout) -> dict[str, Any]:
-    """The context of `submissions/side_by_side.html`: a group of columns for each entry."""
+def side_by_side(entries: Mapping[str, Entry], layout: FormLayout) -> dict[str, Any]:
+    """The context of `submissions/side_by_side.html`: a group of columns under each title."""
     points: dict[tuple[str, int | None], str] = {}
     tables = []
-    for entry in entries:
-        table = {}
+    for entry in entries.values():
+        tables.append({row_key(result): cells_of(result, layout) for result in entry.results})
         for result in entry.results:
-            key = point_key(result.point_text), result.repeat
-            points.setdefault(key, result.point_text)
-            table[key] = cells_of(result, layout)
-        tables.append(table)
-    groups = [used_headings(list(table.values())) or ["Withdrawn"] for table in tables]
+            points.setdefault(row_key(result), result.point_text)
+    # A column that a revision drops is shown once more, so that the loss can be seen.
+    groups = [
+        used_headings([*before.values(), *now.values()]) if now else ["Withdrawn"]
+        for before, now in _with_previous(tables)
+    ]
     rows = []
     for key, point in points.items():
         cells = []
-        for number, (table, headings) in enumerate(zip(tables, groups, strict=True)):
-            now, before = table.get(key, {}), tables[max(number - 1, 0)].get(key, {})
-            dropped = bool(before) and not now
+        for (earlier, table), headings in zip(_with_previous(tables), groups, strict=True):
+            now, before = table.get(key, {}), earlier.get(key, {})
+            withdrawn = bool(before) and not table
             cells += [
-                (now.get(h, ""), dropped or now.get(h, "") != before.get(h, "")) for h in headings
+                (now.get(h, ""), withdrawn or now.get(h, "") != before.get(h, "")) for h in headings
             ]
         rows.append(Shown(point, cells))
-    return {"point_heading": point_heading(layout), "groups": groups, "rows": rows}
+    conditions = []
+    for column in CONDITIONS:
+        if any(texts := [entry.conditions.get(column.key, "") for entry in entries.values()]):
+            cells = [(text, text != was) for was, text in _with_previous(texts)]
+            conditions.append(Shown(heading_of(column), cells))
+    return {
+        "point_heading": point_heading(layout),
+        "groups": list(zip(entries, groups, strict=True)),
+        "rows": rows,
+        "conditions": conditions,
+    }
+
+
+def before_and_after(entry: Entry, title: str, layout: FormLayout) -> dict[str, Any]:
+    before = {f"Revision {entry.replaces.revision}": entry.replaces} if entry.replaces else {}
+    return side_by_side(before | {title: entry}, layout)
+
+
+def _with_previous(items: Sequence[T]) -> Iterator[tuple[T, T]]:
+    """The first goes with itself."""
+    return pairwise([*items[:1], *items])

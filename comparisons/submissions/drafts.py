@@ -1,6 +1,7 @@
 """A form in steps: upload, paste or type; answer the questions; see what was read; confirm."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date
 from uuid import UUID
 
@@ -18,15 +19,33 @@ from comparisons.submissions.entry import MOST_ROWS, Entry, checked_conditions, 
 from comparisons.submissions.layout import FormLayout
 from comparisons.submissions.models import ChangeRequest, Draft, Submission, Way
 from comparisons.submissions.sealing import require_open
-from comparisons.submissions.selectors import form_of
+from comparisons.submissions.selectors import form_of, latest_number
 from comparisons.submissions.services import Outcome, confirm_entry
 from comparisons.tables import Table, load
 from comparisons.tables.questions import Answers
 
 
+class OtherTab(Refused):
+    """The grid was saved from somewhere else since this page was opened."""
+
+
+@dataclass(frozen=True)
+class GridPage:
+    """What the page that saves a grid knows."""
+
+    seen: str  # The `stamp_of` the draft when the page was opened.
+    based_on: int  # The revision that its cells began from.
+    tab: str = ""  # Random; empty without scripts.
+    edit: int = 0  # Counts up, since a slow request can arrive after a later one.
+
+
+def stamp_of(draft: Draft | None) -> str:
+    return f"{draft.id} {draft.version}" if draft else ""
+
+
 def own_drafts(access: Access) -> QuerySet[Draft]:
     """With their files in the same query, since another click may delete both at any moment."""
-    return Draft.objects.select_related("file").filter(
+    return Draft.objects.select_related("file", "visit__participation").filter(
         author=access.user, visit__participation__comparison=access.comparison
     )
 
@@ -54,7 +73,12 @@ def start_draft(
                 _delete(old)
         file = store_file(access.comparison, name=name, content=content)
         return Draft.objects.create(
-            visit=visit, measurand=measurand, author=access.user, way=way, file=file
+            visit=visit,
+            measurand=measurand,
+            author=access.user,
+            way=way,
+            file=file,
+            based_on=latest_number(visit, measurand),
         )
 
 
@@ -65,28 +89,37 @@ def save_grid(
     measurand_id: UUID,
     uncertainty: str,
     rows: Sequence[Mapping[str, str]],
-    conditions: Mapping[str, object] | None = None,
+    page: GridPage | None = None,
 ) -> Draft:
-    """Keep the cells as typed, right or wrong. `conditions` only fill a new draft."""
+    """Keep the cells as typed, right or wrong, unless that overwrites what `page` has not seen."""
     visit, measurand = form_of(access, visit_id, measurand_id)
     if uncertainty not in UNCERTAINTY_KINDS:
         raise Refused("Choose the kind of uncertainty.", field="uncertainty")
     # Empty rows do not count, since a grid has no way to remove them.
     if (filled := sum(any(row.values()) for row in rows)) > MOST_ROWS:
-        raise Refused(f"One form holds at most {MOST_ROWS} rows; this has {filled}.")
+        raise Refused(f"One form can have at most {MOST_ROWS} rows. This one has {filled}.")
     grid = {"uncertainty": uncertainty, "rows": [dict(row) for row in rows]}
     with writing(access.comparison):
-        draft, _ = Draft.objects.get_or_create(
-            visit=visit,
-            measurand=measurand,
-            author=access.user,
-            way=Way.GRID,
-            defaults={"conditions": checked_conditions(conditions or {})},
-        )
-        if draft.grid != grid:
-            draft.grid, draft.saved_at = grid, timezone.now()
+        form = {"visit": visit, "measurand": measurand, "author": access.user, "way": Way.GRID}
+        latest = latest_number(visit, measurand)
+        draft, is_new = Draft.objects.get_or_create(**form, defaults={"based_on": latest})
+        is_same = draft.grid == grid
+        if page:
+            is_own = page.tab and page.tab == draft.tab
+            if is_own and page.edit < draft.edit:
+                return draft
+            if not (is_new or is_own or page.seen == stamp_of(draft)):
+                if is_same:
+                    return draft
+                raise OtherTab(
+                    "You have changed this draft in another tab or window. Reload this page to "
+                    "see that version, or replace it with what you typed here."
+                )
+            draft.based_on, draft.tab, draft.edit = min(page.based_on, latest), page.tab, page.edit
+        if not is_same:
+            draft.grid, draft.saved_at, draft.version = grid, timezone.now(), draft.version + 1
             draft.answers = {"relative": "relative"} if uncertainty.endswith("_percent") else {}
-            draft.save()
+        draft.save()
     return draft
 
 
@@ -125,15 +158,27 @@ def confirm_draft(
     fingerprint: str,
     reason: str = "",
     reported_on: date | None = None,
+    despite_later_revision: bool = False,
 ) -> Outcome:
     """Seal the entry with this `fingerprint`, and no other. A second click changes nothing."""
     try:
         draft = draft_of(access, draft_id)
         content, entry = _content(draft), read_draft(draft)
-        if entry.fingerprint != fingerprint:
-            raise Refused("The form has changed since you saw it. Check it, and confirm again.")
         with writing(access.comparison):
             draft = draft_of(access, draft_id)
+            latest = latest_number(draft.visit, draft.measurand)
+            replaced = entry.replaces.revision if entry.replaces else 0
+            if entry.fingerprint != fingerprint or replaced != latest:
+                raise Refused(
+                    "Nothing was sealed, because the form has changed since you saw it. "
+                    "Check it as it is shown now, and confirm again."
+                )
+            if draft.based_on < latest and not despite_later_revision:
+                raise Refused(
+                    f"Revision {latest} was sealed after you began this draft. "
+                    "Tick the box if you want to replace it.",
+                    field="despite_later_revision",
+                )
             outcome = confirm_entry(
                 access,
                 draft.visit,

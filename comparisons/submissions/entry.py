@@ -11,10 +11,19 @@ from typing import Any
 from comparisons import certificates
 from comparisons.circulation.models import Visit
 from comparisons.errors import Problem, Refused, refuse
+from comparisons.phrases import listed
 from comparisons.protocol.models import Measurand
 from comparisons.submissions import checks
-from comparisons.submissions.layout import AMBIENT, CONDITIONS, INSTRUCTIONS, FormLayout, form_title
-from comparisons.submissions.models import Result
+from comparisons.submissions.layout import (
+    AMBIENT,
+    CONDITIONS,
+    DAYS,
+    INSTRUCTIONS,
+    FormLayout,
+    form_title,
+)
+from comparisons.submissions.models import Result, Submission
+from comparisons.submissions.selectors import revisions_of
 from comparisons.tables import ResultRow, Source, Table, load, point_key, read_number, read_results
 from comparisons.tables.certificate_sheet import certificate_sheet
 from comparisons.tables.questions import Answers, Inquiry, quoted
@@ -38,6 +47,8 @@ class Entry:
     warnings: list[dict[str, Any]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     answers: dict[str, str] = field(default_factory=dict)
+    revision: int = 0  # Only once it is sealed.
+    replaces: "Entry | None" = None  # The latest revision when this one was read.
 
     def frozen(self) -> dict[str, Any]:
         results = [
@@ -45,7 +56,8 @@ class Entry:
             | {"measured_on": str(result.measured_on or "")}
             for result in self.results
         ]
-        return vars(self) | {"results": results}
+        kept = ("conditions", "warnings", "notes", "answers")
+        return {"results": results} | {name: getattr(self, name) for name in kept}
 
     @classmethod
     def thawed(cls, content: Mapping[str, Any], layout: FormLayout) -> "Entry":
@@ -61,8 +73,16 @@ class Entry:
     @property
     def fingerprint(self) -> str:
         """Changes with anything that the lab was shown."""
-        shown = [self.frozen(), [str(result.point_id) for result in self.results]]
+        shown: list[Any] = [self.frozen(), [str(result.point_id) for result in self.results]]
+        shown.append(self.replaces and self.replaces.revision)
         return hashlib.sha256(json.dumps(shown, sort_keys=True).encode()).hexdigest()
+
+
+def entry_of_submission(submission: Submission) -> Entry:
+    days = {"measured_from": submission.measured_from, "measured_to": submission.measured_to}
+    conditions = {key: day.isoformat() for key, day in days.items() if day} | submission.ambient
+    results, warnings = list(submission.results.all()), submission.warnings
+    return Entry(results, conditions, warnings, submission.notes, revision=submission.revision)
 
 
 def day_of(text: str | None) -> date | None:
@@ -104,14 +124,45 @@ def read_entry(
     rows = reading.rows
     for name in ("u_ts", "traceable_to"):
         if any(getattr(row, name) for row in rows):
-            inquiry.note(f"The column “{name}” was not read: the pilot enters that.")
+            inquiry.note(f"The column “{name}” was not read, because the pilot enters this.")
     if not all(row.include for row in rows):
-        inquiry.note("Which results enter the reference value is the pilot's decision.")
-    entry = entry_of(rows, layout, visit, inquiry, {**details, **conditions})
+        inquiry.note("The pilot decides which results are used for the reference value.")
+    latest = revisions_of(visit, measurand).last()
+    before = entry_of_submission(latest) if latest else None
+    kept = _kept_conditions(before, rows, details, conditions, inquiry) if before else {}
+    entry = entry_of(rows, layout, visit, inquiry, {**details, **kept, **conditions})
+    entry.replaces = before
     inquiry.close()
     notes = [n for n in reading.notes if not any(quoted(own) in n for own in INSTRUCTIONS)]
     entry.notes, entry.answers = [*notes, *inquiry.notes], dict(answers)
     return entry
+
+
+def _kept_conditions(
+    before: Entry,
+    rows: Sequence[ResultRow],
+    details: Mapping[str, str],
+    typed: Mapping[str, str],
+    inquiry: Inquiry,
+) -> dict[str, str]:
+    """A correction keeps the conditions that it does not give, unless it is of other days."""
+    row_days = {row.date for row in rows if row.date}
+    given = [{**details, **typed}.get(day.key) for day in DAYS]
+    days = {*filter(None, given), *map(str, row_days)}
+    known = sorted(before.conditions[day.key] for day in DAYS if day.key in before.conditions)
+    if known and not all(known[0] <= day <= known[-1] for day in days):
+        return {}
+    is_redated = row_days and row_days != {result.measured_on for result in before.results} - {None}
+    kept = {
+        column: before.conditions[column.key]
+        for column in (AMBIENT if is_redated else CONDITIONS)
+        if column.key in before.conditions and not details.get(column.key)
+        if typed.get(column.key, before.conditions[column.key]) == before.conditions[column.key]
+    }
+    if kept:
+        names = listed([column.label.lower() for column in kept])
+        inquiry.note(f"Kept from revision {before.revision}, as the table gives none: {names}.")
+    return {column.key: text for column, text in kept.items()}
 
 
 def _foreign_name(rows: list[ResultRow], visit: Visit, measurand: Measurand) -> str:
@@ -154,7 +205,7 @@ def entry_of(
 ) -> Entry:
     """Faults go to `inquiry`."""
     if len(rows) > MOST_ROWS:
-        raise Refused(f"One form holds at most {MOST_ROWS} results; this has {len(rows)}.")
+        raise Refused(f"One form can have at most {MOST_ROWS} results. This one has {len(rows)}.")
     results = [_result(position, row, layout, inquiry) for position, row in enumerate(rows)]
     seen: dict[tuple[str, int | None], Result] = {}
     for result in results if not inquiry.faults else ():
@@ -219,7 +270,7 @@ def checked_conditions(typed: Mapping[str, object]) -> dict[str, str]:
         text = "" if given is None else str(given).strip()
         try:
             if key not in columns:
-                raise Refused(f"{quoted(key)} is none of {', '.join(columns)}.", field=key)
+                raise Refused(f"{quoted(key)} is not one of {', '.join(columns)}.", field=key)
             if columns[key] in AMBIENT:
                 conditions[key] = text and read_number(text, unit=columns[key].unit, field=key)
             else:

@@ -6,7 +6,7 @@ from django import forms
 from comparisons.pages.web import DateInput
 from comparisons.submissions.layout import AMBIENT, DAYS
 from comparisons.submissions.models import Attachment
-from comparisons.tables import Column, Question, Table, limits
+from comparisons.tables import Column, Table, limits
 from comparisons.tables.headings import heading_of
 from comparisons.tables.result_columns import UNCERTAINTIES
 
@@ -23,8 +23,8 @@ _MEANINGS = {
     "k": "Coverage factor k",
     "u_base": "Base uncertainty",
     "u_base_percent": "Base uncertainty, in per cent",
-    "u_ts": "Transfer standard's uncertainty",
-    "u_ts_percent": "Transfer standard's uncertainty, in per cent",
+    "u_ts": "Uncertainty of the transfer standard",
+    "u_ts_percent": "Uncertainty of the transfer standard, in per cent",
 }
 
 
@@ -39,8 +39,8 @@ NEW_MEASURAND = {
 class UploadForm(forms.Form):
     file = forms.FileField(
         label="File with your results",
-        help_text="The report form, your own table (xlsx, xls, ods, CSV, TSV), a Digital "
-        "Calibration Certificate (XML) or an IEA Task 43 certificate (JSON).",
+        help_text="You can send the report form, your own table (xlsx, xls, ods, CSV, TSV), a "
+        "Digital Calibration Certificate (XML) or an IEA Task 43 certificate (JSON).",
     )
 
     def clean_file(self) -> Any:
@@ -79,15 +79,35 @@ class AttachmentForm(forms.Form):
 
 
 class WithdrawalForm(forms.Form):
-    reason = forms.CharField(
-        label="Reason for the withdrawal",
-        help_text="The report prints it.",
-        widget=forms.Textarea({"rows": 2}),
-    )
+    reason = forms.CharField(label="Reason for the withdrawal", widget=forms.Textarea({"rows": 2}))
+
+
+class DocumentWithdrawalForm(forms.Form):
+    prefix = "d"
+    document = forms.ChoiceField(label="Document to withdraw")
+    reason = forms.CharField(label="What is wrong with it?", widget=forms.Textarea({"rows": 2}))
+
+    def __init__(self, documents: Sequence[Attachment], data: Any) -> None:
+        super().__init__(data)
+        field: Any = self.fields["document"]
+        field.choices = [
+            (each.id, f"{each.file.name} ({each.file.stored_at:%Y-%m-%d %H:%M} UTC)")
+            for each in documents
+            if data or not each.is_withdrawn
+        ]
+
+
+class GridPageForm(forms.Form):
+    """The hidden fields of the grid: see `drafts.GridPage`."""
+
+    seen = forms.CharField(required=False, widget=forms.HiddenInput)
+    based_on = forms.IntegerField(min_value=0, widget=forms.HiddenInput)
+    tab = forms.CharField(required=False, max_length=40, widget=forms.HiddenInput)
+    edit = forms.IntegerField(min_value=0, max_value=10**9, widget=forms.HiddenInput)
 
 
 class ConsentForm(forms.Form):
-    lab = forms.ChoiceField(label="Answer of")
+    lab = forms.ChoiceField(label="Lab that answers")
     agrees = forms.ChoiceField(
         label="Answer",
         choices=[("yes", "Consent to the change"), ("no", "Refuse the change")],
@@ -95,25 +115,10 @@ class ConsentForm(forms.Form):
     )
     remark = forms.CharField(
         required=False,
-        help_text="Needed with a refusal. For another lab, say how and when it answered.",
+        help_text="If you refuse, say why. If you answer for another lab, say how and when "
+        "it gave its answer.",
         widget=forms.Textarea({"rows": 2}),
     )
-
-
-class QuestionsForm(forms.Form):
-    """No answer is chosen beforehand: that would be a guess."""
-
-    def __init__(self, questions: Sequence[Question], data: Any = None) -> None:
-        super().__init__(data, prefix="answer")
-        for question in questions:
-            place = question.place and f"See {question.place}."
-            self.fields[question.key] = (
-                forms.ChoiceField(choices=question.options, widget=forms.RadioSelect)
-                if question.options
-                else forms.CharField(max_length=100)
-            )
-            self.fields[question.key].label = question.text
-            self.fields[question.key].help_text = place
 
 
 class MappingForm(forms.Form):
@@ -153,8 +158,15 @@ class ConfirmForm(forms.Form):
     fingerprint = forms.CharField(widget=forms.HiddenInput)
 
     def __init__(
-        self, data: Any, initial: Mapping[str, str], *, needs_reason: bool, on_behalf: bool
+        self,
+        data: Any,
+        initial: Mapping[str, str],
+        *,
+        use_of_reason: str,
+        on_behalf: bool,
+        later_revision: int,
     ) -> None:
+        """It asks for a reason only with a `use_of_reason`."""
         super().__init__(data, initial=dict(initial))
         for column in DAYS:
             self.fields[column.key] = forms.CharField(
@@ -162,16 +174,22 @@ class ConfirmForm(forms.Form):
             )
         for column in AMBIENT:
             self.fields[column.key] = forms.CharField(label=heading_of(column), required=False)
-        if needs_reason:
+        if use_of_reason:
             self.fields["reason"] = forms.CharField(
                 label="Reason for the change",
-                help_text="The report prints it. The earlier revision stays on record.",
+                help_text=use_of_reason,
                 widget=forms.Textarea({"rows": 2}),
+            )
+        if later_revision:
+            self.fields["despite_later_revision"] = forms.BooleanField(
+                label=f"Replace revision {later_revision}, although it is newer than my draft",
+                required=False,
             )
         if on_behalf:
             self.fields["reported_on"] = forms.DateField(
                 label="Day on which the lab sent the form",
-                help_text="Today if left empty. It decides whether the form is late.",
+                help_text="The receipt shows this day, which decides whether a first form is late. "
+                "If you leave it empty, today counts.",
                 required=False,
                 widget=DateInput(),
             )

@@ -1,4 +1,5 @@
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 
 from comparisons.circulation.models import Visit
@@ -30,6 +31,7 @@ class Submission(Record):
     measured_from = models.DateField(null=True, blank=True)
     measured_to = models.DateField(null=True, blank=True)
     is_late = models.BooleanField(default=False)
+    reported_on = models.DateField(null=True, blank=True)  # On behalf: when the lab sent it.
     sealed_at = models.DateTimeField(default=timezone.now)
     way = models.CharField(max_length=10, choices=Way, default=Way.FILE)
     # Decimal text under "temperature_before" to "pressure_after", in °C, % and hPa.
@@ -93,6 +95,16 @@ class Draft(Editable):
     answers = VersionedJSON(default=dict)
     conditions = VersionedJSON(default=dict)  # As typed; they overrule the file's.
     saved_at = models.DateTimeField(default=timezone.now)
+    based_on = models.PositiveSmallIntegerField(default=0)  # The latest revision when it began.
+    # The browser tab that last saved the grid, and how many edits that tab had counted.
+    tab = models.CharField(max_length=40, blank=True, default="")
+    edit = models.PositiveIntegerField(default=0)
+
+    @property
+    def url(self) -> str:
+        """Names the form too, so that the page can lead there once the draft is gone."""
+        page = reverse("submissions:draft", args=[self.visit.participation.comparison_id, self.id])
+        return f"{page}?visit={self.visit_id}&measurand={self.measurand_id}"
 
 
 class ImportDraft(Record):
@@ -122,6 +134,7 @@ class ChangeRequest(Record):
     entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     on_behalf = models.BooleanField(default=False)
     is_late = models.BooleanField(default=False)
+    reported_on = models.DateField(null=True, blank=True)
     key = models.CharField(max_length=200, blank=True)
     state = models.CharField(max_length=10, choices=State, default=State.OPEN)
     requested_at = models.DateTimeField(default=timezone.now)
@@ -171,3 +184,16 @@ class Attachment(Record):
 
     class Meta:
         ordering = ["file__stored_at"]
+
+    @property
+    def is_withdrawn(self) -> bool:
+        return hasattr(self, "withdrawal")
+
+
+class AttachmentWithdrawal(Record):
+    """Marks a document as no longer valid. The document itself is sealed, and stays."""
+
+    attachment = models.OneToOneField(Attachment, models.PROTECT, related_name="withdrawal")
+    reason = models.TextField()
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    at = models.DateTimeField(default=timezone.now)

@@ -14,7 +14,7 @@ from comparisons.circulation.models import Visit
 from comparisons.circulation.selectors import failure_days, visits_not_to_measure
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, Protocol
-from comparisons.submissions.models import Submission
+from comparisons.submissions.models import Attachment, Submission
 from comparisons.submissions.selectors import form_due, latest_revisions
 
 
@@ -27,6 +27,7 @@ class FormState:
     run: int = 0  # Only for a lab that measures several times.
     excuse: str = ""  # Why no form is owed.
     is_own: bool = False
+    documents: Sequence[Attachment] = ()  # Only the overview fills this.
 
     @property
     def comparison_id(self) -> UUID:

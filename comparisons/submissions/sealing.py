@@ -1,6 +1,7 @@
 """From a confirmed entry to evidence. Everything here runs inside a service's `writing`."""
 
 from dataclasses import dataclass
+from datetime import date
 
 from comparisons.audit.events import record_event
 from comparisons.circulation.models import Visit
@@ -28,6 +29,7 @@ class Confirmed:
     on_behalf: bool
     reason: str = ""
     is_late: bool = False
+    reported_on: date | None = None
     key: str = ""
     imported_from: StoredFile | None = None
 
@@ -37,7 +39,7 @@ def require_open(visit: Visit, measurand: Measurand) -> None:
     if visit.participation.withdrawn_on:
         raise Refused(f"{visit.participation} has withdrawn from the comparison.")
     if visit.cancelled:
-        raise Refused("This visit was cancelled, so it takes no form.")
+        raise Refused("This visit was cancelled, so no form can be reported for it.")
     if not visit.artefacts.filter(id=measurand.artefact_id).exists():
         raise Refused(f"{measurand.artefact} is no longer part of this visit.")
 
@@ -56,6 +58,7 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         entered_by=form.entered_by,
         on_behalf=form.on_behalf,
         is_late=before.is_late if before else form.is_late,
+        reported_on=form.reported_on,
         key=form.key,
         measured_from=day_of(entry.conditions.get("measured_from")),
         measured_to=day_of(entry.conditions.get("measured_to")),
@@ -84,7 +87,7 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         notify(
             comparison,
             subject=f"Receipt: form {done}",
-            body=f"{summary}.\n\nThe receipt shows what is on record:\n{link}\n",
+            body=f"{summary}.\n\nThe receipt shows what was stored:\n{link}\n",
             roles=[Role.PILOT],
             lab_ids=[visit.participation_id],
             about_results=True,

@@ -9,7 +9,7 @@ from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.submissions.models import ChangeRequest, Submission, Way
+from comparisons.submissions.models import Attachment, ChangeRequest, Submission, Way
 
 
 def latest_revisions() -> QuerySet[Submission]:
@@ -38,6 +38,16 @@ def visible_changes(access: Access) -> QuerySet[ChangeRequest]:
 
 def revisions_of(visit: Visit, measurand: Measurand) -> QuerySet[Submission]:
     return Submission.objects.filter(visit=visit, measurand=measurand).order_by("revision")
+
+
+def latest_number(visit: Visit, measurand: Measurand) -> int:
+    """Of the form's latest revision, or 0."""
+    return revisions_of(visit, measurand).count()
+
+
+def visible_documents(access: Access) -> QuerySet[Attachment]:
+    documents = Attachment.objects.select_related("file", "withdrawal")
+    return access.with_visible_results(documents, "visit__participation")
 
 
 def form_of(access: Access, visit_id: UUID, measurand_id: UUID) -> tuple[Visit, Measurand]:

@@ -17,14 +17,23 @@ from comparisons.circulation.selectors import measurement_hold
 from comparisons.errors import Refused
 from comparisons.files.stored import store_file
 from comparisons.locking import writing
+from comparisons.lookup import one_of
+from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, Protocol
 from comparisons.submissions.consent import needs_consent, open_request
+from comparisons.submissions.corrections import correction_of
 from comparisons.submissions.entry import Entry, checked_conditions, read_entry
 from comparisons.submissions.layout import FormLayout, form_title
-from comparisons.submissions.models import Attachment, ChangeRequest, Submission, Way
+from comparisons.submissions.models import (
+    Attachment,
+    AttachmentWithdrawal,
+    ChangeRequest,
+    Submission,
+    Way,
+)
 from comparisons.submissions.sealing import Confirmed, require_open, seal
-from comparisons.submissions.selectors import form_due, form_of, revisions_of
+from comparisons.submissions.selectors import form_due, form_of, revisions_of, visible_documents
 from comparisons.tables.limits import MB
 from comparisons.tables.questions import Answers
 
@@ -73,7 +82,7 @@ def submit_form(
     """
     visit, measurand = form_of(access, visit_id, measurand_id)
     if len(key) > 200:
-        raise Refused("A key has at most 200 characters.", field="key")
+        raise Refused("A key can have at most 200 characters.", field="key")
     if earlier := _repeated(visit, measurand, key, content):
         return earlier
     entry = preview_form(
@@ -126,13 +135,14 @@ def attach_document(
 ) -> Attachment:
     visit, measurand = form_of(access, visit_id, measurand_id)
     if kind not in Attachment.Kind.values:
-        raise Refused(f"The kind is one of {', '.join(Attachment.Kind.values)}.", field="kind")
+        raise Refused(f"The kind must be one of {', '.join(Attachment.Kind.values)}.", field="kind")
     if not 0 < len(content) <= ATTACHMENT_BYTES:
         size = f"larger than {ATTACHMENT_BYTES // MB} MB" if content else "empty"
         raise Refused(f"The file is {size}.", field="file")
     with writing(access.comparison):
         attached = Attachment.objects.filter(visit=visit, measurand=measurand, kind=kind)
-        if same := attached.filter(file__sha256=hashlib.sha256(content).hexdigest()).first():
+        sha256 = hashlib.sha256(content).hexdigest()
+        if same := attached.filter(file__sha256=sha256, withdrawal=None).first():
             return same
         file = store_file(access.comparison, name=name, content=content)
         document = Attachment.objects.create(
@@ -141,6 +151,31 @@ def attach_document(
         summary = f"{document.get_kind_display()} attached: {form_title(visit, measurand)}"
         record_event(access.comparison, access.user, "form.attached", summary, seals=[document])
     return document
+
+
+def withdraw_document(access: Access, *, attachment_id: UUID, reason: str) -> Attachment:
+    """Mark a wrong document. It stays on record."""
+    with writing(access.comparison):
+        document = one_of(visible_documents(access), attachment_id)
+        visit, measurand = form_of(access, document.visit_id, document.measurand_id)
+        if document.is_withdrawn:
+            return document
+        if not reason.strip():
+            raise Refused("Say why you withdraw this document.", field="reason")
+        withdrawal = AttachmentWithdrawal.objects.create(
+            attachment=document, reason=reason.strip(), entered_by=access.user
+        )
+        summary = f"{document.get_kind_display()} withdrawn: {form_title(visit, measurand)}"
+        record_event(
+            access.comparison, access.user, "document.withdrawn", summary, seals=[withdrawal]
+        )
+    return document
+
+
+def use_of_reason(comparison: Comparison) -> str:
+    if comparison.is_coded:
+        return "The pilot reads it. A coded report does not print it."
+    return "The report prints it."
 
 
 def outcome_under(visit: Visit, measurand: Measurand, key: str) -> Outcome | None:
@@ -174,12 +209,23 @@ def confirm_entry(
     comparison, reason = access.comparison, reason.strip()
     require_open(visit, measurand)
     if entry.results and access.acts_for(visit.participation_id) and measurement_hold(visit):
-        raise Refused("The pilot has yet to answer the incident on this visit. Confirm after that.")
+        raise Refused(
+            "The pilot has not yet answered the incident on this visit. "
+            "You can confirm the form after the answer."
+        )
     layout = FormLayout(measurand)
     if any(layout.point_at(result.point_text) != result.point for result in entry.results):
         raise Refused("The protocol's points have just changed. Check the form again.")
     if not reason and (needs_consent(comparison) or revisions_of(visit, measurand).exists()):
-        raise Refused("Give the reason for this change. The report prints it.", field="reason")
+        raise Refused(
+            f"Give the reason for this change. {use_of_reason(comparison)}", field="reason"
+        )
+    if entry.replaces and (correction := correction_of(entry)) and not correction.sentences:
+        raise Refused(
+            f"This form is the same as revision {entry.replaces.revision}, so there is nothing to "
+            "correct and nothing was stored. If you were asked to check your results and they "
+            "are right, choose “Confirm the results” on that request."
+        )
     if reported_on:
         access.require(Action.ENTER_ON_BEHALF)
         if reported_on > timezone.localdate():
@@ -195,6 +241,7 @@ def confirm_entry(
         on_behalf=not access.acts_for(visit.participation_id),
         reason=reason,
         is_late=due is not None and (reported_on or timezone.localdate()) > due,
+        reported_on=reported_on,
         key=key,
     )
     return open_request(access, form) if needs_consent(comparison) else seal(comparison, form)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from comparisons.submissions.views import changes, drafts, forms, imports, receipts
+from comparisons.submissions.views import changes, drafts, forms, grid, imports, receipts
 
 app_name = "submissions"
 ROOT = "c/<uuid:comparison_id>/results/"
@@ -11,7 +11,7 @@ urlpatterns = [
     path(ROOT, forms.index, name="index"),
     path(FORM, forms.form, name="form"),
     path(FORM + "form.xlsx", forms.workbook, name="workbook"),
-    path(FORM + "grid/", drafts.grid, name="grid"),
+    path(FORM + "grid/", grid.grid, name="grid"),
     path(FORM + "revisions/", receipts.revisions, name="revisions"),
     path(ROOT + "drafts/<uuid:draft_id>/", drafts.draft, name="draft"),
     path(ROOT + "import/", imports.start, name="import"),

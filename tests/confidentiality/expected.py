@@ -117,6 +117,7 @@ _TABLE = [
             "screening": "request",
             "reports": "approve-for",
             "api": """download-blank-form preview-form submit-form withdraw-form attach-document
+                withdraw-document
                 get-submission download-submission download-document answer-change-request
                 retract-change-request list-budgets.POST attach-budget download-budget
                 confirm-results list-approvals.POST""",

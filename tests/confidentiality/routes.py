@@ -219,6 +219,7 @@ def _bodies(case):
         "preview-form": file,
         "submit-form": file,
         "withdraw-form": {"reason": "A leak in the tunnel"},
+        "withdraw-document": {"reason": "Of another instrument"},
         "attach-document": {**file, "kind": "other"},
         "answer-change-request": {**lab, "agrees": True},
         "list-budgets": {**budget, "is_relative": False},

@@ -62,7 +62,7 @@ def test_budgets_and_a_confirmed_result(site, new_page):
     assert_accessible(lab)
 
     pilot.goto(site.url + budgets)
-    expect(pilot.get_by_role("row", name="Alpha")).to_contain_text("Given")
+    expect(pilot.get_by_role("row", name="Alpha")).to_contain_text("Agrees")
     expect(pilot.get_by_role("row", name="Beta")).to_contain_text("Missing")
     open_tab(pilot, "Screening")
     assert_accessible(pilot)

@@ -79,3 +79,38 @@ def test_the_editor_of_a_report_keeps_its_text(open_as):
     press(page, "Save")
     page.goto(editor)
     expect(field).to_have_value("An hour of writing.")
+
+
+def test_the_grid_loses_no_cell(open_as):
+    page = open_as("alpha", "results/")
+    press(page, "Report results", "link")
+    press(page, "Type into a grid", "link")
+    grid, status = page.url, page.locator("[data-saved]")
+    cell = page.get_by_label("Result, row 2")
+
+    page.context.clear_cookies(name="sessionid")
+    cell.fill("1.0011")
+    expect(status).to_have_text("Not saved.")
+    expect(page.locator("#not-saved")).to_contain_text("You are no longer signed in")
+    sign_in_again(page, "Sign in again", "alpha")
+    expect(status).to_have_text("Draft saved.")
+    expect(page.locator("#not-saved")).to_have_count(0)
+
+    second = page.context.new_page()
+    second.goto(grid)
+    page.clock.install()
+    page.clock.pause_at(4e9)  # So that the pause after typing never ends.
+    cell.fill("1.0012")
+    press(page, "Results", "link")
+    page.clock.resume()
+
+    def is_saved():
+        return 'value="1.0012"' in page.request.get(grid).text()
+
+    assert any(is_saved() for _ in range(100))
+    second.get_by_label("Result, row 3").fill("2.0022")
+    expect(second.get_by_role("alert")).to_contain_text("changed this draft in another tab")
+    assert_accessible(second)
+    assert is_saved()
+    press(second, "Replace the other version")
+    expect(second.get_by_label("Result, row 3")).to_have_value("2.0022")

@@ -14,7 +14,7 @@ from analysis.workbench.bench import Bench
 from analysis.workbench.forms.links import LinkHereForm, LinkPublishedForm, parents_for, tables_of
 from analysis.workbench.views.deciding import deciding
 from analysis.workbench.views.settings import measurand_of, scope_of, setting_in_force
-from comparisons.budgets.asking import Asking
+from comparisons.pages.asking import Asking
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol

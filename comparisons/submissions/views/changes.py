@@ -11,8 +11,8 @@ from django.shortcuts import redirect, render
 from comparisons.pages.web import comparison_view, refusals_as_messages, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.submissions import consent
-from comparisons.submissions.display import entry_of_submission, side_by_side
-from comparisons.submissions.entry import Entry
+from comparisons.submissions.display import before_and_after
+from comparisons.submissions.entry import Entry, entry_of_submission
 from comparisons.submissions.forms import ConsentForm
 from comparisons.submissions.layout import FormLayout, form_title
 from comparisons.submissions.models import ChangeRequest
@@ -45,7 +45,7 @@ def change(request: HttpRequest, access: Access, changerequest_id: UUID) -> Http
                 agrees=form.cleaned_data["agrees"] == "yes",
                 remark=form.cleaned_data["remark"],
             )
-            messages.success(request, "The answer is on record.")
+            messages.success(request, "The answer is saved.")
             return redirect(request.path)
     answers = {each.participation_id: each for each in change.consents.all()}
     is_open = change.state == ChangeRequest.State.OPEN
@@ -58,6 +58,8 @@ def change(request: HttpRequest, access: Access, changerequest_id: UUID) -> Http
         "form_title": form_title(change.visit, change.measurand) if is_named else "",
         "compared": _compared(change) if sees_numbers else None,
         "answers": [(lab, answers.get(lab.id)) for lab in labs],
+        # Under codes, a count would tell a lab how many others take part, and when one leaves.
+        "shows_count": is_staff or not access.comparison.is_coded,
         "agreed": sum(each.agrees for each in answers.values()),
         "awaited": len(awaited),
         "form": form if is_open and offered else None,
@@ -70,8 +72,7 @@ def _compared(change: ChangeRequest) -> dict[str, Any]:
     earlier = revisions_of(change.visit, change.measurand).filter(
         sealed_at__lte=change.requested_at
     )
-    entries = {"Proposed": Entry.thawed(change.content, layout)}
+    entry = Entry.thawed(change.content, layout)
     if before := earlier.last():
-        entries = {f"Revision {before.revision}": entry_of_submission(before)} | entries
-    compared = side_by_side(list(entries.values()), layout)
-    return compared | {"groups": list(zip(entries, compared["groups"], strict=True))}
+        entry.replaces = entry_of_submission(before)
+    return before_and_after(entry, "Proposed", layout)

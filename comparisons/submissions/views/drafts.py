@@ -1,94 +1,55 @@
-"""The grid, and the page on which a lab checks what was read and confirms it."""
+"""The page on which a lab checks what was read, and confirms it."""
 
-from itertools import zip_longest
 from typing import Any
 from uuid import UUID
 
-from django.http import HttpRequest, HttpResponse
+from django.contrib import messages
+from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
-from django.utils.html import format_html
 
 from comparisons.errors import Hidden, Refused
 from comparisons.files.stored import read_file
 from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
-from comparisons.submissions import blank_form, checks, drafts
+from comparisons.submissions import checks, drafts
 from comparisons.submissions.consent import needs_consent
-from comparisons.submissions.display import as_read, entry_of_submission
+from comparisons.submissions.corrections import correction_of
+from comparisons.submissions.display import as_read, before_and_after
 from comparisons.submissions.entry import Entry
 from comparisons.submissions.forms import ConfirmForm, PasteForm
 from comparisons.submissions.layout import CONDITIONS, FormLayout
 from comparisons.submissions.models import Draft, Way
-from comparisons.submissions.selectors import form_of, revisions_of
-from comparisons.submissions.services import Outcome
+from comparisons.submissions.selectors import form_of, latest_number
+from comparisons.submissions.services import Outcome, use_of_reason
 from comparisons.submissions.views.frame import form_context, pressed, to_outcome
 from comparisons.submissions.views.questions import settle
 from comparisons.tables import Table
-from comparisons.tables.headings import heading_of
 from comparisons.tables.results import result_columns
-
-_ADDED_ROWS = 5
-
-
-@comparison_view(Action.VIEW_FORMS)
-def grid(
-    request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID
-) -> HttpResponseBase:
-    visit, measurand = form_of(access, visit_id, measurand_id)
-    layout = FormLayout(measurand)
-    columns = blank_form.form_columns(layout)
-    latest = revisions_of(visit, measurand).last()
-    sealed = entry_of_submission(latest) if latest else Entry()
-    kept = drafts.own_drafts(access).filter(visit=visit, measurand=measurand, way=Way.GRID).first()
-    cells = kept.grid if kept else blank_form.grid_of(layout, sealed.results)
-    problem = ""
-    if request.method == "POST":
-        keys = [column.key for column in columns]
-        typed = zip_longest(*(request.POST.getlist(f"cell-{key}") for key in keys), fillvalue="")
-        rows = [dict(zip(keys, row, strict=True)) for row in typed]
-        rows += [{}] * _ADDED_ROWS if pressed(request, "rows") else []
-        cells = {"uncertainty": request.POST.get("uncertainty", ""), "rows": rows}
-        try:
-            kept = drafts.save_grid(
-                access,
-                visit_id=visit_id,
-                measurand_id=measurand_id,
-                conditions=sealed.conditions,
-                **cells,
-            )
-        except Refused as refusal:
-            problem = str(refusal)
-        else:
-            if "HX-Request" in request.headers:
-                return HttpResponse("Draft saved.")
-            if pressed(request, "check"):
-                return redirect("submissions:draft", access.comparison.id, kept.id)
-            return redirect(request.path)
-        if "HX-Request" in request.headers:
-            return HttpResponse(format_html("Not saved. {}", problem))
-    headings = ["Uncertainty" if c.key == "uncertainty" else heading_of(c) for c in columns]
-    context = form_context(access, visit, measurand) | {
-        "problem": problem,
-        "kept": kept,
-        "kinds": blank_form.UNCERTAINTY_KINDS,
-        "uncertainty": cells["uncertainty"],
-        "headings": headings,
-        # Row 1 is the headings, as in the messages about it.
-        "rows": [
-            (n, [(c.key, h, row.get(c.key, "")) for c, h in zip(columns, headings, strict=True)])
-            for n, row in enumerate(cells["rows"], 2)
-        ],
-    }
-    return render(request, "submissions/grid.html", context)
 
 
 @comparison_view(Action.VIEW_FORMS)
 def draft(request: HttpRequest, access: Access, draft_id: UUID) -> HttpResponseBase:
     try:
         return _review(request, access, drafts.draft_of(access, draft_id))
-    except Hidden:  # It may just have been confirmed.
-        return to_outcome(access, drafts.outcome_of_draft(access, draft_id))
+    except Hidden:
+        return _gone(request, access, draft_id)
+
+
+def _gone(request: HttpRequest, access: Access, draft_id: UUID) -> HttpResponseBase:
+    """Another click or another tab has confirmed, replaced or discarded the draft."""
+    try:
+        outcome = drafts.outcome_of_draft(access, draft_id)
+    except Hidden:
+        try:
+            ids = [UUID(request.GET.get(name, "")) for name in ("visit", "measurand")]
+        except ValueError:
+            raise Hidden from None
+        context = form_context(access, *form_of(access, *ids))
+        context["reason"] = request.POST.get("reason", "")
+        return render(request, "submissions/draft_gone.html", context, status=410)
+    messages.info(request, "This draft was already confirmed. This page shows what was stored.")
+    return to_outcome(access, outcome)
 
 
 def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseBase:
@@ -111,17 +72,20 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
         lambda answers: drafts.set_answers(access, draft_id=draft.id, answers=answers),
     )
     if step is None:
-        return redirect(request.path)
+        return redirect(draft.url)
     context |= step | {"draft": draft, "needs_consent": needs_consent(access.comparison)}
     if draft.way == Way.PASTE and draft.file:
         context["paste"] = PasteForm(initial={"text": read_file(draft.file).decode()})
     if entry:
-        is_revision = revisions_of(draft.visit, draft.measurand).exists()
+        latest = latest_number(draft.visit, draft.measurand)
+        context["later"] = latest if draft.based_on < latest else 0
+        needs_reason = latest or context["needs_consent"]
         confirm = ConfirmForm(
             pressed(request, "confirm"),
             {"fingerprint": entry.fingerprint, **entry.conditions},
-            needs_reason=is_revision or context["needs_consent"],
-            on_behalf=context["on_behalf"] and not is_revision,
+            use_of_reason=use_of_reason(access.comparison) if needs_reason else "",
+            on_behalf=context["on_behalf"],
+            later_revision=context["later"],
         )
         if confirm.is_valid():
             with refusals_on(confirm):
@@ -131,6 +95,9 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
             entry = drafts.read_draft(drafts.draft_of(access, draft.id))
             confirm.data = {**request.POST.dict(), "fingerprint": entry.fingerprint}
         context |= {"confirm": confirm, "read": as_read(entry, layout)}
+        if correction := correction_of(entry):
+            context |= {"correction": correction, "latest": latest}
+            context["compared"] = before_and_after(entry, "This draft", layout)
         context["not_checked"] = checks.not_checked(entry.results, entry.conditions, layout)
     return render(request, "submissions/draft.html", context)
 
@@ -144,7 +111,7 @@ def _confirm(access: Access, draft: Draft, entry: Entry, typed: dict[str, Any]) 
         draft = drafts.set_conditions(access, draft_id=draft.id, conditions=conditions)
         checked = drafts.read_draft(draft)
         if new := [each["text"] for each in checked.warnings if each not in entry.warnings]:
-            raise Refused(*new, "Correct that, or confirm again if it is right.")
+            raise Refused(*new, "Correct this. If it is right, confirm again.")
         if checked.frozen()["results"] == entry.frozen()["results"]:
             fingerprint = checked.fingerprint
     return drafts.confirm_draft(
@@ -153,4 +120,5 @@ def _confirm(access: Access, draft: Draft, entry: Entry, typed: dict[str, Any]) 
         fingerprint=fingerprint,
         reason=typed.get("reason", ""),
         reported_on=typed.get("reported_on"),
+        despite_later_revision=typed.get("despite_later_revision", False),
     )

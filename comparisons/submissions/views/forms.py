@@ -9,16 +9,29 @@ from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
 
 from comparisons.files.stored import attachment
+from comparisons.mail.notices import forecast
 from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
 from comparisons.submissions import blank_form, drafts, services
 from comparisons.submissions.consent import needs_consent
-from comparisons.submissions.forms import AttachmentForm, PasteForm, UploadForm, WithdrawalForm
+from comparisons.submissions.forms import (
+    AttachmentForm,
+    DocumentWithdrawalForm,
+    PasteForm,
+    UploadForm,
+    WithdrawalForm,
+)
 from comparisons.submissions.layout import form_title
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.progress import form_states
-from comparisons.submissions.selectors import form_due, form_of, revisions_of, visible_changes
+from comparisons.submissions.selectors import (
+    form_due,
+    form_of,
+    revisions_of,
+    visible_changes,
+    visible_documents,
+)
 from comparisons.submissions.views.frame import (
     form_context,
     pressed,
@@ -29,8 +42,11 @@ from comparisons.submissions.views.frame import (
 
 @comparison_view(Action.VIEW_FORMS)
 def index(request: HttpRequest, access: Access) -> HttpResponseBase:
-    by_measurand = defaultdict(list)
+    by_measurand, documents = defaultdict(list), defaultdict(list)
+    for document in visible_documents(access).filter(withdrawal=None):
+        documents[document.visit_id, document.measurand_id].append(document)
     for state in form_states([access]):
+        state.documents = documents[state.visit.id, state.measurand.id]
         by_measurand[state.measurand].append(state)
     groups = [
         (measurand, states, sum(bool(s.latest and not s.latest.is_withdrawal) for s in states))
@@ -39,6 +55,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
     groups.sort(key=lambda group: (group[0].artefact.position, group[0].position))
     context = {
         "groups": groups,
+        "has_documents": any(documents.values()),
         "changes": visible_changes(access).defer("content"),
         "may_import": access.can(Action.ENTER_ON_BEHALF) and not needs_consent(access.comparison),
     }
@@ -55,7 +72,7 @@ def form(
         draft = drafts.start_draft(
             access, visit_id=visit_id, measurand_id=measurand_id, content=content, name=name
         )
-        return redirect("submissions:draft", access.comparison.id, draft.id)
+        return redirect(draft.url)
 
     upload = UploadForm(*pressed_with_files(request, "upload"))
     if upload.is_valid():
@@ -78,7 +95,16 @@ def form(
             )
             messages.success(request, "The document is attached.")
             return redirect(request.path)
+    documents = list(visible_documents(access).filter(visit=visit, measurand=measurand))
+    wrong = DocumentWithdrawalForm(documents, pressed(request, "withdraw-document"))
+    if wrong.is_valid():
+        with refusals_on(wrong):
+            chosen, reason = UUID(wrong.cleaned_data["document"]), wrong.cleaned_data["reason"]
+            services.withdraw_document(access, attachment_id=chosen, reason=reason)
+            messages.success(request, "The document is marked as withdrawn.")
+            return redirect(request.path)
     withdraw = WithdrawalForm(pressed(request, "withdraw"))
+    withdraw.fields["reason"].help_text = services.use_of_reason(access.comparison)
     if withdraw.is_valid():
         with refusals_on(withdraw):
             outcome = services.withdraw_form(
@@ -97,11 +123,14 @@ def form(
         "due": form_due(visit, protocol.reporting_days),
         "needs_consent": needs_consent(access.comparison),
         "drafts": drafts.own_drafts(access).filter(visit=visit, measurand=measurand),
-        "documents": visit.form_attachments.filter(measurand=measurand).select_related("file"),
+        "documents": documents,
+        "wrong": wrong if any(not each.is_withdrawn for each in documents) else None,
         "waiting": visit.change_requests.filter(
             measurand=measurand, state=ChangeRequest.State.OPEN
         ).first(),
     }
+    if context["on_behalf"]:
+        context["mail"] = forecast(access, lab_ids=[visit.participation_id], about_results=True)
     return render(request, "submissions/form.html", context)
 
 

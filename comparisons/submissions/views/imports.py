@@ -33,7 +33,7 @@ def start(request: HttpRequest, access: Access) -> HttpResponseBase:
 
     upload = UploadForm(*pressed_with_files(request, "upload"))
     upload.fields["file"].label = "File with the table"
-    upload.fields["file"].help_text = "xlsx, xls, ods, CSV or TSV."
+    upload.fields["file"].help_text = "The file can be xlsx, xls, ods, CSV or TSV."
     if upload.is_valid():
         with refusals_on(upload):
             return keep(upload.cleaned_data["file"].name, upload.cleaned_data["file"].read())
@@ -49,7 +49,12 @@ def review(request: HttpRequest, access: Access, importdraft_id: UUID) -> HttpRe
     try:
         return _review(request, access, imports.import_of(access, importdraft_id))
     except Hidden:
-        if pressed(request, "confirm"):  # The first of two clicks has imported it.
+        if pressed(request, "confirm"):
+            messages.warning(
+                request,
+                "This click imported nothing: the table was already imported, or you replaced it "
+                "with another table. The list below shows which forms are stored.",
+            )
             return redirect("submissions:index", access.comparison.id)
         raise
 

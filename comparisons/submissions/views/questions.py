@@ -6,7 +6,8 @@ from typing import Any
 from django.http import HttpRequest
 
 from comparisons.errors import Refused
-from comparisons.submissions.forms import MappingForm, QuestionsForm
+from comparisons.pages.asking import Asking
+from comparisons.submissions.forms import MappingForm
 from comparisons.submissions.views.frame import pressed
 from comparisons.tables import Column, Table, Unsettled
 from comparisons.tables.questions import Answers
@@ -22,10 +23,11 @@ def settle(
 ) -> dict[str, Any] | None:
     """The context of `submissions/questions.html`, or None once new answers have been saved."""
     unsettled = refusal if isinstance(refusal, Unsettled) else None
-    questions = QuestionsForm(unsettled.questions if unsettled else (), pressed(request, "answer"))
+    asking = Asking(request.POST, unsettled.questions if unsettled else ())
     mapping = MappingForm(table, columns, pressed(request, "map"))
-    if questions.is_valid():
-        save({**answers, **questions.cleaned_data})
+    if pressed(request, "answer"):
+        asked = {question.key for question in asking.questions}
+        save({**answers, **{key: text for key, text in asking.given.items() if key in asked}})
     elif mapping.is_valid():
         # Answers about the old columns' numbers do not hold for the new ones.
         kept = {key: answers[key] for key in ("sheet", "certificate") if key in answers}
@@ -35,7 +37,7 @@ def settle(
     else:
         return {
             "faults": unsettled.faults if unsettled else refusal.problems if refusal else (),
-            "questions": questions,
+            "asking": asking,
             "mapping": mapping,
             "has_answers": bool(answers),
         }

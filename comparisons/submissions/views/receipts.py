@@ -10,10 +10,15 @@ from comparisons.files.stored import stored_attachment
 from comparisons.lookup import one_of
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
-from comparisons.submissions.display import as_read, entry_of_submission, side_by_side
+from comparisons.submissions.display import as_read, side_by_side
+from comparisons.submissions.entry import entry_of_submission
 from comparisons.submissions.layout import FormLayout
-from comparisons.submissions.models import Attachment
-from comparisons.submissions.selectors import form_of, revisions_of, visible_submission
+from comparisons.submissions.selectors import (
+    form_of,
+    revisions_of,
+    visible_documents,
+    visible_submission,
+)
 from comparisons.submissions.views.frame import form_context
 
 
@@ -24,6 +29,7 @@ def receipt(request: HttpRequest, access: Access, submission_id: UUID) -> HttpRe
     context = form_context(access, visit, measurand) | {
         "submission": submission,
         "latest": revisions_of(visit, measurand).last(),
+        "documents": visible_documents(access).filter(visit=visit, measurand=measurand),
         "read": as_read(entry_of_submission(submission), FormLayout(measurand)),
     }
     return render(request, "submissions/receipt.html", context)
@@ -37,9 +43,8 @@ def revisions(
     sealed = list(
         revisions_of(visit, measurand).select_related("entered_by").prefetch_related("results")
     )
-    compared = side_by_side([entry_of_submission(each) for each in sealed], FormLayout(measurand))
-    titles = [f"Revision {each.revision}" for each in sealed]
-    compared["groups"] = list(zip(titles, compared["groups"], strict=True))
+    entries = {f"Revision {each.revision}": entry_of_submission(each) for each in sealed}
+    compared = side_by_side(entries, FormLayout(measurand))
     context = form_context(access, visit, measurand) | {"revisions": sealed, "compared": compared}
     return render(request, "submissions/revisions.html", context)
 
@@ -55,6 +60,4 @@ def original(request: HttpRequest, access: Access, submission_id: UUID) -> HttpR
 
 @comparison_view(Action.VIEW_FORMS)
 def document(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
-    documents = access.with_visible_results(Attachment.objects.all(), "visit__participation")
-    found = one_of(documents, attachment_id)
-    return stored_attachment(found.file)
+    return stored_attachment(one_of(visible_documents(access), attachment_id).file)

@@ -11,6 +11,7 @@ from comparisons.files.stored import attachment, stored_attachment
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, consent, models, selectors, services
+from comparisons.submissions.corrections import correction_of
 from comparisons.submissions.layout import CONDITIONS, form_title
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
@@ -55,6 +56,7 @@ class Submission(Output):
     is_late: bool
     on_behalf: bool
     reason: str
+    reported_on: date | None = about("The day on which the lab sent it, if staff gave one.")
     sealed_at: datetime
     file: File
     measured_from: date | None
@@ -89,6 +91,12 @@ class Preview(Output):
     conditions: dict[str, str]
     warnings: list[EntryWarning]
     notes: list[str]
+    changes: list[str] = about("Of a correction: all that differs from the latest revision.")
+
+
+class DocumentWithdrawal(Output):
+    at: datetime
+    reason: str
 
 
 class FormDocument(Output):
@@ -97,6 +105,7 @@ class FormDocument(Output):
     measurand_id: UUID
     kind: DocumentKind
     file: File
+    withdrawal: DocumentWithdrawal | None = None
 
 
 class FilledForm(Input):
@@ -109,7 +118,7 @@ class FilledForm(Input):
 
 class NewSubmission(FilledForm):
     key: str = about("Any text of yours. Sent again with it, the file is not sealed twice.", "")
-    reason: str = about("Needed for a correction. The report prints it.", "")
+    reason: str = about("Needed for a correction. A report prints it, unless it is coded.", "")
     reported_on: Day | None = about("For staff: the day on which the lab's form came.", None)
 
 
@@ -129,11 +138,6 @@ def _submissions(access: Access) -> QuerySet[models.Submission]:
     latest = selectors.latest_revisions().filter(id=OuterRef("id"))
     rows = rows.annotate(is_latest=Exists(latest)).order_by("sealed_at")
     return rows.select_related("visit", "file").prefetch_related("results")
-
-
-def _documents(access: Access) -> QuerySet[models.Attachment]:
-    rows = models.Attachment.objects.select_related("file")
-    return access.with_visible_results(rows, "visit__participation")
 
 
 def _change(access: Access, change: models.ChangeRequest) -> ChangeRequest:
@@ -161,12 +165,18 @@ def download_blank_form(access: Access, visit_id: UUID, measurand_id: UUID) -> F
 def preview_form(access: Access, body: FilledForm, visit_id: UUID, measurand_id: UUID) -> Preview:
     """Read and check a file, and store nothing."""
     form = {"visit_id": visit_id, "measurand_id": measurand_id, **body.given("file")}
-    return Preview.of(services.preview_form(access, content=body.file.content, **form))
+    entry = services.preview_form(access, content=body.file.content, **form)
+    correction = correction_of(entry)
+    return Preview.of(entry, changes=correction.sentences if correction else [])
 
 
 @operation("POST", _FORM + "submissions/", Action.VIEW_FORMS, 201)
 def submit_form(access: Access, body: NewSubmission, visit_id: UUID, measurand_id: UUID) -> Receipt:
-    """Seal a file as the form's next revision. Staff can do so on a lab's behalf."""
+    """Seal a file as the form's next revision. Staff can do so on a lab's behalf.
+
+    A correction keeps the dates and ambient values that it does not give, unless it names other
+    days. An empty value in `conditions` removes one. A correction that changes nothing is refused.
+    """
     form = {"visit_id": visit_id, "measurand_id": measurand_id, **body.given("file")}
     return _receipt(access, services.submit_form(access, **body.file.given(), **form))
 
@@ -187,6 +197,14 @@ def attach_document(
     return FormDocument.of(services.attach_document(access, kind=body.kind, **form))
 
 
+@operation("POST", "documents/<uuid:attachment_id>/withdrawal/", Action.VIEW_FORMS)
+def withdraw_document(access: Access, body: Reason, attachment_id: UUID) -> FormDocument:
+    """Mark a wrong document as withdrawn. It can still be downloaded."""
+    return FormDocument.of(
+        services.withdraw_document(access, attachment_id=attachment_id, reason=body.reason)
+    )
+
+
 @operation("GET", "submissions/", Action.VIEW_FORMS)
 def list_submissions(access: Access, pager: Pager) -> Page[Submission]:
     """Every revision, oldest first. A participant gets its own lab's only."""
@@ -205,12 +223,12 @@ def download_submission(access: Access, submission_id: UUID) -> FileResponse:
 
 @operation("GET", "documents/", Action.VIEW_FORMS)
 def list_documents(access: Access, pager: Pager) -> Page[FormDocument]:
-    return pager.of(_documents(access), FormDocument.of)
+    return pager.of(selectors.visible_documents(access), FormDocument.of)
 
 
 @operation("GET", "documents/<uuid:attachment_id>/file/", Action.VIEW_FORMS)
 def download_document(access: Access, attachment_id: UUID) -> FileResponse:
-    return stored_attachment(one_of(_documents(access), attachment_id).file)
+    return stored_attachment(one_of(selectors.visible_documents(access), attachment_id).file)
 
 
 @operation("GET", "change-requests/", Action.VIEW_FORMS)

@@ -180,9 +180,37 @@ def test_an_upload_survives_a_question_and_answers_stay_with_their_table(world):
     other = client.post(url, data | {"file": SimpleUploadedFile("c.csv", content + b"\nc;0,1")})
     assert "What are its uncertainties?" in other.text
     assert not Budget.objects.exists()
-    client.post(url, data)
+    client.post(url, data | {"shown": client.post(url, data).context["fingerprint"]})
     budget = Budget.objects.get()
     assert (budget.gum["u"], budget.file.name) == (pytest.approx(0.005), "b.csv")
+
+
+@pytest.mark.parametrize("edit", ["pasted", "basis", "points", "correlations"])
+def test_a_budget_that_is_edited_after_recomputing_is_shown_before_it_is_sealed(world, edit):
+    client, url = world.client("Alpha"), lab_url(world, "enter")
+    table = "Source,u\na,0.003\nb,0.004"
+    data = {"points": world.points["1"].id, "basis": "absolute", "pasted": table}
+    edits = {
+        "pasted": table + "\nc,0.012",
+        "basis": "relative",
+        "points": world.points["5"].id,
+        "correlations": "a, b = 1",
+    }
+    shown = client.post(url, data).context["fingerprint"]
+    data |= {edit: edits[edit], "seal": ""}
+    again = client.post(url, data | {"shown": shown})
+    assert ("Nothing was submitted" in again.text, Budget.objects.exists()) == (True, False)
+    client.post(url, data | {"shown": again.context["fingerprint"]})
+    assert Budget.objects.get().gum == again.context["checked"][0]["budget"].gum
+
+
+@pytest.mark.parametrize(("stated", "agrees"), [("0.010", True), ("0.0014", False)])
+def test_the_overview_says_whether_a_budget_gives_the_stated_uncertainty(world, stated, agrees):
+    world.seal("Alpha", {"1": ("1.0", stated)})
+    enter(world, "Source,u\na,0.003\nb,0.004", points=["1"])  # U = 2 × 0.005
+    page = world.client("pilot").get(world.url("budgets:index")).text
+    found = ">Agrees<" in page, "Differs from the stated" in page, ">Given<" in page
+    assert found == (agrees, not agrees, False)
 
 
 def form_data(page):
@@ -205,7 +233,8 @@ def test_a_copy_of_a_budget_gives_the_same_uncertainty(world, table, model):
     (budget,) = enter(world, table, model=model)
     client, url = world.client("Alpha"), lab_url(world, "enter")
     data = form_data(client.get(f"{url}?from={budget.id}"))
-    client.post(url, data | {"points": world.points["5"].id, "basis": "absolute", "seal": ""})
+    data |= {"points": world.points["5"].id, "basis": "absolute"}
+    client.post(url, data | {"seal": "", "shown": client.post(url, data).context["fingerprint"]})
     assert [each.gum["u"] for each in Budget.objects.all()] == pytest.approx([0.005, 0.005])
 
 

@@ -67,11 +67,11 @@ def test_a_point_that_cannot_be_compared_is_not_said_to_agree(world):
     world.seal("Alpha", {"1": ("2.000", "0.020"), "5": ("0.000", "0.020")})
     (budget,) = enter(world, "Source,u\na,0.5", points=["1", "5"], is_relative=True)
     detail, lab = badges(world, budget)
-    assert (detail.count("Agrees"), detail.count("No base for per cent")) == (1, 1)
+    assert (detail.count("Agrees"), detail.count("Cannot be compared")) == (1, 1)
     assert "where it could be compared" in lab
-    assert "No base for per cent" not in lab
+    assert "Cannot be compared" not in lab
     enter(world, "Source,u\na,0.6", points=["5"], is_relative=True, reason="Its own")
-    assert "No base for per cent" in badges(world, budget)[1]
+    assert "Cannot be compared" in badges(world, budget)[1]
 
 
 @pytest.mark.parametrize(("dof", "is_low"), [(20, True), (30, False)])
@@ -79,13 +79,13 @@ def test_k_is_called_low_only_for_few_degrees_of_freedom(world, dof, is_low):
     # JCGM 100, table G.2: k is 2.13 at 20 degrees of freedom, and 2.09 at 30.
     world.seal("Alpha", {"1": ("2.000", "0.0100")})
     (budget,) = enter(world, f"Source,u,dof\na,0.005,{dof}")
-    assert ("more than the form states" in badges(world, budget)[0]) == is_low
+    assert ("states a smaller k" in badges(world, budget)[0]) == is_low
 
 
 def test_missing_given_and_replaced(world):
     def overview():
         page = world.client("pilot").get(world.url("budgets:index")).text
-        return ">Missing<" in page, "is incomplete" in page, ">Given<" in page
+        return ">Missing<" in page, "is incomplete" in page, ">Agrees<" in page
 
     assert overview() == (False, False, False)
     world.seal("Alpha", {"1": ("2.000", "0.0100"), "5": ("2.000", "0.0100")})
@@ -95,7 +95,7 @@ def test_missing_given_and_replaced(world):
     assert overview() == (False, False, True)
     assert "has replaced" not in badges(world, old)[0]
     enter(world, SIMPLE + "2", reason="Again")
-    assert "It still counts at 5" in badges(world, old)[0]
+    assert "It is still valid at 5" in badges(world, old)[0]
     enter(world, SIMPLE + "3", points=["5"], reason="Again")
     assert "has replaced this one." in badges(world, old)[0]
 

@@ -190,18 +190,19 @@ def test_a_receipt_says_whether_its_results_still_count(world):
     assert (says(first), says(second)) == (["was replaced"], ["are withdrawn"])
 
 
-def post_grid(world, count, **headers):
+def post_grid(world, count, do="save"):
     keys = [column.key for column in form_columns(FormLayout(world.measurand))]
     cells = {f"cell-{key}": ["1.0000"] * count + [""] for key in keys}
-    body = urlencode(cells | {"uncertainty": "U", "do": "save"}, doseq=True)
+    body = urlencode(cells | {"uncertainty": "U", "do": do}, doseq=True)
     kind = "application/x-www-form-urlencoded"
-    return world.client("Alpha").post(form_url(world, "grid"), body, kind, headers=headers)
+    return world.client("Alpha").post(form_url(world, "grid"), body, kind)
 
 
 def test_a_grid_takes_as_many_rows_as_the_manual_says(world):
     assert post_grid(world, 5000).status_code == 302
-    refused = post_grid(world, 5001, **{"HX-Request": "true"})
-    assert refused.text == "Not saved. One form holds at most 5000 rows; this has 5001."
+    refused = post_grid(world, 5001, "autosave")
+    assert refused.status_code == 400
+    assert refused.text == "One form can have at most 5000 rows. This one has 5001."
     assert len(Draft.objects.get().grid["rows"]) == 5001  # with the empty one
 
 
@@ -225,3 +226,17 @@ def test_a_long_form_names_the_limit_of_its_tables():
     assert Periods({"days-TOTAL_FORMS": 100, "days-INITIAL_FORMS": 0}).is_valid()
     errors = Periods({"days-TOTAL_FORMS": 101, "days-INITIAL_FORMS": 0}).non_field_errors()
     assert "at most 100 rows" in errors[0]
+
+
+@pytest.mark.parametrize("has_server", [True, False])
+def test_staff_are_promised_no_mail_that_cannot_go(world, settings, has_server):
+    settings.HAS_MAIL_SERVER = has_server
+    page = world.client("pilot").get(form_url(world)).text
+    assert ("A mail goes to Alpha" in page, "No mail goes" in page) == (has_server, not has_server)
+
+
+def test_a_question_with_no_options_has_an_input(world):
+    client, url = paste(world, "point,value,U\n1,1.0020,0.006")
+    assert '<input id="question-1" name="answer-k"' in client.get(url).text
+    confirm(client, client.post(url, {"do": "answer", "answer-k": "2.1"}).url)
+    assert Submission.objects.get().results.get().k == "2.1"

@@ -252,6 +252,7 @@ def test_a_lab_that_is_asked_for_consent_sees_no_numbers(world, change, kind):
     assert ".0031" in own
     assert ".0031" not in other
     assert ("Alpha" in other, "Wrong correction" in other) == (kind == "key",) * 2
+    assert ("1 lab has consented" in other) == (kind == "key")
 
 
 def test_a_table_with_several_artefacts_or_another_labs_name_is_asked_about(world):

@@ -190,6 +190,9 @@ class Tour:
         assert (late["submission"]["on_behalf"], late["submission"]["is_late"]) == (True, True)
         alpha("POST", form + "documents/", kind="certificate", file=upload("Signed", "c.txt"))
         assert alpha("GET", f"documents/{alpha.all('documents/')[0]['id']}/file/") == b"Signed"
+        (signed,) = alpha.all("documents/")
+        wrong = alpha("POST", f"documents/{signed['id']}/withdrawal/", reason="Of another vane")
+        assert (signed["withdrawal"], wrong["withdrawal"]["reason"]) == (None, "Of another vane")
         whose = {"lab_id": self.labs["Alpha"], "measurand_id": self.measurand, "points": ["5.0"]}
         for _ in range(2):
             alpha("POST", "budgets/", file=upload(BUDGET), is_relative=False, **whose)
