@@ -68,7 +68,7 @@ def _cleaned(record: models.Model, name: str, value: Any) -> Any:
     if isinstance(field, models.CharField | models.TextField):
         value = "" if value is None else str(value)
         if _CONTROL.search(value):
-            raise Refused("This holds control characters. Paste it again as plain text.")
+            raise Refused("This text contains control characters. Paste it again as plain text.")
         if len(value) > LONGEST_TEXT:
             raise Refused(f"This is longer than {LONGEST_TEXT} characters.")
         one_line = isinstance(field, models.CharField)

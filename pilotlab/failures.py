@@ -34,7 +34,9 @@ def storage_failure(error: Exception) -> Failure | None:
         advice = "Nothing was stored. Tell the administrator, then send it again."
         return Failure(507, "The server's disk is full", advice)
     if isinstance(error, DataError):
-        advice = "A value is too long, or holds a character that is not text. Nothing was stored."
+        advice = (
+            "A value is too long, or contains a character that is not text. Nothing was stored."
+        )
         return Failure(400, "That could not be stored", advice)
     return None
 

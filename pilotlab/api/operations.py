@@ -109,9 +109,9 @@ def _read(request: Request, shape: type[BaseModel]) -> BaseModel:
     if content and not is_json:
         raise UnsupportedMediaType("", "Send JSON, with “Content-Type: application/json”.")
     if not content and "Transfer-Encoding" in request.headers:  # Django does not read chunks.
-        raise Refused("Send the body whole, with its Content-Length.")
+        raise Refused("Send the body in one piece, with its Content-Length.")
     if b"\\u0000" in content and _NUL.search(content):
-        raise Refused("A text holds the character NUL, which cannot be stored.")
+        raise Refused("A text contains the character NUL, which cannot be stored.")
     try:
         return shape.model_validate_json(content or b"{}", strict=True)
     except ValidationError as error:

@@ -29,5 +29,5 @@ def run(options: argparse.Namespace) -> int:
         for fault in faults:
             print(f"  {fault}")
     if not chosen:
-        print("This installation holds no comparison.")
+        print("This installation has no comparison.")
     return int(altered)

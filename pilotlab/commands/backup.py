@@ -31,5 +31,5 @@ def run(options: argparse.Namespace) -> int:
         faults = write_backup(out)
     for fault in faults:
         print(f"Not in the backup: {fault}", file=sys.stderr)
-    print(f"Saved {settings.DATA_FOLDER} to {options.out}. It holds every result: keep it safe.")
+    print(f"Saved {settings.DATA_FOLDER} to {options.out}. It contains all results. Keep it safe.")
     return 1 if faults else 0

@@ -1,4 +1,4 @@
-"""Load a comparison that `pilotlab export` wrote. A damaged archive is refused whole."""
+"""Load a comparison that `pilotlab export` wrote. Nothing is taken from a damaged archive."""
 
 import argparse
 from pathlib import Path

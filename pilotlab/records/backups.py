@@ -46,7 +46,7 @@ def restore_backup(archive: Archive) -> None:
             if User.objects.exists() or Comparison.objects.exists():
                 raise Refused(
                     "This installation is in use, and a restore never overwrites. Point "
-                    "PILOTLAB_DATA (and DATABASE_URL, if it is set) at an empty one."
+                    "PILOTLAB_DATA (and DATABASE_URL, if you use it) at an empty one."
                 )
             for label in archive.names_in("records"):
                 load_rows(label, archive.rows(label))

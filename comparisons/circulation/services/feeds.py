@@ -1,5 +1,6 @@
 """Secret calendar addresses. A calendar program cannot sign in."""
 
+from typing import Any
 from uuid import UUID
 
 from django.core import signing
@@ -63,7 +64,7 @@ def live(feeds: QuerySet[CalendarFeed]) -> QuerySet[CalendarFeed]:
     return _readable_by(feeds, OuterRef("made_by"))
 
 
-def _readable_by(feeds: QuerySet[CalendarFeed], user: UUID | OuterRef) -> QuerySet[CalendarFeed]:
+def _readable_by(feeds: QuerySet[CalendarFeed], user: Any) -> QuerySet[CalendarFeed]:
     roles = Membership.objects.filter(
         Q(participation=OuterRef("participation"), role__in=ROLES_FOR[Action.ACT_FOR_LAB])
         | Q(role__in=ROLES_FOR[Action.MANAGE_SCHEDULE]),

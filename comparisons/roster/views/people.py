@@ -47,23 +47,23 @@ def invite_to_lab(request: HttpRequest, access: Access, participation_id: UUID) 
 @comparison_view(Action.MANAGE_ROSTER)
 def replace(request: HttpRequest, access: Access, membership_id: UUID) -> HttpResponse:
     def act(**values: Any) -> HttpResponse:
-        if issued := services.replace_member(access, membership_id=member.id, **values):
+        if issued := services.replace_member(access, membership_id=former.id, **values):
             return _issued(request, access, [issued])
-        messages.success(request, f"{values['email']} has taken over from {member.user}.")
-        return redirect("home" if member.user == access.user else _roster(access))
+        messages.success(request, f"{values['email']} has taken over from {former.user}.")
+        return redirect("home" if former.user == access.user else _roster(access))
 
-    member = one_of(current_members(access.comparison), membership_id)
+    former = one_of(current_members(access.comparison), membership_id)
     intro = [
-        f"Give the address of the successor. {member.user} stays {member.role} until the "
+        f"Give the address of the successor. {former.user} stays {former.role} until the "
         "successor accepts the invitation. A colleague who has this role already takes over at "
         "once.",
-        *departure_from(member).consequences,
+        *departure_from(former).consequences,
     ]
     return form_page(
         request,
         InvitationForm(posted(request), comparison=None, initial={}),
         act,
-        title=f"Replace {member.user}",
+        title=f"Replace {former.user}",
         intro=" ".join(intro),
         submit="Invite",
         cancel_url=_roster(access),

@@ -6,6 +6,8 @@ from django.test.utils import CaptureQueriesContext
 
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Comparison
+from comparisons.protocol.models import Protocol
+from comparisons.protocol.services import publish_version
 from comparisons.roster import services
 from comparisons.roster.models import Role
 from comparisons.roster.pasting import read_labs
@@ -245,3 +247,14 @@ def test_under_codes_a_lab_sees_no_strangers_on_the_roster(db):
     assert [name for name in world.labs if name in page] == ["Alpha"]
     assert [lab["acronym"] for lab in caller(world, "Alpha").all("labs/")] == ["Alpha"]
     assert len(caller(world, "pilot").all("labs/")) == 3
+
+
+def test_a_lab_registers_under_the_published_terms(world):
+    terms = Protocol.objects.filter(comparison=world.comparison)
+    terms.update(privacy_statement="As published", registration_due="2040-01-15")
+    publish_version(world.access("pilot"))
+    terms.update(privacy_statement="Only a draft", registration_due="2040-02-20")
+    client = world.client("Alpha")
+    assert "As published" in client.get(world.url("roster:register", world.labs["Alpha"].id)).text
+    home = client.get("/").text
+    assert ("2040-01-15" in home, "2040-02-20" in home) == (True, False)
