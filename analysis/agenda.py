@@ -36,4 +36,4 @@ def evaluations_due(accesses: Sequence[Access]) -> Iterator[Item]:
                 detail = "Screening first shows whose results look anomalous." * screens
                 yield Item(id, "Evaluate the results", url, detail=detail)
             elif asked[id] < max(sealed[id], decided.get(id, sealed[id])):
-                yield Item(id, "Evaluate again: results or decisions are newer", url)
+                yield Item(id, "Evaluate again, because results or decisions have changed", url)

@@ -102,7 +102,7 @@ def advise(point: Point, options: Options | None = None) -> Advice:
     elif test.consistent:
         advice = Advice("median-mc", "The results agree, but their scatter is not Gaussian.")
     elif len(x) == 2:
-        advice = Advice(None, "The two results disagree, and no method can tell which is right.")
+        advice = Advice(None, "The two results disagree, and no method can decide which is right.")
     elif not symmetric:
         reason = "The results disagree, and lie unevenly about their median. Look for outliers."
         advice = Advice("median-mc", reason)

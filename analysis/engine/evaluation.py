@@ -135,7 +135,7 @@ class _Evaluator:
             self.members[self.trial.rows] = True
         elif not self.trial.consistency.consistent:
             if len(rows) == 2:
-                text = "The two results disagree, and no test can tell which of them is right."
+                text = "The two results disagree, and no test can decide which of them is right."
                 self.notes.append(Note("inconsistent", text))
             elif self.traits.needs_consistency:
                 text = (

@@ -115,7 +115,7 @@ def exclude(sample: Sample, everything: Trial, test: Test, options: Options) -> 
     if outcome.kept is None:
         code, text = "no-consistent-subset", "No subset of the results is consistent."
         if len(everything.rows) == 2:
-            text = "The two results disagree, and no test can tell which of them is right."
+            text = "The two results disagree, and no test can decide which of them is right."
         elif largest is None and options.exclusion == "lcs":
             code = "too-many-subsets"
             text = (

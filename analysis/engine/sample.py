@@ -187,7 +187,7 @@ def check_covariance(sample: Sample) -> None:
             rows = rest
     raise NoReference(
         "covariance-not-positive-definite",
-        "The covariances stated between these results cannot all hold: their matrix is not "
+        "The covariances stated between these results contradict each other: their matrix is not "
         "positive definite. Lower the correlations.",
         sample.positions(rows),
     )

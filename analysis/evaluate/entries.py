@@ -170,7 +170,7 @@ def _entry(result: Result) -> Entry:
     reading = None if result.reference_reading is None else Decimal(result.reference_reading)
     u = standard(result.uncertainty, value, reading)
     if u <= 0:
-        raise Unevaluable("zero-uncertainty", "Its uncertainty comes to zero.")
+        raise Unevaluable("zero-uncertainty", "Its uncertainty is zero.")
     u_base = standard(result.u_base, value, reading) if result.u_base else None
     if result.u_repeatability:
         u_repeatability = standard(result.u_repeatability, value, reading)

@@ -72,7 +72,7 @@ def claim_check(
     try:
         claimed = claimed_U(claim.pieces, row.series, row.point, row.entry)
     except (FormulaError, ValueError) as fault:
-        why = f"The claim cannot be worked out here. {fault}"
+        why = f"The claim cannot be computed here. {fault}"
         return ClaimCheck(status="cannot-tell", why=why, U_reported=row.entry.U)
     check = engine.check_claim(calculation.point, calculation.options, position, claimed, answer)
     margin = slack(calculation.options) if calculation.options.rules > FIRST_RULES else 1
@@ -106,7 +106,7 @@ def claimed_U(
             raise ValueError("It is in the unit of a point, and the point is zero or missing.")
         size = size / abs(float(v)) * _whole(series, entry, v)
     if not 1e-100 < size < 1e100:
-        raise ValueError("It does not come to an uncertainty above zero.")
+        raise ValueError("It does not give an uncertainty above zero.")
     return size
 
 

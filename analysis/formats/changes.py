@@ -9,7 +9,7 @@ _PARTS = {
     "announced": "the method announced in the protocol",
     "pilot": "the laboratory that counts as the pilot",
     "stability_lab": "the laboratory whose runs show the stability",
-    "transfer_standard": "the treatment of the transfer standard",
+    "transfer_standard": "the choices for the uncertainty of the transfer standard",
     "traceability": "traceability",
     "covariances": "the covariances",
     "exclusions": "the exclusions",

@@ -32,7 +32,7 @@ CLAIM_FINDINGS: dict[ClaimStatus, str] = {
     "supported-at-reported": "Supported only at the reported U",
     "covers-deviation": "Covers the deviation",
     "not-supported": "Not supported",
-    "cannot-tell": "Cannot tell",
+    "cannot-tell": "Cannot be judged",
 }
 
 

@@ -114,7 +114,7 @@ def _findings(shown: ShownPoint, snapshot: Snapshot, scale: _Scale) -> Iterator[
         "Dark uncertainty tau": size(point.tau),
         "Robust s": size(point.robust_sd),
         "Cut-off of u": size(point.cutoff),
-        "Transfer standard: u_ts": size(point.u_ts or None),
+        "Uncertainty of the transfer standard: u_ts": size(point.u_ts or None),
     }
     yield from (f"{name} = {scale(number)}" for name, number in sizes.items() if number)
     if drift := point.drift:

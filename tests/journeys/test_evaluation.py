@@ -41,7 +41,7 @@ def enter(page, link, role):
 
 
 def link_to_the_parent(page):
-    page.get_by_role("link", name="Transfer standard").click()
+    page.get_by_role("link", name="Uncertainty of the transfer standard").click()
     page.get_by_label("Where it enters").select_option("reference")
     for point, u_ts in U_TS.items():
         page.get_by_label(f"Standard uncertainty at {point} m/s").fill(u_ts)

@@ -134,7 +134,7 @@ def report(alpha, beta, gamma):
 
 def evaluate(pilot):
     open_tab(pilot, "Evaluation")
-    click(pilot, "Transfer standard", "link")
+    click(pilot, "Uncertainty of the transfer standard", "link")
     pilot.get_by_label("Stated in").select_option("False")
     fill(pilot, {f"Standard uncertainty at {point} m/s": "0.004" for point in (5, 10)})
     click(pilot, "Save")

@@ -74,7 +74,7 @@ def _least_squares(sample: Sample, labs: _LinkLabs, u_parent: float) -> tuple[Fi
         if np.linalg.eigvalsh(matrix / np.outer(sample.u, sample.u))[0] <= SINGULAR:
             raise NoReference(
                 "covariance-not-positive-definite",
-                "The correlations stated within and between the comparisons cannot all hold.",
+                "The correlations stated within and between the comparisons contradict each other.",
                 sample.positions(labs.rows),
             )
         weights = normalised(np.linalg.inv(matrix[np.ix_(labs.rows, labs.rows)]).sum(axis=1))
@@ -105,7 +105,7 @@ def linked(sample: Sample, members: Mask, options: Options, link: Link) -> Fit:
         test = chi_squared_test(chi2, len(labs.rows) - 1, options.alpha)
     positions = sample.positions(labs.rows)
     if len(labs.rows) == 1:
-        text = "The link rests on one laboratory, so it cannot be checked."
+        text = "The link depends on one laboratory, so it cannot be checked."
         fit.notes.append(Note("one-link-lab", text, positions))
     elif test and not test.consistent:
         text = "The link laboratories disagree about the offset between the two comparisons."

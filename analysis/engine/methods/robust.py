@@ -25,7 +25,7 @@ def _fallback_spread(sample: Sample, members: Mask) -> tuple[float, Note]:
     if x[0] == x[-1]:
         text = (
             "The results are all equal, so the root mean square of their stated uncertainties "
-            "stands in for their standard deviation."
+            "replaces their standard deviation."
         )
         return math.sqrt(np.mean(sample.u[members] ** 2)), Note("no-scatter", text)
     text = (

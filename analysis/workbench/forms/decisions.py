@@ -31,7 +31,7 @@ class SetAsideForm(ScopedForm):
     lab_id = id_field("Laboratory", required=False)
     point = forms.ChoiceField(label="Point", required=False)
     run = forms.IntegerField(
-        label="Run", required=False, help_text="One visit of a laboratory that had several, from 1."
+        label="Run", required=False, help_text="The number of a laboratory’s visit, from 1."
     )
     after = forms.DateField(
         label="Measured after",

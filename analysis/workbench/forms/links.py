@@ -60,7 +60,7 @@ class LinkHereForm(LinkForm):
         coerce=UUID,
         required=False,
         widget=forms.CheckboxSelectMultiple,
-        help_text="With none ticked: all whose results count in both, under the same acronym.",
+        help_text="If you tick none, all labs whose results count in both comparisons are used.",
     )
     provisional = forms.BooleanField(label="Link even if the parent is not final", required=False)
 

@@ -32,8 +32,8 @@ class MethodForm(BenchForm):
     join_loops = forms.BooleanField(
         label="Join parallel loops",
         required=False,
-        help_text="Fits artefacts with a measurand of one name and unit together, through the "
-        "laboratories that measured several. It holds for all artefacts.",
+        help_text="Artefacts whose measurands have the same name and unit are fitted together, "
+        "through the labs that measured several. This choice applies to all artefacts.",
     )
     loop_correlation = _figure(
         "Correlation between one laboratory’s results",
@@ -67,7 +67,9 @@ class MethodForm(BenchForm):
         "What you change here changes in each of them. Only a scenario’s own reference value and "
         "exclusion by test stay as they are."
     )
-    reason = lines("Reason", "Needed for a departure from the protocol. Reports print it.", rows=2)
+    reason = lines(
+        "Reason", "You must give it if you depart from the protocol. Reports print it.", rows=2
+    )
 
     def __init__(self, bench: Bench, initial: dict[str, Any]) -> None:
         super().__init__(bench, initial)
@@ -101,7 +103,9 @@ class NewScenarioForm(BenchForm):
         "Exclusion by test", {"": "As it is now", **EXCLUSIONS}, required=False
     )
     lab_id = id_field("Leave out of the reference value", required=False)
-    reason = lines("Reason", "Needed to leave a laboratory out. Reports print it.", rows=2)
+    reason = lines(
+        "Reason", "You must give it if you leave a laboratory out. Reports print it.", rows=2
+    )
 
     def __init__(self, bench: Bench) -> None:
         super().__init__(bench)

@@ -156,7 +156,7 @@ def add(request: HttpRequest, access: Access) -> HttpResponse:
             )
             return _evaluate_all(request, access)
     intro = (
-        "A scenario shares the decisions that hold in all scenarios, and can take any of its own. "
+        "A scenario shares the decisions that apply to all scenarios, and can have any of its own. "
         "It changes nothing in the main evaluation."
     )
     page = {"title": "Add a scenario", "intro": intro, "submit": "Add and evaluate"}

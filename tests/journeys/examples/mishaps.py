@@ -146,7 +146,11 @@ def evaluate_with_and_without(pilot):
     pilot.route("**/*.svg?evaluation=*", lambda plot: plot.abort())  # Slow, and checked elsewhere.
     open_tab(pilot, "Evaluation")
     for artefact in (PITOT, THERMAL):
-        click(pilot.get_by_role("region", name=artefact), "Transfer standard", "link")
+        click(
+            pilot.get_by_role("region", name=artefact),
+            "Uncertainty of the transfer standard",
+            "link",
+        )
         pilot.get_by_label("Its uncertainty").select_option("range")
         click(pilot, "Save")
     click(pilot, "Scenarios", "link")

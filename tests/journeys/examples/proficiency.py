@@ -90,7 +90,11 @@ def report(page, lab, run=1):
 def set_up_the_evaluation(analyst, outside):
     open_tab(analyst, "Evaluation")
     for artefact in (PITOT, VANE):
-        click(analyst.get_by_role("region", name=artefact), "Transfer standard", "link")
+        click(
+            analyst.get_by_role("region", name=artefact),
+            "Uncertainty of the transfer standard",
+            "link",
+        )
         analyst.get_by_label("Its uncertainty").select_option("range")
         analyst.get_by_label("Whose runs").select_option(label=outside)
         click(analyst, "Save")

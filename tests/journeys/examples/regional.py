@@ -135,7 +135,7 @@ def import_the_others(pilot):
 def link_to_the_parent(pilot):
     open_tab(pilot, "Evaluation")
     expect(pilot.get_by_text("Not linked yet")).to_be_visible()
-    click(pilot, "Transfer standard", "link")
+    click(pilot, "Uncertainty of the transfer standard", "link")
     pilot.get_by_label("Where it enters").select_option("reference")
     for row in rows(APMP / "transfer_standard.csv"):
         fill(pilot, {f"Standard uncertainty at {row['point']} m/s": row["u_ts_percent"]})
