@@ -34,7 +34,12 @@ def api():
             yield f"{method} {route}", [*given, *operation["responses"]]
     for name, shape in schema["components"]["schemas"].items():
         fields = shape.get("properties", {})
-        choices = [f"{key}={each}" for key in fields for each in fields[key].get("enum", ())]
+        choices = [
+            f"{key}={each}"
+            for key, field in fields.items()
+            for kind in field.get("anyOf", [field])
+            for each in kind.get("enum", ())
+        ]
         yield f"shape {name}", [*fields, *choices]
 
 

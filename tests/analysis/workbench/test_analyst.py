@@ -41,7 +41,7 @@ def test_the_only_link_laboratory_is_not_singled_out():
         (1, "11.137"),
         (1, '"weight": 1.0'),
         (1, '"included": true'),
-        (2, "Without"),
+        (2, "It would be"),
     ]
     pilot, analyst = (seen_by(world, who, evaluation) for who in ("pilot", "analyst"))
     assert [hint for where, hint in hints if hint not in pilot[where]] == []

@@ -28,7 +28,9 @@ def numbers(text):
 
 
 def neighbours(text):
-    return set(pairwise(numbers(text)))
+    """A table may have a standard uncertainty between a value and its U."""
+    found = numbers(text)
+    return {*pairwise(found), *zip(found, found[2:], strict=False)}
 
 
 def test_every_output_has_the_same_digits():
@@ -68,7 +70,7 @@ def test_every_output_has_the_same_digits():
     for name, text in outputs.items():
         assert (expected | reported) - neighbours(text) == set(), name
 
-    scores = re.findall(r"(-?\d\.\d\d+)  (?:pass|warning|fail)", outputs["terminal"])
+    scores = re.findall(r"(-?\d\.\d\d+) +(?:pass|warning|fail)", outputs["terminal"])
     levels = re.findall(r"p = (0\.\d+)", outputs["terminal"])
     assert (len(scores), len(levels) > 10) == (148, True)
     for name, text in outputs.items():
