@@ -101,7 +101,7 @@ class Conversion:
             row,
             key,
             f"The figure is in {unit}, but the budget {budget}. "
-            "Give a sensitivity that converts it, or change what the budget is in.",
+            "Give a sensitivity that converts it, or change your choice of absolute or per cent.",
         )
 
     def _is_carried(

@@ -51,7 +51,9 @@ def fitted(text: str, *, degree: int, at: str = "", answers: Answers | None = No
         title = table.headings["u"]
         in_unit_of_y = rows[0].unit("u") in ("", rows[0].unit("y"))
         if title.name == "U" or title.k or title.relative or not in_unit_of_y:
-            raise Refused("Give u as a standard uncertainty in the unit of y, and head it “u”.")
+            raise Refused(
+                "Give u as a standard uncertainty in the unit of y, under the heading “u”."
+            )
     x, y = ([float(row[key]) for row in rows] for key in "xy")
     curve = fit(x, y, [float(row["u"]) for row in rows] if weighted else None, degree)
     k = 2.0 if weighted else float(stdtrit(curve.dof, (1 + TWO_SIGMA) / 2))
@@ -65,7 +67,10 @@ def fitted(text: str, *, degree: int, at: str = "", answers: Answers | None = No
         shown = "< 0.001" if p < 0.001 else f"= {beside_limits(p, (_SIGNIFICANCE,), 3)}"
         summary.append(("χ²", f"{fixed(curve.chi2, 2)} (p {shown})"))
         if p < _SIGNIFICANCE:
-            notes.append("The points scatter more than u allows: the curve's u is too small.")
+            notes.append(
+                "The points scatter more than u allows, so the uncertainty of the curve "
+                "is too small."
+            )
     elif not curve.residual_sd:
         notes.append(
             "The points lie exactly on the curve, so their scatter says nothing about its "

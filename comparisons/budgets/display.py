@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 _VERDICTS = {
     "agree": "Monte Carlo confirms the GUM interval.",
     "differ": "Monte Carlo does not confirm the GUM interval to two digits of u.",
-    "undecided": "The simulation is too coarse to confirm or reject the GUM interval.",
+    "undecided": "The simulation is not precise enough to confirm or reject the GUM interval.",
 }
 
 

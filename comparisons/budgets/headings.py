@@ -24,7 +24,7 @@ def settle_headings(
     """Changes the rows by what the rest of each heading means, or by what the user says."""
     if _holds_shares(table.rows):
         title = quoted(table.headings["contribution"].text)
-        inquiry.note(f"{title} adds up to 100 %, so it holds shares. It was not read.")
+        inquiry.note(f"{title} adds up to 100 %, so it contains shares. It was not read.")
         _drop(table, "contribution")
     for column in columns:
         key = column.key
@@ -126,18 +126,18 @@ def _is_read(rows: list[Row], column: Column, inquiry: Inquiry) -> bool:
             "read": "Standard contributions",
             "expanded": f"Expanded contributions at k = {k}",
         },
-        "sensitivity": {"read": "Sensitivities, to be applied as they stand"},
+        "sensitivity": {"read": "Sensitivities, to be applied without any change"},
     }[key]
     answer = inquiry.ask(
         f"heading:{key}",
         f"In {quoted(title.text)}, {quoted(', '.join(parts))} may change the meaning.{hint} "
-        "What does the column hold?",
+        "What does the column contain?",
         options | {"other": "Something else: do not read it"},
         rows[0].place(key),
     )
     if answer:
         said = options[answer].lower() if answer in options else "something else, and was not read"
-        inquiry.note(f"{quoted(title.text)} holds {said}.")
+        inquiry.note(f"{quoted(title.text)} contains {said}.")
     if key != "U":
         _retitle(rows, key, replace(title, k=k if answer == "expanded" else ""))
     return answer != "other"
@@ -179,7 +179,7 @@ def ask_for_sensitivities(table: Table, block: Block, inquiry: Inquiry) -> None:
     if options:
         inquiry.ask(
             "column:sensitivity",
-            "No column is headed “Sensitivity”. Does one of these hold the sensitivities?",
+            "No column is headed “Sensitivity”. Does one of these contain the sensitivities?",
             options | {"none": "No: every sensitivity is 1"},
         )
 

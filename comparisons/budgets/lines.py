@@ -54,7 +54,7 @@ class LineReader:
         key = key or self._figure_column(row)
         figure = row.cells[key]
         if figure.bracket or figure.spread:
-            raise fault_at(row, key, "Give the uncertainty alone.")
+            raise fault_at(row, key, "Give only the uncertainty in this cell.")
         if key != "contribution" and not by_point and Decimal(figure.text) < 0:
             raise fault_at(row, key, "An uncertainty cannot be negative.")
         is_contribution = key == "contribution" or (by_point and self._are_contributions(row, key))
@@ -80,7 +80,7 @@ class LineReader:
             u *= self._to_unit_of_estimate(row, key, unit, is_contribution)
         else:
             if not (sensitivity or is_contribution) and "sensitivity" in row.headings:
-                raise fault_at(row, "sensitivity", "The cell is empty. Type 1 if that is meant.")
+                raise fault_at(row, "sensitivity", "The cell is empty. If you mean 1, type 1.")
             conversion, places = self.conversion or Conversion(self.unit), 0
             if sensitivity:
                 shift = conversion.of_sensitivity(row, unit, self.inquiry)
@@ -93,9 +93,9 @@ class LineReader:
         if kind not in ("", "A", "B"):
             raise fault_at(row, "type", f"{quoted(row['type'])} is neither A nor B.")
         if row["dof"] and float(row["dof"]) < 1:
-            raise fault_at(row, "dof", "Degrees of freedom are at least 1.")
+            raise fault_at(row, "dof", "Degrees of freedom must be at least 1.")
         if kind == "A" and not row["dof"]:
-            self.inquiry.note("A type A row has no degrees of freedom. They count as infinite.")
+            self.inquiry.note("A type A row has no degrees of freedom. They are taken as infinite.")
         line = Line(
             source=row["source"] or row["symbol"],
             symbol=row["symbol"] or (row["source"] if self.has_model else ""),

@@ -59,7 +59,10 @@ def read_budgets(
             if point not in meant:
                 meant[point] = points.meant_by(point)
             if point and not meant[point]:
-                message = f"{quoted(point)} is not a point of the protocol, nor a range with one."
+                message = (
+                    f"{quoted(point)} is not a point of the protocol, and is not a range that "
+                    "contains such a point."
+                )
                 inquiry.fault(message, row.place(key or "point"))
                 continue
             groups.setdefault(meant[point], []).append((row, key))
@@ -133,7 +136,8 @@ def _by_disjoint_points(
         if twice := sorted(name for name, count in names.items() if count > 1):
             raise Refused(
                 f"{quoted(twice[0])} is given for two ranges that share a point. "
-                "A range includes both its ends, so let each point lie in only one."
+                "A range includes both its ends, so change them until each point is in "
+                "only one range."
             )
         budgets[tuple(shared)] = [line for group in held_by for line in groups[group]]
     return budgets

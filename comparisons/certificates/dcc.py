@@ -93,9 +93,9 @@ def _parse(text: str) -> tuple[Element, dict[Element, int]]:
         return parser.close(), tree.lines
     except ParseError as error:
         place = f"line {error.position[0]}, character {error.position[1] + 1}"
-        raise Refused(Problem(f"The XML is broken: {ErrorString(error.code)}.", place)) from None
+        raise Refused(Problem(f"The XML is not valid: {ErrorString(error.code)}.", place)) from None
     except DefusedXmlException:
-        raise Refused("A DCC has no DOCTYPE or entities of its own. Remove them.") from None
+        raise Refused("A DCC must not have a DOCTYPE or define entities. Remove them.") from None
 
 
 def _name(element: Element, otherwise: str, tag: str = "name") -> str:
@@ -192,7 +192,7 @@ class _Reader:
                 if "Multivariate" in part or part.endswith("Region"):
                     self.certificate.notes.append(f"{place} has {part}, which was not read.")
         if not blocks:
-            self.certificate.notes.append(f"{place} holds no real numbers, and was not read.")
+            self.certificate.notes.append(f"{place} contains no real numbers, and was not read.")
             return []
         for real in quantity.iterfind(f"{DCC}relativeUncertainty/*"):
             cells = dsi.read_real(real, place)[0][1]

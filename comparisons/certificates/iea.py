@@ -64,7 +64,7 @@ def _parse(text: str) -> Any:
         )
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, character {error.colno}"
-        raise Refused(Problem(f"The JSON is broken: {error.msg}.", place)) from None
+        raise Refused(Problem(f"The JSON is not valid: {error.msg}.", place)) from None
     except RecursionError:
         raise Refused("The JSON is nested too deeply.") from None
 

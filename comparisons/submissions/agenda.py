@@ -28,7 +28,7 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
             run = f", run {form.run}" if form.run else ""
             text = f"Report your results for {form.measurand}{run}"
-            detail = "Once you have measured. Your visit has no dates yet." * undated
+            detail = "Do this after you have measured. Your visit has no dates yet." * undated
             yield Item(form.comparison_id, text, form.url, urgency, form.due, detail)
         elif form.is_overdue and access.can(Action.MANAGE_SCHEDULE):
             overdue[form.comparison_id].append(form)

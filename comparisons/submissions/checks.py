@@ -56,7 +56,7 @@ def not_checked(
     def rows_without(what: str, check: str, count: int) -> None:
         if count:
             rows = f"{count} of {len(results)} rows" if count < len(results) else "the form"
-            gaps.append(f"{check}, as {what} missing in {rows}")
+            gaps.append(f"{check}, because {what} missing in {rows}")
 
     if layout.formula:
         count = sum(not _has_readings(result, layout) for result in results)
@@ -66,13 +66,13 @@ def not_checked(
         what = "the reference, or a set point other than zero in its unit, is"
         rows_without(what, "the set point tolerance", count)
     if len(layout.points) >= FEWEST_TO_COMPARE > len(results):
-        gaps.append("the uncertainties against each other, as there are fewer than three")
+        gaps.append("the uncertainties against each other, because there are fewer than three")
     for quantity in AMBIENT_UNITS:
         limited = getattr(protocol, f"{quantity}_min") or getattr(protocol, f"{quantity}_max")
         if limited and not any(key.startswith(quantity) for key in conditions):
-            gaps.append(f"the {quantity}, as none is given yet")
+            gaps.append(f"the {quantity}, because none is given yet")
     if not conditions.keys() & {column.key for column in DAYS}:
-        gaps.append("the dates, as none are given yet")
+        gaps.append("the dates, because none are given yet")
     return gaps
 
 
@@ -146,7 +146,7 @@ def _not_following(results: Sequence[Result], layout: FormLayout) -> Iterator[Fi
         if abs(derived - Decimal(result.value)) > slack * Decimal("1.01"):
             places = -min(leeway.last_digit(result.value), slack).adjusted()
             text = f"The readings give {fixed(derived, places)}, but the stated result is"
-            yield result, f"{text} {as_typed(result.value)}. The stated result counts."
+            yield result, f"{text} {as_typed(result.value)}. The stated result is used."
 
 
 def _has_readings(result: Result, layout: FormLayout) -> bool:

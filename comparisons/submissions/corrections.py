@@ -69,5 +69,9 @@ def _about(verb: str, results: Sequence[Result]) -> list[str]:
     if not results:
         return []
     points = list(dict.fromkeys(filter(None, (result.point_text for result in results))))
-    at = f", at {listed(points)}" if 0 < len(points) <= _POINTS_NAMED else ""
+    at = (
+        f", at point{'s' * (len(points) > 1)} {listed(points)}"
+        if 0 < len(points) <= _POINTS_NAMED
+        else ""
+    )
     return [f"It {verb} {counted(len(results), 'result')}{at}."]

@@ -161,7 +161,9 @@ def _kept_conditions(
     }
     if kept:
         names = listed([column.label.lower() for column in kept])
-        inquiry.note(f"Kept from revision {before.revision}, as the table gives none: {names}.")
+        inquiry.note(
+            f"Kept from revision {before.revision}, because the table gives none: {names}."
+        )
     return {column.key: text for column, text in kept.items()}
 
 
@@ -228,7 +230,7 @@ def _result(position: int, row: ResultRow, layout: FormLayout, inquiry: Inquiry)
         if digits.isascii() and digits.isdigit() and len(digits) < 5:
             repeat = int(digits)
         else:
-            inquiry.fault(f"Number the repeats 1, 2, 3, not {quoted(row.repeat)}.", row.place)
+            inquiry.fault(f"Number the repeats as 1, 2, 3, not as {quoted(row.repeat)}.", row.place)
     of_reference = layout.measurand.relative_base == Measurand.RelativeBase.REFERENCE
     base = row.extras.get("reference", "") if of_reference else row.value
     relative = row.uncertainty.relative or (row.u_base and row.u_base.relative)

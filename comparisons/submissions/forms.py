@@ -189,7 +189,7 @@ class ConfirmForm(forms.Form):
             self.fields["reported_on"] = forms.DateField(
                 label="Day on which the lab sent the form",
                 help_text="The receipt shows this day, which decides whether a first form is late. "
-                "If you leave it empty, today counts.",
+                "If you leave it empty, today is used.",
                 required=False,
                 widget=DateInput(),
             )

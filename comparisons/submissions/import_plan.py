@@ -176,7 +176,8 @@ class Planner:
         rows = [row for each in forms.values() for row in each]
         if any(row.u_ts or row.traceable_to or not row.include for row in rows):
             self.inquiry.note(
-                "The transfer standard's uncertainty, traceability and exclusions are decisions "
+                "The uncertainty of the transfer standard, traceability and exclusions "
+                "are decisions "
                 "of the evaluation, and were not imported. Enter them under Evaluation."
             )
         if target.is_new:
@@ -216,7 +217,10 @@ class Planner:
             answer = measurand.axes and self.inquiry.ask(
                 f"add-points:{target.key}",
                 f"The protocol of {measurand} does not have {quoted('; '.join(points))}.",
-                {"add": "Add them as set points", "keep": "Keep their results, not evaluated"},
+                {
+                    "add": "Add them as set points",
+                    "keep": "Keep their results, but do not evaluate them",
+                },
             )
             points = points if answer == "add" else []
         added = [SetPoint(coordinates=p.split(", ", len(measurand.axes) - 1)) for p in points]
@@ -228,7 +232,9 @@ class Planner:
     ) -> None:
         lab, measurand = self.labs.get(name.casefold()), target.layout.measurand
         if not lab and len(name) > _LONGEST_ACRONYM:
-            message = f"The lab cannot be added: its short name is over {_LONGEST_ACRONYM} letters."
+            message = (
+                f"The lab cannot be added: its short name has more than {_LONGEST_ACRONYM} letters."
+            )
             self.inquiry.fault(message, rows[0].place)
         visits = visits_for(lab, measurand.artefact) if lab else []
         visit = visits[run - 1] if run <= len(visits) else None

@@ -79,7 +79,10 @@ def confirm_import(access: Access, *, draft_id: UUID, fingerprint: str) -> list[
 def _require_importable(access: Access) -> None:
     access.require(Action.ENTER_ON_BEHALF)
     if needs_consent(access.comparison):
-        raise Refused("The draft report is out. Each form now needs consent: enter it by itself.")
+        raise Refused(
+            "The draft report has been released, so each form needs the consent of all "
+            "labs. Enter the forms one by one."
+        )
 
 
 def _carry_out(access: Access, plan: ImportPlan, whole: StoredFile) -> list[Submission]:

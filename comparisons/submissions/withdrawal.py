@@ -37,7 +37,7 @@ def withdraw_lab(
         if not reason.strip():
             checks.fault("Give a reason.", "reason")
         if lab.withdrawn_on and lab.withdrawn_on > timezone.localdate():
-            checks.fault("This day has not come yet.", "on")
+            checks.fault("This day is in the future.", "on")
         _check_no_result_stands(checks, lab)
         checks.close()
         claim_edit(lab, lab.version)

@@ -110,10 +110,10 @@ def _key(found: Heading, index: int) -> str:
 def _confirmed(block: Block, value: int, index: int, has_own: bool, inquiry: Inquiry) -> bool:
     first, second, size = (quoted(block.headings[n].text) for n in (value, index, index + 1))
     if has_own:
-        text = f"{second} can be computed from {first}. What do {second} and {size} hold?"
+        text = f"{second} can be computed from {first}. What do {second} and {size} contain?"
         options = {"results": "Further results that the laboratories measured: read them"}
     else:
-        text = f"{size} stands after {second}, not after {first}. Whose uncertainty is it?"
+        text = f"{size} comes after {second}, not after {first}. Whose uncertainty is it?"
         options = {"results": f"The laboratory’s own, of {first}: read it"}
     answer = inquiry.ask(
         _key(block.headings[index], index),

@@ -236,10 +236,10 @@ def _reverse_sign(table: Table, layout: Layout, inquiry: Inquiry) -> bool:
     elif agree or {squeezed(title.name), squeezed(title.text.split("(")[0])} & own:
         return False
     else:
-        doubt = f"{quoted(title.text)} does not say which way the difference is taken."
+        doubt = f"{quoted(title.text)} does not say which value is subtracted from which."
     answer = inquiry.ask(
         "sign",
-        f"{doubt} The protocol asks for {layout.difference}. Is that what the column holds?",
+        f"{doubt} The protocol asks for {layout.difference}. Is that what the column contains?",
         {"same": "Yes: keep the signs", "reverse": "No, the opposite: reverse every sign"},
     )
     if answer == "reverse":

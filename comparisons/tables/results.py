@@ -72,7 +72,7 @@ def read_results(
     around = table.outside + [Line(*row) for sheet in others for row in sheet.rows.items()]
     details = read_details(around, layout.details, table, inquiry)
     if not rows and not inquiry.faults:
-        inquiry.fault("The table holds no results.")
+        inquiry.fault("The table contains no results.")
     inquiry.close()
     point_unit = next((row.unit("point") for row in table.rows), "")
     return Reading(rows, list(inquiry.notes), details, point_unit, table.columns, table.choices)
@@ -85,7 +85,7 @@ def read_parts(
     inquiry = Inquiry(answers)
     _read_rows(load(source), layout, inquiry, table)
     if not any(row["value"] for row in table.rows):
-        inquiry.fault("The table holds no results.")
+        inquiry.fault("The table contains no results.")
         inquiry.close()
     if inquiry.open:
         inquiry.close()
@@ -177,7 +177,7 @@ def _with_sheet_names(
         return found
     key = inquiry.ask(
         "sheet-names",
-        f"What do the sheets' names, such as {quoted(found[0].sheet.name)}, stand for?",
+        f"What do the sheets' names, such as {quoted(found[0].sheet.name)}, mean?",
         {key: f"The {key}" for key in open_keys} | {"nothing": "Nothing"},
     )
     inquiry.close()

@@ -31,7 +31,7 @@ def check_scales(
                 continue
             others = {headings[c.key].aside for c in sizes if c is not column}
             if column.positive and found.aside not in others and _may_be_unit(found, column):
-                inquiry.note(f"In {quoted(found.text)}, {quoted(found.aside)} is no known unit.")
+                inquiry.note(f"In {quoted(found.text)}, {quoted(found.aside)} is not a known unit.")
         elif shared and column in sizes:
             inquiry.note(f"Results and uncertainties keep the scale {quoted(found.aside)}.")
         else:

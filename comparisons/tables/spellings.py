@@ -43,7 +43,10 @@ def join_spellings(rows: list[Row], known: Sequence[str], inquiry: Inquiry) -> N
             answer = inquiry.ask(
                 f"same-lab:{name.replace('=', '_')}",
                 f"Are {quoted(other)} and {quoted(name)} one laboratory?",
-                {"yes": f"Yes: read both as {quoted(other)}", "no": "No: they are two"},
+                {
+                    "yes": f"Yes: read both as {quoted(other)}",
+                    "no": "No: they are two laboratories",
+                },
                 first[name].place("lab"),
             )
             if answer == "yes":

@@ -54,7 +54,7 @@ def ask_about_splits(
             if alike := _alike(apart, groups, keys, one_lab):
                 first, second = (quoted(labels[at]) for at in sorted(alike[0]))
                 rank = -len(alike), len(set(keys)), len(first + second)
-                doubts.append((rank, name, f"{title} holds {first} and {second}", min(alike[0])))
+                doubts.append((rank, name, f"{title} contains {first} and {second}", min(alike[0])))
             if apart and labels is texts and rows[apart[0][0]]["repeat"]:
                 inquiry.note(
                     f"{title} was not read. It differs between repeats whose values differ by "
@@ -115,13 +115,13 @@ def _alike(
 
 def _is_open(name: str, holds: str, row: Row, dated_runs: bool, inquiry: Inquiry) -> bool:
     options = {
-        key: f"Different {key}s: keep them apart"
+        key: f"Different {key}s: keep them separate"
         for key in SPLITS
         if not (key in row.headings or row[key])
     }
     text = (
         f"{holds} in rows that would count as one result, and their values differ by more than "
-        "their uncertainties. What does this column tell apart?"
+        "their uncertainties. What does this column mean?"
     )
     if row["repeat"] or (dated_runs and row["date"]):
         options["repeats"] = "Nothing: the rows are repeats of one measurement"

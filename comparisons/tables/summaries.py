@@ -33,9 +33,10 @@ def without_summaries(rows: list[Row], inquiry: Inquiry) -> list[Row]:
                 sums_up[row["lab"]] = sums_up.get(row["lab"], True) and computed
     for name, is_summary in sums_up.items():
         inquiry.note(
-            f"Not read as data: {quoted(name)}, which sums up the other results."
+            f"Not read as data: {quoted(name)}, which is a summary of the other results."
             if is_summary
-            else f"{quoted(name)} was read as a laboratory. If it sums up the others, remove it."
+            else f"{quoted(name)} was read as a laboratory. "
+            "If it is a summary of the others, remove it."
         )
     return [row for row in rows if not sums_up.get(row["lab"])]
 

@@ -77,7 +77,7 @@ def choose_blocks(
         options = {block.sheet.name: f"Only {quoted(block.sheet.name)}" for block in best}
         answer = inquiry.ask(
             "sheet",
-            "Several sheets hold a table. Which should be read?",
+            "Several sheets contain a table. Which should be read?",
             options | {"*": "All of them"},
         )
         inquiry.close()
@@ -133,7 +133,7 @@ def _assign(
         doubtful.add(key)
         inquiry.ask(
             f"column:{key}",
-            f"{len(indexes)} columns could be {quoted(key)}. Which one counts?",
+            f"{len(indexes)} columns could be {quoted(key)}. Which one should be read?",
             {letter(n): f"Column {letter(n)}: {choices[letter(n)]}" for n in indexes},
             place,
         )
@@ -147,7 +147,7 @@ def _assign(
         if index_of[n] not in chosen.values() and n not in why_not
     }
     unread = [
-        f"Not read, as {why}: {', '.join(dict.fromkeys(titles))}."
+        f"Not read, because {why}: {', '.join(dict.fromkeys(titles))}."
         for why in dict.fromkeys(why_not.values())
         if (titles := [quoted(choices[n]) for n in why_not if why_not[n] == why])
     ]

@@ -56,7 +56,7 @@ class Uncertainties:
         if key == "u" and row["U"] and not _agree(row):
             answer = self.inquiry.ask(
                 "use",
-                f"u = {row['u']} and U = {row['U']} do not agree. Which column counts?",
+                f"u = {row['u']} and U = {row['U']} do not agree. Which column should be used?",
                 {"u": _KINDS["standard"], "U": _KINDS["expanded"]},
                 row.place(),
             )
@@ -64,7 +64,7 @@ class Uncertainties:
         if key and len(given := [row.headings[k].text for k in _PREFERRED if row[k]]) > 1:
             self.inquiry.note(
                 f"Where {' and '.join(map(quoted, given))} are both filled in, "
-                f"{quoted(row.headings[key].text)} counts."
+                f"{quoted(row.headings[key].text)} is used."
             )
         if key:
             text, relative = self._size(row, key, unit)
@@ -177,7 +177,7 @@ class Uncertainties:
         elif k:
             return "expanded" if has_k or name == "U" else "standard"
         elif name != "U":
-            doubt = f"{title} does not say which kind of uncertainty it holds."
+            doubt = f"{title} does not say which kind of uncertainty it contains."
         elif symbol and self.shouted and not self.k_around:
             doubt = f"All headings are in upper case and there is no k, so {title} may be u or U."
         else:
@@ -213,7 +213,7 @@ class Uncertainties:
     def _checked_k(self, k: str, place: str) -> str:
         if not 1 <= Decimal(k) <= _LARGEST_K:
             self.inquiry.fault(
-                f"A coverage factor lies between 1 and {_LARGEST_K}, not {k}.", place
+                f"A coverage factor must be between 1 and {_LARGEST_K}, not {k}.", place
             )
         return k
 

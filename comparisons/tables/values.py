@@ -69,7 +69,7 @@ class Dialect:
             raise BadCell(text)
         if _ERROR.fullmatch(text):
             raise BadCell(
-                f"The cell holds the error {text}. Correct the formula, or type the value."
+                f"The cell contains the error {text}. Correct the formula, or type the value."
             )
         if column.kind == "text":
             # "NA" may be a lab's name and "Na" a measurand's, but a dash is neither.
@@ -91,7 +91,7 @@ class Dialect:
     def _number(self, column: Column, cell: Cell, place: str) -> Typed:
         text = cell.text
         if cell.stored == Stored.DATE:
-            raise BadCell(f"The spreadsheet holds a date here ({text}), not a number.")
+            raise BadCell(f"The spreadsheet has a date here ({text}), not a number.")
         number = scan(_bare(column, text))
         if number and cell.stored != Stored.TEXT:
             unit = "%" if cell.stored == Stored.PERCENT else number.unit

@@ -55,7 +55,7 @@ def settle_headings(block: Block, columns: Sequence[Column], inquiry: Inquiry) -
     before = len(inquiry.open)
     for n, parts in strange.items():
         found, column = headings[n], named[n]
-        doubt = f"In {quoted(found.text)}, {quoted(', '.join(parts))} is no known unit or term."
+        doubt = f"In {quoted(found.text)}, {quoted(', '.join(parts))} is not a known unit or term."
         if n in sizes and has_plain:
             headings[n] = replace(found, set_aside="the heading is not understood in full")
         elif column.key == "value" and n not in values:
@@ -146,7 +146,7 @@ def _asked(block: Block, index: int, column: Column, doubt: str, inquiry: Inquir
         options = {"read": what + (f", in {unit}" if unit not in ("", "1") else "")}
     answer = inquiry.ask(
         f"heading:{slug(found, index)}",
-        f"{doubt} What does the column hold?",
+        f"{doubt} What does the column contain?",
         options | {"other": "Something else: do not read it"},
         place_of(block.sheet.name * block.named, block.row or 1),
     )

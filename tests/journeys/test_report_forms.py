@@ -120,7 +120,7 @@ def test_report_forms(site, mail_server, new_page):
     expect(gamma.get_by_label("Result, row 3")).to_have_value("1.0045")
     assert_accessible(gamma)
     press(gamma, "Check the numbers")
-    expect(gamma.get_by_text("It changes 1 result, at 2.")).to_be_visible()
+    expect(gamma.get_by_text("It changes 1 result, at point 2.")).to_be_visible()
     gamma.get_by_label("Reason for the change").fill("Two digits were swapped")
     confirm(gamma)
 

@@ -11,14 +11,14 @@ from comparisons.tables.spreadsheets.formats import Look, after_text, look_of_co
 
 # `add_row` completes a fault's text with the name of its cell.
 _CALCULATE = "Open the workbook, recalculate it (Ctrl+Shift+F9) and save it, or type the value into"
-NO_VALUE = Cell(f"The cell holds a formula with no stored value. {_CALCULATE}", Stored.FAULT)
+NO_VALUE = Cell(f"The cell contains a formula with no stored value. {_CALCULATE}", Stored.FAULT)
 NOT_CALCULATED = Cell(
-    f"The cell holds a formula that was never calculated. {_CALCULATE}", Stored.FAULT
+    f"The cell contains a formula that was never calculated. {_CALCULATE}", Stored.FAULT
 )
 
 
 def error(code: str) -> Cell:
-    return Cell(f"The cell holds the error {code}. Correct the formula in", Stored.FAULT)
+    return Cell(f"The cell contains the error {code}. Correct the formula in", Stored.FAULT)
 
 
 def number(value: float, places: int = 0, *, percent: bool = False) -> Cell:

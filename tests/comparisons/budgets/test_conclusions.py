@@ -35,7 +35,7 @@ def test_monte_carlo_confirms_only_a_model_that_is_near_linear(row, model, verdi
         ("converted", "Source,u\na,3 mg", ("mg", "g")),
         ("not applied", "Source,u,Divisor\na,3,2", (",2", ",1")),
         ("is a total", "Source,u\na,3\nCombined uncertainty,3", ("Combined", "Drift")),
-        ("holds shares", "Source,u,Contribution\na,3,36\nb,4,64", ("36\nb,4,64", "3\nb,4,4")),
+        ("contains shares", "Source,u,Contribution\na,3,36\nb,4,64", ("36\nb,4,64", "3\nb,4,4")),
     ],
 )
 def test_a_note_goes_when_its_cause_does(words, table, change):

@@ -1,8 +1,10 @@
 """A correction loses nothing unnoticed, and neither does a second tab."""
 
 from datetime import date
+from importlib import import_module
 
 import pytest
+from django.apps import apps
 
 from comparisons.errors import Refused
 from comparisons.submissions import consent, services
@@ -10,6 +12,7 @@ from comparisons.submissions.corrections import correction_of
 from comparisons.submissions.models import Draft, Submission
 from tests.comparisons.submissions.test_pages import confirm, form_url, paste
 from tests.comparisons.submissions.test_services import FORM, ids, submit
+from tests.pilotlab.api.caller import caller, upload
 
 CONDITIONS = {
     "measured_from": "2025-03-03",
@@ -80,18 +83,20 @@ def test_a_correction_that_drops_points_or_dates_is_not_green(world):
     client, url = paste(world, "point,value,u\n1,1.0020,0.003")
     page = client.get(url)
     assert page.context["correction"].losses == [
-        "It removes 1 result, at 5.",
-        "It removes the date of 1 result, at 1.",
+        "It removes 1 result, at point 5.",
+        "It removes the date of 1 result, at point 1.",
     ]
     assert "found nothing" not in page.text
-    assert "It removes 1 result, at 5." in page.text
+    assert "It removes 1 result, at point 5." in page.text
 
 
 def test_the_grid_keeps_the_date_of_each_row(world):
     submit(world, DATED, conditions=CONDITIONS)
     tab = Tab(world, "a")
     url = tab.type("1.0021", "check").url
-    assert tab.client.get(url).context["correction"].sentences == ["It changes 1 result, at 1."]
+    assert tab.client.get(url).context["correction"].sentences == [
+        "It changes 1 result, at point 1."
+    ]
     confirm_as_shown(tab.client, url)
     second = Submission.objects.get(revision=2)
     assert [each.measured_on.day for each in second.results.all()] == [4, 5]
@@ -166,7 +171,7 @@ def test_a_revision_that_arrives_while_a_draft_is_checked_is_shown_first(world):
     submit(world, FORM.replace("0,0050", "0,0070"), reason="U was too small")
     refused = confirm_as_shown(client, url, page, despite_later_revision="on")
     assert "changed since you saw it" in refused.text
-    assert refused.context["correction"].changes == ["It changes 2 results, at 1.0 and 5."]
+    assert refused.context["correction"].changes == ["It changes 2 results, at points 1.0 and 5."]
     confirm_as_shown(client, url, refused, despite_later_revision="on")
     assert Submission.objects.count() == 3
 
@@ -193,3 +198,21 @@ def test_the_day_on_which_the_lab_sent_a_form_is_kept(world):
         access = world.access(name)
         consent.answer_change(access, request_id=change.id, participation_id=lab.id, agrees=True)
     assert Submission.objects.get(revision=2).reported_on == date(2025, 5, 2)
+
+
+def test_a_preview_through_the_api_lists_the_changes(world):
+    submit(world)
+    route = f"visits/{world.visits['Alpha'].id}/forms/{world.measurand.id}/preview/"
+    shorter = upload("point,value,U,k\n1,1.0030,0.0060,2")
+    changes = caller(world, "Alpha")("POST", route, file=shorter)["changes"]
+    assert changes == ["It removes 1 result, at point 5.", "It changes 1 result, at point 1."]
+
+
+def test_a_draft_of_an_earlier_release_learns_which_revision_it_began_from(world):
+    submit(world)
+    paste(world, FORM)
+    submit(world, CORRECTED, reason="A slip")
+    Draft.objects.update(based_on=0)
+    name = "comparisons.submissions.migrations.0002_corrections_and_withdrawn_documents"
+    import_module(name).note_revisions_of_drafts(apps, None)
+    assert Draft.objects.get().based_on == 1

@@ -5,6 +5,7 @@ from comparisons.submissions import services
 from comparisons.submissions.models import AttachmentWithdrawal
 from tests.comparisons.submissions.test_pages import form_url
 from tests.comparisons.submissions.test_services import ids, submit
+from tests.pilotlab.api.caller import caller
 
 
 def attach(world):
@@ -32,3 +33,11 @@ def test_only_the_lab_and_staff_withdraw_a_document_and_they_say_why(world):
         services.withdraw_document(world.access("Beta"), attachment_id=document.id, reason="No")
     with pytest.raises(Refused, match="Say why"):
         services.withdraw_document(world.access("pilot"), attachment_id=document.id, reason=" ")
+
+
+def test_the_api_withdraws_a_document(world):
+    lab, document = caller(world, "Alpha"), attach(world)
+    assert lab.all("documents/")[0]["withdrawal"] is None
+    answer = lab("POST", f"documents/{document.id}/withdrawal/", reason="Of another vane")
+    assert answer["withdrawal"]["reason"] == "Of another vane"
+    assert lab.all("documents/") == [answer]

@@ -172,7 +172,7 @@ def test_the_page_says_what_was_found_and_what_could_not_be_checked(world):
     assert ("found nothing" in wrong, "1 warning from" in wrong) == (False, True)
     bare = page("point,value,u\n1,1.0,0.1")
     for check in ("result against the readings", "set point tolerance", "temperature", "dates"):
-        assert f"the {check}, as" in bare
+        assert f"the {check}, because" in bare
     assert "fewer than three" in bare
 
 
@@ -240,3 +240,12 @@ def test_a_question_with_no_options_has_an_input(world):
     assert '<input id="question-1" name="answer-k"' in client.get(url).text
     confirm(client, client.post(url, {"do": "answer", "answer-k": "2.1"}).url)
     assert Submission.objects.get().results.get().k == "2.1"
+
+
+def test_confirming_an_import_that_was_replaced_says_that_nothing_was_imported(world):
+    pilot = world.access("pilot")
+    first = imports.start_import(pilot, name="first.csv", content=b"lab,value,u\nAlpha,1,0.1")
+    imports.start_import(pilot, name="second.csv", content=b"lab,value,u\nAlpha,2,0.1")
+    url = world.url("submissions:import-draft", first.id)
+    page = world.client("pilot").post(url, {"do": "confirm"}, follow=True)
+    assert "This click imported nothing" in page.text

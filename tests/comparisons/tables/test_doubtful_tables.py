@@ -52,7 +52,7 @@ def test_the_results_own_power_of_ten_is_its_unit(title):
 def test_an_unknown_or_lone_unit_is_pointed_out():
     table = "lab,value (mm),u (mil)\nA,1,2"
     assert asked(table) == ["heading:umil"]
-    assert "no known unit" in read(table, heading__umil="standard").notes[0]
+    assert "not a known unit" in read(table, heading__umil="standard").notes[0]
     assert "taken to be in mm" in read("lab,value,u (mm)\nA,1,2").notes[0]
     assert read("lab,value,u(x)\nA,1,2").notes == []
 

@@ -86,7 +86,7 @@ def test_workbooks_saved_by_libreoffice(resaved, ending):
         ("ВНИИМ", "0.3", "1.002", Uncertainty("1.25", "2", relative=True), 2),
         ("PTB", "0.5", "1000.00012345678", Uncertainty("0.12", "2", relative=True), 3),
     ]
-    with pytest.raises(Refused, match=r"row 2, column value: The cell holds the error #DIV/0!"):
+    with pytest.raises(Refused, match=r"row 2, column value: The cell contains the error #DIV/0!"):
         read_results((resaved / f"error.{ending}").read_bytes())
 
 
@@ -96,7 +96,7 @@ def test_a_formula_with_no_stored_value_is_named():
 
 
 def test_a_number_that_became_a_date_is_named():
-    with pytest.raises(Refused, match="holds a date"):
+    with pytest.raises(Refused, match="has a date"):
         read_results(saved(workbook(["lab", "value", "u"], ["A", date(2024, 5, 1), 0.1])))
 
 
