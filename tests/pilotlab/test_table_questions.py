@@ -68,7 +68,7 @@ def test_an_import_asks_on_its_page(world):
     url = client.post(world.url("submissions:import"), {"do": "paste", "text": table}).url
     answers = {"column:point": "B", "same-lab:Beta.": "yes", "reference:CRV": "reference"}
     for _ in answers:
-        asked = client.get(url).context["questions"].fields
+        asked = {each.key: each for each in client.get(url).context["asking"].questions}
         client.post(url, {"do": "answer"} | {f"answer-{key}": answers[key] for key in asked})
     client.post(url, {"do": "confirm", "fingerprint": client.get(url).context["plan"].fingerprint})
     assert {(str(r.submission.visit.participation), r.value) for r in Result.objects.all()} == {
