@@ -4,14 +4,17 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from analysis.display.numbers import ShownPoint, ShownResult
 from analysis.display.submultiples import Submultiple, submultiple
+from analysis.display.words import PLAIN, Words
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Point, Series, Snapshot
 from comparisons.rounding import as_typed
 
 Place = tuple[Point, PointOutcome]
+PlotsPerPage = Literal["one", "two", "several"]
 MOST_LABS_IN_PAIRS = 15
 _EPONYMS = ("Pitot", "Prandtl", "Coriolis", "Venturi", "Doppler", "Josephson", "Zener", "Reynolds")
 
@@ -61,6 +64,8 @@ class SeriesView:
     title: str
     seed: int
     withheld: frozenset[str] | None = None
+    words: Words = PLAIN
+    plots_per_page: PlotsPerPage | None = None  # None on a screen
 
     @cached_property
     def places(self) -> list[Place]:
@@ -196,6 +201,8 @@ def views_of(
     outcome: Outcome,
     withheld: Mapping[str, frozenset[str]] | None = None,
     prefix: str = "",
+    words: Words = PLAIN,
+    plots_per_page: PlotsPerPage | None = None,
 ) -> list[SeriesView]:
     """The series that have a result."""
     titles = titles_of(snapshot)
@@ -209,6 +216,8 @@ def views_of(
             capitalised(title),
             snapshot.seed,
             None if withheld is None else withheld[series.key],
+            words,
+            plots_per_page,
         )
         for series, name, title in zip(snapshot.series, slugs, titles, strict=True)
     ]

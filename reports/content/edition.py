@@ -6,11 +6,13 @@ from functools import cached_property
 
 from analysis.display.coded import coded_outcome, coded_series, withheld_inputs
 from analysis.display.series import SeriesView, slug, views_of
+from analysis.display.words import WORDS, Words
 from analysis.formats.codes import label_order, relabelled
 from comparisons.errors import Refused
 from comparisons.names import Names
 from reports.content.facts import Codes, Facts, Prose, Report, Revision, Scenario
 from reports.content.names import names_in
+from reports.content.usual import is_usual
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,8 @@ class Edition:
                 scenario.outcome,
                 withheld=self.withheld[index] if self.coded else None,
                 prefix=f"{self.scenario_slug(index)}/" if index else "",
+                words=self.words,
+                plots_per_page=self.facts.plots_per_page,
             )
             for index, scenario in enumerate(self.scenarios)
         ]
@@ -40,6 +44,15 @@ class Edition:
     def views(self) -> list[SeriesView]:
         """The series of the main scenario."""
         return self.scenario_views[0]
+
+    @property
+    def words(self) -> Words:
+        return WORDS[self.facts.kind]
+
+    def shows(self, key: str) -> bool:
+        """Whether the section or appendix is switched on. It may still have nothing to print."""
+        chosen = self.facts.switches.get(key)
+        return is_usual(key, self.facts, self.views) if chosen is None else chosen
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -133,6 +146,9 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         revisions=hidden(revisions),
         overrides=hidden(facts.overrides),
         protocol=hidden(facts.protocol),
+        switches=facts.switches,
+        plots_per_page=facts.plots_per_page,
+        parent_citation=hidden(facts.parent_citation),
     )
 
 

@@ -8,6 +8,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+from analysis.display.series import PlotsPerPage
 from analysis.formats.outcome import Outcome
 from analysis.formats.snapshot import Snapshot
 from reports.document.model import Picture, Section
@@ -177,6 +178,11 @@ class Facts:
     revisions: Sequence[Revision] = ()
     overrides: Sequence[Override] = ()
     protocol: Sequence[Section] = ()  # the annex; its keys start with "protocol"
+    # The pilot's choices. `switches` turns sections and appendices on or off, by their keys.
+    switches: Mapping[str, bool] = field(default_factory=dict)
+    plots_per_page: PlotsPerPage = "several"
+    appends_documents: bool = False  # the labs' PDFs; otherwise they are only mentioned
+    parent_citation: str = ""  # of the parent comparison's final report
 
 
 @dataclass(frozen=True)

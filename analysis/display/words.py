@@ -1,0 +1,42 @@
+"""The field's words, which depend on the kind of comparison."""
+
+import re
+from dataclasses import dataclass
+
+# The parent may be of another kind, so its reference value keeps the plain name.
+_REFERENCE = re.compile(r"(?<![Pp]arent’s )\b(?:([Aa]) )?([Rr])eference value")
+
+
+@dataclass(frozen=True)
+class Words:
+    reference: str = "reference value"
+    in_full: str = ""  # where `reference` is an abbreviation
+    under_mra: bool = False
+
+    @property
+    def introduced(self) -> str:
+        """For the first use in a section."""
+        return f"{self.in_full} ({self.reference})" if self.in_full else self.reference
+
+    def __call__(self, template: str) -> str:
+        """Our own wording, which says "reference value", in these words. Never a user's text."""
+
+        def term(found: re.Match[str]) -> str:
+            article, initial = found.groups()
+            if article:
+                return f"{article}{'n' * (self.reference[0] in 'aeiou')} {self.reference}"
+            return (
+                self.reference[0].upper() + self.reference[1:] if initial == "R" else self.reference
+            )
+
+        return _REFERENCE.sub(term, template)
+
+
+PLAIN = Words()
+WORDS = {
+    "key": Words("KCRV", "key comparison reference value", under_mra=True),
+    "supplementary": Words(under_mra=True),
+    "bilateral": PLAIN,
+    "proficiency": Words("assigned value"),
+    "other": PLAIN,
+}
