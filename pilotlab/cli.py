@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -30,6 +31,8 @@ def main(arguments: list[str] | None = None) -> int:
         execute_from_command_line(["pilotlab", *arguments])
         return 0
     options = _parser(modules).parse_args(["--help"] if arguments in ([], ["help"]) else arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal may have no character for a name.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         return int(options.run(options))
     except Refused as refusal:

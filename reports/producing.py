@@ -79,10 +79,12 @@ def _orders(version: ReportVersion, gathered: Gathered) -> Iterator[_Order]:
     from reports.renderers import files
 
     edition, figures = gathered.edition, figure_cache()
+    # It is the drafts that the labs of a named comparison check.
+    carries = version.is_final or (bool(version.stage) and not edition.coded)
 
     def whole(name: str, progress: Progress) -> bytes:
         return files.render_file(
-            edition, name, carry_data=version.is_final, figures=figures, progress=progress
+            edition, name, carry_data=carries, figures=figures, progress=progress
         )
 
     def own_report(recipient: Recipient, progress: Progress) -> bytes:

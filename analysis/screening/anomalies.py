@@ -178,8 +178,8 @@ def _at_point(series: Series, labs: dict[str, str]) -> dict[str, Finding]:
         ratio = run.u / statistics.median(others)
         odd = round(max(ratio, 1 / ratio), 9) > UNCERTAINTY_RATIO
         size = f"Its uncertainty is {significant(ratio)} times the other labs' median." * odd
-        row, said = scores[run.lab], f"{size} {remark}".strip()
-        found[run.lab] = Finding(at, run.value, run.u, row.d, row.U_d, row.En, odd, said)
+        own, said = scores[run.lab], f"{size} {remark}".strip()
+        found[run.lab] = Finding(at, run.value, run.u, own.d, own.U_d, own.En, odd, said)
     return found
 
 

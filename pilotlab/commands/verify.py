@@ -14,6 +14,7 @@ from pilotlab.commands._files import input_file
 
 if TYPE_CHECKING:
     from analysis.formats.differences import Difference
+    from reports.renderers.embedded import ReportData
     from reports.verification import Verification
 
 DISAGREES = 1
@@ -27,19 +28,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    from reports.renderers.embedded import data_in
+
+    remarks: list[str] = []
     with input_file(options.file) as file:
         start = file.read(1024)
         if start.startswith(b"PK"):
             faults, checks = _verified_export(file)
         elif b"%PDF-" in start:
-            faults, checks = [], list(_verified_report(start + file.read(), options.file))
+            pdf = start + file.read()
+            logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # we say what is wrong
+            data = data_in(pdf)
+            checks = list(_verified_report(data, options.file))
+            faults, remarks = _verified_pages(pdf, data)
         else:
             raise Refused(f"{options.file} is not a PDF or an export.")
     for name, check in checks:
-        _show(name, check)
+        _show(name, check, is_whole=not faults)
     if not checks:
-        print(f"{options.file} holds no evaluation.")
-    _print(faults)
+        print(f"{options.file} contains no evaluation.")
+    _print(faults + remarks)
     return DISAGREES if faults or any(check.differences for _, check in checks) else 0
 
 
@@ -60,25 +68,48 @@ def _verified_export(file: IO[bytes]) -> tuple[list[str], list[tuple[str, "Verif
     return faults, [(name, verify(given, found)) for name, given, found in evaluations_in(tables)]
 
 
-def _verified_report(pdf: bytes, path: Path) -> Iterator[tuple[str, "Verification"]]:
-    from reports.renderers.embedded import data_in
+def _verified_pages(pdf: bytes, data: "ReportData") -> tuple[list[str], list[str]]:
+    """What differs between the pages and the data, and what was checked."""
+    from reports.content.cells import counted
+    from reports.renderers.embedded import pages_of
+    from reports.renderers.printed import check_pages
+
+    if data.printed is None:
+        return [], [
+            "Not checked: the printed pages. An older Pilotlab made this report, and it does not "
+            "say where its numbers are printed. Only the attached data was checked."
+        ]
+    evaluations = [(each.snapshot, each.outcome) for each in data.evaluations]
+    check = check_pages(pages_of(pdf), data.printed, evaluations)
+    if check.faults:
+        more = len(check.faults) - _MOST_SHOWN
+        shown = [*check.faults[:_MOST_SHOWN], *[f"and {more} more"] * (more > 0)]
+        return ["The printed pages do not agree with the data:", *(f"  {f}" for f in shown)], []
+    return [], [
+        "The tables of reference values, degrees of equivalence and scores show these data "
+        f"({counted(check.count, 'printed number')}). The text, the figures and the other tables "
+        "were not checked."
+    ]
+
+
+def _verified_report(data: "ReportData", path: Path) -> Iterator[tuple[str, "Verification"]]:
     from reports.verification import verify
 
-    logging.getLogger("pypdf").setLevel(logging.CRITICAL)  # our own message says what is wrong
-    data = data_in(pdf)
     for index, each in enumerate(data.evaluations, 1):
         scenario = each.snapshot.scenario or f"evaluation {index}" * (len(data.evaluations) > 1)
         name = ", ".join(filter(None, (data.identifier, data.status, scenario))) or path.name
         yield name, verify(each.snapshot, each.outcome, each.withheld)
 
 
-def _show(name: str, check: "Verification") -> None:
+def _show(name: str, check: "Verification", *, is_whole: bool) -> None:
     from reports.content.cells import counted
 
     if check.differences:
         lines = [
             f"{name}: {counted(len(check.differences), 'number does', 'numbers do')} not agree."
         ]
+    elif not is_whole:
+        lines = [f"{name}: the stored results follow from the stored inputs."]
     else:
         which = "numbers that could be checked" if check.unchecked else "numbers"
         lines = [f"{name}: all {which} agree ({counted(check.points, 'point')} recomputed)."]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from analysis.display.numbers import ShownResult, ShownTest
 from analysis.display.series import Place, SeriesView
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome
-from reports.document.model import Cell, Column, Table, cell_of
+from reports.document.model import Cell, Column, Datum, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
 
 NONE = "–"
@@ -63,6 +63,10 @@ def pure(symbol: str, group: Text = "") -> Column:
 def filled(*numbers: str) -> list[str]:
     """With a dash for each number that does not apply."""
     return [number or NONE for number in numbers]
+
+
+def showing(value: Text | Cell, datum: Datum) -> Cell:
+    return replace(cell_of(value), shows=datum)
 
 
 def score(shown: ShownResult) -> Cell:

@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from analysis.figures.chart import Chart
 from reports.document.text import Text
@@ -50,6 +50,15 @@ class Column:
     group: Text = ""
 
 
+class Datum(NamedTuple):
+    """A number of an evaluation, which `pilotlab verify` compares with the printed one."""
+
+    series: str  # `SeriesView.slug`
+    quantity: str  # "y", "u(y)", "U(y)", "d", "U(d)", "En" or "z"
+    point: str
+    lab: str = ""
+
+
 @dataclass(frozen=True)
 class Cell:
     """A cell that needs more than its text. `mark` is a raised sign that a note explains."""
@@ -57,6 +66,7 @@ class Cell:
     text: Text
     tone: Literal["", "warning", "fail", "muted", "shaded"] = ""
     mark: str = ""
+    shows: Datum | None = None
 
     def unpadded(self) -> tuple[Text, str]:
         """The text, and the blanks that align it, so that the mark can stand between them."""
@@ -144,6 +154,7 @@ class Document:
     end_mark: str = ""
     title_page: bool = True
     attachments: Sequence[Attachment] = ()
+    appended: Sequence[bytes] = ()  # PDFs whose pages follow. The file is then no PDF/A.
 
     def walk(self) -> Iterator[Block]:
         return walk(self.sections)

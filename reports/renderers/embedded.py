@@ -8,7 +8,8 @@ from analysis.formats.outcome import Outcome
 from analysis.formats.snapshot import Snapshot
 from comparisons.errors import Refused
 from reports.content.edition import Edition
-from reports.document.model import Attachment
+from reports.document.model import Attachment, Document
+from reports.renderers.printed import PrintedTable, printed_tables
 
 FILE_NAME = "pilotlab-evaluation.json"
 
@@ -26,9 +27,10 @@ class ReportData(Frozen):
     identifier: str = ""
     status: str = ""
     evaluations: tuple[Carried, ...]
+    printed: tuple[PrintedTable, ...] | None = None  # None where an older Pilotlab made the report.
 
 
-def attachment_of(edition: Edition) -> Attachment:
+def attachment_of(edition: Edition, document: Document | None = None) -> Attachment:
     evaluations = tuple(
         Carried(
             snapshot=scenario.snapshot,
@@ -41,6 +43,8 @@ def attachment_of(edition: Edition) -> Attachment:
     )
     facts = edition.facts
     data = ReportData(identifier=facts.identifier, status=facts.status, evaluations=evaluations)
+    if document:
+        data = data.but(printed=tuple(printed_tables(edition, document)))
     about = "Inputs and unrounded results. “pilotlab verify” recomputes them."
     return Attachment(FILE_NAME, about, data.to_json().encode())
 
@@ -60,8 +64,9 @@ def data_in(pdf: bytes) -> ReportData:
         raise Refused(
             "This PDF carries more than one set of data, so it is not as it was issued."
             if found
-            else "This PDF carries no data to verify. Final reports do, and those from “pilotlab "
-            "evaluate --pdf”; a draft does not, and printing to a new PDF drops the data."
+            else "This PDF carries no data to verify. Final reports do, and so do the released "
+            "drafts of a named comparison and reports from “pilotlab evaluate --pdf”. Printing to "
+            "a new PDF drops the data."
         )
     try:
         data = ReportData.from_json(found[0])
@@ -69,5 +74,15 @@ def data_in(pdf: bytes) -> ReportData:
         text = "The data in this PDF is damaged, or comes from a newer version of Pilotlab."
         raise Refused(text, *refusal.problems[:5]) from None
     if not data.evaluations:
-        raise Refused("The data in this PDF holds no evaluation.")
+        raise Refused("The data in this PDF contains no evaluation.")
     return data
+
+
+def pages_of(pdf: bytes) -> list[str]:
+    from pypdf import PdfReader
+
+    try:
+        pages = PdfReader(BytesIO(pdf)).pages
+        return [p.extract_text(extraction_mode="layout") for p in pages if "/Contents" in p]
+    except Exception as error:  # as above
+        raise Refused("The pages of this PDF are damaged and cannot be read.") from error

@@ -53,9 +53,14 @@ def report_pdf(
 ) -> bytes:
     document = report_document(edition)
     if carry_data:
-        note = "This file carries its data. “pilotlab verify” recomputes every evaluation from it."
+        note = (
+            "This file carries its data. “pilotlab verify” recomputes every evaluation from it, "
+            "and checks the printed reference values, degrees of equivalence and scores."
+        )
         details = [*document.details, ("Data", note)]
-        document = replace(document, attachments=[attachment_of(edition)], details=details)
+        document = replace(
+            document, attachments=[attachment_of(edition, document)], details=details
+        )
     return _pdf(document, figures, progress)
 
 

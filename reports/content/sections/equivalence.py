@@ -93,11 +93,29 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
         def both(point: Point, row: LabOutcome) -> Row:
             return degree(point, row) + normalised(point, row)
 
-        blocks = [scored(view, "equivalence", text, [*quantities, EN], both, left_out + verdicts)]
+        blocks = [
+            scored(
+                view,
+                "equivalence",
+                text,
+                [*quantities, EN],
+                both,
+                left_out + verdicts,
+                checked=("d", "U(d)", "En"),
+            )
+        ]
     else:
         blocks = [
-            scored(view, "equivalence", text, quantities, degree, left_out),
-            scored(view, "scores", "normalised errors $E_{'n'}$.", [EN], normalised, verdicts),
+            scored(view, "equivalence", text, quantities, degree, left_out, checked=("d", "U(d)")),
+            scored(
+                view,
+                "scores",
+                "normalised errors $E_{'n'}$.",
+                [EN],
+                normalised,
+                verdicts,
+                checked=("En",),
+            ),
         ]
     if view.has_z:
         notes = cells.verdict_notes(row.scores.z_verdict for row in rows if row.scores)
@@ -109,6 +127,7 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
                 [rich("$z$")],
                 lambda *at: cells.further_scores(view.shown(*at))[:1],
                 notes,
+                checked=("z",),
             )
         )
     return blocks + remarks(view, "equivalence")

@@ -7,8 +7,8 @@ from analysis.display.series import SeriesView
 from analysis.figures.chart import Chart
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
-from reports.content.cells import EXCLUSION_MARKS, NONE, Row, in_small_unit
-from reports.document.model import Cell, Column, Figure, Table, cell_of
+from reports.content.cells import EXCLUSION_MARKS, NONE, Row, in_small_unit, showing
+from reports.document.model import Cell, Column, Datum, Figure, Table, cell_of
 from reports.document.text import Inline, Text, joined, rich
 
 _MOST_SIDE_BY_SIDE = 10
@@ -48,10 +48,19 @@ def grid(
     cells: Cells,
     notes: list[Text],
     without: Collection[str] = (),
+    checked: Sequence[str] = (),
 ) -> Table:
-    """`cells` gives a cell for each quantity. With few points, they stand side by side."""
+    """`cells` gives a cell for each quantity. With few points, they stand side by side.
+
+    `checked` names each quantity as `Datum` does, so that `pilotlab verify` checks the table.
+    """
+
+    def tagged(point: Point, row: LabOutcome) -> Sequence[Text | Cell]:
+        data = [Datum(view.slug, quantity, point.key, row.lab) for quantity in checked]
+        return list(map(showing, cells(point, row), data)) if checked else cells(point, row)
+
     labs = [lab for lab in view.labs if lab not in without]
-    own = [{row.lab: cells(point, row) for row in outcome.labs} for point, outcome in view.places]
+    own = [{row.lab: tagged(point, row) for row in outcome.labs} for point, outcome in view.places]
     columns, rows = [Column(view.lab_heading)], list[Row]()
     if len(own) == 1:
         columns += [Column(quantity, "number") for quantity in quantities]

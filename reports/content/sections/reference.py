@@ -25,7 +25,7 @@ from reports.content.procedure import reference_method
 from reports.content.remarks import remarks
 from reports.content.sections.appendices import fit_notes
 from reports.content.sections.grids import figure, table
-from reports.document.model import Block, Column, Section, Table
+from reports.document.model import Block, Column, Datum, Section, Table
 from reports.document.text import rich
 
 
@@ -83,11 +83,13 @@ def _value_row(view: SeriesView, point: Point, outcome: PointOutcome) -> Row:
     found, drift = outcome.reference, outcome.drift
     count = sum(row.included for row in outcome.labs)
     shown = view.summary(outcome)
+    y, expanded = shown.reference
+    main = {"y": y or "none", "u(y)": shown.u or NONE, "U(y)": expanded or NONE}
     return [
         view.point_tick(point),
         str(count) if found and count and not outcome.link else NONE,
-        shown.reference[0] or "none",
-        *filled(shown.u, shown.reference[1], *(shown.interval or ("", "")), shown.numerical_error),
+        *(cells.showing(text, Datum(view.slug, name, point.key)) for name, text in main.items()),
+        *filled(*(shown.interval or ("", "")), shown.numerical_error),
         *filled(*map(size, (outcome.tau, outcome.robust_sd, outcome.cutoff))),
         *filled(drift.epoch.isoformat() if drift else "", *shown.slope),
         *cells.test_cells(shown.test),

@@ -5,7 +5,6 @@ from pathlib import Path
 import pytest
 from pypdf import PdfWriter
 
-from pilotlab.cli import main
 from reports.content.edition import edition_of
 from reports.renderers.embedded import FILE_NAME, ReportData, attachment_of
 from reports.renderers.files import report_pdf
@@ -29,21 +28,16 @@ def pdf_with(*contents):
     return out.getvalue()
 
 
-@pytest.fixture
-def command(tmp_path, capsys):
-    def run(data):
-        (tmp_path / "report.pdf").write_bytes(data)
-        status = main(["verify", str(tmp_path / "report.pdf")])
-        return status, "".join(capsys.readouterr())
-
-    return run
-
-
 @pytest.mark.slow
 def test_an_issued_report_verifies(command):
     edition = edition_of(report_of(synthetic_snapshot(NAMES[4:], 1)))
     status, text = command(report_pdf(edition, carry_data=True))
-    assert (status, text) == (0, "PT-2025-1: all numbers agree (1 point recomputed).\n")
+    assert (status, text.splitlines()[0]) == (
+        0,
+        "PT-2025-1: all numbers agree (1 point recomputed).",
+    )
+    # The reference value with its u and U; and d, U(d) and En of each lab.
+    assert f"show these data ({3 + 3 * len(NAMES[4:])} printed numbers)" in text
 
 
 @pytest.mark.parametrize("coded", [False, True])

@@ -1,0 +1,201 @@
+"""Ties the numbers on a PDF's pages to the data that it carries.
+
+The PDF lists the rows of its main tables, and which number of the data each cell shows. So a later
+Pilotlab, whose reports may look different, can still compare pages, list and data.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from analysis.formats.frozen import Frozen
+from analysis.formats.outcome import Outcome
+from analysis.formats.snapshot import Snapshot
+from comparisons.errors import Refused
+from comparisons.rounding import MINUS
+from reports.content.edition import Edition
+from reports.document.columns import Part, fit
+from reports.document.model import Document, Table, cell_of
+from reports.document.numbering import number
+from reports.document.text import plain
+
+_NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)[a-z*?]{0,2}")  # with its mark
+_ON_ONE_LINE = 12  # A name up to this long is never broken.
+_LINES_BETWEEN_ROWS = 12  # At the end of a page there are notes, and then headings again.
+_SMALL = ("u(y)", "U(y)", "d", "U(d)")  # These may be printed in a smaller unit.
+# The text; and for a number of the data its quantity, its point's key and its lab's key.
+Entry = tuple[str, str, str, str]
+
+
+class PrintedRow(Frozen):
+    name: str
+    entries: tuple[Entry, ...]
+
+
+class PrintedTable(Frozen):
+    """One part of a table. `power` is that of ten by which differences were multiplied."""
+
+    label: str
+    caption: str
+    evaluation: int
+    series: str
+    power: int
+    headings: tuple[str, ...]
+    rows: tuple[PrintedRow, ...]
+
+
+def _numbers(text: str) -> list[str]:
+    return [m[1] for word in text.replace(MINUS, "-").split() if (m := _NUMBER.fullmatch(word))]
+
+
+def _letters(text: str) -> str:
+    """Only what comes back from every font as it was written."""
+    return re.sub(r"[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", text))
+
+
+def printed_tables(edition: Edition, document: Document) -> Iterator[PrintedTable]:
+    labels = number(document).labels
+    views = {v.slug: (n, v) for n, views in enumerate(edition.scenario_views) for v in views}
+    for table in (block for block in document.walk() if isinstance(block, Table)):
+        shown = (cell_of(value).shows for row in table.rows for value in row)
+        if not (datum := next(filter(None, shown), None)):
+            continue
+        evaluation, view = views[datum.series]
+        for index, part in enumerate(fit(table, labels)):
+            yield PrintedTable(
+                label=labels[table.key],
+                caption="(continued)" if index else plain(table.caption, labels),
+                evaluation=evaluation,
+                series=view.series.key,
+                power=view.small.power,
+                headings=_headings(part, table.stub),
+                rows=tuple(_rows(part, table.stub)),
+            )
+
+
+def _headings(part: Part, stub: int) -> tuple[str, ...]:
+    """The points above the columns, where they are sure to be on one line."""
+    ticks = [plain(column.heading) for column in part.columns[stub:]]
+    if not all(len(_numbers(tick)) == len(tick.split()) == 1 for tick in ticks):
+        ticks = [plain(group) for group, _ in part.groups()]
+    fits = all(len(tick) <= _ON_ONE_LINE and tick.isascii() for tick in ticks)
+    return tuple(_numbers(" ".join(ticks))) if fits else ()
+
+
+def _rows(part: Part, stub: int) -> Iterator[PrintedRow]:
+    for row in part.rows:
+        entries = tuple(
+            (text, *(cell.shows[1:] if cell.shows else ("", "", "")))
+            for cell in row.cells[stub:]
+            for text in _numbers(plain(cell.text))
+        )
+        if entries:
+            name = plain(row.cells[0].text).strip() if stub else ""
+            yield PrintedRow(name=name, entries=entries)
+
+
+@dataclass
+class PageCheck:
+    count: int = 0
+    faults: list[str] = field(default_factory=list)
+
+
+def check_pages(
+    pages: Sequence[str],
+    tables: Sequence[PrintedTable],
+    evaluations: Sequence[tuple[Snapshot, Outcome]],
+) -> PageCheck:
+    """`pages` is the text of each page, line by line as it is printed."""
+    # The first and the last line of a page are its running head and its footer.
+    lines = [line for page in pages for line in [*filter(str.strip, page.splitlines())][1:-1]]
+    letters, check, at = [_letters(line) for line in lines], PageCheck(), 0
+    for table in tables:
+        caption = _letters(table.label + table.caption[:30])
+        start = next((n for n in range(at, len(lines)) if letters[n].startswith(caption)), None)
+        if start is None:
+            check.faults.append(f"{table.label} of the data is not on the pages: {table.caption}")
+            continue
+        try:
+            values = _values(*evaluations[table.evaluation], table)
+        except (IndexError, StopIteration):
+            raise Refused("The list of printed numbers in this PDF is damaged.") from None
+        at = _check_table(table, lines, start + 1, values, check)
+    return check
+
+
+def _check_table(
+    table: PrintedTable,
+    lines: list[str],
+    at: int,
+    values: dict[tuple[str, str, str], tuple[str, Decimal]],
+    check: PageCheck,
+) -> int:
+    """Gives the position of the first line after the table."""
+
+    def following(start: int) -> range:
+        return range(start, min(start + _LINES_BETWEEN_ROWS, len(lines)))
+
+    heading = ""
+    if count := len(table.headings):
+        same = (n for n in following(at) if tuple(_numbers(lines[n])[-count:]) == table.headings)
+        if (found := next(same, None)) is None:
+            check.faults.append(f"{table.label} has other points above its columns than the data.")
+        else:
+            heading, at = _letters(lines[found]), found + 1
+    for row in table.rows:
+        size = len(row.entries)
+        name = _letters(row.name if len(row.name) <= _ON_ONE_LINE else row.name.split()[0][:4])
+        name *= all(ord(letter) < 0x250 for letter in row.name)  # Other scripts change the order.
+        fitting = (
+            n
+            for n in following(at)
+            if len(_numbers(lines[n])) >= size
+            and (text := _letters(lines[n])).startswith(name)
+            and text != heading
+        )
+        if (found := next(fitting, None)) is None:
+            check.faults.append(f"{table.label}: the row {row.name} is missing or incomplete.")
+            continue
+        at = found + 1
+        for entry, text in zip(row.entries, _numbers(lines[found])[-size:], strict=True):
+            if entry[1]:
+                check.count += 1
+                where, value = values.get(entry[1:], (f"{row.name}, {entry[1]}", None))
+                if text != entry[0] or value is None or not _rounds_to(value, text):
+                    data = "nothing" if value is None else f"{value:.12g}"
+                    check.faults.append(
+                        f"{table.label}, {where}: the page has {text}; the data has {data}"
+                    )
+    return at
+
+
+def _rounds_to(value: Decimal, text: str) -> bool:
+    printed = Decimal(text)
+    place = int(printed.as_tuple().exponent)
+    if place == 0 and printed:  # The zeros of 1200 may only fill places.
+        place = int(printed.normalize().as_tuple().exponent)
+    return abs(printed - value) <= Decimal("0.500001").scaleb(place)
+
+
+def _values(
+    snapshot: Snapshot, outcome: Outcome, table: PrintedTable
+) -> dict[tuple[str, str, str], tuple[str, Decimal]]:
+    """By quantity, point and lab: what the number is called, and its value in the printed unit."""
+    series, labels, values = snapshot.series_by_key(table.series), snapshot.labels, {}
+    for point in outcome.series_by_key(table.series).points:
+        found: dict[tuple[str, str], Decimal | float | None] = {}
+        if reference := point.reference:
+            found = {("y", ""): reference.value, ("u(y)", ""): reference.u}
+            found["U(y)", ""] = reference.U
+        for row in point.labs:
+            own = {"d": row.d, "U(d)": row.U_d, "En": row.En, "z": row.scores and row.scores.z}
+            found |= {(quantity, row.lab): value for quantity, value in own.items()}
+        place = series.point(point.key).label
+        for (quantity, lab), value in found.items():
+            if value is not None:
+                where = ", ".join(filter(None, (place, labels.get(lab), quantity)))
+                scaled = Decimal(str(value)) * 10 ** (table.power * (quantity in _SMALL))
+                values[quantity, point.key, lab] = where, scaled
+    return values
