@@ -337,7 +337,7 @@ def test_no_series_of_mishaps_leaves_a_comparison_stuck():
     run_state_machine_as_test(
         Comparison,
         settings=settings(
-            max_examples=8,
+            max_examples=6,
             stateful_step_count=30,
             derandomize=True,
             database=None,

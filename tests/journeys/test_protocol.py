@@ -7,6 +7,7 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from tests.journeys.steps import assert_accessible, click, download, fill, make_account, open_tab
+from tests.journeys.test_lost_work import sign_in_again
 
 pytestmark = pytest.mark.slow
 
@@ -78,6 +79,11 @@ def test_protocol_from_creation_to_acceptance(site, mail_server, new_page):
     click(pilot, "Edit Relative error of Pitot tube", "link")
     fill(pilot, {"Set points": "0.5; 3; 5; 10; 20", "Repeats": "5"})
     assert_accessible(pilot)
+    pilot.context.clear_cookies(name="sessionid")
+    pilot.get_by_role("button", name="Save", exact=True).click()
+    expect(pilot.locator("#not-saved")).to_contain_text("You are no longer signed in")
+    sign_in_again(pilot, "Sign in", "pilot")
+    expect(pilot.get_by_label("Repeats")).to_have_value("5")
     click(pilot, "Save")
     click(pilot, "Publish…", "link")
     fill(pilot, {"Note to the labs": "One more point."})

@@ -39,7 +39,7 @@ class FilledChecklist(Output):
     filled_at: datetime
 
 
-class Receipt(FilledChecklist):
+class ConfirmedReceipt(FilledChecklist):
     warnings: list[str] = about("Why the shipping case was not expected at this visit yet.")
 
 
@@ -112,11 +112,11 @@ def get_receipt_checklist(access: Access, visit_id: UUID) -> Checklist:
 
 
 @operation("POST", _VISIT + "receipt/", Action.ACT_FOR_LAB, 201)
-def confirm_receipt(access: Access, body: NewReceipt, visit_id: UUID) -> Receipt:
+def confirm_receipt(access: Access, body: NewReceipt, visit_id: UUID) -> ConfirmedReceipt:
     """A fault opens an incident, and measurement waits for the pilot's answer."""
     warnings = checklists.warnings_on_receipt(access, incidents.own_visit(access, visit_id))
     filled = checklists.confirm_receipt(access, visit_id=visit_id, **body.given())
-    return Receipt.of(filled, warnings=warnings)
+    return ConfirmedReceipt.of(filled, warnings=warnings)
 
 
 @operation("POST", _VISIT + "receipt/retraction/", Action.MANAGE_SCHEDULE)
