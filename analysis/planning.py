@@ -10,7 +10,7 @@ from analysis.formats.snapshot import ClaimPiece, Point
 from analysis.services.claims import registered_claims
 from analysis.snapshots import coordinates_of, measurands_of, point_label
 from comparisons.errors import Hidden, Refused
-from comparisons.formulas import FormulaError, parse, with_decimal_points
+from comparisons.formulas import FormulaError, at_point, typed_formula
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 
@@ -49,17 +49,17 @@ def outlook(
     if not assumed and not any(claims.values()):
         message = "No laboratory has registered a claim yet. State the U that you expect."
         raise Refused(message, field="assumed")
-    found = []
+    found, symbols = [], [measurand.point_symbol()]
     for point in measurand.points.all():
         v = Point(key="", coordinates=coordinates_of(point, measurand)).nominal
         label = point_label(point, measurand) or "Result"
-        others = _size(assumed, v, "assumed", label) if assumed else None
+        others = _size(assumed, v, "assumed", label, symbols) if assumed else None
         expected = {
             lab: _claimed(pieces, v, unit, f"The claim of {lab} at {label}") if pieces else others
             for lab, pieces in claims.items()
         }
         results = [engine.Result(lab, 0.0, U / 2) for lab, U in expected.items() if U]
-        found.append(_at_point(label, _size(u_ts, v, "u_ts", label), results, ratio_limit))
+        found.append(_at_point(label, _size(u_ts, v, "u_ts", label, symbols), results, ratio_limit))
     return found
 
 
@@ -102,10 +102,12 @@ def _claimed(pieces: list[ClaimPiece], v: Decimal | None, unit: str, place: str)
     return size * 100 / abs(float(v)) if unit == "percent" else size * abs(float(v)) / 100
 
 
-def _size(formula: str, v: Decimal | None, field: str, place: str) -> float:
+def _size(
+    formula: str, v: Decimal | None, field: str, place: str, symbols: list[str] | None = None
+) -> float:
+    """Without `symbols` it is a claim, which was checked when it was registered."""
     try:
-        parsed = parse(with_decimal_points(formula), ["v", "x"])
-        size = parsed.evaluate({} if v is None else {"v": v, "x": v})
+        size = at_point(formula if symbols is None else typed_formula(formula, symbols).text, v)
     except FormulaError as error:
         raise Refused(f"{place}: {error}", field=field) from None
     if not 1e-50 < size < 1e50:

@@ -12,7 +12,7 @@ from analysis.formats.decimals import above
 from analysis.formats.outcome import Advice, ClaimCheck, Consistency, Run, Stability
 from analysis.formats.snapshot import ClaimPiece, Point, Series
 from analysis.rules import FIRST_RULES
-from comparisons.formulas import FormulaError, parse
+from comparisons.formulas import FormulaError, at_point
 
 
 def stability_of(calculation: Calculation, series: Series) -> Stability | None:
@@ -97,7 +97,7 @@ def claimed_U(
     piece = piece_at(pieces, v)
     if piece is None:
         return None
-    size = parse(piece.formula, ["v", "x"]).evaluate({} if v is None else {"v": v, "x": v})
+    size = at_point(piece.formula, v)
     point_unit = abscissa.unit if (abscissa := point.abscissa) else ""
     if piece.unit == "percent":
         size = size / 100 * _whole(series, entry, v)

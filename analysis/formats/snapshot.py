@@ -183,7 +183,7 @@ class Link(Frozen):
 
 
 class ClaimPiece(Frozen):
-    """An expanded uncertainty over a range: a constant, or a formula of the point `v`."""
+    """An expanded uncertainty over a range: a constant, or a formula whose names are the point."""
 
     formula: str
     unit: Literal["percent", "result", "point"]  # per cent, or the unit of the result or point

@@ -25,10 +25,11 @@ def state_claim(
 ) -> Decision:
     """A lab's claimed expanded uncertainty, to be judged on this measurand.
 
-    A piece has a "formula" of the point (`v` or `x`), a "unit" (percent, result or point) and
-    optionally the ends of its range, "low" and "high". Where two pieces meet, the first counts.
+    A piece has a "formula" of the point (`v`, `x` or the protocol's symbol), a "unit" (percent,
+    result or point) and optionally the ends of its range, "low" and "high". Where two pieces meet,
+    the first counts.
     """
-    from comparisons.formulas import FormulaError, parse, with_decimal_points
+    from comparisons.formulas import FormulaError, typed_formula
 
     access.require(Action.VIEW_RESULTS)
     proposal = for_measurand(access, StateClaim, None, measurand_id)
@@ -37,7 +38,7 @@ def state_claim(
         proposal.fault("Choose the laboratory.", "lab_id")
     if not pieces:
         proposal.fault("State the claimed uncertainty.", "pieces")
-    checked = []
+    checked, symbols = [], [each.point_symbol() for each in proposal.measurands]
     for number, piece in enumerate(pieces, 1):
         place, known = f"Range {number}", len(proposal.problems)
         low, high = (
@@ -48,8 +49,8 @@ def state_claim(
             proposal.fault("It ends before it begins.", "pieces", place)
         text = piece.get("formula", "").strip()
         try:
-            text = with_decimal_points(text)
-            formula = parse(text, ["v", "x"])
+            formula = typed_formula(text, symbols)
+            text = formula.text
             if not formula.names and formula.evaluate({}) <= 0:
                 proposal.fault("The claimed uncertainty must be above zero.", "pieces", place)
         except FormulaError as error:

@@ -7,6 +7,16 @@ and a bounded length, so it cannot run for long.
 from comparisons.formulas.commas import with_decimal_points
 from comparisons.formulas.formula import Formula, parse
 from comparisons.formulas.functions import FUNCTIONS
+from comparisons.formulas.of_point import at_point, typed_formula
 from comparisons.formulas.syntax import FormulaError, is_name
 
-__all__ = ["FUNCTIONS", "Formula", "FormulaError", "is_name", "parse", "with_decimal_points"]
+__all__ = [
+    "FUNCTIONS",
+    "Formula",
+    "FormulaError",
+    "at_point",
+    "is_name",
+    "parse",
+    "typed_formula",
+    "with_decimal_points",
+]

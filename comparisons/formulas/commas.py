@@ -5,7 +5,9 @@ import re
 from comparisons.formulas.functions import FUNCTIONS
 from comparisons.formulas.syntax import MAX_LENGTH, FormulaError
 
-_PARTS = re.compile(r"(?P<name>\w*) *\(|\)|(?<![\w.,])(?P<whole>[0-9]+),(?P<rest>[0-9]+)(?![\d.,])")
+_PARTS = re.compile(
+    r"(?P<name>\w*) *[(\[]|[)\]]|(?<![\w.,])(?P<whole>[0-9]+),(?P<rest>[0-9]+)(?![\d.,])"
+)
 
 
 def with_decimal_points(text: str) -> str:
@@ -15,7 +17,7 @@ def with_decimal_points(text: str) -> str:
     def changed(part: re.Match[str]) -> str:
         if part["name"] is not None:
             function = FUNCTIONS.get(part["name"].lower())
-            several.append(function is not None and function.most > 1)
+            several.append(part[0].endswith("[") or (function is not None and function.most > 1))
         elif part["whole"] is None:
             del several[-1:]
         elif not any(several[-1:]):

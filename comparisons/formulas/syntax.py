@@ -15,7 +15,7 @@ PI_NAMES = ("pi", "π")
 _NAME = r"[^\W\d²³][^\W²³]*"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
-    rf"|(?P<name>{_NAME})|(?P<sign>\*\*|[-+*/^(),²³])|(?P<other>\S)"
+    rf"|(?P<name>{_NAME})|(?P<sign>\*\*|[-+*/^(),²³\[\]])|(?P<other>\S)"
 )
 # One character for one, so that positions still hold.
 _TYPOGRAPHY = str.maketrans("−–×·⋅÷", "--***/")
@@ -24,7 +24,6 @@ _HINTS = {
     "=": " Write only the right-hand side.",
     ";": " Separate a function's arguments with commas.",
     "√": " Write sqrt(…).",
-    "[": " Use round brackets.",
     "{": " Use round brackets.",
 }
 
@@ -82,7 +81,10 @@ def read(text: str) -> Node:
         raise FormulaError("The formula is empty.")
     if len(tokens) > MAX_TOKENS:
         raise FormulaError(f"A formula can have at most {MAX_TOKENS} numbers, names and signs.")
-    for token in tokens:
+    for before, token in zip(["", *(each.text for each in tokens)], tokens, strict=False):
+        if token.text == "[" and before != "Q":
+            message = "Use round brackets. Square brackets are only for Q[a, b]."
+            raise FormulaError(message, token.position)
         if token.kind == "other":
             hint = _HINTS.get(token.text, "")
             raise FormulaError(f"“{token.text}” has no meaning in a formula.{hint}", token.position)
@@ -158,14 +160,15 @@ class _Parser:
             if len(exponent) > 3 or abs(Decimal(token.text).adjusted()) > 300:
                 raise FormulaError(f"{token.text} is too large or too small.", token.position)
             return Number(token.text, token.position)
-        if bracket := self.take("("):
+        if bracket := self.take("(", "["):
             return self.call(token, bracket)
         if token.text in FUNCTIONS:
             raise FormulaError(f"Write brackets after it: {token.text}(…).", token.position)
         return Name(token.text, token.position)
 
     def call(self, name: _Token, bracket: _Token) -> Node:
-        key = name.text.lower()
+        # The KCDB writes Q[a, b] for the root of a² + b².
+        key = "hypot" if bracket.text == "[" else name.text.lower()
         if key == "log":
             raise FormulaError("“log” is read in two ways. Write ln or log10.", name.position)
         if key not in FUNCTIONS:
@@ -186,13 +189,17 @@ class _Parser:
             wanted = f"{function.fewest} to {function.most} arguments"
             if function.fewest == function.most:
                 wanted = "one argument" if function.most == 1 else f"{function.most} arguments"
-            raise FormulaError(f"{key} takes {wanted}, not {len(arguments)}.", name.position)
+            called = "Q[…]" if bracket.text == "[" else key
+            raise FormulaError(f"{called} takes {wanted}, not {len(arguments)}.", name.position)
         return Apply(key, tuple(arguments), name.position)
 
     def close(self, bracket: _Token) -> None:
         if self.next.kind == "end":
             raise FormulaError("This bracket is never closed.", bracket.position)
-        if not self.take(")"):
+        closing = "]" if bracket.text == "[" else ")"
+        if self.next.text in (")", "]") and self.next.text != closing:
+            raise FormulaError(f"Close “{bracket.text}” with “{closing}”.", self.next.position)
+        if not self.take(closing):
             raise self.unexpected()
 
     def at_decimal_comma(self) -> bool:
@@ -206,7 +213,7 @@ class _Parser:
 
     def unexpected(self) -> FormulaError:
         token = self.next
-        if token.text == ")":
+        if token.text in (")", "]"):
             message = "This bracket was never opened."
         elif token.text != ",":
             message = f"A sign is missing before “{token.text}”. To multiply, write *."

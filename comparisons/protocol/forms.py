@@ -173,6 +173,7 @@ class ArtefactForm(GroupedForm):
 class _Axis(forms.Form):
     name = line("Set quantity")
     unit = line("Its unit")
+    symbol = line("Its symbol in CMCs")
 
 
 class _Column(forms.Form):

@@ -1,4 +1,6 @@
 from collections.abc import Collection
+from contextlib import suppress
+from decimal import Decimal
 from uuid import UUID
 
 from django.db import models
@@ -98,6 +100,7 @@ class Measurand(Editable):
         max_length=10, choices=RelativeBase, default=RelativeBase.RESULT
     )
     # One {"name", "unit"} for each coordinate of a point: none, air speed, or gas and flow rate.
+    # It has a "symbol" too, where the pilot gave one.
     axes = VersionedJSON(default=list)
     tolerance_percent = DecimalText(blank=True)  # How near a lab must come to a set point.
     repeats = models.PositiveSmallIntegerField(null=True, blank=True)  # At each point.
@@ -111,6 +114,17 @@ class Measurand(Editable):
 
     def __str__(self) -> str:
         return f"{self.artefact}: {self.name}"
+
+    def point_symbol(self) -> str:
+        """That of the first coordinate that is a number, which claims are formulas of."""
+        if not any(axis.get("symbol") for axis in self.axes):
+            return ""
+        for point in self.points.all():
+            for axis, value in zip(self.axes, point.coordinates, strict=True):
+                with suppress(ArithmeticError):
+                    if Decimal(value).is_finite():
+                        return str(axis.get("symbol", ""))
+        return ""
 
 
 class SetPoint(Record):

@@ -113,6 +113,7 @@ def _measurand(measurand: Content) -> Part:
         "Definition": definition or f"{symbol or 'The value'} as the lab states it",
         "Unit": measurand["unit"] or "1",
         "Set quantity": ", ".join(with_unit(axis["name"], axis["unit"]) for axis in axes),
+        "Its symbol": ", ".join(axis["symbol"] for axis in axes if axis.get("symbol")),
         "Set points": "; ".join(points),
         "Tolerance": _quantity(measurand["tolerance_percent"], "% of the set point"),
         "Repeats": str(measurand["repeats"] or ""),

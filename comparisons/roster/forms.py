@@ -183,7 +183,8 @@ class RegistrationForm(GroupedForm):
             _Claim,
             2,
             "One row for each range, if you claim any. The uncertainty is a number or a formula "
-            "of the set point v, such as 0.005 + 0.0035*v.",
+            "of the set point, such as 0.005 + 0.0035*v or the KCDB’s Q[20, 0.2*v]. For the set "
+            "point, write v or the symbol that the protocol gives.",
         ),
     }
 

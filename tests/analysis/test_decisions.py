@@ -9,6 +9,8 @@ from analysis.evaluate import evaluate
 from analysis.models import Decision
 from comparisons.circulation.services.events import log_event
 from comparisons.errors import Hidden, Refused
+from comparisons.protocol.services import save_measurand
+from comparisons.roster.services import register
 from tests.analysis.bench import at, evaluated, seal_three
 from tests.world import World
 
@@ -191,6 +193,26 @@ def test_a_claim_is_judged_at_each_point(world, pilot):
         services.state_claim(pilot, **scope, pieces=[{"formula": "q + 1", "unit": "percent"}])
     with pytest.raises(Hidden):
         services.state_claim(world.access("analyst"), **scope, pieces=pieces)
+
+
+def test_a_claim_in_the_kcdbs_notation_with_the_protocols_symbol(world, pilot):
+    scope = {"measurand_id": world.measurand.id, "lab_id": world.labs["Gamma"].id}
+    piece = {"low": "1", "high": "9", "formula": "Q[0.3, 0.08*L]", "unit": "result"}
+    with pytest.raises(Refused, match=r"“L” is not known here\. Use v, x"):
+        services.state_claim(pilot, **scope, pieces=[piece])
+    # A symbol changes no result, so it can be given after results have come in.
+    axis = {"name": "Air speed", "unit": "m/s"}
+    with pytest.raises(Refused, match="“2L” cannot be a symbol"):
+        save_measurand(pilot, measurand_id=world.measurand.id, axes=[axis | {"symbol": "2L"}])
+    before = evaluated(world).sha256
+    save_measurand(pilot, measurand_id=world.measurand.id, axes=[axis | {"symbol": "L"}])
+    assert evaluated(world).sha256 == before
+
+    register(pilot, participation_id=scope["lab_id"], claims=[piece])
+    services.take_registered_claims(pilot, measurand_id=world.measurand.id)
+    assert at(world, "5")[1]["Gamma"].claim.U_claimed == approx(0.5)
+    with pytest.raises(Refused, match=r"“nm” is not known here\. Use L, v, x"):
+        register(pilot, participation_id=scope["lab_id"], claims=[piece | {"formula": "20*nm"}])
 
 
 def test_verdicts_that_hang_on_one_lab(world, pilot):

@@ -96,6 +96,7 @@ def claim(
         raise Hidden
     stated = _stated(bench, measurand).get(lab)
     registered = registered_claims(access.comparison).get(lab, [])
+    v = measurand.point_symbol() or "v"
     pieces = [dict(piece) for piece in stated.pieces] if stated else registered
     checks = []
     for series in bench.outline.series if bench.evaluation else ():
@@ -112,8 +113,9 @@ def claim(
         partial(services.state_claim, measurand_id=measurand.id, lab_id=participation_id),
         back="claims",
         title=f"Claim of {bench.labels[lab]}, judged on {measurand}",
-        intro="The claimed expanded uncertainty is a number, or a formula of the point v such as "
-        "0.005 + 0.0035*v. Leave an end of the range empty if it has none.",
+        intro=f"The claimed expanded uncertainty is a number, or a formula of the point {v} such "
+        f"as 0.005 + 0.0035*{v}. The KCDB’s Q[20, 0.2*{v}] is the root of the sum of the two "
+        "squares. Leave an end of the range empty if it has none.",
         first_column="Range",
         checks=checks,
         unit=measurand.unit,

@@ -121,8 +121,11 @@ def _check_meaning_kept(
     old_columns: list[FormColumn],
     new_columns: list[FormColumn],
 ) -> None:
+    def meaning(name: str, value: Any) -> Any:
+        return [(axis["name"], axis["unit"]) for axis in value] if name == "axes" else value
+
     for name in MEANING:
-        if getattr(measurand, name) != before[name]:
+        if meaning(name, getattr(measurand, name)) != meaning(name, before[name]):
             checks.fault(f"This cannot change. {_SEALED}", name)
     units = {column.key: column.unit for column in new_columns}
     for column in old_columns:
@@ -132,12 +135,19 @@ def _check_meaning_kept(
 
 
 def _axes(checks: Checks, axes: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
+    from comparisons.formulas import is_name  # NumPy
+
     if len(axes) > MOST_AXES:
         checks.fault(f"A point has at most {MOST_AXES} coordinates.", "axes")
     cleaned = []
     for axis in axes:
         named = {"name": axis.get("name"), "unit": axis.get("unit")}
-        # An axis is limited as a measurand's name and unit are.
+        if symbol := (axis.get("symbol") or "").strip():
+            named["symbol"] = symbol
+            if not is_name(symbol):
+                message = f"“{symbol}” cannot be a symbol in formulas. Use one such as L or Q_v."
+                checks.fault(message, "axes", "Set points")
+        # An axis is limited as a measurand's name, unit and symbol are.
         cleaned.append(fields_of(checks.fill(Measurand(), named, "axes", "Set points"), (*named,)))
     return cleaned
 

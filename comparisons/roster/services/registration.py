@@ -17,6 +17,7 @@ from comparisons.lookup import one_of
 from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Measurand
 from comparisons.roster.models import BlockedPeriod, CapabilityClaim, Participation, Role
 from comparisons.roster.selectors import open_invitations
 from comparisons.roster.services.departures import cancel_invitations
@@ -140,7 +141,8 @@ def _claims(
 ) -> list[CapabilityClaim]:
     if len(claims) > MOST_ROWS:
         raise Refused(f"Give at most {MOST_ROWS} ranges.", field="claims")
-    pieces = []
+    measurands = Measurand.objects.filter(artefact__comparison=lab.comparison_id)
+    pieces, symbols = [], [each.point_symbol() for each in measurands] if claims else []
     for number, claim in enumerate(claims, 1):
         own, place = Checks(), f"Range {number}"
         piece = CapabilityClaim(participation=lab, position=number)
@@ -148,7 +150,7 @@ def _claims(
         own.ordered(piece, "low", "high", "claims", place)
         if not own.problems:
             with own.gathering("claims", place):
-                _check_uncertainty(piece)
+                _check_uncertainty(piece, symbols)
         checks.problems += own.problems
         if not own.problems:
             pieces.append(piece)
@@ -161,15 +163,15 @@ def _claims(
     return pieces
 
 
-def _check_uncertainty(piece: CapabilityClaim) -> None:
-    from comparisons.formulas import parse, with_decimal_points  # NumPy
+def _check_uncertainty(piece: CapabilityClaim, symbols: Sequence[str]) -> None:
+    from comparisons.formulas import at_point, typed_formula  # NumPy
 
-    piece.formula = with_decimal_points(piece.formula)
-    formula = parse(piece.formula, ["v"])
+    formula = typed_formula(piece.formula, symbols)
+    piece.formula, symbol = formula.text, (*formula.names, "v")[0]
     # A range may start at zero, where a formula such as 0.4/v has no value.
     for point in (end for end in (piece.low, piece.high) if Decimal(end)):
-        if formula.evaluate({"v": point}) <= 0:
-            raise Refused(f"The uncertainty is not above zero at v = {point}.")
+        if at_point(piece.formula, point) <= 0:
+            raise Refused(f"The uncertainty is not above zero at {symbol} = {point}.")
 
 
 def _differ(new: Any, old: Any, names: Sequence[str]) -> bool:

@@ -151,7 +151,10 @@ class LinkToPublished(_Link):
 
 
 class ClaimPiece(Input):
-    formula: str = about("An expanded uncertainty: a constant, or a formula of the point `v`.")
+    formula: str = about(
+        "An expanded uncertainty: a constant, or a formula such as `Q[20, 0.2*v]`. The point is "
+        "`v`, or the `symbol` of its axis."
+    )
     unit: Literal["percent", "result", "point"] = "percent"
     low: Number = ""
     high: Number = ""

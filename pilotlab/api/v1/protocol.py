@@ -55,6 +55,7 @@ class ChecklistSteps(Input):
 class Axis(Input):
     name: str
     unit: str = ""
+    symbol: str = about("For the point in the formula of a claim, such as `L`.", "")
 
 
 class Column(Input):

@@ -58,7 +58,10 @@ class BlockedPeriod(Input):
 class Capability(Input):
     low: Number
     high: Number
-    formula: str = about("An expanded uncertainty: a constant, or a formula of the point `v`.")
+    formula: str = about(
+        "An expanded uncertainty: a constant, or a formula such as `Q[20, 0.2*v]`. The point is "
+        "`v`, or the `symbol` of its axis."
+    )
     unit: Literal["percent", "result", "point"] = "percent"
 
 
