@@ -3,7 +3,7 @@ FROM python:3.11-slim-bookworm
 RUN apt-get update \
     && apt-get install -y --no-install-recommends \
         libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0 fontconfig \
-        fonts-dejavu-core fonts-noto-cjk \
+        fonts-dejavu-core fontconfig fonts-noto-cjk fonts-noto-core \
     && rm -rf /var/lib/apt/lists/*
 
 COPY requirements/run.txt /source/requirements/run.txt

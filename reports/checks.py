@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from analysis.figures.system_fonts import missing_fonts
 from analysis.screening.selectors import open_requests
 from analysis.services.links import links_through_excluded_labs
 from comparisons.budgets.selectors import missing_budgets
@@ -17,7 +18,8 @@ from reports import selectors, stages
 from reports.changed_numbers import changed_since
 from reports.content.leaks import leak_warnings
 from reports.content.names import names_in
-from reports.content.report import broken_placeholders
+from reports.content.report import broken_placeholders, report_document
+from reports.document.model import characters_in
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
 from reports.identities import clues_outside
@@ -233,13 +235,22 @@ def _on_numbers(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
 def _on_content(version: ReportVersion, gathered: Gathered) -> Iterator[Hold]:
     yield Hold(
         "placeholders",
-        "Some placeholders have no value",
-        "Every placeholder has a value.",
+        "Some placeholders have no value, or a formula cannot be printed",
+        "Every placeholder has a value, and every formula can be printed.",
         [str(problem) for problem in broken_placeholders(gathered.edition)],
         "Go to the text",
         "reports:contents",
         is_printed=False,
     )
+    if lacking := missing_fonts("".join(characters_in(report_document(gathered.edition)))):
+        yield Hold(
+            "fonts",
+            "A font is missing on the server",
+            "",
+            lacking,
+            is_printed=False,
+            caution="These characters then print as boxes, and the PDF is not PDF/A.",
+        )
     if parent := Protocol.in_force(version.comparison_id).parent:
         linked = [
             f"{view.series.title} is linked to {view.series.link.parent}."

@@ -71,4 +71,7 @@ pdf_libraries() {
   [ -n "$(fc-list :lang=ko 2>/dev/null)" ] ||
     system_packages "a font for Chinese, Japanese and Korean names" \
       "fontconfig fonts-noto-cjk" google-noto-sans-cjk-fonts font-noto-sans-cjk || true
+  [ -n "$(fc-list :lang=th 2>/dev/null)" ] ||
+    system_packages "fonts for names in Thai, Devanagari and other scripts" fonts-noto-core \
+      "google-noto-sans-thai-fonts google-noto-sans-devanagari-fonts" font-noto-sans-thai || true
 }

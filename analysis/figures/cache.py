@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal
 
 from analysis.figures.chart import Chart
+from analysis.figures.system_fonts import fonts_for
 
 
 @cache
@@ -30,9 +31,10 @@ class FigureCache:
         self.drawn = 0
         self._kept: dict[str, bytes] = {}
 
-    def get(self, subject: Chart | str, file_format: Literal["svg", "png"] = "svg") -> bytes:
-        """A chart, or a formula in TeX."""
-        digest = hashlib.sha256(_drawing_code() + ascii(subject).encode()).hexdigest()
+    def get(self, subject: Chart, file_format: Literal["svg", "png"] = "svg") -> bytes:
+        # A font that was installed since the last drawing changes it.
+        fonts = fonts_for(repr(subject))
+        digest = hashlib.sha256(_drawing_code() + ascii((subject, fonts)).encode()).hexdigest()
         name = f"{digest}.{file_format}"
         if self.folder is None:
             if name not in self._kept:
@@ -49,11 +51,9 @@ class FigureCache:
         Path(temporary).replace(self.folder / name)
         return data
 
-    def _draw(self, subject: Chart | str, file_format: Literal["svg", "png"]) -> bytes:
+    def _draw(self, subject: Chart, file_format: Literal["svg", "png"]) -> bytes:
         # Importing Matplotlib takes longer than reading every figure of a report from the cache.
-        from analysis.figures.drawing import draw_chart, draw_formula
+        from analysis.figures.drawing import draw_chart
 
         self.drawn += 1
-        if isinstance(subject, Chart):
-            return draw_chart(subject, file_format)
-        return draw_formula(subject, file_format)
+        return draw_chart(subject, file_format)

@@ -1,7 +1,8 @@
-"""Charts and formulas as SVG and PNG."""
+"""Charts as SVG and PNG."""
 
 import logging
 import threading
+import unicodedata
 import warnings
 from functools import cache
 from io import BytesIO
@@ -11,16 +12,19 @@ import matplotlib
 from lxml import etree
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.ft2font import FT2Font
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path
+from matplotlib.patheffects import Normal
 from matplotlib.text import Text
-from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 from analysis.figures.chart import Chart
 from analysis.figures.layout import lay_out
-from analysis.figures.scene import INK, Outline, Pen, Point
-from analysis.figures.typefaces import CJK, TEXT, font_files
+from analysis.figures.scene import Outline, Pen, Point
+from analysis.figures.system_fonts import fonts_for, foreign
+from analysis.figures.typefaces import TEXT, font_files
+from comparisons.phrases import is_wide
 
 Format = Literal["svg", "png"]
 PNG_DPI = 250
@@ -44,13 +48,17 @@ def draw_chart(chart: Chart, file_format: Format = "svg") -> bytes:
             patch = _patch(pen, outlines)
             patch.set_transform(points)
             figure.add_artist(patch)
+        fonts = fonts_for("".join(label.text for label in scene.labels))
+        families = [*_own_families(), *map(_family_in, fonts)]
         for label in scene.labels:
             text = Text(
                 label.x,
                 label.y,
                 label.text,
                 color=label.colour,
-                fontproperties=_font(label.size, label.bold),
+                fontproperties=FontProperties(
+                    family=families, size=label.size, weight=600 if label.bold else 400
+                ),
                 horizontalalignment=label.align,
                 rotation=label.angle,
                 rotation_mode="anchor",
@@ -58,35 +66,32 @@ def draw_chart(chart: Chart, file_format: Format = "svg") -> bytes:
                 transform=points,
                 zorder=9,
             )
+            if _is_shaped(label.text):
+                text.set_path_effects([Normal()])  # This draws outlines.
             figure.add_artist(text)
-        return _saved(figure, file_format, "white")
-
-
-def draw_formula(tex: str, file_format: Format = "svg") -> bytes:
-    """In outlines, so that it needs no font."""
-    with _LOCK:
-        face = FontProperties(family="STIXGeneral", math_fontfamily="stix")
-        path = TextPath((0, 0), f"${tex}$", size=11, prop=face)
-        corners = path.vertices[path.codes != Path.CLOSEPOLY]
-        low, size = corners.min(axis=0) - 1, corners.max(axis=0) - corners.min(axis=0) + 2
-        figure = Figure((size[0] / 72, size[1] / 72))
-        points = Affine2D().translate(*-low).scale(*1 / size) + figure.transFigure
-        figure.add_artist(PathPatch(path, facecolor=INK, linewidth=0, transform=points, snap=False))
-        return _saved(figure, file_format, "none")
+        return _saved(figure, file_format)
 
 
 @cache
-def _families() -> list[str]:
+def _own_families() -> list[str]:
     for bold in (False, True):
         fontManager.addfont(font_files()[TEXT, bold, False])
     # A fallback font has no semibold, and its bold does as well.
     logging.getLogger("matplotlib.font_manager").addFilter(lambda r: "font weight" not in r.msg)
-    installed = {font.name for font in fontManager.ttflist}
-    return [TEXT, "DejaVu Sans", *[name for name in CJK if name in installed][:2]]
+    return [TEXT, "DejaVu Sans"]
 
 
-def _font(size: float, bold: bool) -> FontProperties:
-    return FontProperties(family=_families(), size=size, weight=600 if bold else 400)
+@cache
+def _family_in(path: str) -> str:
+    fontManager.addfont(path)
+    return FT2Font(path).family_name
+
+
+def _is_shaped(text: str) -> bool:
+    """Whether its letters join or change their order. WeasyPrint sets an SVG's one by one."""
+    return any(unicodedata.bidirectional(c) in ("R", "AL") for c in text) or not all(
+        map(is_wide, foreign(text))
+    )
 
 
 def _patch(pen: Pen, outlines: list[Outline]) -> PathPatch:
@@ -107,16 +112,16 @@ def _patch(pen: Pen, outlines: list[Outline]) -> PathPatch:
     )
 
 
-def _saved(figure: Figure, file_format: Format, background: str) -> bytes:
+def _saved(figure: Figure, file_format: Format) -> bytes:
     out = BytesIO()
     settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "pilotlab"})
     with settings, warnings.catch_warnings():
         if file_format == "png":
-            figure.savefig(out, format="png", dpi=PNG_DPI, facecolor=background)
+            figure.savefig(out, format="png", dpi=PNG_DPI, facecolor="white")
             return out.getvalue()
         # The viewer chooses the fonts of an SVG, so a glyph that Matplotlib lacks is no loss.
         warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(out, format="svg", facecolor=background)
+        figure.savefig(out, format="svg", facecolor="white")
     return _without_styles(out.getvalue())
 
 

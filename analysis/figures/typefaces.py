@@ -14,17 +14,6 @@ from comparisons.phrases import is_wide
 
 TEXT = "Source Sans Pro"
 SYMBOLS = "STIXGeneral"
-CJK = (
-    "Noto Sans CJK SC",
-    "Noto Sans CJK JP",
-    "Source Han Sans",
-    "PingFang SC",
-    "Apple SD Gothic Neo",
-    "Microsoft YaHei",
-    "Malgun Gothic",
-    "WenQuanYi Micro Hei",
-    "Droid Sans Fallback",
-)
 
 
 def _folder(package: str) -> Path:

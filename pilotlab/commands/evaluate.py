@@ -49,10 +49,13 @@ def run(options: argparse.Namespace) -> int:
 def _write_report(
     path: Path, title: str, snapshot: "Snapshot", outcome: "Outcome", notes: list[str]
 ) -> None:
+    from analysis.figures.system_fonts import missing_fonts
     from reports.content.edition import edition_of
     from reports.content.facts import Facts, Report, Scenario
     from reports.renderers.files import report_pdf
 
+    for sentence in missing_fonts(title + snapshot.to_json()):
+        print(f"The PDF shows boxes for some characters. {sentence}", file=sys.stderr)
     facts = Facts(title=title, purpose=" ".join(["It evaluates a table of results.", *notes]))
     pdf = report_pdf(edition_of(Report(facts, [Scenario(snapshot, outcome)])), carry_data=True)
     with output_file(path) as out:

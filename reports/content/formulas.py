@@ -1,13 +1,11 @@
 """The formulas that a report may print, and the symbols that they use."""
 
-import re
 from collections.abc import Iterable
 
 from reports.document.model import Block, Equation, Terms
 from reports.document.text import rich
 
 _GAP = r",\qquad "
-_SUM = re.compile(r"\\sum_(\w|\{.*?\})")  # Matplotlib sets it with no space around
 _LINEAR = r"y=\sum_i w_i\,x_i"
 _TS = r"u_{\mathrm{ts}}"
 _EN = r"E_{\mathrm{n}}"
@@ -16,7 +14,10 @@ _EN = r"E_{\mathrm{n}}"
 _FORMULAS: dict[str, tuple[list[str], str]] = {
     "transfer-in-labs": ([rf"u_i^2=u_{{\mathrm{{lab}},i}}^2+{_TS}^2"], "u_{'ts'}"),
     "transfer-in-reference": ([rf"u^2(y)=u_0^2(y)+{_TS}^2"], "u_{'ts'} u_0(y)"),
-    "transfer-range": ([rf"{_TS}=\dfrac{{\max_r x_r-\min_r x_r}}{{\sqrt{{12}}}}"], "u_{'ts'} x_r"),
+    "transfer-range": (
+        [rf"{_TS}=\dfrac{{\max\,(x_r)-\min\,(x_r)}}{{\sqrt{{12}}}}"],
+        "u_{'ts'} x_r",
+    ),
     "transfer-sd": ([rf"{_TS}^2=\dfrac{{1}}{{m-1}}\sum_r(x_r-\bar{{x}}\,)^2"], "u_{'ts'} x_r m"),
     "weighted-mean": (
         [
@@ -211,7 +212,7 @@ _SYMBOLS = {
 
 def formula(name: str, *, before_transfer: bool = False) -> Equation:
     """`before_transfer` writes u_0(y), for a reference value that still lacks u_ts."""
-    tex = _SUM.sub(r"\\,\g<0>\\;", _GAP.join(_FORMULAS[name][0]))
+    tex = _GAP.join(_FORMULAS[name][0])
     bare = tex.replace("u^2(y)", "u_0^2(y)").replace("u(y)", "u_0(y)")
     if before_transfer and bare != tex:
         return Equation(f"equation:{name}-0", bare)

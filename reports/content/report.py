@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
 
-from comparisons.errors import Problem
+from comparisons.errors import Problem, Refused
 from reports.content import quotes
 from reports.content.edition import Edition
 from reports.content.formulas import nomenclature
@@ -13,7 +13,7 @@ from reports.content.outline import outline
 from reports.content.prose import SECTIONS, default_text
 from reports.content.sources import SOURCES, label_of, reference_list
 from reports.content.title import titled
-from reports.document.markup import PLACEHOLDER, marked_up
+from reports.document.markup import FORMULA, PLACEHOLDER, marked_up
 from reports.document.model import (
     Block,
     Document,
@@ -25,7 +25,8 @@ from reports.document.model import (
     walk,
 )
 from reports.document.numbering import number
-from reports.document.text import Inline, Ref, Span, Text, joined, plain
+from reports.document.text import Inline, Math, Ref, Span, Text, joined, plain
+from reports.document.typesetting import formula_svg
 
 # These have a place for prose only where the evaluation has such a part.
 _ONLY_WITH_CONTENT = ("link", "scenarios", "claims")
@@ -116,10 +117,29 @@ class Composition:
             shown = "[broken placeholder]" if self.edition.coded else f"{{{{{name}}}}}"
             return Span(shown, bold=True)
 
-        if "{{" in PLACEHOLDER.sub("", source):
+        def formula(tex: str, inline: bool) -> Inline:
+            try:
+                if any(
+                    self._lookup(name.strip()) or ":" in name for name in PLACEHOLDER.findall(tex)
+                ):
+                    raise Refused("It contains a placeholder. Put that outside the formula.")
+                formula_svg(tex, inline=inline)
+            except Refused as refusal:
+                start = tex[:60] + "…" * (len(tex) > 60)
+                message = f"The formula “{start}” cannot be printed. {refusal}"
+                self.broken.append(Problem(message, SECTIONS[key], key))
+                return Span("[broken formula]", bold=True)
+            return Math(tex)
+
+        outside = FORMULA.sub("", source)
+        for opening, closing in (("$$", "$$"), ("\\(", "\\)")):
+            if opening in outside.replace("\\\\", ""):
+                message = f"A formula is opened with {opening} and not closed with {closing}."
+                self.broken.append(Problem(message, SECTIONS[key], key))
+        if "{{" in PLACEHOLDER.sub("", outside):
             message = "A placeholder is opened with {{ and not closed with }}."
             self.broken.append(Problem(message, SECTIONS[key], key))
-        blocks = marked_up(source, resolve, self._picture)
+        blocks = marked_up(source, resolve, self._picture, formula, key)
         return [block for block in blocks if not isinstance(block, Paragraph) or block.text]
 
     def _why_broken(self, name: str) -> str:

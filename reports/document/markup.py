@@ -1,24 +1,27 @@
 """Prose in a small part of Markdown: paragraphs, headings, lists, tables and emphasis.
 
-HTML, links and dollar signs stay text. `_{...}` lowers and `^{...}` raises; `{{...}}` is a
-placeholder.
+HTML, links and a single dollar sign stay text. `_{...}` lowers and `^{...}` raises; `{{...}}` is a
+placeholder. A formula is LaTeX between two dollar signs, or in a line between `\\(` and `\\)`.
 """
 
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from itertools import groupby
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_inline import StateInline
 from markdown_it.tree import SyntaxTreeNode
 
 from comparisons.phrases import is_wide
-from reports.document.model import Block, Column, Items, Paragraph, Table
-from reports.document.text import Inline, Span, Text, inlines, joined, plain
+from reports.document.model import Block, Column, Equation, Items, Paragraph, Table
+from reports.document.text import Inline, Math, Span, Text, inlines, joined, plain
 
 # Takes the name inside a placeholder.
 Resolve = Callable[[str], Text | Inline]
 PLACEHOLDER = re.compile(r"\{\{([^{}\n]*)\}\}")
+FORMULA = re.compile(r"\$\$(.*?)\$\$|(?<!\\)\\\((.*?)\\\)", re.DOTALL)
+_KEPT = "\ue000"  # Marks the place of a formula, whose signs Markdown must not read.
 _BRACED = re.compile(rf"{PLACEHOLDER.pattern}|([_^])\{{([^{{}}\n]+)\}}")
 
 
@@ -60,8 +63,34 @@ def marked_up(
     source: str,
     resolve: Resolve = _as_typed,
     stands_alone: Callable[[str], Block | None] = lambda name: None,
+    formula: Callable[[str, bool], Inline] = lambda tex, inline: Math(tex),
+    key: str = "",
 ) -> list[Block]:
-    """`stands_alone` may turn a placeholder that is a whole paragraph into a block."""
+    """`stands_alone` may turn a placeholder that is a whole paragraph into a block.
+
+    `formula` may give a text in place of a bad formula. `key` sets this text's equations apart.
+    """
+    formulas: dict[str, Inline] = {}
+    displayed: dict[int, str] = {}  # The keys of equations, by the identity of their `Math`.
+
+    def keep(match: re.Match[str]) -> str:
+        name, inline = f"{_KEPT}{len(formulas)}", match[1] is None
+        formulas[name] = formula(" ".join((match[1] or match[2] or "").split()), inline)
+        if not inline and isinstance(formulas[name], Math):
+            displayed[id(formulas[name])] = f"formula:{key}:{len(formulas)}"
+        return _as_typed(name)
+
+    source = FORMULA.sub(keep, source.replace(_KEPT, ""))
+
+    def paragraphs(parts: Iterator[Inline], quoted: bool) -> Iterator[Block]:
+        for equation, run in groupby(parts, lambda part: displayed.get(id(part))):
+            own = tuple(run)
+            if isinstance(own[0], str):
+                own = (own[0].lstrip(" "), *own[1:])
+            if equation:
+                yield Equation(equation, plain(own))
+            elif not displayed or any(not isinstance(p, str) or p.strip() for p in own):
+                yield Paragraph(own, "quote" if quoted else "body")
 
     def text(node: SyntaxTreeNode, style: Span = Span("")) -> Iterator[Inline]:  # noqa: B008
         for child in node.children:
@@ -76,7 +105,7 @@ def marked_up(
                 script = "sub" if child.type == "sub" else "sup"
                 parts = (Span(child.content, style.italic, style.bold, script),)  # type: ignore[arg-type]
             elif child.type == "placeholder":
-                parts = inlines(resolve(child.content))
+                parts = inlines(formulas.get(child.content) or resolve(child.content))
             elif child.children:
                 parts = tuple(text(child, style))
             else:
@@ -114,7 +143,7 @@ def marked_up(
             else:
                 whole = PLACEHOLDER.fullmatch(child.children[0].content)
                 block = stands_alone(whole[1]) if whole else None
-                yield block or Paragraph(tuple(text(child)), "quote" if quoted else "body")
+                yield from [block] if block else paragraphs(text(child), quoted)
 
     return list(blocks(SyntaxTreeNode(_PARSER.parse(source))))
 

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from typing import Literal, NamedTuple
 
 from analysis.figures.chart import Chart
@@ -105,7 +105,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Equation:
-    """A numbered formula in Matplotlib's subset of TeX. Never users' text."""
+    """A numbered formula in LaTeX. `formula_svg` has accepted it."""
 
     key: str
     tex: str
@@ -166,6 +166,15 @@ def walk(blocks: Sequence[Block]) -> Iterator[Block]:
         yield block
         if isinstance(block, Section):
             yield from walk(block.blocks)
+
+
+def characters_in(part: object) -> set[str]:
+    """Those of all texts in a document or in a part of it, with the labels of its charts."""
+    if isinstance(part, str):
+        return set(part)
+    if is_dataclass(part):
+        part = [getattr(part, each.name) for each in fields(part)]
+    return set().union(*map(characters_in, part)) if isinstance(part, list | tuple) else set()
 
 
 def cell_of(value: Text | Cell) -> Cell:

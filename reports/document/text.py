@@ -24,7 +24,14 @@ class Ref:
     key: str
 
 
-Inline = str | Span | Ref
+@dataclass(frozen=True)
+class Math:
+    """A formula in LaTeX within a line. `formula_svg` has accepted it."""
+
+    text: str
+
+
+Inline = str | Span | Ref | Math
 Text = str | tuple[Inline, ...]
 
 _TEMPLATE = re.compile(r"\$(.+?)\$|\{(\w+)\}")
@@ -79,7 +86,7 @@ def plain(text: Text | Inline, labels: Mapping[str, str] | None = None) -> str:
         part
         if isinstance(part, str)
         else part.text
-        if isinstance(part, Span)
+        if isinstance(part, Span | Math)
         else (labels or {}).get(part.key, "")
         for part in inlines(text)
     )

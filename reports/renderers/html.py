@@ -25,7 +25,8 @@ from reports.document.model import (
 )
 from reports.document.numbering import Numbering
 from reports.document.pictures import place
-from reports.document.text import Ref, Text, inlines, plain
+from reports.document.text import Math, Ref, Text, inlines, plain
+from reports.document.typesetting import formula_svg
 from reports.renderers.number_lines import is_plain, number_lines
 
 # Takes a picture's bytes and media type, and gives the address to use for it.
@@ -63,6 +64,8 @@ class HtmlWriter:
             if isinstance(part, str):
                 html = _safe(part)
                 out.append(_QUANTITY.sub(r"<nobr>\g<0></nobr>", html) if self.for_print else html)
+            elif isinstance(part, Math):
+                out.append(self._formula(part.text, inline=True))
             elif isinstance(part, Ref):
                 label = _safe(self.numbering.labels[part.key])
                 anchor = self._anchors[part.key]
@@ -77,6 +80,10 @@ class HtmlWriter:
         if self.for_print:
             return _MAGNITUDE.sub(r"<nobr>\g<0></nobr>", html)
         return html.replace("\n", "<br>")
+
+    def _formula(self, tex: str, *, inline: bool) -> str:
+        source = self.store(formula_svg(tex, inline=inline), "image/svg+xml")
+        return f'<img class="math" src="{source}" alt="{_safe(tex)}">'
 
     def blocks(self, blocks: Sequence[Block], level: int = 1) -> str:
         return "".join(self._block(block, level) for block in blocks)
@@ -96,10 +103,9 @@ class HtmlWriter:
             case Figure():
                 return self._figure(block)
             case Equation():
-                source = self.store(self.figures.get(block.tex), "image/svg+xml")
                 return (
                     f'<div class="equation"{self._id(block.key)}>'
-                    f'<img src="{source}" alt="{_safe(block.tex)}">'
+                    f"{self._formula(block.tex, inline=False)}"
                     f"<span>({self.numbering.numbers[block.key]})</span></div>"
                 )
 

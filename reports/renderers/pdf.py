@@ -1,12 +1,14 @@
-"""A document as PDF/A-3, set by WeasyPrint."""
+"""A document as a PDF, set by WeasyPrint. It claims to be PDF/A-3 only where it can be."""
 
 import datetime
 import gc
 import hashlib
 import logging
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +18,10 @@ from weasyprint.urls import URLFetcher, URLFetcherResponse
 
 from analysis.figures.cache import FigureCache
 from analysis.figures.chart import Chart
+from analysis.figures.system_fonts import missing_fonts
 from analysis.figures.typefaces import font_files
-from reports.document.model import Document, Figure, Paragraph, Table
+from comparisons.errors import Refused
+from reports.document.model import Document, Figure, Paragraph, Table, characters_in
 from reports.document.numbering import number
 from reports.renderers.html import HtmlWriter
 
@@ -64,11 +68,14 @@ def render_pdf(
         if isinstance(sheet, Chart):
             tell(0.15 * index / len(sheets), "Drawing the figures")
             figures.get(sheet)
+    if missing := missing_fonts("".join(characters_in(document))):
+        notice = " ".join(["Some characters print as boxes, so this file is not PDF/A.", *missing])
+        document = replace(document, notices=[*document.notices, notice])
     resources, fonts = Resources(), FontConfiguration()
     html = HtmlWriter(number(document), figures, resources.add).page(document)
     made = datetime.datetime.combine(document.date or datetime.date.min, datetime.time())
     options = {
-        "pdf_variant": "pdf/a-3b",
+        "pdf_variant": None if missing or document.appended else "pdf/a-3b",
         "pdf_identifier": hashlib.sha256(html.encode()).hexdigest()[:32].encode(),
         "stylesheets": [stylesheet(resources, fonts)],
         "attachments": [
@@ -89,8 +96,24 @@ def render_pdf(
         tell(0.8, "Writing the PDF")
         gc.collect()  # so that writing reuses the memory of the boxes before layout
         pdf: bytes = pages.write_pdf(**options)
+    pdf = _with_pages_of(document.appended, pdf) if document.appended else pdf
     tell(1.0, "Done")
     return pdf
+
+
+def _with_pages_of(others: Sequence[bytes], pdf: bytes) -> bytes:
+    """Only what their pages show is taken over: no links, scripts or attachments."""
+    from pypdf import PdfReader, PdfWriter
+
+    writer, out = PdfWriter(BytesIO(pdf)), BytesIO()
+    try:
+        for other in others:
+            for page in PdfReader(BytesIO(other)).pages:
+                writer.add_page(page, excluded_keys=("/Annots", "/AA", "/AF", "/B"))
+        writer.write(out)
+    except Exception as error:  # pypdf raises whatever a damaged file trips over
+        raise Refused("A PDF that is to be appended is damaged, or has a password.") from error
+    return out.getvalue()
 
 
 def _expected_pages(document: Document) -> float:

@@ -190,7 +190,12 @@ def _values(
             found = {("y", ""): reference.value, ("u(y)", ""): reference.u}
             found["U(y)", ""] = reference.U
         for row in point.labs:
-            own = {"d": row.d, "U(d)": row.U_d, "En": row.En, "z": row.scores and row.scores.z}
+            own = {
+                "d": row.d,
+                "U(d)": row.U_d,
+                "En": row.En,
+                "z": row.scores.z if row.scores else None,
+            }
             found |= {(quantity, row.lab): value for quantity, value in own.items()}
         place = series.point(point.key).label
         for (quantity, lab), value in found.items():

@@ -20,7 +20,8 @@ from reports.document.model import (
 )
 from reports.document.numbering import Numbering
 from reports.document.pictures import place
-from reports.document.text import Ref, Span, Text, inlines, plain
+from reports.document.text import Inline, Math, Ref, Span, Text, inlines, plain
+from reports.renderers.word.equations import equation
 from reports.renderers.word.runs import FIELD_END, TAB, field, field_start, paragraph, run, twips
 
 # Takes a picture's bytes, its width in points (None: as drawn) and a description; gives a run.
@@ -60,7 +61,12 @@ class WordWriter:
         self._ids = {key: index for index, key in enumerate(numbering.labels, 1)}
 
     def text(self, text: Text) -> str:
-        return "".join(self._ref(p.key) if isinstance(p, Ref) else run(p) for p in inlines(text))
+        return "".join(map(self._inline, inlines(text)))
+
+    def _inline(self, part: Inline) -> str:
+        if isinstance(part, Math):
+            return equation(part.text, inline=True)
+        return self._ref(part.key) if isinstance(part, Ref) else run(part)
 
     def _ref(self, key: str) -> str:
         label = self.numbering.labels[key]
@@ -103,9 +109,19 @@ class WordWriter:
             case Figure():
                 return self._figure(block)
             case Equation():
-                picture = self.insert(self.figures.get(block.tex, "png"), None, block.tex)
-                label = run("(") + self._counted(block.key, "Equation") + run(")")
-                return paragraph(picture + TAB + self._marked(block.key, label), "Equation")
+                return self._equation(block)
+
+    def _equation(self, block: Equation) -> str:
+        """In a table, since Word makes an equation small if its paragraph also has the number."""
+        label = run("(") + self._counted(block.key, "Equation") + run(")")
+        widths, middle = (PAGE_WIDTH - 40, 40), '<w:vAlign w:val="center"/>'
+        number = paragraph(self._marked(block.key, label), "", '<w:jc w:val="right"/>')
+        cells = _cell(paragraph(equation(block.tex), "Equation"), widths[0], middle)
+        cells += _cell(number, widths[1], middle)
+        row = f"<w:tr><w:trPr><w:cantSplit/></w:trPr>{cells}</w:tr>"
+        # Without a paragraph between them, Word joins two tables.
+        gap = '<w:spacing w:before="0" w:after="0" w:line="20" w:lineRule="exact"/>'
+        return _table(widths, "", row) + paragraph("", "", gap)
 
     def _heading(self, section: Section) -> str:
         number = self.numbering.numbers[section.key]

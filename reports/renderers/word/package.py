@@ -66,13 +66,12 @@ def _set_styles(file: Any) -> None:
     file.styles["Table Heading"].paragraph_format.keep_with_next = True
     for name in ("Equation", "TOC 2"):
         file.styles[name].paragraph_format.left_indent = Pt(20)
-    for name in ("Equation", "Running Head"):
-        stops = file.styles[name].paragraph_format.tab_stops
-        stops.add_tab_stop(Pt(PAGE_WIDTH), WD_TAB_ALIGNMENT.RIGHT)
+    stops = file.styles["Running Head"].paragraph_format.tab_stops
+    stops.add_tab_stop(Pt(PAGE_WIDTH), WD_TAB_ALIGNMENT.RIGHT)
 
 
 def _parsed(xml: str) -> list[Any]:
-    spaces = nsdecls("w") + ' xmlns:v="urn:schemas-microsoft-com:vml"'
+    spaces = nsdecls("w", "m") + ' xmlns:v="urn:schemas-microsoft-com:vml"'
     return list(parse_xml(f"<w:body {spaces}>{xml}</w:body>"))
 
 
@@ -118,6 +117,11 @@ def _set_properties(file: Any, document: Document) -> None:
     package = file.part.package
     for key in [key for key, rel in package.rels.items() if rel.reltype.endswith("thumbnail")]:
         del package.rels[key]
+    # The template has a second copy of its styles, for Word 2010, which ours would contradict.
+    for key in [key for key, rel in file.part.rels.items() if rel.reltype.endswith("Effects")]:
+        del file.part.rels[key]
+    for zoom in file.settings.element.xpath("w:zoom"):
+        zoom.set(qn("w:percent"), "100")  # The schema requires it, and the template lacks it.
     # Without this, Word opens the file in its mode for old documents.
     for setting in file.settings.element.xpath(".//w:compatSetting[@w:name='compatibilityMode']"):
         setting.set(qn("w:val"), "15")

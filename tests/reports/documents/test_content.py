@@ -4,7 +4,6 @@ from dataclasses import replace
 import pytest
 
 from analysis.display import charts
-from analysis.figures.cache import FigureCache
 from reports.content import formulas
 from reports.content.edition import edition_of
 from reports.content.facts import Amendment, Illustration, Prose
@@ -19,6 +18,7 @@ from reports.document.columns import PAGE_WIDTH, fit
 from reports.document.model import Equation, Table
 from reports.document.numbering import number
 from reports.document.text import plain
+from reports.document.typesetting import formula_svg
 from reports.renderers.preview import preview_html
 from tests.analysis import published
 from tests.reports.documents.examples import full_report, picture, report_of, synthetic_snapshot
@@ -80,9 +80,8 @@ def test_the_formulas_are_those_of_the_method_used(name, printed, absent):
 
 
 def test_every_formula_can_be_typeset():
-    figures = FigureCache()
     for name in formulas._FORMULAS:
-        assert b"<path" in figures.get(formulas.formula(name, before_transfer=True).tex)
+        assert b"<path" in formula_svg(formulas.formula(name, before_transfer=True).tex)
 
 
 @pytest.mark.parametrize("name", VARIETY)
