@@ -4,7 +4,7 @@ from django import forms
 
 from comparisons.pages.web import DateInput
 from reports.checks import Hold
-from reports.models import Appeal, ReportVersion
+from reports.models import Appeal, ReportSettings, ReportVersion
 
 PICTURE_TYPES = {"accept": "image/png,image/jpeg"}
 
@@ -47,20 +47,49 @@ class SettingsForm(VersionedForm):
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
+    plots_per_page = forms.ChoiceField(
+        label="Plots on a page",
+        required=False,
+        choices=ReportSettings.Plots.choices,
+        widget=forms.RadioSelect,
+        help_text="This applies to the plots for each point. Fewer plots on a page are larger.",
+    )
+    appends_documents = forms.BooleanField(
+        label="Append the labs' PDF descriptions of their facilities",
+        required=False,
+        help_text="Otherwise the report only mentions them. A report with appended PDFs does not "
+        "conform to PDF/A.",
+    )
+    parent_citation = _text(
+        "Final report of the parent comparison",
+        2,
+        required=False,
+        help_text="Authors, title, journal and year, as the list of references should print them.",
+    )
 
     def __init__(
-        self, *args: Any, coded: bool, has_logo: bool, scenarios: list[Any], **kwargs: Any
+        self,
+        *args: Any,
+        coded: bool,
+        has_logo: bool,
+        has_parent: bool,
+        scenarios: list[Any],
+        **kwargs: Any,
     ) -> None:
         super().__init__(*args, **kwargs)
         self.fields["other_scenario_ids"].choices = scenarios  # type: ignore[attr-defined]
         needed = dict.fromkeys(("provider", "authorised_by", "lists_participants"), coded)
         needed |= {"remove_logo": has_logo, "other_scenario_ids": bool(scenarios)}
+        needed |= {"appends_documents": not coded, "parent_citation": has_parent}
         self.fields = {name: field for name, field in self.fields.items() if needed.get(name, True)}
 
     def clean_authors(self) -> list[dict[str, str]]:
         lines = filter(str.strip, self.cleaned_data["authors"].splitlines())
         parts = (line.partition(";") for line in lines)
         return [{"name": name, "affiliation": affiliation} for name, _, affiliation in parts]
+
+    def clean_plots_per_page(self) -> str:
+        return str(self.cleaned_data["plots_per_page"] or self.initial["plots_per_page"])
 
     def clean_logo(self) -> bytes | None:
         return upload.read() if (upload := self.cleaned_data["logo"]) else None

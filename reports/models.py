@@ -7,7 +7,45 @@ from comparisons.roster.models import Participation
 from participants.models import Record, User
 
 
-class ReportSettings(Editable):
+class HouseStyle(Editable):
+    """What a comparison's report and a person's saved style have in common."""
+
+    class Paper(models.TextChoices):
+        A4 = "a4", "A4"
+        LETTER = "letter", "Letter"
+
+    institute = models.CharField(max_length=200, blank=True, default="")
+    report_number = models.CharField(max_length=60, blank=True, default="")
+    header = models.CharField(max_length=100, blank=True, default="")
+    footer = models.CharField(max_length=120, blank=True, default="")
+    accreditation = models.CharField(max_length=400, blank=True, default="")
+    colour = models.CharField(max_length=7, blank=True, default="")  # "#17466f"
+    paper = models.CharField(max_length=10, choices=Paper, default=Paper.A4)
+
+    class Meta:
+        abstract = True
+
+
+class SavedStyle(HouseStyle):
+    """A person's own. It points to no comparison, and none points to it: using it makes a copy."""
+
+    owner = models.ForeignKey(User, models.CASCADE, related_name="saved_styles")
+    name = models.CharField(max_length=60)
+    logo = models.TextField(blank=True)  # A PNG in Base64, as stored files belong to comparisons.
+    outline = VersionedJSON(default=list)  # One {"key", "title", "is_shown", "is_appendix"} each.
+    saved_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(fields=["owner", "name"], name="style_once")]
+
+
+class ReportSettings(HouseStyle):
+    class Plots(models.TextChoices):
+        ONE = "one", "One"
+        TWO = "two", "Two"
+        SEVERAL = "several", "Several"
+
     comparison = models.OneToOneField(Comparison, models.CASCADE, related_name="report_settings")
     authors = VersionedJSON(default=list)  # One {"name", "affiliation"} each.
     logo = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
@@ -15,6 +53,26 @@ class ReportSettings(Editable):
     authorised_by = models.CharField(max_length=300, blank=True)
     lists_participants = models.BooleanField(default=False)  # In a coded report.
     other_scenarios = models.ManyToManyField("analysis.Scenario", related_name="+")
+    plots_per_page = models.CharField(max_length=10, choices=Plots, default=Plots.SEVERAL)
+    appends_documents = models.BooleanField(default=False)  # The labs' PDFs, in a named report.
+    parent_citation = models.CharField(max_length=500, blank=True, default="")
+
+
+class OutlineEntry(Editable):
+    """A section or appendix, once the outline has been changed. `version` counts its titles."""
+
+    comparison = models.ForeignKey(Comparison, models.CASCADE, related_name="outline_entries")
+    key = models.CharField(max_length=100)
+    position = models.PositiveSmallIntegerField(default=0)
+    title = models.CharField(max_length=120, blank=True)  # Empty for the usual one.
+    is_shown = models.BooleanField(null=True)  # Null until somebody chooses.
+    is_appendix = models.BooleanField(default=False)  # Of a section that the pilot added.
+    # The row stays, so that its key is not given again and a text that is being written has a home.
+    is_removed = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [models.UniqueConstraint(fields=["comparison", "key"], name="entry_once")]
 
 
 class SectionText(Editable):

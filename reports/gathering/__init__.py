@@ -3,7 +3,9 @@
 import hashlib
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
+from analysis.display.series import PlotsPerPage
 from analysis.formats.codes import label_order
 from analysis.models import Evaluation
 from analysis.selectors import outcome_of
@@ -128,6 +130,9 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         revisions=evidence.revisions_of(comparison),
         overrides=evidence.overrides_of(version),
         protocol=() if comparison.is_coded else annex_of(comparison),
+        plots_per_page=cast(PlotsPerPage, str(settings.plots_per_page)),
+        appends_documents=settings.appends_documents and not comparison.is_coded,
+        parent_citation=settings.parent_citation,
     )
 
 

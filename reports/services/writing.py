@@ -49,6 +49,9 @@ def save_settings(
     authorised_by: str = "",
     lists_participants: bool = False,
     other_scenario_ids: Sequence[UUID] = (),
+    plots_per_page: str = ReportSettings.Plots.SEVERAL,
+    appends_documents: bool = False,
+    parent_citation: str = "",
     logo: bytes | None = None,
     remove_logo: bool = False,
 ) -> ReportSettings:
@@ -66,6 +69,14 @@ def save_settings(
     ]
     provider = typed.line("provider", provider, most=300)
     authorised_by = typed.line("authorised_by", authorised_by, most=300)
+    parent_citation = typed.line("parent_citation", parent_citation, most=500)
+    if plots_per_page not in ReportSettings.Plots.values:
+        typed.fault("Choose one, two or several.", "plots_per_page")
+    if appends_documents and comparison.is_coded:
+        typed.fault(
+            "A coded report cannot contain the labs' documents, because they name the labs.",
+            "appends_documents",
+        )
     if logo is not None:
         _check_picture(typed, "logo", logo)
     typed.close()
@@ -77,6 +88,8 @@ def save_settings(
         _claim(settings, version)
         settings.authors, settings.lists_participants = listed, lists_participants
         settings.provider, settings.authorised_by = provider, authorised_by
+        settings.plots_per_page, settings.appends_documents = plots_per_page, appends_documents
+        settings.parent_citation = parent_citation
         if logo is not None:
             settings.logo = store_file(comparison, name="logo", content=logo)
         elif remove_logo:

@@ -9,11 +9,15 @@ from django.urls import reverse
 from django.utils.safestring import mark_safe
 from django.views.decorators.http import require_POST, require_safe
 
+from analysis.decided import decisions_in_force
+from analysis.decisions.settings import LinkToParent
 from analysis.selectors import figure_cache
 from comparisons.errors import Hidden, Refused
 from comparisons.lookup import one_of
+from comparisons.models import Comparison
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 from reports import selectors, services
 from reports.content.edition import Edition
 from reports.content.prose import SECTIONS
@@ -136,6 +140,11 @@ def preview(request: HttpRequest, access: Access, key: str) -> HttpResponse:
     return render(request, "reports/section_preview.html", context)
 
 
+def _has_parent(comparison: Comparison) -> bool:
+    linked = any(each.kind == LinkToParent.name for each in decisions_in_force(comparison))
+    return linked or bool(Protocol.in_force(comparison.id).parent)
+
+
 @comparison_view(Action.WRITE_REPORT)
 def settings(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
@@ -146,6 +155,7 @@ def settings(request: HttpRequest, access: Access) -> HttpResponse:
         request.FILES or None,
         coded=comparison.is_coded,
         has_logo=stored.logo is not None,
+        has_parent=bool(stored.parent_citation) or _has_parent(comparison),
         scenarios=[(each.id, each.name) for each in other_scenarios(comparison)],
         initial={
             "version": stored.version,
@@ -153,6 +163,9 @@ def settings(request: HttpRequest, access: Access) -> HttpResponse:
             "provider": stored.provider,
             "authorised_by": stored.authorised_by,
             "lists_participants": stored.lists_participants,
+            "plots_per_page": stored.plots_per_page,
+            "appends_documents": stored.appends_documents,
+            "parent_citation": stored.parent_citation,
             "other_scenario_ids": [each.id for each in stored.other_scenarios.all()],
         },
     )

@@ -33,6 +33,11 @@ class ReportSettings(Changes):
     authorised_by: str = ""
     lists_participants: bool = about("Whether a coded report names who took part.", False)
     other_scenario_ids: list[UUID] = about("Shown beside the main one.", [])
+    plots_per_page: Literal["one", "two", "several"] = about("Of the plots by point.", "several")
+    appends_documents: bool = about(
+        "Whether a named report appends the labs' PDFs. It is then no PDF/A.", False
+    )
+    parent_citation: str = about("The final report of the parent comparison.", "")
 
 
 class Prose(Input):
@@ -97,7 +102,7 @@ def _shown(access: Access, versions: Sequence[models.ReportVersion]) -> list[Rep
 def get_report_settings(access: Access) -> ReportSettings:
     settings = selectors.settings_of(access.comparison)
     return ReportSettings(
-        **fields_of(settings, ("authors", "provider", "authorised_by", "lists_participants")),
+        **fields_of(settings, tuple(ReportSettings.model_fields.keys() - {"other_scenario_ids"})),
         other_scenario_ids=sorted(settings.other_scenarios.values_list("id", flat=True)),
     )
 

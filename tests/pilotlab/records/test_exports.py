@@ -91,7 +91,9 @@ def test_an_import_says_that_it_has_opened_a_public_page():
 
 def test_every_model_is_exported_unless_it_belongs_to_an_account():
     left_out = {label for label, model in our_models().items() if model not in owner_paths()}
-    assert {label.partition(".")[0] for label in left_out} == {"participants"}
+    assert {label for label in left_out if not label.startswith("participants.")} == {
+        "reports.savedstyle"
+    }
 
 
 def test_a_round_trip_keeps_every_record_and_file(exported):

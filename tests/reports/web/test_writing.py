@@ -107,6 +107,20 @@ def test_settings_reach_the_report(key):
     assert [each.snapshot.scenario for each in report.scenarios][1:] == ["Without Delta"]
 
 
+def test_the_choices_of_plots_and_documents_reach_the_report(key):
+    typed = {"plots_per_page": "two", "appends_documents": "on", "version": 0}
+    key.client("pilot").post(key.url("reports:settings"), typed)
+    facts = gathered(key).facts
+    assert (facts.plots_per_page, facts.appends_documents) == ("two", True)
+    services.save_settings(key.access("pilot"), version=1, parent_citation="A synthetic report")
+    assert gathered(key).facts.parent_citation == "A synthetic report"
+
+
+def test_a_coded_report_never_appends_the_documents_of_labs(coded):
+    with pytest.raises(Refused, match="they name the labs"):
+        services.save_settings(coded.access("coordinator"), appends_documents=True)
+
+
 def test_a_coded_report_lists_its_participants_only_if_asked(coded):
     assert not gathered(coded).edition.facts.listed_participants
     services.save_settings(coded.access("coordinator"), lists_participants=True)
