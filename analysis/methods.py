@@ -31,6 +31,14 @@ _KOEPKE = {
     "Koepke 2017": "A. Koepke, T. Lafarge, A. Possolo and B. Toman, Consensus building for "
     "interlaboratory studies, key comparisons, and meta-analysis, Metrologia 54 (2017) S34–S62."
 }
+_KNAPP = {
+    "Knapp 2003": "G. Knapp and J. Hartung, Improved tests for a random effects meta-regression "
+    "with a single covariate, Statistics in Medicine 22 (2003) 2693–2710."
+}
+_AITKEN = {
+    "Aitken 1936": "A. C. Aitken, On least squares and linear combination of observations, "
+    "Proceedings of the Royal Society of Edinburgh 55 (1936) 42–48."
+}
 _RANDOM_EFFECTS = ("tau_uncertainty", "score_with_tau", "trials")
 
 METHODS = {
@@ -52,7 +60,15 @@ METHODS = {
         "Arithmetic mean", "the arithmetic mean of the results", "means.mean", ("mean_uncertainty",)
     ),
     "median": Declaration(
-        "Median", "the median of the results", "robust.median", uses_covariances=False
+        "Median",
+        "the median of the results",
+        "robust.median",
+        sources={
+            "Müller 2000": "J. W. Müller, Possible advantages of a robust evaluation of "
+            "comparisons, Journal of Research of the National Institute of Standards and "
+            "Technology 105 (2000), no. 4."
+        },
+        uses_covariances=False,
     ),
     "cutoff": Declaration(
         "Weighted mean with cut-off",
@@ -65,7 +81,7 @@ METHODS = {
         "the Mandel-Paule mean of the results",
         "random_effects.random_effects",
         _RANDOM_EFFECTS,
-        _PAULE | _KOEPKE,
+        _PAULE | _KOEPKE | _KNAPP,
     ),
     "dersimonian-laird": Declaration(
         "DerSimonian-Laird",
@@ -76,6 +92,7 @@ METHODS = {
             "DerSimonian 1986": "R. DerSimonian and N. Laird, Meta-analysis in clinical trials, "
             "Controlled Clinical Trials 7 (1986) 177–188.",
             **_KOEPKE,
+            **_KNAPP,
         },
     ),
     "reml": Declaration(
@@ -83,7 +100,13 @@ METHODS = {
         "a random-effects mean of the results, by restricted maximum likelihood",
         "random_effects.random_effects",
         _RANDOM_EFFECTS,
-        _KOEPKE,
+        {
+            "Viechtbauer 2005": "W. Viechtbauer, Bias and efficiency of meta-analytic variance "
+            "estimators in the random-effects model, Journal of Educational and Behavioral "
+            "Statistics 30 (2005) 261–293.",
+            **_KOEPKE,
+            **_KNAPP,
+        },
     ),
     "power-moderated": Declaration(
         "Power-moderated mean",
@@ -105,13 +128,21 @@ METHODS = {
         uses_covariances=False,
     ),
     "linear-pool": Declaration(
-        "Linear pool", "the linear pool of the results", "pool.linear_pool", uses_covariances=False
+        "Linear pool",
+        "the linear pool of the results",
+        "pool.linear_pool",
+        sources={
+            "Stone 1961": "M. Stone, The opinion pool, The Annals of Mathematical Statistics 32 "
+            "(1961) 1339–1342."
+        },
+        uses_covariances=False,
     ),
     "gls": Declaration(
         "Generalised least squares",
         "a generalised least-squares fit to the results",
         "gls.gls",
         ("drift", "join_loops", "loop_correlation"),
+        _AITKEN,
         needs_consistency=True,
     ),
     "reference-lab": Declaration(
@@ -122,7 +153,11 @@ METHODS = {
         is_consensus=False,
     ),
     "assigned": Declaration(
-        "Assigned value", "an assigned value", "means.assigned", ("assigned",), is_consensus=False
+        "Assigned value",
+        "a value that the pilot has stated",
+        "means.assigned",
+        ("assigned",),
+        is_consensus=False,
     ),
     "algorithm-a": Declaration(
         "Robust mean (Algorithm A)",
@@ -145,9 +180,15 @@ else:
 LinkName = Literal["weighted-difference", "gls"]
 LINKS = {
     "weighted-difference": Declaration(
-        "Weighted difference", is_consensus=False, uses_covariances=False
+        "Weighted difference",
+        sources={
+            "Chen 2026": "J. Y. Chen et al., Final report of the APMP air speed key comparison "
+            "(APMP.M.FF-K3.2020), CIPM MRA Comparison reports (2026) 07003."
+        },
+        is_consensus=False,
+        uses_covariances=False,
     ),
-    "gls": Declaration("Generalised least squares", is_consensus=False),
+    "gls": Declaration("Generalised least squares", sources=_AITKEN, is_consensus=False),
 }
 LINK_TITLES = {name: link.title for name, link in LINKS.items()}
 

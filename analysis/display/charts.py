@@ -7,10 +7,10 @@ from math import ceil, hypot
 from statistics import fmean
 from typing import NamedTuple, TypeVar
 
-from analysis.display.series import Place, SeriesView
+from analysis.display.series import Place, PlotsPerPage, SeriesView
 from analysis.figures.chart import STYLES, Axis, Band, Chart, Layer, Line, Markers, Panel
 from analysis.formats.decimals import above
-from analysis.formats.outcome import LabOutcome, PointOutcome
+from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
 
 T = TypeVar("T")
 REFERENCE = "Reference value"
@@ -18,6 +18,9 @@ BAND = "Its expanded uncertainty"
 LEFT_OUT = "Not in the reference value"
 ZERO = Line((), (0.0,))
 _MOST_POINTS = 13
+_MOST_IN_SMALL = 10  # markers in a panel of a third of the width
+# The panels of a sheet, and a height at which no second sheet fits on its page.
+_LARGE: dict[PlotsPerPage | None, tuple[int, float]] = {"one": (1, 380), "two": (2, 215)}
 
 
 class Mark(NamedTuple):
@@ -53,10 +56,20 @@ def markers(
     return layers
 
 
-def sheets(panels: Sequence[Panel], x_label: str, y_label: str, slots: int) -> list[Chart]:
-    """Small panels in a grid; each needs room for `slots` markers side by side."""
-    columns = min(len(panels), 3 if slots <= 10 else 2 if slots <= 18 else 1) or 1
-    columns = 2 if len(panels) == 4 and columns == 3 else columns
+def sheets(
+    panels: Sequence[Panel],
+    x_label: str,
+    y_label: str,
+    slots: int,
+    per_page: PlotsPerPage | None = None,
+) -> list[Chart]:
+    """Panels in a grid; each needs room for `slots` markers side by side."""
+    if per_page in _LARGE and len(panels) > 1:
+        count, height = _LARGE[per_page]
+        parts = (panels[start : start + count] for start in range(0, len(panels), count))
+        return [Chart(tuple(part), x_label, y_label, 1, height) for part in parts]
+    small = slots <= _MOST_IN_SMALL and len(panels) != 4
+    columns = min(len(panels), 3 if small else 2 if slots <= 18 else 1) or 1
     height = 165 if len(panels) == 1 else 80 if columns == 3 else 92
     rows = [panels[start : start + columns] for start in range(0, len(panels), columns)]
     return [
@@ -91,11 +104,13 @@ def _scored_labs(view: SeriesView) -> list[str]:
     return [lab for lab in view.labs if lab not in view.series.unscored] or view.labs
 
 
-def _by_lab(labs: Sequence[str], place: Place, measure: Measure, own: str = "") -> list[Layer]:
+def _by_lab(
+    view: SeriesView, labs: Sequence[str], place: Place, measure: Measure, own: str = ""
+) -> list[Layer]:
     outcome = place[1]
     rows = {row.lab: measure(outcome, row) for row in outcome.labs}
     marks = [(float(i), rows.get(lab)) for i, lab in enumerate(labs) if lab != own]
-    layers = markers(marks, left_out=LEFT_OUT)
+    layers = markers(marks, left_out=view.words(LEFT_OUT))
     if own:
         layers += markers([(labs.index(own), rows.get(own))], 1, "Your laboratory")
     return layers
@@ -113,12 +128,13 @@ def result_panel(view: SeriesView, place: Place, own: str = "") -> Panel:
     dated = [row for row in outcome.labs if row.date and row.reference_at_date is not None]
     if outcome.drift and reference and dated:
         return Panel(_drifting(view, outcome, dated), Axis("date"), up, point.label, True)
-    layers = _by_lab(view.labs, place, _result(origin), own)
+    layers = _by_lab(view, view.labs, place, _result(origin), own)
     if reference:
         y = above(reference.value, origin)
         ends = [above(end, origin) for end in reference.interval or ()]
         low, high = ends or (y - reference.U, y + reference.U)
-        layers = [Line((), (y,), label=REFERENCE), Band((), (low,), (high,), BAND), *layers]
+        name = view.words(REFERENCE)
+        layers = [Line((), (y,), label=name), Band((), (low,), (high,), BAND), *layers]
     return Panel(tuple(layers), _lab_axis(view, view.labs), up, point.label)
 
 
@@ -138,7 +154,10 @@ def _drifting(
     half = [2 * hypot(reference.u, drift.u_slope_per_day * span) for span in spans]
     low = tuple(y - h for y, h in zip(line, half, strict=True))
     high = tuple(y + h for y, h in zip(line, half, strict=True))
-    layers: list[Layer] = [Line(days, line, label=REFERENCE), Band(days, low, high, BAND)]
+    layers: list[Layer] = [
+        Line(days, line, label=view.words(REFERENCE)),
+        Band(days, low, high, BAND),
+    ]
     for row in rows:
         marks = [(row.date.toordinal(), _result(origin)(outcome, row))] if row.date else []
         for run in runs if row.lab == view.series.repeating_lab else ():
@@ -153,7 +172,7 @@ def _drifting(
 def result_charts(view: SeriesView, places: Sequence[Place], own: str = "") -> list[Chart]:
     panels = [result_panel(view, place, own) for place in places]
     slots = 40 if any(panel.own_legend for panel in panels) else len(view.labs)
-    return sheets(panels, "", view.measurand + view.per_unit, slots)
+    return sheets(panels, "", view.measurand + view.per_unit, slots, view.plots_per_page)
 
 
 def _d_label(view: SeriesView) -> str:
@@ -162,7 +181,7 @@ def _d_label(view: SeriesView) -> str:
 
 def _equivalence_panel(view: SeriesView, place: Place) -> Panel:
     labs = _scored_labs(view)
-    layers = (ZERO, *_by_lab(labs, place, equivalence))
+    layers = (ZERO, *_by_lab(view, labs, place, equivalence))
     return Panel(layers, _lab_axis(view, labs), Axis(power=view.small.power), place[0].label)
 
 
@@ -172,7 +191,9 @@ def equivalence_chart(view: SeriesView, place: Place) -> Chart:
 
 def equivalence_charts(view: SeriesView) -> list[Chart]:
     panels = [_equivalence_panel(view, place) for place in view.places if place[1].reference]
-    return sheets(panels, "", _d_label(view), len(view.labs))
+    # These are a report's main plots, so they get at least half its width.
+    slots = max(len(view.labs), _MOST_IN_SMALL + 1 if view.plots_per_page else 0)
+    return sheets(panels, "", _d_label(view), slots, view.plots_per_page)
 
 
 def _point_axis(view: SeriesView, places: Sequence[Place], divided: bool = False) -> Axis:
@@ -195,7 +216,7 @@ def _overview(
 ) -> list[Chart]:
     """The labs `shown`, at all points. Within a point they stand in the order of the key."""
     if len(view.places) == 1 and not groups:
-        layers = (*behind(view.places), *_by_lab(shown, view.places[0], measure))
+        layers = (*behind(view.places), *_by_lab(view, shown, view.places[0], measure))
         up = Axis(origin=str(origin), power=power)
         return sheets([Panel(layers, _lab_axis(view, shown), up)], "", y_label, 1)
     everyone = list(view.labels)
@@ -262,6 +283,18 @@ def score_charts(view: SeriesView) -> list[Chart]:
     )
 
 
+def pair_charts(view: SeriesView, pairs: Sequence[tuple[Place, Pair]]) -> list[Chart]:
+    """The difference between two labs, over the points."""
+    panels = []
+    for part in chunks(pairs, _MOST_POINTS):
+        marks = [Mark(pair.d, pair.d - pair.U, pair.d + pair.U) for _, pair in part]
+        across = _point_axis(view, [place for place, _ in part])
+        panels.append(
+            Panel((ZERO, *markers(enumerate(marks))), across, Axis(power=view.small.power))
+        )
+    return sheets(panels, view.point_heading, f"Difference{view.per_small_unit}", 40)
+
+
 def stability_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
     """The pilot's runs against time, or in their order where a date is missing."""
     panels = []
@@ -280,7 +313,7 @@ def stability_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
         layers = (mean, *markers(zip(days, marks, strict=True)))
         panels.append(Panel(layers, across, Axis(origin=str(origin)), point.label))
     label = "Run minus the mean" if view.coded else view.measurand
-    return sheets(panels, "", label + view.per_unit, 1)
+    return sheets(panels, "", label + view.per_unit, 1, view.plots_per_page)
 
 
 def link_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
@@ -306,7 +339,7 @@ def link_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
         )
         across = Axis("category", tuple(view.labels[lab.lab] for lab in link.labs))
         panels.append(Panel(layers, across, Axis(origin=str(outcome.origin)), point.label))
-    return sheets(panels, "", view.measurand + view.per_unit, 1)
+    return sheets(panels, "", view.measurand + view.per_unit, 1, view.plots_per_page)
 
 
 def with_height(charts: Iterable[Chart], height: float) -> list[Chart]:

@@ -6,6 +6,7 @@ and its value is rounded to the same place. A number that does not apply is an e
 
 from dataclasses import dataclass
 from decimal import Decimal
+from math import sqrt
 
 from analysis.formats.decimals import EXACT
 from analysis.formats.method import Method
@@ -68,13 +69,15 @@ class ShownTest:
     dof: int
     p: str
     consistent: bool
+    birge: str  # the Birge ratio
 
     @classmethod
     def of(cls, test: Consistency | None, method: Method) -> "ShownTest | None":
         if test is None:
             return None
         p = probability(test.p, method.significance)
-        return cls(decimals(test.chi2), test.dof, p, test.consistent)
+        birge = decimals(sqrt(max(test.chi2, 0) / test.dof)) if test.dof else ""
+        return cls(decimals(test.chi2), test.dof, p, test.consistent, birge)
 
     @property
     def p_equals(self) -> str:

@@ -8,6 +8,7 @@ from comparisons.protocol.presets import preset_measurand
 from comparisons.protocol.services import save_artefact, save_measurand, save_section, save_terms
 from pilotlab.demo import ccm
 from pilotlab.demo.example import AIR_SPEED, Example, form_file, published
+from reports.services import save_settings
 
 IDENTIFIER = "APMP.M.FF-K3.2020"
 FOLDER = "apmp-m-ff-k3-2020"
@@ -21,6 +22,11 @@ PURPOSE = (
     "An ultrasonic anemometer travels to seven laboratories. NMIJ, NIM and CMS also took part in "
     "CCM.FF-K3.2011, and link the others to its reference value."
 )
+PARENT_REPORT = (
+    "Final report of the CIPM key comparison of air speed, 0.5 m/s to 40 m/s (CCM.FF-K3.2011), "
+    "March 2017."
+)
+DESCRIPTION = "It returned to the pilot four times, so the pilot measured it five times."
 
 
 def load() -> Example:
@@ -36,6 +42,7 @@ def load() -> Example:
         pilot, measurand_id=measurand.id, parent_measurand_id=parent.id, provisional=True
     )
     example.evaluate()
+    save_settings(pilot, parent_citation=PARENT_REPORT)
     return example
 
 
@@ -44,7 +51,7 @@ def _u_ts() -> dict[str, str]:
 
 
 def measured() -> tuple[Example, Measurand]:
-    """With every form in, and nothing decided."""
+    """With every published form in, and nothing decided."""
     example = Example(
         identifier=IDENTIFIER,
         kind="key",
@@ -56,25 +63,23 @@ def measured() -> tuple[Example, Measurand]:
     save_terms(pilot, parent=ccm.IDENTIFIER)
     measurand = save_measurand(
         pilot,
-        artefact_id=save_artefact(pilot, name=artefact).id,
+        artefact_id=save_artefact(pilot, name=artefact, description=DESCRIPTION).id,
         axes=AIR_SPEED,
         points=list(_u_ts()),
         **preset_measurand("ratio", reading_unit="m/s"),
     )
-    stays: dict[str, tuple[date, date]] = {}
-    for row in published(FOLDER, "visits.csv"):
-        stays.setdefault(
-            row["lab"], (date.fromisoformat(row["from"]), date.fromisoformat(row["to"]))
-        )
-    for lab in stays:
+    stays = published(FOLDER, "visits.csv")
+    for lab in dict.fromkeys(row["lab"] for row in stays):
         example.add_lab(lab, is_pilot=lab == PILOT_LAB)
         example.register(lab)
     example.publish_protocol()
 
-    results = published(FOLDER, "results.csv")
-    for lab, dates in stays.items():
-        form = form_file(
-            [row for row in results if row["lab"] == lab], ["point", "value", "U", "k"]
-        )
-        example.report(example.past_visit(lab, *dates), measurand, form)
+    results, reported = published(FOLDER, "results.csv"), set()
+    for stay in stays:
+        lab, dates = stay["lab"], (date.fromisoformat(stay[end]) for end in ("from", "to"))
+        visit = example.past_visit(lab, *dates)
+        if lab not in reported:
+            reported.add(lab)
+            rows = [row for row in results if row["lab"] == lab]
+            example.report(visit, measurand, form_file(rows, ["point", "value", "U", "k"]))
     return example, measurand

@@ -8,7 +8,7 @@ from pilotlab.demo.example import Example, published
 
 
 def state_published_claims(example: Example, measurand: Measurand, table: str = "cmc.csv") -> None:
-    pieces = defaultdict(list)
+    pieces, verdicts = defaultdict(list), {}
     for row in published("ccm-ff-k3-2011", table):
         if " to " in row["U_formula"]:  # Only the two ends of that claim are published.
             continue
@@ -17,6 +17,12 @@ def state_published_claims(example: Example, measurand: Measurand, table: str = 
         if row.get("range_unit", "m/s") == "m/s":  # One range is of fringe spacings.
             piece |= {"low": row["from"], "high": row["to"]}
         pieces[row["lab"]].append(piece)
+        verdicts[row["lab"]] = f"The published report finds: {row['published_verdict']}."
     for acronym, own in pieces.items():
-        lab_id = example.labs[acronym].id
-        state_claim(example.pilot, measurand_id=measurand.id, lab_id=lab_id, pieces=own)
+        state_claim(
+            example.pilot,
+            measurand_id=measurand.id,
+            lab_id=example.labs[acronym].id,
+            pieces=own,
+            conclusion=verdicts[acronym],
+        )

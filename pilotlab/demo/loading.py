@@ -9,11 +9,11 @@ from django.db import connection, transaction
 
 from analysis.selectors import latest_evaluation
 from comparisons.models import Comparison
-from pilotlab.demo import apmp, bilateral, ccm, mass, mishaps, proficiency, under_way, wheel
+from pilotlab.demo import apmp, bilateral, ccm, gauge_blocks, mass, mishaps, proficiency, under_way
 from reports.services import make_draft
 
 # Each has an IDENTIFIER and a `load`. One may build on those before it.
-EXAMPLES = [ccm, wheel, apmp, proficiency, mishaps, mass, bilateral, under_way]
+EXAMPLES = [ccm, apmp, proficiency, mishaps, mass, bilateral, gauge_blocks, under_way]
 
 
 def load_examples(modules: Sequence[ModuleType] = EXAMPLES, pause: float = 0) -> None:

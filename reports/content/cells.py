@@ -3,15 +3,18 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from analysis.display.numbers import ShownResult, ShownTest
+from analysis.display.numbers import Z_LIMITS, ShownResult, ShownTest
 from analysis.display.series import Place, SeriesView
+from analysis.formats.method import Method
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome
+from comparisons.rounding import as_typed
 from reports.document.model import Cell, Column, Datum, Table, cell_of
-from reports.document.text import Inline, Text, joined, rich
+from reports.document.text import Inline, Text, inlines, joined, rich
 
 NONE = "–"
 EXCLUSION_MARKS = {"invalid": "i", "dependent": "d", "test": "t", "pilot": "p"}
 EN = rich("$E_{'n'}$")
+ABS_EN = rich("|$E_{'n'}$|")
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 Row = list[Text | Cell]
 
@@ -24,6 +27,20 @@ def listed(names: Iterable[str]) -> str:
 def counted(number: int, one: str, many: str = "", *, words: bool = False) -> str:
     shown = _WORDS[number] if words and number < len(_WORDS) else number
     return f"{shown} {one if number == 1 else many or one + 's'}"
+
+
+def difference_in_text(view: SeriesView, number: str) -> str:
+    """A difference or an uncertainty with its unit, as in the tables."""
+    if view.small.power:
+        return view.small.with_unit(number)
+    return number + f"\xa0{view.series.unit}" * bool(view.per_unit)
+
+
+def span(low: str, high: str, unit: str) -> str:
+    low, high = (f"{as_typed(end)}\xa0{unit}".strip() if end else "" for end in (low, high))
+    if low and high:
+        return f"{low} to {high}"
+    return f"from {low}" if low else f"up to {high}" if high else ""
 
 
 def quantity(symbol: str, view: SeriesView, group: Text = "") -> Column:
@@ -89,11 +106,34 @@ def judged(text: str, verdict: str | None) -> Cell:
     return Cell(text, "shaded", "?") if verdict == "inconclusive" else Cell(text)
 
 
-def verdict_notes(verdicts: Iterable[str | None]) -> list[Text]:
-    present = set(verdicts)
-    signs = {"warning": "*\xa0warning", "fail": "**\xa0fail", "inconclusive": "?\xa0inconclusive"}
-    key = "; ".join(sign for verdict, sign in signs.items() if verdict in present)
-    return [f"{key}."] if key else []
+def en_ranges(method: Method) -> dict[str, str]:
+    """By verdict, what |En| does. Reports say this in place of "fails"."""
+    passing, warning = (f"{limit:g}" for limit in method.limits)
+    return {
+        "pass": f"is at most {passing}",
+        "warning": f"lies between {passing} and {warning}",
+        "fail": f"exceeds {warning}",
+    }
+
+
+def verdict_notes(view: SeriesView, verdicts: Iterable[str | None]) -> list[Text]:
+    return _signs(ABS_EN, en_ranges(view.series.method), set(verdicts))
+
+
+def z_notes(verdicts: Iterable[str | None]) -> list[Text]:
+    passing, failing = Z_LIMITS
+    ranges = {"warning": f"lies between {passing} and {failing}", "fail": f"is {failing} or more"}
+    return _signs(rich("|$z$|"), ranges, set(verdicts))
+
+
+def _signs(score: Text, ranges: dict[str, str], present: set[str | None]) -> list[Text]:
+    entries: dict[str, Text] = {
+        "warning": ("*\xa0", *inlines(score), f" {ranges['warning']}."),
+        "fail": ("**\xa0", *inlines(score), f" {ranges['fail']}."),
+        "inconclusive": "?\xa0Inconclusive.",
+    }
+    key = joined(text for verdict, text in entries.items() if verdict in present)
+    return [key] if key else []
 
 
 def marked(text: str, row: LabOutcome) -> Cell:
@@ -101,24 +141,26 @@ def marked(text: str, row: LabOutcome) -> Cell:
     return Cell(text, "muted" if row.excluded == "invalid" else "", mark)
 
 
-def exclusion_notes(rows: Iterable[LabOutcome]) -> list[Text]:
+def exclusion_notes(view: SeriesView, rows: Iterable[LabOutcome]) -> list[Text]:
     present = {row.excluded for row in rows}
     entries: list[tuple[Inline, ...]] = [
         rich(f"$^{{'{mark}'}}$\xa0{{title}}", title=EXCLUSION_TITLES[kind])
         for kind, mark in EXCLUSION_MARKS.items()
         if kind in present
     ]
-    return [("Not in the reference value: ", *joined(entries, "; "), ".")] if entries else []
+    opening = view.words("Not in the reference value: ")
+    return [(opening, *joined(entries, "; "), ".")] if entries else []
 
 
 def test_columns() -> list[Column]:
-    return [pure("χ^2"), pure("ν"), pure("p"), Column("Consistent", "centre")]
+    return [pure("χ^2"), pure("ν"), pure("p"), pure("R_{'B'}"), Column("Consistent", "centre")]
 
 
 def test_cells(test: ShownTest | None) -> Row:
     if test is None:
-        return [NONE] * 4
-    return [test.chi2, str(test.dof), test.p, "yes" if test.consistent else Cell("no", "fail")]
+        return [NONE] * 5
+    consistent = "yes" if test.consistent else Cell("no", "fail")
+    return [test.chi2, str(test.dof), test.p, test.birge or NONE, consistent]
 
 
 def point_column(view: SeriesView) -> Column:

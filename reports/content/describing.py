@@ -19,12 +19,12 @@ def say(template: str, **values: Text | Inline) -> Paragraph:
 def described(
     views: Sequence[SeriesView], describe: Callable[[SeriesView], Iterator[Block]]
 ) -> list[Block]:
-    """One description for all series. A step that holds only for some names them."""
+    """One description for all series. A step that applies only to some names them."""
     steps: list[tuple[Block, ...]] = []
     titles: dict[tuple[Block, ...], list[str]] = {}
     for view in views:
         position = 0
-        own = _steps(describe(view))
+        own = _steps(_worded(view, block) for block in describe(view))
         for index, step in enumerate(own):
             if step not in titles:
                 # It goes as late as it can: before the next step that is shared.
@@ -39,6 +39,14 @@ def described(
             lead = Paragraph((Span(f"{listed(names)}. ", italic=True), *inlines(lead.text)))
         blocks += [lead, *rest]
     return blocks
+
+
+def _worded(view: SeriesView, block: Block) -> Block:
+    """In the words of its kind of comparison. A `Span`, such as a user's reason, stays as it is."""
+    if not isinstance(block, Paragraph):
+        return block
+    parts = inlines(block.text)
+    return Paragraph(tuple(view.words(part) if isinstance(part, str) else part for part in parts))
 
 
 def _steps(blocks: Iterator[Block]) -> list[tuple[Block, ...]]:

@@ -17,7 +17,7 @@ class Description(NamedTuple):
 
 def _weighted_mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
     yield say(
-        "The reference value is the weighted mean of the $n$ results that enter it, by "
+        "The reference value is the weighted mean of the $n$ results that are included, as in "
         "procedure A of [Cox 2002]:"
     )
     yield shown("correlated-mean" if view.correlated else "weighted-mean")
@@ -46,7 +46,8 @@ def _median_mc(view: SeriesView, shown: Formula) -> Iterator[Block]:
 def _mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
     stated = view.series.method.mean_uncertainty == "stated"
     yield say(
-        "The reference value is the arithmetic mean, with its uncertainty from {source}:",
+        "The reference value is the arithmetic mean, "
+        "with its uncertainty from {source} [JCGM 100]:",
         source="the stated uncertainties" if stated else "the scatter of the results",
     )
     yield shown("mean-stated" if stated else "mean-scatter")
@@ -61,8 +62,8 @@ _TAU = {
     "solution [Paule 1982]:",
     "dersimonian-laird": "The dark uncertainty $τ$ comes from the scatter about the plain weighted "
     "mean [DerSimonian 1986]:",
-    "reml": "The dark uncertainty $τ$ has the greatest restricted likelihood. It is the value, not "
-    "below zero, that minimises",
+    "reml": "The dark uncertainty $τ$ has the greatest restricted likelihood "
+    "[Viechtbauer 2005]. It is the value, not below zero, that minimises",
 }
 
 
@@ -84,7 +85,7 @@ def _random_effects(view: SeriesView, shown: Formula) -> Iterator[Block]:
             seed=str(view.seed),
         )
     elif method.tau_uncertainty == "knapp-hartung":
-        yield say("The uncertainty of $y$ has the modified Knapp-Hartung correction:")
+        yield say("The uncertainty of $y$ has the modified Knapp-Hartung correction [Knapp 2003]:")
         yield shown("knapp-hartung")
         yield say("$U(y)$ is for 95\xa0%, by Student’s $t$ with $n − 1$ degrees of freedom.")
     else:
@@ -117,7 +118,10 @@ def _bayes(view: SeriesView, shown: Formula) -> Iterator[Block]:
 
 
 def _linear_pool(view: SeriesView, shown: Formula) -> Iterator[Block]:
-    yield say("The reference value is the mean of an equal mixture of the results’ distributions:")
+    yield say(
+        "The reference value is the mean of the linear pool [Stone 1961], which is a mixture of "
+        "the results’ distributions with equal weights:"
+    )
     yield shown("linear-pool")
     yield say("$U(y)$ is half the width of the mixture’s central 95\xa0% interval.")
 
@@ -125,8 +129,8 @@ def _linear_pool(view: SeriesView, shown: Formula) -> Iterator[Block]:
 def _gls(view: SeriesView, shown: Formula) -> Iterator[Block]:
     series = view.series
     yield say(
-        "The reference value is fitted by generalised least squares. The design matrix $X$ relates "
-        "the results $x$ to the parameters $b$, which are {what}:",
+        "The reference value is fitted by generalised least squares [Aitken 1936]. The design "
+        "matrix $X$ relates the results $x$ to the parameters $b$, which are {what}:",
         what=("a reference value for each loop" if series.loop_group else "the reference value")
         + (" and its drift" if series.method.drift else ""),
     )
@@ -138,7 +142,7 @@ def _gls(view: SeriesView, shown: Formula) -> Iterator[Block]:
         )
     if series.method.drift:
         yield say(
-            "Every valid run of the pilot enters the fit. Each result is compared with the line "
+            "The fit uses every valid run of the pilot. Each result is compared with the line "
             "at its own date $t$, and $y$ is stated for the date $t_0$ at which it is best known:"
         )
         yield shown("drift")
@@ -150,7 +154,10 @@ def _reference_lab(view: SeriesView, shown: Formula) -> Iterator[Block]:
 
 
 def _assigned(view: SeriesView, shown: Formula) -> Iterator[Block]:
-    yield say("The reference value $y$ and its uncertainty are assigned. No result enters them.")
+    yield say(
+        "The pilot has stated the reference value $y$ and its uncertainty. They do not depend on "
+        "the results."
+    )
 
 
 _WITH_WEIGHTS = "With $w_i = 0$ for a result outside the reference value,"
@@ -162,7 +169,7 @@ def _in_weighted_mean(view: SeriesView, shown: Formula) -> Iterator[Block]:
     if view.correlated:
         yield from _linear(view, shown)
         return
-    yield say("A result that enters the weighted mean is correlated with it, so that")
+    yield say("A result that is included in the weighted mean is correlated with it, so that")
     yield shown("inside")
     if any(row.excluded in ("test", "pilot") for _, _, row in view.rows()):
         yield say("A result that was removed from the mean is independent of it:")
@@ -179,8 +186,8 @@ def _in_median_mc(view: SeriesView, shown: Formula) -> Iterator[Block]:
 def _in_bayes(view: SeriesView, shown: Formula) -> Iterator[Block]:
     yield say(
         "The uncertainty is that of a further result from the laboratory, with posterior means "
-        "for its true variance $σ_i^2$ and for $τ^2$. It is scored {scored} the term in $τ$; "
-        "an appendix gives it both ways:",
+        "for its true variance $σ_i^2$ and for $τ^2$. The score is calculated {scored} the "
+        "term in $τ$:",
         scored="with" if view.series.method.score_with_tau else "without",
     )
     yield shown("predictive")
@@ -188,7 +195,7 @@ def _in_bayes(view: SeriesView, shown: Formula) -> Iterator[Block]:
 
 def _in_random_effects(view: SeriesView, shown: Formula) -> Iterator[Block]:
     scored = "with" if view.series.method.score_with_tau else "without"
-    how = f"scored {scored} the laboratory’s dark uncertainty $τ$; an appendix gives it both ways."
+    how = f"calculated {scored} the laboratory’s dark uncertainty $τ$."
     if view.series.method.tau_uncertainty == "bootstrap":
         yield say(f"The interval comes from the same bootstrap. It is {how}")
     else:
@@ -201,7 +208,8 @@ DESCRIPTIONS = {
     "median-mc": Description(_median_mc, _in_median_mc),
     "mean": Description(_mean, _linear),
     "median": Description(
-        _simple("median", "The reference value is the median of the results:"), _independent
+        _simple("median", "The reference value is the median of the results [Müller 2000]:"),
+        _independent,
     ),
     "cutoff": Description(
         _simple(

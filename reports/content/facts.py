@@ -104,6 +104,30 @@ class ExtraPoint:
 
 
 @dataclass(frozen=True)
+class FormColumn:
+    key: str
+    heading: str
+    unit: str = ""
+
+
+# The columns of a form that a snapshot contains. All others are the pilot's own.
+USUAL_READINGS = {"reference": "Reference", "indicated": "Indicated", "sd": "Standard deviation"}
+RowsAtPoint = tuple[str, str, int, int]  # the keys of a point and a lab, the run and the revision
+
+
+@dataclass(frozen=True)
+class LabDocument:
+    """A file that a lab attached. With `pdf` it is appended, and otherwise only mentioned."""
+
+    lab: str
+    subject: str
+    file_name: str
+    pdf: bytes | None = None
+    pages: int = 0
+    unreadable: bool = False  # it was to be appended
+
+
+@dataclass(frozen=True)
 class Change:
     """One reported number before and after a revision, as typed. Empty where there was none."""
 
@@ -171,6 +195,9 @@ class Facts:
     instructions: Sequence[tuple[str, str]] = ()  # ("Set points", "..."), ("Repeats", "...")
     budgets: Sequence[Budget] = ()
     extra_points: Sequence[ExtraPoint] = ()
+    form_columns: Mapping[str, Sequence[FormColumn]] = field(default_factory=dict)  # by series
+    own_readings: Mapping[RowsAtPoint, Sequence[Mapping[str, str]]] = field(default_factory=dict)
+    documents: Sequence[LabDocument] = ()
     # By the keys of a series and a lab. The pilot's words are no input of an evaluation.
     conclusions: Mapping[tuple[str, str], str] = field(default_factory=dict)
     # The series, lab and run of forms that give no date. The evaluation takes that of the visit.

@@ -5,11 +5,14 @@ from collections.abc import Sequence
 
 from analysis.display.series import Place, SeriesView, in_sentence
 from reports.content import cells
-from reports.content.cells import counted, listed
+from reports.content.cells import ABS_EN, counted, listed
 from reports.content.edition import Edition
-from reports.document.text import Text, joined, rich
+from reports.content.facts import KIND_TITLES
+from reports.content.usual import is_bilateral
+from reports.document.text import Text, inlines, joined
 
 _MOST_NAMED = 8
+_MOST_GROUPS = 3
 _MANY_TESTS = 5
 
 
@@ -30,12 +33,25 @@ def _at(edition: Edition, found: Sequence[tuple[SeriesView, Sequence[Place]]]) -
 
 
 def scope(edition: Edition) -> str:
-    views = edition.views
+    """A sentence for each group of series that have the same points."""
+    groups: dict[frozenset[str], list[SeriesView]] = {}
+    for view in edition.views:
+        groups.setdefault(frozenset(point.label for point, _ in view.places), []).append(view)
+    if len(groups) == 1 or len(groups) > _MOST_GROUPS:
+        return _scope(edition.views, edition.lab_count)
+    return " ".join(
+        # With a code for each series, one lab has several.
+        _scope(views, min(len({lab for v in views for lab in v.labs}), edition.lab_count))
+        for views in groups.values()
+    )
+
+
+def _scope(views: Sequence[SeriesView], lab_count: int) -> str:
     measurands = listed(
         dict.fromkeys(in_sentence(v.series.measurand) for v in views if v.series.measurand)
     )
     artefacts = list(dict.fromkeys(v.series.artefact for v in views if v.series.artefact))
-    text = counted(edition.lab_count, "laboratory", "laboratories", words=True)
+    text = counted(lab_count, "laboratory", "laboratories", words=True)
     text = f"A total of {text}" if text[0].isdecimal() else text.capitalize()
     text += f" measured the {measurands}" if measurands else " reported results"
     if artefacts:
@@ -53,6 +69,16 @@ def scope(edition: Edition) -> str:
         if len(ordered) == len(points) and len(units) == 1 and len(units.pop()) == 1:
             text += f" from {ordered[0][1]} to {ordered[-1][1]}"
     return text + "."
+
+
+def arrangement(edition: Edition) -> str:
+    if not edition.words.under_mra:
+        return ""
+    return (
+        f"{KIND_TITLES[edition.facts.kind]}s support the calibration and measurement capabilities "
+        "(CMCs) that institutes declare under the Mutual Recognition Arrangement of the "
+        "International Committee for Weights and Measures (CIPM MRA) [CIPM MRA-G-11]."
+    )
 
 
 def period(edition: Edition) -> str:
@@ -73,21 +99,24 @@ def pilots(edition: Edition) -> str:
     return f"{listed(names)} {verb}." if names else ""
 
 
+def method_of(view: SeriesView) -> str:
+    """It ends the sentence "The reference value is"."""
+    link = view.series.link
+    own = view.series.method.declared.phrase
+    own += " with a linear drift in time" * view.series.method.drift
+    if link and not view.has_own_reference:
+        return f"transferred from {link.parent} by a link"
+    if link and any(outcome.link for _, outcome in view.places):
+        return f"transferred from {link.parent} where the link covers a point, or else {own}"
+    return own
+
+
 def method(edition: Edition) -> str:
     kinds: dict[str, list[str]] = {}
     for view in edition.views:
-        link = view.series.link
-        kind = view.series.method.declared.phrase
-        kind += " with a linear drift in time" * view.series.method.drift
-        if link and not view.has_own_reference:
-            kind = f"linked to that of {link.parent}"
-        elif link and any(outcome.link for _, outcome in view.places):
-            kind = f"linked to that of {link.parent} where the link covers a point, or else {kind}"
-        kinds.setdefault(kind, []).append(in_sentence(view.title))
-    if len(kinds) == 1:
-        return f"The reference value is {next(iter(kinds))}."
-    parts = (f"{kind} ({listed(titles)})" for kind, titles in kinds.items())
-    return f"The reference value is {' or '.join(parts)}."
+        kinds.setdefault(method_of(view), []).append(in_sentence(view.title))
+    parts = [f"{kind} ({listed(titles)})" for kind, titles in kinds.items()]
+    return f"The {edition.words.introduced} is {' or '.join(parts if parts[1:] else kinds)}."
 
 
 def _link_disagrees(place: Place) -> bool:
@@ -120,7 +149,7 @@ def consistency(edition: Edition) -> str:
     places = [(view, place) for view in edition.views for place in view.places]
     tested = [test for _, (_, outcome) in places if (test := outcome.consistency)]
     # A test that is passed means little unless the reader knows who was kept out of it.
-    sentences = []
+    sentences, reference = [], edition.words.reference
     if invalid := _set_aside(edition, "invalid"):
         one = invalid.startswith(("one result", "the result of"))
         sentences.append(f"{invalid[0].upper()}{invalid[1:]} {'is' if one else 'are'} invalid.")
@@ -129,10 +158,11 @@ def consistency(edition: Edition) -> str:
         if len(reasons) == 1 and (reason := reasons.pop()):  # It may not be the laboratory's fault.
             sentences[0] = f"{sentences[0][:-1]}: {reason}."
     if left_out := _set_aside(edition, "pilot"):
-        sentences.append(f"The pilot left {left_out} out of the reference value.")
+        sentences.append(f"The pilot left {left_out} out of the {reference}.")
     if dependent := _set_aside(edition, "dependent"):
         sentences.append(
-            f"Traceability to another participant keeps {dependent} out of the reference value."
+            f"The {reference} does not include {dependent}, because of traceability to another "
+            "participant."
         )
     removed = sum(row.excluded == "test" for view in edition.views for _, _, row in view.rows())
     opening = f"After {counted(removed, 'result was', 'results were', words=True)} removed, the"
@@ -159,57 +189,74 @@ def consistency(edition: Edition) -> str:
     lacking = [(view, [p for p in view.places if not p[1].reference]) for view in edition.views]
     if any(places for _, places in lacking):
         at = _at(edition, lacking)
-        sentences.append(f"There is no reference value{at and ' at ' + at}.")
+        sentences.append(f"There is no {reference}{at and ' at ' + at}.")
     return " ".join(sentences)
 
 
+def _by_limits(edition: Edition) -> list[tuple[dict[str, str], list[SeriesView]]]:
+    """The series that share their limits of En, with those limits in words."""
+    groups: dict[tuple[float, ...], list[SeriesView]] = {}
+    for view in edition.views:
+        groups.setdefault(view.series.method.limits, []).append(view)
+    return [(cells.en_ranges(views[0].series.method), views) for views in groups.values()]
+
+
 def verdicts(edition: Edition) -> Text:
-    counts = Counter[str](
-        r.verdict for view in edition.views for _, _, r in view.rows() if r.verdict
-    )
-    total = counts.total()
-    if not total:
-        return "No result has a verdict."
-    limits = {view.series.method.pass_limit for view in edition.views}
-    rule = (
-        rich(" (|$E_{'n'}$|\xa0≤\xa0{limit})", limit=f"{limits.pop():g}")
-        if len(limits) == 1
-        else ()
-    )
-    everything = total == sum(len(o.labs) for view in edition.views for _, o in view.places)
-    if counts["pass"] == total:
-        results = "results" if everything else "scored results"
-        text = {1: "The one scored result passes", 2: f"Both {results} pass"}
-        return (text.get(total, f"All {total} {results} pass"), *rule, ".")
-    wording = {
-        "warning": ("gets a warning", "get a warning"),
-        "fail": ("fails", "fail"),
-        "inconclusive": ("is inconclusive", "are inconclusive"),
-    }
-    rest = listed(counted(counts[name], *words) for name, words in wording.items() if counts[name])
-    results = counted(total, "result" if everything else "scored result")
-    opening = f"Of {results}, {counted(counts['pass'], 'passes', 'pass')}"
-    return (opening, *rule, f"; {rest}.")
+    sentences: list[Text] = []
+    for ranges, views in _by_limits(edition):
+        rows = [row for view in views for _, _, row in view.rows()]
+        counts = Counter[str](row.verdict for row in rows if row.verdict)
+        if not (total := counts.total()):
+            continue
+        within = counts["pass"] + counts["inconclusive"]
+        result = "result" if total == len(rows) else "scored result"
+        whole = {1: f"the one {result}", 2: f"both {result}s"}.get(total, f"all {total} {result}s")
+        which = whole if within == total else f"{within or 'none'} of {counted(total, result)}"
+        if len(views) < len(edition.views):
+            which += f" ({listed(in_sentence(view.title) for view in views)})"
+        # A bilateral report has an En of its pair too.
+        against = "Against the reference value, " * is_bilateral(edition.facts)
+        sentences.append((against, *ABS_EN, f" {ranges['pass']} for {which}."))
+        if beyond := [
+            f"{ranges[verdict]} for {counted(counts[verdict], 'result', words=True)}"
+            for verdict in ("warning", "fail")
+            if counts[verdict]
+        ]:
+            sentences.append(f"It {', and '.join(beyond)}.")
+        if count := counts["inconclusive"]:
+            results = counted(count, "result", words=True)
+            sentences.append(f"For {results} within the limit, the comparison is inconclusive.")
+    return joined(sentences) or "No result has a score."
 
 
 def exceptions(edition: Edition) -> Text:
-    """Who did not pass, and where."""
+    """Whose En is beyond a limit or says nothing, and where."""
     sentences: list[Text] = []
-    wording = {"fail": "fails", "warning": "has a warning", "inconclusive": "is inconclusive"}
-    for verdict, words in wording.items():
-        found: dict[str, dict[int, list[Place]]] = {}
-        for index, view in enumerate(edition.views):
-            for point, outcome, row in view.rows():
-                if row.verdict == verdict:
-                    found.setdefault(row.lab, {}).setdefault(index, []).append((point, outcome))
-        names = {lab: label for lab, label in edition.labels.items() if lab in found}
-        if len(names) > _MOST_NAMED:
-            sentences.append(f"Each of {listed(names.values())} {words} at least once.")
-            continue
-        for lab, label in names.items():
-            at = _at(edition, [(edition.views[i], places) for i, places in found[lab].items()])
-            sentences.append(f"{label} {words}{at and ' at ' + at}.")
+    for verdict in ("fail", "warning", "inconclusive"):
+        for ranges, views in _by_limits(edition):
+            if whose := _whose(edition, views, verdict):
+                opening: Text = "The comparison is inconclusive"
+                if verdict in ranges:
+                    opening = (*ABS_EN, f" {ranges[verdict]}")
+                sentences.append((*inlines(opening), f" {whose}."))
     return joined(sentences)
+
+
+def _whose(edition: Edition, views: Sequence[SeriesView], verdict: str) -> str:
+    found: dict[str, dict[int, list[Place]]] = {}
+    for index, view in enumerate(views):
+        for point, outcome, row in view.rows():
+            if row.verdict == verdict:
+                found.setdefault(row.lab, {}).setdefault(index, []).append((point, outcome))
+    names = {lab: label for lab, label in edition.labels.items() if lab in found}
+    if len(names) > _MOST_NAMED:
+        return f"at least once for each of {listed(names.values())}"
+    parts = []
+    for lab, label in names.items():
+        at = _at(edition, [(views[i], places) for i, places in found[lab].items()])
+        pointless = not any(views[i].has_points for i in found[lab])
+        parts.append(f"for {label}" + (f" ({at})" if pointless else f" at {at}") * bool(at))
+    return ", and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))
 
 
 _RUNS = {
@@ -250,22 +297,17 @@ def stability(edition: Edition) -> str:
     # Runs that disagree beyond their whole uncertainties are no matter of chance.
     by_scatter = all(each.agreement and each.agreement.consistent for each in alarms)
     if len(tested) >= _MANY_TESTS and len(alarms) == 1 and by_scatter:
-        sentences.append(f"One {alarms[0].finding} in {len(tested)} tests may well be chance.")
+        sentences.append(f"One {alarms[0].finding} in {len(tested)} tests can be due to chance.")
     return " ".join(sentences)
 
 
 _CLAIMS = {
-    "supported": ("supports it", "support it"),
-    "supported-at-reported": (
-        "supports it only at the larger uncertainty that was reported",
-        "support it only at the larger uncertainty that was reported",
-    ),
-    "covers-deviation": (
-        "does not pass, but the claim covers its deviation",
-        "do not pass, but the claim covers their deviation",
-    ),
-    "not-supported": ("does not support it", "do not support it"),
-    "cannot-tell": ("gives no finding", "give no finding"),
+    "supported-at-reported": "For {}, the reported uncertainty is above the CMC, so only that "
+    "larger uncertainty is supported.",
+    "covers-deviation": "For {}, the reported uncertainty is too small, but the CMC covers the "
+    "deviation.",
+    "not-supported": "For {}, the CMC is not supported.",
+    "cannot-tell": "For {}, the CMC cannot be judged.",
 }
 
 
@@ -274,12 +316,16 @@ def claims(edition: Edition) -> str:
     counts = Counter[str](check.status for check in checks)
     if not checks:
         return ""
+    declared = "the CMC that its laboratory declares"
     if counts["supported"] == len(checks):
-        return "Every result with a claimed capability supports that claim."
-    parts = [
-        counted(counts[status], *words)
-        for status, words in _CLAIMS.items()
-        if counts[status] or status == "supported"
+        return f"Every result that was compared with {declared} supports that CMC."
+    supporting = counted(counts["supported"], "supports", "support")
+    sentences = [
+        f"Of {counted(len(checks), 'result')} compared with a declared CMC, {supporting} the CMC."
     ]
-    total = counted(len(checks), "result")
-    return f"Of {total} checked against a claimed capability, {'; '.join(parts)}."
+    sentences += [
+        text.format(counted(counts[status], "result", words=True))
+        for status, text in _CLAIMS.items()
+        if counts[status]
+    ]
+    return " ".join(sentences)

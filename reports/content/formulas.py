@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from analysis.display.words import Words
 from reports.document.model import Block, Equation, Terms
 from reports.document.text import rich
 
@@ -108,6 +109,7 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
         "χ^2 ν p y_{'w'}",
     ),
     "chi-squared-fit": ([r"\chi^2=r^{\mathrm{T}}V^{-1}r"], "χ^2 ν p V"),
+    "birge": ([r"R_{\mathrm{B}}=\sqrt{\chi^2/\nu}"], "R_{'B'}"),
     "link-offset": (
         [
             r"D=\sum_i w_i\,(x_{\mathrm{P},i}-x_i)",
@@ -182,12 +184,12 @@ _SYMBOLS = {
     "V": "covariance matrix of the results, with $u_i^2$ on its diagonal",
     "y": "reference value",
     "u(y)": "its standard uncertainty",
-    "u_0(y)": "the same, before the transfer standard’s is added",
+    "u_0(y)": "the same, without the uncertainty of the transfer standard",
     "U(y)": "its expanded uncertainty",
     "n": "number of results in the reference value",
     "w_i": "weight of a result; the weights add up to one",
     "y_{'w'}": "mean of the results with weights $1/u_i^2$",
-    "c": "cut-off: the least uncertainty that sets a weight",
+    "c": "cut-off: the smallest uncertainty that is used for a weight",
     "τ": "dark uncertainty: the scatter that the stated uncertainties do not explain",
     "s^*": "robust standard deviation of the results",
     "M": "number of Monte Carlo trials",
@@ -196,8 +198,9 @@ _SYMBOLS = {
     "χ^2": "statistic of the consistency test",
     "ν": "degrees of freedom",
     "p": "probability of a $χ^2$ at least as large, if the results are consistent",
+    "R_{'B'}": "Birge ratio",
     "x_{'P',i}": "a link laboratory’s result in the parent comparison",
-    "y_{'P'}": "reference value of the parent comparison",
+    "y_{'P'}": "the parent’s reference value",
     "D": "offset between the parent comparison and this one",
     "d_i": "degree of equivalence with the reference value",
     "U(d_i)": "its expanded uncertainty",
@@ -219,12 +222,13 @@ def formula(name: str, *, before_transfer: bool = False) -> Equation:
     return Equation(f"equation:{name}", tex)
 
 
-def nomenclature(blocks: Iterable[Block]) -> list[Block]:
+def nomenclature(blocks: Iterable[Block], words: Words) -> list[Block]:
     """The symbols of the formulas among these blocks."""
     used = set(_ALWAYS.split())
     for block in blocks:
         if isinstance(block, Equation) and block.key.startswith("equation:"):
             name = block.key.removeprefix("equation:").removesuffix("-0")
             used.update(_FORMULAS[name][1].split())
-    rows = [(rich(f"${s}$"), rich(text)) for s, text in _SYMBOLS.items() if s in used]
+    meanings = {s: words(text) for s, text in _SYMBOLS.items()} | {"y": words.introduced}
+    rows = [(rich(f"${s}$"), rich(text)) for s, text in meanings.items() if s in used]
     return [Terms(rows, narrow=True)]

@@ -52,11 +52,18 @@ def lab_report(edition: Edition, recipient: Recipient) -> Document:
     ]
     sections = without_repeats(sections)
     sections.append(
-        Section("section:symbols", "Nomenclature", nomenclature(walk(sections)), "unnumbered")
+        Section(
+            "section:symbols",
+            "Nomenclature",
+            nomenclature(walk(sections), edition.words),
+            "unnumbered",
+        )
     )
     cited = " ".join(plain(block.text) for block in method if isinstance(block, Paragraph))
     sections.append(
-        Section("section:references", "References", reference_list(cited, {}), "unnumbered")
+        Section(
+            "section:references", "References", reference_list(edition, cited, {}), "unnumbered"
+        )
     )
     document = titled(edition, sections)
     details = [("Laboratory", ", ".join(filter(None, (recipient.name, recipient.country))))]
@@ -72,7 +79,7 @@ def lab_report(edition: Edition, recipient: Recipient) -> Document:
         byline=(),
         details=[*details, *(row for row in document.details if row[0] != "Distribution")],
         notices=[
-            f"{confidential}." + " It ties a name to a code." * edition.coded,
+            f"{confidential}." + " It shows which code the laboratory has." * edition.coded,
             *document.notices,
         ],
         footer=confidential,
@@ -96,21 +103,22 @@ def _results(view: SeriesView, lab: str) -> Table:
                 *cells.further_scores(shown)[:3],
             ]
         )
+    reference = view.words("Reference value")
     columns = [
         cells.point_column(view),
         quantity("x_i", view, "Your result"),
         cells.difference("U_i", view, "Your result"),
-        quantity("y", view, "Reference value"),
-        cells.difference("U(y)", view, "Reference value"),
+        quantity("y", view, reference),
+        cells.difference("U(y)", view, reference),
         *(cells.difference(symbol, view, "Deviation") for symbol in ("d_i", "U(d_i)")),
         Column(EN, "number"),
         Column("Verdict"),
         *map(cells.pure, ("z", "z′", "ζ")),
     ]
-    notes = cells.exclusion_notes(row for _, _, row in own)
+    notes = cells.exclusion_notes(view, (row for _, _, row in own))
     notes += dict.fromkeys(f"Reason: {row.reason}" for _, _, row in own if row.reason)
     if view.has_z:
-        notes += cells.verdict_notes(row.scores.z_verdict for _, _, row in own if row.scores)
+        notes += cells.z_notes(row.scores.z_verdict for _, _, row in own if row.scores)
     return without_empty(table(view, "own", "your results and scores.", columns, rows, notes))
 
 

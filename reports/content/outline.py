@@ -4,8 +4,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from reports.content.edition import Edition
-from reports.content.prose import SECTIONS
+from reports.content.prose import section_titles
 from reports.content.sections import appendices, claims, equivalence, organisation, scenarios
+from reports.content.sections.difference import difference
+from reports.content.sections.documents import documents
 from reports.content.sections.link import link
 from reports.content.sections.reference import reference
 from reports.content.sections.results import results
@@ -15,6 +17,7 @@ from reports.document.text import Inline, Ref
 
 Builder = Callable[[Edition], Sequence[Block]]
 _BODY: dict[str, Builder] = {
+    "difference": difference,
     "participants": lambda e: organisation.participants(e) + organisation.confidentiality(e),
     "standards": organisation.standards,
     "instructions": organisation.instructions,
@@ -32,9 +35,10 @@ _APPENDICES: list[tuple[str, str, Builder]] = [
     ("calculation", "Details of the calculation", appendices.calculation),
     ("pairs", "Degrees of equivalence between laboratories", equivalence.pairs),
     ("other-evaluations", "Other evaluations in detail", scenarios.scenario_details),
-    ("claim-points", "Capability claims at each point", claims.claim_details),
+    ("claim-points", "CMCs at each point", claims.claim_details),
     ("budgets", "Uncertainty budgets", appendices.budgets),
     ("facilities", "Facilities", organisation.facilities),
+    ("documents", "Documents of the laboratories", documents),
     ("protocol", "Protocol", lambda edition: _annexed(edition.facts.protocol)),
 ]
 
@@ -48,14 +52,14 @@ def outline(edition: Edition) -> list[Section]:
             _BODY[key](edition) if key in _BODY else [],
             "front" if key == "abstract" else "numbered",
         )
-        for key, title in SECTIONS.items()
+        for key, title in section_titles(edition).items()
     ]
-    if figures := equivalence.summary(edition):
+    if edition.shows("summary") and (figures := equivalence.summary(edition)):
         sections.insert(1, Section("section:summary", "Graphical summary", figures, "front"))
     sections += [
         Section(f"section:{key}", title, blocks, "appendix")
         for key, title, build in _APPENDICES
-        if (blocks := build(edition))
+        if edition.shows(key) and (blocks := build(edition))
     ]
     return without_repeats(sections)
 
@@ -97,4 +101,4 @@ def _once(blocks: Sequence[Block], seen: set[str]) -> list[Block]:
 def _pointer(lead: str, formula: Ref) -> tuple[Inline, ...]:
     if lead.endswith((" is", " are")):
         return " given by ", formula, "."
-    return " ", formula, " holds." if lead.endswith((",", "that", "Then")) else "."
+    return " ", formula, " applies." if lead.endswith((",", "that", "Then")) else "."

@@ -5,11 +5,13 @@ A default text states facts through placeholders only, so it stays true once it 
 
 from collections.abc import Callable
 
+from reports.content.edition import Edition
 from reports.document.markup import PLACEHOLDER
 
 SECTIONS = {
     "abstract": "Abstract",
     "introduction": "Introduction",
+    "difference": "Difference between the two laboratories",
     "participants": "Participants and organisation",
     "standards": "Transfer standards",
     "instructions": "Measurement instructions",
@@ -20,7 +22,7 @@ SECTIONS = {
     "link": "Link to the parent comparison",
     "equivalence": "Degrees of equivalence",
     "scenarios": "Other evaluations",
-    "claims": "Capability claims",
+    "claims": "Calibration and measurement capabilities (CMCs)",
     "discussion": "Discussion",
     "conclusions": "Conclusions",
 }
@@ -30,24 +32,32 @@ _DEFAULTS = {
     "abstract": [
         [
             "This report gives the results of {{comparison}}.",
-            *("{{scope}}", "{{period}}", "{{method}}", "{{consistency}}", "{{verdicts}}"),
+            *("{{scope}}", "{{period}}", "{{difference}}"),
+            *("{{method}}", "{{consistency}}", "{{verdicts}}"),
         ]
     ],
     "introduction": [
         ["{{purpose}}"],
-        ["This is the report of {{comparison}}.", "{{pilots}}", "{{scope}}"],
+        ["This is the report of {{comparison}}.", "{{pilots}}", "{{scope}}", "{{mra}}"],
         [
             "The results are in {{section:results}}, the reference values in "
             "{{section:reference}}, and the degrees of equivalence in {{section:equivalence}}.",
-            "{{section:calculation}} has the detail from which the calculation can be redone.",
+            "{{section:calculation}} gives the details with which the calculation can be repeated.",
         ],
+    ],
+    "difference": [
+        [
+            "{{difference}}",
+            "The numbers are in {{tables:difference}}.",
+            "They are plotted in {{figures:difference}}.",
+        ]
     ],
     "participants": [
         [
             "{{table:participants}} lists the participants.",
             "{{period}}",
             "{{table:schedule}} gives the schedule.",
-            "{{table:events}} records what happened on the way.",
+            "{{table:events}} lists the events during the circulation.",
             "{{table:overrides}} says which safeguards of the procedure were set aside.",
         ]
     ],
@@ -55,50 +65,52 @@ _DEFAULTS = {
     "instructions": [
         [
             "{{?instructions}}The laboratories were asked to measure as follows.",
-            "{{section:protocol}} has the protocol in full.",
+            "{{section:protocol}} contains the whole protocol.",
         ]
     ],
     "methods": [
         [
-            "{{table:methods}} summarises how each laboratory measured.",
+            "{{table:methods}} summarises what the laboratories stated about their methods.",
             "The facilities are described in {{section:facilities}}.",
             "The uncertainty budgets are in {{section:budgets}}.",
         ]
     ],
     "stability": [
         [
-            "A transfer standard that changes on its way limits what a comparison can show. Its "
-            "stability is given in {{tables:stability}}.",
+            "A transfer standard that changes during the circulation limits what a comparison can "
+            "show. Its stability is given in {{tables:stability}}.",
             "The repeated runs are plotted in {{figures:stability}}.",
             "{{stability}}",
         ]
     ],
     "results": [
         [
+            "{{table:series}} gives an overview of what was measured.",
             "The results that were evaluated are in {{tables:results}}.",
             "They are plotted in {{figures:overview}}.",
             "{{section:reported}} lists what each laboratory reported.",
+            "{{section:documents}} lists the documents that the laboratories attached.",
         ]
     ],
     "reference": [
         [
             "{{method}}",
             "{{consistency}}",
-            "The values are in {{tables:reference}}, and are plotted with the results in "
-            "{{figures:results}}.",
+            "The values are in {{tables:reference}}.",
+            "They are plotted with the results in {{figures:results}}.",
         ]
     ],
     "link": [
         [
             "Laboratories that took part in both comparisons link this one to its parent. The "
             "offsets are in {{tables:link}}.",
-            "The results that they rest on are in {{tables:link-laboratories}}.",
+            "The results of the link laboratories are in {{tables:link-laboratories}}.",
         ]
     ],
     "equivalence": [
         [
-            "The degrees of equivalence are in {{tables:equivalence}}, and are plotted in "
-            "{{figures:equivalence}}.",
+            "The degrees of equivalence are in {{tables:equivalence}}.",
+            "They are plotted in {{figures:equivalence}}.",
             "The normalised errors are in {{tables:scores}}.",
             "The *z* scores are in {{tables:z}}.",
             "{{verdicts}}",
@@ -107,19 +119,26 @@ _DEFAULTS = {
     "scenarios": [
         [
             "To show how far the outcome depends on the choices made, the results were also "
-            "evaluated in other ways; see {{tables:scenarios}}. Only the first evaluation counts."
+            "evaluated in other ways; see {{tables:scenarios}}. Only the first evaluation gives "
+            "the results of this comparison."
         ]
     ],
     "claims": [
         [
             "{{claims}}",
-            "The findings for each laboratory are in {{tables:claims}}, and those for each point "
-            "in {{section:claim-points}}.",
+            "The CMCs and the findings are in {{tables:claims}}.",
+            "{{section:claim-points}} gives the numbers at each point.",
         ]
     ],
     "discussion": [["{{exceptions}}"]],
-    "conclusions": [["{{scope}}", "{{consistency}}", "{{verdicts}}", "{{claims}}"]],
+    "conclusions": [["{{difference}}", "{{consistency}}", "{{verdicts}}"], ["{{claims}}"]],
 }
+
+
+def section_titles(edition: Edition) -> dict[str, str]:
+    """`SECTIONS` in the words of this kind of comparison."""
+    name = edition.words.in_full or edition.words.reference
+    return SECTIONS | {"reference": f"{name.capitalize()}s"}
 
 
 def default_text(key: str, says_something: Callable[[str], bool], has_content: bool) -> str:

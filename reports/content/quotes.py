@@ -9,6 +9,7 @@ from analysis.display.series import SeriesView
 from reports.content import cells, findings
 from reports.content.edition import Edition
 from reports.content.facts import KIND_TITLES
+from reports.content.sections.difference import in_words
 from reports.document.model import long_date
 from reports.document.text import Text
 
@@ -37,12 +38,16 @@ def phrases(edition: Edition) -> Iterator[Quote]:
     yield Quote("scope", "Sentence: what was measured", findings.scope(edition))
     yield Quote("period", "Sentence: when it was measured", findings.period(edition))
     yield Quote("pilots", "Sentence: the pilot or provider", findings.pilots(edition))
+    yield Quote("mra", "Sentence: the CIPM MRA", findings.arrangement(edition))
+    yield Quote("difference", "Sentences: the difference of two labs", in_words(edition))
     yield Quote("method", "Sentence: the reference value", findings.method(edition))
     yield Quote("stability", "Sentence: what the repeated runs show", findings.stability(edition))
     yield Quote("consistency", "Sentence: the chi-squared test", findings.consistency(edition))
-    yield Quote("verdicts", "Sentence: how many results pass", findings.verdicts(edition))
-    yield Quote("exceptions", "Sentences: who does not pass, where", findings.exceptions(edition))
-    yield Quote("claims", "Sentence: support for capability claims", findings.claims(edition))
+    yield Quote(
+        "verdicts", "Sentences: how many scores are within the limits", findings.verdicts(edition)
+    )
+    yield Quote("exceptions", "Sentences: whose scores are not", findings.exceptions(edition))
+    yield Quote("claims", "Sentences: support for the CMCs", findings.claims(edition))
 
 
 def _kind(edition: Edition) -> str:
@@ -65,9 +70,9 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
     def with_unit(name: str, number: str) -> str:
         if name in ("chi2", "p", "En", "verdict", "z"):
             return number
-        if name in ("reference", "result") or not view.small.power:
+        if name in ("reference", "result"):
             return number + f"\xa0{view.series.unit}" * bool(view.per_unit)
-        return view.small.with_unit(number)
+        return cells.difference_in_text(view, number)
 
     def quotes(
         at: list[str], place: list[str], found: list[tuple[str, str, str]]

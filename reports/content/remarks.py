@@ -22,7 +22,7 @@ def remarks(view: SeriesView, topic: Topic) -> list[Block]:
     for place in view.places:
         outcome = place[1]
         texts = [
-            note.worded(view.labels)
+            view.words(note.worded(view.labels))
             for note in outcome.notes
             if _TOPICS.get(note.code, "link" if "link" in note.code else "reference") == topic
         ]

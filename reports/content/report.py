@@ -11,8 +11,10 @@ from reports.content.edition import Edition
 from reports.content.formulas import nomenclature
 from reports.content.outline import outline
 from reports.content.prose import SECTIONS, default_text
+from reports.content.sections.documents import appended
 from reports.content.sources import SOURCES, label_of, reference_list
 from reports.content.title import titled
+from reports.content.usual import is_bilateral
 from reports.document.markup import FORMULA, PLACEHOLDER, marked_up
 from reports.document.model import (
     Block,
@@ -29,7 +31,7 @@ from reports.document.text import Inline, Math, Ref, Span, Text, joined, plain
 from reports.document.typesetting import formula_svg
 
 # These have a place for prose only where the evaluation has such a part.
-_ONLY_WITH_CONTENT = ("link", "scenarios", "claims")
+_ONLY_WITH_CONTENT = ("difference", "link", "scenarios", "claims")
 _MOST_CHOICES = 15
 
 
@@ -61,7 +63,7 @@ class Composition:
         self._cited: set[str] = set()
         self._placed: set[str] = set()
         self.defaults = {
-            key: default_text(key, self._says_something, bool(self._generated[key]))
+            key: edition.words(default_text(key, self._says_something, bool(self._generated[key])))
             for key in SECTIONS
             if self._generated[key] or key not in _ONLY_WITH_CONTENT
         }
@@ -162,14 +164,19 @@ class Composition:
         body = [section for section in sections if section.kind != "appendix"]
         closing = [
             Section(
-                "section:nomenclature", "Nomenclature", nomenclature(walk(sections)), "unnumbered"
+                "section:nomenclature",
+                "Nomenclature",
+                nomenclature(walk(sections), self.edition.words),
+                "unnumbered",
             )
         ]
         text = " ".join(plain(b.text) for b in walk(sections) if isinstance(b, Paragraph))
         text += "".join(f"[{key}]" for key in self._cited)
-        if sources := reference_list(text, self.edition.prose.references):
+        if sources := reference_list(self.edition, text, self.edition.prose.references):
             closing.append(Section("section:references", "References", sources, "unnumbered"))
-        return titled(self.edition, [*body, *closing, *sections[len(body) :]])
+        whole = titled(self.edition, [*body, *closing, *sections[len(body) :]])
+        brief = is_bilateral(self.edition.facts)
+        return replace(whole, appended=appended(self.edition), title_page=not brief)
 
     def placeholders(self) -> list[Placeholder]:
         labels = number(self.document).labels

@@ -21,7 +21,7 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
     if any(row.d_interval for _, _, row in view.rows()):
         yield say(
             "A laboratory’s degree of equivalence is $d_i = x_i − y$. It has a 95\xa0% interval, "
-            "whose ends an appendix lists, and $U(d_i)$ is half the width of that interval."
+            "and $U(d_i)$ is half the width of that interval."
         )
     else:
         yield say("A laboratory’s degree of equivalence and its expanded uncertainty are")
@@ -39,8 +39,8 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
     if view.has_z:
         stated = any(point.sigma_pt for point, _ in view.places)
         yield say(
-            "Further scores use the standard deviation for proficiency assessment $σ_{'pt'}$, "
-            "which is {source}:",
+            "Further scores use the standard deviation for proficiency assessment $σ_{'pt'}$ "
+            "[ISO 13528], which is {source}:",
             source="stated by the pilot" if stated else "the robust standard deviation",
         )
         yield formula("z")
@@ -48,25 +48,29 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
     uses_u_y = scores_use_u_y or view.series.method.inconclusive == "probability"
     if uses_u_y and view.series.link and view.series.link.method == "weighted-difference":
         yield say(
-            "In these scores, a linked reference value has its whole uncertainty: $u^2(y)$ stands "
-            "for $u^2(y) + u^2(D)$, and $U(y)$ for twice the root of that."
+            "In these scores, a linked reference value has its whole uncertainty: $u^2(y)$ is "
+            "replaced by $u^2(y) + u^2(D)$, and $U(y)$ by twice the square root of that."
         )
 
 
 def _dependent(view: SeriesView) -> Block:
     plain_mean = view.series.method.name == "weighted-mean" and not view.series.link
     return say(
-        "A laboratory that is traceable to another participant does not enter the reference value, "
-        "but shares the error of its source. "
+        "A laboratory that is traceable to another participant is not included in the reference "
+        "value, but shares the error of its source. "
         + ("Unless a covariance is stated for it, its" if view.correlated else "Its")
         + " covariance with $y$ is taken to be that of its source"
-        + (", which gives the same minus sign." if plain_mean and not view.correlated else ".")
+        + (
+            ", so its $u^2(d_i)$ has the same minus sign."
+            if plain_mean and not view.correlated
+            else "."
+        )
     )
 
 
 def _verdicts(view: SeriesView) -> Iterator[Block]:
     method = view.series.method
-    yield say("The normalised error is")
+    yield say("The normalised error" + " of [ISO 13528]" * (method.score == "proficiency") + " is")
     if method.score == "proficiency":
         yield formula("score-proficiency" + "-ts" * (view.u_ts_in in ("labs", "en")))
     else:
@@ -75,15 +79,15 @@ def _verdicts(view: SeriesView) -> Iterator[Block]:
     yield say(
         "A result passes if |$E_{'n'}$|\xa0≤\xa0{passing}"
         + (", gets a warning up to {warning}," if warning != passing else "")
-        + " and fails above that. Verdicts come from unrounded values.",
+        + " and fails above that. This is decided with unrounded values.",
         passing=passing,
         warning=warning,
     )
     limit = f"{method.inconclusive_limit or 0:g}"
     if method.inconclusive == "ratio":
         yield say(
-            "A result that would pass is inconclusive if the comparison was too coarse to test it "
-            "[Wright 2016], which is taken to be so if $R$ exceeds {limit}:",
+            "A result that would pass is inconclusive if the comparison was not precise enough to "
+            "test it [Wright 2016]. This is so if $R$ exceeds {limit}:",
             limit=limit,
         )
         yield formula("ratio")

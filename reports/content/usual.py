@@ -7,14 +7,37 @@ from reports.content.facts import Facts
 
 # The workbook has the pairs, and the protocol is a document of its own.
 _ON_REQUEST = ("pairs", "claim-points", "protocol")
-# With two laboratories, the tables of the report itself contain this.
-_NOT_IN_BILATERAL = ("summary", "reported")
+
+
+def is_bilateral(facts: Facts) -> bool:
+    """Its report leads with the difference of the two labs, and has no plots that compare many."""
+    return facts.kind == "bilateral"
 
 
 def is_usual(key: str, facts: Facts, views: Sequence[SeriesView]) -> bool:
     if key == "calculation":
         return any(map(_needs_details, views))
-    return key not in _ON_REQUEST + _NOT_IN_BILATERAL * (facts.kind == "bilateral")
+    if key == "reported":
+        more = facts.own_readings or facts.extra_points
+        return bool(more) or any(_reports_more(view, facts) for view in views)
+    if key == "summary":
+        return not is_bilateral(facts)
+    return key not in _ON_REQUEST
+
+
+def _reports_more(view: SeriesView, facts: Facts) -> bool:
+    """Whether the forms contain anything that the table of results does not show as typed."""
+    results = [result for point in view.series.points for result in point.results]
+    stated = {(result.uncertainty.k, result.uncertainty.percent_of) for result in results}
+    undated = set(facts.undated)
+    return (
+        len(results) > sum(row.as_reported for _, _, row in view.rows())
+        or len(stated) > 1
+        or any(not k or percent for k, percent in stated)
+        or any(r.date and (view.series.key, r.lab, r.run) not in undated for r in results)
+        or any(r.reference_reading or r.indicated or r.sd or r.dof for r in results)
+        or any(r.u_base or r.u_repeatability or r.u_ts for r in results)
+    )
 
 
 def _needs_details(view: SeriesView) -> bool:

@@ -28,6 +28,7 @@ from reports.content.facts import (
 )
 from reports.document.model import Picture, long_date
 from reports.gathering import evidence, organisation
+from reports.gathering.documents import documents_of
 from reports.gathering.evaluations import conclusions_of, shown_evaluations, undated_forms
 from reports.models import ReportSettings, ReportVersion
 from reports.protocol.annex import annex_of
@@ -125,6 +126,9 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         instructions=organisation.instructions_of(comparison),
         budgets=evidence.budgets_of(comparison, evaluated),
         extra_points=evidence.extra_points_of(comparison),
+        form_columns=evidence.form_columns_of(comparison),
+        own_readings=evidence.own_readings_of(sources),
+        documents=documents_of(comparison, evaluated, append=settings.appends_documents),
         conclusions=conclusions_of(sources),
         undated=undated_forms(sources),
         revisions=evidence.revisions_of(comparison),

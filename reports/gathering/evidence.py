@@ -7,14 +7,25 @@ from django.db.models import Q
 from django.utils import timezone
 
 from analysis.screening.selectors import screening_history
+from analysis.snapshots import Sources
 from comparisons.budgets.display import shown
 from comparisons.budgets.selectors import current_budgets
 from comparisons.models import Comparison
+from comparisons.protocol import models as protocol
 from comparisons.protocol.models import Measurand
 from comparisons.rounding import as_typed
 from comparisons.submissions.models import Consent, Result, Submission
 from comparisons.submissions.selectors import current_submissions
-from reports.content.facts import Budget, Change, ExtraPoint, Override, Revision
+from reports.content.facts import (
+    USUAL_READINGS,
+    Budget,
+    Change,
+    ExtraPoint,
+    FormColumn,
+    Override,
+    Revision,
+    RowsAtPoint,
+)
 from reports.gathering.organisation import point_name
 from reports.models import HoldOverride, ReportVersion
 from reports.selectors import releases_of
@@ -68,6 +79,31 @@ def extra_points_of(comparison: Comparison) -> list[ExtraPoint]:
             )
         )
     return found
+
+
+def form_columns_of(comparison: Comparison) -> dict[str, list[FormColumn]]:
+    columns = defaultdict(list)
+    for column in protocol.FormColumn.objects.filter(measurand__artefact__comparison=comparison):
+        columns[str(column.measurand_id)].append(
+            FormColumn(column.key, column.heading, column.unit)
+        )
+    return dict(sorted(columns.items()))
+
+
+def own_readings_of(sources: Sources) -> dict[RowsAtPoint, list[dict[str, str]]]:
+    """What the labs wrote in the pilot's own columns, for each repeat in the order of the form."""
+    own = protocol.FormColumn.objects.exclude(key__in=USUAL_READINGS)
+    rows = Result.objects.filter(
+        submission__in=current_submissions(sources.comparison),
+        submission__measurand__in=own.values("measurand"),
+        point__isnull=False,
+    )
+    found = defaultdict(list)
+    for form_id, point_id, readings in rows.values_list("submission", "point", "readings"):
+        form = sources.forms[form_id]
+        typed = {key: text for key, text in sorted(readings.items()) if key not in USUAL_READINGS}
+        found[str(point_id), form.lab, form.run, form.revision].append(typed)
+    return {where: repeats for where, repeats in sorted(found.items()) if any(repeats)}
 
 
 def _with_unit(number: str, unit: str) -> str:

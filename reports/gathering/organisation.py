@@ -11,14 +11,16 @@ from comparisons.roster.models import Participation
 from comparisons.roster.selectors import other_names_of
 from comparisons.rounding import as_typed
 from comparisons.submissions.models import Submission
+from reports.content.cells import listed, span
 from reports.content.facts import Artefact, Event, Illustration, Participant, Visit
 from reports.document.model import Picture, long_date
+from reports.gathering.documents import facility_pictures
 
 
 def participants_of(
     comparison: Comparison, labs: Sequence[Participation], visits: Sequence[Visit]
 ) -> list[Participant]:
-    others = other_names_of(comparison, labs)
+    others, pictures = other_names_of(comparison, labs), facility_pictures(comparison)
     return [
         Participant(
             lab=str(lab.id),
@@ -30,8 +32,9 @@ def participants_of(
             remark="; ".join(_remarks(lab, visits)),
             facility_type=lab.facility_type,
             traceability=lab.traceability,
-            range=_span(lab.range_min, lab.range_max, lab.range_unit),
+            range=span(lab.range_min, lab.range_max, lab.range_unit),
             facility=lab.facility,
+            illustrations=pictures.get(str(lab.id), ()),
             other_names=others[lab.id],
         )
         for lab in labs
@@ -47,13 +50,6 @@ def _remarks(lab: Participation, visits: Sequence[Visit]) -> Iterator[str]:
     if lab.withdrawn_on:
         withdrew = f"withdrew on {long_date(lab.withdrawn_on)}"
         yield f"{withdrew}: {lab.withdrawal_reason}" if lab.withdrawal_reason else withdrew
-
-
-def _span(low: str, high: str, unit: str) -> str:
-    low, high = (f"{as_typed(end)}\xa0{unit}".strip() if end else "" for end in (low, high))
-    if low and high:
-        return f"{low} to {high}"
-    return f"from {low}" if low else f"up to {high}" if high else ""
 
 
 def visits_of(comparison: Comparison) -> list[Visit]:
@@ -135,14 +131,18 @@ def instructions_of(comparison: Comparison) -> list[tuple[str, str]]:
             terms[term].append((measurand, text))
     rows = []
     for term, entries in terms.items():
-        texts = [text for _, text in entries]
-        shared = len(texts) == len(measurands) and len(set(texts)) == 1
-        rows.append((term, texts[0] if shared else "\n".join(f"{m}: {t}" for m, t in entries)))
+        names = defaultdict(list)
+        for measurand, text in entries:
+            only = sum(other.artefact_id == measurand.artefact_id for other in measurands) == 1
+            names[text].append(str(measurand.artefact if only else measurand))
+        shared = len(entries) == len(measurands) and len(names) == 1
+        lines = (text if shared else f"{listed(own)}: {text}" for text, own in names.items())
+        rows.append((term, "\n".join(lines)))
     protocol = Protocol.in_force(comparison.id)
     return rows + _filled(
-        ("Ambient temperature", _span(protocol.temperature_min, protocol.temperature_max, "°C")),
-        ("Relative humidity", _span(protocol.humidity_min, protocol.humidity_max, "%")),
-        ("Ambient pressure", _span(protocol.pressure_min, protocol.pressure_max, "hPa")),
+        ("Ambient temperature", span(protocol.temperature_min, protocol.temperature_max, "°C")),
+        ("Relative humidity", span(protocol.humidity_min, protocol.humidity_max, "%")),
+        ("Ambient pressure", span(protocol.pressure_min, protocol.pressure_max, "hPa")),
     )
 
 

@@ -18,6 +18,8 @@ def annex_of(comparison: Comparison) -> list[Section]:
     if version:
         published = long_date(version.published_at.date())
         status = f"Version {version.number}, published to the participants on {published}."
+    # The privacy statement is for those who register, and says nothing about the comparison.
+    content = content | {"terms": content["terms"] | {"privacy_statement": ""}}
     blocks: list[Block] = [Paragraph(status, "note"), *protocol_sections(comparison, content)]
     return [Section("protocol", "Technical protocol", blocks, "appendix")]
 

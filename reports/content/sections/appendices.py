@@ -1,9 +1,11 @@
 """The detail from which a reader can redo the calculation."""
 
+from collections import Counter
+from collections.abc import Sequence
 from math import isclose
 
 from analysis.display.numbers import size
-from analysis.display.series import SeriesView
+from analysis.display.series import SeriesView, per_unit
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point, Result, Uncertainty
 from comparisons.rounding import as_typed
@@ -11,6 +13,7 @@ from reports.content import cells
 from reports.content.cells import EN, NONE, Row, difference, filled, pure, quantity, without_empty
 from reports.content.describing import say
 from reports.content.edition import Edition
+from reports.content.facts import USUAL_READINGS, Facts, FormColumn, RowsAtPoint
 from reports.content.sections.grids import grid, table
 from reports.content.sections.organisation import text_table
 from reports.document.markup import columns_for
@@ -21,8 +24,10 @@ from reports.document.text import Text, rich
 def reported(edition: Edition) -> list[Block]:
     if edition.coded:
         return []
-    opening = say("The numbers stand as the laboratories reported them, with all their digits.")
-    tables = [_reported(view, set(edition.facts.undated)) for view in edition.views]
+    opening = say(
+        "The numbers are printed as the laboratories reported them, with all their digits."
+    )
+    tables = [_reported(view, edition.facts) for view in edition.views]
     return [opening, *tables, *_extra_points(edition)]
 
 
@@ -47,7 +52,21 @@ def _stated(stated: Uncertainty | None) -> Text | Cell:
     return rich("{text} ($k$\xa0=\xa0{k})", text=text, k=stated.k) if stated.k else text
 
 
-def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
+def _reading_columns(view: SeriesView, form: Sequence[FormColumn]) -> list[Column]:
+    """The three usual readings in the units of the form, and then the pilot's own columns."""
+    units = {column.key: per_unit(column.unit) for column in form}
+    columns = [
+        Column(name + units.get(key, view.per_reading_unit), "number")
+        for key, name in USUAL_READINGS.items()
+    ]
+    own = (column for column in form if column.key not in USUAL_READINGS)
+    return columns + [Column(column.heading + units[column.key], "number") for column in own]
+
+
+def _reported(view: SeriesView, facts: Facts) -> Table:
+    undated, form = set(facts.undated), facts.form_columns.get(view.series.key, ())
+    own_keys = [column.key for column in form if column.key not in USUAL_READINGS]
+    seen = Counter[RowsAtPoint]()
     order = {lab: position for position, lab in enumerate(view.labels)}
     results = [(point, result) for point in view.series.points for result in point.results]
     results.sort(key=lambda each: (order[each[1].lab], each[1].run))
@@ -58,6 +77,17 @@ def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
     def is_assumed(result: Result) -> bool:
         return result.date is not None and (view.series.key, result.lab, result.run) in undated
 
+    # Dates that were only assumed are printed where the evaluation depends on dates.
+    dates_matter = (
+        repeated or view.series.method.drift or any(e.after for e in view.series.exclusions)
+    )
+    dated = dates_matter or not all(is_assumed(result) for _, result in results)
+
+    def own_readings(point: Point, result: Result) -> list[str]:
+        where = point.key, result.lab, result.run, result.revision
+        repeats, seen[where] = facts.own_readings.get(where, ())[seen[where] :], seen[where] + 1
+        return [_typed(repeats[0].get(key) if repeats else None) for key in own_keys]
+
     def row(point: Point, result: Result) -> Row:
         stated = result.uncertainty
         name = view.labels[result.lab] + f", run\xa0{result.run}" * (result.lab in repeated)
@@ -67,8 +97,12 @@ def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
             name,
             view.point_tick(point) if len(point.coordinates) else point.label,
             str(result.repeat or NONE),
-            Cell(result.date.isoformat(), mark="a" * is_assumed(result)) if result.date else NONE,
-            *map(_typed, (result.reference_reading, result.indicated, result.sd, result.value)),
+            Cell(result.date.isoformat(), mark="a" * is_assumed(result))
+            if result.date and dated
+            else NONE,
+            *map(_typed, (result.reference_reading, result.indicated, result.sd)),
+            *own_readings(point, result),
+            _typed(result.value),
             *slots,
             stated.k if stated.k and len(factors) > 1 else NONE,
             _typed(result.dof),
@@ -80,8 +114,7 @@ def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
         cells.point_column(view),
         Column("Repeat", "number"),
         Column("Date", "centre"),
-        *(Column(name + view.per_reading_unit, "number") for name in ("Reference", "Indicated")),
-        Column(f"Standard deviation{view.per_reading_unit}", "number"),
+        *_reading_columns(view, form),
         *(quantity(symbol, view) for symbol in ("x_i", "u_{'lab',i}", "U_i")),
         *(Column(rich(f"${s}$\xa0/\xa0%"), "number") for s in ("u_{'lab',i}", "U_i")),
         pure("k"),
@@ -96,8 +129,8 @@ def _reported(view: SeriesView, undated: set[tuple[str, str, int]]) -> Table:
         notes.append(f"Percentages are of {' or '.join(used)}, as the laboratory stated.")
     if any(result.date and not is_assumed(result) for _, result in results):
         notes.append("Where a form gives several days of measurement, the date is their middle.")
-    if any(is_assumed(result) for _, result in results):
-        text = "$^{'a'}$\xa0Assumed: the form gives no date, so this one comes from the visit."
+    if dated and any(is_assumed(result) for _, result in results):
+        text = "$^{'a'}$\xa0Assumed: the form gives no date, so the date comes from the visit."
         notes.append(say(text).text)
     rows = [row(point, result) for point, result in results]
     return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=2))
@@ -134,7 +167,7 @@ def fit_notes(view: SeriesView, what: str) -> list[Text]:
     if view.series.method.name != "gls" or not view.has_own_reference:
         return notes
     if view.series.method.drift and view.repeated:
-        notes.append(rich(f"The fit also holds the pilot’s further runs, which {what} leaves out."))
+        notes.append(rich(f"The fit also uses the pilot’s further runs, which {what} leaves out."))
     if view.series.loop_group:
         notes.append(rich("The fit and its $χ^2$ are those of all loops together."))
     return notes
@@ -174,7 +207,8 @@ def calculation_table(view: SeriesView) -> Table:
         pure("R" if view.series.method.inconclusive == "ratio" else "P"),
     ]
     outcomes = [row for _, _, row in view.rows()]
-    notes = cells.exclusion_notes(outcomes) + cells.verdict_notes(r.verdict for r in outcomes)
+    notes = cells.exclusion_notes(view, outcomes)
+    notes += cells.verdict_notes(view, (row.verdict for row in outcomes))
     notes += fit_notes(view, "this table")
     if any((row.chi2_term or 0) < 0 for row in outcomes):
         notes.append(rich("With correlated results, a term of $χ^2$ can be negative."))

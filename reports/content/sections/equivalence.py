@@ -12,20 +12,24 @@ from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.remarks import remarks
 from reports.content.scoring import pairs_method, scoring_method
+from reports.content.sections.difference import two_labs
 from reports.content.sections.grids import caption, figure, grid
 from reports.content.sections.results import hollow
+from reports.content.usual import is_bilateral
 from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table
-from reports.document.text import Ref, Text, rich
+from reports.document.text import Ref, Text, joined, rich
 
 
 def summary(edition: Edition) -> list[Block]:
     blocks: list[Block] = []
-    for view in edition.views:
-        if view.scored:
-            text = f"degrees of equivalence with their expanded uncertainties{hollow(view)}"
-            height = {1: 190, 2: 150}.get(len(edition.views), 112)
-            sheets = charts.with_height(charts.summary_charts(view), height)
-            blocks += figure(view, "summary", text, sheets)
+    scored = [view for view in edition.views if view.scored]
+    # Beside series with many points, one with a single point is left to its own section.
+    views = [view for view in scored if len(view.places) > 1] or scored
+    for view in views:
+        text = f"degrees of equivalence with their expanded uncertainties{hollow(view)}"
+        height = {1: 190, 2: 130}.get(len(views), 112)
+        sheets = charts.with_height(charts.summary_charts(view), height)
+        blocks += figure(view, "summary", text, sheets)
     return blocks
 
 
@@ -37,26 +41,43 @@ def equivalence(edition: Edition) -> list[Block]:
     if edition.facts.kind == "proficiency" and scored:
         blocks.append(Section("section:advice", "Reading the scores", advice(edition)))
     for view in scored:
-        title = view.title if len(edition.views) > 1 else "With the reference value"
-        own = equivalence_tables(view) + _figures(view)
+        title = view.title if len(edition.views) > 1 else view.words("With the reference value")
+        own = equivalence_tables(view) + _figures(view, with_scores=not is_bilateral(edition.facts))
         blocks.append(Section(f"section:equivalence:{view.slug}", title, own))
-    if between := described(edition.views, pairs_method):
-        paired = [view for view in edition.views if view.has_pairs]
-        if any(map(_printable, paired)):
-            every = " for every point" * any(view.has_points for view in paired)
-            between.append(say(f"{{where}} gives them{every}.", where=Ref("section:pairs")))
-        if not all(map(_printable, paired)):
-            text = "With more than {most} laboratories, the tables are in the workbook only."
-            between.append(say(text, most=str(MOST_LABS_IN_PAIRS)))
+    if edition.shows("calculation") and any(map(_has_more_detail, scored)):
+        text = "{where} gives the intervals and the other numbers that the method uses."
+        blocks.insert(0, say(text, where=Ref("section:calculation")))
+    if between := _between(edition):
         blocks.append(Section("section:between", "Between laboratories", between))
+    return blocks
+
+
+def _has_more_detail(view: SeriesView) -> bool:
+    return any(row.d_interval or row.U_d_with_tau for _, _, row in view.rows())
+
+
+def _between(edition: Edition) -> list[Block]:
+    """A bilateral report has a section of its own for its pair."""
+    led = two_labs(edition) if edition.shows("difference") else []
+    paired = [view for view in edition.views if view.has_pairs and view not in led]
+    blocks = described(paired, pairs_method)
+    printed = [view for view in paired if _printable(view) and edition.shows("pairs")]
+    if printed:
+        every = " for every point" * any(view.has_points for view in printed)
+        blocks.append(say(f"{{where}} gives them{every}.", where=Ref("section:pairs")))
+    if len(printed) < len(paired) and edition.shows("pairs"):
+        text = "With more than {most} laboratories, the tables are in the workbook only."
+        blocks.append(say(text, most=str(MOST_LABS_IN_PAIRS)))
+    elif len(printed) < len(paired):
+        blocks.append(say("The workbook of this report gives the values for all pairs."))
     return blocks
 
 
 def advice(edition: Edition) -> list[Block]:
     texts = [
         "$E_{'n'}$ compares a laboratory’s deviation with the uncertainty that it claims. A result "
-        "that does not pass points to an error in the measurement or to an uncertainty that is "
-        "too small, and its cause should be sought.",
+        "that does not pass suggests an error in the measurement, or an uncertainty that is too "
+        "small. The laboratory should look for the cause.",
         "A pass does not show that a claimed uncertainty is realistic: a large uncertainty passes "
         "easily. Deviations of one sign at all points suggest a bias, even where each passes.",
         "Even with correct uncertainties, up to about one result in twenty has |$E_{'n'}$| "
@@ -65,11 +86,13 @@ def advice(edition: Edition) -> list[Block]:
     if any(view.has_z for view in edition.views):
         texts.append(
             "$z$ compares the deviation with the spread that is expected of the participants, "
-            "whatever they claim. It passes up to |$z$|\xa0=\xa02, is a warning below 3, and fails "
-            "from 3 on."
+            "whatever uncertainty they claim. A result passes if |$z$|\xa0≤\xa02, gets a warning "
+            "below 3, and fails at 3 or more."
         )
     if any(row.verdict == "inconclusive" for v in edition.views for _, _, row in v.rows()):
-        texts.append("An inconclusive result is no fault of the laboratory, but confirms nothing.")
+        texts.append(
+            "An inconclusive result is not the laboratory’s fault, but it confirms nothing."
+        )
     return [Items([rich(text) for text in texts])]
 
 
@@ -83,8 +106,8 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
 
     scored = partial(grid, without=view.series.unscored)
     rows = [row for _, _, row in view.rows() if row.lab not in view.series.unscored]
-    left_out = cells.exclusion_notes(rows)
-    verdicts = cells.verdict_notes(row.verdict for row in rows)
+    left_out = cells.exclusion_notes(view, rows)
+    verdicts = cells.verdict_notes(view, (row.verdict for row in rows))
     quantities = [difference(symbol, view).heading for symbol in ("d_i", "U(d_i)")]
     text = "degrees of equivalence $d_i$ and their expanded uncertainties $U(d_i)$."
     blocks: list[Block]
@@ -118,7 +141,7 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
             ),
         ]
     if view.has_z:
-        notes = cells.verdict_notes(row.scores.z_verdict for row in rows if row.scores)
+        notes = cells.z_notes(row.scores.z_verdict for row in rows if row.scores)
         blocks.append(
             scored(
                 view,
@@ -133,17 +156,19 @@ def equivalence_tables(view: SeriesView) -> list[Block]:
     return blocks + remarks(view, "equivalence")
 
 
-def _figures(view: SeriesView) -> list[Figure]:
+def _figures(view: SeriesView, with_scores: bool) -> list[Figure]:
     rows = [row for _, _, row in view.rows() if row.d is not None and row.U_d]
     # Other limits, scores and intervals part the verdict from the bar.
     tells = view.series.method.pass_limit == 1 and not any(
         row.U_En or row.d_interval or row.verdict == "inconclusive" for row in rows
     )
-    bars = "Bars are $U(d_i)$" + ", so a result passes if its bar reaches zero" * tells + "."
+    bars = (
+        "Bars are $U(d_i)$" + ", so |$E_{'n'}$| is at most 1 if the bar reaches zero" * tells + "."
+    )
     text = f"degrees of equivalence{' at each point' * view.has_points}. {bars}"
     figures = figure(view, "equivalence", text, charts.equivalence_charts(view))
-    if len(view.places) > 1:
-        text = "normalised errors $E_{'n'}$, with the limits of the verdicts" + hollow(view)
+    if with_scores and len(view.places) > 1:
+        text = "normalised errors $E_{'n'}$, with their limits" + hollow(view)
         figures = figure(view, "scores", text, charts.score_charts(view)) + figures
     return figures
 
@@ -161,7 +186,7 @@ def pairs(edition: Edition) -> list[Block]:
     ]
     legend = say(
         "Each entry is for the laboratory of its row minus that of its column. Above the diagonal "
-        "stand $d_{ij}$ and, beneath it, $U(d_{ij})$. Below the diagonal stands the pair’s "
+        "are $d_{ij}$ and, under it, $U(d_{ij})$. Below the diagonal is the pair’s "
         "$E_{'n'}$. Exchanging the two laboratories changes only the signs of $d_{ij}$ and "
         "$E_{'n'}$."
     )
@@ -191,9 +216,11 @@ def _matrix(view: SeriesView, point: Point, outcome: PointOutcome) -> Table:
         ]
         for i, first in enumerate(labs)
     ]
-    notes = cells.verdict_notes(pair.verdict for pair in known.values())
+    notes = cells.verdict_notes(view, (pair.verdict for pair in known.values()))
     if any(pair.traceable for pair in known.values()):
-        notes.append("†\xa0One is traceable to the other, yet they count as independent here.")
+        notes.append(
+            "†\xa0One is traceable to the other, but they are treated as independent here."
+        )
     if outcome.pairs_across_loops:
         notes.append("Two laboratories of another loop are compared in that loop’s table.")
     text = caption(
@@ -205,4 +232,4 @@ def _matrix(view: SeriesView, point: Point, outcome: PointOutcome) -> Table:
     )
     columns = [Column(""), *(Column(view.labels[lab], "number") for lab in labs)]
     key = f"table:pairs:{view.slug}:{view.point_slugs[point.key]}"
-    return Table(key, text, columns, rows, [" ".join(map(str, notes))] if notes else [], ruled=True)
+    return Table(key, text, columns, rows, [joined(notes)] if notes else [], ruled=True)

@@ -17,6 +17,7 @@ Cells = Callable[[Point, LabOutcome], Sequence[Text | Cell]]
 
 def caption(view: SeriesView, template: str, **values: Text | Inline) -> Text:
     """A caption that says which series it is about."""
+    template = view.words(template)
     if not view.title:
         return rich(template[0].upper() + template[1:], **values)
     return joined((f"{view.title}:", rich(template, **values)))

@@ -9,6 +9,7 @@ from reports.content.edition import Edition
 from reports.content.procedure import link_method
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, table
+from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Table
 
 
@@ -18,6 +19,7 @@ def link(edition: Edition) -> list[Block]:
         if view.series.link:
             blocks += [without_empty(t) for t in (_offsets(view), _link_labs(view)) if t.rows]
             blocks += remarks(view, "link")
+        if view.series.link and not is_bilateral(edition.facts):
             text = (
                 "the link laboratories in both comparisons, on the parent’s scale. Bars and band "
                 "are twice the standard uncertainty."
@@ -36,7 +38,7 @@ def _offsets(view: SeriesView) -> Table:
         ]
         for point, shown in linked
     ]
-    withheld = "Where the link rests on one laboratory, the offset would identify it."
+    withheld = "The offset is not shown where it would identify the only link laboratory."
     notes = [withheld] * any(not shown.offset[0] for _, shown in linked)
     group = "Agreement of the link laboratories"
     columns = [

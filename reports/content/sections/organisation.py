@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 
 from analysis.display.charts import chunks
 from analysis.display.series import capitalised, distinct, slug
@@ -9,6 +10,7 @@ from analysis.figures.chart import Axis, Bars, Chart, Panel
 from reports.content.cells import Row, without_empty
 from reports.content.edition import Edition
 from reports.content.facts import Illustration, Visit
+from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Figure, Paragraph, Section, Table, Terms
 from reports.document.text import rich
 
@@ -74,6 +76,8 @@ def _period(start: datetime.date | None, end: datetime.date | None, months_only:
 
 def _schedule(edition: Edition) -> list[Block]:
     visits = edition.facts.visits
+    if all((v.planned_start, v.planned_end) == (v.start, v.end) for v in visits):
+        visits = [replace(visit, planned_start=None, planned_end=None) for visit in visits]
     loops = len({visit.loop for visit in visits}) > 1
     rows: list[Row] = [
         [
@@ -87,7 +91,8 @@ def _schedule(edition: Edition) -> list[Block]:
     ]
     if not any(any(row[2:]) for row in rows):
         return []
-    headings = ("Laboratory", "Loop", "Planned", "Actual", "Remark")
+    actual = "Actual" if any(row[2] for row in rows) else "Period"
+    headings = ("Laboratory", "Loop", "Planned", actual, "Remark")
     blocks = text_table("schedule", "Schedule of the circulation.", headings, rows)
     dated = [visit for visit in visits if visit.start or visit.planned_start]
 
@@ -98,7 +103,7 @@ def _schedule(edition: Edition) -> list[Block]:
         _gantt(part, [(name(visit), visit) for visit in dated if name(visit) in part])
         for part in chunks(list(dict.fromkeys(map(name, dated))), 42)
     ]
-    if sheets:
+    if sheets and not is_bilateral(edition.facts):
         blocks.append(Figure("figure:schedule", "The circulation over time.", sheets))
     return blocks
 
@@ -117,7 +122,8 @@ def _gantt(names: Sequence[str], visits: Sequence[tuple[str, Visit]]) -> Chart:
                 bars.append((start.toordinal(), end.toordinal() + 1, names.index(name)))
         if bars:
             starts, ends, rows = zip(*bars, strict=True)
-            layers.append(Bars(starts, ends, rows, planned, "Planned" if planned else "Actual"))
+            label = "Planned" if planned else "Actual" * bool(layers)
+            layers.append(Bars(starts, ends, rows, planned, label))
     panel = Panel(tuple(layers), Axis("date"), Axis("category", tuple(names)))
     return Chart((panel,), panel_height=13 * len(names) + 4)
 
@@ -164,6 +170,6 @@ def confidentiality(edition: Edition) -> list[Block]:
     text = (
         "Laboratories appear under codes that were drawn at random. Each laboratory is told its "
         "own code and no other. Dates of measurement, descriptions of facilities and uncertainty "
-        "budgets are left out, since they could tell which laboratory has which code."
+        "budgets are left out, because they could show which laboratory has which code."
     )
     return [Section("section:confidentiality", "Confidentiality", [Paragraph(rich(text))])]

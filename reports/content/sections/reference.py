@@ -25,6 +25,7 @@ from reports.content.procedure import reference_method
 from reports.content.remarks import remarks
 from reports.content.sections.appendices import fit_notes
 from reports.content.sections.grids import figure, table
+from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Datum, Section, Table
 from reports.document.text import rich
 
@@ -35,7 +36,7 @@ def reference(edition: Edition) -> list[Block]:
         Section(
             f"section:reference:{view.slug}",
             view.title if len(edition.views) > 1 else "Values",
-            reference_blocks(view) + _figure(view),
+            reference_blocks(view) + ([] if is_bilateral(edition.facts) else _figure(view)),
         )
         for view in edition.views
     ]
@@ -152,7 +153,7 @@ def _rounds(view: SeriesView) -> Table:
         *cells.test_columns(),
         Column("Then removed"),
     ]
-    return table(view, "rounds", "every round of exclusion.", columns, rows, stub=2)
+    return table(view, "rounds", "the rounds of exclusion.", columns, rows, stub=2)
 
 
 def _subsets(view: SeriesView) -> Table:

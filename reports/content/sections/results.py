@@ -4,7 +4,7 @@ from collections import defaultdict
 from statistics import median_low
 
 from analysis.display import charts
-from analysis.display.series import SeriesView
+from analysis.display.series import SeriesView, capitalised
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed
@@ -12,9 +12,11 @@ from reports.content import cells
 from reports.content.cells import NONE, Row, difference, listed, quantity
 from reports.content.edition import Edition
 from reports.content.facts import Revision
+from reports.content.findings import method_of
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, grid
 from reports.content.sections.organisation import text_table
+from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Paragraph, Section, Table
 from reports.document.text import Ref, Text, rich
 
@@ -34,12 +36,32 @@ def by_series(edition: Edition, name: str, blocks: list[list[Block]]) -> list[Bl
 
 def hollow(view: SeriesView) -> str:
     left_out = any(row.excluded not in (None, "invalid") for _, _, row in view.rows())
-    return "; hollow marks are not in the reference value." if left_out else "."
+    return ". Results with hollow marks are not in the reference value." if left_out else "."
 
 
 def results(edition: Edition) -> list[Block]:
     series = [_series(edition, view) for view in edition.views]
-    return by_series(edition, "results", series) + _revisions(edition)
+    return _overview(edition) + by_series(edition, "results", series) + _revisions(edition)
+
+
+def _overview(edition: Edition) -> list[Block]:
+    """Only where the series differ in their points or in their method."""
+    views = edition.views
+    if len({(len(view.places), view.point_heading, method_of(view)) for view in views}) == 1:
+        return []
+    rows: list[Row] = [
+        [
+            view.series.artefact,
+            view.measurand + view.per_unit,
+            str(len(view.labs)) if view.coded else ", ".join(view.labels[k] for k in view.labs),
+            str(len(view.places)),
+            capitalised(method_of(view).removeprefix("the ").removeprefix("a ")),
+        ]
+        for view in views
+    ]
+    headings = ("Transfer standard", "Measurand", "Laboratories", "Points")
+    reference = edition.words("Reference value")
+    return text_table("series", "What was measured, and by whom.", (*headings, reference), rows)
 
 
 def _series(edition: Edition, view: SeriesView) -> list[Block]:
@@ -48,7 +70,7 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
         return [cells.marked(value, row), view.small(expanded)]
 
     rows = [row for _, _, row in view.rows()]
-    notes = cells.exclusion_notes(rows)
+    notes = cells.exclusion_notes(view, rows)
     if factors := {round(row.U_lab / row.u_lab, 2) for row in rows}:
         which = f"= {factors.pop():g}" if len(factors) == 1 else "as each laboratory stated it"
         notes.insert(0, rich("Coverage factor $k$ {which}.", which=which))
@@ -56,6 +78,8 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
     text = "results $x_i$ and their expanded uncertainties $U_i$."
     blocks: list[Block] = [grid(view, "results", text, quantities, pair, notes)]
     blocks += remarks(view, "results")
+    if is_bilateral(edition.facts):
+        return blocks
     if _share_a_scale(view):
         text = f"all results. {_BARS}{hollow(view)}"
         blocks += figure(view, "overview", text, charts.overview_charts(view))
@@ -117,6 +141,6 @@ def _revisions(edition: Edition) -> list[Block]:
     if changes:
         columns = [Column(h) for h in ("Laboratory", "Transfer standard", "Point", "Quantity")]
         columns += [Column("Before", "number"), Column("After", "number")]
-        caption = "Both versions of the changed numbers. The later one is evaluated."
+        caption = "Both versions of the changed numbers. The later version is evaluated."
         blocks.append(cells.without_empty(Table("table:changes", caption, columns, changes)))
     return [Section("section:revisions", "Changed results", [Paragraph(text), *blocks])]

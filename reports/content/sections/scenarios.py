@@ -53,12 +53,14 @@ def _side_by_side(edition: Edition, main: SeriesView) -> Table:
         Column("Verdicts that differ"),
     ]
     where = Ref("section:other-evaluations")
-    notes: list[Text] = [("The other evaluations are set out in ", where, ".")]
+    notes: list[Text] = []
+    if edition.shows("other-evaluations"):
+        notes.append(("The other evaluations are described in ", where, "."))
     views = [v for each in edition.scenario_views for v in each if v.series.key == main.series.key]
     if differ_in_reference_value(view.series.method for view in views if view.series.link):
         notes.append(
-            "Where the link gives the reference value, it overrides the method of each evaluation. "
-            "There this table does not show what the method would change."
+            f"Where the link gives the {edition.words.reference}, the method of an evaluation is "
+            "not used. There this table does not show what the method would change."
         )
     text = "reference values of each evaluation."
     return without_empty(table(main, "scenarios", text, columns, rows, notes, stub=2))

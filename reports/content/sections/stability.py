@@ -18,20 +18,22 @@ from reports.document.text import Text, rich
 
 def stability(edition: Edition) -> list[Block]:
     blocks = described(edition.views, _source)
-    if any(outcome.stability for view in edition.views for _, outcome in view.places):
+    examined = (o.stability for view in edition.views for _, o in view.places if o.stability)
+    if any(each.pattern or each.agreement for each in examined):
         blocks.append(
             say(
-                "The runs share most of their uncertainty, so a drift and a step are tested "
-                "against their own scatter. The runs disagree if they fail the $χ^2$ test with "
-                "their reported uncertainties. A change is called negligible if it is below 0.3 of "
-                "the smallest standard uncertainty of a participant."
+                "Most of the uncertainty is the same in all runs, so a drift and a step are "
+                "tested against the scatter of the runs. The runs disagree if they fail the $χ^2$ "
+                "test with their reported uncertainties. A change is called negligible if it is "
+                "below 0.3 times the smallest standard uncertainty of a participant."
             )
         )
     for view in edition.views:
         runs = [place for place in view.places if place[1].stability and place[1].stability.runs]
         if runs or view.u_ts_in:
             blocks.append(_uncertainties(view))
-        if runs:
+        # The table says all about two runs.
+        if any(o.stability and len(o.stability.runs) > 2 for _, o in runs):
             text = (
                 "the repeated runs, as departures from their mean."
                 if view.coded
@@ -48,7 +50,7 @@ def _source(view: SeriesView) -> Iterator[Block]:
     if source == "range":
         yield say(
             "The standard uncertainty $u_{'ts'}$ of the transfer standard comes from the range of "
-            "the repeated runs, read as the width of a rectangular distribution:"
+            "the repeated runs, taken as the width of a rectangular distribution:"
         )
         yield formula("transfer-range")
     elif source == "sd":

@@ -57,7 +57,7 @@ def test_every_output_has_the_same_digits():
         "Word": word.decode().replace("</w:tc>", " "),
     }
     table = list(csv.DictReader(io.StringIO(render_file(edition, "kcdb-csv").decode("utf-8-sig"))))
-    assert len(table) == 148
+    assert len(table) == 148 + 5
     expected = {(row["d"], row["U_upper"]) for row in table}
     expected |= {(row["reference"], row["U_reference"]) for row in table}
     # A computed uncertainty has two digits, and what a lab reported keeps all of its own.
@@ -72,6 +72,6 @@ def test_every_output_has_the_same_digits():
 
     scores = re.findall(r"(-?\d\.\d\d+) +(?:pass|warning|fail)", outputs["terminal"])
     levels = re.findall(r"p = (0\.\d+)", outputs["terminal"])
-    assert (len(scores), len(levels) > 10) == (148, True)
+    assert (len(scores), len(levels) > 10) == (148 + 5, True)
     for name, text in outputs.items():
         assert {*scores, *levels} - set(numbers(text)) == set(), name

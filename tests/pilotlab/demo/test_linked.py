@@ -4,7 +4,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 
 from analysis.selectors import latest_evaluation, outcome_of
-from pilotlab.demo import apmp, ccm, wheel
+from pilotlab.demo import apmp, ccm
 from tests.analysis.published import APMP, CCM, rows
 
 pytestmark = pytest.mark.django_db
@@ -60,8 +60,9 @@ def test_apmp_and_the_claims_of_its_parent(shared):
     assert len({lab for (lab, _), check in checks.items() if check.reported_above_claim}) == 4
 
 
+@pytest.mark.slow
 def test_the_wheel(shared):
-    points, labs = results_of(wheel.load())
+    points, labs = results_of(ccm.load(), 2)
     reference = points[""].reference
     (row,) = [r for r in rows(shared, CCM, "published_reference") if r["artefact"] == "wheel"]
     expected = float(row["value"]), float(row["U"])

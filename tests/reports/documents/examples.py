@@ -23,6 +23,7 @@ from reports.document.model import Paragraph, Picture, Section
 
 DAY = datetime.date(2025, 1, 6)
 NAMES = ["Nordlab", "Südmetrik", "中国计量院", "한국표준원", "Ostwerk", "Westflow", "Altamira"]
+ALL_ON = dict.fromkeys(("calculation", "pairs", "claim-points", "protocol"), True)
 
 
 def picture(colour="steelblue", size=(300, 120), **options):
@@ -85,6 +86,7 @@ def full_report(snapshot=None, *others, prose=None, **more):
     days = [DAY + datetime.timedelta(20 * index) for index in range(len(labs) + 4)]
     facts = {
         "kind": "proficiency",
+        "switches": ALL_ON,
         "status": "Final report",
         "provenance": "Synthetic data.",
         "provider": "The provider",

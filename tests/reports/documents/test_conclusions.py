@@ -9,7 +9,7 @@ from reports.content.report import report_document
 from reports.document.text import plain
 from tests.analysis.engine.cases import codes, point_of, run
 from tests.analysis.test_findings import claimed, result, snapshot_of
-from tests.reports.documents.examples import report_of
+from tests.reports.documents.examples import ALL_ON, report_of
 from tests.reports.documents.reading import block, prose, rows
 
 
@@ -78,8 +78,8 @@ FINE_BASE = [each | {"u_base": {"value": "0.01"}} for each in AGREE]
             "consistency",
             [DISAGREE],
             {"traceability": [{"lab": "C", "source": "A"}]},
-            "Traceability to another participant keeps the result of C out of the reference "
-            "value. The other results pass the chi-squared test.",
+            "The reference value does not include the result of C, because of traceability to "
+            "another participant. The other results pass the chi-squared test.",
         ),
         ("consistency", [linked("10", "10.1")], LINK, "The results pass the chi-squared test."),
         (
@@ -88,32 +88,43 @@ FINE_BASE = [each | {"u_base": {"value": "0.01"}} for each in AGREE]
             LINK,
             "The results pass the chi-squared test. The link laboratories disagree at 1 m/s.",
         ),
-        ("verdicts", [AGREE], {}, "All 3 results pass (|En| ≤ 1)."),
-        ("verdicts", [AGREE], {"unscored": ["C"]}, "Both scored results pass (|En| ≤ 1)."),
+        ("verdicts", [AGREE], {}, "|En| is at most 1 for all 3 results."),
+        ("verdicts", [AGREE], {"unscored": ["C"]}, "|En| is at most 1 for both scored results."),
         (
             "verdicts",
             [labs("10.00 10.00 10.27")],  # d = 0.18, so En = 1.10
             {},
-            "Of 3 results, 2 pass (|En| ≤ 1); 1 gets a warning.",
+            "|En| is at most 1 for 2 of 3 results. It lies between 1 and 1.2 for one result.",
         ),
         (
             "verdicts",
             [DISAGREE],
             {"unscored": ["A"]},
-            "Of 2 scored results, 0 pass (|En| ≤ 1); 2 fail.",
+            "|En| is at most 1 for none of 2 scored results. It exceeds 1.2 for two results.",
         ),
-        ("verdicts", [FINE_BASE], COARSE, "Of 3 results, 0 pass (|En| ≤ 1); 3 are inconclusive."),
-        ("verdicts", [AGREE[:1]], {}, "No result has a verdict."),
+        (
+            "verdicts",
+            [FINE_BASE],
+            COARSE,
+            "|En| is at most 1 for all 3 results. "
+            "For three results within the limit, the comparison is inconclusive.",
+        ),
+        ("verdicts", [AGREE[:1]], {}, "No result has a score."),
         ("exceptions", [AGREE], {}, ""),
-        ("exceptions", [AGREE, labs("10.0 10.0 10.3")], {}, "C fails at 2 m/s."),
-        ("exceptions", [AGREE, labs("10.00 10.00 10.27")], {}, "C has a warning at 2 m/s."),
+        ("exceptions", [AGREE, labs("10.0 10.0 10.3")], {}, "|En| exceeds 1.2 for C at 2 m/s."),
+        (
+            "exceptions",
+            [AGREE, labs("10.00 10.00 10.27")],
+            {},
+            "|En| lies between 1 and 1.2 for C at 2 m/s.",
+        ),
         ("method", [AGREE], {}, "The reference value is the weighted mean of the results."),
-        ("method", [linked("10")], LINK, "The reference value is linked to that of K1."),
+        ("method", [linked("10")], LINK, "The reference value is transferred from K1 by a link."),
         (
             "method",
             [linked("10"), AGREE],
             OWN_ELSEWHERE,
-            "The reference value is linked to that of K1 where the link covers a point, or else "
+            "The reference value is transferred from K1 where the link covers a point, or else "
             "the weighted mean of the results.",
         ),
     ],
@@ -124,7 +135,7 @@ def test_a_sentence_follows_the_numbers(name, points, series, expected):
 
 
 def document_of(*points, **series):
-    return report_document(edition_of(report_of(snapshot_of(*points, **series))))
+    return report_document(edition_of(report_of(snapshot_of(*points, **series), switches=ALL_ON)))
 
 
 @pytest.mark.parametrize(
@@ -133,7 +144,7 @@ def document_of(*points, **series):
 )
 def test_a_bar_is_said_to_tell_the_verdict_only_where_it_does(method, tells):
     figure = block(document_of(AGREE, method=method), "figure:equivalence:results")
-    assert ("passes if its bar reaches zero" in plain(figure.caption)) == tells
+    assert ("at most 1 if the bar reaches zero" in plain(figure.caption)) == tells
 
 
 @pytest.mark.parametrize("score", ["proficiency", "equivalence"])
@@ -152,7 +163,7 @@ def test_the_least_uncertainty_that_passes_is_rounded_up_but_not_for_float_noise
 def test_a_claim_that_has_no_value_is_not_said_to_be_out_of_range():
     point, series = claimed("1/v", "1.0", "0.0020")
     notes = block(document_of(point, **series), "table:claim-points:results").notes
-    assert "cannot be worked out" in plain(notes[-1])
+    assert "cannot be computed" in plain(notes[-1])
 
 
 @pytest.mark.parametrize("other", [{"name": "median"}, {"pass_limit": 0.9}])
@@ -160,7 +171,7 @@ def test_a_report_says_where_a_link_overrides_a_scenario(other):
     main = snapshot_of(linked("10"), **LINK)
     report = report_of(main, snapshot_of(linked("10"), method=other, **LINK))
     notes = block(report_document(edition_of(report)), "table:scenarios:results").notes
-    assert ("overrides the method" in plain(notes[-1])) == ("name" in other)
+    assert ("method of an evaluation is not used" in plain(notes[-1])) == ("name" in other)
 
 
 CORRELATED = {"covariances": (engine.Covariance(0, 1, 0.5),)}
