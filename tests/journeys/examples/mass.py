@@ -190,7 +190,7 @@ def follow_up(site, pilot):
     y = alpha - degrees["Kilogram A", "Alpha", day_of(0)][0]
     U = 2 * np.sqrt(u_theta**2 + lines["Kilogram A"][1] ** 2 + u_alpha**2)
     text = read_pdf(pilot)
-    assert f"linked to that of {case.IDENTIFIER}. " in text
+    assert f"transferred from {case.IDENTIFIER} by a link." in text
     assert "The parent’s transfer standard drifted." in text
     assert kilograms(y, 1) in text
     assert f"Theta {degree(theta - y, U)}" in text

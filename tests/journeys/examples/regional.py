@@ -210,12 +210,11 @@ def run(site, mail_server, new_page):
     final = read_pdf(lab)
     for words in (
         "Final report",
-        "The reference value is linked to that of CCM.FF-K3.2011.",
+        "(KCRV) is transferred from CCM.FF-K3.2011 by a link.",
         "The link laboratories disagree at 20 m/s.",
-        "All 46 results pass",
+        "is at most 1 for all 46 results",
         "1.0008 0.0014 0.0027",  # y, u(y) and U(y) at 20 m/s
         "2020-03-30 to 2020-06-26",
-        "That of CCM.FF-K3.2011, through the labs",
         "Country or economy",
         NOT_PUBLISHED,
     ):
