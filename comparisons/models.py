@@ -140,3 +140,11 @@ class Mail(Record):
     created_at = models.DateTimeField(default=timezone.now)
     due_at = models.DateTimeField(default=timezone.now)
     sent_at = models.DateTimeField(null=True)
+    # The server as a whole failed, so no other mail is tried before this one is due.
+    waits_for_server = models.BooleanField(default=False)
+
+    @property
+    def can_be_sent_again(self) -> bool:
+        """A secret link is not kept, so an invitation is sent again from Labs and people."""
+        is_unsent = self.state in (self.State.REFUSED, self.State.NO_SERVER)
+        return is_unsent and settings.HAS_MAIL_SERVER and not self.secret and bool(self.to)

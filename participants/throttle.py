@@ -1,5 +1,6 @@
 """A limit on guesses at passwords and two-factor codes."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -46,4 +47,8 @@ def _key(text: str) -> str:
 def _address(request: HttpRequest) -> str:
     # HTTPS means a proxy in front, and its own entry is the last. The others are hearsay.
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.SECURE_SSL_REDIRECT else ""
-    return forwarded.rpartition(",")[2] or request.META.get("REMOTE_ADDR", "")
+    last = forwarded.rpartition(",")[2].strip()
+    # Some proxies add the port, which is another one for each connection.
+    if with_port := re.fullmatch(r"\[(.*)\](?::\d+)?|([^:]*):\d+", last):
+        last = with_port[1] or with_port[2]
+    return last or request.META.get("REMOTE_ADDR", "")

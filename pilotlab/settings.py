@@ -3,12 +3,11 @@
 import os
 from pathlib import Path
 from typing import Any
-from urllib.parse import urlsplit
 
 import django_stubs_ext
-import environ
 from django.core.exceptions import ImproperlyConfigured
 
+from pilotlab import environment
 from pilotlab.installation import data_folder, secret_key, site_address
 
 django_stubs_ext.monkeypatch()
@@ -27,7 +26,7 @@ DEBUG = os.environ.get("PILOTLAB_DEBUG") == "1"
 
 # Links in mail come from here, never from a request's Host header.
 SITE_URL = site_address(DATA_FOLDER)
-_site = urlsplit(SITE_URL)
+_site = environment.address("PILOTLAB_URL", SITE_URL, "https://pilotlab.example.org")
 if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
     raise ImproperlyConfigured(
         f"PILOTLAB_URL is {SITE_URL!r}. Give an address such as https://pilotlab.example.org."
@@ -91,6 +90,7 @@ MIDDLEWARE = [
 ]
 ROOT_URLCONF = "pilotlab.urls"
 WSGI_APPLICATION = "pilotlab.wsgi.application"
+WEB_PROCESSES = environment.positive("PILOTLAB_WEB_PROCESSES", 2, whole=True)
 
 # A wheel has templates/ and static/ inside this package; a checkout has them beside it.
 _package = Path(__file__).resolve().parent
@@ -126,7 +126,7 @@ _database: dict[str, Any] = {
     "NAME": DATA_FOLDER / "pilotlab.sqlite3",
 }
 if os.environ.get("DATABASE_URL"):
-    _database = environ.Env.db_url_config(os.environ["DATABASE_URL"])
+    _database = environment.database(os.environ["DATABASE_URL"])
 if _database.get("ENGINE") == "django.db.backends.sqlite3":
     # Without IMMEDIATE, concurrent writers fail at once instead of waiting their turn.
     _database["OPTIONS"] = {
@@ -134,9 +134,9 @@ if _database.get("ENGINE") == "django.db.backends.sqlite3":
         "timeout": 120,  # They are not served in order, so in a rush one can wait long.
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
-elif _database.get("ENGINE") != "django.db.backends.postgresql":
-    raise ImproperlyConfigured("DATABASE_URL must start with postgres:// or sqlite://.")
-DATABASES = {"default": _database | {"CONN_MAX_AGE": 60, "CONN_HEALTH_CHECKS": True}}
+    _database["CONN_MAX_AGE"] = 60
+# A connection to PostgreSQL is closed after each request, or every idle thread would keep one.
+DATABASES = {"default": _database | {"CONN_HEALTH_CHECKS": True}}
 # On disk, so that all processes share it. It can be emptied at any time.
 CACHES = {
     "default": {
@@ -178,12 +178,12 @@ SPECTACULAR_SETTINGS = {
 
 HAS_MAIL_SERVER = bool(os.environ.get("EMAIL_URL"))
 if HAS_MAIL_SERVER:
-    globals().update(environ.Env.email_url_config(os.environ["EMAIL_URL"]))
+    globals().update(environment.mail_server(os.environ["EMAIL_URL"]))
 EMAIL_TIMEOUT = 20
-DEFAULT_FROM_EMAIL = os.environ.get("PILOTLAB_MAIL_FROM") or f"pilotlab@{_site.hostname}"
+DEFAULT_FROM_EMAIL = environment.sender(f"pilotlab@{_site.hostname}")
 
 # A running job whose worker has been silent this long is given to another.
-JOB_SILENCE_SECONDS = float(os.environ.get("PILOTLAB_JOB_SILENCE") or 30)
+JOB_SILENCE_SECONDS = environment.positive("PILOTLAB_JOB_SILENCE", 30)
 CELERY_TASK_TIME_LIMIT = 30 * 60
 CELERY_TASK_SOFT_TIME_LIMIT = CELERY_TASK_TIME_LIMIT - 30
 CELERY_TASK_IGNORE_RESULT = True
@@ -195,7 +195,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = False
 CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600_000  # kB; a large report's memory goes back.
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if os.environ.get("REDIS_URL"):
-    CELERY_BROKER_URL = os.environ["REDIS_URL"]
+    CELERY_BROKER_URL = environment.redis(os.environ["REDIS_URL"])
     CELERY_WORKER_PREFETCH_MULTIPLIER = 1
     CELERY_BROKER_TRANSPORT_OPTIONS = {
         "global_keyprefix": os.environ.get("PILOTLAB_REDIS_PREFIX") or "pilotlab:",
@@ -215,7 +215,7 @@ else:
 
 LANGUAGE_CODE = "en-gb"
 USE_I18N = False
-TIME_ZONE = os.environ.get("PILOTLAB_TIME_ZONE") or "UTC"
+TIME_ZONE = environment.time_zone()
 FORMAT_MODULE_PATH = "pilotlab.formats"
 
 LOGGING = {

@@ -1,6 +1,6 @@
 from django.urls import URLPattern, URLResolver, include, path
 
-from pilotlab import ended_session, home, password_reset
+from pilotlab import ended_session, home, password_reset, status
 
 handler400 = "pilotlab.failures.bad_request"
 handler404 = "pilotlab.failures.not_found"
@@ -9,6 +9,8 @@ handler500 = "pilotlab.failures.server_fault"
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", home.home, name="home"),
     path("healthz", home.health, name="health"),
+    path("installation/", status.status, name="status"),
+    path("installation/test-mail/", status.send_test_mail, name="test-mail"),
     path("account/reset/", password_reset.ask, name="password-reset"),
     path("account/session/", ended_session.session, name="session"),
     path("account/", include("participants.urls")),

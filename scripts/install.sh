@@ -60,6 +60,11 @@ python_packages() {
 }
 
 pdf_libraries() {
+  # WeasyPrint's own advice for macOS, where Python does not look among Homebrew's libraries.
+  if [ "$(uname)" = Darwin ] && command -v brew >/dev/null; then
+    DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib${DYLD_FALLBACK_LIBRARY_PATH:+:$DYLD_FALLBACK_LIBRARY_PATH}"
+    export DYLD_FALLBACK_LIBRARY_PATH
+  fi
   if [ ! -e .venv/has-pango ]; then
     .venv/bin/python -c 'import weasyprint' >/dev/null 2>&1 ||
       system_packages "Pango, which sets the PDFs" \

@@ -12,6 +12,7 @@ import uuid
 from pathlib import Path
 
 from aiosmtpd.controller import Controller
+from aiosmtpd.smtp import AuthResult
 
 from tests.services import new_database
 from tests.waiting import PATIENCE, free_port, wait_for
@@ -118,9 +119,14 @@ class Site:
 
 
 class MailServer:
-    """A real SMTP server that keeps what it receives. It can be stopped and started again."""
+    """A real SMTP server that keeps what it receives. It can be stopped and started again.
 
-    def __init__(self):
+    `options` are those of aiosmtpd. With `password` it wants a login, and counts the tries.
+    """
+
+    def __init__(self, password=None, **options):
+        self.password, self.logins, self.options = password, 0, options
+        self.replies = {}  # By command, or by a recipient's address.
         self.port = free_port()
         self.url = f"smtp://127.0.0.1:{self.port}"
         self.messages = []
@@ -134,8 +140,14 @@ class MailServer:
         self.stop()
 
     def start(self):
+        login = {"authenticator": self._check, "auth_require_tls": False} if self.password else {}
         self.controller = Controller(
-            self, hostname="127.0.0.1", port=self.port, ready_timeout=PATIENCE
+            self,
+            hostname="127.0.0.1",
+            port=self.port,
+            ready_timeout=PATIENCE,
+            **login,
+            **self.options,
         )
         self.controller.start()
 
@@ -144,7 +156,19 @@ class MailServer:
             self.controller.stop()
             self.controller = None
 
+    def _check(self, server, session, envelope, mechanism, given):
+        self.logins += 1
+        return AuthResult(success=given.password.decode() == self.password, handled=False)
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if self.password and not session.authenticated:
+            return "530 5.7.0 Authentication required"
+        envelope.rcpt_tos.append(address)
+        return self.replies.get(address, "250 OK")
+
     async def handle_DATA(self, server, session, envelope):
+        if "DATA" in self.replies:
+            return self.replies["DATA"]
         content = envelope.content
         self.messages.append(email.message_from_bytes(content, policy=email.policy.default))
         return "250 OK"

@@ -39,5 +39,6 @@ def _repeat(duty: Duty, seconds: float, stop: threading.Event) -> None:
             duty()
         except Exception:
             logger.exception("%s failed, and will be tried again", duty.__name__)
+        close_old_connections()  # So that no connection is idle during the wait.
         stop.wait(seconds)
     connection.close()

@@ -2,22 +2,20 @@
 
 import hashlib
 import re
-import smtplib
 import uuid
 from collections.abc import Iterable
-from datetime import timedelta
 
 from django.conf import settings
-from django.core.mail import EmailMessage
 from django.utils import timezone
 
+from comparisons.errors import Refused
+from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.mail.notices import note
 from comparisons.mail.recipients import Recipient, recipients_of
 from comparisons.models import Comparison, Mail
+from comparisons.policy import Access, Action
 from comparisons.roster.models import Invitation, Role
-
-LONGEST_WAIT = timedelta(minutes=15)
-_SENDING_TIME = timedelta(minutes=5)  # After this, a sender that died has its mail taken over.
 
 
 def queue_mail(
@@ -112,37 +110,19 @@ def _queue(
     return mail
 
 
-def send_due_mail() -> None:
-    if not settings.HAS_MAIL_SERVER:
-        return
-    due = Mail.objects.filter(state=Mail.State.WAITING, due_at__lte=timezone.now())
-    for mail in due.order_by("due_at"):
-        claim = due.filter(id=mail.id, attempts=mail.attempts)
-        mail.attempts += 1
-        if claim.update(attempts=mail.attempts, due_at=timezone.now() + _SENDING_TIME):
-            _send(mail)
-
-
-def _send(mail: Mail) -> None:
-    # A fixed id lets the receiver drop the copy that a crash just after sending would cause.
-    headers = {"Message-ID": f"<{mail.id}@pilotlab>", "Auto-Submitted": "auto-generated"}
-    try:
-        EmailMessage(mail.subject, mail.body, to=[mail.to], headers=headers).send()
-    except (OSError, ValueError) as error:
-        mail.error = str(error) or type(error).__name__
-        if _is_final(error):
-            mail.state = Mail.State.REFUSED
-        wait = timedelta(seconds=2 ** min(mail.attempts, 12))
-        mail.due_at = timezone.now() + min(wait, LONGEST_WAIT)
-    else:
-        mail.state, mail.sent_at, mail.error = Mail.State.SENT, timezone.now(), ""
-    if mail.secret and mail.state != Mail.State.WAITING:
-        mail.body = ""
-    mail.save()
-
-
-def _is_final(error: Exception) -> bool:
-    """Only a bad recipient is. Anything else can be put right on the server's side."""
-    if isinstance(error, smtplib.SMTPRecipientsRefused):
-        return all(code >= 500 for code, _ in error.recipients.values())
-    return not isinstance(error, OSError)
+def send_again(access: Access, *, mail_id: uuid.UUID) -> None:
+    """For a mail that was refused, or that was written while the site had no mail server."""
+    access.require(Action.VIEW_RECORDS)
+    with writing(access.comparison):
+        mail = one_of(access.comparison.mails.all(), mail_id)
+        if not mail.can_be_sent_again:
+            raise Refused("This mail cannot be sent again.")
+        labs = access.comparison.participations.values_list("id", flat=True)
+        present = recipients_of(access.comparison, roles=Role, lab_ids=labs, even_uninvited=True)
+        recipient = next((each for each in present if each.address == mail.to), None)
+        if recipient is None:
+            raise Refused(f"{mail.to} no longer belongs to this comparison, and gets no mail.")
+        mail.state, mail.error = recipient.state, ""
+        mail.attempts, mail.due_at = 0, timezone.now()
+        mail.save()
+        note(mail, recipient, "")

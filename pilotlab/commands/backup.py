@@ -21,6 +21,7 @@ def run(options: argparse.Namespace) -> int:
 
     from participants.models import User
     from pilotlab.records.backups import write_backup
+    from pilotlab.signs_of_life import give_sign
 
     if not User.objects.exists():  # A wrong setting must not replace a good backup by nothing.
         raise Refused(
@@ -29,6 +30,7 @@ def run(options: argparse.Namespace) -> int:
         )
     with output_file(options.out) as out:
         faults = write_backup(out)
+    give_sign("incomplete-backup" if faults else "backup")
     for fault in faults:
         print(f"Not in the backup: {fault}", file=sys.stderr)
     print(f"Saved {settings.DATA_FOLDER} to {options.out}. It contains all results. Keep it safe.")

@@ -1,6 +1,8 @@
 """Send mail and reminders, and recover lost jobs. `serve` does this unless it is `--web-only`."""
 
 import argparse
+import threading
+from contextlib import suppress
 
 from pilotlab.installation import open_installation
 from pilotlab.supervisor import stop_on_signal
@@ -14,8 +16,19 @@ def run(options: argparse.Namespace) -> int:
     stop = stop_on_signal()
     open_installation()
 
-    from comparisons.jobs.scheduler import start_scheduler
-
-    start_scheduler(stop)
+    begin(stop)
     stop.wait()
     return 0
+
+
+def begin(stop: threading.Event) -> None:
+    from django.db import DatabaseError
+
+    from comparisons.jobs.scheduler import start_scheduler
+    from comparisons.mail.sending import try_again_now
+    from pilotlab.signs_of_life import keep_giving_signs
+
+    with suppress(DatabaseError):  # The disk may be full. The mail is then tried when it is due.
+        try_again_now()
+    start_scheduler(stop)
+    keep_giving_signs(["scheduler"])

@@ -8,6 +8,7 @@ import time
 
 from comparisons.errors import Refused
 from pilotlab.commands.health import web_fault
+from pilotlab.commands.scheduler import begin
 from pilotlab.installation import data_folder, open_installation, remember_address
 from pilotlab.supervisor import Supervisor, stop_on_signal
 
@@ -40,7 +41,6 @@ def run(options: argparse.Namespace) -> int:
     remember_address(data_folder(), os.environ["PILOTLAB_URL"])
 
     from comparisons.jobs import Queue
-    from comparisons.jobs.scheduler import start_scheduler
     from pilotlab.demo.loading import load_first_example, load_the_rest_meanwhile
 
     with Supervisor() as supervisor:
@@ -51,7 +51,7 @@ def run(options: argparse.Namespace) -> int:
             load_first_example()
         supervisor.start("web server", _gunicorn(listener), inherit=[listener.fileno()])
         if not options.web_only:
-            start_scheduler(stop)
+            begin(stop)
         here = _url(_EVERY_ADDRESS.get(options.host, options.host), port)
         if _wait_until_healthy(here, supervisor, stop):
             _greet(demo=options.demo)
@@ -73,11 +73,13 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _gunicorn(listener: socket.socket) -> list[str]:
+    from django.conf import settings
+
     return [
         "gunicorn",
         "pilotlab.wsgi",
         f"--bind=fd://{listener.fileno()}",
-        f"--workers={os.environ.get('PILOTLAB_WEB_PROCESSES') or 2}",
+        f"--workers={settings.WEB_PROCESSES}",
         "--threads=8",
         "--preload",
         "--timeout=120",

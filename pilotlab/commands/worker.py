@@ -24,12 +24,14 @@ def run(options: argparse.Namespace) -> int:
 
     from comparisons.jobs.kinds import preload
     from pilotlab.celery import app
+    from pilotlab.signs_of_life import keep_giving_signs
 
     queues = [options.queue] if options.queue else QUEUES
     preload(queues)
     connection.close()  # A connection must not be shared with the processes forked below.
     if options.queue == "documents":
         os.nice(10)  # Pages stay quick while a report renders.
+    keep_giving_signs(queues)
     app.start(
         [
             "--quiet",

@@ -1,6 +1,7 @@
 """The audit log, the outbox, and export and import in the browser."""
 
 import tempfile
+from uuid import UUID
 
 from django import forms
 from django.contrib import messages
@@ -11,7 +12,8 @@ from django.urls import reverse
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.files.stored import safe_name
-from comparisons.pages.web import comparison_view, posted, refusals_on
+from comparisons.mail.outbox import send_again
+from comparisons.pages.web import comparison_view, posted, refusals_as_messages, refusals_on
 from comparisons.policy import Access, Action, Blinded
 from comparisons.roster.blindness import results_of_others
 from participants.rules import signed_in, user_of
@@ -43,6 +45,15 @@ def outbox(request: HttpRequest, access: Access) -> HttpResponse:
     mails = access.comparison.mails.defer("body").order_by("-created_at")
     page = Paginator(mails, ROWS_PER_PAGE).get_page(request.GET.get("page"))
     return render(request, "records/outbox.html", {"page": page})
+
+
+@comparison_view(Action.VIEW_RECORDS)
+@require_POST
+def resend(request: HttpRequest, access: Access, mail_id: UUID) -> HttpResponse:
+    _require_no_hints(access)
+    with refusals_as_messages(request):
+        send_again(access, mail_id=mail_id)
+    return redirect("records:outbox", access.comparison.id)
 
 
 @comparison_view(Action.VIEW_RECORDS)

@@ -1,7 +1,8 @@
 import pytest
 from django.utils import timezone
 
-from comparisons.mail.outbox import notify, queue_mail, send_due_mail
+from comparisons.mail.outbox import notify, queue_mail
+from comparisons.mail.sending import send_due_mail
 from comparisons.models import Mail
 from comparisons.roster.models import Role
 from tests.servers import MailServer

@@ -38,7 +38,7 @@ _TABLE = [
             "api": "list-comparisons accept-invitation",
         },
     ),
-    (frozenset({"owner"}), {"participants": "pilots remove-pilot"}),
+    (frozenset({"owner"}), {"participants": "pilots remove-pilot", "": "status test-mail"}),
     (
         frozenset({"owner", "pilot"}),  # The accounts that may create comparisons.
         {"protocol": "create", "records": "import", "api": "list-comparisons.POST"},
@@ -153,7 +153,7 @@ _TABLE = [
             "reports": """draft contents section section-preview settings add-picture picture
                 add-reference reference check release discard preview record-approval answer decide
                 switch-public""",
-            "records": "index outbox check export",
+            "records": "index resend outbox check export",
             "api": """export-comparison settle-change-request screen-forms list-check-requests.POST
                 close-check-request get-report-settings list-report-sections write-report-section
                 list-reports.POST make-working-draft get-report.DELETE release-report

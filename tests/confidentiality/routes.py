@@ -135,6 +135,7 @@ def rows_of(case):
         "scenario_id": case.scenario,
         "picture_id": case.picture,
         "reference_id": case.reference,
+        "mail_id": comparison.mails.first(),
     }
     rows = {name: [Row(record.id)] for name, record in one.items()}
     rows["version_id"] = rows["reportversion_id"] = [

@@ -6,7 +6,7 @@ from django.core import signing
 from django.urls import reverse
 from django.utils import timezone
 
-from comparisons.mail.outbox import send_due_mail
+from comparisons.mail.sending import send_due_mail
 from comparisons.models import Mail
 from participants import links
 from participants.models import User

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 from contextlib import ExitStack
@@ -77,3 +78,10 @@ def test_a_password_link_points_to_the_port_of_the_server(tmp_path, migrated):
     with Site(tmp_path, "--web-only", migrated=migrated, PILOTLAB_URL="") as site:
         site.python("from participants.models import User; User.objects.create(email='a@b.org')")
         assert site.run("reset-link", "a@b.org").startswith(f"{site.url}/account/reset/")
+
+
+def test_every_setting_of_the_manual_reaches_the_containers():
+    manual = (ROOT / "docs/administration.md").read_text()
+    documented = set(re.findall(r"^\| `([A-Z_]+)` \|", manual, re.MULTILINE))
+    assert len(documented) > 10
+    assert [documented - SERVICES[name]["environment"].keys() for name in OURS] == [set()] * 4

@@ -7,7 +7,7 @@ from comparisons.circulation.planning.changes import Delay
 from comparisons.circulation.services.events import log_event
 from comparisons.circulation.services.schedule import apply_change
 from comparisons.circulation.tasks import send_reminders
-from comparisons.mail.outbox import send_due_mail
+from comparisons.mail.sending import send_due_mail
 from comparisons.models import Mail
 from comparisons.pages.agenda import Urgency
 from tests.servers import MailServer
