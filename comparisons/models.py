@@ -148,3 +148,14 @@ class Mail(Record):
         """A secret link is not kept, so an invitation is sent again from Labs and people."""
         is_unsent = self.state in (self.State.REFUSED, self.State.NO_SERVER)
         return is_unsent and settings.HAS_MAIL_SERVER and not self.secret and bool(self.to)
+
+
+class MailWording(Record):
+    """The staff's own words for one kind of mail: see `mail.wording`."""
+
+    comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="mail_wordings")
+    kind = models.CharField(max_length=20)
+    text = models.TextField(blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["comparison", "kind"], name="one_wording")]

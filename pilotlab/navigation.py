@@ -19,6 +19,7 @@ TABS = [
     ("Screening", "screening", Action.SCREEN),
     ("Evaluation", "workbench", Action.VIEW_EVALUATIONS),
     ("Reports", "reports", Action.VIEW),
+    ("Messages", "correspondence", Action.ACT_FOR_LAB),
     ("Records", "records", Action.VIEW_RECORDS),
 ]
 

@@ -72,6 +72,7 @@ INSTALLED_APPS = [
     "analysis.screening",
     "reports",
     "pilotlab",
+    "pilotlab.correspondence",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

@@ -10,7 +10,7 @@ from django.utils import timezone
 
 from analysis.models import Evaluation
 from comparisons.models import Comparison, Job
-from comparisons.pages.agenda import Item, Urgency, agenda_source
+from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.submissions.models import Submission
@@ -152,7 +152,10 @@ def _on_latest(access: Access, replies: _Replies) -> Iterator[Item]:
         return
     if count := len(replies.waiting_labs):
         text = f"{version} waits for the approval of {counted(count, 'lab')}"
-        yield Item(key, text, url, Urgency.NOTE, due=version.reply_by)
+        due, task = version.reply_by, f"Read {version}, then comment or approve"
+        others = sorted(replies.waiting_labs - access.own_lab_ids)
+        late = [Late(lab, task, url, due) for lab in others if due and due < timezone.localdate()]
+        yield Item(key, text, url, Urgency.NOTE, due=due, late=late)
     elif replies.is_overtaken:
         text = f"Check whether the numbers have changed since the labs approved {version}"
         yield Item(key, text, reverse("reports:check", args=[key]))

@@ -5,7 +5,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from analysis.screening.selectors import all_open_requests
-from comparisons.pages.agenda import Item, Urgency, agenda_source
+from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.roster.selectors import lab_ids_with_accounts
 
@@ -33,7 +33,10 @@ def requests_to_check(accesses: Sequence[Access]) -> Iterator[Item]:
                 text, urgency = f"{lab} is checking its results for {measurand}", Urgency.NOTE
             else:
                 continue
+            url, late = reverse("screening:request", args=[comparison_id, request.id]), []
             if request.due_on < timezone.localdate():
                 urgency = Urgency.ALERT
-            url = reverse("screening:request", args=[comparison_id, request.id])
-            yield Item(comparison_id, text, url, urgency, request.due_on)
+                if not access.acts_for(lab.id):
+                    task = "Please check your results"
+                    late = [Late(lab.id, task, url, request.due_on, request.wording)]
+            yield Item(comparison_id, text, url, urgency, request.due_on, late=late)

@@ -13,7 +13,7 @@ from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.progress import whereabouts
 from comparisons.circulation.selectors import address_of, plan_for, plans_of
 from comparisons.models import Comparison
-from comparisons.pages.agenda import Item, Urgency, agenda_source
+from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation
 
@@ -109,13 +109,14 @@ def _for_staff(access: Access, plan: Plan, deadlines: Sequence[Deadline]) -> Ite
     key, today = access.comparison.id, timezone.localdate()
     schedule = reverse("circulation:index", args=[key])
     for deadline in deadlines:
-        late = deadline.is_current and deadline.due and deadline.due < today
-        if late and not access.acts_for(deadline.stop.lab.id):
+        due = deadline.due if deadline.is_current else None
+        if due and due < today and not access.acts_for(deadline.stop.lab.id):
             text = _LATE[deadline.step].format(
                 lab=deadline.stop.lab.name, artefacts=deadline.artefacts
             )
             url = reverse("circulation:visit", args=[key, deadline.stop.id])
-            yield Item(key, text, url, Urgency.ALERT, deadline.due)
+            late = Late(deadline.stop.lab.id, deadline.task, url, due)
+            yield Item(key, text, url, Urgency.ALERT, due, late=[late])
     if warnings := warnings_for(plan):
         more = f"The schedule has {len(warnings)} warnings in all." if warnings[1:] else ""
         yield Item(key, warnings[0], schedule, Urgency.ALERT, detail=more)

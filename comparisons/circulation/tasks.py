@@ -10,6 +10,7 @@ from comparisons.circulation.planning.plan import days
 from comparisons.circulation.selectors import plans_of
 from comparisons.jobs.scheduler import every
 from comparisons.mail.outbox import notify
+from comparisons.mail.wording import worded
 from comparisons.models import Comparison
 from comparisons.roster.models import Role
 from participants.links import absolute_url
@@ -33,12 +34,11 @@ def send_reminders(today: date | None = None) -> None:
 def _remind(comparison: Comparison, deadline: Deadline, *, is_late: bool) -> None:
     stop = deadline.stop
     link = absolute_url("circulation:visit", comparison.id, stop.id)
-    state = f"was due on {deadline.due}" if is_late else f"is due on {deadline.due}"
+    values = {"lab": stop.lab.name, "task": deadline.task, "due": str(deadline.due), "link": link}
     notify(
         comparison,
         subject=f"{'Overdue' if is_late else 'Reminder'} for {stop.lab.name}: {deadline.task}",
-        body=f"This {state}:\n\n{deadline.task}\n{link}\n\n"
-        "If you cannot keep this date, please tell the pilot.",
+        body=worded(comparison, "overdue" if is_late else "reminder", values),
         lab_ids=[stop.lab.id],
         roles=[Role.PILOT, Role.COORDINATOR] if is_late else [],
         # With the date in the key, a deadline that moves is a new deadline.

@@ -19,6 +19,17 @@ class Urgency(IntEnum):
 
 
 @dataclass(frozen=True)
+class Late:
+    """What a lab should have done by now, in the words and with the page that it is sent."""
+
+    lab_id: UUID
+    task: str
+    url: str
+    due: date
+    fixed_wording: str = ""  # Instead of the staff's own wording of reminders.
+
+
+@dataclass(frozen=True)
 class Item:
     comparison_id: UUID
     text: str
@@ -27,6 +38,11 @@ class Item:
     due: date | None = None
     detail: str = ""  # A second line, such as the address to ship to.
     always_shown: bool = False  # The home page never folds it into "3 more".
+    late: Sequence[Late] = ()  # For staff: what "Remind now" sends.
+
+    @property
+    def key(self) -> str:
+        return f"{self.url} {self.text}"
 
     @property
     def is_overdue(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from typing import Any
 from uuid import UUID
@@ -11,7 +12,7 @@ from django.urls import reverse
 from django.utils import timezone
 
 from comparisons.models import Comparison, Mail
-from comparisons.pages.agenda import Item, Urgency, agenda_source
+from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.phrases import listed
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
@@ -123,9 +124,16 @@ def _for_staff(
         if (lab.has_people or lab.has_link) and lab.id not in access.own_lab_ids
     ]
     today = timezone.localdate()
-    late = any(due and due < today and not lab.joined_late_on for lab in asked)
+    late = [
+        Late(
+            lab.id, f"Register {lab}", reverse("roster:register", args=[comparison_id, lab.id]), due
+        )
+        for lab in asked
+        if due and due < today and not lab.joined_late_on
+    ]
     urgency = Urgency.ALERT if late else Urgency.NOTE
-    yield from _about(comparison_id, asked, "Waiting for {} to register", urgency)
+    for item in _about(comparison_id, asked, "Waiting for {} to register", urgency):
+        yield replace(item, late=late)
 
 
 def _about(

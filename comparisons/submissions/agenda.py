@@ -5,7 +5,7 @@ from django.db.models import Exists, OuterRef
 from django.urls import reverse
 
 from comparisons.models import Comparison
-from comparisons.pages.agenda import Item, Urgency, agenda_source
+from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.submissions.models import ChangeRequest, Draft, Submission
 from comparisons.submissions.progress import owed_forms
@@ -41,6 +41,13 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             Urgency.ALERT,
             min(form.due for form in forms if form.due),
             ", ".join(dict.fromkeys(form.lab for form in forms)),
+            late=[
+                Late(
+                    f.visit.participation_id, f"Report the results for {f.measurand}", f.url, f.due
+                )
+                for f in forms
+                if f.due
+            ],
         )
 
 

@@ -18,6 +18,7 @@ for part in [
     "evaluations",
     "reports",
     "replies",
+    "messages",
 ]:
     import_module(f"pilotlab.api.v1.{part}")
 

@@ -22,6 +22,7 @@ from comparisons.roster import services as roster
 from comparisons.submissions import drafts, imports, withdrawal
 from comparisons.submissions.services import attach_document, submit_form
 from participants.tokens import issue_token
+from pilotlab.correspondence.services import send_message
 from reports import services as reports
 from reports.checks import holds_on
 from reports.selectors import prepared_version
@@ -280,6 +281,10 @@ class Case:
         attach_budget(lab, **subject, file_name="budget.svg", content=page)
         lines = f"Source,Symbol,Estimate,u\n{PRIVATE} {LABS['lab']},a,1,0.003\nB,b,1,0.004"
         (self.budget,) = enter_budgets(lab, **subject, table=lines, model="a/b", is_relative=False)
+        words = f"{PRIVATE}: we found {VALUES['lab']}"
+        thread = {"lab_id": self.labs["lab"].id, "text": words}
+        self.message = send_message(lab, **thread, files=[(f"{PRIVATE}.html", page)])
+        send_message(self.access("coordinator"), **thread, about=f"form:{self.submission.id}")
         self.check_request = request_check(pilot, submission_id=self.submission.id)
 
     def _decide(self, pilot):

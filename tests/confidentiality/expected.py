@@ -16,6 +16,16 @@ LAB_AND_SIGHTED = SIGHTED_STAFF | {"lab"}
 
 # A name holds for every method, unless "name.METHOD" is listed too.
 _TABLE = [
+    (INSIDERS, {"correspondence": "index", "api": "list-messages"}),
+    (LAB_AND_STAFF, {"correspondence": "thread", "api": "list-messages.POST"}),
+    (LAB_AND_SIGHTED, {"correspondence": "file", "api": "download-message-file"}),
+    (
+        STAFF,
+        {
+            "correspondence": "circular remind wording file-mail",
+            "api": "file-mail send-circular remind-late-labs get-mail-wording",
+        },
+    ),
     (
         EVERYBODY,
         {

@@ -135,6 +135,7 @@ def rows_of(case):
         "scenario_id": case.scenario,
         "picture_id": case.picture,
         "reference_id": case.reference,
+        "messagefile_id": case.message.files.get(),
         "mail_id": comparison.mails.first(),
     }
     rows = {name: [Row(record.id)] for name, record in one.items()}
@@ -225,6 +226,7 @@ def _bodies(case):
         "answer-change-request": {**lab, "agrees": True},
         "list-budgets": {**budget, "is_relative": False},
         "attach-budget": budget,
+        "list-messages": {**lab, "text": "A question"},
         "list-comments": {"text": "Agreed"},
         "list-approvals": lab,
         "list-appeals": {**lab, "grounds": "The scores"},

@@ -20,6 +20,7 @@ from comparisons.errors import Hidden, Problem, Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.mail.outbox import queue_mail
+from comparisons.mail.wording import worded
 from comparisons.policy import Access, Action, access_to
 from comparisons.roster.blindness import results_of_others
 from comparisons.roster.models import Invitation, Membership, Role
@@ -297,14 +298,13 @@ def _predecessor(invitation: Invitation) -> Membership | None:
 
 def _mail(invitation: Invitation, link: str) -> None:
     comparison, inviter = invitation.comparison, invitation.invited_by
-    title = f" ({comparison.title})" if comparison.title else ""
+    values = {"sender": f"{inviter.name} <{inviter.email}>", "role": _as(invitation), "link": link}
     queue_mail(
         to=invitation.email,
         comparison=comparison,
         subject="Invitation",
         body=(
-            f"{inviter.name} <{inviter.email}> invites you to {comparison.identifier}{title}, "
-            f"as {_as(invitation)}.\n\nAccept the invitation here:\n\n{link}\n\n"
+            f"{worded(comparison, 'invitation', values)}\n\n"
             f"The link works once, until {invitation.expires_at:%Y-%m-%d}. "
             "Do not give it to anybody else."
         ),

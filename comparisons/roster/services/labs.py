@@ -149,7 +149,7 @@ def remove_lab(access: Access, *, participation_id: UUID) -> None:
             lab.delete()
         except ProtectedError:
             raise Refused(
-                f"{laboratory} has people, dates or results, so it cannot be removed. "
+                f"{laboratory} has people, dates, results or messages, so it cannot be removed. "
                 "Withdraw it instead."
             ) from None
         record_event(access.comparison, access.user, "lab.removed", f"Removed {laboratory}")

@@ -25,6 +25,7 @@ class Tour:
         for part in (
             *(self.protocol, self.roster, self.schedule, self.checklists, self.forms),
             *(
+                self.messages,
                 self.screening,
                 self.decisions,
                 self.evaluation,
@@ -150,6 +151,8 @@ class Tour:
         pilot("PUT", logged, description="A new cable.", **event)
         assert "A new cable." in [each["description"] for each in pilot.all("events/")]
         pilot("DELETE", logged)
+        (reminder,) = pilot("POST", "reminders/")["messages"]
+        assert "Confirm receipt of Vane" in reminder["text"]
 
     def checklists(self):
         alpha, visit = self.people["Alpha"], self.visits["Alpha"]
@@ -200,6 +203,16 @@ class Tour:
         read, kept = alpha.all("budgets/")
         assert (round(read["recomputed"]["u"], 12), read["points"]) == (0.01, ["5"])
         assert alpha("GET", f"budgets/{kept['id']}/file/") == b"Scanned"
+
+    def messages(self):
+        pilot, beta, lab = self.pilot, self.people["Beta"], {"lab_id": self.labs["Beta"]}
+        asked = beta("POST", "messages/", **lab, text="Which side is up?", files=[upload("A")])
+        assert pilot("GET", f"message-files/{asked['files'][0]['id']}/") == b"A"
+        pilot("POST", "filed-mails/", **lab, text="Hello", is_from_lab=True, mailed_on="2024-01-02")
+        assert len(pilot("POST", "circulars/", group="all", text="News")["messages"]) == 3
+        assert [each["kind"] for each in beta.all("messages/")] == ["message", "filed", "circular"]
+        pilot("PATCH", "mail-wording/", overdue="Please: {task}\n{link}")
+        assert pilot("GET", "mail-wording/")["overdue"].startswith("Please")
 
     def screening(self):
         pilot, gamma = self.pilot, self.people["Gamma"]
