@@ -43,7 +43,7 @@ class Budget:
         if problems := _problems(self):
             raise Refused(*problems)
         if self.correlations and np.linalg.eigvalsh(self.correlation_matrix())[0] < -1e-12:
-            raise Refused("These correlations cannot all hold at once.", field="correlations")
+            raise Refused("These correlations contradict each other.", field="correlations")
 
     @property
     def estimates(self) -> dict[str, float]:
@@ -140,6 +140,6 @@ def _correlation_fault(budget: Budget, pair: tuple[str, str], r: float) -> str:
         return "This pair has two different coefficients."
     if any(math.isfinite(each.dof) for each in rows):
         return (
-            "Welch–Satterthwaite does not hold for correlated rows with finite degrees of freedom."
+            "Welch–Satterthwaite is not valid for correlated rows with finite degrees of freedom."
         )
     return ""

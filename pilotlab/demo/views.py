@@ -14,7 +14,7 @@ from pilotlab.demo.loading import is_complete
 
 ABOUT = {
     Role.PILOT: "Writes the protocol, plans the circulation, evaluates and writes the report.",
-    Role.COORDINATOR: "Invites the labs, holds the codes, and downloads and releases reports.",
+    Role.COORDINATOR: "Invites the labs, knows the codes, and downloads and releases reports.",
     Role.ANALYST: "Evaluates, and sees the results under codes only.",
     Role.REVIEWER: "Comments on Draft B for the committee.",
 }

@@ -71,7 +71,7 @@ class EnteredBudgets(Output):
 class NewBudgetDocument(Input):
     lab_id: UUID
     measurand_id: UUID
-    points: list[Number] = about("The set points that it holds for.", [])
+    points: list[Number] = about("The set points that it applies to.", [])
     file: Upload
     reason: str = about("Needed where it replaces an earlier one.", "")
 

@@ -47,7 +47,7 @@ class Evaluation(Output):
 
 
 class CheckedEvaluation(Evaluation):
-    changes_since: list[str] = about("What makes it stale. Empty while it holds.")
+    changes_since: list[str] = about("Why it is out of date. Empty while it is up to date.")
 
 
 class EvaluatedPoint(Output):

@@ -29,7 +29,7 @@ _PAIR_COLUMNS = ("Point", "Laboratory i", "Laboratory j", "d_ij", "U(d_ij)", "En
 _TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Status")
 _READING = (
     "Blue numbers are inputs, or stored results of the evaluation. Black cells are formulas.",
-    "Cells show the digits that the report prints, and hold all of them.",
+    "Cells show the digits that the report prints, and contain all digits.",
     "x and y are counted from the point’s origin. It is zero unless the values have more digits "
     "than a spreadsheet keeps.",
     "Set “In the mean” to 0 or 1 to see what a result does. The report does not change with it.",
