@@ -95,7 +95,7 @@ def run(case: str, folder: Path) -> None:
         from reports.renderers.pdf import Resources, stylesheet
 
         fonts = FontConfiguration()
-        style = stylesheet(Resources(), fonts)
+        style = stylesheet(Resources(), fonts, Style())
         data = weasyprint.HTML(string=html).write_pdf(stylesheets=[style], font_config=fonts)
     else:
         from reports.renderers.files import render_file

@@ -80,7 +80,7 @@ def _verified_pages(pdf: bytes, data: "ReportData") -> tuple[list[str], list[str
             "say where its numbers are printed. Only the attached data was checked."
         ]
     evaluations = [(each.snapshot, each.outcome) for each in data.evaluations]
-    check = check_pages(pages_of(pdf), data.printed, evaluations)
+    check = check_pages(pages_of(pdf), data.printed, evaluations, data.status)
     if check.faults:
         more = len(check.faults) - _MOST_SHOWN
         shown = [*check.faults[:_MOST_SHOWN], *[f"and {more} more"] * (more > 0)]

@@ -133,6 +133,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         amendment=hidden(facts.amendment),
         authors=facts.authors,
         logo=facts.logo,
+        style=facts.style,
         provider=facts.provider,
         authorised_by=facts.authorised_by,
         appeal_days=facts.appeal_days,

@@ -3,6 +3,7 @@
 A field called `lab` holds a `Lab.key` of the snapshots. Every text in here is a publishable one.
 """
 
+from reports.document.style import Style
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -181,6 +182,7 @@ class Facts:
     amendment: Amendment | None = None
     authors: Sequence[Author] = ()
     logo: Picture | None = None
+    style: Style = Style()  # printed as it is, even in a coded edition
     provider: str = ""  # of a proficiency test; named even in a coded edition, like the authors
     authorised_by: str = ""
     appeal_days: int | None = None

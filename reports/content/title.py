@@ -32,6 +32,7 @@ def _footer(text: str) -> str:
 def titled(edition: Edition, sections: Sequence[Section]) -> Document:
     facts = edition.facts
     details = [
+        ("Report number", facts.style.report_number),
         ("Provider", facts.provider),
         ("Authorised by", facts.authorised_by),
         ("Distribution", facts.distribution),
@@ -55,6 +56,7 @@ def titled(edition: Edition, sections: Sequence[Section]) -> Document:
         details=[(term, value) for term, value in details if value],
         notices=notices,
         logo=facts.logo,
+        style=facts.style,
         watermark="DRAFT" if facts.draft else "",
         footer=_footer(facts.provenance or facts.distribution),
         end_mark="End of report",

@@ -1,5 +1,6 @@
 """The parts of a document. Keys are unique within it, and are what a `Ref` points to."""
 
+from reports.document.style import Style
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
@@ -149,12 +150,18 @@ class Document:
     details: Sequence[tuple[Text, Text]] = ()
     notices: Sequence[Text] = ()
     logo: Picture | None = None
+    style: Style = Style()
     watermark: str = ""
     footer: str = ""
     end_mark: str = ""
     title_page: bool = True
     attachments: Sequence[Attachment] = ()
     appended: Sequence[bytes] = ()  # PDFs whose pages follow. The file is then no PDF/A.
+
+    @property
+    def running_name(self) -> str:
+        """At the head of every page."""
+        return " · ".join(filter(None, (self.identifier or self.title, self.style.report_number)))
 
     def walk(self) -> Iterator[Block]:
         return walk(self.sections)

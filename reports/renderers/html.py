@@ -259,10 +259,14 @@ class HtmlWriter:
             *(("byline" if i else "authors", line) for i, line in enumerate(document.byline)),
         ]
         logo = self._picture(document.logo, "Logo", 170, 62) if document.logo else ""
+        if institute := document.style.institute:
+            logo += f'<p class="institute">{_safe(institute)}</p>'
         text = "".join(f'<p class="{name}">{self.text(line)}</p>' for name, line in lines if line)
         foot = self._terms(Terms(document.details)) + "".join(
             f'<p class="notice">{self.text(notice)}</p>' for notice in document.notices
         )
+        if accreditation := document.style.accreditation:
+            foot += f'<p class="accreditation">{_safe(accreditation)}</p>'
         return (
             f'<header class="{"cover" if document.title_page else "head"}">'
             f'<div><div class="logo">{logo}</div>{text}</div>'
@@ -289,9 +293,9 @@ class HtmlWriter:
         if document.date:
             meta += [(f"dcterms.{n}", document.date.isoformat()) for n in ("created", "modified")]
         running = {
-            "left": document.identifier or document.title,
+            "left": document.running_name,
             "right": document.status,
-            "footer": document.footer,
+            "footer": "\n".join(filter(None, (document.footer, document.style.footer))),
         }
         return "".join(
             (
@@ -303,6 +307,8 @@ class HtmlWriter:
                 ">",
                 f'<div class="watermark">{_safe(document.watermark)}</div>'
                 * bool(document.watermark),
+                f'<div class="house-header">{_safe(document.style.header)}</div>'
+                * bool(document.style.header),
                 self._title(document),
                 self.blocks(front),
                 self._contents() if document.title_page else "",

@@ -1,9 +1,11 @@
 """A document as a PDF, set by WeasyPrint. It claims to be PDF/A-3 only where it can be."""
 
+from reports.document.style import PAPERS, Style
 import datetime
 import gc
 import hashlib
 import logging
+import re
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -47,14 +49,31 @@ class Resources(URLFetcher):
         return URLFetcherResponse(url, data, {"Content-Type": media_type})
 
 
-def stylesheet(resources: Resources, fonts: FontConfiguration) -> weasyprint.CSS:
+def _in_style(rules: str, style: Style) -> str:
+    """The file has the usual colours and paper. None of the user's text goes into it."""
+    usual = Style()
+    colours = {
+        usual.colour: style.colour,
+        usual.tint: style.tint,
+        usual.rule_colour: style.rule_colour,
+    }
+    width, height = PAPERS[style.paper]
+    return re.sub("|".join(colours), lambda found: colours[found[0]], rules) + (
+        f"@page {{ size: {width}mm {height}mm; margin: 24mm {style.side_margin:.2f}mm 22mm; }}"
+        f"figure img {{ max-height: {225 - style.shorter_by:.1f}mm; }}"
+        f".cover > :first-child {{ min-height: "
+        f"{182 - style.shorter_by - 22 * bool(style.accreditation):.1f}mm; }}"
+    )
+
+
+def stylesheet(resources: Resources, fonts: FontConfiguration, style: Style) -> weasyprint.CSS:
     faces = "".join(
         f'@font-face {{ font-family: "{family}"; font-weight: {600 if bold else 400};'
         f" font-style: {'italic' if italic else 'normal'};"
         f' src: url("{resources.add(path.read_bytes(), "font/ttf")}"); }}'
         for (family, bold, italic), path in font_files().items()
     )
-    rules = Path(__file__).with_name("report.css").read_text(encoding="utf-8")
+    rules = _in_style(Path(__file__).with_name("report.css").read_text(encoding="utf-8"), style)
     return weasyprint.CSS(string=faces + rules, font_config=fonts, url_fetcher=resources)
 
 
@@ -77,7 +96,7 @@ def render_pdf(
     options = {
         "pdf_variant": None if missing or document.appended else "pdf/a-3b",
         "pdf_identifier": hashlib.sha256(html.encode()).hexdigest()[:32].encode(),
-        "stylesheets": [stylesheet(resources, fonts)],
+        "stylesheets": [stylesheet(resources, fonts, document.style)],
         "attachments": [
             weasyprint.Attachment(
                 string=attachment.data,

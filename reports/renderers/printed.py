@@ -24,6 +24,8 @@ from reports.document.text import plain
 _NUMBER = re.compile(r"(-?\d+(?:\.\d+)?(?:[eE][+-]?\d+)?)[a-z*?]{0,2}")  # with its mark
 _ON_ONE_LINE = 12  # A name up to this long is never broken.
 _LINES_BETWEEN_ROWS = 12  # At the end of a page there are notes, and then headings again.
+_MARGIN_LINES = 4  # The most that a head or a footer has.
+_PAGE_NUMBER = re.compile(r"Page\s+\d+\s+of\s+\d+\s*$")
 _SMALL = ("u(y)", "U(y)", "d", "U(d)")  # These may be printed in a smaller unit.
 # The text; and for a number of the data its quantity, its point's key and its lab's key.
 Entry = tuple[str, str, str, str]
@@ -102,14 +104,23 @@ class PageCheck:
     faults: list[str] = field(default_factory=list)
 
 
+def _body(page: str, status: str) -> list[str]:
+    """The lines between the head, which ends with the status, and the footer's page number."""
+    lines = [*filter(str.strip, page.splitlines())]
+    ending, edge = _letters(status), range(min(_MARGIN_LINES, len(lines)))
+    head = max((n for n in edge if ending and _letters(lines[n]).endswith(ending)), default=0)
+    foot = next((n for n in edge if _PAGE_NUMBER.search(lines[-1 - n])), 0)
+    return lines[head + 1 : -1 - foot]
+
+
 def check_pages(
     pages: Sequence[str],
     tables: Sequence[PrintedTable],
     evaluations: Sequence[tuple[Snapshot, Outcome]],
+    status: str,
 ) -> PageCheck:
     """`pages` is the text of each page, line by line as it is printed."""
-    # The first and the last line of a page are its running head and its footer.
-    lines = [line for page in pages for line in [*filter(str.strip, page.splitlines())][1:-1]]
+    lines = [line for page in pages for line in _body(page, status)]
     letters, check, at = [_letters(line) for line in lines], PageCheck(), 0
     for table in tables:
         caption = _letters(table.label + table.caption[:30])

@@ -1,5 +1,6 @@
 """A document's blocks as WordprocessingML."""
 
+from reports.document.style import Style
 from collections.abc import Callable, Sequence
 
 from analysis.figures.cache import FigureCache
@@ -56,8 +57,11 @@ def _fill(colour: str) -> str:
 
 
 class WordWriter:
-    def __init__(self, numbering: Numbering, figures: FigureCache, insert: Insert) -> None:
+    def __init__(
+        self, numbering: Numbering, figures: FigureCache, insert: Insert, style: Style
+    ) -> None:
         self.numbering, self.figures, self.insert = numbering, figures, insert
+        self._accent, self._tint = style.colour[1:].upper(), style.tint[1:].upper()
         self._ids = {key: index for index, key in enumerate(numbering.labels, 1)}
 
     def text(self, text: Text) -> str:
@@ -174,7 +178,7 @@ class WordWriter:
         )
 
     def _data(self, table: Table) -> str:
-        rules = _border("top", 8, "17466F") + _border("bottom", 8, "17466F")
+        rules = _border("top", 8, self._accent) + _border("bottom", 8, self._accent)
         out = ""
         for index, part in enumerate(fit(table, self.numbering.labels, slack=1.1)):
             out += paragraph("", "Note") * (index > 0) + self._caption(table, index > 0, _KEEP)
@@ -196,7 +200,7 @@ class WordWriter:
         def cell(text: Text, width: float, centred: bool, span: int = 1) -> str:
             content = paragraph(self.text(text), "TableHeading", _CENTRED * centred)
             spanned = f'<w:gridSpan w:val="{span}"/>' * (span > 1)
-            return _cell(content, width, spanned + _fill("EEF3F8") + '<w:vAlign w:val="bottom"/>')
+            return _cell(content, width, spanned + _fill(self._tint) + '<w:vAlign w:val="bottom"/>')
 
         groups, start = "", 0
         for group, span in part.groups():
@@ -258,12 +262,15 @@ class WordWriter:
             *(("", line) for line in document.byline or [", ".join(document.authors)]),
         ]
         gap = f'<w:spacing w:after="{1800 if document.title_page else 120}"/>'
+        institute, accreditation = document.style.institute, document.style.accreditation
+        head = paragraph(logo) + paragraph(run(institute), "Institute", gap)
         return (
-            paragraph(logo, "", gap)
+            (head if institute else paragraph(logo, "", gap))
             + "".join(paragraph(self.text(line), style) for style, line in lines if line)
             + paragraph("", "", gap)
             + self._terms(Terms(document.details))
             + "".join(paragraph(self.text(notice), "Notice") for notice in document.notices)
+            + paragraph(run(accreditation), "Note") * bool(accreditation)
         )
 
     def _contents(self) -> str:

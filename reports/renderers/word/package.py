@@ -1,5 +1,6 @@
 """The Word file around the body: styles, page, running heads and properties."""
 
+from reports.document.style import PAPERS
 import datetime
 from io import BytesIO
 from typing import Any
@@ -22,14 +23,16 @@ from reports.document.numbering import number
 from reports.renderers.word.body import WordWriter
 from reports.renderers.word.runs import TAB, field, paragraph, run
 
-_INK, _GREY, _ACCENT = "1C2530", "59636E", "17466F"
-_TALLEST = Mm(215)
+_INK, _GREY = "1C2530", "59636E"
+_ACCENT = ""  # The house style's colour.
+_TALLEST = 215  # Millimetres, on A4.
 # Size, bold, colour, and the space before and after, in points.
 _STYLES = {
     "Normal": (10.5, False, _INK, 0, 6),
     "Title": (20, False, _INK, 0, 16),
     "Subtitle": (13, False, _GREY, 0, 8),
     "Identifier": (30, True, _ACCENT, 0, 6),
+    "Institute": (13, True, _ACCENT, 0, 6),
     "Heading 1": (15, True, _ACCENT, 20, 7),
     "Heading 2": (12, True, _ACCENT, 14, 5),
     "Heading 3": (10.5, True, _INK, 10, 3),
@@ -45,10 +48,11 @@ _STYLES = {
     "Notice": (10.5, False, _ACCENT, 6, 6),
     "Equation": (10.5, False, _INK, 2, 8),
     "Running Head": (8, False, _GREY, 0, 0),
+    "House Header": (8, True, _ACCENT, 0, 2),
 }
 
 
-def _set_styles(file: Any) -> None:
+def _set_styles(file: Any, accent: str) -> None:
     for name, (size, bold, colour, before, after) in _STYLES.items():
         if name not in file.styles:
             added = file.styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH, name.startswith("TOC"))
@@ -58,7 +62,7 @@ def _set_styles(file: Any) -> None:
         for old in style.element.xpath("w:rPr | w:pPr/w:pBdr"):
             old.getparent().remove(old)
         style.font.name, style.font.size, style.font.bold = "Calibri", Pt(size), bold
-        style.font.color.rgb = RGBColor.from_string(colour)
+        style.font.color.rgb = RGBColor.from_string(colour or accent)
         layout = style.paragraph_format
         layout.space_before, layout.space_after, layout.line_spacing = Pt(before), Pt(after), 1.0
     for language in file.styles.element.xpath(".//w:lang"):
@@ -93,17 +97,19 @@ def _watermark(text: str) -> str:
 
 
 def _set_page(file: Any, document: Document) -> None:
-    page = file.sections[0]
-    page.page_width, page.page_height = Mm(210), Mm(297)
-    page.left_margin = page.right_margin = Mm(20)
+    page, style = file.sections[0], document.style
+    page.page_width, page.page_height = map(Mm, PAPERS[style.paper])
+    page.left_margin = page.right_margin = Mm(style.side_margin)
     page.top_margin, page.bottom_margin = Mm(24), Mm(22)
-    head = run(document.identifier or document.title) + TAB + run(document.status)
+    head = run(document.running_name) + TAB + run(document.status)
     head += _watermark(document.watermark) if document.watermark else ""
     foot = run(document.footer) + TAB + run("Page ") + field("PAGE", "1")
     foot += run(" of ") + field("NUMPAGES", "1")
-    for margin, runs in ((page.header, head), (page.footer, foot)):
-        empty = margin.paragraphs[0]._p
-        empty.getparent().replace(empty, _parsed(paragraph(runs, "RunningHead"))[0])
+    head, foot = paragraph(head, "RunningHead"), paragraph(foot, "RunningHead")
+    head = paragraph(run(style.header), "HouseHeader") * bool(style.header) + head
+    foot += paragraph(run(style.footer), "RunningHead") * bool(style.footer)
+    for margin, xml in ((page.header, head), (page.footer, foot)):
+        margin.paragraphs[0]._p.getparent()[:] = _parsed(xml)
 
 
 def _set_properties(file: Any, document: Document) -> None:
@@ -129,7 +135,8 @@ def _set_properties(file: Any, document: Document) -> None:
 
 def render_docx(document: Document, *, figures: FigureCache | None = None) -> bytes:
     file: Any = docx.Document()
-    _set_styles(file)
+    _set_styles(file, document.style.colour[1:].upper())
+    tallest = Mm(_TALLEST - document.style.shorter_by)
     _set_page(file, document)
     _set_properties(file, document)
     pictures = 0
@@ -139,7 +146,7 @@ def render_docx(document: Document, *, figures: FigureCache | None = None) -> by
         pictures += 1
         key, image = file.part.get_or_add_image(BytesIO(data))
         wide, high = image.scaled_dimensions(width and Pt(width), None)
-        scale = min(1, _TALLEST / high, Pt(PAGE_WIDTH) / wide)
+        scale = min(1, tallest / high, Pt(PAGE_WIDTH) / wide)
         size: Any = (int(wide * scale), int(high * scale))
         inline = CT_Inline.new_pic_inline(pictures, key, f"picture{pictures}.{image.ext}", *size)
         for side in "TBLR":
@@ -147,7 +154,7 @@ def render_docx(document: Document, *, figures: FigureCache | None = None) -> by
         inline.docPr.set("descr", printable(description))
         return f"<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r>"
 
-    writer = WordWriter(number(document), figures or FigureCache(), insert)
+    writer = WordWriter(number(document), figures or FigureCache(), insert, document.style)
     end = file.element.body.sectPr
     for element in _parsed(writer.body(document)):
         end.addprevious(element)
