@@ -21,6 +21,7 @@ from reports.content.edition import edition_of
 from reports.content.facts import Prose, Report, Scenario
 from reports.content.report import report_document
 from reports.document.model import Document, Table
+from reports.document.style import Style
 
 CASES = ("report", "weasyprint", "weasyprint-lines", "prose", "tenfold", "docx", "xlsx")
 

@@ -1,10 +1,12 @@
 from typing import Any
 
 from django import forms
+from django.utils.html import format_html
 
 from comparisons.pages.web import DateInput
 from reports.checks import Hold
-from reports.models import Appeal, ReportSettings, ReportVersion
+from reports.models import Appeal, HouseStyle, ReportSettings, ReportVersion
+from reports.outlines import Line
 
 PICTURE_TYPES = {"accept": "image/png,image/jpeg"}
 
@@ -25,12 +27,6 @@ class SettingsForm(VersionedForm):
         help_text="Write one author on each line, with the affiliation after a semicolon. "
         "If you give no author, the report names the pilots.",
     )
-    logo = forms.FileField(
-        required=False,
-        widget=forms.FileInput(PICTURE_TYPES),
-        help_text="A PNG or JPEG file for the title page.",
-    )
-    remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
     provider = forms.CharField(
         required=False,
         help_text="Name and address. The report prints them, also when the labs have codes.",
@@ -71,7 +67,6 @@ class SettingsForm(VersionedForm):
         self,
         *args: Any,
         coded: bool,
-        has_logo: bool,
         has_parent: bool,
         scenarios: list[Any],
         **kwargs: Any,
@@ -79,7 +74,7 @@ class SettingsForm(VersionedForm):
         super().__init__(*args, **kwargs)
         self.fields["other_scenario_ids"].choices = scenarios  # type: ignore[attr-defined]
         needed = dict.fromkeys(("provider", "authorised_by", "lists_participants"), coded)
-        needed |= {"remove_logo": has_logo, "other_scenario_ids": bool(scenarios)}
+        needed |= {"other_scenario_ids": bool(scenarios)}
         needed |= {"appends_documents": not coded, "parent_citation": has_parent}
         self.fields = {name: field for name, field in self.fields.items() if needed.get(name, True)}
 
@@ -91,8 +86,83 @@ class SettingsForm(VersionedForm):
     def clean_plots_per_page(self) -> str:
         return str(self.cleaned_data["plots_per_page"] or self.initial["plots_per_page"])
 
+
+class StyleForm(VersionedForm):
+    logo = forms.FileField(
+        required=False,
+        widget=forms.FileInput(PICTURE_TYPES),
+        help_text="A PNG or JPEG file for the title page.",
+    )
+    remove_logo = forms.BooleanField(label="Remove the present logo", required=False)
+    institute = forms.CharField(required=False, help_text="It is printed under the logo.")
+    report_number = forms.CharField(
+        required=False,
+        help_text="It is printed on every page. A saved style keeps the number only if it contains "
+        "the identifier of the comparison, so that two reports do not get the same number.",
+    )
+    header = forms.CharField(required=False, help_text="One line at the top of every page.")
+    footer = forms.CharField(required=False, help_text="One line at the bottom of every page.")
+    accreditation = _text(
+        "Accreditation text", 3, required=False, help_text="It is printed on the title page."
+    )
+    colour = forms.CharField(
+        widget=forms.TextInput({"type": "color"}),
+        help_text="For headings and the lines of tables. It must be dark enough to read on white.",
+    )
+    paper = forms.ChoiceField(choices=HouseStyle.Paper.choices, widget=forms.RadioSelect)
+
+    def __init__(self, *args: Any, has_logo: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not has_logo:
+            del self.fields["remove_logo"]
+
     def clean_logo(self) -> bytes | None:
         return upload.read() if (upload := self.cleaned_data["logo"]) else None
+
+
+class KeepStyleForm(forms.Form):
+    name = forms.CharField(label="Name of the style")
+    replace = forms.BooleanField(label="Replace my style that has this name", required=False)
+
+    def __init__(self, *args: Any, has_styles: bool, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if not has_styles:
+            del self.fields["replace"]
+
+
+class NewSectionForm(forms.Form):
+    LAST_APPENDIX = "last-appendix"
+
+    title = forms.CharField()
+    after = forms.ChoiceField(label="Place", initial="discussion")
+
+    def __init__(self, *args: Any, lines: list[Line], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        sections, appendices = (
+            [(line.key, f"After “{line.title}”") for line in lines if line.part == part]
+            for part in ("body", "appendix")
+        )
+        self.fields["after"].choices = [  # type: ignore[attr-defined]
+            ("As a numbered section", sections),
+            ("As an appendix", [*appendices, (self.LAST_APPENDIX, "As the last appendix")]),
+        ]
+
+
+class TitleForm(VersionedForm):
+    title = forms.CharField()
+
+    def __init__(self, *args: Any, usual: str, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.usual = usual
+        if usual:
+            self.fields["title"].required = False
+            self.fields["title"].help_text = format_html(
+                "Leave it empty to use the usual title, “{}”.", usual
+            )
+
+    def clean_title(self) -> str:
+        """The usual title goes on following the kind of comparison."""
+        return "" if self.cleaned_data["title"] == self.usual else str(self.cleaned_data["title"])
 
 
 class SectionForm(VersionedForm):

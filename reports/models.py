@@ -6,6 +6,8 @@ from comparisons.models import Comparison, Editable, Job, StoredFile
 from comparisons.roster.models import Participation
 from participants.models import Record, User
 
+IDENTIFIER = "{identifier}"  # In a text of a house style, it prints that of the comparison.
+
 
 class HouseStyle(Editable):
     """What a comparison's report and a person's saved style have in common."""
@@ -13,6 +15,9 @@ class HouseStyle(Editable):
     class Paper(models.TextChoices):
         A4 = "a4", "A4"
         LETTER = "letter", "Letter"
+
+    TEXTS = ("institute", "report_number", "header", "footer", "accreditation")
+    FIELDS = (*TEXTS, "colour", "paper")
 
     institute = models.CharField(max_length=200, blank=True, default="")
     report_number = models.CharField(max_length=60, blank=True, default="")

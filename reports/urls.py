@@ -1,6 +1,6 @@
 from django.urls import path
 
-from reports.views import appeals, public, releasing, replies, versions, writing
+from reports.views import appeals, outline, public, releasing, replies, styles, versions, writing
 
 app_name = "reports"
 _ALL = "c/<uuid:comparison_id>/reports/"
@@ -13,6 +13,12 @@ urlpatterns = [
     path(_ALL + "text/", writing.contents, name="contents"),
     path(_ALL + "text/<slug:key>/", writing.section, name="section"),
     path(_ALL + "text/<slug:key>/preview/", writing.preview, name="section-preview"),
+    path(_ALL + "outline/", outline.outline, name="outline"),
+    path(_ALL + "outline/new/", outline.add_section, name="add-section"),
+    path(_ALL + "outline/<slug:key>/title/", outline.rename_section, name="rename-section"),
+    path(_ALL + "style/", styles.style, name="style"),
+    path(_ALL + "style/keep/", styles.keep, name="keep-style"),
+    path(_ALL + "style/saved/<uuid:savedstyle_id>/", styles.saved, name="saved-style"),
     path(_ALL + "settings/", writing.settings, name="settings"),
     path(_ALL + "pictures/new/", writing.picture, name="add-picture"),
     path(_ALL + "pictures/<uuid:picture_id>/", writing.picture, name="picture"),

@@ -17,6 +17,7 @@ for part in [
     "decisions",
     "evaluations",
     "reports",
+    "report_layout",
     "replies",
     "messages",
 ]:

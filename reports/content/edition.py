@@ -14,6 +14,16 @@ from reports.content.facts import Codes, Facts, Prose, Report, Revision, Scenari
 from reports.content.names import names_in
 from reports.content.usual import is_usual
 
+# Whatever the switches say, each with the reason that the pilot is given.
+ALWAYS_SHOWN = {
+    "participants": "It tells the reader about any rule that was set aside.",
+    "results": "It tells the reader about any result that was changed or withdrawn.",
+    "reference": "It gives the method, and tells the reader about any result that was excluded.",
+    "link": "It says how the results were linked to the parent comparison.",
+    "equivalence": "It gives the outcome, and tells the reader about any lab that was not scored.",
+    "references": "The citations in the text refer to it.",
+}
+
 
 @dataclass(frozen=True)
 class Edition:
@@ -51,8 +61,14 @@ class Edition:
 
     def shows(self, key: str) -> bool:
         """Whether the section or appendix is switched on. It may still have nothing to print."""
-        chosen = self.facts.switches.get(key)
+        chosen = key in ALWAYS_SHOWN or self.facts.switches.get(key)
         return is_usual(key, self.facts, self.views) if chosen is None else chosen
+
+    def showing(self, *keys: str) -> "Edition":
+        if all(map(self.shows, keys)):
+            return self
+        switches = {**self.facts.switches, **dict.fromkeys(keys, True)}
+        return replace(self, facts=replace(self.facts, switches=switches))
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -148,6 +164,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         overrides=hidden(facts.overrides),
         protocol=hidden(facts.protocol),
         switches=facts.switches,
+        outline=[replace(each, title=hidden(each.title)) for each in facts.outline],
         plots_per_page=facts.plots_per_page,
         parent_citation=hidden(facts.parent_citation),
     )

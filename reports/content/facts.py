@@ -3,7 +3,6 @@
 A field called `lab` holds a `Lab.key` of the snapshots. Every text in here is a publishable one.
 """
 
-from reports.document.style import Style
 import datetime
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from analysis.display.series import PlotsPerPage
 from analysis.formats.outcome import Outcome
 from analysis.formats.snapshot import Snapshot
 from reports.document.model import Picture, Section
+from reports.document.style import USUAL_STYLE, Style
 
 Kind = Literal["key", "supplementary", "bilateral", "proficiency", "other"]
 KIND_TITLES: dict[str, str] = {
@@ -170,6 +170,15 @@ class Amendment:
 
 
 @dataclass(frozen=True)
+class Heading:
+    """A section's place in the outline. Without a `title` it has its usual one."""
+
+    key: str
+    title: str = ""
+    is_appendix: bool = False  # of a section that the pilot added
+
+
+@dataclass(frozen=True)
 class Facts:
     identifier: str = ""
     title: str = ""
@@ -182,7 +191,7 @@ class Facts:
     amendment: Amendment | None = None
     authors: Sequence[Author] = ()
     logo: Picture | None = None
-    style: Style = Style()  # printed as it is, even in a coded edition
+    style: Style = USUAL_STYLE  # printed as it is, even in a coded edition
     provider: str = ""  # of a proficiency test; named even in a coded edition, like the authors
     authorised_by: str = ""
     appeal_days: int | None = None
@@ -209,6 +218,7 @@ class Facts:
     protocol: Sequence[Section] = ()  # the annex; its keys start with "protocol"
     # The pilot's choices. `switches` turns sections and appendices on or off, by their keys.
     switches: Mapping[str, bool] = field(default_factory=dict)
+    outline: Sequence[Heading] = ()
     plots_per_page: PlotsPerPage = "several"
     appends_documents: bool = False  # the labs' PDFs; otherwise they are only mentioned
     parent_citation: str = ""  # of the parent comparison's final report

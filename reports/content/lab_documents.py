@@ -139,7 +139,8 @@ def participation(edition: Edition, recipient: Recipient) -> Document:
         Terms([(view.title or "Results", view.measurand) for view, _ in own]),
         Paragraph(rich("This statement says nothing about the laboratory’s performance.")),
     ]
-    issued = [row for row in document.details if row[0] in ("Provider", "Authorised by")]
+    terms = ("Report number", "Provider", "Authorised by")
+    issued = [row for row in document.details if row[0] in terms]
     blocks += [Terms(issued), Terms([("Signature", "")], form=True)]
     return replace(
         document,

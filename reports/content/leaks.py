@@ -5,18 +5,18 @@ from collections.abc import Iterator, Sequence
 from analysis.display.series import SeriesView, views_of
 from comparisons.errors import Problem
 from comparisons.names import WITHHELD
+from reports.content.arrangement import section_of, text_places, titles_of
 from reports.content.cells import listed
-from reports.content.edition import edition_of
+from reports.content.edition import Edition, edition_of
 from reports.content.facts import Codes, Report
 from reports.content.names import names_in
-from reports.content.prose import SECTIONS
 from reports.document.model import Figure, walk
 
 
 def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
     """For the coordinator: the warnings give laboratories' names."""
-    found = [*_names(report, codes), *_pictures(report)]
     edition = edition_of(report, codes)
+    found = [*_names(report, codes, edition), *_pictures(report)]
     if edition.facts.events and edition.facts.revisions:
         text = (
             "An event and a changed result may describe the same incident. "
@@ -31,12 +31,16 @@ def leak_warnings(report: Report, codes: Codes) -> list[Problem]:
     return list(dict.fromkeys(found))
 
 
-def _names(report: Report, codes: Codes) -> Iterator[Problem]:
+def _names(report: Report, codes: Codes, edition: Edition) -> Iterator[Problem]:
     names, with_countries = names_in(report, codes), names_in(report, codes, with_countries=True)
     facts, prose = report.facts, report.prose
     series = [each for scenario in report.scenarios for each in scenario.snapshot.series]
+    titles = titles_of(facts.outline)
+    places = text_places(titles)
+    printed = {key for key in titles | places if edition.shows(section_of(key))}
     texts: list[tuple[str, str, object]] = [
-        *((SECTIONS.get(key, key), key, text) for key, text in prose.sections.items()),
+        *((places[key], key, text) for key, text in prose.sections.items() if key in printed),
+        ("Titles of sections", "", [each.title for each in facts.outline if each.key in printed]),
         ("Captions of pictures", "", [each.caption for each in prose.illustrations.values()]),
         ("References", "", [*prose.references, *prose.references.values()]),
         ("Title page", "", [facts.title, facts.distribution, facts.provenance, facts.amendment]),
@@ -66,6 +70,9 @@ def _names(report: Report, codes: Codes) -> Iterator[Problem]:
             yield Problem(text, place, field)
     if found := sorted(set(names.found_in(facts.identifier))):
         yield Problem(f"This names {listed(found)}, and is printed as it is.", "Identifier")
+    # The title page names the provider anyway.
+    if found := sorted(set(names.found_in(facts.style)) - set(names.found_in(facts.provider))):
+        yield Problem(f"This names {listed(found)}, and is printed as it is.", "House style")
 
 
 def _pictures(report: Report) -> Iterator[Problem]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Literal
 
+from reports.content.arrangement import Part, arranged, part_of, titles_of
 from reports.content.edition import Edition
-from reports.content.prose import section_titles
+from reports.content.prose import SECTIONS, section_titles
 from reports.content.sections import appendices, claims, equivalence, organisation, scenarios
 from reports.content.sections.difference import difference
 from reports.content.sections.documents import documents
@@ -16,7 +18,7 @@ from reports.document.model import Block, Equation, Paragraph, Section
 from reports.document.text import Inline, Ref
 
 Builder = Callable[[Edition], Sequence[Block]]
-_BODY: dict[str, Builder] = {
+_BUILDERS: dict[str, Builder] = {
     "difference": difference,
     "participants": lambda e: organisation.participants(e) + organisation.confidentiality(e),
     "standards": organisation.standards,
@@ -29,37 +31,39 @@ _BODY: dict[str, Builder] = {
     "equivalence": equivalence.equivalence,
     "scenarios": scenarios.scenarios,
     "claims": claims.claims,
+    "summary": equivalence.summary,
+    "reported": appendices.reported,
+    "calculation": appendices.calculation,
+    "pairs": equivalence.pairs,
+    "other-evaluations": scenarios.scenario_details,
+    "claim-points": claims.claim_details,
+    "budgets": appendices.budgets,
+    "facilities": organisation.facilities,
+    "documents": documents,
+    "protocol": lambda edition: _annexed(edition.facts.protocol),
 }
-_APPENDICES: list[tuple[str, str, Builder]] = [
-    ("reported", "Reported results", appendices.reported),
-    ("calculation", "Details of the calculation", appendices.calculation),
-    ("pairs", "Degrees of equivalence between laboratories", equivalence.pairs),
-    ("other-evaluations", "Other evaluations in detail", scenarios.scenario_details),
-    ("claim-points", "CMCs at each point", claims.claim_details),
-    ("budgets", "Uncertainty budgets", appendices.budgets),
-    ("facilities", "Facilities", organisation.facilities),
-    ("documents", "Documents of the laboratories", documents),
-    ("protocol", "Protocol", lambda edition: _annexed(edition.facts.protocol)),
-]
+# These have a place for prose even where nothing is generated for them.
+WRITTEN = {*SECTIONS, "acknowledgements"} - {"difference", "link", "scenarios", "claims"}
+_KINDS: dict[Part, Literal["numbered", "front", "unnumbered", "appendix"]] = {
+    "front": "front",
+    "body": "numbered",
+    "closing": "unnumbered",
+    "appendix": "appendix",
+}
 
 
 def outline(edition: Edition) -> list[Section]:
-    """Every section that takes prose, even if empty, and the appendices that have content."""
+    """Every section that is switched on, even if empty, in the pilot's order."""
+    titles = titles_of(edition.facts.outline, section_titles(edition))
     sections = [
         Section(
-            f"section:{key}",
-            title,
-            _BODY[key](edition) if key in _BODY else [],
-            "front" if key == "abstract" else "numbered",
+            f"section:{each.key}",
+            titles[each.key],
+            _BUILDERS[each.key](edition) if each.key in _BUILDERS else [],
+            _KINDS[part_of(each)],
         )
-        for key, title in section_titles(edition).items()
-    ]
-    if edition.shows("summary") and (figures := equivalence.summary(edition)):
-        sections.insert(1, Section("section:summary", "Graphical summary", figures, "front"))
-    sections += [
-        Section(f"section:{key}", title, blocks, "appendix")
-        for key, title, build in _APPENDICES
-        if edition.shows(key) and (blocks := build(edition))
+        for each in arranged(edition.facts.outline)
+        if edition.shows(each.key)
     ]
     return without_repeats(sections)
 

@@ -7,10 +7,11 @@ from functools import cached_property
 
 from comparisons.errors import Problem, Refused
 from reports.content import quotes
+from reports.content.arrangement import METHODS, is_own, section_of, text_places, titles_of
 from reports.content.edition import Edition
 from reports.content.formulas import nomenclature
-from reports.content.outline import outline
-from reports.content.prose import SECTIONS, default_text
+from reports.content.outline import WRITTEN, outline
+from reports.content.prose import SECTIONS, default_text, section_titles
 from reports.content.sections.documents import appended
 from reports.content.sources import SOURCES, label_of, reference_list
 from reports.content.title import titled
@@ -30,8 +31,7 @@ from reports.document.numbering import number
 from reports.document.text import Inline, Math, Ref, Span, Text, joined, plain
 from reports.document.typesetting import formula_svg
 
-# These have a place for prose only where the evaluation has such a part.
-_ONLY_WITH_CONTENT = ("difference", "link", "scenarios", "claims")
+_NUMBERED = ("table", "tables", "figure", "figures", "section", "equation")
 _MOST_CHOICES = 15
 
 
@@ -62,19 +62,36 @@ class Composition:
         ]
         self._cited: set[str] = set()
         self._placed: set[str] = set()
-        self.defaults = {
-            key: edition.words(default_text(key, self._says_something, bool(self._generated[key])))
-            for key in SECTIONS
-            if self._generated[key] or key not in _ONLY_WITH_CONTENT
+        self._titles = titles_of(edition.facts.outline, section_titles(edition))
+        self._places = text_places(self._titles)
+        self.defaults = {key: self._default(key) for key in self._places if self._is_usual(key)}
+        written = edition.prose.sections
+        texts = {
+            key: written[key] if key in written else self.defaults[key]
+            for key in self._places
+            if key in self.defaults or (key in written and key in self._generated)
         }
-        texts = self.defaults | {k: t for k, t in edition.prose.sections.items() if k in SECTIONS}
-        self._targets += [f"section:{key}" for key, text in texts.items() if text.strip()]
+        self._targets += [f"section:{key}" for key in self._generated if texts.get(key, "").strip()]
         # A picture can be referred to before the paragraph that places it.
         for text in texts.values():
             marked_up(text, stands_alone=self._picture)
         self._targets += self._placed
         self._placed = set()
-        self.prose = {key: self._prose(key, texts[key]) for key in SECTIONS if key in texts}
+        self.prose = {key: self._prose(key, text) for key, text in texts.items()}
+
+    def _is_usual(self, key: str) -> bool:
+        """Whether this report has the place for a text before anybody writes there."""
+        if (section := section_of(key)) != key:
+            return f"section:{METHODS[section]}" in self._targets
+        if key not in self._generated:
+            return False
+        return bool(self._generated[key]) or key in WRITTEN or is_own(key)
+
+    def _default(self, key: str) -> str:
+        if key not in SECTIONS:
+            return ""
+        text = default_text(key, self._says_something, bool(self._generated[key]))
+        return self.edition.words(text)
 
     @cached_property
     def _numbers(self) -> dict[str, quotes.Quote]:
@@ -114,7 +131,7 @@ class Composition:
             name = typed.strip()
             if (text := self._lookup(name)) is not None:
                 return text
-            self.broken.append(Problem(self._why_broken(name), SECTIONS[key], key))
+            self.broken.append(Problem(self._why_broken(name), self._places[key], key))
             # What was typed may hold a laboratory's name.
             shown = "[broken placeholder]" if self.edition.coded else f"{{{{{name}}}}}"
             return Span(shown, bold=True)
@@ -129,7 +146,7 @@ class Composition:
             except Refused as refusal:
                 start = tex[:60] + "…" * (len(tex) > 60)
                 message = f"The formula “{start}” cannot be printed. {refusal}"
-                self.broken.append(Problem(message, SECTIONS[key], key))
+                self.broken.append(Problem(message, self._places[key], key))
                 return Span("[broken formula]", bold=True)
             return Math(tex)
 
@@ -137,10 +154,10 @@ class Composition:
         for opening, closing in (("$$", "$$"), ("\\(", "\\)")):
             if opening in outside.replace("\\\\", ""):
                 message = f"A formula is opened with {opening} and not closed with {closing}."
-                self.broken.append(Problem(message, SECTIONS[key], key))
+                self.broken.append(Problem(message, self._places[key], key))
         if "{{" in PLACEHOLDER.sub("", outside):
             message = "A placeholder is opened with {{ and not closed with }}."
-            self.broken.append(Problem(message, SECTIONS[key], key))
+            self.broken.append(Problem(message, self._places[key], key))
         blocks = marked_up(source, resolve, self._picture, formula, key)
         return [block for block in blocks if not isinstance(block, Paragraph) or block.text]
 
@@ -149,32 +166,37 @@ class Composition:
         text = f"The placeholder {{{{{name}}}}} "
         if kind == "picture" and rest in self.edition.prose.illustrations:
             return text + "is for a picture that is not placed. Put it in a paragraph of its own."
+        if kind == "section" and rest in self._titles:
+            why = "has nothing in it" if self.edition.shows(rest) else "is hidden"
+            return text + f"refers to “{self._titles[rest]}”, which {why}."
         known = [*self._phrases, *self._targets]
         known += [f"cite:{key}" for key in (*SOURCES, *self.edition.prose.references)]
         hint = _hint(name, known, [*self._numbers])
+        if kind in _NUMBERED and not all(self.edition.facts.switches.values()):
+            hint = f"It may be in a section that is hidden. {hint}"
         return f"{text}has no value in this report. {hint}".strip()
+
+    def _with_prose(self, section: Section) -> Section:
+        key = section.key.removeprefix("section:")
+        blocks, method = [*self.prose.get(key, ())], METHODS.get(key)
+        for block in section.blocks:
+            if isinstance(block, Section) and block.key == f"section:{method}":
+                before, after = (self.prose.get(f"{method}-{s}", ()) for s in ("before", "after"))
+                block = replace(block, blocks=[*before, *block.blocks, *after])
+            blocks.append(block)
+        return replace(section, blocks=blocks)
 
     @cached_property
     def document(self) -> Document:
-        sections = [
-            replace(section, blocks=blocks)
-            for section in self._outline
-            if (blocks := [*self.prose.get(section.key[len("section:") :], ()), *section.blocks])
-        ]
-        body = [section for section in sections if section.kind != "appendix"]
-        closing = [
-            Section(
-                "section:nomenclature",
-                "Nomenclature",
-                nomenclature(walk(sections), self.edition.words),
-                "unnumbered",
-            )
-        ]
+        sections = [*map(self._with_prose, self._outline)]
         text = " ".join(plain(b.text) for b in walk(sections) if isinstance(b, Paragraph))
         text += "".join(f"[{key}]" for key in self._cited)
-        if sources := reference_list(self.edition, text, self.edition.prose.references):
-            closing.append(Section("section:references", "References", sources, "unnumbered"))
-        whole = titled(self.edition, [*body, *closing, *sections[len(body) :]])
+        lists = {
+            "section:nomenclature": nomenclature(walk(sections), self.edition.words),
+            "section:references": reference_list(self.edition, text, self.edition.prose.references),
+        }
+        sections = [replace(each, blocks=lists.get(each.key, each.blocks)) for each in sections]
+        whole = titled(self.edition, [each for each in sections if each.blocks])
         brief = is_bilateral(self.edition.facts)
         return replace(whole, appended=appended(self.edition), title_page=not brief)
 

@@ -1,12 +1,12 @@
 """The parts of a document. Keys are unique within it, and are what a `Ref` points to."""
 
-from reports.document.style import Style
 import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, is_dataclass
 from typing import Literal, NamedTuple
 
 from analysis.figures.chart import Chart
+from reports.document.style import USUAL_STYLE, Style
 from reports.document.text import Text
 
 
@@ -150,7 +150,7 @@ class Document:
     details: Sequence[tuple[Text, Text]] = ()
     notices: Sequence[Text] = ()
     logo: Picture | None = None
-    style: Style = Style()
+    style: Style = USUAL_STYLE
     watermark: str = ""
     footer: str = ""
     end_mark: str = ""

@@ -38,6 +38,9 @@ class Style:
         return "#9fb2c4" if self.colour == USUAL_COLOUR else _mixed(self.colour, 255, 0.6)
 
 
+USUAL_STYLE = Style()
+
+
 def _channels(colour: str) -> bytes:
     return bytes.fromhex(colour[1:])
 

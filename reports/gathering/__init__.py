@@ -10,6 +10,7 @@ from analysis.formats.codes import label_order
 from analysis.models import Evaluation
 from analysis.selectors import outcome_of
 from analysis.snapshots import Sources
+from comparisons.errors import Refused
 from comparisons.files.stored import read_file
 from comparisons.models import Comparison
 from comparisons.protocol.models import Protocol
@@ -27,10 +28,12 @@ from reports.content.facts import (
     Scenario,
 )
 from reports.document.model import Picture, long_date
+from reports.document.style import USUAL_COLOUR, Style
 from reports.gathering import evidence, organisation
 from reports.gathering.documents import documents_of
 from reports.gathering.evaluations import conclusions_of, shown_evaluations, undated_forms
-from reports.models import ReportSettings, ReportVersion
+from reports.models import IDENTIFIER, ReportSettings, ReportVersion
+from reports.outlines import entries_of, heading_of, switches_of
 from reports.protocol.annex import annex_of
 from reports.selectors import settings_of
 
@@ -91,10 +94,19 @@ def gather(version: ReportVersion, *, all_pairs: bool = False) -> Gathered:
     return Gathered(evaluations, labs, facts, _prose(comparison), codes, all_pairs)
 
 
+def working_edition(comparison: Comparison) -> Edition | None:
+    """None until there is an evaluation. Writing need not wait for one."""
+    try:
+        return gather(ReportVersion(comparison=comparison, name=stages.WORKING_DRAFT)).edition
+    except Refused:
+        return None
+
+
 def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
     comparison, replaced = version.comparison, version.replaces
     settings, sources = settings_of(comparison), Sources(comparison)
     visits = organisation.visits_of(comparison)
+    entries = entries_of(comparison)
     purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()
     return Facts(
         identifier=comparison.identifier,
@@ -110,6 +122,7 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         else None,
         authors=_authors(comparison, settings),
         logo=Picture(read_file(settings.logo)) if settings.logo else None,
+        style=_style(comparison, settings),
         provider=settings.provider,
         authorised_by=settings.authorised_by,
         appeal_days=Protocol.in_force(comparison.id).appeal_days if comparison.is_coded else None,
@@ -134,9 +147,20 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         revisions=evidence.revisions_of(comparison),
         overrides=evidence.overrides_of(version),
         protocol=() if comparison.is_coded else annex_of(comparison),
+        switches=switches_of(entries),
+        outline=[heading_of(each) for each in entries],
         plots_per_page=cast(PlotsPerPage, str(settings.plots_per_page)),
         appends_documents=settings.appends_documents and not comparison.is_coded,
         parent_citation=settings.parent_citation,
+    )
+
+
+def _style(comparison: Comparison, settings: ReportSettings) -> Style:
+    texts = {name: getattr(settings, name) for name in settings.TEXTS}
+    return Style(
+        **{name: text.replace(IDENTIFIER, comparison.identifier) for name, text in texts.items()},
+        colour=settings.colour or USUAL_COLOUR,
+        paper=str(settings.paper),
     )
 
 

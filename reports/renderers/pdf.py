@@ -1,6 +1,5 @@
 """A document as a PDF, set by WeasyPrint. It claims to be PDF/A-3 only where it can be."""
 
-from reports.document.style import PAPERS, Style
 import datetime
 import gc
 import hashlib
@@ -25,6 +24,7 @@ from analysis.figures.typefaces import font_files
 from comparisons.errors import Refused
 from reports.document.model import Document, Figure, Paragraph, Table, characters_in
 from reports.document.numbering import number
+from reports.document.style import PAPERS, Style
 from reports.renderers.html import HtmlWriter
 
 # Takes the share of the work that is done, from 0 to 1, and what is being done.

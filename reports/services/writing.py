@@ -15,25 +15,26 @@ from comparisons.locking import claim_edit, writing
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from reports import selectors
-from reports.content.prose import SECTIONS
 from reports.content.sources import SOURCES
 from reports.document.model import Picture
 from reports.document.pictures import place
 from reports.models import Reference, ReportPicture, ReportSettings, SectionText
+from reports.outlines import texts_of
+from reports.services.outline import restore_section
 from reports.services.typed_text import LONGEST_SECTION, Typed
 
 LARGEST_PICTURE = 20_000_000  # Bytes.
 Named = TypeVar("Named", ReportPicture, Reference)
 
 
-def _claim(record: SectionText | ReportSettings, version: int) -> None:
+def claim(record: SectionText | ReportSettings, version: int) -> None:
     """Version 0 stands for a record that was never saved, so two first editors also collide."""
     if record.version == 0:
         record.save()
     claim_edit(record, version)
 
 
-def _check_picture(typed: Typed, field: str, content: bytes) -> None:
+def check_picture(typed: Typed, field: str, content: bytes) -> None:
     with typed.gathering(field):
         if len(content) > LARGEST_PICTURE:
             raise Refused(f"The picture is larger than {LARGEST_PICTURE // 10**6} MB.")
@@ -52,10 +53,8 @@ def save_settings(
     plots_per_page: str = ReportSettings.Plots.SEVERAL,
     appends_documents: bool = False,
     parent_citation: str = "",
-    logo: bytes | None = None,
-    remove_logo: bool = False,
 ) -> ReportSettings:
-    """An author has a "name" and may have an "affiliation". Without `logo` the old one stays."""
+    """An author has a "name" and may have an "affiliation"."""
     access.require(Action.WRITE_REPORT)
     comparison, typed = access.comparison, Typed()
     listed = [
@@ -77,23 +76,17 @@ def save_settings(
             "A coded report cannot contain the labs' documents, because they name the labs.",
             "appends_documents",
         )
-    if logo is not None:
-        _check_picture(typed, "logo", logo)
     typed.close()
     with writing(comparison):
         scenarios = Scenario.objects.filter(comparison=comparison, id__in=other_scenario_ids)
         if len(scenarios) != len(set(other_scenario_ids)):
             raise Hidden
         settings = selectors.settings_of(comparison)
-        _claim(settings, version)
+        claim(settings, version)
         settings.authors, settings.lists_participants = listed, lists_participants
         settings.provider, settings.authorised_by = provider, authorised_by
         settings.plots_per_page, settings.appends_documents = plots_per_page, appends_documents
         settings.parent_citation = parent_citation
-        if logo is not None:
-            settings.logo = store_file(comparison, name="logo", content=logo)
-        elif remove_logo:
-            settings.logo = None
         settings.save()
         settings.other_scenarios.set(scenarios)
         record_event(comparison, access.user, "report.settings", "Changed the report's settings")
@@ -103,7 +96,7 @@ def save_settings(
 def save_section(access: Access, *, key: str, text: str | None, version: int = 0) -> SectionText:
     """`None` goes back to the generated text; an empty text leaves the section without prose."""
     access.require(Action.WRITE_REPORT)
-    if key not in SECTIONS:
+    if key not in (titles := texts_of(access.comparison, with_removed=True)):
         raise Hidden
     comparison, typed = access.comparison, Typed()
     written = typed.text("text", text or "", most=LONGEST_SECTION)
@@ -113,12 +106,14 @@ def save_section(access: Access, *, key: str, text: str | None, version: int = 0
             comparison=comparison, key=key, version=0
         )
         section.edited_by, section.edited_at = access.user, timezone.now()
-        _claim(section, version)
+        claim(section, version)
         section.is_generated = text is None
         if text is not None:  # Otherwise the last written text stays, and can be had back.
             section.text = written
         section.save()
-        summary = f"Edited the report's section “{SECTIONS[key]}”"
+        if written:
+            restore_section(comparison, key)
+        summary = f"Edited the report's section “{titles[key]}”"
         record_event(comparison, access.user, "report.section", summary, key=key)
     return section
 
@@ -163,7 +158,7 @@ def save_picture(
     name = _short_name(typed, name)
     caption = typed.line("caption", caption, most=500, needed="Give the picture a caption.")
     if content is not None:
-        _check_picture(typed, "content", content)
+        check_picture(typed, "content", content)
     elif picture_id is None:
         typed.fault("Choose a PNG or JPEG file.", "content")
     typed.close()

@@ -19,36 +19,30 @@ from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
 from reports import selectors, services
+from reports.content.arrangement import is_own, section_of
 from reports.content.edition import Edition
-from reports.content.prose import SECTIONS
+from reports.content.outline import WRITTEN
 from reports.content.report import Composition
 from reports.forms import PictureForm, ReferenceForm, SectionForm, SettingsForm
-from reports.gathering import gather
+from reports.gathering import working_edition
 from reports.gathering.evaluations import other_scenarios
-from reports.models import ReportVersion
+from reports.outlines import texts_of
 from reports.renderers.preview import preview_html
 from reports.services.typed_text import LONGEST_SECTION
-from reports.stages import WORKING_DRAFT
 
 _SHOWN_PLACEHOLDERS = 60
-
-
-def _edition(access: Access) -> Edition | None:
-    """None until there is an evaluation. Writing need not wait for one."""
-    try:
-        return gather(ReportVersion(comparison=access.comparison, name=WORKING_DRAFT)).edition
-    except Refused:
-        return None
 
 
 @comparison_view(Action.WRITE_REPORT)
 @require_safe
 def contents(request: HttpRequest, access: Access) -> HttpResponse:
-    comparison, edition = access.comparison, _edition(access)
+    comparison, edition = access.comparison, working_edition(access.comparison)
     texts = comparison.section_texts.filter(is_generated=False).select_related("edited_by")
     written = {each.key: each for each in texts}
     composition = Composition(edition) if edition else None
-    present = composition.defaults if composition else SECTIONS
+    titles = texts_of(comparison, edition)
+    early = [key for key in titles if section_of(key) in WRITTEN or is_own(key)]
+    present = composition.prose if composition else early
     broken = dict.fromkeys(composition.broken if composition else ())
     context = {
         "page": "contents",
@@ -58,10 +52,12 @@ def contents(request: HttpRequest, access: Access) -> HttpResponse:
                 "key": key,
                 "title": title,
                 "written": written.get(key),
-                "is_present": key in present,
+                "is_present": key in present or not composition,
+                "has_generated": not composition or bool(composition.defaults.get(key)),
+                "is_within": section_of(key) != key,
                 "broken": [each.message for each in broken if each.field == key],
             }
-            for key, title in SECTIONS.items()
+            for key, title in titles.items()
             if key in present or key in written
         ],
         "pictures": comparison.report_pictures.all(),
@@ -83,10 +79,12 @@ def _preview(edition: Edition | None, key: str, text: str) -> dict[str, object]:
 
 @comparison_view(Action.WRITE_REPORT)
 def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
-    if key not in SECTIONS:
+    comparison, edition = access.comparison, working_edition(access.comparison)
+    # A text that was begun can be saved, although somebody has removed its section meanwhile.
+    titles = texts_of(comparison, edition, with_removed=request.method == "POST")
+    if key not in titles:
         raise Hidden
-    comparison, edition = access.comparison, _edition(access)
-    composition = Composition(edition) if edition else None
+    composition = Composition(edition.showing(section_of(key))) if edition else None
     generated = composition.defaults.get(key, "") if composition else ""
     stored = comparison.section_texts.filter(key=key).first()
     is_written = stored is not None and not stored.is_generated
@@ -106,7 +104,7 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
                 text=None if unchanged or "reset" in request.POST else text,
                 version=form.cleaned_data["version"],
             )
-            messages.success(request, f"“{SECTIONS[key]}” is saved.")
+            messages.success(request, f"“{titles[key]}” is saved.")
             return redirect("reports:contents", comparison.id)
     offered = composition.placeholders() if composition else []
     words = request.GET.get("find", "").casefold().split()
@@ -118,9 +116,11 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
     context = {
         "page": "contents",
         "key": key,
-        "title": SECTIONS[key],
+        "title": titles[key],
         "form": form,
         "is_written": is_written,
+        "has_generated": bool(generated) or (edition is None and key in WRITTEN),
+        "is_hidden": edition and not edition.shows(section_of(key)),
         "earlier_text": stored.text if stored and not is_written else "",
         "their_text": initial["text"] if form.non_field_errors() else "",
         "placeholders": bool(offered),
@@ -134,9 +134,9 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
 @comparison_view(Action.WRITE_REPORT)
 @require_POST
 def preview(request: HttpRequest, access: Access, key: str) -> HttpResponse:
-    if key not in SECTIONS:
+    if key not in texts_of(access.comparison, with_removed=True):
         raise Hidden
-    context = _preview(_edition(access), key, request.POST.get("text", ""))
+    context = _preview(working_edition(access.comparison), key, request.POST.get("text", ""))
     return render(request, "reports/section_preview.html", context)
 
 
@@ -152,9 +152,7 @@ def settings(request: HttpRequest, access: Access) -> HttpResponse:
     authors = ("; ".join(filter(None, (a["name"], a["affiliation"]))) for a in stored.authors)
     form = SettingsForm(
         posted(request),
-        request.FILES or None,
         coded=comparison.is_coded,
-        has_logo=stored.logo is not None,
         has_parent=bool(stored.parent_citation) or _has_parent(comparison),
         scenarios=[(each.id, each.name) for each in other_scenarios(comparison)],
         initial={

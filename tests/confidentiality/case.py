@@ -321,5 +321,9 @@ class Case:
             provider="The provider",
             authorised_by="The coordinator",
             other_scenario_ids=[self.scenario.id],
-            logo=photo(say("logo comment")),
         )
+        reports.save_style(pilot, institute="The provider", logo=photo(say("logo comment")))
+        own = reports.add_section(pilot, title=say("title of a section"))
+        reports.save_section(pilot, key=own.key, text=say("text of a section"))
+        reports.save_section(pilot, key="scoring-after", text=say("text after the method"))
+        self.style = reports.keep_style(pilot, name=f"Style {pilot.comparison.kind}")

@@ -45,7 +45,7 @@ _TABLE = [
         {
             "": "home session calculator calculator-curve calculator-model",
             "participants": "account two-factor change-password tokens",
-            "api": "list-comparisons accept-invitation",
+            "api": "list-comparisons accept-invitation list-saved-styles",
         },
     ),
     (frozenset({"owner"}), {"participants": "pilots remove-pilot", "": "status test-mail"}),
@@ -142,7 +142,14 @@ _TABLE = [
             "api": "list-acceptances.POST list-appeals.POST",
         },
     ),
-    (frozenset({"pilot"}), {"submissions": "import-draft"}),
+    (
+        frozenset({"pilot"}),  # The draft and the saved style in the walk are this person's.
+        {
+            "submissions": "import-draft",
+            "reports": "saved-style",
+            "api": "delete-saved-style apply-saved-style",
+        },
+    ),
     (frozenset({"reviewer"}), {"reports": "approve"}),
     (
         EVALUATORS,
@@ -162,12 +169,13 @@ _TABLE = [
             "workbench": "claims link link-published take-claims claim",
             "reports": """draft contents section section-preview settings add-picture picture
                 add-reference reference check release discard preview record-approval answer decide
-                switch-public""",
+                switch-public outline add-section rename-section style keep-style""",
             "records": "index resend outbox check export",
             "api": """export-comparison settle-change-request screen-forms list-check-requests.POST
                 close-check-request get-report-settings list-report-sections write-report-section
                 list-reports.POST make-working-draft get-report.DELETE release-report
-                answer-comment answer-appeal""",
+                answer-comment answer-appeal list-outline change-outline-section get-report-style
+                keep-report-style""",
         },
     ),
 ]

@@ -136,6 +136,7 @@ def rows_of(case):
         "picture_id": case.picture,
         "reference_id": case.reference,
         "messagefile_id": case.message.files.get(),
+        "savedstyle_id": case.style,
         "mail_id": comparison.mails.first(),
     }
     rows = {name: [Row(record.id)] for name, record in one.items()}
@@ -227,6 +228,8 @@ def _bodies(case):
         "list-budgets": {**budget, "is_relative": False},
         "attach-budget": budget,
         "list-messages": {**lab, "text": "A question"},
+        "list-outline": {"title": "Outlook"},
+        "keep-report-style": {"name": "Another style"},
         "list-comments": {"text": "Agreed"},
         "list-approvals": lab,
         "list-appeals": {**lab, "grounds": "The scores"},

@@ -16,7 +16,7 @@ from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Changes, Day, File, Input, Output, about, at
 from pilotlab.api.v1.comparisons import Job
 from reports import models, selectors, services
-from reports.content.prose import SECTIONS
+from reports.outlines import texts_of
 
 VERSION = "reports/<uuid:reportversion_id>/"
 Stage = Literal["draft-a", "draft-b", "final"]
@@ -119,20 +119,21 @@ def change_report_settings(access: Access, body: ReportSettings) -> ReportSettin
 def list_report_sections(access: Access, pager: Pager) -> Page[ReportSection]:
     written = access.comparison.section_texts.filter(is_generated=False)
     texts = dict(written.values_list("key", "text"))
+    titles = texts_of(access.comparison)
     return pager.of(
-        list(SECTIONS), lambda key: ReportSection(key=key, title=SECTIONS[key], text=texts.get(key))
+        list(titles), lambda key: ReportSection(key=key, title=titles[key], text=texts.get(key))
     )
 
 
 @operation("PUT", "report-sections/<slug:key>/", Action.WRITE_REPORT)
 def write_report_section(access: Access, body: Prose, key: str) -> ReportSection:
-    if key not in SECTIONS:
+    if key not in (titles := texts_of(access.comparison)):
         raise Hidden
     stored = access.comparison.section_texts.filter(key=key).first()
     version = stored.version if stored else 0
     section = services.save_section(access, key=key, text=body.text, version=version)
     text = None if section.is_generated else section.text
-    return ReportSection(key=key, title=SECTIONS[key], text=text)
+    return ReportSection(key=key, title=titles[key], text=text)
 
 
 @operation("GET", "reports/", Action.VIEW)

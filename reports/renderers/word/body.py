@@ -1,6 +1,5 @@
 """A document's blocks as WordprocessingML."""
 
-from reports.document.style import Style
 from collections.abc import Callable, Sequence
 
 from analysis.figures.cache import FigureCache
@@ -21,6 +20,7 @@ from reports.document.model import (
 )
 from reports.document.numbering import Numbering
 from reports.document.pictures import place
+from reports.document.style import Style
 from reports.document.text import Inline, Math, Ref, Span, Text, inlines, plain
 from reports.renderers.word.equations import equation
 from reports.renderers.word.runs import FIELD_END, TAB, field, field_start, paragraph, run, twips
@@ -261,8 +261,10 @@ class WordWriter:
             ("Subtitle", " · ".join(filter(None, (document.status, date)))),
             *(("", line) for line in document.byline or [", ".join(document.authors)]),
         ]
-        gap = f'<w:spacing w:after="{1800 if document.title_page else 120}"/>'
         institute, accreditation = document.style.institute, document.style.accreditation
+        # The two gaps give up the room that the house style takes.
+        room = 1800 - 300 * sum(map(bool, (institute, accreditation, document.style.shorter_by)))
+        gap = f'<w:spacing w:after="{room if document.title_page else 120}"/>'
         head = paragraph(logo) + paragraph(run(institute), "Institute", gap)
         return (
             (head if institute else paragraph(logo, "", gap))

@@ -1,6 +1,5 @@
 """The Word file around the body: styles, page, running heads and properties."""
 
-from reports.document.style import PAPERS
 import datetime
 from io import BytesIO
 from typing import Any
@@ -20,6 +19,7 @@ from comparisons.phrases import printable
 from reports.document.columns import FONT_SIZE, PAGE_WIDTH
 from reports.document.model import Document
 from reports.document.numbering import number
+from reports.document.style import PAPERS
 from reports.renderers.word.body import WordWriter
 from reports.renderers.word.runs import TAB, field, paragraph, run
 
@@ -101,6 +101,7 @@ def _set_page(file: Any, document: Document) -> None:
     page.page_width, page.page_height = map(Mm, PAPERS[style.paper])
     page.left_margin = page.right_margin = Mm(style.side_margin)
     page.top_margin, page.bottom_margin = Mm(24), Mm(22)
+    page.header_distance = page.footer_distance = Mm(10)
     head = run(document.running_name) + TAB + run(document.status)
     head += _watermark(document.watermark) if document.watermark else ""
     foot = run(document.footer) + TAB + run("Page ") + field("PAGE", "1")

@@ -281,6 +281,22 @@ class Tour:
         assert self.pilot("POST", f"reports/{report}/release/")["released_at"]
         return f"reports/{report}/"
 
+    def arrange(self):
+        pilot = self.pilot
+        added = pilot("POST", "report-outline/", title="Outlook", after="discussion")["key"]
+        pilot("PATCH", f"report-outline/{added}/", title="Plans", before="discussion")
+        pilot("PATCH", "report-outline/pairs/", is_shown=True)
+        lines = {line["key"]: line for line in pilot.all("report-outline/")}
+        assert (lines[added]["title"], lines["pairs"]["is_shown"]) == ("Plans", True)
+        pilot("DELETE", f"report-outline/{added}/")
+        pilot("PATCH", "report-style/", institute="An institute", paper="letter")
+        style = pilot("POST", "report-style/keep/", name="Ours")["id"]
+        pilot("PATCH", "report-style/", paper="a4")
+        pilot("POST", f"report-style/apply/{style}/")
+        assert pilot("GET", "report-style/")["paper"] == "letter"
+        assert [each["name"] for each in pilot.all("/api/v1/report-styles/")] == ["Ours"]
+        pilot("DELETE", f"/api/v1/report-styles/{style}/")
+
     def draft(self):
         pilot, beta = self.pilot, self.people["Beta"]
         pilot("PATCH", "report-settings/", authors=[{"name": "The pilot"}], provider="A provider")
@@ -288,6 +304,7 @@ class Tour:
         assert pilot("GET", "report-settings/")["provider"] == "A provider"
         pilot("PUT", "report-sections/abstract/", text="Three labs compared.")
         assert pilot.all("report-sections/")[0]["text"] == "Three labs compared."
+        self.arrange()
         report = self.released("draft-a")
         comment = beta("POST", report + "comments/", text="A typo.", place="Table 1")["id"]
         pilot("POST", f"comments/{comment}/answer/", answer="Mended.")

@@ -139,7 +139,7 @@ def test_every_listed_placeholder_works():
     ("text", "message"),
     [
         ("{{En:vane-anemometer:2:Nordlap}}", "In place of “Nordlap”, you can write"),
-        ("{{section:link}}", "has no value"),
+        ("{{section:link}}", "which has nothing in it"),
         ("See {{picture:jet}} here.", "a paragraph of its own"),
         ("{{cite:Nobody 1900}}", "has no value"),
         ("{{verdicts}", "not closed"),

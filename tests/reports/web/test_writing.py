@@ -90,9 +90,7 @@ def test_all_problems_of_a_picture_are_told_at_once(world):
 
 def test_settings_reach_the_report(key):
     scenario = add_scenario(key.access("pilot"), name="Without Delta")
-    logo = io.BytesIO(png())
-    logo.name = "logo.png"
-    typed = {"authors": "First author; Alpha\n\nSecond author", "logo": logo, "version": 0}
+    typed = {"authors": "First author; Alpha\n\nSecond author", "version": 0}
     key.client("pilot").post(
         key.url("reports:settings"), typed | {"other_scenario_ids": scenario.id}
     )
@@ -103,7 +101,6 @@ def test_settings_reach_the_report(key):
         ("First author", "Alpha"),
         ("Second author", ""),
     ]
-    assert report.facts.logo.data == png()
     assert [each.snapshot.scenario for each in report.scenarios][1:] == ["Without Delta"]
 
 
