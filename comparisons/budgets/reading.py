@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 
 from comparisons.budgets.columns import columns_for, with_point_headings, without_totals
 from comparisons.budgets.conversion import Conversion
@@ -13,11 +14,14 @@ from comparisons.budgets.totals import Cell, without_computed_totals
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Column, Source, Table, load, read_table
 from comparisons.tables.headings import candidates
+from comparisons.tables.numbers import in_range, scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
+from comparisons.tables.stray_units import Figures, settle_stray_units
 from comparisons.tables.table import choose_blocks
 
 MAX_LINES = 200  # In one budget.
 MAX_ROWS = 10_000  # In a file of budgets.
+_TOTAL_CELLS = 200
 _TOO_MANY = f"The budgets of one file can have at most {MAX_ROWS} rows in all."
 
 
@@ -42,8 +46,15 @@ def read_budgets(
     """Raises `Refused` with every problem, or `Unsettled` with questions."""
     points = points or Points()
     inquiry = Inquiry(answers)
-    table, by_point = _table(source, points, has_model, inquiry)
+    table, by_point, named_totals = _table(source, points, has_model, inquiry)
     settle_headings(table, columns_for(has_model=has_model), unit, inquiry, has_model=has_model)
+    figures_of = {
+        "uncertainty": Figures("The uncertainties", ["U", "u", *by_point]),
+        "estimate": Figures("The estimates", ["estimate"]),
+        "sensitivity": Figures("The sensitivities", ["sensitivity"]),
+        "contribution": Figures("The contributions", ["contribution"]),
+    }
+    settle_stray_units(table, figures_of, unit, inquiry)
     inquiry.close()
     largest = {
         key: max((abs(float(row[key] or 0)) for row in table.rows), default=0)
@@ -67,7 +78,7 @@ def read_budgets(
                 continue
             groups.setdefault(meant[point], []).append((row, key))
     if not has_model:  # A model refuses every row that it does not use.
-        groups = without_computed_totals(groups, reader, correlations)
+        groups = without_computed_totals(groups, reader, correlations, named_totals)
     budgets: dict[tuple[int, ...], list[Line]] = {}
     for positions, cells in groups.items():
         for row, key in cells:
@@ -90,13 +101,19 @@ def read_budgets(
 
 def _table(
     source: Source, points: Points, has_model: bool, inquiry: Inquiry
-) -> tuple[Table, dict[str, str]]:
+) -> tuple[Table, dict[str, str], list[Decimal]]:
+    """The table, the point of each column that has one, and the figures of its named totals."""
+    named_totals: list[Decimal] = []
     sheets, answers = [], inquiry.answers
     by_point: dict[str, str] = {}
     for sheet in load(source):
         if len(sheet.rows) > 2 * MAX_ROWS:  # Too many even with notes, and slow to look through.
             raise Refused(_TOO_MANY)
-        sheet, found = with_point_headings(without_totals(sheet), points)
+        kept = without_totals(sheet)
+        cells = [c for n, row in sheet.rows.items() if n not in kept.rows for c in row]
+        numbers = [number.text for cell in cells[:_TOTAL_CELLS] if (number := scan(cell.text))]
+        named_totals += map(Decimal, filter(in_range, numbers))
+        sheet, found = with_point_headings(kept, points)
         sheets.append(sheet)
         by_point |= found
     columns = columns_for(has_model=has_model) + [Column(key, "quantity") for key in by_point]
@@ -118,7 +135,7 @@ def _table(
         raise Refused(Problem(message))
     if not has_model and not by_point:
         ask_for_sensitivities(table, blocks[0], inquiry)
-    return table, by_point
+    return table, by_point, named_totals
 
 
 def _by_disjoint_points(

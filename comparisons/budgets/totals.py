@@ -42,9 +42,15 @@ class _Entry:
 
 
 def without_computed_totals(
-    groups: dict[tuple[int, ...], list[Cell]], reader: LineReader, correlations: Correlations
+    groups: dict[tuple[int, ...], list[Cell]],
+    reader: LineReader,
+    correlations: Correlations,
+    named_totals: Sequence[Decimal] = (),
 ) -> dict[tuple[int, ...], list[Cell]]:
-    """Arithmetic cannot tell a total from a source of the same size, so the user is asked."""
+    """Arithmetic cannot tell a total from a source of the same size, so the user is asked.
+
+    `named_totals` are the figures of the rows that were left out for their names.
+    """
     trial = replace(reader, inquiry=Inquiry(reader.inquiry.answers))
     entries = {at: [_entry(trial, *cell) for cell in cells] for at, cells in groups.items()}
     ranges = [at for at in entries if len(at) > 1]
@@ -52,18 +58,15 @@ def without_computed_totals(
     for at, own in entries.items():
         wider = [entry for other in ranges if set(at) < set(other) for entry in entries[other]]
         totals = _totals(own, correlations) or (wider and _totals(wider + own, correlations))
-        if totals:
+        if totals := totals or _inner_totals(own, correlations, named_totals):
             found.setdefault(tuple(entry.label for entry in totals), []).append(totals)
     left_out: set[int] = set()
     for labels, cases in found.items():
-        # The same rows end the budgets of other points. A total follows at most of them.
-        endings = [
-            own[-len(labels) :]
-            for own in entries.values()
-            if tuple(entry.label for entry in own[-len(labels) :]) == labels
-        ]
-        if 2 * len(cases) >= len(endings) and _is_total(cases[0], reader.inquiry):
-            left_out |= {id(entry.row) for each in cases + endings for entry in each}
+        # The budgets of other points have the same rows. A total follows at most of them.
+        named = [[entry for entry in own if entry.label in labels] for own in entries.values()]
+        alike = [own for own in named if tuple(entry.label for entry in own) == labels]
+        if 2 * len(cases) >= len(alike) and _is_total(cases[0], reader.inquiry):
+            left_out |= {id(entry.row) for each in cases + alike for entry in each}
     kept = {at: [c for c in cells if id(c[0]) not in left_out] for at, cells in groups.items()}
     return {at: cells for at, cells in kept.items() if cells}
 
@@ -93,18 +96,40 @@ def _totals(entries: list[_Entry], correlations: Correlations) -> list[_Entry]:
             for entry in rest
         ):
             return [first, *rest]
+    sources, subtotals = _sources_and_subtotals(entries[:-1])
+    if subtotals and _follows(entries[-1], sources, correlations, expanded=True):
+        return [*subtotals, entries[-1]]
+    return []
+
+
+def _inner_totals(
+    entries: list[_Entry], correlations: Correlations, named_totals: Sequence[Decimal]
+) -> list[_Entry]:
+    """Subtotals that a named total does not count; or else a total in the first row."""
+    first, *rest = entries
+    if named_totals:
+        sources, subtotals = _sources_and_subtotals(entries)
+        total = _Entry(first.row, None, [figure for figure in named_totals if figure > 0])
+        if _follows(total, entries, correlations, expanded=True):
+            return []
+        if subtotals and _follows(total, sources, correlations, expanded=True):
+            return subtotals
+    # The largest source often comes first, so only a row that could be nothing more counts.
+    is_bare = len(rest) > 2 and not _has_marks_of_a_source(first.line)
+    return [first] if is_bare and _follows(first, rest, correlations, expanded=False) else []
+
+
+def _sources_and_subtotals(entries: list[_Entry]) -> tuple[list[_Entry], list[_Entry]]:
     sources: list[_Entry] = []
     subtotals: list[_Entry] = []
     start = 0
-    for entry in entries[:-1]:
+    for entry in entries:
         if _follows(entry, sources[start:], (), expanded=False):
             subtotals.append(entry)
             start = len(sources)
         else:
             sources.append(entry)
-    if subtotals and _follows(entries[-1], sources, correlations, expanded=True):
-        return [*subtotals, entries[-1]]
-    return []
+    return sources, subtotals
 
 
 def _factors_in(entries: list[_Entry]) -> list[float]:
@@ -172,7 +197,7 @@ def _is_total(totals: list[_Entry], inquiry: Inquiry) -> bool:
         options = {"total": "Totals: leave them out", "source": "Sources: count them all"}
     else:
         text = (
-            f"The figure of {names} can be computed from the rows above it, as their root sum "
+            f"The figure of {names} can be computed from other rows, as their root sum "
             "of squares or k times that. What is this row?"
         )
         options = {"total": "A total: leave it out", "source": "A source of uncertainty: count it"}

@@ -1,4 +1,4 @@
-"""A reference value below or beside the results would count as a lab, whatever it is called.
+"""A reference value above, below or beside the results would count as a lab, whatever it is called.
 
 These estimates only recognise one. `analysis.engine` computes those that are reported.
 """
@@ -36,20 +36,24 @@ class _Result(NamedTuple):
 
 
 def without_reference_values(rows: list[Row], known: Sequence[str], inquiry: Inquiry) -> list[Row]:
-    """Asks about a last lab whose value and uncertainty both follow from the others'."""
+    """Asks about a first or last lab whose value and uncertainty both follow from the others'."""
     at_point: dict[tuple[str, ...], dict[str, list[Row]]] = defaultdict(dict)
     for row in rows:
         if row["value"] and row["lab"]:
             point = row["artefact"].casefold(), row["measurand"].casefold(), point_key(row["point"])
             at_point[point].setdefault(name_key(row["lab"]), []).append(row)
     labs = set(map(name_key, known))
-    points = [own for own in at_point.values() if len(own) > 2 and next(reversed(own)) not in labs]
+    points = [own for own in at_point.values() if len(own) > 2 and not own.keys() <= labs]
     # An even sample of many points tells as much as all of them.
     points = points[:: len(points) // _POINTS + 1]
     present = Counter(lab for own in points for lab in own)
     found: dict[str, list[tuple[Row, str]]] = defaultdict(list)
     for own in points:
-        for row, estimate in _computed(list(own.values())):
+        first, *others = own.values()
+        computed = _computed([first, *others], _LAST)
+        if not computed and len(others) > 2:
+            computed = _computed([*others, first], 1)
+        for row, estimate in computed:
             found[name_key(row["lab"])].append((row, estimate))
     left_out = set()
     for lab, hits in found.items():
@@ -60,8 +64,8 @@ def without_reference_values(rows: list[Row], known: Sequence[str], inquiry: Inq
         name = quoted(row["lab"])
         answer = inquiry.ask(
             f"reference:{row['lab'].replace('=', '_')}",
-            f"The value and the uncertainty of {name} are those of the {estimate} of the results "
-            f"before it. What is {name}?",
+            f"The value and the uncertainty of {name} are those of the {estimate} of the other "
+            f"results. What is {name}?",
             {"reference": "A reference value: do not read it", "lab": "A laboratory: read it"},
             row.place(),
         )
@@ -71,11 +75,11 @@ def without_reference_values(rows: list[Row], known: Sequence[str], inquiry: Inq
     return [row for row in rows if name_key(row["lab"]) not in left_out]
 
 
-def _computed(labs: list[list[Row]]) -> list[tuple[Row, str]]:
+def _computed(labs: list[list[Row]], most: int) -> list[tuple[Row, str]]:
     """The last rows at one point that follow from those before them, each with its estimate."""
     unit = labs[0][0].unit("value")
     results = [own for rows in labs if (own := [r for row in rows if (r := _result(row, unit))])]
-    for count in range(min(_LAST, len(results) - 2), 0, -1):
+    for count in range(min(most, len(results) - 2), 0, -1):
         hits = []
         for last, *repeats in results[-count:]:
             if repeats or not (estimate := _estimate_that_gives(last, results[:-count])):

@@ -26,6 +26,7 @@ class Layout:
     needs_lab: bool = True
     needs_point: bool = False
     dated_runs: bool = False  # a lab's rows of different dates are no duplicates
+    dated_lab: str = ""  # the same for this lab alone, where it does not number its repeats
     assume_k: str = "2"  # "" asks for a missing k
     unit: str = ""  # of the result: "" if unknown, "1" if it has none
     point_unit: str = ""
@@ -195,7 +196,9 @@ def _check_duplicates(rows: list[Row], layout: Layout, inquiry: Inquiry) -> None
     has_visits = any(extra.key == "visit" for extra in layout.extras)
     for row in rows:
         if row["value"] and not {*row.bad} & {*NAMES}:
-            whose = (*(row[key] for key in NAMES), row["date"] * layout.dated_runs)
+            is_dated_lab = bool(row["lab"]) and row["lab"].casefold() == layout.dated_lab.casefold()
+            by_date = layout.dated_runs or (is_dated_lab and not row["repeat"])
+            whose = (*(row[key] for key in NAMES), row["date"] * by_date)
             _check_once(row, seen.setdefault(whose, {}), has_visits, inquiry)
 
 

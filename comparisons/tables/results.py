@@ -25,6 +25,7 @@ from comparisons.tables.result_rows import Layout, ResultRow, results_of
 from comparisons.tables.rows import Row, Table, unify_units
 from comparisons.tables.side_by_side import lengthen
 from comparisons.tables.spellings import join_spellings
+from comparisons.tables.stray_units import Figures, settle_stray_units
 from comparisons.tables.summaries import without_summaries
 from comparisons.tables.table import choices_of, choose_blocks, read_block
 from comparisons.tables.whole_headings import settle_headings
@@ -57,6 +58,13 @@ def read_results(
     columns, sheets = result_columns(layout), load(source)
     found = _read_rows(sheets, layout, inquiry, table)
     table.rows = [row for row in table.rows if _is_part(row, layout.only)]
+    figures = {
+        "value": Figures("The results, and the uncertainties that have no other unit", ["value"]),
+        "uncertainty": Figures("The uncertainties only", UNCERTAINTIES),
+    }
+    if "unit" in table.columns:
+        del figures["value"]
+    settle_stray_units(table, figures, layout.unit, inquiry, layout.details)
     unify_units(table.rows, columns, inquiry)
     if layout.locate and "point" not in table.columns:
         if "reference" not in table.columns or inquiry.answers.get("points") == "column":

@@ -1,19 +1,23 @@
 """Settles what a row's uncertainty is: standard or expanded, its k, absolute or relative."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cached_property
 
 from comparisons.errors import Refused
 from comparisons.tables import units
+from comparisons.tables.cells import letter
 from comparisons.tables.headings import COVERAGE, squeezed
 from comparisons.tables.leeway import is_rounded_uncertainty
-from comparisons.tables.numbers import read_number, shifted
+from comparisons.tables.numbers import read_number, scan, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row, Table, converted
 
 _KINDS = {"standard": "Standard uncertainty, u", "expanded": "Expanded uncertainty, U"}
 _PREFERRED = ("u", "U", "uncertainty", "u_percent", "U_percent", "uncertainty_percent")
+_SAMPLE = 200
 _LARGEST_K = 20  # Student's t at 95 % with one degree of freedom is 12.7
 
 
@@ -44,6 +48,12 @@ class Uncertainties:
         filled = {key for row in table.rows for key in row.cells}
         self.both = {"u", "U"} <= {key.removesuffix("_percent") for key in filled}
         self.marked = {key for row in table.rows for key in row.cells if _in_ratio(row, key)}
+        self.units_in: dict[str, set[str]] = defaultdict(set)
+        for row in table.rows:
+            for key, cell in row.cells.items():
+                if cell.unit:
+                    self.units_in[key].add(cell.unit)
+        self.rows = table.rows
         self.shouted = not any(c.islower() for h in table.headings.values() for c in h.name)
         self.minds_case = any(h.name[:1].islower() for h in table.headings.values())
         around = " ".join(cell.text for line in table.outside for cell in line.cells)
@@ -114,6 +124,11 @@ class Uncertainties:
             self.inquiry.fault(f"An uncertainty in {heading.aside} cannot be used.", place)
         if not (units.is_ratio(own) or units.is_share_of(own, result_unit)):
             if own not in ("", "1") or not (key.endswith("_percent") or key in self.marked):
+                if not own and (other := self._other_unit(key, result_unit)):
+                    message = (
+                        f"Other cells of this column are in {other}. Give this one its unit too."
+                    )
+                    self.inquiry.fault(message, place)
                 if not own and row.unit("value"):  # a bare number shares the result's unit
                     places = units.shift(result_unit, unit, difference=True)
                     return shifted(row[key], places or 0), False
@@ -152,6 +167,11 @@ class Uncertainties:
                 return in_percent, True
         self.inquiry.note(f"The result is in {result_unit}, so {title} was read as absolute.")
         return shifted(row[key], units.shift(own, unit) or 0), False
+
+    def _other_unit(self, key: str, result_unit: str) -> str:
+        """A multiple of the result's unit that cells of this column have, and no result has."""
+        others = sorted(self.units_in[key] - self.units_in["value"])
+        return next((u for u in others if units.shift(u, result_unit, difference=True)), "")
 
     def _kind(self, row: Row, key: str) -> str | None:
         heading, name = row.headings[key], key.removesuffix("_percent")
@@ -199,6 +219,13 @@ class Uncertainties:
                 self.inquiry.note(f"k = {k} was taken from the text around the table.")
                 return self._checked_k(k, "")
             if self.assume_k and not self.k_around and heading.level[:2] in ("", "95"):
+                if self._unread_factors and "k" not in row.headings:
+                    self.inquiry.ask(
+                        "column:k",
+                        "No column is headed “k”. Does one of these contain the coverage factors?",
+                        self._unread_factors | {"none": f"No: use k = {self.assume_k}"},
+                        row.place(key),
+                    )
                 self.inquiry.note(
                     f"Where no coverage factor is given, k = {self.assume_k} is used."
                 )
@@ -210,12 +237,34 @@ class Uncertainties:
         except Refused as refusal:
             raise Refused(f"Coverage factor k: {refusal}", field="k") from None
 
+    @cached_property
+    def _unread_factors(self) -> dict[str, str]:
+        """The columns that were not read, and look like coverage factors other than 2."""
+        texts: dict[tuple[int, str], list[str]] = defaultdict(list)
+        for row in self.rows[:_SAMPLE]:
+            for index, found in row.unread.items():
+                if row.line and (text := row.line.at(index).text):
+                    texts[index, found.text].append(text)
+        return {
+            letter(index): f"Column {letter(index)}: {title or 'no heading'}"
+            for (index, title), own in texts.items()
+            if _look_like_factors(own)
+        }
+
     def _checked_k(self, k: str, place: str) -> str:
         if not 1 <= Decimal(k) <= _LARGEST_K:
             self.inquiry.fault(
                 f"A coverage factor must be between 1 and {_LARGEST_K}, not {k}.", place
             )
         return k
+
+
+def _look_like_factors(texts: list[str]) -> bool:
+    numbers = [number for text in texts if (number := scan(text)) and not number.unit]
+    factors = [float(number.text) for number in numbers]
+    if len(factors) < len(texts) or set(factors) == {2} or not all(1 <= k < 13 for k in factors):
+        return False
+    return 2 * sum(1.96 <= k <= 2.6 for k in factors) >= len(factors)
 
 
 def _in_ratio(row: Row, key: str) -> bool:

@@ -12,6 +12,7 @@ from comparisons.tables import limits
 from comparisons.tables.cells import Cell, Sheet, Stored, typed
 from comparisons.tables.spreadsheets import values
 from comparisons.tables.spreadsheets.formats import look_of_text
+from comparisons.tables.spreadsheets.runs import as_seen
 
 _TABLE, _OFFICE, _TEXT, _STYLE, _NUMBER = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
@@ -28,6 +29,7 @@ class _Display(NamedTuple):
 
     zeros: bool
     scaled: set[tuple[int, str]]  # the decimals and the unit of each format that shows thousands
+    fonts: dict[str | None, tuple[str | None, bool]]  # by style: the font, and whether it is raised
 
 
 def read(archive: ZipFile) -> list[Sheet]:
@@ -41,6 +43,9 @@ def read(archive: ZipFile) -> list[Sheet]:
         if element.tag == f"{_STYLE}style":
             if any(part.get(f"{_TABLE}display") == "false" for part in element):
                 hidden_styles.add(element.get(f"{_STYLE}name"))
+            for text in element.iterfind(f"{_STYLE}text-properties"):
+                raised = bool(re.match("super|[1-9]", text.get(f"{_STYLE}text-position", "")))
+                display.fonts[element.get(f"{_STYLE}name")] = text.get(f"{_STYLE}font-name"), raised
         elif element.tag == f"{_TABLE}table-row":
             cells = _row(element, row, merges, display)
             repeats = int(element.get(f"{_TABLE}number-rows-repeated", 1))
@@ -73,7 +78,7 @@ def _display(archive: ZipFile) -> _Display:
                     scaled.add((decimals, "".join(style.itertext()).strip(" \n-")))
             elif style.tag == f"{_TABLE}table-row":
                 break
-    return _Display(not _NO_ZEROS.search(parts["settings.xml"]), scaled)
+    return _Display(not _NO_ZEROS.search(parts["settings.xml"]), scaled, {})
 
 
 def _row(
@@ -92,9 +97,12 @@ def _row(
 
 
 def _cell(element: Element, display: _Display) -> Cell:
-    for gap in element.iter():
-        if gap.tag in _GAPS:
-            gap.text = " "
+    for part in element.iter():
+        if part.tag in _GAPS:
+            part.text = " "
+        elif part.tag == f"{_TEXT}span" and part.text:
+            font, raised = display.fonts.get(part.get(f"{_TEXT}style-name"), (None, False))
+            part.text = as_seen(part.text, font, raised=raised)
     paragraphs = element.findall(f"{_TEXT}p")
     shown = " ".join("".join(paragraph.itertext()) for paragraph in paragraphs).strip()
     kind, has_formula = element.get(f"{_OFFICE}value-type"), f"{_TABLE}formula" in element.attrib

@@ -7,6 +7,7 @@ import xlrd
 
 from comparisons.tables.cells import Cell, Sheet, Stored, typed
 from comparisons.tables.spreadsheets import values
+from comparisons.tables.spreadsheets.runs import as_seen
 
 # The library xlwt calculates nothing, and stores empty text for a formula. This is its signature.
 _BY_XLWT = b"\x5c\x00\x70\x00None    "
@@ -23,13 +24,25 @@ def read(data: bytes) -> list[Sheet]:
 def _sheet(book: Any, page: Any) -> Sheet:
     sheet = Sheet(page.name)
     for row in range(page.nrows):
-        values.add_row(
-            sheet, row + 1, {n: _cell(book, page, c) for n, c in enumerate(page.row(row))}
-        )
+        cells = page.row(row)
+        for column, cell in enumerate(cells):
+            if runs := page.rich_text_runlist_map.get((row, column)):
+                cell.value = _with_fonts(book, cell.value, runs)
+        values.add_row(sheet, row + 1, {n: _cell(book, page, c) for n, c in enumerate(cells)})
     for first, last, column, _ in page.merged_cells:
         values.merge_down(sheet, first + 1, last, column)
     values.note_hidden(sheet, [n + 1 for n, row in page.rowinfo_map.items() if row.hidden])
     return sheet
+
+
+def _with_fonts(book: Any, text: str, runs: list[tuple[int, int]]) -> str:
+    """`runs` give the place where each font starts."""
+    ends = [start for start, _ in runs[1:]] + [len(text)]
+    parts = [text[: runs[0][0]]]
+    for (start, number), end in zip(runs, ends, strict=True):
+        font = book.font_list[number]
+        parts.append(as_seen(text[start:end], font.name, raised=font.escapement == 1))
+    return "".join(parts)
 
 
 def _cell(book: Any, page: Any, cell: Any) -> Cell:

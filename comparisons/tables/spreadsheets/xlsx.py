@@ -9,11 +9,13 @@ from zipfile import ZipFile
 from defusedxml.ElementTree import fromstring
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import ReadOnlyCell
+from openpyxl.cell.rich_text import CellRichText
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet._reader import FORMULA_TAG, VALUE_TAG, WorkSheetParser
 
 from comparisons.tables.cells import BLANK, Cell, Sheet, Stored
 from comparisons.tables.spreadsheets import values
+from comparisons.tables.spreadsheets.runs import as_seen
 
 # Strict OOXML differs from the usual kind, for our purpose, only in these names.
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|drawingml|officeDocument)/")
@@ -56,7 +58,9 @@ def read(data: bytes) -> list[Sheet]:
     archive = ZipFile(io.BytesIO(data))
     main = archive.read(next(name for name in archive.namelist() if name.endswith("workbook.xml")))
     source = _from_strict(archive) if _STRICT.search(main) else io.BytesIO(data)
-    book: Any = load_workbook(source, read_only=True, data_only=True, keep_links=False)
+    book: Any = load_workbook(
+        source, read_only=True, data_only=True, keep_links=False, rich_text=True
+    )
     calculated = _is_calculated(main)
     pages = [page for page in book.worksheets if page.sheet_state == "visible"]
     return [_sheet(book, page, calculated) for page in pages]
@@ -92,6 +96,7 @@ def _sheet(book: Any, page: Any, calculated: bool) -> Sheet:
             data_only=True,
             epoch=book.epoch,
             date_formats=book._date_formats,
+            rich_text=True,
         )
         parser.calculated = calculated
         for row, found in parser.parse():
@@ -123,4 +128,11 @@ def _cell(cell: Any, shows_zeros: bool) -> Cell:
         if not value and not shows_zeros:
             return values.hidden_zero()
         return values.formatted(value, cell.number_format)
-    return values.formatted_text(str(value), cell.number_format)
+    text = "".join(map(_run, value)) if isinstance(value, CellRichText) else str(value)
+    return values.formatted_text(text, cell.number_format)
+
+
+def _run(run: Any) -> str:
+    if isinstance(run, str):
+        return run
+    return as_seen(run.text or "", run.font.rFont, raised=run.font.vertAlign == "superscript")

@@ -250,3 +250,41 @@ def test_sensitivities_under_an_unknown_heading_are_not_ignored():
     table = "Source,u,Herkkyys\na,3,1\nb,8,0.5"
     assert u_of(table, {asked(table): "C"}) == 5
     assert u_of(table, {asked(table): "none"}) == math.sqrt(73)
+
+
+@pytest.mark.parametrize(
+    ("table", "key"),
+    [
+        ("All values in nm\nSource,u\na,30\nb,40", "unit:nm"),
+        (",nm\nSource,u\na,30\nb,40", "unit:nm"),
+        ("Source,u,Jednostka\na,0.03,µm\nb,40,nm", "units:C"),
+        ("Source,u,,Sensitivity\na,0.03,µm,1\nb,40,nm,1", "units:C"),
+    ],
+)
+def test_a_unit_outside_the_known_columns_is_asked_about(table, key):
+    assert asked(table, unit="µm") == key
+    assert u_of(table, {key: "uncertainty"}, unit="µm") == 0.05
+
+
+def test_the_sensitivities_can_have_a_column_of_units():
+    table = "Source,u,Unit,Sensitivity,Unit\na,0.03,µm,1,\nb,20,mK,2,µm/K"
+    assert u_of(table, {"column:unit": "C", "units:E": "sensitivity"}, unit="µm") == 0.05
+
+
+@pytest.mark.parametrize(
+    ("table", "key"),
+    [
+        # 0.030² + 0.040² + 0.120² = 0.130²
+        ("Source,u\nGesamt,0.130\na,0.030\nb,0.040\nc,0.120", "total:2"),
+        ("Source,u\na,0.030\nb,0.040\nTeil,0.050\nc,0.120\nCombined uncertainty,0.130", "total:4"),
+        ("Source,u\na,0.030\nb,0.040\nTeil,0.050\nc,0.120\nExpanded uncertainty,0.260", "total:4"),
+    ],
+)
+def test_a_total_that_is_not_the_last_row_is_asked_about(table, key):
+    assert asked(table) == key
+    assert u_of(table, {key: "total"}) == 0.13
+
+
+def test_a_row_that_the_named_total_counts_is_a_source():
+    table = "Source,u\na,0.030\nb,0.040\nc,0.050\nd,0.120\nCombined uncertainty,0.139"
+    assert u_of(table) == math.hypot(0.13, 0.05)

@@ -255,3 +255,12 @@ def test_a_file_of_the_consensus_builder():
     assert labs("lablabels=\nmean=1,2\nse=1,1\ndf=") == ["L1", "L2"]
     with pytest.raises(Refused, match=r"NICOB.*2 items under “mean”, but 1 under “se”"):
         read(text.replace("0.1,0.2", "0.1"))
+
+
+def test_a_reference_value_in_the_first_row_is_asked_about():
+    # The weights are 25, 6.25 and 11.1: the mean is 10.089, and 42.36 ** -0.5 is 0.154.
+    text = "lab,value,u\nBezugswert,10.089,0.154\nA,10.1,0.2\nB,10.2,0.4\nC,10.0,0.3"
+    with pytest.raises(Refused, match="weighted mean of the other results"):
+        read(text)
+    assert labs(text, **{"reference:Bezugswert": "reference"}) == ["A", "B", "C"]
+    assert labs(text.replace("10.089", "10.189")) == ["Bezugswert", "A", "B", "C"]
