@@ -8,16 +8,18 @@ from analysis.evaluate.findings import piece_at
 from analysis.formats.codes import label_order
 from analysis.formats.snapshot import ClaimPiece, Point
 from analysis.services.claims import registered_claims
-from analysis.snapshots import coordinates_of, measurands_of, point_label
+from analysis.snapshots import abscissa_unit, coordinates_of, measurands_of, point_label
 from comparisons.errors import Hidden, Refused
 from comparisons.formulas import FormulaError, at_point, typed_formula
 from comparisons.policy import Access, Action
-from comparisons.protocol.models import Measurand
+from comparisons.tables import units
+
+_Alike = list[dict[str, float]]
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """At one point. Sizes are in per cent or in the unit of the points, as the stability is."""
+    """At one point. Sizes are in the same unit as the stability."""
 
     label: str
     u_ts: float
@@ -43,19 +45,23 @@ def outlook(
         withdrawn_on=None, visits__artefacts=measurand.artefact_id, visits__cancelled=False
     )
     claims = {
-        acronym: [_piece(piece, measurand) for piece in registered.get(str(key), ())]
+        acronym: [_piece(piece) for piece in registered.get(str(key), ())]
         for key, acronym in labs.values_list("id", "laboratory__acronym")
     }
     if not assumed and not any(claims.values()):
         message = "No laboratory has registered a claim yet. State the U that you expect."
         raise Refused(message, field="assumed")
     found, symbols = [], [measurand.point_symbol()]
+    point_unit = abscissa_unit(measurand)
     for point in measurand.points.all():
         v = Point(key="", coordinates=coordinates_of(point, measurand)).nominal
         label = point_label(point, measurand) or "Result"
         others = _size(assumed, v, "assumed", label, symbols) if assumed else None
+        alike = _comparable_units(measurand.unit, point_unit, v)
         expected = {
-            lab: _claimed(pieces, v, unit, f"The claim of {lab} at {label}") if pieces else others
+            lab: _claimed(pieces, v, unit, alike, f"The claim of {lab} at {label}")
+            if pieces
+            else others
             for lab, pieces in claims.items()
         }
         results = [engine.Result(lab, 0.0, U / 2) for lab, U in expected.items() if U]
@@ -63,14 +69,8 @@ def outlook(
     return found
 
 
-def _piece(stated: dict[str, str], measurand: Measurand) -> ClaimPiece:
-    """In per cent or in the unit of the points. A result without a unit is a ratio near 1."""
-    piece = ClaimPiece.checked({name: text for name, text in stated.items() if text})
-    if piece.unit != "result":
-        return piece
-    if measurand.unit in ("", "1"):
-        return piece.but(formula=f"100 * ({piece.formula})", unit="percent")
-    return piece.but(unit="percent" if measurand.unit == "%" else "point")
+def _piece(stated: dict[str, str]) -> ClaimPiece:
+    return ClaimPiece.checked({name: text for name, text in stated.items() if text})
 
 
 def _at_point(label: str, u_ts: float, results: list[engine.Result], limit: float) -> Outlook:
@@ -90,16 +90,33 @@ def _at_point(label: str, u_ts: float, results: list[engine.Result], limit: floa
     )
 
 
-def _claimed(pieces: list[ClaimPiece], v: Decimal | None, unit: str, place: str) -> float | None:
+def _claimed(
+    pieces: list[ClaimPiece], v: Decimal | None, unit: str, alike: _Alike, place: str
+) -> float | None:
     piece = piece_at(pieces, v)
     if piece is None:
         return None
-    size = _size(piece.formula, v, "", place)
-    if piece.unit == unit:
-        return size
-    if not v:
-        raise Refused(f"{place} is in the other unit, and the point has no size to convert it by.")
-    return size * 100 / abs(float(v)) if unit == "percent" else size * abs(float(v)) / 100
+    for sizes in alike:
+        if piece.unit in sizes and unit in sizes:
+            return _size(piece.formula, v, "", place) * (sizes[piece.unit] / sizes[unit])
+    raise Refused(
+        f"{place} is in another unit, and cannot be converted to the one that you chose. "
+        "Choose the unit of the claim.",
+        field="unit",
+    )
+
+
+def _comparable_units(result_unit: str, point_unit: str, v: Decimal | None) -> _Alike:
+    """Groups of units, each with its size. Per cent is of the point, or of a ratio near 1."""
+    relative, absolute = {"percent": 1.0}, {"point": 1.0}
+    for sizes, base in ((relative, "%"), (absolute, point_unit)):
+        places = units.shift(result_unit or "1", base, difference=True)
+        if places is not None:
+            sizes["result"] = 10.0**places
+            break
+    if v:
+        absolute |= {unit: size * abs(float(v)) / 100 for unit, size in relative.items()}
+    return [relative, absolute, {"result": 1.0}]
 
 
 def _size(

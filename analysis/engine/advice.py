@@ -95,6 +95,7 @@ def advise(point: Point, options: Options | None = None) -> Advice:
     symmetric = p_symmetry is None or p_symmetry >= options.alpha
     gaussian = p_normality is None or p_normality >= options.alpha
 
+    scatter = "The results scatter more than their uncertainties explain."
     if test.consistent and sample.covariance is not None:
         advice = Advice("gls", "The results agree, and some of them are correlated.")
     elif test.consistent and gaussian:
@@ -107,16 +108,16 @@ def advise(point: Point, options: Options | None = None) -> Advice:
         reason = "The results disagree, and lie unevenly about their median. Look for outliers."
         advice = Advice("median-mc", reason)
     elif gaussian:
-        reason = "The results scatter more than their uncertainties explain, in a Gaussian way."
+        reason = f"{scatter} A Gaussian distribution fits them."
         advice = Advice("bayes", reason, "gaussian")
     else:
-        reason = "The results scatter more than their uncertainties explain, with long tails."
+        reason = f"{scatter} A Gaussian distribution does not fit them."
         advice = Advice("bayes", reason, "laplace")
     if advice.method == "bayes":
         caution = " Scoring with the dark uncertainty widens every U(d), so that few results fail."
         advice = replace(advice, reason=advice.reason + caution)
     if 2 < len(x) < 6:
-        caution = " With so few results the tests of shape can detect little."
+        caution = " With so few results, the tests of symmetry and normality are weak."
         advice = replace(advice, reason=advice.reason + caution)
     return replace(advice, p_homogeneity=test.p, p_symmetry=p_symmetry, p_normality=p_normality)
 

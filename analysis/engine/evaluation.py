@@ -179,8 +179,8 @@ class _Evaluator:
         u_ts = transfer_uncertainty(standard, base)
         if u_ts is None:
             text = (
-                "The transfer standard's uncertainty is left out: it is to come from the pilot's "
-                "repeats, and there are fewer than two."
+                "The transfer standard's uncertainty is left out: it should come from repeated "
+                "runs, and there are fewer than two."
             )
             self.notes.append(Note("too-few-repeats", text))
         return u_ts

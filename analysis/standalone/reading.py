@@ -30,7 +30,8 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         raise Refused(*problems)
     method = _method(options)
     extras = (Column("reference"),) if options.relative_base == "reference" else ()
-    reading = _read(options.file, Layout(extras=extras, dated_runs=options.drift), options)
+    layout = Layout(extras=extras, dated_runs=options.drift, dated_lab=options.pilot or "")
+    reading = _read(options.file, layout, options)
     notes = list(reading.notes)
     labs = {row.lab.casefold(): row.lab for row in reading.rows}
 

@@ -125,13 +125,13 @@ def _run_key(row: ResultRow, choices: Choices) -> str:
     """Rows are repeats, unless a drift sets them apart by date or they are the pilot's runs."""
     if choices.method.drift:
         return str(row.date)
-    return row.repeat if row.lab == choices.pilot else ""
+    return (row.repeat or str(row.date or "")) if row.lab == choices.pilot else ""
 
 
 def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) -> Series:
     def whose(row: ResultRow) -> tuple[str, str]:
         # A lab may have measured its points on different days, so dates count point by point.
-        return row.lab, row.point if choices.method.drift else ""
+        return row.lab, row.point if choices.method.drift or not row.repeat else ""
 
     visits: dict[tuple[str, str], list[str]] = defaultdict(list)
     at_point = defaultdict(list)

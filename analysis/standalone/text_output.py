@@ -80,7 +80,7 @@ def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
         terms.append("(2 u(D))^2" * (is_apart and method.score == "proficiency"))
         yield f"En = d / divisor, which is sqrt({' + '.join(filter(None, terms))})."
     elif any(row.U_d_with_tau != row.U_d_without_tau for row in rows):
-        yield f"En = d / U(d), which is {'with' if method.score_with_tau else 'without'} tau."
+        yield f"En = d / U(d). U(d) {'includes' if method.score_with_tau else 'leaves out'} tau."
     if any(row.d_interval for row in rows):
         yield "U(d) is half the width of the 95 % interval of d."
 

@@ -15,7 +15,7 @@ from analysis.workbench.bench import Bench
 _drawing = threading.Lock()  # Matplotlib is not made for threads.
 
 CAPTIONS = {
-    "results": "Results with their expanded uncertainties, over the reference value",
+    "results": "Results with their expanded uncertainties, and the reference value",
     "equivalence": "Degrees of equivalence with their expanded uncertainties",
     "stability": "The repeated runs. Bars are twice the standard uncertainty",
     "link": "The link laboratories in both comparisons",

@@ -94,3 +94,12 @@ def test_a_link_asks_in_the_api(world):
         answers[question["key"]] = answer
     pilot("POST", "decisions/", **body)
     assert linked(world) == (None, [str(world.labs["Alpha"].id)])
+
+
+def test_the_pilots_rows_on_different_dates_are_its_runs(evaluate):
+    table = "lab,date,value,u\nP,2020-06-01,12,1\nP,2020-01-01,10,1\nA,2020-03-01,11,1"
+    for run, reference in [("1", 10.5), ("last", 11.5)]:
+        _, (point,) = evaluate(table, "--pilot", "p", "--pilot-run", run)
+        assert point["reference"]["value"] == approx(reference)
+    status, message = evaluate(table + "\nA,2020-04-01,11,1", "--pilot", "P")
+    assert (status, "already has the result of A" in message) == (2, True)

@@ -56,7 +56,7 @@ class MethodForm(BenchForm):
         "Inconclusive results",
         {
             "none": "No such verdict",
-            "ratio": "If u_comp / u_base is above the limit",
+            "ratio": "If √(u_ts² + repeatability²) / u_base is above the limit",
             "probability": "If |d| > 2 u_base and P is below the limit",
         },
         help_text="For results that would pass. It needs u_base from the laboratories’ forms.",

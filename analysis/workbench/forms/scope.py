@@ -45,4 +45,4 @@ class BenchForm(forms.Form):
 
 
 def scenario_field(help_text: str = "") -> forms.TypedChoiceField:
-    return id_field("Holds in", required=False, help_text=help_text)
+    return id_field("Applies to", required=False, help_text=help_text)

@@ -21,15 +21,22 @@ class PlanningForm(forms.Form):
         help_text="A standard uncertainty: a number, or a formula of the point v.",
     )
     unit = forms.ChoiceField(
-        label="Unit", choices=[("percent", "Per cent"), ("point", "That of the set points")]
+        label="Unit",
+        choices=[
+            ("percent", "Per cent"),
+            ("point", "The unit of the set points"),
+            ("result", "The unit of the result"),
+        ],
     )
     assumed = forms.CharField(
-        label="U of the others",
+        label="U of the other laboratories",
         required=False,
-        help_text="Expanded, for laboratories that have registered no claim.",
+        help_text="The expanded uncertainty to use for a laboratory that has registered no claim.",
     )
     ratio_limit = FigureField(
-        label="Limit of the ratio", initial=2, help_text="Of stability over a laboratory’s u."
+        label="Limit of the ratio",
+        initial=2,
+        help_text="The ratio is the stability divided by a laboratory’s standard uncertainty.",
     )
 
 

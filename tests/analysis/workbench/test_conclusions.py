@@ -258,6 +258,22 @@ def test_earlier_rules_make_an_evaluation_stale_only_where_they_matter(
     assert "Up to date" in page(world, "index")
 
 
+def test_planning_converts_a_claim_in_the_unit_of_the_result(world):
+    """A claim of 40 mm/s is u = 0.02 m/s. A stability above twice that is too large."""
+    world.measurand.unit = "mm/s"
+    world.measurand.save()
+    piece = {"position": 0, "low": "0", "high": "30", "formula": "40", "unit": "result"}
+    CapabilityClaim.objects.create(participation=world.labs["Beta"], **piece)
+    given = {"measurand_id": world.measurand.id, "ratio_limit": "2"}
+    for unit, small, large in [("point", "0.039", "0.041"), ("result", "39", "41")]:
+        assert "stable enough to" in page(world, "planning", **given, unit=unit, u_ts=small)
+        assert "too unstable" in page(world, "planning", **given, unit=unit, u_ts=large)
+    world.measurand.unit = "Pa"
+    world.measurand.save()
+    assert "cannot be converted" in page(world, "planning", **given, unit="point", u_ts="1")
+    assert "too unstable" in page(world, "planning", **given, unit="result", u_ts="41")
+
+
 def test_planning_says_where_it_had_no_claim_to_check(world):
     piece = {"position": 0, "low": "20", "high": "30", "formula": "2", "unit": "percent"}
     CapabilityClaim.objects.create(participation=world.labs["Beta"], **piece)

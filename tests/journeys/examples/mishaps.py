@@ -162,7 +162,7 @@ def evaluate_with_and_without(pilot):
     click(pilot, "Exclude", "link")
     pilot.get_by_label("Laboratory").select_option(label=BIASED)
     pilot.get_by_label("Artefact").select_option(label="All artefacts")
-    pilot.get_by_label("Holds in").select_option(label="“Main evaluation” only")
+    pilot.get_by_label("Applies to").select_option(label="“Main evaluation” only")
     fill(pilot, {"Reason": case.BIAS})
     click(pilot, "Save")
     evaluate(pilot)
