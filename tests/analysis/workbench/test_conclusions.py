@@ -186,7 +186,7 @@ def test_a_conclusion_does_not_make_the_evaluation_stale(world, pilot):
 
 def test_planning_takes_a_decimal_comma(world):
     given = {"measurand_id": world.measurand.id, "unit": "percent", "assumed": "0,4"}
-    assert "stable enough" in page(world, "planning", **given, u_ts="0,5", ratio_limit="2,5")
+    assert "stable enough to" in page(world, "planning", **given, u_ts="0,5", ratio_limit="2,5")
     assert "too unstable" in page(world, "planning", **given, u_ts="0,51", ratio_limit="2,5")
 
 
@@ -280,7 +280,7 @@ def test_planning_says_where_it_had_no_claim_to_check(world):
     given = {"measurand_id": world.measurand.id, "unit": "percent", "ratio_limit": "2"}
     text = page(world, "planning", **given, u_ts="50")
     assert "Only 0 of 3 points could be checked" in text
-    assert "stable enough" not in text
+    assert "stable enough to" not in text
 
 
 @pytest.mark.parametrize("is_excluded", [True, False])
