@@ -264,7 +264,8 @@ def _look_like_factors(texts: list[str]) -> bool:
     factors = [float(number.text) for number in numbers]
     if len(factors) < len(texts) or set(factors) == {2} or not all(1 <= k < 13 for k in factors):
         return False
-    return 2 * sum(1.96 <= k <= 2.6 for k in factors) >= len(factors)
+    counts_rows = factors == list(range(1, len(factors) + 1))
+    return not counts_rows and 3 * sum(1.96 <= k <= 2.6 for k in factors) >= len(factors)
 
 
 def _in_ratio(row: Row, key: str) -> bool:

@@ -108,3 +108,9 @@ def test_coverage_factors_under_an_unknown_heading_are_not_replaced_by_two():
     for other in ("2", "20.5"):
         (_, row) = read_results(text.replace("2.5", other)).rows
         assert row.uncertainty.standard(row.value) == Decimal("0.25")
+
+
+def test_a_column_that_counts_the_rows_has_no_coverage_factors():
+    table = "lab,value,U,Zahl\nA,10,0.2,{}\nB,11,0.4,{}\nC,12,0.6,{}"
+    assert sizes(table.format(1, 2, 3)) == [(10, 0.1), (11, 0.2), (12, 0.3)]
+    assert questions(table.format(2, 1, 3)) == ["column:k"]
