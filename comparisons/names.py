@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
 from functools import cache
 from typing import Any, TypeVar
@@ -24,6 +24,14 @@ _SPELT_OUT = str.maketrans(
     | {"Ä": "Ae", "Ö": "Oe", "Ü": "Ue", "Ø": "Oe", "Å": "Aa"}
 )
 
+_LEGAL_FORM = re.compile(
+    r"(?:[\s,&]+(?:AB|AG|ApS|A/?S|B\.?V|Co|Corp|Corporation|d\.o\.o|e\.V|g?GmbH|Inc|Kft|KG|K\.?K"
+    r"|Limited|LLC|Ltda?|mbH|N\.?V|Oyj?|plc|Pte|Pty|Pvt|S\.?A|S\.?A\.?R\.?L|S\.?A\.?S|S\.?L"
+    r"|S\.?p\.?A|sp\. z o\.o|S\.?r\.?l|s\.r\.o)\.?)+$",
+    re.IGNORECASE,
+)
+_TITLE = r"(?:Dr|Prof|Mr|Mrs|Ms)\.?\s+"
+
 
 @cache
 def _bare(letter: str) -> str:
@@ -37,12 +45,31 @@ def _unaccented(text: str) -> str:
     return text if text.isascii() else "".join(map(_bare, text))
 
 
+def _spaced(name: str) -> str:
+    return r"[\s-]+".join(map(re.escape, re.split(r"[\s-]+", name.strip("-") or name)))
+
+
 def _pattern(name: str) -> str:
     """A whole word, in scripts that have spaces. Case counts in short names only: "NIM", "nim"."""
-    body = r"[\s-]+".join(map(re.escape, re.split(r"[\s-]+", name.strip("-") or name)))
-    body = f"(?i:{body})" if len(name) > 3 else body
+    body = f"(?i:{_spaced(name)})" if len(name) > 3 else _spaced(name)
+    return body if any(map(is_wide, name)) else _word(body)
+
+
+def _word(pattern: str) -> str:
     letter = "[0-9A-Za-zÀ-ɏ]"
-    return body if any(map(is_wide, name)) else f"(?<!{letter}){body}(?!{letter})"
+    return f"(?<!{letter}){pattern}(?!{letter})"
+
+
+def _short_forms(names: Sequence[str]) -> Iterator[str]:
+    """Patterns for "Nordlab" of "Nordlab Oy", and for "Dr Berg" of "Eva Berg".
+
+    They may be common words too, so in small letters they name nobody.
+    """
+    for name in names:
+        if len(short := _LEGAL_FORM.sub("", name)) > 1 and short != name and not short.isdecimal():
+            yield _word(f"(?:{_spaced(short)}|{_spaced(short.upper())})")
+    if last_words := sorted({name.split()[-1] for name in names if " " in name.strip()}):
+        yield _word(f"{_TITLE}(?:{'|'.join(map(re.escape, last_words))})")
 
 
 def _composed(text: str) -> str:
@@ -58,7 +85,8 @@ class Names:
         usable = [name for name in wanted if len(name) > 1 and not name.isdecimal()]
         spellings = {_unaccented(s) for name in usable for s in (name, name.translate(_SPELT_OUT))}
         longest_first = sorted(filter(None, spellings), key=lambda name: (-len(name), name))
-        self._names = re.compile("|".join(map(_pattern, longest_first)) or "(?!)")
+        patterns = [*map(_pattern, longest_first), *_short_forms(longest_first)]
+        self._names = re.compile("|".join(patterns) or "(?!)")
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Where `text` has a name, with or without its accents."""

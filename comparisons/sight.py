@@ -133,11 +133,14 @@ def _visits(comparison: Comparison) -> QuerySet[Visit]:
 
 
 def _legs(visits: Iterable[Visit]) -> Iterator[tuple[Visit, Visit]]:
-    """Each pair of visits between which a case travels. It may pass by a lab that withdrew."""
+    """Each pair of visits between which a case travels. It may pass by a lab that withdrew.
+
+    It cannot pass by one that it has reached or is on its way to.
+    """
     senders = defaultdict[UUID, list[Visit]](list)
     for visit in visits:
         if visit.loop_id:
             yield from ((sender, visit) for sender in senders[visit.loop_id])
-            if visit.received_on or not visit.participation.withdrawn_on:
+            if visit.received_on or visit.only_forwards or not visit.participation.withdrawn_on:
                 senders[visit.loop_id].clear()
             senders[visit.loop_id].append(visit)

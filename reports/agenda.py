@@ -28,7 +28,8 @@ class _Replies:
     version: ReportVersion
     waiting_labs: set[UUID]
     reviewers: set[UUID]
-    is_overtaken: bool = False  # A form or a main evaluation is newer.
+    has_newer_form: bool = False
+    has_newer_evaluation: bool = False
 
 
 @agenda_source
@@ -73,17 +74,21 @@ def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
             latest[comparison_id].reviewers.add(user_id)
     sealed = Submission.objects.values_list("visit__participation__comparison")
     main = Evaluation.objects.filter(scenario__is_main=True).values_list("scenario__comparison")
-    for comparison_id, last in [
-        *sealed.filter(visit__participation__comparison__in=list(latest)).annotate(
-            Max("sealed_at")
-        ),
-        *main.filter(scenario__comparison__in=list(latest)).annotate(Max("confirmed_at")),
-    ]:
-        latest[comparison_id].is_overtaken |= last > latest[comparison_id].version.released_at
+    sealed = sealed.filter(visit__participation__comparison__in=list(latest))
+    for key, last in sealed.annotate(Max("sealed_at")):
+        latest[key].has_newer_form = last > latest[key].version.released_at
+    main = main.filter(scenario__comparison__in=list(latest))
+    for key, last in main.annotate(Max("confirmed_at")):
+        latest[key].has_newer_evaluation = last > latest[key].version.released_at
     unanswered = Comment.objects.filter(version__comparison__in=ids, answered_at=None)
     comments = Counter(unanswered.values_list("version", flat=True))
     open_appeals = Appeal.objects.filter(version__comparison__in=ids, answered_at=None)
     appeals = Counter(open_appeals.values_list("version__comparison", flat=True))
+    upheld = Appeal.objects.filter(
+        version__in=[each.version for each in latest.values()],
+        answered_at__gt=timezone.now() - _NEWS_FOR,
+    ).exclude(decision=Appeal.Decision.REJECTED)
+    to_amend = set(upheld.values_list("version__comparison", flat=True))
     for access in accesses:
         key = access.comparison.id
         if key in latest and selectors.may_read(access, latest[key].version):
@@ -99,6 +104,9 @@ def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
         if count := appeals[key]:
             text = f"Answer {counted(count, 'appeal')}"
             yield Item(key, text, reverse("reports:appeals", args=[key]), Urgency.ALERT)
+        if key in to_amend:
+            text = "An appeal was upheld. If the report must change, release an amended report"
+            yield Item(key, text, reverse("reports:check", args=[key]), Urgency.NOTE)
 
 
 @agenda_source
@@ -147,7 +155,11 @@ def _on_latest(access: Access, replies: _Replies) -> Iterator[Item]:
         return
     to_review = selectors.reviews(access, version) and access.user.id not in replies.reviewers
     if to_review or replies.waiting_labs.intersection(selectors.own_labs(access)):
-        yield Item(key, f"Read {version}, then comment or approve", url, due=version.reply_by)
+        # The labs have consented to such a change, so they know of it.
+        has_changed = replies.has_newer_form and access.takes_part
+        detail = "A result has changed since this version was released." * has_changed
+        text = f"Read {version}, then comment or approve"
+        yield Item(key, text, url, due=version.reply_by, detail=detail)
     if not access.can(Action.RELEASE):
         return
     if count := len(replies.waiting_labs):
@@ -156,7 +168,11 @@ def _on_latest(access: Access, replies: _Replies) -> Iterator[Item]:
         others = sorted(replies.waiting_labs - access.own_lab_ids)
         late = [Late(lab, task, url, due) for lab in others if due and due < timezone.localdate()]
         yield Item(key, text, url, Urgency.NOTE, due=due, late=late)
-    elif replies.is_overtaken:
+        if replies.has_newer_form:
+            text = f"A result has changed since {version}: evaluate, and release a revision"
+            check = reverse("reports:check", args=[key])
+            yield Item(key, text, f"{check}?stage={version.stage}")
+    elif replies.has_newer_form or replies.has_newer_evaluation:
         text = f"Check whether the numbers have changed since the labs approved {version}"
         yield Item(key, text, reverse("reports:check", args=[key]))
     else:

@@ -1,6 +1,7 @@
 """Where each artefact is, who is late, what comes next and where to ship."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from uuid import UUID
 
 from django.urls import reverse
@@ -25,32 +26,46 @@ _LATE = {
 
 @agenda_source
 def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
+    allowed = {each.comparison.id: each for each in accesses if each.can(Action.VIEW_ROSTER)}
+    incidents = Incident.objects.filter(
+        visit__participation__comparison__in=allowed, answered_at=None
+    )
+    unanswered = list(
+        incidents.values_list("visit__participation__comparison", "visit", "after_shipment")
+    )
+    held = {visit for _, visit, after_shipment in unanswered if not after_shipment}
+    with_incident = {key for key, _, _ in unanswered}
     running = {
-        access.comparison.id: access
-        for access in accesses
-        if access.can(Action.VIEW_ROSTER)
-        and access.comparison.stage == Comparison.Stage.MEASUREMENT
+        key: access
+        for key, access in allowed.items()
+        if access.comparison.stage != Comparison.Stage.FINAL or key in with_incident
     }
     plans = {key: plan_for(running[key], plan) for key, plan in plans_of(running).items()}
     labs = Participation.objects.filter(comparison__in=running).select_related("laboratory")
     addresses = {lab.id: address_of(lab) for lab in labs.filter(id__in=_next_labs(running, plans))}
-    incidents = Incident.objects.filter(
-        visit__participation__comparison__in=running, answered_at=None
-    )
-    unanswered = set(incidents.values_list("visit", "after_shipment"))
-    held = {visit for visit, after_shipment in unanswered if not after_shipment}
     for key, access in running.items():
-        yield from _incidents(access, plans[key], {visit for visit, _ in unanswered}, held)
-        yield from _failures(access, plans[key])
-        moves = moves_of(key, plans[key])
+        plan = plans[key]
+        yield from _incidents(access, plan, {visit for _, visit, _ in unanswered}, held)
+        if access.comparison.stage == Comparison.Stage.FINAL:
+            continue
+        yield from _failures(access, plan)
+        if access.comparison.stage != Comparison.Stage.MEASUREMENT:
+            # A draft does not stop a shipping case that is under way.
+            under_way = (
+                route for route in plan.routes if route.past and route.after(route.past - 1)
+            )
+            plan = replace(plan, routes=tuple(under_way))
+        moves = moves_of(key, plan)
         free = [d for d in moves if d.stop.id not in held or d.step is Step.RECEIPT]
         yield from _own_steps(access, free, addresses)
         if access.can(Action.MANAGE_SCHEDULE):
-            yield from _for_staff(access, plans[key], free)
-        for route in plans[key].routes:
+            yield from _late_labs(access, free)
+            if plan.routes or access.comparison.stage == Comparison.Stage.MEASUREMENT:
+                yield from _planning(key, plans[key])
+        for route in plan.routes:
             if not route.artefacts or not any(access.sight.has_visit(s.id) for s in route.stops):
                 continue
-            text = f"{plans[key].names_of(route.artefacts)}: {whereabouts(route)}"
+            text = f"{plan.names_of(route.artefacts)}: {whereabouts(route)}"
             url = reverse("circulation:index", args=[key])
             yield Item(key, text, url, Urgency.NOTE, always_shown=True)
 
@@ -105,9 +120,8 @@ def _own_steps(
             yield Item(key, text, url, Urgency.NOTE, always_shown=True)
 
 
-def _for_staff(access: Access, plan: Plan, deadlines: Sequence[Deadline]) -> Iterator[Item]:
+def _late_labs(access: Access, deadlines: Sequence[Deadline]) -> Iterator[Item]:
     key, today = access.comparison.id, timezone.localdate()
-    schedule = reverse("circulation:index", args=[key])
     for deadline in deadlines:
         due = deadline.due if deadline.is_current else None
         if due and due < today and not access.acts_for(deadline.stop.lab.id):
@@ -117,6 +131,10 @@ def _for_staff(access: Access, plan: Plan, deadlines: Sequence[Deadline]) -> Ite
             url = reverse("circulation:visit", args=[key, deadline.stop.id])
             late = Late(deadline.stop.lab.id, deadline.task, url, due)
             yield Item(key, text, url, Urgency.ALERT, due, late=[late])
+
+
+def _planning(key: UUID, plan: Plan) -> Iterator[Item]:
+    schedule = reverse("circulation:index", args=[key])
     if warnings := warnings_for(plan):
         more = f"The schedule has {len(warnings)} warnings in all." if warnings[1:] else ""
         yield Item(key, warnings[0], schedule, Urgency.ALERT, detail=more)

@@ -1,10 +1,10 @@
 """One lab's visits and reporting deadlines, as iCalendar (RFC 5545)."""
 
-from datetime import date
+from datetime import UTC, date, datetime, timedelta
 from uuid import UUID
 
 from django.utils import timezone
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone, TimezoneStandard
 
 from comparisons.circulation.deadlines import Step, deadlines_of
 from comparisons.circulation.planning.plan import days
@@ -13,13 +13,15 @@ from comparisons.roster.models import Participation
 from comparisons.sight import sight_of_labs
 from participants.links import absolute_url
 
+_FIRST_REVISION = datetime(2020, 1, 1, tzinfo=UTC)  # In seconds from here, 31 bits last until 2088.
+
 
 def calendar_of(lab: Participation) -> bytes:
     comparison = lab.comparison
     plans = plans_of([comparison.id])
-    # Only what can move a date counts, or the number would show screening and decisions going on.
-    moves = comparison.audit_events.filter(action__regex=r"^(schedule|visit|event|protocol)\.")
-    plan, revision = plans[comparison.id], moves.count()
+    plan, now = plans[comparison.id], timezone.now()
+    # It must grow when a date moves. A count of changes would show what other labs do.
+    revision = int((now - _FIRST_REVISION).total_seconds())
     told = sight_of_labs(comparison, [lab.id]).told
     calendar = Calendar()
     calendar.add("prodid", "-//Pilotlab//Schedule//EN")
@@ -31,7 +33,7 @@ def calendar_of(lab: Participation) -> bytes:
         event = Event()
         event.add("uid", f"{what}-{visit_id}@pilotlab")  # Constant, so that a moved visit moves.
         event.add("sequence", revision)
-        event.add("dtstamp", timezone.now())
+        event.add("dtstamp", now)
         event.add("dtstart", first)
         event.add("dtend", max(first, last) + days(1))  # The end is exclusive.
         event.add("summary", f"{comparison.identifier}: {told(summary)}")
@@ -52,4 +54,16 @@ def calendar_of(lab: Participation) -> bytes:
         if deadline.step is Step.REPORT and deadline.stop.lab.id == lab.id and deadline.due:
             note = "The days to report are counted from the day of shipment."
             add(deadline.stop.id, "report", deadline.task, deadline.due, deadline.due, note)
+    if not calendar.subcomponents:
+        calendar.add_component(_utc())  # A calendar needs one component, and this one is not shown.
     return calendar.to_ical()
+
+
+def _utc() -> Timezone:
+    zone, rule = Timezone(), TimezoneStandard()
+    zone.add("tzid", "UTC")
+    rule.add("dtstart", _FIRST_REVISION.replace(tzinfo=None))
+    rule.add("tzoffsetfrom", timedelta())
+    rule.add("tzoffsetto", timedelta())
+    zone.add_component(rule)
+    return zone

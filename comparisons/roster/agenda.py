@@ -22,7 +22,7 @@ from comparisons.roster.selectors import open_invitations
 
 @agenda_source
 def roster_items(accesses: Sequence[Access]) -> Iterator[Item]:
-    running = [each for each in accesses if each.comparison.stage == Comparison.Stage.MEASUREMENT]
+    running = [each for each in accesses if each.comparison.stage != Comparison.Stage.FINAL]
     invited = open_invitations().filter(participation=OuterRef("id"))
     labs = (
         Participation.objects.filter(
@@ -32,6 +32,7 @@ def roster_items(accesses: Sequence[Access]) -> Iterator[Item]:
             has_people=Exists(
                 Membership.objects.filter(participation=OuterRef("id"), ended_at=None)
             ),
+            had_people=Exists(Membership.objects.filter(participation=OuterRef("id"))),
             is_invited=Exists(invited),
             has_link=Exists(invited.filter(expires_at__gt=timezone.now())),
             # Once a lab has reported, or had that done for it, asking it in is no longer urgent.
@@ -51,8 +52,10 @@ def roster_items(accesses: Sequence[Access]) -> Iterator[Item]:
         comparison_id, all_labs = access.comparison.id, by_comparison[access.comparison.id]
         due = terms[comparison_id].registration_due
         waiting = [lab for lab in all_labs if not (lab.registered_at or lab.has_reported)]
+        if access.comparison.stage != Comparison.Stage.MEASUREMENT:
+            waiting = [lab for lab in waiting if lab.joined_late_on]
         if access.can(Action.MANAGE_ROSTER):
-            yield from _for_staff(access, len(all_labs), waiting, due)
+            yield from _for_staff(access, all_labs, waiting, due)
         for lab in waiting:
             if access.acts_for(lab.id):
                 url = reverse("roster:register", args=[comparison_id, lab.id])
@@ -106,14 +109,15 @@ def _refused_mail(comparisons: Sequence[Comparison]) -> dict[UUID, set[str]]:
 
 
 def _for_staff(
-    access: Access, labs: int, waiting: Sequence[Any], due: date | None
+    access: Access, labs: Sequence[Any], waiting: Sequence[Any], due: date | None
 ) -> Iterator[Item]:
     """`waiting` are the labs that have not registered, with the annotations from above."""
     comparison_id = access.comparison.id
-    if labs < 2:
+    if len(labs) < 2:
         url = reverse("roster:add-labs", args=[comparison_id])
         yield Item(comparison_id, "Add the labs that take part", url)
-    empty = [lab for lab in waiting if not lab.has_people]
+    # A lab whose last person has left can no longer ship, consent or approve.
+    empty = [lab for lab in labs if not lab.has_people and (lab.had_people or lab in waiting)]
     uninvited = [lab for lab in empty if not lab.is_invited]
     yield from _about(comparison_id, uninvited, "Invite {}", Urgency.TO_DO)
     expired = [lab for lab in empty if lab.is_invited and not lab.has_link]

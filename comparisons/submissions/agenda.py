@@ -40,7 +40,7 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             reverse(f"{page}:index", args=[comparison_id]),
             Urgency.ALERT,
             min(form.due for form in forms if form.due),
-            ", ".join(dict.fromkeys(form.lab for form in forms)),
+            "; ".join(dict.fromkeys(form.lab for form in forms)),
             late=[
                 Late(
                     f.visit.participation_id, f"Report the results for {f.measurand}", f.url, f.due

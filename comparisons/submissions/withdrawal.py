@@ -16,7 +16,6 @@ from comparisons.policy import Access, Action
 from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.models import Participation, Role
 from comparisons.roster.services.labs import add_undated_visit, check_lab
-from comparisons.submissions.models import Submission
 from comparisons.submissions.selectors import current_submissions
 from participants.links import absolute_url
 
@@ -79,6 +78,13 @@ def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
         if missed:
             add_undated_visit(lab, list(missed))
         record_event(comparison, access.user, "lab.reinstated", f"{lab} is back", lab=lab.id)
+        notify(
+            comparison,
+            subject=f"{lab} takes part again",
+            body=f"The withdrawal of {lab} is undone. This page shows what comes next:\n\n"
+            + absolute_url("comparisons:index", comparison.id),
+            lab_ids=[lab.id],
+        )
     return lab
 
 
@@ -101,8 +107,9 @@ def _check_results_unseen(checks: Checks, lab: Participation) -> None:
     released = Comparison.objects.filter(id=lab.comparison_id).exclude(
         stage=Comparison.Stage.MEASUREMENT
     )
-    if released.exists() and Submission.objects.filter(visit__participation=lab).exists():
+    # Earlier versions let a lab withdraw and keep its forms. They would count again.
+    if released.exists() and current_submissions(lab.comparison).filter(visit__participation=lab):
         checks.fault(
-            "A report has been released. From then on a result is changed or withdrawn only "
-            "with every participant's consent: ask for it on the result's page."
+            f"{lab} still has results, and a report has been released without them. They would "
+            "count again without the other labs' consent, so the withdrawal cannot be undone."
         )

@@ -25,3 +25,25 @@ def test_a_name_is_found_with_or_without_its_accents(registered, written):
 
 def test_a_part_of_an_accented_word_is_no_name():
     assert Names(["Metro"]).hidden("La métrologie") == "La métrologie"
+
+
+@pytest.mark.parametrize(
+    ("registered", "written"),
+    [
+        ("Nordlab Oy", "Nordlab"),
+        ("Nordlab Oy", "NORDLAB"),
+        ("Nordlab Oy", "nordlab oy"),
+        ("Ostmeß GmbH & Co. KG", "Ostmess"),
+        ("Sud Métrologie S.A.", "Sud-Metrologie"),
+        ("Eastcal Co., Ltd.", "Eastcal"),
+        ("Eva Björk", "Dr. Bjork"),
+        ("Eva Berg", "Ms Berg"),
+    ],
+)
+def test_a_name_is_found_as_people_shorten_it(registered, written):
+    assert list(Names([registered]).found_in(f"Ask {written} (L123).")) == [written]
+
+
+def test_a_short_form_that_is_a_common_word_is_left_in_a_sentence():
+    text = "Long tubes reduce the flow."
+    assert Names(["Flow AG", "Eva Long"]).hidden(text) == text

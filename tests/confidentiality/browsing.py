@@ -18,7 +18,8 @@ from tests.world import client_of, make_user
 
 # Forgery tokens, a calendar's time of writing, a new two-factor key, and a workbook's date.
 _CHANCE = re.compile(
-    r"\b[A-Za-z0-9]{64}(?<![0-9a-f]{64})\b|DTSTAMP:\w+|<dcterms:\w+ [^>]*>[^<]*", re.ASCII
+    r"\b[A-Za-z0-9]{64}(?<![0-9a-f]{64})\b|(?:DTSTAMP|SEQUENCE):\w+|<dcterms:\w+ [^>]*>[^<]*",
+    re.ASCII,
 )
 
 

@@ -62,15 +62,10 @@ def test_under_codes_a_lab_gets_the_same_when_another_joins_corrects_and_withdra
     closing = {"planned_start": date(2024, 8, 5), "planned_end": date(2024, 8, 23)}
     add_visit(staff, participation_id=case.labs["pilot"].id, **closing)
 
-    def seen():
-        """Without a calendar's count of the changes to the whole schedule."""
-        got = all_that_is_open(case, browser, "lab")
-        return {url: re.sub(r"SEQUENCE:\d+", "", str(answer)) for url, answer in got.items()}
-
-    before = seen()
+    before = all_that_is_open(case, browser, "lab")
 
     def unnoticed():
-        after = seen()
+        after = all_that_is_open(case, browser, "lab")
         assert after.keys() == before.keys()
         assert differing(before, after) == set()
 

@@ -1,6 +1,6 @@
 """What is wrong with a plan, and how it differs from another."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
 from uuid import UUID
@@ -32,6 +32,12 @@ def _overlap(a: Stop, b: Stop) -> bool:
 def _of_route(plan: Plan, route: Route) -> Iterator[str]:
     if not route.artefacts:
         yield f"{route.name} has no artefact. Remove the loop, or plan it again."
+    if skipped := _unrecorded(route.stops[: route.past]):
+        yield (
+            f"The shipping case has reached {route.stops[route.past - 1].lab.name}, but no receipt "
+            f"is confirmed at {', '.join(each.lab.name for each in skipped)}. Enter the actual "
+            "dates, cancel the visits that did not take place, or retract a wrong receipt."
+        )
     for one, following in pairwise(route.stops[max(route.past - 1, 0) :]):
         if one.lab.id == following.lab.id and not one.shipped_on and not following.is_evidence:
             yield f"{one.lab.name} has two visits in a row, and would ship to itself."
@@ -152,7 +158,7 @@ def receipt_warnings(route: Route, index: int) -> list[str]:
             f"The shipping case has been at {holder.lab.name} since {holder.received_on}, and "
             "its shipment from there has not been confirmed."
         )
-    skipped = [s for s in route.stops[route.past : index] if not (s.is_passed_by or s.reported)]
+    skipped = _unrecorded(route.stops[route.past : index])
     if skipped:
         found.append(
             f"This receipt would skip {counted(len(skipped), 'visit')} in the schedule: "
@@ -161,6 +167,10 @@ def receipt_warnings(route: Route, index: int) -> list[str]:
     if any(each.lab.id == stop.lab.id for each in skipped):
         found.append(f"{stop.lab.name} has an earlier visit. Check that this is the right one.")
     return found
+
+
+def _unrecorded(stops: Iterable[Stop]) -> list[Stop]:
+    return [stop for stop in stops if not (stop.is_passed_by or stop.is_evidence)]
 
 
 def _lab_of(stop: Stop | None) -> UUID | None:

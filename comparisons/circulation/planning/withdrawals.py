@@ -53,7 +53,9 @@ def _restored(route: Route, stops: list[Stop], former: Sequence[Stop]) -> list[S
         return None
     merged = [*stops[:settled], *sorted(ahead, key=lambda stop: stop.start or date.max)]
     for one, following in pairwise(merged):
-        meets = one.leaves_on and following.start and following.start < one.leaves_on
+        # A lab that is late has not been given the days of the next one.
+        until = one.end or one.leaves_on
+        meets = until and following.start and following.start < until
         if meets and (one in former or following in former):
             return None
     return merged if [stop for stop in merged if stop not in former] == stops else None

@@ -67,7 +67,10 @@ def obstacle_to(access: Access, visit: Visit, kind: str) -> str:
     """Why this checklist cannot be filled now; empty if it can."""
     if visit.checklist(kind):
         day = visit.received_on if kind == RECEIPT else visit.shipped_on
-        return f"This {kind} has already been confirmed, for {day}."
+        return (
+            f"This {kind} has already been confirmed, for {day}. If you have found a fault that "
+            "its checklist does not show, choose “Report an incident” on the page of the visit."
+        )
     if kind == SHIPMENT:
         if not visit.received_on:
             return "Confirm the receipt first. After that you can confirm the shipment."

@@ -151,6 +151,7 @@ def report_incident(request: HttpRequest, access: Access, visit_id: UUID) -> Htt
     if form.is_valid():
         with refusals_on(form):
             incidents.report_incident(access, visit_id=visit.id, **form.cleaned_data)
+            messages.success(request, "The incident is recorded. The answer will appear here.")
             return redirect(back)
     _ask_for_photos_again(form)
     mail = forecast(access, roles=[Role.PILOT, Role.COORDINATOR])

@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from typing import Any
 from uuid import UUID
 
@@ -10,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.circulation.services.withdrawals import withdrawal_warnings
 from comparisons.pages.forms import form_page
-from comparisons.pages.web import comparison_view, posted
+from comparisons.pages.web import comparison_view, posted, refusals_as_messages
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Acceptance, Measurand, Protocol
@@ -160,15 +161,18 @@ def register(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
 def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     def act(**values: Any) -> HttpResponse:
         withdrawal.withdraw_lab(access, participation_id=lab.id, **values)
+        for each in cancelled:
+            messages.warning(request, each)
         return redirect(_page(lab))
 
     lab = selectors.visible_lab(access, participation_id)
+    cancelled = list(_cancelled_by_withdrawal(access, lab))
     return form_page(
         request,
         WithdrawalForm(posted(request)),
         act,
         template="roster/withdraw.html",
-        warnings=withdrawal_warnings(lab),
+        warnings=[*withdrawal_warnings(lab), *cancelled],
         title=f"Withdraw {lab}",
         intro="The lab's visits that have not begun will be cancelled. If the lab has reported "
         "results, it must withdraw them first. To keep the results, do not withdraw the lab: the "
@@ -181,14 +185,27 @@ def withdraw(request: HttpRequest, access: Access, participation_id: UUID) -> Ht
 @comparison_view(Action.MANAGE_ROSTER)
 @require_POST
 def reinstate(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    return redirect(_page(withdrawal.reinstate_lab(access, participation_id=participation_id)))
+    lab = selectors.visible_lab(access, participation_id)
+    with refusals_as_messages(request):
+        withdrawal.reinstate_lab(access, participation_id=lab.id)
+        messages.success(request, f"{lab} takes part again.")
+        unplaced = unplanned_visits(access.comparison).filter(participation=lab)
+        if unplaced.exists() and access.comparison.loops.exists():
+            messages.warning(
+                request, f"{lab} has a visit without dates. Give it a place under “Schedule”."
+            )
+    return redirect(_page(lab))
 
 
 @comparison_view(Action.MANAGE_ROSTER)
 @require_POST
 def remove(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
-    services.remove_lab(access, participation_id=participation_id)
-    return redirect(_roster(access))
+    lab = selectors.visible_lab(access, participation_id)
+    with refusals_as_messages(request):
+        services.remove_lab(access, participation_id=lab.id)
+        messages.success(request, f"{lab} is removed.")
+        return redirect(_roster(access))
+    return redirect(_page(lab))
 
 
 @comparison_view(Action.MANAGE_ROSTER)
@@ -197,6 +214,15 @@ def redraw_codes(request: HttpRequest, access: Access) -> HttpResponse:
     services.redraw_codes(access)
     messages.success(request, "Every lab has a new code.")
     return redirect(_roster(access))
+
+
+def _cancelled_by_withdrawal(access: Access, lab: Participation) -> Iterator[str]:
+    """Worded so that they are true before the act and after it."""
+    for invitation in selectors.visible_invitations(access).filter(participation=lab):
+        text = f"The withdrawal cancels the invitation for {invitation.email}."
+        if (former := invitation.replaces) and not former.ended_at:
+            text += f" So {former.user} is not replaced, and keeps access until you end that role."
+        yield text
 
 
 def _roster(access: Access) -> str:

@@ -18,11 +18,14 @@ from comparisons.circulation.services.retractions import retract_checklist
 from comparisons.circulation.services.schedule import apply_change
 from comparisons.circulation.services.withdrawals import withdrawal_warnings
 from comparisons.errors import Hidden, Refused
-from comparisons.models import Mail
+from comparisons.models import Comparison, Mail
 from comparisons.protocol import services as protocol
+from comparisons.sight import sight_of_labs
 from comparisons.submissions.withdrawal import reinstate_lab, withdraw_lab
 from pilotlab.records.integrity import faults_in
+from tests.comparisons.circulation.conftest import Circulation
 from tests.pilotlab.api.caller import caller
+from tests.world import World
 
 D = date.fromisoformat
 
@@ -118,6 +121,8 @@ def test_a_receipt_on_the_wrong_visit_is_warned_of_and_can_be_retracted(world, c
     assert where(world).startswith("not yet")
     client.post(url, data | {"is_here": "on"})
     assert where(world) == "at Alpha since 2021-01-04"
+
+    assert "no receipt is confirmed at Alpha, Beta, Alpha, Gamma" in agenda(world, "pilot")[0]
 
     retraction = {"visit_id": star[4], "kind": "receipt"}
     with pytest.raises(Hidden):
@@ -249,3 +254,56 @@ def test_checklists_follow_the_published_protocol(world, circulation):
     assert asked() == ["Probe", "Shock sensor"]
     protocol.publish_version(circulation.pilot, note="A new cable.")
     assert asked() == ["Cable", "Shock sensor", "Switch it on"]
+
+
+def test_a_lab_gets_its_dates_back_although_the_lab_before_is_late(world, circulation):
+    before = rows(world)
+    circulation.receive("Alpha", "2021-02-10")
+    withdraw(world, "Beta")
+    reinstate(world, "Beta")
+    assert rows(world) == before
+
+
+def test_the_pilot_and_the_lab_are_told_of_a_return_without_dates(world, circulation):
+    withdraw(world, "Beta")
+    circulation.receive("Alpha", "2021-01-04")
+    circulation.ship("Alpha", "2021-01-20")
+    url = world.url("roster:reinstate", world.labs["Beta"].id)
+    assert "Beta has a visit without dates" in world.client("pilot").post(url, follow=True).text
+    assert circulation.mails("again") == [("Beta", "Beta takes part again")]
+
+
+def test_under_codes_the_neighbours_of_a_lab_that_only_forwards_see_nobody_new(db):
+    world = World(labs=("Alpha", "Beta", "Gamma", "Delta"), kind="proficiency-test")
+    circulation = Circulation(world)
+
+    def sights():
+        return [sight_of_labs(world.comparison, [lab.id]) for lab in world.labs.values()]
+
+    for lab, month in [("Alpha", "01"), ("Beta", "02")]:
+        circulation.receive(lab, f"2021-{month}-04")
+        circulation.ship(lab, f"2021-{month}-20")
+    before = sights()
+    assert not before[3].has_lab(world.labs["Beta"].id)
+    withdraw(world, "Gamma")
+    assert sights() == before
+
+
+def reach(world, stage):
+    Comparison.objects.filter(id=world.comparison.id).update(stage=stage)
+
+
+def test_a_draft_does_not_hide_a_shipping_case_that_is_under_way(world, circulation):
+    reach(world, "draft-a")
+    assert agenda(world, "pilot") == agenda(world, "Alpha") == []
+    circulation.receive("Alpha", "2021-01-04")
+    assert "Ship Anemometer to Beta" in agenda(world, "Alpha")
+    assert "Alpha has not shipped Anemometer" in agenda(world, "pilot")
+
+
+@pytest.mark.parametrize("stage", ["draft-a", "final"])
+def test_an_incident_reaches_the_pilot_after_a_release_too(world, circulation, stage):
+    reach(world, stage)
+    visit = circulation.visit("Beta")
+    incidents.report_incident(world.access("Beta"), visit_id=visit.id, description="Dropped")
+    assert agenda(world, "pilot") == ["Answer the incident at Beta"]

@@ -6,8 +6,9 @@ from django.test import Client
 from comparisons.circulation.services.feeds import feed_url, open_feed
 from comparisons.errors import Hidden, Refused
 from comparisons.mail.outbox import notify
-from comparisons.models import Mail
+from comparisons.models import Comparison, Mail
 from comparisons.roster import services
+from comparisons.roster.agenda import roster_items
 from comparisons.roster.models import Role
 from comparisons.submissions.withdrawal import withdraw_lab
 
@@ -167,3 +168,20 @@ def test_the_pages_of_a_withdrawn_lab_say_that_it_withdrew(world):
     for url in ("/", *(world.url(f"{app}:index") for app in ("comparisons", "submissions"))):
         assert "Your lab has withdrawn" in world.client("Alpha").get(url).text
         assert "Your lab has withdrawn" not in world.client("Beta").get(url).text
+
+
+def test_a_withdrawal_says_that_it_cancels_a_replacement(world):
+    former = role_of(world, "Beta")
+    services.replace_member(world.access("pilot"), membership_id=former.id, email="n@example.org")
+    client, url = world.client("pilot"), world.url("roster:withdraw", world.labs["Beta"].id)
+    for page in (client.get(url), client.post(url, {"reason": "No staff"}, follow=True)):
+        assert f"invitation for n@example.org. So {former.user} is not replaced" in page.text
+
+
+def test_after_a_draft_the_pilot_is_asked_to_invite_a_deserted_lab_and_a_late_one(world):
+    world.seal("Beta", {"5": ("1.01", "0.02")})
+    Comparison.objects.filter(id=world.comparison.id).update(stage="draft-a")
+    assert list(roster_items([world.access("pilot")])) == []
+    end(world, "Beta")
+    services.add_lab(world.access("pilot"), acronym="Delta")
+    assert [each.text for each in roster_items([world.access("pilot")])] == ["Invite Beta, Delta"]

@@ -9,7 +9,7 @@ from comparisons.errors import Refused
 from comparisons.protocol.services import publish_version, save_terms
 from comparisons.submissions.consent import answer_change, awaited_labs
 from comparisons.submissions.services import submit_form, withdraw_form
-from comparisons.submissions.withdrawal import withdraw_lab
+from comparisons.submissions.withdrawal import reinstate_lab, withdraw_lab
 from reports import services
 from reports.agenda import reports_agenda
 from reports.content.report import report_document
@@ -160,3 +160,26 @@ def test_a_code_that_goes_is_a_clue_where_the_participants_are_listed(coded, lis
     agreed(coded, take_back(coded, "Delta"))
     (clue,) = clues(coded)
     assert "Delta has no results here" in clue
+
+
+def test_those_who_have_yet_to_approve_are_told_that_a_result_has_changed(key):
+    def items(who):
+        return [f"{each.text}. {each.detail}" for each in reports_agenda([key.access(who)])]
+
+    release(key, "draft-a")
+    assert "has changed" not in "".join(items("pilot") + items("Alpha"))
+    report(key, "Beta", "1.0220", "A wrong density")
+    assert "A result has changed since Draft A" in items("pilot")[-1]
+    assert "A result has changed since this version" in items("Alpha")[0]
+
+
+def test_a_lab_that_left_after_a_draft_can_come_back_and_report_with_consent(key):
+    release(key, "draft-a")
+    agreed(key, take_back(key, "Beta"))
+    leave(key, "Beta")
+    reinstate_lab(key.access("pilot"), participation_id=key.labs["Beta"].id)
+    report(key, "Beta", "1.0220", "The reference is repaired")
+    assert (
+        "Anemometer, 1 m/s: reference value was 1.0030, and is now 1.0080."
+        in holds(key, "draft-b")["numbers"]
+    )

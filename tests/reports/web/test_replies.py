@@ -138,6 +138,10 @@ def test_an_appeal_gets_one_answer(coded):
         answer("pilot", "upheld")
     assert "The score stands." in coded.client("Alpha").get(coded.url("reports:appeals")).text
     assert "Answer 1 appeal" not in agenda(coded, "coordinator")
+    assert "amended" not in str(agenda(coded, "coordinator"))
+    raised = appeal(coded, "Beta")
+    answer("coordinator", "upheld")
+    assert "release an amended report" in str(agenda(coded, "coordinator"))
 
 
 def test_the_queries_of_a_page_do_not_grow_with_the_labs(key):
