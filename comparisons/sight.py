@@ -127,6 +127,21 @@ def other_labs_named(comparison: Comparison, reader_id: UUID | None, text: str) 
     )
 
 
+def labs_named_on_forms(comparison: Comparison) -> list[str]:
+    """Labs' names in the headings of report forms and mail, where they are not withheld."""
+    if lists_participants(comparison):
+        return []
+    headings = [comparison.identifier, comparison.title]
+    headings += [
+        name
+        for row in comparison.artefacts.values_list("name", "measurands__name")
+        for name in row
+        if name
+    ]
+    names = names_of(comparison.participations.filter(is_pilot=False))
+    return sorted(set(names.found_in(headings)))
+
+
 def _visits(comparison: Comparison) -> QuerySet[Visit]:
     visits = Visit.objects.filter(participation__comparison=comparison, cancelled=False)
     return visits.select_related("participation")

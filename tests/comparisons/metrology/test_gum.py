@@ -81,7 +81,10 @@ A, B, C = (Input(name, 1) for name in "abc")
         (([A, B], None, {("a", "b"): 1.1}), "between −1 and 1"),
         (([A, B], None, {("a", "z"): 0.5}), "exactly one row"),
         (([A, Input("b", 1, 4)], None, {("a", "b"): 0.5}), "Satterthwaite"),
-        (([A, B, C], None, {("a", "b"): 1, ("a", "c"): 1, ("b", "c"): -1}), "contradict each other"),
+        (
+            ([A, B, C], None, {("a", "b"): 1, ("a", "c"): 1, ("b", "c"): -1}),
+            "contradict each other",
+        ),
     ],
 )
 def test_a_budget_that_makes_no_sense_is_refused(arguments, words):

@@ -6,6 +6,7 @@ from comparisons.models import Comparison
 from comparisons.protocol import services
 from comparisons.protocol.pasting import read_points, write_points
 from comparisons.protocol.selectors import working_copy
+from tests.world import World
 
 SPEED = [{"name": "Air speed", "unit": "m/s"}]
 
@@ -109,3 +110,12 @@ def test_text_stays_text_on_every_page(world):
         assert "&lt;b&gt;bold" in page.text
         assert mark not in page.text
     assert "Beta" not in world.client("analyst").get(world.url("protocol:version", version.id)).text
+
+
+def test_under_codes_the_pilot_is_warned_of_a_labs_name_that_report_forms_show(db):
+    world = World(kind="proficiency-test")
+    url, warning = world.url("protocol:index"), "contains a lab's name: Gamma."
+    assert "contains a lab's name" not in world.client("pilot").get(url).text
+    services.save_artefact(world.access("pilot"), artefact_id=world.artefact.id, name="Gamma vane")
+    assert warning in world.client("pilot").get(url).text
+    assert warning not in world.client("Beta").get(url).text
