@@ -5,6 +5,7 @@ import io
 import re
 import subprocess
 import zipfile
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -38,6 +39,8 @@ def test_every_output_has_the_same_digits():
     evaluation = latest_evaluation(example.comparison)
     snapshot, client = evaluation.snapshot, client_of(example.pilot.user)
     edition = gather(ReportVersion(comparison=example.comparison, name="Draft")).edition
+    # In this appendix each value is beside its uncertainty.
+    edition = replace(edition, facts=replace(edition.facts, switches={"calculation": True}))
     pages = "".join(
         client.get(reverse("workbench:point", args=[example.comparison.id, s.key, p.key])).text
         for s in snapshot.series
