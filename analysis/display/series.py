@@ -43,7 +43,7 @@ def in_sentence(text: str) -> str:
     """Lowers a capital that is there only because the text began a heading."""
     first, *others = text.replace(",", "").split(" ")
     named = first in _EPONYMS or any(w != w.lower() and w not in _EPONYMS for w in others)
-    return text[0].lower() + text[1:] if len(first) > 3 and first.istitle() and not named else text
+    return text[0].lower() + text[1:] if len(first) > 2 and first.istitle() and not named else text
 
 
 def per_unit(unit: str) -> str:

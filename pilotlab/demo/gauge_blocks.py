@@ -171,5 +171,5 @@ def _drawing(title: str, widths: list[int], file_format: str) -> bytes:
         pen.rectangle((left, 90, left + width, 210), fill="lightgrey", outline="black", width=2)
         left += width + 30
     out = BytesIO()
-    image.save(out, file_format)
+    image.save(out, file_format, resolution=110)
     return out.getvalue()

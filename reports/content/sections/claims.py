@@ -68,8 +68,9 @@ def _summary(edition: Edition, view: SeriesView) -> Table:
                 conclusion,
             ]
         )
-    headings = ("Laboratory", "Declared range", "Declared expanded uncertainty", "Finding")
-    columns = [Column(heading) for heading in (*headings, "The pilot’s conclusion")]
+    headings = ("Laboratory", "Declared range", "Declared expanded uncertainty")
+    conclusions = ("Finding at the measured points", "The pilot’s conclusion")
+    columns = [Column(heading) for heading in (*headings, *conclusions)]
     formulas = [piece.formula for claim in declared.values() for piece in claim.pieces]
     notes: list[Text] = []
     if symbols := list(dict.fromkeys(n for text in formulas for n in parse(text).names)):
@@ -95,7 +96,7 @@ def _variable(edition: Edition, view: SeriesView) -> tuple[str, str]:
 
 
 def _range(piece: ClaimPiece, unit: str) -> str:
-    return cells.span(piece.low or "", piece.high or "", unit) or "not stated"
+    return cells.span(piece.low or "", piece.high or "", unit) or NONE
 
 
 def _as_written(view: SeriesView, piece: ClaimPiece, point_unit: str) -> str:

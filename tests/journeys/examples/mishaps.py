@@ -175,12 +175,12 @@ def evaluate_with_and_without(pilot):
 def check_the_report(text):
     for words in (
         "The results of Kappa (thermal anemometer) are invalid: The artefact failed on 2023-08-14",
-        "One such finding in 13 tests may well be chance.",
+        "One drift in 13 tests can be due to chance.",
         "The pilot left the results of Zeta out of the reference value.",
-        "Of 247 results, 221 pass",  # 13 points, ten labs on one artefact and nine on the other.
+        "for 221 of 247",  # 13 points, ten labs on one artefact and nine on the other.
         "delayed 304 days in customs on the way to Delta",
         "Joined on 5 September 2022",
-        "enters with its first run",
+        "its result is its first run",
         f"Gamma {PITOT}, Pitot coefficient 5 m/s",
         case.FAILURE,
         case.BIAS,
@@ -215,6 +215,7 @@ def run(site, mail_server, new_page):
     zeta = join(new_page(phone=True), mail_server, BIASED)
     screen(pilot, zeta, mail_server)
     evaluate_with_and_without(pilot)
+    inside(site, other_labs.print_the_calculation, case.IDENTIFIER)
     check_and_release(pilot, "Draft A")
     inside(site, other_labs.approve, case.IDENTIFIER)
     check_and_release(pilot, "Final report")

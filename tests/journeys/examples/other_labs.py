@@ -6,7 +6,7 @@ from participants.models import User
 from pilotlab.demo import bilateral, mass, mishaps, synthetic
 from pilotlab.demo.example import Example
 from reports.selectors import releases_of
-from reports.services import approve_version
+from reports.services import approve_version, change_section
 
 PILOT = "pilot@example.org"
 
@@ -62,3 +62,7 @@ def approve(identifier):
         approve_version(
             example.pilot, version_id=draft.id, participation_id=lab.id, evidence="By mail"
         )
+
+
+def print_the_calculation(identifier):
+    change_section(Begun(identifier).pilot, key="calculation", is_shown=True)
