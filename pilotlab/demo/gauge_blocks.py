@@ -102,7 +102,7 @@ def load() -> Example:
 def _protocol(example: Example) -> Measurand:
     pilot = example.pilot
     purpose = example.comparison.protocol_sections.filter(title="Purpose").first()
-    save_section(pilot, section_id=purpose and purpose.id, title="Purpose", text=PURPOSE)
+    save_section(pilot, section_id=purpose.id if purpose else None, title="Purpose", text=PURPOSE)
     artefact = save_artefact(
         pilot,
         name="Set of gauge blocks",

@@ -109,7 +109,7 @@ def _schedule(edition: Edition) -> list[Block]:
 
 
 def _gantt(names: Sequence[str], visits: Sequence[tuple[str, Visit]]) -> Chart:
-    layers = []
+    layers: list[Bars] = []
     for planned in (True, False):
         bars = []
         for name, visit in visits:
