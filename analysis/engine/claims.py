@@ -30,6 +30,7 @@ _ABOVE_CLAIM: tuple[Support, str] = (
     "supported-at-reported",
     "The result passes, but with a reported U above the claim. The claim itself was not tested.",
 )
+_FAILS: tuple[Support, str] = ("not-supported", "With the claimed U the result would fail.")
 # By the verdict with the claimed U, where the result does not pass with the reported one.
 _WITH_CLAIM: dict[str | None, tuple[Support, str]] = {
     "pass": (
@@ -60,7 +61,7 @@ def check_claim(
     """Judge whether a result supports the uncertainty that its laboratory claims.
 
     A result that passes supports the claim only if its reported U is not above the claimed one. A
-    result that does not pass is evaluated again with the claimed U, if that is larger.
+    result that does not pass is evaluated again with the claimed U.
 
     Parameters
     ----------
@@ -112,6 +113,8 @@ def check_claim(
             support, reason = _ABOVE_CLAIM
         elif missed and U_claim > reported and is_positive(U_claim / own.k):
             support, reason = _WITH_CLAIM.get(with_u(U_claim / own.k).verdict, (support, reason))
+        elif verdict == "warning" and is_positive(u := U_claim / own.k):
+            support, reason = _FAILS if with_u(u).verdict == "fail" else (support, reason)
     smallest = reported if verdict == "pass" else None
     if missed:
         smallest = _smallest_passing(point, options, result, evaluation, with_u)

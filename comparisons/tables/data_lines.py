@@ -92,6 +92,7 @@ def data_lines(
         return lines
     width = max(width, len(block.headings))
     even = any(len(line.cells) == width for line in lines)
+    shifted = _with_split_number(lines, numeric, width - 1) if delimiter == "," else None
     sound = []
     for line in lines:
         count = len(line.cells)
@@ -107,6 +108,22 @@ def data_lines(
                 + hint * (delimiter == ","),
                 place_of(sheet, line.number),
             )
+        elif line is shifted:
+            message = "A decimal comma seems to split a number, and moves the cells after it."
+            inquiry.fault(f"{message} Write a decimal point.", place_of(sheet, line.number))
         else:
             sound.append(line)
     return sound
+
+
+def _with_split_number(lines: list[Line], numeric: list[int], last: int) -> Line | None:
+    """In "B,10,1,0.2" the count of cells is right only because the last column is empty."""
+    odd = [line for line in lines if is_numeric(line.at(last))]
+    if last in numeric or not odd or 2 * len(odd) > len(lines):
+        return None
+    others = [line for line in lines if not is_numeric(line.at(last))]
+    pointed = [n for n in numeric if all("." in line.at(n).text for line in others)]
+    halves = ((line, line.at(n).text, line.at(n + 1).text) for line in odd for n in pointed)
+    return next(
+        (line for line, a, b in halves if a.lstrip("-").isdecimal() and b.isdecimal()), None
+    )

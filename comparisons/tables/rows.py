@@ -22,6 +22,7 @@ class Row:
     cells: dict[str, Typed] = field(default_factory=dict)
     bad: tuple[str, ...] = ()
     line: Line | None = None
+    section: str = ""  # The last title between the rows above it.
     unread: Mapping[int, Heading] = field(default_factory=dict)  # columns of `line`, by position
 
     def __getitem__(self, key: str) -> str:

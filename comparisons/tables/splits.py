@@ -23,14 +23,24 @@ def ask_about_splits(
     rows: Sequence[Row], sizes: Sequence[Size], inquiry: Inquiry, *, dated_runs: bool
 ) -> bool:
     """Whether a question is open. The reader takes an answer as the meaning of that column."""
-    together = defaultdict(list)
+    together, has_sections = defaultdict(list), any(row.section for row in rows)
     for at, row in enumerate(rows):
-        if row.unread:
+        if row.unread or has_sections:
             together[tuple(row[key] for key in NAMES)].append(at)
     groups = {whose: own for whose, own in together.items() if len(own) > 1}
     if not groups:
         return False
     one_lab = len({row["lab"] for row in rows}) == 1
+    if has_sections and (apart := list(_far_apart(groups, [r.section for r in rows], sizes))):
+        first, second = (rows[at] for at in sorted(apart[0]))
+        text = (
+            f"The rows below {quoted(second.section)} would be averaged with rows above it, and "
+            "their values differ by more than their uncertainties. If they are another measurand, "
+            "artefact or point, say so in a column of that name. Or are they repeats?"
+        )
+        options = {"repeats": "They are repeats of one measurement"}
+        if first["repeat"] and not inquiry.ask("sections", text, options, second.place()):
+            return True
     tables = {id(row.unread): row.unread for row in rows}.values()
     titles = {slug(found, n): (n, found) for unread in tables for n, found in unread.items()}
     doubts = []

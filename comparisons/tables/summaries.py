@@ -12,7 +12,8 @@ from comparisons.tables.rows import Row
 
 # A lab's acronym can be one of these.
 _SUMS = {"total", "sum", "summe"}
-ACRONYMS = {"mean", "average", "median", "mittelwert", "moyenne", *_SUMS}
+_EXTREMES = {"min": min, "minimum": min, "lowest": min, "max": max, "maximum": max, "highest": max}
+ACRONYMS = {"mean", "average", "median", "mittelwert", "moyenne", *_SUMS, *_EXTREMES}
 NO_LABS = {"weightedmean", "referencevalue", "kcrv", "grandtotal"}
 NO_LABS |= {"stdev", "stddev", "standarddeviation"}
 
@@ -46,6 +47,8 @@ def _is_computed(row: Row, labs: list[Row]) -> bool:
     half_digit = last_digit(stated) / 2
     # A spreadsheet's own mean is only as good as a float.
     tolerance = max(half_digit, abs(stated) * Decimal("1e-14"))
+    if extreme := _EXTREMES.get(squeezed(row["lab"])):
+        return abs(extreme(Decimal(lab["value"]) for lab in labs) - stated) <= tolerance
     if squeezed(row["lab"]) in _SUMS:
         return abs(sum(Decimal(lab["value"]) for lab in labs) - stated) <= tolerance
     for group in (labs, [lab for lab in labs if lab["include"] != "no"] or labs):

@@ -1,5 +1,6 @@
 """Any table with named columns: from a file, a paste or a grid to rows of checked text."""
 
+from bisect import bisect
 from collections.abc import Callable, Sequence
 
 from comparisons.errors import Refused
@@ -196,9 +197,11 @@ def read_block(
     table.columns |= {key: letter(index) for key, index in chosen.items()}
     table.outside += block.above
     numeric = [index for column, index in used if column.kind in NUMERIC]
+    known_before = len(table.outside)
     lines = data_lines(
         block, numeric, chosen.get(named_by, 0) if named_by else None, inquiry, table
     )
+    titles = table.outside[known_before:]
     dialect = Dialect(
         ((column, line.at(index)) for line in lines for column, index in used),
         inquiry,
@@ -211,9 +214,12 @@ def read_block(
         if index not in chosen.values() and letter(index) in table.choices and not found.set_aside
     }
     known: dict[tuple[str, Cell], Typed | None] = {}
+    starts = [title.number for title in titles]
     for line in lines:
         row = Row(line.number, block.sheet.name * block.named, line.group, headings)
         row.line, row.unread = line, unread
+        if above := bisect(starts, line.number):
+            row.section = " ".join(cell.text for cell in titles[above - 1].cells if cell.text)
         for column, index in used:
             cell, key = line.at(index), column.key
             try:

@@ -1,5 +1,6 @@
 """Settles what a row's uncertainty is: standard or expanded, its k, absolute or relative."""
 
+import re
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
@@ -18,6 +19,7 @@ from comparisons.tables.rows import Row, Table, converted
 _KINDS = {"standard": "Standard uncertainty, u", "expanded": "Expanded uncertainty, U"}
 _PREFERRED = ("u", "U", "uncertainty", "u_percent", "U_percent", "uncertainty_percent")
 _SAMPLE = 200
+_LEVEL = re.compile(r"(?:0[.,])?(68|90|95|99)(?:[.,]?(?:0|27?|3|4|45|5|7|73))?\s*%?")
 _LARGEST_K = 20  # Student's t at 95 % with one degree of freedom is 12.7
 
 
@@ -219,6 +221,13 @@ class Uncertainties:
                 self.inquiry.note(f"k = {k} was taken from the text around the table.")
                 return self._checked_k(k, "")
             if self.assume_k and not self.k_around and heading.level[:2] in ("", "95"):
+                for name, (title, level) in self._unread_levels.items():
+                    text = (
+                        f"{quoted(title)} has {level}, which may be a coverage probability. If it "
+                        "is, add a column k with each coverage factor. Or is it something else?"
+                    )
+                    other = {"no": f"It is no coverage probability: use k = {self.assume_k}"}
+                    self.inquiry.ask(f"coverage:{name}", text, other, row.place(key))
                 if self._unread_factors and "k" not in row.headings:
                     self.inquiry.ask(
                         "column:k",
@@ -238,16 +247,31 @@ class Uncertainties:
             raise Refused(f"Coverage factor k: {refusal}", field="k") from None
 
     @cached_property
-    def _unread_factors(self) -> dict[str, str]:
-        """The columns that were not read, and look like coverage factors other than 2."""
+    def _unread(self) -> dict[tuple[int, str], list[str]]:
+        """The first texts of each column that was not read, by its position and its heading."""
         texts: dict[tuple[int, str], list[str]] = defaultdict(list)
         for row in self.rows[:_SAMPLE]:
             for index, found in row.unread.items():
                 if row.line and (text := row.line.at(index).text):
                     texts[index, found.text].append(text)
+        return texts
+
+    @cached_property
+    def _unread_levels(self) -> dict[str, tuple[str, str]]:
+        """Those that look like coverage probabilities, each with one that k = 2 does not give."""
+        found = {}
+        for (index, title), own in self._unread.items():
+            levels = [_LEVEL.fullmatch(text) for text in own]
+            if all(levels) and (other := [m[0] for m in levels if m and m[1] != "95"]):
+                found[letter(index)] = title or f"Column {letter(index)}", other[0]
+        return found
+
+    @cached_property
+    def _unread_factors(self) -> dict[str, str]:
+        """Those that look like coverage factors other than 2."""
         return {
             letter(index): f"Column {letter(index)}: {title or 'no heading'}"
-            for (index, title), own in texts.items()
+            for (index, title), own in self._unread.items()
             if _look_like_factors(own)
         }
 

@@ -30,6 +30,7 @@ class _Display(NamedTuple):
     zeros: bool
     scaled: set[tuple[int, str]]  # the decimals and the unit of each format that shows thousands
     fonts: dict[str | None, tuple[str | None, bool]]  # by style: the font, and whether it is raised
+    struck: set[str | None]  # the styles that cross out
 
 
 def read(archive: ZipFile) -> list[Sheet]:
@@ -44,6 +45,8 @@ def read(archive: ZipFile) -> list[Sheet]:
             if any(part.get(f"{_TABLE}display") == "false" for part in element):
                 hidden_styles.add(element.get(f"{_STYLE}name"))
             for text in element.iterfind(f"{_STYLE}text-properties"):
+                if text.get(f"{_STYLE}text-line-through-style", "none") != "none":
+                    display.struck.add(element.get(f"{_STYLE}name"))
                 raised = bool(re.match("super|[1-9]", text.get(f"{_STYLE}text-position", "")))
                 display.fonts[element.get(f"{_STYLE}name")] = text.get(f"{_STYLE}font-name"), raised
         elif element.tag == f"{_TABLE}table-row":
@@ -78,7 +81,7 @@ def _display(archive: ZipFile) -> _Display:
                     scaled.add((decimals, "".join(style.itertext()).strip(" \n-")))
             elif style.tag == f"{_TABLE}table-row":
                 break
-    return _Display(not _NO_ZEROS.search(parts["settings.xml"]), scaled, {})
+    return _Display(not _NO_ZEROS.search(parts["settings.xml"]), scaled, {}, set())
 
 
 def _row(
@@ -89,6 +92,9 @@ def _row(
     for part in element:
         repeats = int(part.get(f"{_TABLE}number-columns-repeated", 1))
         if part.tag == f"{_TABLE}table-cell" and (cell := _cell(part, display)).text:
+            cell = values.unless_crossed_out(
+                cell, part.get(f"{_TABLE}style-name") in display.struck
+            )
             cells |= dict.fromkeys(range(column, column + min(repeats, limits.COLUMNS + 1)), cell)
             if (span := int(part.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
                 merges.append((row, row + span - 1, column))

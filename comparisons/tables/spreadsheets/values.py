@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from comparisons.tables import limits
 from comparisons.tables.cells import BLANK, Cell, Sheet, Stored, letter, typed
-from comparisons.tables.numbers import shifted
+from comparisons.tables.numbers import scan, shifted
 from comparisons.tables.spreadsheets.formats import Look, after_text, look_of_code
 
 # `add_row` completes a fault's text with the name of its cell.
@@ -15,6 +15,12 @@ NO_VALUE = Cell(f"The cell contains a formula with no stored value. {_CALCULATE}
 NOT_CALCULATED = Cell(
     f"The cell contains a formula that was never calculated. {_CALCULATE}", Stored.FAULT
 )
+CROSSED_OUT = Cell("The number is crossed out. Delete it, or remove the line from", Stored.FAULT)
+
+
+def unless_crossed_out(cell: Cell, is_crossed_out: object) -> Cell:
+    """People cross out a number that must not count."""
+    return CROSSED_OUT if is_crossed_out and scan(cell.text) else cell
 
 
 def error(code: str) -> Cell:

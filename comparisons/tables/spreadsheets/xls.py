@@ -23,12 +23,17 @@ def read(data: bytes) -> list[Sheet]:
 
 def _sheet(book: Any, page: Any) -> Sheet:
     sheet = Sheet(page.name)
+    fonts = {n for n, font in enumerate(book.font_list) if font.struck_out}
+    struck = {n for n, style in enumerate(book.xf_list) if style.font_index in fonts}
     for row in range(page.nrows):
         cells = page.row(row)
         for column, cell in enumerate(cells):
             if runs := page.rich_text_runlist_map.get((row, column)):
                 cell.value = _with_fonts(book, cell.value, runs)
-        values.add_row(sheet, row + 1, {n: _cell(book, page, c) for n, c in enumerate(cells)})
+        read = (
+            values.unless_crossed_out(_cell(book, page, c), c.xf_index in struck) for c in cells
+        )
+        values.add_row(sheet, row + 1, dict(enumerate(read)))
     for first, last, column, _ in page.merged_cells:
         values.merge_down(sheet, first + 1, last, column)
     values.note_hidden(sheet, [n + 1 for n, row in page.rowinfo_map.items() if row.hidden])

@@ -88,7 +88,7 @@ def _is_calculated(workbook: bytes) -> bool:
 
 
 def _sheet(book: Any, page: Any, calculated: bool) -> Sheet:
-    sheet = Sheet(page.title)
+    sheet, struck = Sheet(page.title), any(font.strike for font in book._fonts)
     with page._get_source() as source:
         parser: Any = _Parser(
             source,
@@ -102,7 +102,12 @@ def _sheet(book: Any, page: Any, calculated: bool) -> Sheet:
         for row, found in parser.parse():
             views = parser.views.sheetView if hasattr(parser, "views") else ()
             zeros = not any(view.showZeros is False for view in views)
-            cells = {raw["column"] - 1: _cell(ReadOnlyCell(page, **raw), zeros) for raw in found}
+            cells = {
+                each.column - 1: values.unless_crossed_out(
+                    _cell(each, zeros), struck and each.font.strike
+                )
+                for each in (ReadOnlyCell(page, **raw) for raw in found)
+            }
             values.add_row(sheet, row, cells)
     for merged in parser.merged_cells.mergeCell if parser.merged_cells else ():
         column, first, _, last = range_boundaries(merged.ref)

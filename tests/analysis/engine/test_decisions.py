@@ -7,6 +7,7 @@ import pytest
 from pytest import approx  # noqa: PT013
 from scipy.stats import norm
 
+from analysis import engine
 from analysis.engine import (
     Assigned,
     Options,
@@ -159,3 +160,10 @@ def test_verdicts_that_hang_on_one_lab():
     changed = {(f.result, f.verdict, f.verdict_without) for f in found if f.without == "L3"}
     assert changed == {(index, "fail", "pass") for index in range(3)}
     assert single_lab_dependence(point_of([0, 0.1, 0.2], [1, 1, 1])) == ()
+
+
+@pytest.mark.parametrize(("claim", "support"), [(0.5, "not-supported"), (0.95, "cannot-tell")])
+def test_a_warning_does_not_leave_a_much_smaller_claim_open(claim, support):
+    # Against an exact assigned value, En is 1.1 / U: 2.2 with 0.5, and 1.16 with 0.95.
+    point = engine.Point((engine.Result("a", 1.1, 0.5),), assigned=engine.Assigned(0.0, 0.0))
+    assert engine.check_claim(point, engine.Options(method="assigned"), 0, claim).support == support

@@ -132,3 +132,29 @@ def test_a_mean_lies_among_the_results():
 def test_few_digits_do_not_make_u_and_its_expansion_agree():
     assert read("lab,value,u,U,k\nA,1.0,0.0011,0.0020,2").rows
     assert "do not agree" in str(problems("lab,value,u,U,k\nA,1.0,0.01,0.04,2"))
+
+
+def test_the_lowest_and_the_highest_result_are_no_labs():
+    assert labs(f"{TWO}Min,10.00,0.1\nMax,10.50,0.2") == ["A", "B"]
+    assert labs(f"{TWO}MAX,10.20,0.2") == ["A", "B", "MAX"]
+
+
+@pytest.mark.parametrize("level", ["68%", "99 %", "0.9973", "68.3"])
+def test_k_is_not_assumed_beside_a_column_of_coverage_probabilities(level):
+    table = "lab,value,U,Niveau\nA,10.0,0.2,95\nB,10.1,0.1,{}\n"
+    assert asked(table.format(level)) == ["coverage:D"]
+    assert len(read(table.format(level), **{"coverage:D": "no"}).rows) == 2
+    assert [len(read(table.format(other)).rows) for other in ("95.45", "41")] == [2, 2]
+
+
+def test_repeats_under_different_titles_are_not_averaged_unasked():
+    table = "lab,repeat,value,u\nLead,,,\nA,1,2.0,0.1\nB,1,2.1,0.1\nCadmium,,,\nA,2,{},0.1\n"
+    assert asked(table.format("0.5")) == ["sections"]
+    assert len(read(table.format("0.5"), sections="repeats").rows) == 3
+    assert len(read(table.format("2.1")).rows) == 3
+
+
+def test_a_decimal_comma_is_found_where_the_last_column_is_empty():
+    table = "lab,value,U,remark\nA,10.0,0.2,\n{}\nC,10.4,0.3,warm\n"
+    assert "A decimal comma" in problems(table.format("B,10,1,0.2"))["row 3"]
+    assert labs(table.format("B,10,0.2,17")) == ["A", "B", "C"]

@@ -88,3 +88,46 @@ def test_a_footnote_mark_is_no_digit():
     with pytest.raises(Refused, match="not a number"):
         read_results("lab,value,u\nA,10.2²,0.1")
     assert read_results("lab,value,u\nA,10.2¹,0.1").rows[0].value == "10.2"
+
+
+ROWS = [["lab", "value", "u"], ["A", 10.0, 0.1], ["B", 10.2, 0.1]]
+
+
+def crossed_out_xlsx():
+    with xlsxwriter.Workbook(out := io.BytesIO()) as book:
+        page, line = book.add_worksheet(), book.add_format({"font_strikeout": True})
+        for number, row in enumerate(ROWS):
+            page.write_row(number, 0, row, line if number == 2 else None)
+    return out.getvalue()
+
+
+def crossed_out_xls():
+    book, out = xlwt.Workbook(), io.BytesIO()
+    page, styles = book.add_sheet("A"), [xlwt.easyxf(), xlwt.easyxf("font: struck_out on")]
+    for number, row in enumerate(ROWS):
+        for column, value in enumerate(row):
+            page.write(number, column, value, styles[number == 2])
+    book.save(out)
+    return out.getvalue()
+
+
+def crossed_out_ods():
+    names = ("office", "table", "text", "style")
+    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in names)
+    line = '<style:text-properties style:text-line-through-style="solid"/>'
+    cell = '<table:table-cell table:style-name="s{}"><text:p>{}</text:p></table:table-cell>'
+    rows = "".join(
+        f"<table:table-row>{''.join(cell.format(n, value) for value in row)}</table:table-row>"
+        for n, row in enumerate(ROWS)
+    )
+    body = f'<style:style style:name="s2">{line}</style:style><table:table>{rows}</table:table>'
+    with zipfile.ZipFile(out := io.BytesIO(), "w") as file:
+        file.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+        file.writestr("content.xml", f"<office:document {spaces}>{body}</office:document>")
+    return out.getvalue()
+
+
+@pytest.mark.parametrize("write", [crossed_out_xlsx, crossed_out_xls, crossed_out_ods])
+def test_a_number_that_is_crossed_out_does_not_count_in_silence(write):
+    with pytest.raises(Refused, match=r"crossed out.*cell B3"):
+        read_results(write())
