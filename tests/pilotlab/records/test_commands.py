@@ -13,6 +13,16 @@ from tests.servers import Site
 # With PostgreSQL chosen, `source` stays on SQLite and the others are on PostgreSQL.
 pytestmark = [pytest.mark.both_databases, pytest.mark.slow]
 CODE = "CCM.FF-K3.2011"
+KEEP_A_STYLE = """
+from comparisons.policy import access_to
+from comparisons.roster.models import Membership
+from reports import services
+
+pilot = Membership.objects.filter(role="pilot").first()
+access = access_to(pilot.comparison_id, pilot.user)
+services.add_section(access, title="Plans")
+services.keep_style(access, name="A saved style")
+"""
 
 
 def members(path):
@@ -24,6 +34,7 @@ def members(path):
 def source(tmp_path_factory, migrated):
     site = Site(tmp_path_factory.mktemp("source"), migrated=migrated, DATABASE_URL="", REDIS_URL="")
     site.python("from pilotlab.demo import ccm; ccm.load()")
+    site.python(KEEP_A_STYLE)
     site.run("export", CODE, "export.zip")
     return site
 
@@ -35,6 +46,7 @@ def test_an_export_comes_back_byte_for_byte_from_another_installation(source, tm
     exported = members(source.folder / "export.zip")
     assert members(tmp_path / "again.zip") == exported
     assert exported["records/submissions.submission.jsonl"].count(b"\n") == 18
+    assert b"Plans" in exported["records/reports.outlineentry.jsonl"]
     assert f"{CODE}: intact" in other.run("audit")
 
 
@@ -45,6 +57,7 @@ def test_a_backup_comes_back_byte_for_byte_and_never_overwrites(source, tmp_path
     other.run("restore", backup)
     other.run("backup", "again")
     assert members(tmp_path / "again") == members(backup)
+    assert b"A saved style" in members(backup)["records/reports.savedstyle.jsonl"]
     with pytest.raises(AssertionError, match="a restore never overwrites"):
         other.run("restore", backup)
 
