@@ -10,7 +10,15 @@ from analysis.display.words import WORDS, Words
 from analysis.formats.codes import label_order, relabelled
 from comparisons.errors import Refused
 from comparisons.names import Names
-from reports.content.facts import Codes, Facts, Prose, Report, Revision, Scenario
+from reports.content.facts import (
+    Codes,
+    Facts,
+    Prose,
+    Report,
+    Revision,
+    Scenario,
+    days_of_measurement,
+)
 from reports.content.names import names_in
 from reports.content.usual import is_usual
 
@@ -136,7 +144,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         ),
         key=lambda revision: (label_order(revision.lab), revision.artefact),
     )
-    days = [day for visit in facts.visits for day in (visit.start, visit.end) if day]
+    days = days_of_measurement(facts, report.scenarios[0].snapshot)
     return Facts(
         identifier=facts.identifier,
         title=hidden(facts.title),

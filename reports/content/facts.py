@@ -251,6 +251,14 @@ class Report:
     prose: Prose = Prose()
 
 
+def days_of_measurement(facts: Facts, snapshot: Snapshot) -> list[datetime.date]:
+    """The ends of the visits to labs that have a result."""
+    points = (point for series in snapshot.series for point in series.points)
+    labs = {result.lab for point in points for result in point.results}
+    visits = (visit for visit in facts.visits if visit.lab in labs)
+    return [day for visit in visits for day in (visit.start, visit.end) if day]
+
+
 @dataclass(frozen=True)
 class Recipient:
     """A lab that gets a document of its own. `code` is its label, or that by a series' key."""

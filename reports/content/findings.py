@@ -7,7 +7,7 @@ from analysis.display.series import Place, SeriesView, in_sentence
 from reports.content import cells
 from reports.content.cells import ABS_EN, counted, listed
 from reports.content.edition import Edition
-from reports.content.facts import KIND_TITLES
+from reports.content.facts import KIND_TITLES, days_of_measurement
 from reports.content.usual import is_bilateral
 from reports.document.text import Text, inlines, joined
 
@@ -82,7 +82,7 @@ def arrangement(edition: Edition) -> str:
 
 
 def period(edition: Edition) -> str:
-    dates = [date for visit in edition.facts.visits for date in (visit.start, visit.end) if date]
+    dates = days_of_measurement(edition.facts, edition.scenarios[0].snapshot)
     dates += edition.facts.months
     if not dates:
         return ""

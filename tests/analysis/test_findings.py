@@ -87,7 +87,7 @@ def test_the_report_accounts_for_the_runs_at_every_point():
 @pytest.mark.parametrize(("odd", "is_chance"), [("0004 1.0008 1.0012", True), ("1 1.2 1.3", False)])
 def test_only_a_drift_within_the_uncertainties_may_be_chance(odd, is_chance):
     points = [runs("1.0000 1.0003 0.9999 1.0001")] * 5 + [runs(f"1.0000 1.{odd}")]
-    assert ("may well be chance" in sentence("stability", *points, pilot="P")) == is_chance
+    assert ("can be due to chance" in sentence("stability", *points, pilot="P")) == is_chance
 
 
 def claimed(formula, value, U, **more):
@@ -127,9 +127,10 @@ def test_the_conclusions_count_each_finding_on_claims_apart():
     cases = [("1.001", "0.005"), ("1.001", "0.008"), ("1.004", "0.002"), ("1.02", "0.005")]
     points, series = zip(*(claimed("0.005", *case) for case in cases), strict=True)
     assert sentence("claims", *points, **series[0]) == (
-        "Of 4 results checked against a claimed capability, 1 supports it; 1 supports it only at "
-        "the larger uncertainty that was reported; 1 does not pass, but the claim covers its "
-        "deviation; 1 does not support it."
+        "Of 4 results compared with a declared CMC, 1 supports the CMC. For one result, the "
+        "reported uncertainty is above the CMC, so only that larger uncertainty is supported. For "
+        "one result, the reported uncertainty is too small, but the CMC covers the deviation. For "
+        "one result, the CMC is not supported."
     )
     assert sentence("claims", points[0], **series[0]).startswith("Every result")
     assert "Every" not in sentence("claims", *points[:2], **series[0])

@@ -1,10 +1,13 @@
 """Each sentence of a report that states a conclusion, in a case where it must say the opposite."""
 
+from datetime import date
+
 import pytest
 
 from analysis import engine
 from reports.content import findings
 from reports.content.edition import edition_of
+from reports.content.facts import Visit
 from reports.content.report import report_document
 from reports.document.text import plain
 from tests.analysis.engine.cases import codes, point_of, run
@@ -132,6 +135,13 @@ FINE_BASE = [each | {"u_base": {"value": "0.01"}} for each in AGREE]
 def test_a_sentence_follows_the_numbers(name, points, series, expected):
     edition = edition_of(report_of(snapshot_of(*points, **series)))
     assert plain(getattr(findings, name)(edition)).replace("\xa0", " ") == expected
+
+
+@pytest.mark.parametrize("codes", [None, {lab: f"L{n}" for n, lab in enumerate("PABCDE")}])
+def test_the_period_of_measurement_leaves_out_a_lab_that_never_reported(codes):
+    visits = [Visit(lab, date(2025, month, 3)) for lab, month in (("A", 1), ("C", 6), ("D", 7))]
+    edition = edition_of(report_of(snapshot_of(AGREE), visits=visits), codes)
+    assert findings.period(edition) == "The measurements were made from January 2025 to June 2025."
 
 
 def document_of(*points, **series):
