@@ -111,7 +111,7 @@ def test_no_request_meets_a_server_error_or_a_breach_of_the_schema(schema):
 
     class Probing(Caller):
         def __call__(self, method, route, /, **body):
-            match = resolve(self.base + route)
+            match = resolve(route if route.startswith("/") else self.base + route)
             name = match.func.cls.operations[method].handler.__name__
             if (name, body.get("kind")) not in seen and name not in SLOW:
                 operation = schema.find_operation_by_id(name)

@@ -45,7 +45,7 @@ def test_an_export_comes_back_byte_for_byte_from_another_installation(source, tm
     other.run("export", CODE, "again.zip")
     exported = members(source.folder / "export.zip")
     assert members(tmp_path / "again.zip") == exported
-    assert exported["records/submissions.submission.jsonl"].count(b"\n") == 18
+    assert exported["records/submissions.submission.jsonl"].count(b"\n") == 18 + 5  # The wheel.
     assert b"Plans" in exported["records/reports.outlineentry.jsonl"]
     assert f"{CODE}: intact" in other.run("audit")
 
@@ -65,7 +65,7 @@ def test_a_backup_comes_back_byte_for_byte_and_never_overwrites(source, tmp_path
 def test_verify_recomputes_an_export_and_names_a_changed_number(source, tmp_path, capsys):
     export = source.folder / "export.zip"
     assert main(["verify", str(export)]) == 0
-    assert "evaluation 1: all numbers agree (18 points" in capsys.readouterr().out
+    assert "evaluation 1: all numbers agree (19 points" in capsys.readouterr().out
 
     name = "records/analysis.evaluatedpoint.jsonl"
     with zipfile.ZipFile(export) as old, zipfile.ZipFile(tmp_path / "changed.zip", "w") as new:
