@@ -126,6 +126,7 @@ class Mail(Record):
         REFUSED = "refused", "Refused by the mail server"
         NO_SERVER = "no-server", "Not sent: no mail server"
         NO_ACCOUNT = "no-account", "Not sent: no account and no invitation"
+        CANCELLED = "cancelled", "Not sent: the role or the invitation has ended"
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, null=True, related_name="mails")
     to = models.EmailField(blank=True)  # Empty for a lab that could not be written to.

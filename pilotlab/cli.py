@@ -26,8 +26,15 @@ def main(arguments: list[str] | None = None) -> int:
     if name in modules:
         modules = {name: modules[name]}  # Load only what this command needs.
     elif not name.startswith("-") and arguments != ["help"]:
+        from django.core.exceptions import ImproperlyConfigured
         from django.core.management import execute_from_command_line
 
+        try:
+            # Django's own commands would hide the fault, or show it in a traceback.
+            importlib.import_module(os.environ["DJANGO_SETTINGS_MODULE"])
+        except ImproperlyConfigured as error:
+            print(error, file=sys.stderr)
+            return BAD_INPUT
         execute_from_command_line(["pilotlab", *arguments])
         return 0
     options = _parser(modules).parse_args(["--help"] if arguments in ([], ["help"]) else arguments)

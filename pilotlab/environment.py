@@ -44,6 +44,14 @@ def positive(name: str, default: float, *, whole: bool = False) -> float:
     return number
 
 
+def hosts() -> list[str]:
+    names = os.environ.get("PILOTLAB_HOSTS", "").replace(",", " ").split()
+    if any(re.search(r"/|:\d+$", name) for name in names):  # No request would match it.
+        advice = "Give names such as pilotlab.example.org, without https:// and without a port."
+        raise bad("PILOTLAB_HOSTS", advice)
+    return names
+
+
 def time_zone() -> str:
     name = os.environ.get("PILOTLAB_TIME_ZONE") or "UTC"
     try:

@@ -67,6 +67,8 @@ def open_installation(*, demo: bool = False, migrate: bool = False) -> None:
     except ImproperlyConfigured as error:
         raise Refused(str(error)) from error
     except OperationalError as error:
-        raise Refused(f"Cannot open the database: {error}") from error
+        setting = "DATABASE_URL" if os.environ.get("DATABASE_URL") else "PILOTLAB_DATA"
+        cause = " ".join(str(error).split())
+        raise Refused(f"Cannot open the database: {cause} (see {setting})") from error
     if migrate:
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

@@ -32,7 +32,7 @@ if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
         f"PILOTLAB_URL is {SITE_URL!r}. Give an address such as https://pilotlab.example.org."
     )
 ALLOWED_HOSTS = [_site.hostname, "localhost", "127.0.0.1", "[::1]"]
-ALLOWED_HOSTS += os.environ.get("PILOTLAB_HOSTS", "").replace(",", " ").split()
+ALLOWED_HOSTS += environment.hosts()
 CSRF_TRUSTED_ORIGINS = [SITE_URL]
 CSRF_FAILURE_VIEW = "pilotlab.failures.expired_form"
 if _site.scheme == "https":

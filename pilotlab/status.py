@@ -82,5 +82,5 @@ def send_test_mail(request: HttpRequest) -> HttpResponse:
         try_again_now()
         body = f"You asked for this mail on {settings.SITE_URL}/. It shows that mail arrives.\n"
         queue_mail(to=user_of(request).email, subject=TEST_SUBJECT, body=body)
-        messages.info(request, "The test mail is written. Mail that waited is tried again with it.")
+        messages.info(request, "Pilotlab now tries to send the test mail, and all mail that waits.")
     return redirect("status")

@@ -1,6 +1,6 @@
 """The one place that says who gets a mail, who does not, and why."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -35,6 +35,7 @@ _SENTENCES = {
 class Note:
     mail_id: UUID
     recipient: Recipient
+    subject: str
     page: str  # The ordinary page that the mail points to, if there is one.
 
 
@@ -53,7 +54,7 @@ def noting() -> Iterator[None]:
 
 def note(mail: Mail, recipient: Recipient, page: str) -> None:
     if (notes := _notes.get()) is not None:
-        notes.append(Note(mail.id, recipient, page))
+        notes.append(Note(mail.id, recipient, mail.subject, page))
 
 
 def forecast(access: Access, **whom: Any) -> str:
@@ -85,7 +86,7 @@ def add_notice(request: HttpRequest) -> dict[str, Any]:
     """Also a context processor, for a view that answers with a page and not with a redirect."""
     # Outside a comparison nothing is said: the page for a forgotten password is public.
     access = getattr(request, "access", None)
-    if access and (notes := _take_notes(access)):
+    if access and (notes := _worth_saying(access, _take_notes(access))):
         outcomes = _by_outcome([each.recipient for each in notes])
         missed = {each for key, some in outcomes.items() if key != _GOES for each in some}
         context = {
@@ -95,6 +96,13 @@ def add_notice(request: HttpRequest) -> dict[str, Any]:
         level = messages.WARNING if missed else messages.INFO
         messages.add_message(request, level, render_to_string("comparisons/mail.html", context))
     return {}
+
+
+def _worth_saying(access: Access, notes: list[Note]) -> list[Note]:
+    """With no mail server, nobody needs a warning that they are not told of their own act."""
+    if settings.HAS_MAIL_SERVER:
+        return notes
+    return [each for each in notes if each.recipient.address != access.user.email]
 
 
 def _take_notes(access: Access) -> list[Note]:
@@ -144,7 +152,10 @@ def _sentences(access: Access, outcomes: dict[str, list[Recipient]]) -> list[str
 
 
 def _names(access: Access, recipients: Iterable[Recipient]) -> str:
-    names = list(dict.fromkeys(_name(access, each) for each in recipients))
+    found = {_name(access, each) for each in recipients}
+    names = sorted(
+        found, key=lambda name: (name != "you", not name.startswith("the "), name.lower())
+    )
     if len(names) > _NAMES_SHOWN + 1:
         names[_NAMES_SHOWN:] = [f"{len(names) - _NAMES_SHOWN} others"]
     return listed(names)
@@ -160,12 +171,18 @@ def _name(access: Access, recipient: Recipient) -> str:
 
 def _links(access: Access, missed: Iterable[Note]) -> list[tuple[str, str]]:
     """What to pass on by hand, each link once, with the words that go above it."""
-    pages, invitations = defaultdict(list), {}
+    pages, subjects, invitations = defaultdict(list), {}, {}
     for each in missed:
         recipient, invitation = each.recipient, each.recipient.invitation
         if invitation and invitation.may_be_copied_by(access.user):
             invitations[invitation.link] = f"The invitation, only for {invitation.email}:"
         elif each.page and recipient.has_account and recipient.address != access.user.email:
             pages[each.page].append(recipient)
-    found = [(f"You can send this link to {_names(access, who)}:", to) for to, who in pages.items()]
+            subjects[each.page] = each.subject.removeprefix(f"[{access.comparison.identifier}] ")
+    labels = {to: f"You can send this link to {_names(access, who)}" for to, who in pages.items()}
+    uses = Counter(labels.values())
+    found = [
+        (f"{label} ({subjects[to]}):" if uses[label] > 1 else f"{label}:", to)
+        for to, label in labels.items()
+    ]
     return (found + [(words, link) for link, words in invitations.items()])[:_NAMES_SHOWN]

@@ -16,6 +16,7 @@ from comparisons.mail.recipients import Recipient, recipients_of
 from comparisons.models import Comparison, Mail
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Invitation, Role
+from participants.models import User
 
 
 def queue_mail(
@@ -45,6 +46,7 @@ def notify(
     once: str = "",
     about_results: bool = False,
     even_uninvited: bool = False,
+    but_not: User | None = None,
 ) -> None:
     """One mail for each person who has one of `roles`, or acts for one of the labs.
 
@@ -59,6 +61,8 @@ def notify(
         about_results=about_results,
         even_uninvited=even_uninvited,
     ):
+        if but_not and recipient.address == but_not.email:
+            continue
         text = body
         if recipient.address and not recipient.has_account:
             text = f"{body.rstrip()}\n\n{_how_to_join(comparison, recipient.invitation)}\n"

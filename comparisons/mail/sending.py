@@ -11,10 +11,11 @@ from datetime import timedelta
 from django.conf import settings
 from django.core.mail import EmailMessage, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from comparisons.models import Mail
+from comparisons.roster.models import Invitation, Membership
 
 LONGEST_WAIT = timedelta(minutes=15)
 _SENDING_TIME = timedelta(minutes=5)  # After this, a sender that died has its mail taken over.
@@ -39,6 +40,7 @@ def send_due_mail() -> None:
     is_paused = waiting_mail().filter(waits_for_server=True, due_at__gt=now)
     if not settings.HAS_MAIL_SERVER or not due.exists() or is_paused.exists():
         return
+    _cancel_for_those_who_left(due)
     connection, unsent = get_connection(), list(due.order_by("due_at", "created_at"))
     try:
         connection.open()
@@ -55,6 +57,21 @@ def send_due_mail() -> None:
     finally:
         with suppress(OSError):
             connection.close()
+
+
+def _cancel_for_those_who_left(due: QuerySet[Mail]) -> None:
+    """Mail can wait for days. What was written after a person left, such as a notice, goes."""
+    here, written = OuterRef("comparison"), OuterRef("created_at")
+    roles = Membership.objects.filter(comparison=here, user__email=OuterRef("to"))
+    invited = {"comparison": here, "email": OuterRef("to")}
+    revoked = Invitation.objects.filter(**invited, revoked_at__gt=written)
+    cancelled = due.filter(
+        Q(Exists(roles.filter(ended_at__gt=written))) | Q(Exists(revoked), secret=True),
+        ~Exists(roles.filter(ended_at=None)),
+        ~Exists(Invitation.objects.open().filter(**invited)),
+    )
+    if ids := list(cancelled.values_list("id", flat=True)):
+        due.filter(id__in=ids).update(state=Mail.State.CANCELLED, body="", error="")
 
 
 def _wait_after(attempts: int) -> timedelta:
@@ -75,6 +92,11 @@ def _pause(unsent: list[Mail], error: Exception) -> None:
     waiting_mail().filter(id__in=[mail.id for mail in unsent]).update(
         error=cause, waits_for_server=True, attempts=F("attempts") + 1, due_at=timezone.now() + wait
     )
+    if isinstance(error, smtplib.SMTPServerDisconnected) and unsent:
+        # The server may hang up on this one mail each time. It must not block those behind it.
+        waiting_mail().filter(id=unsent[0].id).update(
+            due_at=F("due_at") + timedelta(milliseconds=1)
+        )
 
 
 def _send(mail: Mail, connection: BaseEmailBackend) -> None:

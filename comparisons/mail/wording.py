@@ -6,12 +6,14 @@ from collections.abc import Iterator, Mapping
 from comparisons.models import Comparison
 
 LONGEST = 3000
-_TELL = "\n\n{task}\n{link}\n\nIf you cannot keep this date, please tell the pilot."
+_TASK = "\n\n{task}\n{link}\n\n"
 DEFAULTS = {
     "invitation": "{sender} invites you to {comparison}, as {role}.\n\n"
     "Accept the invitation here:\n\n{link}",
-    "reminder": "This is due on {due}:" + _TELL,
-    "overdue": "This was due on {due}:" + _TELL,
+    "reminder": "This is due on {due}:" + _TASK + "If you need more time, please tell the pilot.",
+    "overdue": "This was due on {due}:"
+    + _TASK
+    + "Please do it now, or tell the pilot when you can.",
 }
 _OF_A_REMINDER = ("comparison", "lab", "task", "due", "link")
 PLACEHOLDERS = {

@@ -11,7 +11,7 @@ class Message(Record):
 
     class Kind(models.TextChoices):
         MESSAGE = "message", "Message"
-        CIRCULAR = "circular", "Announcement"
+        CIRCULAR = "circular", "Circular"
         REMINDER = "reminder", "Reminder"
         FILED = "filed", "Filed mail"
 

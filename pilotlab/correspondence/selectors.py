@@ -11,6 +11,7 @@ from comparisons.policy import Access, Action, access_to
 from comparisons.roster.models import Participation, Role
 from comparisons.roster.selectors import current_members
 from comparisons.submissions.progress import owed_forms
+from participants.models import User
 from pilotlab.correspondence.models import Message, Reading
 from reports.selectors import releases_of, yet_to_approve
 
@@ -56,12 +57,26 @@ def has_had_the_artefact(lab: Participation) -> bool:
     return Visit.objects.filter(begun, participation=lab).exists()
 
 
-def staff_kept_from(lab: Participation) -> tuple[list[str], list[str]]:
-    """The names of the staff who may not yet read this lab's results, and of those who may."""
-    members = current_members(lab.comparison).filter(role__in=[Role.PILOT, Role.COORDINATOR])
-    accesses = [access_to(lab.comparison_id, user) for user in {each.user for each in members}]
-    kept = [a for a in accesses if a.is_blind and lab.id not in a.own_lab_ids]
-    return sorted(a.user.name for a in kept), sorted(a.user.name for a in accesses if a not in kept)
+def is_open_without_mark(access: Access, kind: str, lab: Participation) -> bool:
+    """Whether blind staff may read what this person writes now in the lab's thread."""
+    if kind == Message.Kind.FILED:
+        return False  # A lab that writes by mail often has results before its receipt is entered.
+    if is_staff(access) and access.is_blind and lab.id not in access.own_lab_ids:
+        return True  # They know no result but that of their own lab.
+    # One open copy of a circular would give away the text of all copies.
+    return kind != Message.Kind.CIRCULAR and not has_had_the_artefact(lab)
+
+
+def staff_of(comparison: Comparison) -> list[Access]:
+    members = current_members(comparison).filter(role__in=[Role.PILOT, Role.COORDINATOR])
+    users = dict.fromkeys(each.user for each in members)
+    return [access_to(comparison.id, user) for user in users]
+
+
+def kept_from(staff: Sequence[Access], author: User, lab_id: UUID | None) -> list[str]:
+    """The names of those who must wait for a message that may contain results."""
+    blind = [each for each in staff if each.is_blind and each.user != author]
+    return [each.user.name for each in blind if lab_id not in each.own_lab_ids]
 
 
 def labs_in(comparison: Comparison, group: str) -> set[UUID]:

@@ -25,7 +25,7 @@ from comparisons.tables.limits import MB
 from participants.links import absolute_url
 from pilotlab.correspondence.models import Message, Reading
 from pilotlab.correspondence.names import check_names
-from pilotlab.correspondence.selectors import GROUPS, has_had_the_artefact, is_staff, labs_in
+from pilotlab.correspondence.selectors import GROUPS, is_open_without_mark, is_staff, labs_in
 from pilotlab.correspondence.subjects import subjects_of
 
 LONGEST_TEXT = 10_000
@@ -78,7 +78,7 @@ def send_circular(
         checks.fault(f"Give labs, or one of these groups: {', '.join(GROUPS)}.", "group")
     chosen = labs_in(access.comparison, group) if group else set(lab_ids)
     if not chosen:
-        checks.fault("No lab is in this group." if group else "Choose one lab at least.", "lab_ids")
+        checks.fault("No lab is in this group." if group else "Choose at least one lab.", "lab_ids")
     labs = sorted((lab_of_thread(access, each) for each in chosen), key=str)
     return _post(access, checks, message, labs, files, has_no_result, names_are_meant)
 
@@ -100,7 +100,7 @@ def file_mail(
     message = _draft(access, checks, text, files, is_from_lab=is_from_lab, kind=Message.Kind.FILED)
     checks.fill(message, {"mailed_on": mailed_on})
     if mailed_on > timezone.localdate() + timedelta(days=1):
-        checks.fault("This day lies in the future.", "mailed_on")
+        checks.fault("This day is in the future.", "mailed_on")
     (filed,) = _post(access, checks, message, [lab], files, has_no_result, names_are_meant)
     return filed
 
@@ -114,13 +114,17 @@ def mark_read(access: Access, messages: Sequence[Message]) -> None:
 def _draft(access: Access, checks: Checks, text: str, files: Files, **fields: object) -> Message:
     message = Message(author=access.user, **fields)
     if len(text.replace("\r\n", "\n")) > LONGEST_TEXT:
-        checks.fault(f"A message can have {LONGEST_TEXT} characters. Attach a longer text.", "text")
+        checks.fault(
+            f"Write at most {LONGEST_TEXT} characters. Send a longer text as a file.", "text"
+        )
     else:
         checks.fill(message, {"text": text})
     if len(files) > MOST_FILES:
-        checks.fault(f"A message can have {MOST_FILES} files.", "files")
+        checks.fault(f"Choose at most {MOST_FILES} files.", "files")
     if sum(len(content) for _, content in files) > MOST_BYTES:
-        checks.fault(f"The files can have {MOST_BYTES // MB} MB together.", "files")
+        checks.fault(
+            f"The files are too large. The limit is {MOST_BYTES // MB} MB together.", "files"
+        )
     for name in (name for name, content in files if not content):
         checks.fault(f"The file {name} is empty.", "files")
     return message
@@ -136,15 +140,16 @@ def _post(
     names_are_meant: bool,
 ) -> list[Message]:
     comparison = access.comparison
-    if is_staff(access):
-        words = " ".join([draft.text, *(name.replace("_", " ") for name, _ in files)])
-        check_names(checks, comparison, labs, words, are_meant=names_are_meant)
+    file_names = [name for name, _ in files]
+    confirmed = is_staff(access) and check_names(
+        checks, comparison, labs, draft.text, file_names, are_meant=names_are_meant
+    )
     checks.close()
     with writing(comparison):
         twins = {lab: twin for lab in labs if (twin := _twin(draft, lab, files, has_no_result))}
         if fresh := [lab for lab in labs if lab not in twins]:
             _check_rate(access)
-            copies = append(access, draft, fresh, files, has_no_result, confirmed=names_are_meant)
+            copies = append(access, draft, fresh, files, has_no_result, confirmed=confirmed)
             twins |= zip(fresh, copies, strict=True)
             for copy in copies if draft.kind != Message.Kind.FILED else ():
                 _tell(access, copy)
@@ -165,9 +170,7 @@ def append(
     shared = ("kind", "is_from_lab", "author", "text", "about", "mailed_on", "created_at")
     copies = []
     for lab in labs:
-        # Staff who are blind know no result but that of their own lab.
-        is_blind = access.is_blind and not draft.is_from_lab and lab.id not in access.own_lab_ids
-        is_open = has_no_result or is_blind or not has_had_the_artefact(lab)
+        is_open = has_no_result or is_open_without_mark(access, draft.kind, lab)
         fields = {name: getattr(draft, name) for name in shared}
         copies.append(Message.objects.create(participation=lab, is_open=is_open, **fields))
         for file in stored:
@@ -230,4 +233,5 @@ def _tell(access: Access, message: Message) -> None:
     else:
         invite_if_absent(access, lab)
         body = f"{access.user.name} has written to {lab}. You can read the message here:{ending}"
-        notify(comparison, subject=f"Message for {lab}", body=body, lab_ids=[lab.id])
+        subject = f"Message for {lab}"
+        notify(comparison, subject=subject, body=body, lab_ids=[lab.id], but_not=access.user)

@@ -47,14 +47,6 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     return render(request, "correspondence/index.html", {"rows": rows})
 
 
-def _blind_readers(access: Access, lab: Participation) -> list[str]:
-    """The staff from whom this person's next message would be kept."""
-    knows_no_result = selectors.is_staff(access) and access.is_blind
-    if knows_no_result or not selectors.has_had_the_artefact(lab):
-        return []
-    return selectors.staff_kept_from(lab)[0]
-
-
 @comparison_view(Action.ACT_FOR_LAB)
 def thread(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     return _thread(request, access, participation_id)
@@ -63,7 +55,10 @@ def thread(request: HttpRequest, access: Access, participation_id: UUID) -> Http
 def _thread(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     lab = services.lab_of_thread(access, participation_id)
     subjects = subjects_of(access, lab)
-    form = forms.MessageForm(request, blind=_blind_readers(access, lab))
+    staff = selectors.staff_of(access.comparison)
+    blind = selectors.kept_from(staff, access.user, lab.id)
+    is_open = selectors.is_open_without_mark(access, Message.Kind.MESSAGE, lab)
+    form = forms.MessageForm(request, blind=[] if is_open else blind)
     choices = [("", "Nothing in particular"), *((k, each.title) for k, each in subjects.items())]
     form.fields["about"].choices = choices  # type: ignore[attr-defined]
     if form.is_valid():
@@ -77,14 +72,20 @@ def _thread(request: HttpRequest, access: Access, participation_id: UUID) -> Htt
     shown = list(page)
     unread = list(selectors.unread_messages([access]).filter(id__in=[each.id for each in shown]))
     services.mark_read(access, unread)
-    kept_from, readers = selectors.staff_kept_from(lab)
+    knows_no_result = selectors.is_staff(access) and access.is_blind and not access.acts_for(lab.id)
+    rows = []
+    for each in shown:
+        must_wait = each.is_from_lab and not each.is_open
+        kept = selectors.kept_from(staff, each.author, lab.id) if must_wait else []
+        readers = [one.user.name for one in staff if one.user.name not in kept]
+        subject = subject_among(subjects, each.about)
+        rows.append((each, subject, each in unread, listed(kept), listed(readers)))
     context = {
         "lab": lab,
         "page": page,
-        "rows": [(each, subject_among(subjects, each.about), each in unread) for each in shown],
+        "rows": rows,
         "waiting": lab.messages.filter(is_from_lab=True).exclude(id__in=readable).count(),
-        "kept_from": listed(kept_from),
-        "readers": listed(readers),
+        "early_readers": listed(blind) if is_open and not knows_no_result else "",
         "form": form.as_shown(),
     }
     return render(request, "correspondence/thread.html", context)
@@ -94,9 +95,13 @@ def _thread(request: HttpRequest, access: Access, participation_id: UUID) -> Htt
 def circular(request: HttpRequest, access: Access) -> HttpResponse:
     groups = {key: selectors.labs_in(access.comparison, key) for key in selectors.GROUPS}
     labs, chosen = _labs(access), request.GET.get("group", "all")
-    guest = next((lab for lab in labs if not lab.is_pilot), None)
-    blind = selectors.staff_kept_from(guest)[0] if guest and not access.is_blind else []
+    staff = [] if access.is_blind else selectors.staff_of(access.comparison)
+    blind = selectors.kept_from(staff, access.user, None)
     form = forms.CircularForm(request, blind=blind, lab_ids=list(groups.get(chosen, ())))
+    if blind:
+        form.fields[
+            "has_no_result"
+        ].help_text += " They can always read the copy for their own lab."
     choices = [(lab.id, f"{lab}" + " (withdrawn)" * bool(lab.withdrawn_on)) for lab in labs]
     form.fields["lab_ids"].choices = choices  # type: ignore[attr-defined]
     if form.is_valid():
@@ -120,7 +125,7 @@ def circular(request: HttpRequest, access: Access) -> HttpResponse:
 def file_mail(request: HttpRequest, access: Access, participation_id: UUID) -> HttpResponse:
     lab = services.lab_of_thread(access, participation_id)
     back = reverse("correspondence:thread", args=[access.comparison.id, lab.id])
-    blind = selectors.staff_kept_from(lab)[0] if selectors.has_had_the_artefact(lab) else []
+    blind = selectors.kept_from(selectors.staff_of(access.comparison), access.user, lab.id)
     form = forms.FiledMailForm(request, blind=blind, mailed_on=timezone.localdate())
     form.fields["text"].label = "Text of the mail"
     if form.is_valid():
@@ -130,7 +135,7 @@ def file_mail(request: HttpRequest, access: Access, participation_id: UUID) -> H
             return redirect(back)
     context = {
         "title": f"File a mail: {lab}",
-        "intro": "Put a mail that went outside Pilotlab on record. The lab can read it in its "
+        "intro": "Keep a copy of a mail that was sent outside Pilotlab. The lab can read it in its "
         "thread, but gets no mail about it. It cannot be changed or removed afterwards.",
         "form": form.as_shown(),
         "submit": "File it",

@@ -3,14 +3,17 @@
 import re
 
 import pytest
+from django.contrib.messages.storage.cookie import CookieStorage
 from django.db import transaction
+from django.test import RequestFactory
 from django.utils import timezone
 
-from comparisons.mail.notices import forecast, noting, tally
+from comparisons.mail.notices import add_notice, forecast, noting, tally
 from comparisons.mail.outbox import notify, queue_mail
 from comparisons.models import Mail
 from comparisons.roster import services
 from comparisons.roster.models import Role
+from participants.links import absolute_url
 from tests.pilotlab.api.caller import caller
 from tests.world import World
 
@@ -49,7 +52,7 @@ def test_without_a_server_the_page_gives_links_to_pass_on(world, settings):
     issued = invited(world, "Beta")
     page = new_codes(world)
     assert "A mail goes" not in page
-    assert "No mail goes to Alpha, Gamma and Beta, because this site has no mail server." in page
+    assert "No mail goes to Alpha, Beta and Gamma, because this site has no mail server." in page
     overview = settings.SITE_URL + world.url("comparisons:index")
     assert re.findall(r'<input readonly value="(.*?)"', page) == [overview, issued.link]
 
@@ -120,3 +123,25 @@ def test_the_api_counts_the_mail_in_a_header(world):
     pilot, new = caller(world, "pilot"), {"email": "new@example.org", "role": "analyst"}
     assert pilot.send("POST", "invitations/", new)["Pilotlab-Mail"] == "goes=1"
     assert "Pilotlab-Mail" not in pilot.send("GET", "invitations/")
+
+
+def notice_after(world, *mails):
+    request = RequestFactory().get("/")
+    request.access, request._messages = world.access("pilot"), CookieStorage(request)
+    with noting():
+        for subject, role in mails:
+            body = f"{absolute_url('comparisons:index', world.comparison.id)}{subject}/"
+            notify(world.comparison, subject=subject, body=body, roles=[role])
+        add_notice(request)
+    return " ".join(map(str, request._messages))
+
+
+def test_without_a_server_nobody_is_warned_of_their_own_mail(world, settings):
+    settings.HAS_MAIL_SERVER = False
+    assert notice_after(world, ("Received", Role.PILOT)) == ""
+
+
+def test_two_links_for_the_same_people_are_told_apart(world, settings):
+    settings.HAS_MAIL_SERVER = False
+    notice = notice_after(world, ("Withdrawn", Role.COORDINATOR), ("Shipping", Role.COORDINATOR))
+    assert all(f"to the coordinator ({each}):" in notice for each in ("Withdrawn", "Shipping"))

@@ -5,12 +5,14 @@ import subprocess
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 from django.utils import timezone
 
 from comparisons.mail.outbox import notify, queue_mail
 from comparisons.mail.sending import send_due_mail, try_again_now
 from comparisons.models import Mail
-from comparisons.roster.models import Membership
+from comparisons.roster.models import Invitation, Membership
+from comparisons.roster.services import invite
 from pilotlab import environment
 from tests.servers import MailServer
 from tests.world import client_of, make_user
@@ -155,3 +157,40 @@ def test_the_owner_sees_why_mail_waits_but_no_address_of_a_lab(use):
         send_due_mail()
     assert [message["To"] for message in server.messages] == [owner.email]
     assert "Accepted" in client.get("/installation/").text
+
+
+def test_waiting_mail_does_not_follow_a_person_who_has_left(world, mailoutbox):
+    pilot, labs = world.access("pilot"), [world.labs[name].id for name in ("Alpha", "Beta")]
+    notify(world.comparison, subject="Before", body="Text", lab_ids=labs)
+    issued = invite(pilot, email="wrong@example.org", role="reviewer")
+    Invitation.objects.filter(id=issued.invitation.id).update(revoked_at=timezone.now())
+    Membership.objects.filter(user=world.people["Alpha"]).update(ended_at=timezone.now())
+    gone = world.people["Alpha"].email
+    queue_mail(to=gone, subject="After", body="Text", comparison=world.comparison)
+    send_due_mail()
+    assert [(mail.to[0], mail.subject.split()[-1]) for mail in mailoutbox] == [
+        (world.people["Beta"].email, "Before"),
+        (gone, "After"),
+    ]
+    cancelled = Mail.objects.filter(state="cancelled").values_list("to", "body")
+    assert set(cancelled) == {(gone, ""), ("wrong@example.org", "")}
+
+
+def test_a_mail_on_which_the_server_hangs_up_does_not_block_the_others(use, monkeypatch):
+    answer = MailServer.handle_RCPT
+
+    async def hang_up(self, smtp, session, envelope, address, options):
+        if address == TO:
+            smtp.transport.abort()
+        return await answer(self, smtp, session, envelope, address, options)
+
+    monkeypatch.setattr(MailServer, "handle_RCPT", hang_up)
+    with MailServer() as server:
+        use("smtp://", server)
+        for to in (TO, "other@example.org"):
+            queue_mail(to=to, subject="Hello", body="Text")
+        for _ in range(2):
+            send_due_mail()
+            Mail.objects.update(due_at=F("due_at") - timedelta(hours=1))
+    states = dict(Mail.objects.values_list("to", "state"))
+    assert states == {TO: "waiting", "other@example.org": "sent"}

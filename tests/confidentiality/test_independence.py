@@ -13,6 +13,7 @@ from comparisons.circulation.services.dates import add_visit
 from comparisons.roster.services import add_lab, change_lab
 from comparisons.submissions.services import submit_form, withdraw_form
 from comparisons.submissions.withdrawal import withdraw_lab
+from pilotlab.correspondence.services import file_mail, send_circular, send_message
 from tests.confidentiality.browsing import Browser, all_that_is_open, undone
 from tests.confidentiality.case import LABS, form
 
@@ -37,6 +38,7 @@ def go_far_off(case):
         is_relative=False,
     )
     confirm_results(other, request_id=request_check(pilot, submission_id=revised.id).id)
+    send_message(case.access("coordinator"), lab_id=lab_id, text="Is 1.9 what you meant?")
     exclude_results(pilot, lab_id=lab_id, reason="Far off")
     case.evaluate()
 
@@ -89,6 +91,24 @@ def test_staff_who_have_not_reported_get_the_same_too(cases):
     after = all_that_is_open(case, browser, "blind pilot")
     assert len(before) > 80
     assert differing(before, after) == set()
+
+
+@pytest.mark.parametrize("kind", ["key", "proficiency-test"])
+def test_nobody_outside_a_thread_notices_its_messages(cases, kind):
+    case = cases[kind]
+    browser, staff = Browser(case), case.access("coordinator")
+    people = ("lab", "analyst", "other lab")
+    before = {who: all_that_is_open(case, browser, who) for who in people}
+    lab_id, words = case.labs["other lab"].id, {"text": "We found 1.9", "files": [("a.txt", b"a")]}
+    send_message(case.access("other lab"), lab_id=lab_id, **words)
+    send_message(staff, lab_id=lab_id, **words)
+    send_circular(staff, lab_ids=[lab_id], **words)
+    file_mail(staff, lab_id=lab_id, is_from_lab=True, mailed_on=date(2024, 6, 3), **words)
+    after = {who: all_that_is_open(case, browser, who) for who in people}
+    for who in ("lab", "analyst"):
+        assert after[who].keys() == before[who].keys()
+        assert differing(before[who], after[who]) == set()
+    assert {"mail", "correspondence:index"} <= differing(before["other lab"], after["other lab"])
 
 
 def test_an_analyst_gets_the_same_whichever_lab_has_which_name(cases):

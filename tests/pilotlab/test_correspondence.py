@@ -212,3 +212,73 @@ def test_the_wording_of_an_invitation_is_checked_previewed_and_used(world):
     issued = invite(world.access("pilot"), email="new@example.org", role="reviewer")
     body = Mail.objects.get().body
     assert (body.startswith(welcome), issued.invitation.link in body) == (True, True)
+
+
+def blind_pilot(world):
+    Membership.objects.filter(user=world.people["pilot"]).update(participation=world.labs["Alpha"])
+
+
+def test_blind_staff_read_no_copy_of_a_circular_and_no_filed_mail_without_the_mark(world):
+    blind_pilot(world)
+    receive(world, "Beta")
+    staff, labs = world.access("coordinator"), [world.labs[name].id for name in ("Beta", "Gamma")]
+    mail = {"lab_id": labs[1], "is_from_lab": True, "mailed_on": date(2024, 1, 2)}
+    for text, mark in (("1.0047", False), ("Customs", True)):
+        services.send_circular(staff, lab_ids=labs, text=text, has_no_result=mark)
+        services.file_mail(staff, **mail, text=text, has_no_result=mark)
+    assert texts(world, "pilot") == ["Customs"] * 3
+    filing = world.client("coordinator").get(world.url("correspondence:file-mail", labs[1]))
+    assert "contain no result" in filing.text
+
+
+def test_pages_say_truly_who_can_read_a_message(world):
+    blind_pilot(world)
+    receive(world, "Beta")
+    write(world, "coordinator", "Beta", "So 1.0047 it is")
+    assert "no message that you can read" in thread(world, "pilot", "Beta").text
+    mail = {"text": "By mail", "is_from_lab": True, "mailed_on": date(2024, 1, 2)}
+    services.file_mail(world.access("pilot"), lab_id=world.labs["Beta"].id, **mail)
+    page = thread(world, "pilot", "Beta").text
+    assert ("By mail" in page, "cannot read it" in page) == (True, False)
+    for who in ("coordinator", "Gamma"):
+        assert "Do not write any result here" in thread(world, who, "Gamma").text
+    assert "Do not write any result here" not in thread(world, "coordinator", "Beta").text
+
+
+def test_nobody_gets_a_mail_about_their_own_message(world):
+    blind_pilot(world)
+    write(world, "pilot", "Alpha", "Hello")
+    assert [mail.to for mail in Mail.objects.all()] == [world.people["Alpha"].email]
+
+
+def test_a_name_is_found_where_a_reader_would_find_it():
+    world = World(kind="proficiency-test")
+    for name in ("Beta2026.csv", "BetaResults.csv", "resultsBeta.csv", "2026Beta.csv"):
+        with pytest.raises(Refused, match=r"This names Beta.*names of the files"):
+            write(world, "pilot", "Alpha", "See the file.", files=[(name, b"A")])
+    for text in ("Be\u00adta", "Be\u200bta", "Ask\u200bBeta"):
+        with pytest.raises(Refused, match="This names Beta"):
+            write(world, "pilot", "Alpha", text)
+
+
+def test_the_log_records_a_warning_only_if_there_was_one():
+    world = World(kind="proficiency-test")
+    for who in ("pilot", "Alpha"):
+        write(world, who, "Alpha", "Hello", names_are_meant=True)
+    assert not world.comparison.audit_events.filter(summary__contains="warning").exists()
+
+
+@pytest.mark.parametrize("again", [False, True])
+def test_the_files_of_a_refused_message_are_not_left_out_unnoticed(world, again):
+    client, url = world.client("pilot"), world.url("correspondence:circular")
+    labs = [world.labs[name].id for name in ("Alpha", "Beta")]
+    upload = {"uploads": SimpleUploadedFile("plan.txt", b"a")}
+    page = client.post(url, {"text": "", "lab_ids": labs, **upload}).text
+    assert ('name="lost_files" value="plan.txt"' in page, page.count(" checked")) == (True, 2)
+    given = {"text": "See the plan", "lab_ids": labs, "lost_files": "plan.txt"}
+    page = client.post(url, given).text
+    assert ("files again: plan.txt" in page, "without files" in page) == (True, True)
+    assert not Message.objects.exists()
+    upload["uploads"].seek(0)
+    client.post(url, given | (upload if again else {"without_files": "on"}))
+    assert [each.files.count() for each in Message.objects.all()] == [again] * 2

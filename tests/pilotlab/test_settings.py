@@ -42,6 +42,23 @@ def test_a_bad_setting_stops_serve_with_one_line(tmp_path, name, value):
     assert (done.returncode, name in line, "hush" in line) == (2, True, False)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("command", "name", "value"),
+    [
+        ("check", "PILOTLAB_TIME_ZONE", "Berlin"),
+        ("migrate", "PILOTLAB_HOSTS", "https://a.example.org"),
+        ("health", "DATABASE_URL", "sqlite:////no/such/folder/a.db"),
+    ],
+)
+def test_other_commands_name_a_bad_setting_in_one_line_too(tmp_path, command, name, value):
+    inherited = {k: v for k, v in os.environ.items() if k != "DJANGO_SETTINGS_MODULE"}
+    variables = inherited | {"PILOTLAB_DATA": str(tmp_path), name: value}
+    done = subprocess.run([*MANAGE, command], env=variables, capture_output=True, text=True)
+    (line,) = done.stderr.splitlines()
+    assert (done.returncode, name in line) == (2, True)
+
+
 def test_addresses_that_worked_before_still_do():
     assert environment.database("sqlite:////data/a.db")["NAME"] == "/data/a.db"
     assert environment.database("postgres://a:b%2Fc@host/name?sslmode=require")["PASSWORD"] == "b/c"

@@ -32,7 +32,7 @@ class Migration(migrations.Migration):
                     models.CharField(
                         choices=[
                             ("message", "Message"),
-                            ("circular", "Announcement"),
+                            ("circular", "Circular"),
                             ("reminder", "Reminder"),
                             ("filed", "Filed mail"),
                         ],
