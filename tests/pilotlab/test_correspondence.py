@@ -164,6 +164,8 @@ def test_a_refused_message_keeps_its_text(world):
     given = {"text": "One more", "uploads": SimpleUploadedFile("a.txt", b"a")}
     page = world.client("Alpha").post(url, given).text
     assert all(each in page for each in ("30 messages in an hour", "One more", "files again"))
+    # On a phone the form is below the whole thread.
+    assert page.index("was not sent") < page.index("<article") < page.index('id="write"')
     assert Message.objects.count() == 30
 
 
