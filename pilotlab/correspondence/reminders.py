@@ -13,7 +13,7 @@ from comparisons.mail.outbox import notify
 from comparisons.models import MailWording
 from comparisons.pages.agenda import Item, Late, agenda_of
 from comparisons.policy import Access, Action
-from comparisons.sight import other_labs_named
+from comparisons.sight import other_labs_named, sight_of_labs
 from participants.links import absolute_url
 from pilotlab.correspondence.models import Message
 from pilotlab.correspondence.services import append, invite_if_absent, lab_of_thread
@@ -34,7 +34,9 @@ def remind(access: Access, late: Iterable[Late]) -> list[Message]:
         for each in late:
             lab = lab_of_thread(access, each.lab_id)
             link = absolute_url("home").rstrip("/") + each.url
-            values = {"lab": str(lab), "task": each.task, "due": str(each.due), "link": link}
+            # An artefact may be named after a lab that this one must not know of.
+            task = sight_of_labs(comparison, [lab.id]).told(each.task)
+            values = {"lab": str(lab), "task": task, "due": str(each.due), "link": link}
             text = wording.worded(comparison, "overdue", values)
             if each.fixed_wording:
                 text = f"{each.fixed_wording}\n\nYour answer was due on {each.due}:\n{link}"
@@ -46,7 +48,7 @@ def remind(access: Access, late: Iterable[Late]) -> list[Message]:
             # That a lab was asked to check its results is itself a hint at them.
             sent += append(access, draft, [lab], has_no_result=not each.fixed_wording)
             invite_if_absent(access, lab)
-            notify(comparison, subject=f"Reminder: {each.task}", body=text, lab_ids=[lab.id])
+            notify(comparison, subject=f"Reminder: {task}", body=text, lab_ids=[lab.id])
     if not sent:
         raise Refused("This reminder was already sent today. You can write a message instead.")
     return sent

@@ -31,9 +31,8 @@ def subjects_of(access: Access, lab: Participation) -> dict[str, Subject]:
     if access.can(Action.VIEW_RESULTS) or access.acts_for(lab.id):
         forms = Submission.objects.filter(visit__participation=lab).order_by("sealed_at")
         for form in forms.select_related("measurand__artefact"):
-            title = (
-                f"Form for {form.measurand}, revision {form.revision} of {form.sealed_at:%Y-%m-%d}"
-            )
+            measurand = access.sight.told(str(form.measurand))
+            title = f"Form for {measurand}, revision {form.revision} of {form.sealed_at:%Y-%m-%d}"
             url = reverse("submissions:receipt", args=[key, form.id])
             found[f"form:{form.id}"] = Subject(title, url)
     for version in readable_releases(access):

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
+from comparisons.pages.agenda import Late
 from comparisons.protocol.models import Protocol
 from comparisons.roster.models import Invitation, Membership
 from comparisons.roster.services import invite
@@ -284,3 +285,15 @@ def test_the_files_of_a_refused_message_are_not_left_out_unnoticed(world, again)
     upload["uploads"].seek(0)
     client.post(url, given | (upload if again else {"without_files": "on"}))
     assert [each.files.count() for each in Message.objects.all()] == [again] * 2
+
+
+def test_a_lab_that_an_artefact_is_named_after_stays_unknown():
+    world = World(kind="proficiency-test")
+    form = world.seal("Alpha", {"1": ("1.0", "0.1")})
+    form.measurand.artefact.name = "Probe of Beta"
+    form.measurand.artefact.save()
+    late = Late(world.labs["Alpha"].id, "Confirm receipt of Probe of Beta", "/", date(2024, 1, 2))
+    reminders.remind(world.access("pilot"), [late])
+    mail = Mail.objects.get(subject__contains="Reminder")
+    seen = thread(world, "Alpha", "Alpha").text + mail.subject + mail.body
+    assert ("Beta" in seen, seen.count("Probe of [name withheld]")) == (False, 4)
