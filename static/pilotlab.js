@@ -125,6 +125,40 @@ document.addEventListener("submit", async (event) => {
     cleared = null;
   }
   sentAt.set(form, performance.now());
+  keepOtherForms(form);
+});
+
+// Sending one form reloads the page. What was typed into its other forms is put back.
+const KEPT = "pilotlab:other-forms";
+const thisPage = `${account} ${location.pathname}`;
+
+// By form and name. A name that occurs twice is left out: its rows may change places.
+function textFields() {
+  const fields = new Map();
+  const texts = "textarea, input:is(:not([type]), [type=text], [type=date], [type=number], [type=email])";
+  for (const field of document.querySelectorAll(`form[method=post] :is(${texts})`)) {
+    const key = `${field.form.getAttribute("action")} ${field.name}`;
+    fields.set(key, fields.has(key) ? null : field);
+  }
+  return [...fields].filter(([, field]) => field);
+}
+
+function keepOtherForms(sent) {
+  const typed = textFields()
+    .filter(([, field]) => field.form !== sent && field.value !== field.defaultValue)
+    .map(([key, field]) => [key, { before: field.defaultValue, text: field.value }]);
+  if (typed.length && sent.closest("main")) sessionStorage.setItem(KEPT, JSON.stringify({ page: thisPage, typed }));
+}
+
+document.addEventListener("DOMContentLoaded", () => {
+  const kept = JSON.parse(sessionStorage.getItem(KEPT));
+  sessionStorage.removeItem(KEPT);
+  if (kept?.page !== thisPage) return;
+  const typed = new Map(kept.typed);
+  for (const [key, field] of textFields()) {
+    // A value that the server has changed meanwhile is not overwritten.
+    if (typed.get(key)?.before === field.defaultValue) field.value = typed.get(key).text;
+  }
 });
 
 // On a phone the tabs scroll sideways: start at the current one.

@@ -65,6 +65,18 @@ def test_a_form_waits_until_the_server_can_take_it(site, open_as):
     expect(page.get_by_role("cell", name="1.0047")).to_be_visible()
 
 
+def test_sending_one_form_keeps_what_was_typed_into_the_others(open_as):
+    page = open_as("alpha", "results/")
+    press(page, "Report results", "link")
+    page.get_by_label("Table copied from a spreadsheet").fill("point,value,u\n1,1.0047,0.002")
+    press(page, "Read the table")
+    temperature = page.get_by_label("Temperature before")
+    temperature.fill("21.5")
+    page.get_by_text("Change the meaning of the columns").click()
+    press(page, "Read again with these columns")
+    expect(temperature).to_have_value("21.5")
+
+
 def test_the_editor_of_a_report_keeps_its_text(open_as):
     page = open_as("pilot", "reports/text/")
     page.locator("a[href*='introduction']").first.click()
