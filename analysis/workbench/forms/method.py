@@ -62,7 +62,12 @@ class MethodForm(BenchForm):
         help_text="For results that would pass. It needs u_base from the laboratories’ forms.",
     )
     inconclusive_limit = _figure("Limit of that rule", required=False)
-    measurand_id = id_field("Artefact", required=False)
+    measurand_id = id_field(
+        "Artefact",
+        required=False,
+        help_text="With “All artefacts”, each artefact gets every choice on this page, also those "
+        "that you did not change.",
+    )
     scenario_id = scenario_field(
         "What you change here changes in each of them. Only a scenario’s own reference value and "
         "exclusion by test stay as they are."

@@ -15,6 +15,7 @@ from analysis.decisions import KINDS
 from analysis.decisions.on_results import Undo
 from analysis.decisions.settings import ChooseMethod
 from analysis.display.choices import method_in_words
+from analysis.methods_in_force import method_history, method_in_force
 from analysis.models import Decision
 from analysis.selectors import internal_reason_of, listed_decisions, visible_decision
 from analysis.snapshots import Sources, point_labels
@@ -45,6 +46,8 @@ def deciding(
                 messages.success(bench.request, f"Recorded as decision {decision.number}.")
                 for note in (*decision.stated.remarks()[:8], *_exceptions_to(decision, bench)):
                     messages.info(bench.request, note)
+                for warning in _methods_replaced_by(decision, bench):
+                    messages.warning(bench.request, warning)
                 return bench.go(back)
     return bench.render("form", form=form, cancel_url=bench.url(back), **page)
 
@@ -109,6 +112,23 @@ def _row(bench: Bench, decision: Decision, points: dict[str, str]) -> dict[str, 
         "replaced": replaced,
         "can_undo": not (undone_by or replaced or withheld or decision.kind == Undo.name),
     }
+
+
+def _methods_replaced_by(decision: Decision, bench: Bench) -> list[str]:
+    """The artefacts that lose a method of their own to one that was saved for all of them."""
+    if decision.kind != ChooseMethod.name or decision.measurand_id:
+        return []
+    sources, found = bench.sources, []
+    earlier = [each for each in method_history(bench.comparison) if each.number < decision.number]
+    for measurand in sources.measurands:
+        own = method_in_force(earlier, sources.announced, decision.scenario_id, measurand.id)
+        if own and own.decision.measurand_id and own.method != ChooseMethod.of(decision).method:
+            words = method_in_words(own.method, bench.labels, joined=own.join_loops)
+            found.append(
+                f"{bench.said(str(measurand))} no longer uses its own method, from decision "
+                f"{own.decision.number}: {words}. To get it back, undo decision {decision.number}."
+            )
+    return found
 
 
 def _exceptions_to(decision: Decision, bench: Bench) -> list[str]:

@@ -173,6 +173,18 @@ def test_the_method_of_one_artefacts_card_leaves_the_other_alone(world, pilot):
     assert sources.method(None, other.id) is None
 
 
+def test_a_method_for_all_artefacts_names_the_one_that_loses_its_own(world, pilot):
+    artefact = Artefact.objects.create(comparison=world.comparison, name="Second")
+    other = Measurand.objects.create(artefact=artefact, name="Calibration factor")
+    saved(world, "method", other.id, pass_limit="1.1")
+    for_all = {"measurand_id": "", "warning_limit": "1.5"}
+    said = words(saved(world, "method", world.measurand.id, **for_all))
+    assert "Second: Calibration factor no longer uses its own method, from decision 1" in said
+    assert "its own method" not in words(
+        saved(world, "method", other.id, **for_all, pass_limit="1.3")
+    )
+
+
 def test_a_conclusion_does_not_make_the_evaluation_stale(world, pilot):
     claim = ("claim", world.measurand.id, world.labs["Beta"].id)
     saved(world, *claim, **{"formula-0": "0,005 + 0,1*v", "unit-0": "result"})
