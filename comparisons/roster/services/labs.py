@@ -49,8 +49,8 @@ def add_lab(
         taken = set(comparison.participations.values_list("code", flat=True))
         if len(taken) >= MOST_LABS:
             checks.fault(f"A comparison can have at most {MOST_LABS} labs.")
-        if comparison.stage == Comparison.Stage.FINAL:
-            checks.fault("The final report has been released, so no lab can join.")
+        if obstacle := why_no_lab_can_join(comparison):
+            checks.fault(obstacle)
         checks.close()
         lab.code = free_code(taken)
         if _is_under_way(comparison):
@@ -61,6 +61,11 @@ def add_lab(
         summary = f"Added {lab}" + (", which joins late" if lab.joined_late_on else "")
         record_event(comparison, access.user, "lab.added", summary, lab=lab.id)
     return lab
+
+
+def why_no_lab_can_join(comparison: Comparison) -> str:
+    is_final = comparison.stage == Comparison.Stage.FINAL
+    return "The final report has been released, so no lab can join." if is_final else ""
 
 
 def _is_under_way(comparison: Comparison) -> bool:

@@ -19,7 +19,8 @@ from comparisons.protocol.selectors import fields_of, latest_version
 from comparisons.roster import selectors, services
 from comparisons.roster.forms import AddLabsForm, LabForm, RegistrationForm, WithdrawalForm
 from comparisons.roster.models import Participation, Role
-from comparisons.roster.services.labs import unplanned_visits
+from comparisons.roster.selectors import has_results
+from comparisons.roster.services.labs import unplanned_visits, why_no_lab_can_join
 from comparisons.roster.services.registration import DETAILS
 from comparisons.submissions import withdrawal
 
@@ -46,6 +47,8 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
             "participation", flat=True
         )
         context |= {
+            "can_add": not why_no_lab_can_join(comparison),
+            "codes_are_fixed": has_results(comparison),
             "version": version,
             "accepted": set(accepted),
             "invitations": selectors.visible_invitations(access),
@@ -84,6 +87,9 @@ def add(request: HttpRequest, access: Access) -> HttpResponse:
         messages.success(request, f"Added {counted(len(added), 'lab')}.")
         return redirect(_roster(access))
 
+    if request.method == "GET" and (obstacle := why_no_lab_can_join(access.comparison)):
+        messages.warning(request, obstacle)
+        return redirect(_roster(access))
     form = AddLabsForm(posted(request), comparison=access.comparison)
     return form_page(
         request, form, act, title="Add labs", submit="Add the labs", cancel_url=_roster(access)

@@ -7,6 +7,7 @@ from django.contrib import messages
 from django.http import HttpRequest
 from django.http.response import HttpResponseBase
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from comparisons.errors import Hidden, Refused
 from comparisons.files.stored import read_file
@@ -24,12 +25,15 @@ from comparisons.tables import Table
 from comparisons.tables.questions import Answers
 from comparisons.tables.results import result_columns
 
+_SENT = "sent"  # In the address of a table that this person sent, to explain it once it is gone.
+
 
 @comparison_view(Action.ENTER_ON_BEHALF)
 def start(request: HttpRequest, access: Access) -> HttpResponseBase:
     def keep(name: str, content: bytes) -> HttpResponseBase:
         draft = imports.start_import(access, name=name, content=content)
-        return redirect("submissions:import-draft", access.comparison.id, draft.id)
+        url = reverse("submissions:import-draft", args=[access.comparison.id, draft.id])
+        return redirect(f"{url}?{_SENT}")
 
     upload = UploadForm(*pressed_with_files(request, "upload"))
     upload.fields["file"].label = "File with the table"
@@ -50,13 +54,17 @@ def review(request: HttpRequest, access: Access, importdraft_id: UUID) -> HttpRe
         return _review(request, access, imports.import_of(access, importdraft_id))
     except Hidden:
         if pressed(request, "confirm"):
-            messages.warning(
-                request,
-                "This click imported nothing: the table was already imported, or you replaced it "
-                "with another table. The list below shows which forms are stored.",
-            )
-            return redirect("submissions:index", access.comparison.id)
-        raise
+            outcome = "This click imported nothing"
+        elif _SENT in request.GET:
+            outcome = "That page no longer exists"
+        else:
+            raise
+        messages.warning(
+            request,
+            f"{outcome}: the table was already imported, or you replaced it with another table. "
+            "The list below shows which forms are stored.",
+        )
+        return redirect("submissions:index", access.comparison.id)
 
 
 def _review(request: HttpRequest, access: Access, draft: ImportDraft) -> HttpResponseBase:
@@ -73,7 +81,7 @@ def _review(request: HttpRequest, access: Access, draft: ImportDraft) -> HttpRes
         request, refusal, table, result_columns(planner.any_layout), draft.answers, save
     )
     if context is None:
-        return redirect(request.path)
+        return redirect(request.get_full_path())
     if plan:
         new = {m.key: m.layout.measurand.artefact.name for m in plan.measurands if m.is_new}
         names = NewMeasurandsForm(new, draft.answers, pressed(request, "confirm"))
@@ -82,7 +90,7 @@ def _review(request: HttpRequest, access: Access, draft: ImportDraft) -> HttpRes
             if renamed:  # A unit can change how the numbers are read.
                 save(draft.answers | renamed)
                 messages.info(request, "The table was read again. Check it, then import it.")
-                return redirect(request.path)
+                return redirect(request.get_full_path())
             with refusals_on(names):
                 sealed = imports.confirm_import(
                     access, draft_id=draft.id, fingerprint=request.POST.get("fingerprint", "")

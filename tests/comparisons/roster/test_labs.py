@@ -258,3 +258,19 @@ def test_a_lab_registers_under_the_published_terms(world):
     assert "As published" in client.get(world.url("roster:register", world.labs["Alpha"].id)).text
     home = client.get("/").text
     assert ("2040-01-15" in home, "2040-02-20" in home) == (True, False)
+
+
+def test_adding_labs_is_not_offered_after_the_final_report(world):
+    client, url = world.client("pilot"), world.url("roster:add-labs")
+    assert url in client.get(world.url("roster:index")).text
+    Comparison.objects.filter(id=world.comparison.id).update(stage=Comparison.Stage.FINAL)
+    page = client.get(url, follow=True).text
+    assert "The final report has been released, so no lab can join." in page
+    assert url not in page
+
+
+def test_new_codes_are_offered_only_until_the_first_result(world):
+    client, url = world.client("pilot"), world.url("roster:index")
+    assert "Draw new codes" in client.get(url).text
+    world.seal("Alpha", RESULT)
+    assert "Draw new codes" not in client.get(url).text

@@ -249,3 +249,12 @@ def test_confirming_an_import_that_was_replaced_says_that_nothing_was_imported(w
     url = world.url("submissions:import-draft", first.id)
     page = world.client("pilot").post(url, {"do": "confirm"}, follow=True)
     assert "This click imported nothing" in page.text
+
+
+def test_going_back_to_an_imported_table_leads_to_the_forms(world):
+    client, table = world.client("pilot"), "lab,point,value,u\nAlpha,1,1.0,0.1"
+    url = client.post(world.url("submissions:import"), {"do": "paste", "text": table}).url
+    fingerprint = client.get(url).context["plan"].fingerprint
+    done = client.post(url, {"do": "confirm", "fingerprint": fingerprint}, follow=True)
+    assert "Imported: 1 form" in done.text
+    assert "the table was already imported" in client.get(url, follow=True).text
