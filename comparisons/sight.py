@@ -90,6 +90,11 @@ def sight_of_labs(comparison: Comparison, own_ids: Collection[UUID]) -> Sight:
     return Sight(comparison, False, labs, frozenset(visit.id for visit in seen))
 
 
+def sight_of_any_lab(comparison: Comparison) -> Sight:
+    """For mail and files, which keep their words when a lab's neighbours change."""
+    return sight_of_labs(comparison, ())
+
+
 def labs_known_to_others(comparison: Comparison) -> set[UUID]:
     """The labs whose name some lab other than a pilot lab has been shown, now or before.
 
@@ -127,19 +132,12 @@ def other_labs_named(comparison: Comparison, reader_id: UUID | None, text: str) 
     )
 
 
-def labs_named_on_forms(comparison: Comparison) -> list[str]:
-    """Labs' names in the headings of report forms and mail, where they are not withheld."""
+def labs_named_in_title(comparison: Comparison) -> list[str]:
+    """Labs' names in the identifier and the title, where they are not withheld."""
     if lists_participants(comparison):
         return []
-    headings = [comparison.identifier, comparison.title]
-    headings += [
-        name
-        for row in comparison.artefacts.values_list("name", "measurands__name")
-        for name in row
-        if name
-    ]
     names = names_of(comparison.participations.filter(is_pilot=False))
-    return sorted(set(names.found_in(headings)))
+    return sorted(set(names.found_in([comparison.identifier, comparison.title])))
 
 
 def _visits(comparison: Comparison) -> QuerySet[Visit]:

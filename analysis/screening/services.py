@@ -14,6 +14,7 @@ from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
+from comparisons.sight import sight_of_any_lab
 from comparisons.submissions.selectors import current_submissions, visible_submission
 from participants.links import absolute_url
 
@@ -51,12 +52,13 @@ def request_check(
             submission=form, wording=WORDING, due_on=due_on, sent_by=access.user
         )
         _record(access, request, request, "requested", "Made a request to check a form")
+        measurand = sight_of_any_lab(comparison).told(str(form.measurand))
         notify(
             comparison,
             lab_ids=[lab.id],
             even_uninvited=True,
             subject="Please check your results",
-            body=f"{lab}, {form.measurand}, revision {form.revision}\n\n{WORDING}\n\n"
+            body=f"{lab}, {measurand}, revision {form.revision}\n\n{WORDING}\n\n"
             f"Please answer by {due_on.isoformat()}:\n{link_to(request)}\n",
         )
     return request

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import Enum
 from uuid import UUID
 
 from comparisons.circulation.planning.plan import Plan, Stop, days
 from comparisons.circulation.selectors import visits_not_to_measure
+from comparisons.models import Comparison
 from comparisons.protocol.models import Measurand, Protocol
+from comparisons.sight import sight_of_any_lab
 from comparisons.submissions.models import Submission
 
 
@@ -34,6 +36,9 @@ class Deadline:
     def task(self) -> str:
         onward = f" to {self.ships_to.lab.name}" if self.ships_to else ""
         return f"{self.step.value} {self.artefacts}{onward}"
+
+    def task_in_mail(self, comparison: Comparison) -> str:
+        return replace(self, artefacts=sight_of_any_lab(comparison).told(self.artefacts)).task
 
 
 def deadlines_of(plans: Mapping[UUID, Plan]) -> list[Deadline]:

@@ -32,12 +32,12 @@ def send_reminders(today: date | None = None) -> None:
 
 
 def _remind(comparison: Comparison, deadline: Deadline, *, is_late: bool) -> None:
-    stop = deadline.stop
+    stop, task = deadline.stop, deadline.task_in_mail(comparison)
     link = absolute_url("circulation:visit", comparison.id, stop.id)
-    values = {"lab": stop.lab.name, "task": deadline.task, "due": str(deadline.due), "link": link}
+    values = {"lab": stop.lab.name, "task": task, "due": str(deadline.due), "link": link}
     notify(
         comparison,
-        subject=f"{'Overdue' if is_late else 'Reminder'} for {stop.lab.name}: {deadline.task}",
+        subject=f"{'Overdue' if is_late else 'Reminder'} for {stop.lab.name}: {task}",
         body=worded(comparison, "overdue" if is_late else "reminder", values),
         lab_ids=[stop.lab.id],
         roles=[Role.PILOT, Role.COORDINATOR] if is_late else [],

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import IntEnum
 from uuid import UUID
@@ -61,7 +61,9 @@ def agenda_source(source: Source) -> Source:
 
 def agenda_of(accesses: Sequence[Access]) -> dict[UUID, list[Item]]:
     items = [item for source in _sources for item in source(accesses)]
+    access_in = {access.comparison.id: access for access in accesses}
     by_comparison: dict[UUID, list[Item]] = defaultdict(list)
     for item in sorted(items, key=lambda item: (item.urgency, item.due or date.max)):
-        by_comparison[item.comparison_id].append(item)
+        told = access_in[item.comparison_id].sight.told
+        by_comparison[item.comparison_id].append(replace(item, text=told(item.text)))
     return by_comparison

@@ -8,12 +8,13 @@ from typing import Any
 from comparisons.circulation.models import Visit
 from comparisons.models import Comparison
 from comparisons.protocol.models import Measurand
+from comparisons.sight import sight_of_any_lab
 from comparisons.submissions.layout import (
     CONDITIONS,
     IDENTITY,
     INSTRUCTIONS,
     FormLayout,
-    form_title,
+    title_in_files,
 )
 from comparisons.submissions.models import Result
 from comparisons.tables import Column
@@ -92,8 +93,8 @@ def workbook(comparison: Comparison, visit: Visit, measurand: Measurand) -> byte
     made = " ".join(filter(None, (artefact.maker, artefact.type, artefact.serial_number)))
     facts = [
         ("Comparison", comparison.identifier),
-        (IDENTITY[0].label, form_title(visit, measurand)),
-        ("Transfer standard", made),
+        (IDENTITY[0].label, title_in_files(visit, measurand)),
+        ("Transfer standard", sight_of_any_lab(comparison).told(made)),
         ("The result is", measurand.formula),
         ("Set point tolerance", measurand.tolerance_percent and f"{measurand.tolerance_percent} %"),
     ]

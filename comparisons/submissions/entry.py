@@ -21,6 +21,7 @@ from comparisons.submissions.layout import (
     INSTRUCTIONS,
     FormLayout,
     form_title,
+    title_in_files,
 )
 from comparisons.submissions.models import Result, Submission
 from comparisons.submissions.selectors import revisions_of
@@ -111,10 +112,12 @@ def read_entry(
         source, replace(layout.for_reader, only=part), answers=answers, table=table
     )
     details = dict(reading.details)
-    title, stated = form_title(visit, measurand), details.pop("form_for", "")
-    if stated.split() == title.split() or not stated:
+    stated = details.pop("form_for", "")
+    titles = (title(visit, measurand).split() for title in (form_title, title_in_files))
+    if not stated or stated.split() in titles:
         stated = _foreign_name(reading.rows, visit, measurand)
     if stated:
+        title = title_in_files(visit, measurand)
         inquiry.ask(
             "form",
             f"This table was made for {quoted(stated)}, but this form is {quoted(title)}. "

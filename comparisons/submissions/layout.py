@@ -1,6 +1,6 @@
 """What the protocol asks of one report form, in the table reader's terms."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
 from comparisons.protocol.models import FormColumn, Measurand, SetPoint
+from comparisons.sight import sight_of_any_lab
 from comparisons.tables import Column, Layout, point_key, units
 from comparisons.tables.numbers import scan
 
@@ -54,13 +55,21 @@ INSTRUCTIONS = (
 )
 
 
-def form_title(visit: Visit, measurand: Measurand) -> str:
-    """Names the lab, its run if it has several, and the measurand."""
+def form_title(visit: Visit, measurand: Measurand, told: Callable[[str], str] = str) -> str:
+    """Names the lab, its run if it has several, and the measurand.
+
+    `told` withholds the names of other labs, which the name of an artefact may contain.
+    """
     lab = visit.participation
     runs = Visit.objects.filter(participation=lab, cancelled=False, artefacts=measurand.artefact)
     ids = list(runs.values_list("id", flat=True))
     run = f", run {ids.index(visit.id) + 1}" if len(ids) > 1 and visit.id in ids else ""
-    return f"{lab}{run}, {measurand}"
+    return f"{lab}{run}, {told(str(measurand))}"
+
+
+def title_in_files(visit: Visit, measurand: Measurand) -> str:
+    """The title in mail and in the blank form. Staff pass these on to the lab."""
+    return form_title(visit, measurand, sight_of_any_lab(visit.participation.comparison).told)
 
 
 def plain_number(text: str) -> Decimal | None:

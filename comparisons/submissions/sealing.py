@@ -11,7 +11,7 @@ from comparisons.models import Comparison, StoredFile
 from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Role
 from comparisons.submissions.entry import Entry, day_of
-from comparisons.submissions.layout import AMBIENT, form_title
+from comparisons.submissions.layout import AMBIENT, form_title, title_in_files
 from comparisons.submissions.models import Result, Submission, Way
 from comparisons.submissions.selectors import revisions_of
 from participants.links import absolute_url
@@ -41,7 +41,7 @@ def require_open(visit: Visit, measurand: Measurand) -> None:
     if visit.cancelled:
         raise Refused("This visit was cancelled, so no form can be reported for it.")
     if not visit.artefacts.filter(id=measurand.artefact_id).exists():
-        raise Refused(f"{measurand.artefact} is no longer part of this visit.")
+        raise Refused("The artefact is no longer part of this visit.")
 
 
 def seal(comparison: Comparison, form: Confirmed) -> Submission:
@@ -71,19 +71,20 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         result.submission = submission
     Result.objects.bulk_create(entry.results)
     done = "withdrawn" if submission.is_withdrawal else "sealed"
-    summary = f"Form {done}: {form_title(visit, measurand)}, revision {submission.revision}"
-    summary += ", on the lab's behalf" * form.on_behalf + ", late" * submission.is_late
+    remarks = f"revision {submission.revision}"
+    remarks += ", on the lab's behalf" * form.on_behalf + ", late" * submission.is_late
     record_event(
         comparison,
         form.entered_by,
         f"form.{done}",
-        summary,
+        f"Form {done}: {form_title(visit, measurand)}, {remarks}",
         seals=[submission, submission.results],
         submission=submission.id,
         file_sha256=form.file.sha256,
     )
     if form.way != Way.IMPORT:
         link = absolute_url("submissions:receipt", comparison.id, submission.id)
+        summary = f"Form {done}: {title_in_files(visit, measurand)}, {remarks}"
         notify(
             comparison,
             subject=f"Receipt: form {done}",

@@ -24,7 +24,7 @@ from comparisons.protocol.models import Measurand, Protocol
 from comparisons.submissions.consent import needs_consent, open_request
 from comparisons.submissions.corrections import correction_of
 from comparisons.submissions.entry import Entry, checked_conditions, read_entry
-from comparisons.submissions.layout import FormLayout, form_title
+from comparisons.submissions.layout import FormLayout, form_title, title_in_files
 from comparisons.submissions.models import (
     Attachment,
     AttachmentWithdrawal,
@@ -117,7 +117,7 @@ def withdraw_form(access: Access, *, visit_id: UUID, measurand_id: UUID, reason:
             raise Refused("Nothing has been reported on this form.")
         if latest.is_withdrawal:
             return latest
-        statement = f"Withdrawn: {form_title(visit, measurand)}\nReason: {reason}\n"
+        statement = f"Withdrawn: {title_in_files(visit, measurand)}\nReason: {reason}\n"
         return confirm_entry(
             access,
             visit,

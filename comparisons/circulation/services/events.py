@@ -16,6 +16,7 @@ from comparisons.mail.outbox import notify
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Role
+from comparisons.sight import sight_of_any_lab
 from participants.links import absolute_url
 
 Failure = tuple[UUID, date]  # The artefact, and the day.
@@ -106,7 +107,7 @@ def _announce_failure(comparison: Comparison, old: Failure | None, new: Failure 
         link = absolute_url("circulation:events", comparison.id)
         notify(
             comparison,
-            subject=f"{artefact}: {subject}",
+            subject=f"{sight_of_any_lab(comparison).told(artefact.name)}: {subject}",
             body=f"{text}\n\nThe event log: {link}",
             roles=[Role.PILOT, Role.COORDINATOR],
             lab_ids=set(visits.values_list("participation", flat=True)),

@@ -22,7 +22,7 @@ from comparisons.protocol.models import Acceptance, Attachment
 from comparisons.protocol.selectors import fingerprint, latest_version, protocol_for, working_copy
 from comparisons.protocol.wording import wording_of
 from comparisons.roster.selectors import labs_of
-from comparisons.sight import labs_named_on_forms
+from comparisons.sight import labs_named_in_title
 
 
 @comparison_view(Action.VIEW_PROTOCOL)
@@ -37,7 +37,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         "note": access.sight.told(version.note) if version else "",
         "latest": latest_version(comparison),
         "editable": editable,
-        "named_labs": labs_named_on_forms(comparison) if editable else [],
+        "named_labs": labs_named_in_title(comparison) if editable else [],
     }
     own = labs_of(comparison).filter(id__in=access.own_lab_ids, withdrawn_on=None).first()
     if version and own and access.acts_for(own.id):

@@ -52,10 +52,11 @@ def change(request: HttpRequest, access: Access, changerequest_id: UUID) -> Http
     sees_numbers = is_staff or access.acts_for(change.visit.participation_id)
     # Under codes, the form and its reason would tell the other labs whose result it is.
     is_named = sees_numbers or not access.comparison.is_coded
+    title = form_title(change.visit, change.measurand, access.sight.told)
     context = {
         "change": change,
         "is_open": is_open,
-        "form_title": form_title(change.visit, change.measurand) if is_named else "",
+        "form_title": title if is_named else "",
         "compared": _compared(change) if sees_numbers else None,
         "answers": [(lab, answers.get(lab.id)) for lab in labs],
         # Under codes, a count would tell a lab how many others take part, and when one leaves.

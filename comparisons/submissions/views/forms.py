@@ -22,7 +22,7 @@ from comparisons.submissions.forms import (
     UploadForm,
     WithdrawalForm,
 )
-from comparisons.submissions.layout import form_title
+from comparisons.submissions.layout import title_in_files
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.progress import form_states
 from comparisons.submissions.selectors import (
@@ -139,5 +139,5 @@ def workbook(
     request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID
 ) -> HttpResponseBase:
     visit, measurand = form_of(access, visit_id, measurand_id)
-    name = f"{access.comparison.identifier} {form_title(visit, measurand)}".replace(":", ",")
+    name = f"{access.comparison.identifier} {title_in_files(visit, measurand)}".replace(":", ",")
     return attachment(f"{name}.xlsx", blank_form.workbook(access.comparison, visit, measurand))

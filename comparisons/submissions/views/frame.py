@@ -28,7 +28,7 @@ def form_context(access: Access, visit: Visit, measurand: Measurand) -> dict[str
     return {
         "visit": visit,
         "measurand": measurand,
-        "form_title": form_title(visit, measurand),
+        "form_title": form_title(visit, measurand, access.sight.told),
         "on_behalf": not access.acts_for(visit.participation_id),
         **{
             f"{name}_url": reverse(f"submissions:{name}", args=ids)

@@ -12,7 +12,7 @@ from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, consent, models, selectors, services
 from comparisons.submissions.corrections import correction_of
-from comparisons.submissions.layout import CONDITIONS, form_title
+from comparisons.submissions.layout import CONDITIONS, title_in_files
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
 from pilotlab.api.shapes import Day, File, Input, Number, Output, Upload, about, at
@@ -158,7 +158,7 @@ def _receipt(access: Access, outcome: services.Outcome) -> Receipt:
 def download_blank_form(access: Access, visit_id: UUID, measurand_id: UUID) -> FileResponse:
     visit, measurand = selectors.form_of(access, visit_id, measurand_id)
     content = blank_form.workbook(access.comparison, visit, measurand)
-    return attachment(f"{form_title(visit, measurand)}.xlsx", content)
+    return attachment(f"{title_in_files(visit, measurand)}.xlsx", content)
 
 
 @operation("POST", _FORM + "preview/", Action.VIEW_FORMS)

@@ -112,10 +112,10 @@ def test_text_stays_text_on_every_page(world):
     assert "Beta" not in world.client("analyst").get(world.url("protocol:version", version.id)).text
 
 
-def test_under_codes_the_pilot_is_warned_of_a_labs_name_that_report_forms_show(db):
+def test_under_codes_the_pilot_is_warned_of_a_labs_name_in_the_title(db):
     world = World(kind="proficiency-test")
     url, warning = world.url("protocol:index"), "contains a lab's name: Gamma."
     assert "contains a lab's name" not in world.client("pilot").get(url).text
-    services.save_artefact(world.access("pilot"), artefact_id=world.artefact.id, name="Gamma vane")
+    Comparison.objects.filter(id=world.comparison.id).update(title="The vane of Gamma")
     assert warning in world.client("pilot").get(url).text
     assert warning not in world.client("Beta").get(url).text
