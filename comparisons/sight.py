@@ -91,7 +91,7 @@ def sight_of_labs(comparison: Comparison, own_ids: Collection[UUID]) -> Sight:
 
 
 def sight_of_any_lab(comparison: Comparison) -> Sight:
-    """For mail and files, which keep their words when a lab's neighbours change."""
+    """For mail, files and checklists, which keep their words when a lab's neighbours change."""
     return sight_of_labs(comparison, ())
 
 

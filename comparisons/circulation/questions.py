@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from comparisons.circulation.models import Checklist, Visit
 from comparisons.circulation.selectors import cargo_of
 from comparisons.protocol.selectors import content_in_force
+from comparisons.sight import sight_of_any_lab
 
 Answers = tuple[str, ...]
 
@@ -27,12 +28,12 @@ class Question:
 
 def questions_for(visit: Visit, kind: str) -> list[Question]:
     seen: Counter[tuple[str, str]] = Counter()
-    questions = []
+    questions, told = [], sight_of_any_lab(visit.participation.comparison).told
     for group, label, answers, raises_incident in _lines(visit, kind):
         seen[group, label] += 1
         words = _KEYED_AS.get(group, group), _KEYED_AS.get(label, label), seen[group, label]
         key = hashlib.sha256(repr(words).encode()).hexdigest()[:12]
-        questions.append(Question(key, group, label, answers, raises_incident))
+        questions.append(Question(key, told(group), told(label), answers, raises_incident))
     return questions
 
 
