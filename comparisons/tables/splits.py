@@ -62,9 +62,9 @@ def ask_about_splits(
             keys = [key_of[label] for label in labels]
             apart = list(_far_apart(groups, keys, sizes))
             if alike := _alike(apart, groups, keys, one_lab):
-                first, second = (quoted(labels[at]) for at in sorted(alike[0]))
-                rank = -len(alike), len(set(keys)), len(first + second)
-                doubts.append((rank, name, f"{title} contains {first} and {second}", min(alike[0])))
+                one, other = (quoted(labels[at]) for at in sorted(alike[0]))
+                rank = -len(alike), len(set(keys)), len(one + other)
+                doubts.append((rank, name, f"{title} contains {one} and {other}", min(alike[0])))
             if apart and labels is texts and rows[apart[0][0]]["repeat"]:
                 inquiry.note(
                     f"{title} was not read. It differs between repeats whose values differ by "
