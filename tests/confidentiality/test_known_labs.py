@@ -23,11 +23,17 @@ LISTS = {"roster:index", "circulation:index", "api:list-labs", "api:list-visits"
 
 @pytest.fixture(scope="module")
 def case(kept_database, quick_files):
-    """The pilot names the reference lab everywhere but in the title and inside files."""
+    """The pilot names the reference lab everywhere but in the title and inside files.
+
+    The artefact and the measurand also name a lab that is not a neighbour.
+    """
     as_they_are = ("title", "provenance", "photo comment")
-    case = Case(
-        "proficiency-test", lambda field: field + f" of {REFERENCE}" * (field not in as_they_are)
-    )
+
+    def say(field):
+        lender = f" from {STRANGERS[0]}" * (field.startswith(("artefact", "measurand")))
+        return field + f" of {REFERENCE}" * (field not in as_they_are) + lender
+
+    case = Case("proficiency-test", say)
     pilot = case.access("pilot")
     method = {"name": "reference-lab", "reference_lab": str(case.labs["other lab"].id)}
     choose_method(pilot, method=method, reason=f"{REFERENCE} is the national institute")
