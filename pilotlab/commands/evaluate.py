@@ -57,6 +57,7 @@ def _write_report(
     for sentence in missing_fonts(title + snapshot.to_json()):
         print(f"The PDF shows boxes for some characters. {sentence}", file=sys.stderr)
     facts = Facts(title=title, purpose=" ".join(["It evaluates a table of results.", *notes]))
-    pdf = report_pdf(edition_of(Report(facts, [Scenario(snapshot, outcome)])), carry_data=True)
+    edition = edition_of(Report(facts, [Scenario(snapshot, outcome)]))
+    pdf = report_pdf(edition.showing("pairs"), carry_data=True)  # No workbook comes with it.
     with output_file(path) as out:
         out.write(pdf)

@@ -162,7 +162,8 @@ def test_the_doubt_between_u_and_U_can_be_settled(points):
 @pytest.mark.slow
 def test_the_pdf(run, tmp_path):
     assert run(THREE, "--pdf", tmp_path / "out.pdf", "--json")[1] == run(THREE, "--json")[1]
-    assert "10.30" in "".join(page.extract_text() for page in PdfReader(tmp_path / "out.pdf").pages)
+    text = "".join(page.extract_text() for page in PdfReader(tmp_path / "out.pdf").pages)
+    assert ("10.30" in text, "workbook" in text) == (True, False)
 
 
 def test_apmp_linked_to_the_published_tables_of_its_parent(shared, points):
