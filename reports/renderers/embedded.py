@@ -1,7 +1,7 @@
 """The data that a report carries inside its PDF, and how it is read back."""
 
 from io import BytesIO
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from analysis.formats.frozen import Frozen
 from analysis.formats.outcome import Outcome
@@ -11,6 +11,10 @@ from reports.content.edition import Edition
 from reports.document.model import Attachment, Document
 from reports.renderers.printed import PrintedTable, printed_tables
 
+if TYPE_CHECKING:
+    from pypdf import PageObject
+
+_LARGEST_TEXT = 100  # The watermark is larger, and would be read into the row behind it.
 FILE_NAME = "pilotlab-evaluation.json"
 
 
@@ -83,6 +87,20 @@ def pages_of(pdf: bytes) -> list[str]:
 
     try:
         pages = PdfReader(BytesIO(pdf)).pages
-        return [p.extract_text(extraction_mode="layout") for p in pages if "/Contents" in p]
+        return [_text_of(page) for page in pages if "/Contents" in page]
     except Exception as error:  # as above
         raise Refused("The pages of this PDF are damaged and cannot be read.") from error
+
+
+def _text_of(page: "PageObject") -> str:
+    from pypdf.generic import NameObject
+
+    content, size, kept = page.get_contents(), 0.0, []
+    assert content is not None
+    for operands, operator in content.operations:
+        size = float(operands[1]) if operator == b"Tf" else size
+        if size <= _LARGEST_TEXT or operator not in (b"Tj", b"TJ"):
+            kept.append((operands, operator))
+    content.operations = kept
+    page[NameObject("/Contents")] = content
+    return page.extract_text(extraction_mode="layout")

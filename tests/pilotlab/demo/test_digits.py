@@ -14,6 +14,7 @@ from django.urls import reverse
 
 from analysis.selectors import latest_evaluation, outcome_of
 from analysis.standalone.text_output import as_text
+from pilotlab.cli import main
 from pilotlab.demo import ccm
 from reports.gathering import gather
 from reports.models import ReportVersion
@@ -34,7 +35,7 @@ def neighbours(text):
     return {*pairwise(found), *zip(found, found[2:], strict=False)}
 
 
-def test_every_output_has_the_same_digits():
+def test_every_output_has_the_same_digits(tmp_path):
     example = ccm.load()
     evaluation = latest_evaluation(example.comparison)
     snapshot, client = evaluation.snapshot, client_of(example.pilot.user)
@@ -46,9 +47,13 @@ def test_every_output_has_the_same_digits():
         for s in snapshot.series
         for p in s.points
     )
+    draft = render_file(edition, "pdf", carry_data=True)
+    (tmp_path / "draft.pdf").write_bytes(draft)
+    # Its watermark lies across the rows of tables.
+    assert main(["verify", str(tmp_path / "draft.pdf")]) == 0
     pdf = subprocess.run(
         ["pdftotext", "-layout", "-", "-"],
-        input=render_file(edition, "pdf"),
+        input=draft,
         capture_output=True,
         check=True,
     )
