@@ -19,7 +19,7 @@ from reports.content.facts import (
     Scenario,
     days_of_measurement,
 )
-from reports.content.names import names_in
+from reports.content.names import names_in, without_names
 from reports.content.usual import is_usual
 
 # Whatever the switches say, each with the reason that the pilot is given.
@@ -107,7 +107,7 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
         _coded_facts(report, codes, names),
         [_coded_scenario(scenario, codes, beside_codes.hidden) for scenario in report.scenarios],
         Prose(
-            {key: names.hidden(text) for key, text in prose.sections.items()},
+            {key: without_names(text, names) for key, text in prose.sections.items()},
             {
                 names.hidden(key): names.hidden_in(picture)
                 for key, picture in prose.illustrations.items()

@@ -9,7 +9,7 @@ from reports.content.arrangement import section_of, text_places, titles_of
 from reports.content.cells import listed
 from reports.content.edition import Edition, edition_of
 from reports.content.facts import Codes, Report
-from reports.content.names import names_in
+from reports.content.names import names_in, words_of
 from reports.document.model import Figure, walk
 
 
@@ -39,7 +39,11 @@ def _names(report: Report, codes: Codes, edition: Edition) -> Iterator[Problem]:
     places = text_places(titles)
     printed = {key for key in titles | places if edition.shows(section_of(key))}
     texts: list[tuple[str, str, object]] = [
-        *((places[key], key, text) for key, text in prose.sections.items() if key in printed),
+        *(
+            (places[key], key, words_of(text))
+            for key, text in prose.sections.items()
+            if key in printed
+        ),
         ("Titles of sections", "", [each.title for each in facts.outline if each.key in printed]),
         ("Captions of pictures", "", [each.caption for each in prose.illustrations.values()]),
         ("References", "", [*prose.references, *prose.references.values()]),

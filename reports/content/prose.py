@@ -88,6 +88,8 @@ _DEFAULTS = {
             "{{table:series}} gives an overview of what was measured.",
             "The results that were evaluated are in {{tables:results}}.",
             "They are plotted in {{figures:overview}}.",
+            "They are grouped by type of facility in {{figures:facilities}}.",
+            "They are shown in per cent in {{figures:per-cent}}.",
             "{{section:reported}} lists what each laboratory reported.",
             "{{section:documents}} lists the documents that the laboratories attached.",
         ]
@@ -105,6 +107,7 @@ _DEFAULTS = {
             "Laboratories that took part in both comparisons link this one to its parent. The "
             "offsets are in {{tables:link}}.",
             "The results of the link laboratories are in {{tables:link-laboratories}}.",
+            "The link is plotted in {{figures:link}}.",
         ]
     ],
     "equivalence": [
@@ -112,6 +115,7 @@ _DEFAULTS = {
             "The degrees of equivalence are in {{tables:equivalence}}.",
             "They are plotted in {{figures:equivalence}}.",
             "The normalised errors are in {{tables:scores}}.",
+            "They are compared with their limits in {{figures:scores}}.",
             "The *z* scores are in {{tables:z}}.",
             "{{verdicts}}",
         ]

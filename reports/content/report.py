@@ -16,7 +16,7 @@ from reports.content.sections.documents import appended
 from reports.content.sources import SOURCES, label_of, reference_list
 from reports.content.title import titled
 from reports.content.usual import is_bilateral
-from reports.document.markup import FORMULA, PLACEHOLDER, marked_up
+from reports.document.markup import PLACEHOLDER, marked_up, slips_in
 from reports.document.model import (
     Block,
     Document,
@@ -150,14 +150,7 @@ class Composition:
                 return Span("[broken formula]", bold=True)
             return Math(tex)
 
-        outside = FORMULA.sub("", source)
-        for opening, closing in (("$$", "$$"), ("\\(", "\\)")):
-            if opening in outside.replace("\\\\", ""):
-                message = f"A formula is opened with {opening} and not closed with {closing}."
-                self.broken.append(Problem(message, self._places[key], key))
-        if "{{" in PLACEHOLDER.sub("", outside):
-            message = "A placeholder is opened with {{ and not closed with }}."
-            self.broken.append(Problem(message, self._places[key], key))
+        self.broken += [Problem(slip, self._places[key], key) for slip in slips_in(source)]
         blocks = marked_up(source, resolve, self._picture, formula, key)
         return [block for block in blocks if not isinstance(block, Paragraph) or block.text]
 

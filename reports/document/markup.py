@@ -1,7 +1,7 @@
 """Prose in a small part of Markdown: paragraphs, headings, lists, tables and emphasis.
 
 HTML, links and a single dollar sign stay text. `_{...}` lowers and `^{...}` raises; `{{...}}` is a
-placeholder. A formula is LaTeX between two dollar signs, or in a line between `\\(` and `\\)`.
+placeholder. A formula is LaTeX between `\\(` and `\\)`, or on its own line as `FORMULA` lists.
 """
 
 import re
@@ -20,7 +20,15 @@ from reports.document.text import Inline, Math, Span, Text, inlines, joined, pla
 # Takes the name inside a placeholder.
 Resolve = Callable[[str], Text | Inline]
 PLACEHOLDER = re.compile(r"\{\{([^{}\n]*)\}\}")
-FORMULA = re.compile(r"\$\$(.*?)\$\$|(?<!\\)\\\((.*?)\\\)", re.DOTALL)
+FORMULA = re.compile(
+    r"\$\$(?P<dollars>.*?)\$\$"
+    r"|(?<!\\)\\\((?P<inline>.*?)\\\)"
+    # Without a sign of LaTeX inside, these are Markdown's way to write [1].
+    r"|(?<!\\)\\\[(?![^=<>+^_\\]*\\\])(?P<brackets>.*?)\\\]"
+    r"|(?P<environment>\\begin\{(?P<name>[a-zA-Z]+\*?)\}.*?\\end\{(?P=name)\})",
+    re.DOTALL,
+)
+_IN_SINGLE_DOLLARS = re.compile(r"(?<![\\\w])\$(?=[^$\n]*[\\_^=])[^\s$][^$\n]*(?<![\s\\])\$(?!\d)")
 _KEPT = "\ue000"  # Marks the place of a formula, whose signs Markdown must not read.
 _BRACED = re.compile(rf"{PLACEHOLDER.pattern}|([_^])\{{([^{{}}\n]+)\}}")
 
@@ -55,6 +63,20 @@ def _multiplies(emphasis: SyntaxTreeNode) -> bool:
     )
 
 
+def slips_in(source: str) -> Iterator[str]:
+    """What was meant as a formula or a placeholder, but would be printed as it was typed."""
+    outside = FORMULA.sub("", source).replace("\\\\", "")
+    for opening, closing in (("$$", "$$"), ("\\(", "\\)"), ("\\[", "\\]"), ("\\begin", "\\end")):
+        if opening in outside and closing not in outside.partition(opening)[2]:
+            yield f"A formula is opened with {opening} and not closed with {closing}."
+    if "\\begin{" in outside and "\\end{" in outside.partition("\\begin{")[2]:
+        yield "A formula has different names after \\begin and \\end."
+    for typed in dict.fromkeys(_IN_SINGLE_DOLLARS.findall(outside)):
+        yield f"{typed} is printed as it is. For a formula, write \\({typed[1:-1]}\\)."
+    if "{{" in PLACEHOLDER.sub("", outside):
+        yield "A placeholder is opened with {{ and not closed with }}."
+
+
 def _as_typed(name: str) -> str:
     return f"{{{{{name}}}}}"
 
@@ -74,8 +96,8 @@ def marked_up(
     displayed: dict[int, str] = {}  # The keys of equations, by the identity of their `Math`.
 
     def keep(match: re.Match[str]) -> str:
-        name, inline = f"{_KEPT}{len(formulas)}", match[1] is None
-        formulas[name] = formula(" ".join((match[1] or match[2] or "").split()), inline)
+        name, inline = f"{_KEPT}{len(formulas)}", match.lastgroup == "inline"
+        formulas[name] = formula(" ".join(match[match.lastgroup or 0].split()), inline)
         if not inline and isinstance(formulas[name], Math):
             displayed[id(formulas[name])] = f"formula:{key}:{len(formulas)}"
         return _as_typed(name)

@@ -25,6 +25,14 @@ _ENVIRONMENTS = ("aligned", "align*", "cases", "array", "matrix", "pmatrix", "bm
 _UNSUPPORTED = re.compile(
     r"\\((?:re)?new(?:command|environment)|def|let|Declare\w+|color|textcolor|href|label|tag)\b"
 )
+_UNITS = re.compile(r"\\(SI|si|qty|unit|num)\b")
+# What papers write, in the words that the converter knows. The report numbers equations itself.
+_SAME = (
+    (r"\\label\s*\{[^{}]*\}|\\no(?:number|tag)\b|\\(?:begin|end)\s*\{equation\*?\}", " "),
+    (r"(\\(?:begin|end))\s*\{(?:align|aligned|split)\}", r"\1{align*}"),
+    (r"\\upmu(?![A-Za-z])", r"{\\text{µ}}"),
+    (r"\\mathrm\{", r"\\mathrm {"),  # Else it is ignored around a single letter.
+)
 _ACCENTS = {"^": "\N{MODIFIER LETTER CIRCUMFLEX ACCENT}", "~": "\N{SMALL TILDE}"}
 
 
@@ -33,9 +41,11 @@ def mathml(tex: str, *, inline: bool = False) -> Element:
     """Raises `Refused` with the cause. The tree is shared, so do not change it."""
     from latex2mathml.converter import convert_to_element
 
+    if len(tex) > LONGEST:
+        raise Refused(f"It is longer than {LONGEST} characters.")
+    for written, known in _SAME:
+        tex = re.sub(written, known, tex).strip()
     _check(tex)
-    # Without these, the converter ignores `aligned`, and \mathrm around a single letter.
-    tex = tex.replace("{aligned}", "{align*}").replace("\\mathrm{", "\\mathrm {")
     try:
         tree = convert_to_element(tex, display="inline" if inline else "block")
     except Exception as error:  # The converter has no common class for its errors.
@@ -52,8 +62,6 @@ def mathml(tex: str, *, inline: bool = False) -> Element:
 def _check(tex: str) -> None:
     if not tex:
         raise Refused("It is empty.")
-    if len(tex) > LONGEST:
-        raise Refused(f"It is longer than {LONGEST} characters.")
     bare, depth = re.sub(r"\\[\\{}%]", "", tex), 0
     for character in bare:
         depth += {"{": 1, "}": -1}.get(character, 0)
@@ -65,6 +73,8 @@ def _check(tex: str) -> None:
         raise Refused("In LaTeX, % hides the rest of the line. Write \\% for per cent.")
     if found := _UNSUPPORTED.search(tex):
         raise Refused(f"{found[0]} cannot be used here.")
+    if found := _UNITS.search(tex):
+        raise Refused(f"{found[0]} cannot be used here. Write a unit as in 20\\,\\mathrm{{nm}}.")
     begun, ended = (re.findall(rf"\\{word}\s*{{(.*?)}}", tex) for word in ("begin", "end"))
     if unknown := [name for name in begun if name not in _ENVIRONMENTS]:
         raise Refused(f"The environment {unknown[0]} is unknown. Use {', '.join(_ENVIRONMENTS)}.")

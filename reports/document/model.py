@@ -57,7 +57,11 @@ class Datum(NamedTuple):
     series: str  # `SeriesView.slug`
     quantity: str  # "y", "u(y)", "U(y)", "d", "U(d)", "En" or "z"
     point: str
-    lab: str = ""
+    lab: str = ""  # For the difference between two labs, see `pair_key`.
+
+
+def pair_key(first: str, second: str) -> str:
+    return f"{first} minus {second}"
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from comparisons.errors import Refused
 from comparisons.rounding import MINUS
 from reports.content.edition import Edition
 from reports.document.columns import Part, fit
-from reports.document.model import Document, Table, cell_of
+from reports.document.model import Document, Table, cell_of, pair_key
 from reports.document.numbering import number
 from reports.document.text import plain
 
@@ -194,7 +194,8 @@ def _values(
     snapshot: Snapshot, outcome: Outcome, table: PrintedTable
 ) -> dict[tuple[str, str, str], tuple[str, Decimal]]:
     """By quantity, point and lab: what the number is called, and its value in the printed unit."""
-    series, labels, values = snapshot.series_by_key(table.series), snapshot.labels, {}
+    series, labels, values = snapshot.series_by_key(table.series), dict(snapshot.labels), {}
+    shown = {entry[3] for row in table.rows for entry in row.entries}
     for point in outcome.series_by_key(table.series).points:
         found: dict[tuple[str, str], Decimal | float | None] = {}
         if reference := point.reference:
@@ -208,6 +209,10 @@ def _values(
                 "z": row.scores.z if row.scores else None,
             }
             found |= {(quantity, row.lab): value for quantity, value in own.items()}
+        for labs, pair in point.pair_table().items() if shown - {"", *snapshot.labels} else ():
+            key = pair_key(*labs)
+            labels[key] = pair_key(*(labels[lab] for lab in labs))
+            found |= {("d", key): pair.d, ("U(d)", key): pair.U, ("En", key): pair.En}
         place = series.point(point.key).label
         for (quantity, lab), value in found.items():
             if value is not None:

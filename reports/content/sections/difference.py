@@ -10,7 +10,7 @@ from reports.content.edition import Edition
 from reports.content.scoring import pairs_method
 from reports.content.sections.grids import caption, table
 from reports.content.usual import is_bilateral
-from reports.document.model import Block, Column, Figure, Table
+from reports.document.model import Block, Column, Datum, Figure, Table, pair_key
 from reports.document.text import Text, joined, rich
 
 
@@ -81,8 +81,10 @@ def _table(view: SeriesView) -> Table:
         d, expanded, En = view.summary(outcome).pair(pair)
         own = (outcome.lab(lab) for lab in labs)
         both = [view.shown(point, row).reported if row else ("", "") for row in own]
-        numbers = cells.filled(*both[0], *both[1], d, expanded)
-        rows.append([view.point_tick(point), *numbers, cells.judged(En, pair.verdict)])
+        numbers: Row = [*cells.filled(d, expanded), cells.judged(En, pair.verdict)]
+        data = (Datum(view.slug, name, point.key, pair_key(*labs)) for name in ("d", "U(d)", "En"))
+        reported = cells.filled(*both[0], *both[1])
+        rows.append([view.point_tick(point), *reported, *map(cells.showing, numbers, data)])
     columns = [cells.point_column(view)]
     for lab, index in zip(labs, "ij", strict=True):
         columns.append(cells.quantity(f"x_{index}", view, view.labels[lab]))

@@ -211,3 +211,8 @@ def test_series_with_other_labs_points_and_methods_share_a_report():
     text = prose(document)
     assert "Four laboratories measured the calibration factor of one transfer standard (v" in text
     assert "Three laboratories measured the calibration factor of one transfer standard (w" in text
+
+
+def test_the_text_refers_to_the_figure_of_the_scores():
+    document = document_of(synthetic_snapshot(["A", "B", "C"], runs=1))
+    assert "They are compared with their limits in Figure " in prose(document)

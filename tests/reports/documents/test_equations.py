@@ -12,13 +12,15 @@ from analysis.figures import system_fonts
 from analysis.figures.cache import FigureCache
 from reports.content.edition import edition_of
 from reports.content.facts import Prose
+from reports.content.leaks import leak_warnings
 from reports.content.report import Composition, broken_placeholders, report_document
+from reports.document.mathml import mathml
 from reports.document.model import Document, Equation, Figure, Paragraph, Section
 from reports.document.text import Math, plain
 from reports.renderers.pdf import render_pdf
 from reports.renderers.word import render_docx
 from reports.renderers.word.equations import equation
-from tests.reports.documents.examples import NAMES, report_of, synthetic_snapshot
+from tests.reports.documents.examples import NAMES, codes_for, report_of, synthetic_snapshot
 
 M = "http://schemas.openxmlformats.org/officeDocument/2006/math"
 W = "http://schemas.openxmlformats.org/wordprocessingml/2006/main"
@@ -35,6 +37,57 @@ def test_formulas_are_found_and_markdown_leaves_them_alone():
     assert before.text[1] == Math("a_{i} * b * c")
     assert (type(formula), formula.tex) == (Equation, r"x = \frac{{a}^2}{b} + c")
     assert (plain(after.text).strip(), composition.broken) == ("for $5 or $6.", [])
+
+
+@pytest.mark.parametrize(
+    ("typed", "printed"),
+    [
+        (r"\[ a = b \]", "a=b"),
+        ("\\begin{equation}\n a = b \\label{eq:model}\n\\end{equation}", "a=b"),
+        (r"\begin{align} a &= b \nonumber \\ c &= d \end{align}", "a=bc=d"),
+        (r"\begin{equation*}\begin{split}a&=b\\c&=d\end{split}\end{equation*}", "a=bc=d"),
+        (r"$$5\,\upmu\mathrm{m}$$", "5µm"),
+    ],
+)
+def test_an_equation_can_be_pasted_from_a_paper(typed, printed):
+    composition = Composition(with_text(f"So {typed} holds."))
+    _, formula, _ = composition.prose["discussion"]
+    assert ("".join(mathml(formula.tex).itertext()), composition.broken) == (printed, [])
+
+
+def test_a_formula_in_single_dollars_stays_text_and_is_named():
+    composition = Composition(with_text(r"Here $u_c$ is small."))
+    assert plain(composition.prose["discussion"][0].text) == "Here $u_c$ is small."
+    assert [r"write \(u_c\)" in problem.message for problem in composition.broken] == [True]
+
+
+@pytest.mark.parametrize(
+    "text", [r"See \[1\] and \[Cox 2002\].", "From $5 (k=2) to $6, or US$7=A$9.", r"\$a_b\$"]
+)
+def test_prices_and_escaped_signs_are_no_formulas(text):
+    composition = Composition(with_text(text))
+    (paragraph,) = composition.prose["discussion"]
+    assert (plain(paragraph.text), composition.broken) == (text.replace("\\", ""), [])
+
+
+@pytest.mark.parametrize(
+    ("tex", "coded"),
+    [
+        (r"\sigma_\mathrm{pt}", r"\sigma_\mathrm{pt}"),
+        (r"\sigma_\text{Sigma}", r"\sigma_\text{[name withheld]}"),
+        (r"u_\mathrm{North\,Lab}", r"u_\mathrm{[name withheld]}"),
+        (r"u_\text{North~Lab}", r"u_\text{[name withheld]}"),
+        (r"u_\text{T\&M}", r"u_\text{[name withheld]}"),
+    ],
+)
+def test_a_coded_formula_keeps_its_commands_and_loses_its_names(tex, coded):
+    snapshot = synthetic_snapshot(["Sigma", "North Lab", "T&M", "Westflow"], 1)
+    report = report_of(snapshot, prose=Prose({"discussion": f"See $${tex}$$"}))
+    codes = codes_for(snapshot)
+    assert Composition(edition_of(report, codes)).prose["discussion"][1].tex == coded
+    assert any(each.place == "Discussion" for each in leak_warnings(report, codes)) == (
+        tex != coded
+    )
 
 
 def test_a_name_is_never_a_formula():
@@ -60,6 +113,9 @@ def test_a_name_is_never_a_formula():
         (r"\(a\hspace{900cm}b\)", "For a space"),
         (r"\(\text{计量}\)", "has no “计”"),
         (r"$$y = {{reference:vane-anemometer:2}}$$", "contains a placeholder"),
+        (r"\(\SI{20}{\nano\metre}\)", r"20\,\mathrm{nm}"),
+        (r"\begin{gather}a\end{gather}", "gather is unknown"),
+        (r"$$a \tag{7}$$", r"\tag cannot be used"),
         ("$$ $$", "It is empty"),
         ("$$" + "a+" * 200 + "a$$", "too wide for the page"),
         ("$$" + "{" * 2000 + "$$", "longer than 1000"),
@@ -73,7 +129,7 @@ def test_a_bad_formula_is_named_and_not_printed(typed, cause):
     assert plain(composition.prose["discussion"][0].text) == "See [broken formula]."
 
 
-@pytest.mark.parametrize("opening", ["$$", r"\("])
+@pytest.mark.parametrize("opening", ["$$", r"\(", r"\[", r"\begin"])
 def test_a_formula_that_is_not_closed_is_named(opening):
     (problem,) = broken_placeholders(with_text(f"See {opening}x."))
     assert f"opened with {opening} and not closed" in problem.message

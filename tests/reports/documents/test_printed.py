@@ -53,9 +53,9 @@ def test_tables_that_are_split_and_run_over_pages_are_read_whole(command):
     assert (status, f"({14 * (3 + 3 * 32)} printed numbers)" in text) == (0, True), text
 
 
-def with_cell(row, column, text):
+def with_cell(row, column, text, key="table:scores"):
     def change(table):
-        if not table.key.startswith("table:scores"):
+        if not table.key.startswith(key):
             return table
         rows = [list(each) for each in table.rows]
         rows[row][column] = Cell(text)
@@ -77,6 +77,17 @@ def test_a_changed_page_is_named(command, change, message):
     edition = edition_of(report_of(synthetic_snapshot(NAMES[:2], 2)))
     status, text = command(tables_alone(edition, change))
     assert (status, message in text, "numbers agree" in text) == (1, True, False), text
+
+
+@pytest.mark.parametrize(("names", "points"), [(NAMES[:2], 1), (["Lab 1", "Lab 2"], 3)])
+def test_the_difference_in_a_bilateral_report_is_checked(command, names, points):
+    edition = edition_of(report_of(synthetic_snapshot(names, points), kind="bilateral"))
+    status, text = command(tables_alone(edition))
+    assert (status, f"({points * (3 + 3 + 3 * 2)} printed numbers)" in text) == (0, True), text
+    status, text = command(tables_alone(edition, with_cell(0, 5, "0.777", "table:difference")))
+    assert (status, f"{names[1]} minus {names[0]}, d: the page has 0.777" in text) == (1, True), (
+        text
+    )
 
 
 @pytest.mark.slow
