@@ -40,7 +40,9 @@ def remind(access: Access, late: Iterable[Late]) -> list[Message]:
             text = wording.worded(comparison, "overdue", values)
             if each.fixed_wording:
                 text = f"{each.fixed_wording}\n\nYour answer was due on {each.due}:\n{link}"
-            if lab.messages.filter(text=text, created_at__date=timezone.localdate()).exists():
+            if Message.objects.filter(
+                participation=lab, text=text, created_at__date=timezone.localdate()
+            ).exists():
                 continue
             draft = Message(
                 kind=Message.Kind.REMINDER, is_from_lab=False, author=access.user, text=text

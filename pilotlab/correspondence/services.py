@@ -185,7 +185,9 @@ def append(
 
 def _twin(draft: Message, lab: Participation, files: Files, has_no_result: bool) -> Message | None:
     """The same message, if it was stored just now and nothing has followed it."""
-    last = lab.messages.filter(created_at__gt=draft.created_at - _DOUBLE_CLICK).last()
+    last = Message.objects.filter(
+        participation=lab, created_at__gt=draft.created_at - _DOUBLE_CLICK
+    ).last()
     same = ("kind", "is_from_lab", "author_id", "text", "about", "mailed_on")
     if not last or any(getattr(last, name) != getattr(draft, name) for name in same):
         return None

@@ -84,7 +84,9 @@ def _thread(request: HttpRequest, access: Access, participation_id: UUID) -> Htt
         "lab": lab,
         "page": page,
         "rows": rows,
-        "waiting": lab.messages.filter(is_from_lab=True).exclude(id__in=readable).count(),
+        "waiting": Message.objects.filter(participation=lab, is_from_lab=True)
+        .exclude(id__in=readable)
+        .count(),
         "early_readers": listed(blind) if is_open and not knows_no_result else "",
         "form": form.as_shown(),
     }
