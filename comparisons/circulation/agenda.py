@@ -129,7 +129,7 @@ def _late_labs(access: Access, deadlines: Sequence[Deadline]) -> Iterator[Item]:
                 lab=deadline.stop.lab.name, artefacts=deadline.artefacts
             )
             url = reverse("circulation:visit", args=[key, deadline.stop.id])
-            late = Late(deadline.stop.lab.id, deadline.task_in_mail(access.comparison), url, due)
+            late = Late(deadline.stop.lab.id, deadline.task, url, due)
             yield Item(key, text, url, Urgency.ALERT, due, late=[late])
 
 

@@ -7,7 +7,6 @@ from django.urls import reverse
 from comparisons.models import Comparison
 from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.policy import Access, Action
-from comparisons.sight import sight_of_any_lab
 from comparisons.submissions.models import ChangeRequest, Draft, Submission
 from comparisons.submissions.progress import owed_forms
 
@@ -34,7 +33,6 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
         elif form.is_overdue and access.can(Action.MANAGE_SCHEDULE):
             overdue[form.comparison_id].append(form)
     for comparison_id, forms in overdue.items():
-        told = sight_of_any_lab(running[comparison_id].comparison).told
         page = "submissions" if running[comparison_id].can(Action.VIEW_RESULTS) else "circulation"
         yield Item(
             comparison_id,
@@ -45,10 +43,7 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             "; ".join(dict.fromkeys(form.lab for form in forms)),
             late=[
                 Late(
-                    f.visit.participation_id,
-                    told(f"Report the results for {f.measurand}"),
-                    f.url,
-                    f.due,
+                    f.visit.participation_id, f"Report the results for {f.measurand}", f.url, f.due
                 )
                 for f in forms
                 if f.due
