@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from benchmarks import coverage
-from tests.analysis.engine import peers, published
+from tests.analysis.engine import examples, peers, published
 from tests.analysis.engine.agreement import Figure, surprises
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -87,7 +87,7 @@ def peers_table(figures: list[Figure]) -> str:
         shares = [f.difference / f.tolerance for f in group if f.agrees]
         share = "< 0.01" if max(shares) < 0.01 else f"{max(shares):.2f}"
         rows.append((*where, len({f.case for f in group}), f"{len(shares)} of {len(group)}", share))
-    return table("Method | Program | Cases | Figures that agree | Share of tolerance", rows)
+    return table("Method | Program | Data sets | Figures that agree | Share of tolerance", rows)
 
 
 def differences_table(figures: list[Figure]) -> str:
@@ -114,10 +114,13 @@ def main() -> None:
         published.apmp_figures,
         published.cobalt_figures,
         published.mean_figures,
+        published.lead_figures,
+        published.kilogram_figures,
     )
     printed = [figure for source in sources for figure in source(SHARED)]
     computed = [figure for name in peers.DATASETS for figure in peers.dataset_figures(SHARED, name)]
     computed += [*peers.subset_figures(SHARED), *peers.loop_figures(SHARED)]
+    computed += [*examples.drift_figures(SHARED), *examples.joined_loop_figures(SHARED)]
     tables = {
         "summary": summary(printed + computed),
         "published": published_table(printed),

@@ -1,5 +1,7 @@
 """The engine beside published comparisons, with the tolerances of shared/published."""
 
+import json
+
 from analysis.engine import Link, LinkLab, Point, Result, TransferStandard, mean_of_runs
 from tests.analysis.engine.agreement import Figure, Known
 from tests.analysis.engine.cases import read_rows, run
@@ -9,6 +11,10 @@ CCM, APMP = "published/ccm-ff-k3-2011", "published/apmp-m-ff-k3-2020"
 OFFSET = "The report has D = −0.0224 at 2 m/s, and its inputs give −0.0228. This moves y, d and En."
 ROUNDED = "d and U(d) agree. The printed inputs fix d only to 0.0001, which is near 0.02 in En."
 # By the start of "topic, case", and quantity.
+ALL_TEN = (
+    "The report also counts CMS/ITRI, which is not in the reference value, and whose term is "
+    "0.157. We test the nine results that are in it."
+)
 KNOWN = {
     ("CCM.FF-K3.2011, ultrasonic, 40 m/s", "chi2"): Known(
         "The report's own inputs give 4.64. Both values pass the test.", 6.39 - 4.635
@@ -22,6 +28,8 @@ KNOWN = {
     ("APMP.M.FF-K3.2020, 10 m/s, NMC A*STAR", "En"): Known(ROUNDED, 0.025),
     ("APMP.M.FF-K3.2020, 15 m/s, NMC A*STAR", "En"): Known(ROUNDED, 0.025),
     ("APMP.M.FF-K3.2020, 30 m/s, NMIJ", "U_d"): Known("A misprint for 0.0049.", 0.0274 - 0.00485),
+    ("CCM.M-K8.2024", "chi2"): Known(ALL_TEN, 0.157 + 0.06),
+    ("CCM.M-K8.2024", "dof"): Known(ALL_TEN, 1),
     ("CCQM-K30", "U(y)"): Known(
         "We expand with k = 2. Student's t for 8 degrees of freedom, 2.31, would give 0.056, "
         "which rounds to the published figure.",
@@ -135,15 +143,43 @@ def cobalt_figures(shared):
 
 
 def mean_figures(shared):
-    """Two comparisons whose reference value was the arithmetic mean of some of the results."""
-    for topic, name, out, basis, y, quantity, spread, digit in (
-        ("CCEM.RF-K25.W", "rf_power_ccem_rf_k25w", {"NRC"}, "stated", 0.8184, "u", 0.0028, 0.0001),
-        ("CCQM-K30", "pb_wine_ccqm_k30", {"INMETRO", "INM"}, "scatter", 2.99, "U", 0.06, 0.01),
-    ):
-        point = Point(tuple(r for r in dataset(shared, name) if r.lab not in out))
-        reference = run(point, method="mean", mean_uncertainty=basis).reference
-        case = f"mean, u from the {basis} uncertainties" if basis == "stated" else "mean"
-        yield _figure(topic, case, "y", y, reference.value, digit / 2)
-        yield _figure(
-            topic, case, f"{quantity}(y)", spread, getattr(reference, quantity), digit / 2
+    """CCEM.RF-K25.W took the arithmetic mean of all results but one."""
+    point = Point(tuple(r for r in dataset(shared, "rf_power_ccem_rf_k25w") if r.lab != "NRC"))
+    reference = run(point, method="mean", mean_uncertainty="stated").reference
+    topic, case = "CCEM.RF-K25.W", "mean, u from the stated uncertainties"
+    yield _figure(topic, case, "y", 0.8184, reference.value, 0.00005)
+    yield _figure(topic, case, "u(y)", 0.0028, reference.u, 0.00005)
+
+
+def _example(shared, name):
+    """The results of a comparison that kept some labs out, and its published figures."""
+    folder = shared / "examples" / name
+    results = tuple(
+        Result(
+            row["lab"],
+            float(row["x"]),
+            float(row["u"]) if "u" in row else float(row["U"]) / float(row["k"]),
+            role="counted" if row["in_reference"] == "1" else "withheld",
         )
+        for row in read_rows(folder / "results.csv")
+    )
+    return Point(results), json.loads((folder / "expected.json").read_text())
+
+
+def lead_figures(shared):
+    point, printed = _example(shared, "ccqm-k30-lead-in-wine")
+    reference = run(point, method="mean").reference
+    yield _figure("CCQM-K30", "mean", "y", printed["reference_value"], reference.value, 0.005)
+    yield _figure("CCQM-K30", "mean", "U(y)", printed["U_reference"], reference.U, 0.005)
+
+
+def kilogram_figures(shared):
+    point, printed = _example(shared, "ccm-m-k8-2024")
+    evaluation = run(point)
+    for quantity, name, found, tolerance in (
+        ("y", "reference_value", evaluation.reference.value, 0.06),
+        ("u(y)", "u_reference", evaluation.reference.u, 0.06),
+        ("chi2", "chi2_all_ten", evaluation.consistency.chi2, 0.06),
+        ("dof", "dof", evaluation.consistency.dof, 0),
+    ):
+        yield _figure("CCM.M-K8.2024", "weighted mean", quantity, printed[name], found, tolerance)

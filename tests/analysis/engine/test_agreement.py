@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from tests.analysis.engine import peers, published
+from tests.analysis.engine import examples, peers, published
 from tests.analysis.engine.agreement import surprises
 from tests.analysis.engine.cases import codes, run
 
@@ -23,6 +23,10 @@ def test_every_method_agrees_with_other_programs(shared, name):
         published.apmp_figures,
         published.cobalt_figures,
         published.mean_figures,
+        published.lead_figures,
+        published.kilogram_figures,
+        examples.drift_figures,
+        examples.joined_loop_figures,
     ],
 )
 def test_agrees_with(shared, source):
