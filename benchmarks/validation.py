@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from benchmarks import coverage
-from tests.analysis.engine import examples, peers, published
+from tests.analysis.engine import examples, peers, published, star
 from tests.analysis.engine.agreement import Figure, surprises
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -121,6 +121,7 @@ def main() -> None:
     computed = [figure for name in peers.DATASETS for figure in peers.dataset_figures(SHARED, name)]
     computed += [*peers.subset_figures(SHARED), *peers.loop_figures(SHARED)]
     computed += [*examples.drift_figures(SHARED), *examples.joined_loop_figures(SHARED)]
+    computed += star.star_figures(SHARED)
     tables = {
         "summary": summary(printed + computed),
         "published": published_table(printed),

@@ -145,7 +145,7 @@ def _completed(series: Series, stored: SeriesOutcome) -> Series:
         if row.excluded == "dependent"
     ]
     series = series.but(exclusions=(*series.exclusions, *dependent))
-    if series.transfer_standard.source not in ("range", "sd"):
+    if series.combination or series.transfer_standard.source not in ("range", "sd"):
         return series
     points = (
         point.but(
@@ -171,7 +171,10 @@ def _comparable(series: SeriesOutcome, stored: SeriesOutcome) -> SeriesOutcome:
         dependent = {row.lab for row in known.labs if row.excluded == "dependent"}
         rows = (
             row.but(
-                notes=(), as_reported=True, **dict.fromkeys(_NEEDS_SOURCE * (row.lab in dependent))
+                notes=(),
+                as_reported=True,
+                **dict.fromkeys(("reported", "correction", "u_correction")),
+                **dict.fromkeys(_NEEDS_SOURCE * (row.lab in dependent)),
             )
             for row in point.labs
         )

@@ -22,7 +22,7 @@ _FIELDS: dict[type, str] = {
     "pairs_across_loops rounds subsets stability drift link advice notes",
     o.LabOutcome: "lab value as_reported u_lab U_lab u reference_reading included excluded reason "
     "weight chi2_term d u_d U_d U_En d_interval U_d_with_tau U_d_without_tau En verdict "
-    "inconclusive_measure scores notes",
+    "inconclusive_measure scores notes reported correction u_correction u_ts",
     o.Reference: "value u U interval numerical_error trials",
     o.Consistency: "chi2 dof p consistent critical",
     o.Round: "labs value u consistency removed",
@@ -35,7 +35,7 @@ _FIELDS: dict[type, str] = {
     o.Advice: "method text p_homogeneity p_symmetry p_normality",
     o.Note: "code text labs",
     Series: "key artefact measurand unit is_error method announced method_reason transfer_standard "
-    "unscored unscored_reasons link loop_group loop_correlation",
+    "unscored unscored_reasons link loop_group loop_correlation period",
     Point: "key label coordinates u_ts assigned sigma_pt",
     Result: "lab value uncertainty dof reference_reading indicated sd u_base u_repeatability u_ts",
 }
@@ -46,7 +46,7 @@ _NOTES = set(
     no-convergence no-link-lab no-reference-lab no-reference-reading no-scatter no-u-base
     not-linked one-date out-of-range rules-differ several-loops source-absent tied-subsets
     tied-terms too-few-repeats too-few-results too-many-subsets u-ts-largest u-ts-not-stated
-    zero-mad zero-uncertainty""".split()  # noqa: SIM905
+    zero-mad zero-uncertainty no-artefact no-correction turned""".split()  # noqa: SIM905
 )
 # In a linked series these would point at the link labs.
 _NOTES_WITHOUT_A_LINK = {"covariance-not-positive-definite", "defines-reference"}
@@ -111,7 +111,11 @@ def shows_dependence(series: Series) -> bool:
 
 def coded_series(series: Series, outcomes: tuple[o.PointOutcome, ...], hide: Hide) -> Series:
     """The inputs that a coded report carries. `outcomes` come from `coded_outcome`."""
+    # The names and constants of a lab's own artefacts would give it away.
+    formulas = dict.fromkeys(each.but(applied=True, artefact="") for each in series.formulas)
+    combination = series.combination and series.combination.but(applied=True)
     series, points = _top(series), zip(series.points, outcomes, strict=True)
+    series = series.but(formulas=tuple(formulas), combination=combination)
     names_its_lab = series.method.name == "reference-lab"
     return series.but(
         **{
@@ -150,6 +154,9 @@ def _result(point: Point, row: o.LabOutcome, drifting: bool) -> Result:
             indicated=None,
             sd=None,
         )
+    if row.u_ts is not None:
+        own = Uncertainty(value=repr(row.u_ts)) if row.u_ts else None
+        source = Result(lab=row.lab, value=source.value, uncertainty=source.uncertainty, u_ts=own)
     return _top(source)
 
 

@@ -104,6 +104,15 @@ class ShownResult:
         return value, expanded
 
     @property
+    def corrected(self) -> tuple[str, str, str]:
+        """The result before a formula corrected it, the correction, and its uncertainty."""
+        row = self.row
+        own = (r.value for r in self.point.results if r.lab == row.lab)
+        typed = next((as_typed(text) for text in own if Decimal(text) == row.reported), "")
+        before = typed or with_u(row.reported, row.U_lab)[0]
+        return before, with_u(row.correction, row.U_lab)[0], size(row.u_correction or None)
+
+    @property
     def u(self) -> str:
         return size(self.row.u)
 

@@ -15,6 +15,7 @@ from .inputs import Options, Point, Result
 from .methods import ESTIMATORS
 from .methods.gls import Model
 from .methods.link import linked
+from .methods.means import cutoff_test
 from .outputs import Equivalence, Evaluation, Note, Pair, Status
 from .sample import Fit, Mask, NoReference, check_covariance, check_range, make_sample, result_u_ts
 from .transfer import transfer_uncertainty
@@ -121,6 +122,8 @@ class _Evaluator:
         test: Test = partial(about_mean, sample, alpha=options.alpha)
         if self.method == "gls":
             test = Model(sample, options).test
+        elif self.method == "cutoff" and options.cutoff_before_u_ts:
+            test = partial(cutoff_test, sample, options)
         self.trial = test(rows)
         if self.trial is None or not self.traits.is_consensus:
             return

@@ -73,7 +73,8 @@ def _enumerate(rows: Indices, test: Test) -> list[Trial] | None:
 def _largest(sample: Sample, rows: Indices, test: Test, options: Options) -> list[Trial] | None:
     """The largest consistent subsets, the chosen one first."""
     one_loop = len({result.loop for result in sample.results}) == 1
-    if sample.covariance is None and one_loop and not options.drift:
+    adjusted = options.method == "cutoff" and options.cutoff_before_u_ts
+    if sample.covariance is None and one_loop and not options.drift and not adjusted:
         subsets = largest_subsets(sample.x[rows], sample.u[rows], options.alpha, MAX_LISTED + 1)
         trials = (test(rows[list(subset)]) for subset in subsets)
         found = [trial for trial in trials if trial and trial.consistency.consistent]
@@ -119,8 +120,9 @@ def exclude(sample: Sample, everything: Trial, test: Test, options: Options) -> 
         elif largest is None and options.exclusion == "lcs":
             code = "too-many-subsets"
             text = (
-                "With covariances, drift or loops every subset must be tried, and here there are "
-                f"more than {MAX_ENUMERATED:,}. Use sequential exclusion, or exclude by hand."
+                "With covariances, drift, loops or a cut-off every subset must be tried, and here "
+                f"there are more than {MAX_ENUMERATED:,}. Use sequential exclusion, or exclude "
+                "by hand."
             )
         elif largest != []:
             text = "Sequential exclusion ran out of results before the test passed."

@@ -161,3 +161,6 @@ class Options:
     """Between any two results of one laboratory (runs, loops) that have no stated covariance."""
     rules: int = RULES
     """The version of the rules. Give an earlier one only to recompute what it once gave."""
+    cutoff_before_u_ts: bool = False
+    """Whether `cutoff` raises each laboratory's own uncertainty before u_ts is added, and tests
+    the results with the uncertainties so adjusted."""

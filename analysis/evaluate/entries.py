@@ -9,18 +9,13 @@ from decimal import Decimal
 from statistics import median_low
 
 from analysis import engine
+from analysis.evaluate.corrections import Worked, worked_out
+from analysis.evaluate.faults import Unevaluable
+from analysis.evaluate.periods import centre_of, turned
 from analysis.formats.decimals import EXACT, mean_of
-from analysis.formats.outcome import ExclusionKind, Note
+from analysis.formats.outcome import ArtefactDifference, ExclusionKind, Note
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Uncertainty
 from analysis.rules import FIRST_RULES, RULES
-
-
-class Unevaluable(Exception):
-    """Why a result or a point cannot be evaluated. The others still are."""
-
-    def __init__(self, code: str, text: str, labs: Sequence[str] = ()) -> None:
-        super().__init__(text)
-        self.note = Note(code=code, text=text, labs=tuple(labs))
 
 
 @dataclass(frozen=True)
@@ -42,6 +37,11 @@ class Entry:
     excluded: ExclusionKind | None = None
     reason: str = ""
     notes: tuple[Note, ...] = ()
+    correction: Decimal | None = None  # None where no formula applies
+    u_correction: float | None = None
+    artefact: str = ""
+    u_ts: float | None = None  # of a combined entry
+    artefacts: tuple[ArtefactDifference, ...] = ()
 
     def noted(self, code: str, text: str) -> "Entry":
         return replace(self, notes=(*self.notes, Note(code=code, text=text)))
@@ -79,14 +79,27 @@ def runs_at(series: Series, point: Point) -> tuple[list[Entry], list[Note]]:
     for result in point.results:
         repeats[result.lab, result.run].append(result)
     entries, notes = [], []
+    centre = centre_of(series, point)
+
+    def on_one_turn(entry: Entry) -> Entry:
+        if centre is None or series.period is None:
+            return entry
+        value = turned(entry.value, centre, Decimal(series.period))
+        if value == entry.value:
+            return entry
+        text = f"{entry.value:f} is taken as {value:f}, as the period is {series.period}."
+        return replace(entry, value=value, as_reported=False).noted("turned", text)
+
     for (lab, _), rows in repeats.items():
         try:
-            entry = _mean_of_repeats([_entry(row) for row in rows])
+            entry = _mean_of_repeats(
+                [on_one_turn(_entry(row, worked_out(series, point, row))) for row in rows]
+            )
         except Unevaluable as fault:
             text = f"The result of {{labs}} is not evaluated. {fault}"
             notes.append(Note(code=fault.note.code, text=text, labs=(lab,)))
             continue
-        entries.append(_decided(_corrected(entry, series, point), series, point))
+        entries.append(_decided(on_one_turn(corrected(entry, series, point)), series, point))
     return sorted(entries, key=lambda entry: entry.run), notes
 
 
@@ -112,11 +125,13 @@ def _mean_of_runs(runs: Sequence[Entry]) -> Entry:
 def _averaged(entries: Sequence[Entry]) -> Entry:
     readings = [entry.reference_reading for entry in entries if entry.reference_reading is not None]
     days = [entry.date.toordinal() for entry in entries if entry.date]
+    corrections = [entry.correction for entry in entries if entry.correction is not None]
     return replace(
         max(entries, key=lambda entry: (entry.u, entry.U, entry.dof)),
         run=entries[0].run,
         value=mean_of([entry.value for entry in entries]),
         as_reported=False,
+        correction=mean_of(corrections) if corrections else None,
         reference_reading=mean_of(readings) if readings else None,
         date=datetime.date.fromordinal(round(sum(days) / len(days))) if days else None,
     )
@@ -165,21 +180,29 @@ def _instead_of(named: Entry, candidates: Sequence[Entry]) -> Entry:
     return candidates[0].noted("run-invalid", text)
 
 
-def _entry(result: Result) -> Entry:
+def _entry(result: Result, worked: Worked | None) -> Entry:
     value = Decimal(result.value)
     reading = None if result.reference_reading is None else Decimal(result.reference_reading)
     u = standard(result.uncertainty, value, reading)
     if u <= 0:
         raise Unevaluable("zero-uncertainty", "Its uncertainty is zero.")
+    if worked and result.uncertainty.percent_of is None:
+        u *= worked.sensitivity
     u_base = standard(result.u_base, value, reading) if result.u_base else None
     if result.u_repeatability:
         u_repeatability = standard(result.u_repeatability, value, reading)
     else:  # What the lab's reference standard does not account for.
         u_repeatability = math.sqrt(max(u**2 - u_base**2, 0.0)) if u_base else 0.0
+    if worked:
+        value, u = EXACT.add(value, worked.correction), math.hypot(u, worked.u)
     return Entry(
         lab=result.lab,
         run=result.run,
         value=value,
+        as_reported=worked is None,
+        correction=worked.correction if worked else None,
+        u_correction=worked.u if worked else None,
+        artefact=result.artefact,
         u=u,
         U=u * float(result.uncertainty.k or 2),
         dof=math.inf if result.dof is None else float(result.dof),
@@ -191,11 +214,17 @@ def _entry(result: Result) -> Entry:
     )
 
 
-def _corrected(entry: Entry, series: Series, point: Point) -> Entry:
+def corrected(entry: Entry, series: Series, point: Point) -> Entry:
     for correction in series.corrections:
         if correction.lab == entry.lab and correction.point in (None, point.key):
             u = math.hypot(entry.u, float(correction.u))
             spread = f" (u = {correction.u}, now part of its U)" * bool(Decimal(correction.u))
+            if entry.correction is not None:
+                entry = replace(
+                    entry,
+                    correction=EXACT.add(entry.correction, Decimal(correction.amount)),
+                    u_correction=math.hypot(entry.u_correction or 0, float(correction.u)),
+                )
             entry = replace(
                 entry,
                 value=EXACT.add(entry.value, Decimal(correction.amount)),
@@ -221,6 +250,7 @@ def matches(rule: Exclusion, entry: Entry, point: Point) -> bool:
     return (
         rule.lab in (None, entry.lab)
         and rule.point in (None, point.key)
+        and rule.artefact in (None, entry.artefact)
         and rule.run in (None, entry.run)
         and (rule.after is None or (entry.date is not None and entry.date > rule.after))
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from statistics import fmean
 
 from analysis import engine
 from analysis.engine.claims import ROUNDING
@@ -101,6 +102,8 @@ def claimed_U(
     point_unit = abscissa.unit if (abscissa := point.abscissa) else ""
     if piece.unit == "percent":
         size = size / 100 * _whole(series, entry, v)
+    elif piece.unit == "result" and series.unit != series.reported_unit:
+        raise ValueError("State it in per cent, as the differences are relative.")
     elif piece.unit == "point" and not (series.unit and series.unit == point_unit):
         if not v:
             raise ValueError("It is in the unit of a point, and the point is zero or missing.")
@@ -119,6 +122,12 @@ def piece_at(pieces: Sequence[ClaimPiece], v: Decimal | None) -> ClaimPiece | No
 
 def _whole(series: Series, entry: Entry, v: Decimal | None) -> float:
     """What 100 % of the measured quantity comes to, in the unit of the result."""
+    if series.combination:
+        if series.combination.kind == "relative":
+            return 1.0
+        if not entry.artefacts or series.is_error:
+            raise ValueError("It is relative, and the differences are absolute.")
+        return fmean(abs(float(part.value)) for part in entry.artefacts if part.used)
     if not series.is_error:
         return abs(float(entry.value))
     if series.unit == "%":

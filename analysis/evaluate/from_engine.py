@@ -8,7 +8,7 @@ from analysis import engine
 from analysis.evaluate.entries import standard
 from analysis.evaluate.findings import claim_check, stability_of
 from analysis.evaluate.to_engine import Calculation
-from analysis.formats.decimals import restored
+from analysis.formats.decimals import EXACT, restored
 from analysis.formats.outcome import (
     Consistency,
     Drift,
@@ -165,6 +165,13 @@ def _lab(calculation: Calculation, answer: engine.Evaluation, position: int) -> 
         inconclusive_measure=given.probability if given.ratio is None else given.ratio,
         scores=Scores.model_validate(scores, from_attributes=True) if scores else None,
         claim=claim_check(calculation, answer, position),
+        reported=None
+        if entry.correction is None
+        else EXACT.subtract(entry.value, entry.correction),
+        correction=entry.correction,
+        u_correction=entry.u_correction,
+        u_ts=given.u_ts if calculation.rows[position].series.combination else None,
+        artefacts=entry.artefacts,
         notes=entry.notes,
     )
 

@@ -8,19 +8,16 @@ from itertools import combinations
 from typing import Any
 
 from analysis import engine
-from analysis.evaluate.entries import (
-    Entry,
-    Unevaluable,
-    one_for_each_lab,
-    origin_of,
-    runs_at,
-    standard,
-)
+from analysis.evaluate.combination import combined_at
+from analysis.evaluate.entries import Entry, one_for_each_lab, origin_of, runs_at, standard
+from analysis.evaluate.faults import Unevaluable
+from analysis.evaluate.periods import with_stated_values_turned
 from analysis.formats.decimals import above, mean_of
 from analysis.formats.outcome import Note
 from analysis.formats.snapshot import Point, Series, Snapshot, StatedValue
 from analysis.rules import FIRST_RULES, RULES
 from comparisons.metrology.angles import straddles_the_cut
+from comparisons.tables.numbers import point_key
 
 Place = tuple[Series, Point]
 
@@ -65,12 +62,21 @@ def calculations(snapshot: Snapshot, rules: int = RULES) -> Iterator[Calculation
     together: dict[tuple[str, ...], list[Place]] = defaultdict(list)
     for series in snapshot.series:
         for point in series.points:
+            place = _as_at(series, point), with_stated_values_turned(series, point)
             if series.loop_group and series.method.name == "gls" and not series.link:
-                together["loops", series.loop_group, point.label].append((series, point))
+                together["loops", series.loop_group, point.label].append(place)
             else:
-                together["alone", series.key, point.key].append((series, point))
+                together["alone", series.key, point.key].append(place)
     for places in together.values():
         yield _calculation(places, snapshot.seed, rules)
+
+
+def _as_at(series: Series, point: Point) -> Series:
+    """Without the drift, at a point for which none was chosen."""
+    chosen = series.method.drift_points
+    if chosen and point_key(point.text) not in chosen:
+        return series.but(method=series.method.but(drift=False, drift_points=()))
+    return series
 
 
 def options_of(series: Series, seed: int) -> engine.Options:
@@ -94,6 +100,7 @@ def options_of(series: Series, seed: int) -> engine.Options:
         reference_lab=method.reference_lab,
         seed=seed,
         trials=method.trials,
+        cutoff_before_u_ts=series.combination is not None,
     )
 
 
@@ -101,8 +108,9 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
     first, first_point = places[0]
     calculation = Calculation(places, replace(options_of(first, seed), rules=rules))
     for series, point in places:
-        runs, notes = runs_at(series, point)
-        counted, more = one_for_each_lab(series, runs, rules)
+        to_combine = series.combination and not series.combination.applied
+        runs, notes = (combined_at if to_combine else runs_at)(series, point)
+        counted, more = (runs, []) if to_combine else one_for_each_lab(series, runs, rules)
         calculation.notes[series.key] = notes + more
         calculation.repeats[series.key] = [
             run for run in runs if run.lab == series.repeating_lab and run.excluded != "invalid"
@@ -152,11 +160,11 @@ def _check_angles(calculation: Calculation) -> None:
     values += [run.value for runs in calculation.repeats.values() for run in runs]
     if parent := point.parent:
         values += [Decimal(each.value) for each in (parent.reference, *parent.results)]
-    if series.unit and straddles_the_cut(values, series.unit):
+    if series.unit and not series.period and straddles_the_cut(values, series.unit):
         raise Unevaluable(
             "angles-across-the-cut",
             "These angles lie on both sides of the place where their scale starts again, so their "
-            "mean would be wrong. Add a full turn to those on one side, as a correction.",
+            "mean would be wrong. Give the measurand a period in the protocol.",
         )
 
 
@@ -164,7 +172,9 @@ def _result(row: Row, origin: Decimal, joined: bool) -> engine.Result:
     entry, series = row.entry, row.series
     roles: dict[str | None, Any] = {"invalid": "invalid", "pilot": "withheld"}
     base = None
-    if series.is_error:
+    if series.combination:
+        base = 0.0  # A difference has no per-cent difference.
+    elif series.is_error:
         # An error that is already in per cent has no per-cent difference.
         base = 0.0 if series.unit == "%" else float(entry.reference_reading or 0)
     return engine.Result(
@@ -189,6 +199,13 @@ def _transfer_standard(
 ) -> engine.TransferStandard | None:
     source, notes = series.transfer_standard.source, calculation.notes[series.key]
     if source == "none":
+        return None
+    if series.combination:  # Each lab has its own.
+        parts = (part for row in calculation.rows for part in row.entry.artefacts)
+        if not series.combination.applied and all(part.u_ts is None for part in parts):
+            why = "none is stated" if source == "stated" else "no lab has two rounds"
+            text = f"No uncertainty of the artefacts is added here, as {why}."
+            notes.append(Note(code="u-ts-not-stated", text=text))
         return None
     if source != "stated":
         if series.method.drift:
@@ -233,6 +250,8 @@ def _uneven_u_ts(entries: Sequence[Entry], placement: str) -> Iterator[Note]:
 def _own_u_ts(row: Row, transfer: engine.TransferStandard | None, joined: bool) -> float | None:
     """This result's u_ts, where the engine cannot take it from the point."""
     entry = row.entry
+    if row.series.combination:
+        return float(entry.stated_u_ts.value) if entry.stated_u_ts else entry.u_ts or None
     stated = entry.stated_u_ts or row.point.u_ts
     usable = stated and (stated.percent_of != "reference" or entry.reference_reading is not None)
     if stated and usable and row.series.transfer_standard.source == "stated":

@@ -24,6 +24,7 @@ _PARTS = {
     "artefact": "the artefact’s name",
     "measurand": "the measurand",
     "unit": "the unit",
+    "formulas": "the formulas of the correction",
     "is_error": "what per cent refers to",
 }
 # A part that has no words here goes by its own name, so that no change is passed over.
@@ -37,6 +38,7 @@ _POINT_PARTS = {
     "assigned": "the assigned value",
     "sigma_pt": "the standard deviation for proficiency assessment",
     "parent": "the parent comparison’s values",
+    "constants": "the constants",
     "coordinates": "the set points",
 }
 

@@ -37,6 +37,7 @@ class Method(Frozen):
     score_with_tau: bool = True
     effects: Literal["gaussian", "laplace"] = "gaussian"
     drift: bool = False
+    drift_points: tuple[str, ...] = ()  # by their `point_key`; empty for every point
     reference_lab: str | None = None
     # None: the method's usual number.
     trials: int | None = Field(default=None, ge=1000, le=10_000_000)
@@ -55,6 +56,8 @@ class Method(Frozen):
             raise ValueError("The pilot’s runs are numbered from 1.")
         if self.drift and self.name != "gls":
             raise ValueError("A drift is fitted by generalised least squares (gls) only.")
+        if self.drift_points and not self.drift:
+            raise ValueError("Points for a drift are chosen, but no drift is fitted.")
         if self.inconclusive != "none" and self.inconclusive_limit is None:
             raise ValueError("State the limit of the rule for inconclusive results.")
         if self.inconclusive == "probability" and (self.inconclusive_limit or 0) >= 1:

@@ -100,6 +100,21 @@ class ClaimCheck(Frozen):
     U_smallest: float | None = None  # the least U, not below the reported one, that passes
 
 
+class ArtefactDifference(Frozen):
+    """A lab against the pilot on one artefact. The two values are in the reported unit."""
+
+    artefact: str
+    value: Decimal  # the mean of the lab's rounds
+    pilot_value: Decimal
+    rounds: int
+    difference: Decimal
+    u_lab: float
+    u_ts: float | None = None
+    change: float | None = None  # the lab's last round minus its first
+    used: bool = True
+    reason: str = ""
+
+
 class LabOutcome(Frozen):
     lab: str
     value: Decimal  # as reported; or the mean of repeats or runs; with any correction
@@ -127,6 +142,11 @@ class LabOutcome(Frozen):
     inconclusive_measure: float | None = None  # the rule's ratio or probability
     scores: Scores | None = None
     claim: ClaimCheck | None = None
+    reported: Decimal | None = None  # where a formula corrects it: `value` less `correction`
+    correction: Decimal | None = None
+    u_correction: float | None = None  # part of `u_lab`
+    u_ts: float | None = None  # in a combined series, where each lab has its own
+    artefacts: tuple[ArtefactDifference, ...] = ()
     notes: tuple[Note, ...] = ()
 
 

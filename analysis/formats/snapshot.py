@@ -14,6 +14,7 @@ from pydantic import Field, model_validator
 
 from analysis.formats.frozen import DecimalText, Frozen, canonical
 from analysis.formats.method import Method
+from analysis.formats.preparation import Combination, Formulas, Quantity
 from analysis.methods import LinkName
 
 
@@ -64,6 +65,8 @@ class Result(Frozen):
     u_repeatability: Uncertainty | None = None
     u_ts: Uncertainty | None = None  # instead of the point's
     revision: int = 1
+    artefact: str = ""  # in a combined series
+    readings: tuple[Quantity, ...] = ()  # those that `Series.formulas` use
 
 
 class StatedValue(Frozen):
@@ -97,6 +100,7 @@ class Point(Frozen):
     assigned: StatedValue | None = None
     sigma_pt: DecimalText | None = None  # for z scores; None: the robust standard deviation
     parent: ParentPoint | None = None
+    constants: tuple[Quantity, ...] = ()
 
     @property
     def text(self) -> str:
@@ -159,6 +163,7 @@ class Exclusion(Frozen):
     point: str | None = None
     run: int | None = None
     after: datetime.date | None = None
+    artefact: str | None = None  # in a combined series
 
 
 class Correction(Frozen):
@@ -198,7 +203,7 @@ class Claim(Frozen):
 
 
 class Series(Frozen):
-    """One measurand on one artefact."""
+    """One measurand on one artefact, or on all the artefacts that are combined."""
 
     key: str
     artefact: str = ""
@@ -223,6 +228,9 @@ class Series(Frozen):
     # Series that name the same group are loops of one least-squares fit, point label by label.
     loop_group: str | None = None
     loop_correlation: float = Field(default=0.0, ge=0, lt=1)  # between any two results of one lab
+    formulas: tuple[Formulas, ...] = ()
+    period: DecimalText | None = None  # after which the results repeat, as angles do
+    combination: Combination | None = None
 
     @property
     def title(self) -> str:
@@ -236,6 +244,15 @@ class Series(Frozen):
     def repeating_lab(self) -> str | None:
         """The lab whose runs show the stability."""
         return self.stability_lab or self.pilot
+
+    @property
+    def reported_unit(self) -> str:
+        return self.combination.unit if self.combination else self.unit
+
+    def combined(self, combination: Combination) -> Self:
+        """As a series of the labs' differences from the pilot."""
+        unit = "" if combination.kind == "relative" else combination.unit
+        return self.but(combination=combination, artefact="", unit=unit)
 
     def point(self, key: str) -> Point:
         return next(point for point in self.points if point.key == key)

@@ -8,8 +8,8 @@ from analysis.methods import LINKS, METHOD_TITLES
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    # Otherwise "--assigned -1e-3 ..." is taken for an option.
-    parser._negative_number_matcher = re.compile(r"-[.,]?\d")
+    # Otherwise "--assigned -1e-3 ..." or "--correction -s*t" is taken for an option.
+    parser._negative_number_matcher = re.compile(r"-[^-]")
     add = parser.add_argument
     add("file", metavar="FILE", help="CSV, xlsx, xls or ods; - for standard input")
     add(
@@ -51,6 +51,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--assigned-table", metavar="FILE", help="for assigned: point, value, and u or U")
     add("--correlation", nargs=3, action="append", default=[], metavar=("LAB", "LAB", "R"))
     add("--drift", action="store_true", help="for gls: fit a linear drift to the dates")
+    add("--drift-at", action="append", default=[], metavar="POINT", help="only at this point")
     add("--join-loops", action="store_true", help="for gls: fit all artefacts together")
     add("--loop-correlation", type=float, default=0.0, metavar="R", help="within one lab, for gls")
 
@@ -59,6 +60,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--pilot-run", metavar="N|last|mean", help="the run that counts (default: 1)")
     add("--u-ts-from", choices=["stated", "range", "sd"], default="stated")
     add("--u-ts-in", choices=["labs", "reference", "en"], default="labs")
+
+    add = parser.add_argument_group("before the method is applied").add_argument
+    add("--correction", metavar="FORMULA", help="added to each result; of value, point and columns")
+    add("--u-correction", metavar="FORMULA", help="its standard uncertainty")
+    add("--uncertainty-unit", metavar="UNIT", help="where it is not the result's, such as mK")
+    add("--sensitivity", metavar="FORMULA", help="the change of the result for one such unit")
+    add("--period", metavar="P", help="the results are angles, and a turn is P, such as 360")
+    add("--combine", choices=["relative", "absolute"], help="average differences from --pilot")
+    add("--drop", nargs=2, action="append", default=[], metavar=("ARTEFACT", "REASON"))
 
     add = parser.add_argument_group("verdicts").add_argument
     add("--score", choices=["equivalence", "proficiency"])

@@ -12,6 +12,7 @@ from pathlib import Path
 from analysis.formats.method import Method
 from analysis.formats.snapshot import Covariance, Link, Snapshot, StatedValue, Uncertainty
 from analysis.methods import ONLY_FOR
+from analysis.standalone.preparation import drift_points, preparation_of
 from analysis.standalone.table import Choices, snapshot_of
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Column, Layout, Reading, ResultRow, Unsettled, limits, read_results
@@ -31,7 +32,9 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
     method = _method(options)
     extras = (Column("reference"),) if options.relative_base == "reference" else ()
     layout = Layout(extras=extras, dated_runs=options.drift, dated_lab=options.pilot or "")
-    reading = _read(options.file, layout, options)
+    preparation = preparation_of(options)
+    reading = _read(options.file, preparation.layout(layout), options)
+    method = method.but(drift_points=drift_points(options.drift_at, reading.rows))
     notes = list(reading.notes)
     labs = {row.lab.casefold(): row.lab for row in reading.rows}
 
@@ -75,6 +78,7 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         assigned_rows=rows_of(options.assigned_table),
         sigma_pt=options.sigma_pt and _number(options.sigma_pt, "--sigma-pt", positive=True),
         link=link,
+        preparation=preparation,
         parent_references=rows_of(options.parent_references),
         parent_results=rows_of(options.parent_results, needs_lab=True),
     )

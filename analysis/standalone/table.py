@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
@@ -24,6 +24,7 @@ from analysis.formats.snapshot import (
     TransferStandard,
     Uncertainty,
 )
+from analysis.standalone.preparation import Preparation
 from comparisons import tables
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Reading, ResultRow, point_key
@@ -50,23 +51,25 @@ class Choices:
     link: Link | None = None
     parent_references: Sequence[ResultRow] = ()
     parent_results: Sequence[ResultRow] = ()
+    preparation: Preparation = field(default_factory=Preparation)
 
 
 def snapshot_of(reading: Reading, choices: Choices, name: str = "") -> Snapshot:
     labs = list(dict.fromkeys(row.lab for row in reading.rows))
     problems = [*_unknown_labs(reading.rows, choices, labs), *_mixed(reading.rows, choices)]
     problems += [*_baseless(reading.rows, choices.base), *_absent_run(reading.rows, choices)]
+    problems += choices.preparation.problems(reading)
     if problems:
         raise Refused(*problems)
     groups = defaultdict(list)
-    for row in reading.rows:
-        groups[row.artefact, row.measurand].append(row)
+    for row in choices.preparation.in_one_unit(reading.rows):
+        groups["" if choices.preparation.combine else row.artefact, row.measurand].append(row)
     return Snapshot(
         comparison=name,
         seed=choices.seed,
         labs=tuple(Lab(key=lab, label=lab) for lab in labs),
         series=tuple(
-            _series(str(number), rows, choices, reading.point_unit)
+            choices.preparation.applied(_series(str(number), rows, choices, reading.point_unit))
             for number, rows in enumerate(groups.values(), 1)
         ),
     )
@@ -122,10 +125,11 @@ def _mixed(rows: Sequence[ResultRow], choices: Choices) -> Iterator[Problem]:
 
 
 def _run_key(row: ResultRow, choices: Choices) -> str:
-    """Rows are repeats, unless a drift sets them apart by date or they are the pilot's runs."""
+    """Rows are repeats, unless a drift sets them apart by date or they are runs or rounds."""
     if choices.method.drift:
         return str(row.date)
-    return (row.repeat or str(row.date or "")) if row.lab == choices.pilot else ""
+    has_runs = row.lab == choices.pilot or choices.preparation.combine
+    return (row.repeat or str(row.date or "")) if has_runs else ""
 
 
 def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) -> Series:
@@ -150,7 +154,7 @@ def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) 
             key=text,
             label=f"{text} {point_unit}".strip() if text else "",
             coordinates=(Coordinate(name="Point", value=text, unit=point_unit),) if text else (),
-            results=tuple(_result(row, run_of(row), choices.base) for row in own),
+            results=tuple(_result(row, run_of(row), choices) for row in own),
             u_ts=_shared_u_ts(own, choices.base),
             assigned=_stated_at(choices.assigned_rows, own[0]) or choices.assigned,
             sigma_pt=choices.sigma_pt,
@@ -180,6 +184,7 @@ def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) 
                 reason="The table keeps it out of the reference value.",
                 lab=row.lab,
                 point=row.point,
+                artefact=row.artefact if choices.preparation.combine else None,
                 run=run_of(row) if len(visits[whose(row)]) > 1 else None,
             )
             for row in rows
@@ -197,12 +202,15 @@ def _uncertainty(given: tables.Uncertainty, base: Base = "result") -> Uncertaint
     )
 
 
-def _result(row: ResultRow, run: int, base: Base) -> Result:
+def _result(row: ResultRow, run: int, choices: Choices) -> Result:
+    base, preparation = choices.base, choices.preparation
     return Result(
         lab=row.lab,
         value=row.value,
         uncertainty=_uncertainty(row.uncertainty, base),
         run=run,
+        artefact=row.artefact if preparation.combine else "",
+        readings=preparation.readings(row),
         repeat=int(row.repeat) if row.repeat.isdecimal() else None,
         date=row.date,
         dof=row.dof or None,

@@ -5,14 +5,21 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from analysis.display.numbers import ShownPoint, ShownResult, ShownTest, decimals, size
+from analysis.display.numbers import ShownPoint, ShownResult, ShownTest, decimals, size, with_u
 from analysis.formats.method import EXCLUSION_RULES
 from analysis.formats.outcome import Outcome, PointOutcome, Stability
 from analysis.formats.snapshot import Point, Series, Snapshot
 from analysis.methods import METHOD_TITLES
 from comparisons.rounding import MINUS, fixed, places_of, shifted
 
-_WORDS = ("Lab", "Minus lab", "Date", "Verdict", "")  # the columns that are set flush left
+_WORDS = (
+    "Lab",
+    "Artefact",
+    "Minus lab",
+    "Date",
+    "Verdict",
+    "",
+)  # the columns that are set flush left
 
 
 @dataclass(frozen=True)
@@ -57,6 +64,7 @@ def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
             divisors = any(row.U_En for row in result.labs)
             rows = (ShownResult(point, row, method) for row in result.labs)
             lines += _aligned([_lab(row, scale, divisors) for row in rows])
+            lines += _aligned(_artefacts(result, scale))
             lines += _aligned(_pairs(summary, scale))
     # A hyphen, so that a number copied from the terminal is one to any program.
     return "\n".join(lines).replace(MINUS, "-").replace("\xa0", " ")
@@ -67,6 +75,7 @@ def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
     points = [point for results in outcome.series for point in results.points]
     rows = [row for point in points for row in point.labs]
     placement, method = series.transfer_standard.placement, series.method
+    yield from _preparation(series)
     if any(point.u_ts for point in points):
         yield {
             "labs": "U is the lab's own; u is its standard uncertainty with u_ts added.",
@@ -83,6 +92,36 @@ def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
         yield f"En = d / U(d). U(d) {'includes' if method.score_with_tau else 'leaves out'} tau."
     if any(row.d_interval for row in rows):
         yield "U(d) is half the width of the 95 % interval of d."
+
+
+def _preparation(series: Series) -> Iterator[str]:
+    for each in series.formulas:
+        if each.correction:
+            yield f"Value = Reported + Correction, and the correction is {each.correction}."
+        if each.sensitivity:
+            yield f"Uncertainties in {each.uncertainty_unit} are multiplied by {each.sensitivity}."
+        if each.u_correction:
+            yield f"U includes the standard uncertainty of the correction, {each.u_correction}."
+    if series.combination:
+        kind = series.combination.kind
+        yield f"Each value is the lab's mean {kind} difference from {series.pilot}."
+
+
+def _artefacts(point: PointOutcome, scale: _Scale) -> list[dict[str, str]]:
+    return [
+        {
+            "Lab": row.lab,
+            "Artefact": part.artefact,
+            "Rounds": str(part.rounds),
+            "Difference": scale(*with_u(part.difference, part.u_lab)),
+            "u": scale(size(part.u_lab)),
+            "u_ts": scale(size(part.u_ts)),
+            "Change": scale(*with_u(part.change, part.u_lab)),
+            "": "" if part.used else f"Dropped: {part.reason}",
+        }
+        for row in point.labs
+        for part in row.artefacts
+    ]
 
 
 def _heading(series: Series, point: Point, scale: _Scale) -> str:
@@ -157,6 +196,8 @@ def _lab(shown: ShownResult, scale: _Scale, divisors: bool) -> dict[str, str]:
     )
     differs = row.U_d_with_tau != row.U_d_without_tau
     numbers = {
+        "Reported": scale(shown.corrected[0], U),
+        "Correction": scale(shown.corrected[1], U),
         "Value": scale(value, U),
         "U": scale(U),
         "u": scale(shown.u) * (row.u != row.u_lab),

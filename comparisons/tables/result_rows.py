@@ -42,6 +42,9 @@ class Layout:
     locate: Callable[[str], str] | None = None
     only: Mapping[str, str] = field(default_factory=dict)  # the rows with these names, by key
     labs: tuple[str, ...] = ()  # names that are known to be laboratories
+    has_period: bool = False  # so angles may lie a turn apart
+    has_rounds: bool = False  # a column "round" numbers the repeats
+    uncertainty_unit: str = ""  # where it is not that of the result
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,7 +87,7 @@ class ResultRow:
 
 
 def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow]:
-    uncertainties = Uncertainties(table, inquiry, layout.assume_k)
+    uncertainties = Uncertainties(table, inquiry, layout.assume_k, layout.uncertainty_unit)
     unit_at = _units(table.rows, layout, inquiry)
     reverse = _reverse_sign(table, layout, inquiry)
     needed = ["lab"] * layout.needs_lab + ["point"] * layout.needs_point
@@ -132,7 +135,8 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
     sizes = [(float(each.value), float(each.uncertainty.standard(each.value))) for each in results]
     if not ask_about_splits(sources, sizes, inquiry, dated_runs=layout.dated_runs):
         _check_duplicates(table.rows, layout, inquiry)
-    _check_angles(sources, results, inquiry)
+    if not layout.has_period:
+        _check_angles(sources, results, inquiry)
     return results
 
 
@@ -186,7 +190,8 @@ def _check_angles(rows: list[Row], results: list[ResultRow], inquiry: Inquiry) -
         if straddle:
             inquiry.fault(
                 f"The angles {ends} are more than half a turn apart, so their plain mean would be "
-                "wrong. Add a full turn to the low ones: write −179.9° as 180.1°, for example.",
+                "wrong. Add a full turn to the low ones: write −179.9° as 180.1°, for example. "
+                "Or state their period, in the protocol or with --period.",
                 row.place("value"),
             )
 

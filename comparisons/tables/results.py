@@ -142,6 +142,7 @@ def result_columns(layout: Layout) -> list[Column]:
     changes: dict[str, Callable[[Column], Column]] = {
         "lab": lambda c: replace(c, required=layout.needs_lab),
         "value": lambda c: replace(c, names=c.names + layout.value_names, unit=layout.unit),
+        "repeat": lambda c: replace(c, names=c.names + ("round",) * layout.has_rounds),
         "point": lambda c: replace(
             c,
             names=c.names + layout.point_names,

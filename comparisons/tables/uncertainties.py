@@ -44,9 +44,10 @@ class Uncertainty:
 class Uncertainties:
     """Reads the uncertainties of one table's rows."""
 
-    def __init__(self, table: Table, inquiry: Inquiry, assume_k: str) -> None:
+    def __init__(self, table: Table, inquiry: Inquiry, assume_k: str, own_unit: str = "") -> None:
         self.inquiry = inquiry
         self.assume_k = assume_k
+        self.own_unit = own_unit  # where uncertainties are not in the unit of the result
         filled = {key for row in table.rows for key in row.cells}
         self.both = {"u", "U"} <= {key.removesuffix("_percent") for key in filled}
         self.marked = {key for row in table.rows for key in row.cells if _in_ratio(row, key)}
@@ -78,11 +79,20 @@ class Uncertainties:
                 f"Where {' and '.join(map(quoted, given))} are both filled in, "
                 f"{quoted(row.headings[key].text)} is used."
             )
-        if key:
+        if (
+            key
+            and self.own_unit
+            and not (key.endswith("_percent") or units.is_ratio(row.unit(key)))
+        ):
+            text = converted(row, key, self.own_unit, self.inquiry, difference=True)
+            relative = False
+        elif key:
             text, relative = self._size(row, key, unit)
         elif text := value.bracket or value.spread:
             key, relative = "value", False
-            if value.spread and units.is_ratio(value.unit) and not units.is_ratio(unit):
+            if self.own_unit or (
+                value.spread and units.is_ratio(value.unit) and not units.is_ratio(unit)
+            ):
                 self.inquiry.fault("Give the uncertainty a column of its own.", row.place(key))
             text = shifted(text, units.shift(row.unit(key), unit, difference=True) or 0)
             if not Decimal(text):

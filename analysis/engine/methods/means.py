@@ -1,11 +1,14 @@
 """Reference values that are weighted sums of the results, or that come from outside them."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..consistency import Trial, about_mean
 from ..inputs import Options
 from ..linear import linear_fit, normalised
 from ..outputs import Note
-from ..sample import Fit, Floats, Mask, NoReference, Sample
+from ..sample import Fit, Floats, Indices, Mask, NoReference, Sample
 
 
 def weighted_fit(sample: Sample, weights: Floats) -> Fit:
@@ -23,11 +26,31 @@ def weighted_mean(sample: Sample, members: Mask, options: Options) -> Fit:
     return weighted_fit(sample, members / sample.u**2)
 
 
+def _adjusted(sample: Sample, rows: Mask | Indices, options: Options) -> tuple[float, Floats]:
+    """The cut-off of these rows, and every result's uncertainty once it is applied."""
+    own, added = sample.u, np.zeros_like(sample.u)
+    if options.cutoff_before_u_ts and options.u_ts_in == "labs":
+        own, added = np.array([result.u for result in sample.results]) / sample.scale, sample.u_ts
+    u = own[rows]
+    least = float(u[u <= np.median(u) * (1 + 1e-12)].mean())
+    return least, np.hypot(np.maximum(own, least), added)
+
+
+def cutoff_test(sample: Sample, options: Options, rows: Indices) -> Trial | None:
+    """The chi-squared test with the adjusted uncertainties."""
+    if len(rows) < 2:
+        return None
+    u = _adjusted(sample, rows, options)[1]
+    covariance = sample.covariance
+    if covariance is not None:
+        covariance = covariance + np.diag(u**2 - sample.u**2)
+    return about_mean(replace(sample, u=u, covariance=covariance), rows, options.alpha)
+
+
 def cutoff(sample: Sample, members: Mask, options: Options) -> Fit:
     """Weights 1 / max(u_i, c)^2, where c is the mean of the u_i up to their median."""
-    u = sample.u[members]
-    least = float(u[u <= np.median(u) * (1 + 1e-12)].mean())
-    fit = weighted_fit(sample, members / np.maximum(sample.u, least) ** 2)
+    least, adjusted = _adjusted(sample, members, options)
+    fit = weighted_fit(sample, members / adjusted**2)
     fit.cutoff = least
     return fit
 

@@ -2,7 +2,7 @@ from collections import Counter
 
 import pytest
 
-from tests.analysis.engine import examples, peers, published
+from tests.analysis.engine import examples, peers, published, star
 from tests.analysis.engine.agreement import surprises
 from tests.analysis.engine.cases import codes, run
 
@@ -20,6 +20,7 @@ def test_every_method_agrees_with_other_programs(shared, name):
     [
         peers.subset_figures,
         peers.loop_figures,
+        star.star_figures,
         published.apmp_figures,
         published.cobalt_figures,
         published.mean_figures,
