@@ -20,6 +20,12 @@ def listed(names: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
+def abridged(names: Sequence[str], between: str = ", ", most: int = 20) -> str:
+    """For lists that can be as long as the list of labs: "A, B, and 1980 more"."""
+    rest = [f"and {len(names) - most} more"] if len(names) > most else []
+    return between.join([*names[:most], *rest])
+
+
 def with_unit(name: str, unit: str) -> str:
     return f"{name} ({unit})" if unit else name
 

@@ -3,7 +3,7 @@ from django.utils import timezone
 
 from comparisons.fields import VersionedJSON
 from comparisons.models import Comparison, Editable, StoredFile
-from comparisons.protocol.models import Artefact
+from comparisons.protocol.models import Artefact, Measurand
 from comparisons.roster.models import Participation
 from participants.models import Record, User
 
@@ -44,12 +44,73 @@ class Visit(Editable):
     )
     # Its lab withdrew while the case was there or on its way: it still has to send the case on.
     only_forwards = models.BooleanField(default=False)
+    # In a distribution: the closing date, or a later day that this lab was given.
+    results_due = models.DateField(null=True, blank=True)
 
     class Meta:
         ordering = ["position"]
 
     def checklist(self, kind: str) -> "Checklist | None":
         return self.checklists.filter(kind=kind, retraction=None).first()
+
+
+class Distribution(Editable):
+    """The dates of a comparison in which all labs get their items at once. It has no loop."""
+
+    comparison = models.OneToOneField(Comparison, models.PROTECT, related_name="distribution")
+    dispatch_on = models.DateField()  # As planned. Each item has its actual day.
+    closes_on = models.DateField()
+    return_by = models.DateField(null=True, blank=True)  # Null: nothing comes back.
+
+
+class Item(Record):
+    """One unit of an artefact, such as a cylinder. A spare has no visit."""
+
+    artefact = models.ForeignKey(Artefact, models.PROTECT, related_name="items")
+    position = models.PositiveIntegerField(default=0)
+    number = models.CharField(max_length=50)
+    visit = models.ForeignKey(Visit, models.PROTECT, null=True, blank=True, related_name="items")
+    dispatched_on = models.DateField(null=True, blank=True)
+    carrier = models.CharField(max_length=100, blank=True)
+    tracking_number = models.CharField(max_length=100, blank=True)
+    # A replaced item keeps its visit, and is never given out again.
+    replaced_on = models.DateField(null=True, blank=True)
+    replaced_because = models.TextField(blank=True)
+
+    class Meta:
+        ordering = ["artefact__position", "position"]
+        constraints = [
+            models.UniqueConstraint(fields=["artefact", "number"], name="item_numbered_once"),
+            models.UniqueConstraint(
+                fields=["visit", "artefact"],
+                condition=models.Q(replaced_on=None),
+                name="one_item_at_a_time",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.number
+
+
+class ItemValues(Record):
+    """All the items' reference values of one measurand, after one change. The latest counts."""
+
+    measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="item_values")
+    number = models.PositiveIntegerField()
+    unit = models.CharField(max_length=30, blank=True)  # The measurand's, when they were entered.
+    # By the key of a set point: {"u_common", "items": {item id: {"value", "u", "k"}}}, as text.
+    # With a "k", "u" is expanded.
+    points = VersionedJSON(default=dict)
+    file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    reason = models.TextField(blank=True)
+    entered_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    entered_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [
+            models.UniqueConstraint(fields=["measurand", "number"], name="item_values_once")
+        ]
 
 
 class PlanVersion(Record):

@@ -7,7 +7,7 @@ from comparisons.models import Comparison
 from comparisons.pages.forms import GroupedForm, line, lines, version_field
 from comparisons.pages.web import DateInput
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
-from comparisons.protocol.models import Measurand
+from comparisons.protocol.models import Measurand, Protocol
 from comparisons.protocol.outlines import OUTLINES
 from comparisons.protocol.presets import PRESETS
 from comparisons.protocol.services.attachments import LARGEST_MB
@@ -34,7 +34,9 @@ class IdentityForm(GroupedForm):
 
 class NewComparisonForm(IdentityForm):
     template = forms.ChoiceField(
-        label="Start from", help_text="It gives the protocol its first text and its checklists."
+        label="Start from",
+        help_text="It says how the artefacts reach the labs, and gives the protocol its first "
+        "text and its checklists.",
     )
     artefacts = lines(
         "Artefacts", "Write one name on each line. You can add details later.", rows=2
@@ -75,12 +77,17 @@ class NewComparisonForm(IdentityForm):
     def __init__(self, *args: Any, earlier: Sequence[Comparison]) -> None:
         super().__init__(*args)
         del self.fields["version"]
-        templates = [(key, outline.title) for key, outline in OUTLINES.items()]
+        titles = {key: outline.title for key, outline in OUTLINES.items()}
+        others = [(key, titles.pop(key)) for key in OUTLINES if key in Protocol.Arrangement.values]
         copies = [(f"copy:{each.id}", f"A copy of {each.identifier}") for each in earlier]
-        self.fields["template"].choices = templates + copies  # type: ignore[attr-defined]
+        travelling = (Protocol.Arrangement.CIRCULATION.label, list(titles.items()))
+        self.fields["template"].choices = [travelling, *others, *copies]  # type: ignore[attr-defined]
 
 
 class TermsForm(GroupedForm):
+    arrangement = forms.ChoiceField(
+        label="How the artefacts reach the labs", choices=Protocol.Arrangement.choices
+    )
     registration_due = _date("registration_due")
     circulation_starts = _date("circulation_starts")
     draft_a_due = _date("draft_a_due")
@@ -119,6 +126,7 @@ class TermsForm(GroupedForm):
 
     groups = {
         "Deadlines": [
+            "arrangement",
             "registration_due circulation_starts",
             "draft_a_due final_report_due",
             "weeks_per_lab reporting_days appeal_days",
@@ -136,6 +144,12 @@ class TermsForm(GroupedForm):
         super().__init__(*args, **kwargs)
         if not is_coded:
             del self.fields["lists_participants"]
+        arrangement = self.initial.get("arrangement", Protocol.Arrangement.CIRCULATION)
+        if arrangement == Protocol.Arrangement.CIRCULATION:
+            del self.fields["arrangement"]
+        elif arrangement == Protocol.Arrangement.DISTRIBUTION:
+            for name in ("circulation_starts", "weeks_per_lab", "reporting_days"):
+                del self.fields[name]
 
 
 class ChecklistsForm(forms.Form):

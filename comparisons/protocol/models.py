@@ -15,7 +15,15 @@ from participants.models import Record, User
 class Protocol(Editable):
     """The terms for the whole comparison, as the pilot edits them. Labs get `in_force`."""
 
+    class Arrangement(models.TextChoices):
+        CIRCULATION = "circulation", "One artefact travels"
+        DISTRIBUTION = "distribution", "Each lab gets its own item"
+        OWN_ARTEFACTS = "own-artefacts", "Each lab sends its own artefacts to the pilot"
+
     comparison = models.OneToOneField(Comparison, models.CASCADE, related_name="protocol")
+    arrangement = models.CharField(
+        max_length=20, choices=Arrangement, default=Arrangement.CIRCULATION
+    )
     weeks_per_lab = models.PositiveSmallIntegerField(default=4)
     reporting_days = models.PositiveSmallIntegerField(default=28)  # From shipment.
     appeal_days = models.PositiveSmallIntegerField(default=60)

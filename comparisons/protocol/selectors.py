@@ -32,6 +32,7 @@ TERMS = (
     "parent",
     "privacy_statement",
     "lists_participants",
+    "arrangement",
 )
 ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")
 MEASURAND_FIELDS = (
@@ -53,6 +54,8 @@ def working_copy(comparison: Comparison) -> Content:
     terms = fields_of(protocol, TERMS)
     if not protocol.lists_participants:  # Or versions from before this term would look changed.
         del terms["lists_participants"]
+    if protocol.arrangement == Protocol.Arrangement.CIRCULATION:
+        del terms["arrangement"]
     artefacts = comparison.artefacts.prefetch_related(
         "packing_items", "measurands__points", "measurands__columns"
     )

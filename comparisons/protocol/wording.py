@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from comparisons.models import Comparison
 from comparisons.phrases import counted, with_unit
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.models import Protocol
 from comparisons.protocol.selectors import Content
 from comparisons.rounding import as_typed
 
@@ -67,6 +68,8 @@ def wording_of(content: Content) -> Wording:
     }
     if coded:
         identity["Participants"] = LISTING[content["terms"].get("lists_participants", False)]
+    if arrangement := content["terms"].get("arrangement"):
+        identity["Arrangement"] = Protocol.Arrangement(arrangement).label
     checklists = {f"On {when}": "\n".join(steps) for when, steps in content["checklists"].items()}
     return Wording(
         identity=Part("identity", "The comparison", _stated(identity), files=_files(content, "")),
@@ -130,6 +133,8 @@ def _terms(terms: Content, coded: bool) -> Iterator[Part]:
         "Results": f"Within {counted(terms['reporting_days'], 'day')} of shipping",
         "Appeals": f"Within {counted(terms['appeal_days'], 'day')}" if coded else "",
     }
+    if terms.get("arrangement") == Protocol.Arrangement.DISTRIBUTION:
+        deadlines |= {"Time at each lab": "", "Results": "By the closing date in the schedule"}
     ambient = {
         label: _limits(terms[f"{name}_min"], terms[f"{name}_max"], unit)
         for name, (label, unit) in _AMBIENT.items()

@@ -6,6 +6,7 @@ from django.urls import reverse
 
 from comparisons.models import Comparison
 from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
+from comparisons.phrases import abridged
 from comparisons.policy import Access, Action
 from comparisons.submissions.models import ChangeRequest, Draft, Submission
 from comparisons.submissions.progress import owed_forms
@@ -28,7 +29,8 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
             run = f", run {form.run}" if form.run else ""
             text = f"Report your results for {form.measurand}{run}"
-            detail = "Do this after you have measured. Your visit has no dates yet." * undated
+            detail = "Do this after you have measured." * undated
+            detail += " Your visit has no dates yet." * (undated and not form.due)
             yield Item(form.comparison_id, text, form.url, urgency, form.due, detail)
         elif form.is_overdue and access.can(Action.MANAGE_SCHEDULE):
             overdue[form.comparison_id].append(form)
@@ -40,7 +42,7 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             reverse(f"{page}:index", args=[comparison_id]),
             Urgency.ALERT,
             min(form.due for form in forms if form.due),
-            "; ".join(dict.fromkeys(form.lab for form in forms)),
+            abridged(list(dict.fromkeys(form.lab for form in forms)), "; "),
             late=[
                 Late(
                     f.visit.participation_id, f"Report the results for {f.measurand}", f.url, f.due

@@ -73,4 +73,6 @@ def visible_submission(access: Access, submission_id: UUID) -> Submission:
 
 def form_due(visit: Visit, reporting_days: int) -> date | None:
     """The time to report runs from shipment, so a delay in customs makes no lab late."""
+    if visit.results_due:
+        return visit.results_due
     return visit.shipped_on + timedelta(days=reporting_days) if visit.shipped_on else None

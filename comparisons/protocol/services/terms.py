@@ -7,6 +7,7 @@ from typing import Any
 
 from comparisons.audit.events import record_event
 from comparisons.checks import Checks
+from comparisons.circulation.models import Distribution, Visit
 from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
@@ -63,6 +64,8 @@ def save_terms(access: Access, *, version: int | None = None, **terms: Any) -> P
         checks.fill(protocol, terms)
         _check_terms(checks, protocol)
         changed = [name for name in TERMS if getattr(protocol, name) != before[name]]
+        if "arrangement" in changed and (obstacle := why_arrangement_stays(access.comparison)):
+            checks.fault(obstacle, "arrangement")
         if has_results(access.comparison):
             announced = Protocol.in_force(access.comparison.id)
             for name in FIXED_BY_RESULTS:
@@ -74,11 +77,26 @@ def save_terms(access: Access, *, version: int | None = None, **terms: Any) -> P
                     )
         checks.close()
         store(protocol, version)
+        if "arrangement" in changed:
+            Distribution.objects.filter(comparison=access.comparison).delete()
+            visits = Visit.objects.filter(participation__comparison=access.comparison)
+            visits.update(results_due=None)
         if changed:
             summary = f"Changed the protocol's {', '.join(changed).replace('_', ' ')}"
             values = {name: getattr(protocol, name) for name in changed}
             record_event(access.comparison, access.user, "protocol.terms", summary, **values)
     return protocol
+
+
+def why_arrangement_stays(comparison: Comparison) -> str:
+    """Empty while the pilot can still choose how the artefacts reach the labs."""
+    if has_results(comparison):
+        return "This cannot change: labs have reported results."
+    if comparison.loops.exists():
+        return "This cannot change while the schedule has a loop. Remove the loop first."
+    if comparison.artefacts.filter(items__isnull=False).exists():
+        return "This cannot change while the schedule has items. Remove the items first."
+    return ""
 
 
 def _check_terms(checks: Checks, protocol: Protocol) -> None:

@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from comparisons.audit.events import record_event
 from comparisons.checks import Checks
-from comparisons.circulation.models import Visit
+from comparisons.circulation.models import Distribution, Visit
 from comparisons.errors import Refused
 from comparisons.locking import claim_edit, writing
 from comparisons.lookup import one_of
@@ -192,5 +192,10 @@ def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Art
 def add_undated_visit(lab: Participation, artefacts: list[Artefact]) -> None:
     visits = Visit.objects.filter(participation__comparison=lab.comparison)
     last = visits.aggregate(last=Max("position"))["last"]
-    visit = Visit.objects.create(participation=lab, position=0 if last is None else last + 1)
+    distribution = Distribution.objects.filter(comparison=lab.comparison).first()
+    visit = Visit.objects.create(
+        participation=lab,
+        position=0 if last is None else last + 1,
+        results_due=distribution.closes_on if distribution else None,
+    )
     visit.artefacts.set(artefacts)

@@ -45,6 +45,10 @@ class Terms(Changes):
     parent: str = about("The comparison that the reference value is to be linked to.", "")
     privacy_statement: str = ""
     lists_participants: bool = about("In a proficiency test, each lab sees all labs' names.", False)
+    arrangement: Literal["circulation", "distribution", "own-artefacts"] = about(
+        "One artefact travels, each lab gets its own item, or each lab sends its own artefacts.",
+        "circulation",
+    )
 
 
 class ChecklistSteps(Input):
