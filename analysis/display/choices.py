@@ -43,7 +43,7 @@ def _method_parts(method: Method, labels: Mapping[str, str], joined: bool) -> It
     if "score_with_tau" in options:
         yield f"scored {'with' if method.score_with_tau else 'without'} dark uncertainty"
     if method.drift:
-        yield "linear drift"
+        yield "linear drift" + f" at {', '.join(method.drift_points)}" * bool(method.drift_points)
     if joined:
         yield "loops joined"
     yield EXCLUSION_RULES[method.exclusion]

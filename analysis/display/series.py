@@ -16,6 +16,7 @@ from comparisons.rounding import as_typed
 Place = tuple[Point, PointOutcome]
 PlotsPerPage = Literal["one", "two", "several"]
 MOST_LABS_IN_PAIRS = 15
+MOST_POINTS_IN_TABLES = 24
 _EPONYMS = ("Pitot", "Prandtl", "Coriolis", "Venturi", "Doppler", "Josephson", "Zener", "Reynolds")
 
 
@@ -109,7 +110,7 @@ class SeriesView:
 
     @property
     def repeated(self) -> bool:
-        pilot = self.series.pilot
+        pilot = None if self.series.combination else self.series.pilot
         return any(r.lab == pilot and r.run > 1 for p in self.series.points for r in p.results)
 
     @cached_property
@@ -159,8 +160,26 @@ class SeriesView:
         """False for a measurand with a single value, such as a mass."""
         return any(point.label for point, _ in self.places)
 
+    @cached_property
+    def is_dense(self) -> bool:
+        """Whether it has so many points along one quantity that it is shown as curves."""
+        numeric = all(point.nominal is not None for point, _ in self.places)
+        return len(self.places) > MOST_POINTS_IN_TABLES and numeric and bool(self._coordinate)
+
+    @property
+    def is_corrected(self) -> bool:
+        return any(each.correction or each.u_correction for each in self.series.formulas)
+
+    @cached_property
+    def artefacts(self) -> list[str]:
+        """Those that are combined."""
+        results = (result for point in self.series.points for result in point.results)
+        return list(dict.fromkeys(result.artefact for result in results if result.artefact))
+
     @property
     def measurand(self) -> str:
+        if combination := self.series.combination:
+            return "Relative difference" if combination.kind == "relative" else "Difference"
         return capitalised(self.series.measurand) or "Result"
 
     @cached_property

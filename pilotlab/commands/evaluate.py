@@ -37,7 +37,7 @@ def run(options: argparse.Namespace) -> int:
     outcome = evaluate(snapshot, advice=whole or options.advice, pairs=whole or options.pairs)
     if report:
         name = "Comparison" if options.file == "-" else Path(options.file).stem
-        _write_report(report, options.title or name, snapshot, outcome, notes)
+        _write_report(report, options.title or name, snapshot, outcome, notes, options.pairs)
         outcome = outcome.trimmed(advice=options.advice, pairs=options.pairs)
     try:
         print((as_json if options.json else as_text)(snapshot, outcome, notes), flush=True)
@@ -47,7 +47,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _write_report(
-    path: Path, title: str, snapshot: "Snapshot", outcome: "Outcome", notes: list[str]
+    path: Path, title: str, snapshot: "Snapshot", outcome: "Outcome", notes: list[str], pairs: bool
 ) -> None:
     from analysis.figures.system_fonts import missing_fonts
     from reports.content.edition import edition_of
@@ -58,6 +58,8 @@ def _write_report(
         print(f"The PDF shows boxes for some characters. {sentence}", file=sys.stderr)
     facts = Facts(title=title, purpose=" ".join(["It evaluates a table of results.", *notes]))
     edition = edition_of(Report(facts, [Scenario(snapshot, outcome)]))
-    pdf = report_pdf(edition.showing("pairs"), carry_data=True)  # No workbook comes with it.
+    # No workbook comes with it. Tables of pairs at a curve's many points are only on request.
+    with_pairs = pairs or not any(view.is_dense for view in edition.views)
+    pdf = report_pdf(edition.showing("points", *["pairs"] * with_pairs), carry_data=True)
     with output_file(path) as out:
         out.write(pdf)

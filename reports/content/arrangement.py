@@ -22,6 +22,7 @@ _USUAL: dict[Part, dict[str, str]] = {
         "references": "References",
     },
     "appendix": {
+        "points": "Numbers at each point",
         "reported": "Reported results",
         "calculation": "Details of the calculation",
         "pairs": "Degrees of equivalence between laboratories",

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 
 from analysis.display.numbers import Z_LIMITS, ShownResult, ShownTest
 from analysis.display.series import Place, SeriesView
@@ -173,7 +174,13 @@ def where(view: SeriesView, places: Sequence[Place]) -> str:
     """Some of a series' points, in words."""
     if len(places) == len(view.places) > 1:
         return "all points"
-    return listed(point.label for point, _ in places if point.label)
+    if not view.is_dense:
+        return listed(point.label for point, _ in places if point.label)
+    chosen, parts = {point.key for point, _ in places}, []
+    for is_chosen, stretch in groupby(view.places, lambda place: place[0].key in chosen):
+        labels = [point.label for point, _ in stretch] * is_chosen
+        parts += [f"{labels[0]} to {labels[-1]}"] if labels[2:] else labels
+    return listed(parts)
 
 
 def without_empty(table: Table) -> Table:

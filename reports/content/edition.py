@@ -72,6 +72,10 @@ class Edition:
         chosen = key in ALWAYS_SHOWN or self.facts.switches.get(key)
         return is_usual(key, self.facts, self.views) if chosen is None else chosen
 
+    def detailed_in(self, key: str) -> list[SeriesView]:
+        """The series in an appendix. Those drawn as curves are there only if the pilot asks."""
+        return [view for view in self.views if not view.is_dense or self.facts.switches.get(key)]
+
     def showing(self, *keys: str) -> "Edition":
         if all(map(self.shows, keys)):
             return self

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from analysis.display.series import SeriesView
+from reports.content.cells import where
 from reports.content.describing import Formula, say
 from reports.document.model import Block
 
@@ -126,6 +127,22 @@ def _linear_pool(view: SeriesView, shown: Formula) -> Iterator[Block]:
     yield say("$U(y)$ is half the width of the mixture’s central 95\xa0% interval.")
 
 
+def _cutoff(view: SeriesView, shown: Formula) -> Iterator[Block]:
+    opening = "The reference value is a weighted mean with a cut-off $c$, which is the mean of the "
+    if view.series.combination:
+        yield say(
+            f"{opening}laboratories’ own uncertainties at or below their median. The adjusted "
+            "uncertainties give the weights, and take the place of $u_i$ in the $χ^2$ test:"
+        )
+        yield shown("cutoff-own")
+    else:
+        yield say(
+            f"{opening}uncertainties at or below their median. The cut-off changes the weights "
+            "only:"
+        )
+        yield shown("cutoff")
+
+
 def _gls(view: SeriesView, shown: Formula) -> Iterator[Block]:
     series = view.series
     yield say(
@@ -146,6 +163,13 @@ def _gls(view: SeriesView, shown: Formula) -> Iterator[Block]:
             "at its own date $t$, and $y$ is stated for the date $t_0$ at which it is best known:"
         )
         yield shown("drift")
+    if series.method.drift_points:
+        drifting = [place for place in view.places if place[1].drift]
+        yield say(
+            "A drift is fitted at {points} only. Elsewhere the reference value is constant, and "
+            "one result of each laboratory enters the fit.",
+            points=where(view, drifting) or "no point",
+        )
 
 
 def _reference_lab(view: SeriesView, shown: Formula) -> Iterator[Block]:
@@ -211,14 +235,7 @@ DESCRIPTIONS = {
         _simple("median", "The reference value is the median of the results [Müller 2000]:"),
         _independent,
     ),
-    "cutoff": Description(
-        _simple(
-            "cutoff",
-            "The reference value is a weighted mean with a cut-off $c$, which is the mean of the "
-            "uncertainties at or below their median. The cut-off changes the weights only:",
-        ),
-        _linear,
-    ),
+    "cutoff": Description(_cutoff, _linear),
     **dict.fromkeys(_TAU, Description(_random_effects, _in_random_effects)),
     "power-moderated": Description(_power_moderated, _simple("moderated", _WITH_WEIGHTS)),
     "bayes": Description(_bayes, _in_bayes),

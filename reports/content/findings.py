@@ -54,7 +54,9 @@ def _scope(views: Sequence[SeriesView], lab_count: int) -> str:
     text = counted(lab_count, "laboratory", "laboratories", words=True)
     text = f"A total of {text}" if text[0].isdecimal() else text.capitalize()
     text += f" measured the {measurands}" if measurands else " reported results"
-    if artefacts:
+    if any(view.series.combination for view in views):
+        text += f" {'of' if measurands else 'for'} artefacts that the pilot measured too"
+    elif artefacts:
         standards = counted(len(artefacts), "transfer standard", words=True)
         text += (
             f" {'of' if measurands else 'for'} {standards} ({listed(map(in_sentence, artefacts))})"
@@ -104,6 +106,7 @@ def method_of(view: SeriesView) -> str:
     link = view.series.link
     own = view.series.method.declared.phrase
     own += " with a linear drift in time" * view.series.method.drift
+    own += " at some points" * bool(view.series.method.drift_points)
     if link and not view.has_own_reference:
         return f"transferred from {link.parent} by a link"
     if link and any(outcome.link for _, outcome in view.places):

@@ -8,6 +8,7 @@ from reports.document.text import rich
 
 _GAP = r",\qquad "
 _LINEAR = r"y=\sum_i w_i\,x_i"
+_OVER_ARTEFACTS = r"x_i=\dfrac{1}{N}\sum_a\Delta_a"
 _TS = r"u_{\mathrm{ts}}"
 _EN = r"E_{\mathrm{n}}"
 
@@ -55,6 +56,26 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "cutoff": (
         [_LINEAR, r"w_i\propto\dfrac{1}{\max\,(u_i,\,c)^2}", r"u^2(y)=\sum_{i,j}w_i\,w_j\,V_{ij}"],
         "w_i c V",
+    ),
+    "cutoff-own": (
+        [
+            _LINEAR,
+            r"w_i\propto\dfrac{1}{\max\,(u_{\mathrm{lab},i},\,c)^2+u_i^2-u_{\mathrm{lab},i}^2}",
+            r"u^2(y)=\sum_{i,j}w_i\,w_j\,V_{ij}",
+        ],
+        "w_i c V",
+    ),
+    "combination-relative": (
+        [r"\Delta_a=\dfrac{x_{\mathrm{lab},a}}{x_{\mathrm{pilot},a}}-1", _OVER_ARTEFACTS],
+        "Δ_a",
+    ),
+    "combination-absolute": (
+        [r"\Delta_a=x_{\mathrm{lab},a}-x_{\mathrm{pilot},a}", _OVER_ARTEFACTS],
+        "Δ_a",
+    ),
+    "transfer-combined": (
+        [r"u_i=\dfrac{1}{N}\sum_a\sqrt{u_{\mathrm{lab},a}^2+u_{\mathrm{ts},a}^2}"],
+        "u_{'ts'}",
     ),
     "random-effects": ([_LINEAR, r"w_i\propto\dfrac{1}{u_i^2+\tau^2}"], "w_i τ"),
     "random-effects-u": ([r"u^2(y)=\sum_{i,j}w_i\,w_j\,V_{ij}+\tau^2\sum_i w_i^2"], "V"),
@@ -179,6 +200,7 @@ _SYMBOLS = {
     "u_{'lab',i}": "the laboratory’s own standard uncertainty, $U_i/k$",
     "u_i": "standard uncertainty of $x_i$ in the evaluation",
     "u_{'ts'}": "standard uncertainty of the transfer standard",
+    "Δ_a": "a laboratory’s difference from the pilot on its artefact $a$",
     "x_r": "result of run $r$",
     "m": "number of the repeated runs",
     "V": "covariance matrix of the results, with $u_i^2$ on its diagonal",

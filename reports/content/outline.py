@@ -11,6 +11,7 @@ from reports.content.sections import appendices, claims, equivalence, organisati
 from reports.content.sections.difference import difference
 from reports.content.sections.documents import documents
 from reports.content.sections.link import link
+from reports.content.sections.points import points
 from reports.content.sections.reference import reference
 from reports.content.sections.results import results
 from reports.content.sections.stability import stability
@@ -32,6 +33,7 @@ _BUILDERS: dict[str, Builder] = {
     "scenarios": scenarios.scenarios,
     "claims": claims.claims,
     "summary": equivalence.summary,
+    "points": points,
     "reported": appendices.reported,
     "calculation": appendices.calculation,
     "pairs": equivalence.pairs,

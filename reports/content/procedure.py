@@ -8,6 +8,7 @@ from reports.content.cells import listed
 from reports.content.describing import formulas_of, say
 from reports.content.estimators import DESCRIPTIONS
 from reports.content.formulas import formula
+from reports.content.sections.preparation import preparation_method
 from reports.content.sources import parent_label
 from reports.document.model import Block
 from reports.document.text import Span
@@ -57,12 +58,17 @@ def _uncertainties(view: SeriesView) -> Iterator[Block]:
         "A laboratory’s standard uncertainty $u_{'lab',i}$ is its expanded uncertainty divided "
         "by its own coverage factor [JCGM 100]."
     )
-    if view.u_ts_in == "labs":
+    yield from preparation_method(view)
+    if view.u_ts_in == "labs" and view.series.combination:
+        yield say("The uncertainty of each artefact is added before the mean is taken:")
+        yield formula("transfer-combined")
+    elif view.u_ts_in == "labs":
         yield say("The uncertainty of the transfer standard is added to it before any weighting:")
         yield formula("transfer-in-labs")
     else:
         rest = " The uncertainty of the transfer standard is used only in $E_{'n'}$."
-        yield say("Nothing is added to it, so $u_i = u_{'lab',i}$." + rest * (view.u_ts_in == "en"))
+        more = "more is added" if view.is_corrected or view.series.combination else "is added to it"
+        yield say(f"Nothing {more}, so $u_i = u_{{'lab',i}}$." + rest * (view.u_ts_in == "en"))
     if view.series.pilot and view.repeated and not view.series.method.drift:
         yield say(
             "{lab} measured more than once, and its result is {run}."

@@ -80,6 +80,7 @@ _DEFAULTS = {
             "A transfer standard that changes during the circulation limits what a comparison can "
             "show. Its stability is given in {{tables:stability}}.",
             "The repeated runs are plotted in {{figures:stability}}.",
+            "The changes between the rounds are plotted in {{figures:changes}}.",
             "{{stability}}",
         ]
     ],
@@ -88,6 +89,10 @@ _DEFAULTS = {
             "{{table:series}} gives an overview of what was measured.",
             "The results that were evaluated are in {{tables:results}}.",
             "They are plotted in {{figures:overview}}.",
+            "The results are plotted against the set point in {{figures:curves}}.",
+            "The corrections are in {{tables:corrections}}.",
+            "The differences for each artefact are in {{tables:artefacts}}.",
+            "The differences for each artefact are plotted in {{figures:artefacts}}.",
             "They are grouped by type of facility in {{figures:facilities}}.",
             "They are shown in per cent in {{figures:per-cent}}.",
             "{{section:reported}} lists what each laboratory reported.",
@@ -100,6 +105,7 @@ _DEFAULTS = {
             "{{consistency}}",
             "The values are in {{tables:reference}}.",
             "They are plotted with the results in {{figures:results}}.",
+            "They are plotted in {{figures:reference}}.",
         ]
     ],
     "link": [

@@ -7,6 +7,7 @@ from reports.content.facts import Facts
 
 # The workbook has the pairs, and the protocol is a document of its own.
 _ON_REQUEST = ("pairs", "claim-points", "protocol")
+_MOST_NUMBERS = 400  # More results of series that are drawn as curves go to the workbook only.
 
 
 def is_bilateral(facts: Facts) -> bool:
@@ -15,10 +16,14 @@ def is_bilateral(facts: Facts) -> bool:
 
 
 def is_usual(key: str, facts: Facts, views: Sequence[SeriesView]) -> bool:
+    if key == "points":
+        dense = [view for view in views if view.is_dense]
+        return 0 < sum(len(view.places) * len(view.labs) for view in dense) <= _MOST_NUMBERS
+    views = [view for view in views if not view.is_dense]
     if key == "calculation":
         return any(map(_needs_details, views))
     if key == "reported":
-        more = facts.own_readings or facts.extra_points
+        more = (views and facts.own_readings) or facts.extra_points
         return bool(more) or any(_reports_more(view, facts) for view in views)
     if key == "summary":
         return not is_bilateral(facts)

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from math import isclose
 
 from analysis.display.numbers import size
@@ -27,7 +28,7 @@ def reported(edition: Edition) -> list[Block]:
     opening = say(
         "The numbers are printed as the laboratories reported them, with all their digits."
     )
-    tables = [_reported(view, edition.facts) for view in edition.views]
+    tables = [_reported(view, edition.facts) for view in edition.detailed_in("reported")]
     return [opening, *tables, *_extra_points(edition)]
 
 
@@ -64,12 +65,15 @@ def _reading_columns(view: SeriesView, form: Sequence[FormColumn]) -> list[Colum
 
 
 def _reported(view: SeriesView, facts: Facts) -> Table:
+    view = replace(view, series=view.series.but(unit=view.series.reported_unit))
+    units = {each.uncertainty_unit or view.series.unit for each in view.series.formulas}
+    per_unit_of_u = per_unit(" or ".join(sorted(units))) if units else view.per_unit
     undated, form = set(facts.undated), facts.form_columns.get(view.series.key, ())
     own_keys = [column.key for column in form if column.key not in USUAL_READINGS]
     seen = Counter[RowsAtPoint]()
     order = {lab: position for position, lab in enumerate(view.labels)}
     results = [(point, result) for point in view.series.points for result in point.results]
-    results.sort(key=lambda each: (order[each[1].lab], each[1].run))
+    results.sort(key=lambda each: (order[each[1].lab], each[1].artefact, each[1].run))
     repeated = {result.lab for _, result in results if result.run > 1}
     factors = {result.uncertainty.k for _, result in results if result.uncertainty.k}
     kinds = {result.uncertainty.percent_of for _, result in results}
@@ -84,6 +88,9 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
     dated = dates_matter or not all(is_assumed(result) for _, result in results)
 
     def own_readings(point: Point, result: Result) -> list[str]:
+        if result.artefact:
+            known = {each.name: each.value for each in result.readings}
+            return [_typed(known.get(key)) for key in own_keys]
         where = point.key, result.lab, result.run, result.revision
         repeats, seen[where] = facts.own_readings.get(where, ())[seen[where] :], seen[where] + 1
         return [_typed(repeats[0].get(key) if repeats else None) for key in own_keys]
@@ -95,6 +102,7 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
         slots[2 * bool(stated.percent_of) + bool(stated.k)] = as_typed(stated.value)
         return [
             name,
+            result.artefact,
             view.point_tick(point) if len(point.coordinates) else point.label,
             str(result.repeat or NONE),
             Cell(result.date.isoformat(), mark="a" * is_assumed(result))
@@ -111,11 +119,13 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
 
     columns = [
         Column("Laboratory"),
+        Column("Artefact"),
         cells.point_column(view),
         Column("Repeat", "number"),
         Column("Date", "centre"),
         *_reading_columns(view, form),
-        *(quantity(symbol, view) for symbol in ("x_i", "u_{'lab',i}", "U_i")),
+        quantity("x_i", view),
+        *(Column(rich(f"${s}${{u}}", u=per_unit_of_u), "number") for s in ("u_{'lab',i}", "U_i")),
         *(Column(rich(f"${s}$\xa0/\xa0%"), "number") for s in ("u_{'lab',i}", "U_i")),
         pure("k"),
         pure("ν"),
@@ -133,7 +143,7 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
         text = "$^{'a'}$\xa0Assumed: the form gives no date, so the date comes from the visit."
         notes.append(say(text).text)
     rows = [row(point, result) for point, result in results]
-    return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=2))
+    return without_empty(table(view, "reported", "reported results.", columns, rows, notes, stub=3))
 
 
 def calculation(edition: Edition) -> list[Block]:
@@ -149,8 +159,9 @@ def calculation(edition: Edition) -> list[Block]:
             *([] if edition.coded else [("SHA-256 of the inputs", scenario.snapshot.digest())]),
         ]
     )
-    scores = [_further_scores(view) for view in edition.views if view.has_z]
-    return [opening, record, *map(calculation_table, edition.views), *scores]
+    views = edition.detailed_in("calculation")
+    scores = [_further_scores(view) for view in views if view.has_z]
+    return [opening, record, *map(calculation_table, views), *scores]
 
 
 def _further_scores(view: SeriesView) -> Table:

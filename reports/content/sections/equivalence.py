@@ -1,8 +1,10 @@
 """Degrees of equivalence with the reference value and between laboratories."""
 
+from dataclasses import replace
 from functools import partial
 
-from analysis.display import charts
+from analysis.display import charts, curves
+from analysis.display.loops import joined_views
 from analysis.display.series import MOST_LABS_IN_PAIRS, SeriesView
 from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
 from analysis.formats.snapshot import Point
@@ -12,11 +14,12 @@ from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.remarks import remarks
 from reports.content.scoring import pairs_method, scoring_method
+from reports.content.sections.curves import equivalence_curves
 from reports.content.sections.difference import two_labs
 from reports.content.sections.grids import caption, figure, grid
 from reports.content.sections.results import hollow
 from reports.content.usual import is_bilateral
-from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table
+from reports.document.model import Block, Cell, Column, Figure, Items, Section, Table, cell_of
 from reports.document.text import Ref, Text, joined, rich
 
 
@@ -26,6 +29,10 @@ def summary(edition: Edition) -> list[Block]:
     # Beside series with many points, one with a single point is left to its own section.
     views = [view for view in scored if len(view.places) > 1] or scored
     for view in views:
+        if view.is_dense:
+            drawn = curves.lab_curves(view, deviations=True)
+            blocks += figure(view, "summary", "degrees of equivalence.", drawn)
+            continue
         text = f"degrees of equivalence with their expanded uncertainties{hollow(view)}"
         height = {1: 190, 2: 130}.get(len(views), 112)
         sheets = charts.with_height(charts.summary_charts(view), height)
@@ -40,9 +47,14 @@ def equivalence(edition: Edition) -> list[Block]:
         blocks.append(Section("section:scoring", "Method", described(scored, scoring_method)))
     if edition.facts.kind == "proficiency" and scored:
         blocks.append(Section("section:advice", "Reading the scores", advice(edition)))
+    for view in (each for each in joined_views(scored) if each.scored):
+        blocks.append(Section(f"section:equivalence:{view.slug}", view.title, _all_loops(view)))
     for view in scored:
         title = view.title if len(edition.views) > 1 else view.words("With the reference value")
-        own = equivalence_tables(view) + _figures(view, with_scores=not is_bilateral(edition.facts))
+        if view.is_dense:
+            own = equivalence_curves(view) + remarks(view, "equivalence")
+        else:
+            own = [*equivalence_tables(view), *_figures(view, not is_bilateral(edition.facts))]
         blocks.append(Section(f"section:equivalence:{view.slug}", title, own))
     if edition.shows("calculation") and any(map(_has_more_detail, scored)):
         text = "{where} gives the intervals and the other numbers that the method uses."
@@ -50,6 +62,19 @@ def equivalence(edition: Edition) -> list[Block]:
     if between := _between(edition):
         blocks.append(Section("section:between", "Between laboratories", between))
     return blocks
+
+
+def _all_loops(view: SeriesView) -> list[Block]:
+    opening = say("Each result is compared with the reference value of its own loop.")
+    if view.is_dense:
+        return [opening, *equivalence_curves(view)]
+    # `pilotlab verify` checks these numbers in the tables of each loop.
+    tables = (block for block in equivalence_tables(view) if isinstance(block, Table))
+    unchecked = (
+        replace(t, rows=[[replace(cell_of(c), shows=None) for c in row] for row in t.rows])
+        for t in tables
+    )
+    return [opening, *unchecked, *_figures(view, with_scores=False)]
 
 
 def _has_more_detail(view: SeriesView) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from analysis.display import charts
+from analysis.display import charts, curves
 from analysis.display.numbers import ShownTest, decimals, size, with_u
 from analysis.display.series import Place, SeriesView, capitalised
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
@@ -24,6 +24,7 @@ from reports.content.edition import Edition
 from reports.content.procedure import reference_method
 from reports.content.remarks import remarks
 from reports.content.sections.appendices import fit_notes
+from reports.content.sections.curves import where_the_numbers_are
 from reports.content.sections.grids import figure, table
 from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Datum, Section, Table
@@ -40,16 +41,27 @@ def reference(edition: Edition) -> list[Block]:
         )
         for view in edition.views
     ]
-    return [Section("section:reference-method", "Method", method), *values]
+    opening = where_the_numbers_are(edition)
+    return [*opening, Section("section:reference-method", "Method", method), *values]
 
 
 def reference_blocks(view: SeriesView) -> list[Block]:
     tables = [_values(view), _left_out(view), _covariances(view), _rounds(view), _subsets(view)]
+    tables = tables[1:3] if view.is_dense else tables
     shown: list[Block] = [without_empty(each) for each in tables if each.rows]
     return shown + remarks(view, "reference")
 
 
+def point_tables(view: SeriesView) -> list[Block]:
+    """What `reference_blocks` leaves out of a series that is drawn as curves."""
+    tables = _values(view, "reference-points"), _rounds(view), _subsets(view)
+    return [without_empty(each) for each in tables if each.rows]
+
+
 def _figure(view: SeriesView) -> list[Block]:
+    if view.is_dense:
+        text = "the reference value. The band is its expanded uncertainty."
+        return [*figure(view, "reference", text, curves.reference_curves(view))]
     text = (
         "results and the reference value. Bars are the laboratories’ own expanded uncertainties, "
         "and the band is that of the reference value."
@@ -57,7 +69,7 @@ def _figure(view: SeriesView) -> list[Block]:
     return [*figure(view, "results", text, charts.result_charts(view, view.places))]
 
 
-def _values(view: SeriesView) -> Table:
+def _values(view: SeriesView, name: str = "reference") -> Table:
     unit = view.small.unit if view.per_small_unit else "1"
     columns = [
         cells.point_column(view),
@@ -77,7 +89,7 @@ def _values(view: SeriesView) -> Table:
     ]
     rows = [_value_row(view, point, outcome) for point, outcome in view.places]
     text = "reference values and the consistency test."
-    return table(view, "reference", text, columns, rows, fit_notes(view, "$n$"))
+    return table(view, name, text, columns, rows, fit_notes(view, "$n$"))
 
 
 def _value_row(view: SeriesView, point: Point, outcome: PointOutcome) -> Row:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from statistics import median_low
 
-from analysis.display import charts
+from analysis.display import charts, curves
 from analysis.display.series import SeriesView, capitalised
 from analysis.formats.outcome import LabOutcome
 from analysis.formats.snapshot import Point
@@ -16,6 +16,7 @@ from reports.content.findings import method_of
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, grid
 from reports.content.sections.organisation import text_table
+from reports.content.sections.preparation import prepared_results
 from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Paragraph, Section, Table
 from reports.document.text import Ref, Text, rich
@@ -69,6 +70,9 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
         value, expanded = view.shown(point, row).reported
         return [cells.marked(value, row), view.small(expanded)]
 
+    if view.is_dense:
+        drawn = figure(view, "curves", "all results.", curves.lab_curves(view, deviations=False))
+        return [*prepared_results(view), *drawn, *remarks(view, "results")]
     rows = [row for _, _, row in view.rows()]
     notes = cells.exclusion_notes(view, rows)
     if factors := {round(row.U_lab / row.u_lab, 2) for row in rows}:
@@ -76,7 +80,10 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
         notes.insert(0, rich("Coverage factor $k$ {which}.", which=which))
     quantities = [quantity("x_i", view).heading, difference("U_i", view).heading]
     text = "results $x_i$ and their expanded uncertainties $U_i$."
-    blocks: list[Block] = [grid(view, "results", text, quantities, pair, notes)]
+    blocks: list[Block] = [
+        *prepared_results(view),
+        grid(view, "results", text, quantities, pair, notes),
+    ]
     blocks += remarks(view, "results")
     if is_bilateral(edition.facts):
         return blocks
@@ -90,7 +97,7 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
     if 1 < len(groups) < len(view.labs) and _share_a_scale(view):
         text = f"results by type of facility. {_BARS}{hollow(view)}"
         blocks += figure(view, "facilities", text, charts.overview_charts(view, groups))
-    if view.series.is_error and view.series.unit != "%":
+    if view.series.is_error and not view.series.combination and view.series.unit != "%":
         text = f"results in per cent of the mean reference reading. {_BARS}{hollow(view)}"
         blocks += figure(view, "per-cent", text, charts.per_cent_charts(view))
     return blocks

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.display.charts import stability_charts
+from analysis.display.curves import stability_curves
 from analysis.display.numbers import range_of, size
 from analysis.display.series import SeriesView
 from comparisons.rounding import as_typed
@@ -12,6 +13,7 @@ from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.formulas import formula
 from reports.content.sections.grids import figure, table
+from reports.content.sections.preparation import artefact_stability
 from reports.document.model import Block, Column, Table
 from reports.document.text import Text, rich
 
@@ -29,9 +31,15 @@ def stability(edition: Edition) -> list[Block]:
             )
         )
     for view in edition.views:
+        if view.series.combination:
+            blocks += artefact_stability(view)
+            continue
+        if view.is_dense:
+            text = "the repeated runs, as departures from their mean."
+            blocks += figure(view, "stability", text, stability_curves(view))
+            continue
         runs = [place for place in view.places if place[1].stability and place[1].stability.runs]
-        if runs or view.u_ts_in:
-            blocks.append(_uncertainties(view))
+        blocks += uncertainty_table(view)
         # The table says all about two runs.
         if any(o.stability and len(o.stability.runs) > 2 for _, o in runs):
             text = (
@@ -43,10 +51,18 @@ def stability(edition: Edition) -> list[Block]:
     return blocks
 
 
+def uncertainty_table(view: SeriesView) -> list[Block]:
+    has_runs = any(outcome.stability and outcome.stability.runs for _, outcome in view.places)
+    is_shared = not view.series.combination
+    return [_uncertainties(view)] if is_shared and (has_runs or view.u_ts_in) else []
+
+
 def _source(view: SeriesView) -> Iterator[Block]:
     source = view.series.transfer_standard.source
     if not view.u_ts_in:
         return
+    if view.series.combination and source != "stated":
+        yield say("The runs that show an artefact’s stability are the rounds of its laboratory.")
     if source == "range":
         yield say(
             "The standard uncertainty $u_{'ts'}$ of the transfer standard comes from the range of "

@@ -23,10 +23,11 @@ from reports.renderers.workbook.calculation import (
     point_rows,
     result_rows,
 )
+from reports.renderers.workbook.preparation import preparation_sheets
 
 _MOST_ROWS = 1_000_000
 _PAIR_COLUMNS = ("Point", "Laboratory i", "Laboratory j", "d_ij", "U(d_ij)", "En", "Verdict")
-_TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Status")
+_TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Artefact", "Status")
 _READING = (
     "Blue numbers are inputs, or stored results of the evaluation. Black cells are formulas.",
     "Cells show the digits that the report prints, and contain all digits.",
@@ -131,6 +132,8 @@ def render_workbook(edition: Edition) -> bytes:
             points, title or "Reference values", how, POINT_COLUMNS, point_rows(view, results)
         )
         book.sheet(results, title or "Results", how, RESULT_COLUMNS, result_rows(view, points))
+        for kind, note, headings, rows in preparation_sheets(view):
+            book.sheet(f"{n} {kind}", title or kind, note, headings, rows)
         pairs, name = _pair_rows(view), f"{n} Pairs"
         while part := list(islice(pairs, _MOST_ROWS)):
             book.sheet(name, title or "Pairs", "Laboratory i minus j.", _PAIR_COLUMNS, part)
