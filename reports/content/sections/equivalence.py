@@ -93,6 +93,8 @@ def _between(edition: Edition) -> list[Block]:
     if len(printed) < len(paired) and edition.shows("pairs"):
         text = "With more than {most} laboratories, the tables are in the workbook only."
         blocks.append(say(text, most=str(MOST_LABS_IN_PAIRS)))
+    elif len(printed) < len(paired) and not edition.facts.identifier:  # made from a table alone
+        blocks.append(say("The option --pairs adds the values for all pairs."))
     elif len(printed) < len(paired):
         blocks.append(say("The workbook of this report gives the values for all pairs."))
     return blocks
