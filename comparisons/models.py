@@ -91,6 +91,8 @@ class Job(Record):
         DONE = "done", "Done"
         FAILED = "failed", "Failed"
 
+    PENDING = (State.QUEUED, State.RUNNING)
+
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="jobs")
     kind = models.CharField(max_length=40)
     subject_id = models.UUIDField(db_index=True)
@@ -102,13 +104,32 @@ class Job(Record):
     step = models.CharField(max_length=200, blank=True)
     error = models.TextField(blank=True)
     created_at = models.DateTimeField(default=timezone.now)
+    is_cancelled = models.BooleanField(default=False)  # One way to fail.
+    queued_at = models.DateTimeField(default=timezone.now)  # A retry waits anew.
+    started_at = models.DateTimeField(null=True)
     # When it was last published, or its worker last heard from.
     heartbeat_at = models.DateTimeField(default=timezone.now)
     finished_at = models.DateTimeField(null=True)
 
     @property
     def is_pending(self) -> bool:
-        return self.state in (self.State.QUEUED, self.State.RUNNING)
+        return self.state in self.PENDING
+
+    @property
+    def seconds_left(self) -> int | None:
+        """If it goes on as it has. In its first seconds that would be a guess."""
+        if self.state != self.State.RUNNING or not self.started_at or not self.percent:
+            return None
+        spent = (timezone.now() - self.started_at).total_seconds()
+        return round(spent * (100 - self.percent) / self.percent) if spent > 10 else None
+
+    @property
+    def time_left(self) -> str:
+        if (seconds := self.seconds_left) is None:
+            return ""
+        if seconds < 90:
+            return "Less than a minute left." if seconds < 50 else "About a minute left."
+        return f"About {round(seconds / 60)} minutes left."
 
     @property
     def is_stalled(self) -> bool:

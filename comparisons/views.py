@@ -1,12 +1,13 @@
 from uuid import UUID
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.http import url_has_allowed_host_and_scheme
 from django.views.decorators.http import require_POST, require_safe
 from django_htmx.http import HttpResponseClientRefresh
 
-from comparisons.jobs.queueing import retry_job, visible_job
+from comparisons.jobs.queueing import cancel_job, retry_job, visible_job
 from comparisons.pages.agenda import agenda_of
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
@@ -44,13 +45,21 @@ def job_progress(request: HttpRequest, access: Access, job_id: UUID) -> HttpResp
     job = visible_job(access, job_id)
     if not job.is_pending:
         return HttpResponseClientRefresh()
-    return render(request, "comparisons/job.html", {"job": job})
+    return render(request, "comparisons/job_progress.html", {"job": job})
 
 
 @comparison_view(Action.VIEW)
 @require_POST
 def job_retry(request: HttpRequest, access: Access, job_id: UUID) -> HttpResponse:
     retry_job(access, job_id=job_id)
+    return _back(request, access)
+
+
+@comparison_view(Action.VIEW)
+@require_POST
+def job_cancel(request: HttpRequest, access: Access, job_id: UUID) -> HttpResponse:
+    if not cancel_job(access, job_id=job_id).is_cancelled:
+        messages.info(request, "The job had already ended, so it was not cancelled.")
     return _back(request, access)
 
 

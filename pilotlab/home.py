@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.views.decorators.http import require_safe
 
+from comparisons.jobs.turns import fault_of_workers
 from comparisons.models import Comparison
 from comparisons.pages.agenda import agenda_of
 from comparisons.policy import accesses_of
@@ -35,6 +36,9 @@ def home(request: HttpRequest) -> HttpResponse:
 def health(request: HttpRequest) -> HttpResponse:
     try:
         Comparison.objects.exists()
+        # The workers may be told to start only after the web server is well.
+        if request.GET.get("only") != "web" and (fault := fault_of_workers()):
+            return HttpResponse(f"{fault}\n", content_type="text/plain; charset=utf-8", status=503)
     except DatabaseError:
         return HttpResponse("database unavailable\n", content_type="text/plain", status=503)
     return HttpResponse("ok\n", content_type="text/plain")

@@ -185,15 +185,13 @@ DEFAULT_FROM_EMAIL = environment.sender(f"pilotlab@{_site.hostname}")
 
 # A running job whose worker has been silent this long is given to another.
 JOB_SILENCE_SECONDS = environment.positive("PILOTLAB_JOB_SILENCE", 30)
-CELERY_TASK_TIME_LIMIT = 30 * 60
-CELERY_TASK_SOFT_TIME_LIMIT = CELERY_TASK_TIME_LIMIT - 30
+JOB_LIMIT_SECONDS = 30 * 60
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False  # The sweep publishes again; a request must not wait.
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 CELERY_WORKER_ENABLE_REMOTE_CONTROL = False
 CELERY_WORKER_HIJACK_ROOT_LOGGER = False
-CELERY_WORKER_MAX_MEMORY_PER_CHILD = 600_000  # kB; a large report's memory goes back.
 CELERY_BROKER_TRANSPORT_OPTIONS: dict[str, Any]
 if os.environ.get("REDIS_URL"):
     CELERY_BROKER_URL = environment.redis(os.environ["REDIS_URL"])

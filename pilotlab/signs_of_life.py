@@ -1,7 +1,5 @@
 """When a process or a backup last ran. Each is the time of a file that all processes can see."""
 
-import threading
-import time
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
@@ -22,14 +20,9 @@ def give_sign(name: str) -> None:
         _path(name).touch()
 
 
-def keep_giving_signs(names: Sequence[str]) -> None:
-    def beat() -> None:
-        while True:
-            for name in names:
-                give_sign(name)
-            time.sleep(BEAT_SECONDS)
-
-    threading.Thread(target=beat, daemon=True).start()
+def give_signs(names: Sequence[str]) -> None:
+    for name in names:
+        give_sign(name)
 
 
 def last_sign(name: str) -> datetime | None:

@@ -12,7 +12,8 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST, require_safe
 
 from comparisons.jobs import Queue
-from comparisons.jobs.kinds import KINDS
+from comparisons.jobs.kinds import kinds_in
+from comparisons.jobs.turns import neglected_queues
 from comparisons.mail.outbox import queue_mail
 from comparisons.mail.sending import ADDRESS, try_again_now, waiting_mail
 from comparisons.models import Job, Mail
@@ -60,17 +61,17 @@ def status(request: HttpRequest) -> HttpResponse:
 
 
 def _process(title: str, name: str, queue: Queue | None = None) -> dict[str, object]:
-    kinds = [key for key, kind in KINDS.items() if kind.queue == queue]
-    jobs = Job.objects.filter(kind__in=kinds)
+    jobs = Job.objects.filter(kind__in=kinds_in(queue) if queue else [])
     seen = last_sign(name)
     return {
         "title": title,
         "seen": seen,
         "is_running": seen and timezone.now() - seen < _SILENT,
+        "is_neglected": queue is not None and queue in neglected_queues(),
         "has_jobs": queue is not None,
         "running": jobs.filter(state=Job.State.RUNNING).count(),
         "queued": jobs.filter(state=Job.State.QUEUED).aggregate(
-            count=Count("id"), since=Min("created_at")
+            count=Count("id"), since=Min("queued_at")
         ),
     }
 

@@ -27,10 +27,10 @@ def stop_on_signal() -> threading.Event:
     return stop
 
 
-def _end_with_parent() -> None:
-    """Leave no orphan on the port or the database, should the supervisor be killed outright."""
+def end_with_parent(number: int = signal.SIGTERM) -> None:
+    """Leave no orphan on the port or the database, should the parent be killed outright."""
     if _prctl:
-        _prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+        _prctl(_PR_SET_PDEATHSIG, number)
 
 
 @dataclass
@@ -45,7 +45,7 @@ class _Child:
             [sys.executable, "-P", "-m", *self.module_and_arguments],
             stdin=subprocess.DEVNULL,
             pass_fds=self.inherit,
-            preexec_fn=_end_with_parent,
+            preexec_fn=end_with_parent,
             env=_environment(),
         )
 

@@ -138,6 +138,8 @@ def _on_prepared(version: ReportVersion) -> Item:
     url = reverse("reports:release", args=[key, version.id])
     if version.is_made:
         return Item(key, f"Look at {version} and release it", url)
+    if version.job and version.job.is_cancelled:
+        return Item(key, f"Preparing {version} was cancelled", url, Urgency.NOTE)
     if version.job and version.job.state == Job.State.FAILED:
         return Item(key, f"{version} could not be prepared", url, Urgency.ALERT)
     return Item(key, f"{version} is being prepared", url, Urgency.NOTE)

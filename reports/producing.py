@@ -71,7 +71,8 @@ def produce(attempt: Attempt) -> None:
 def _tell(
     attempt: Attempt, order: _Order, start: float, width: float, share: float, step: str
 ) -> None:
-    attempt.progress(start + width * share, ": ".join(filter(None, (order.title, step))))
+    step = ": ".join(filter(None, (order.title, step)))
+    attempt.progress(start + width * share, step, is_new_stage=share == 0)
 
 
 def _orders(version: ReportVersion, gathered: Gathered) -> Iterator[_Order]:

@@ -10,6 +10,7 @@ from comparisons.policy import Action
     SIMULATION,
     action=Action.VIEW_FORMS,
     queue=Queue.EVALUATIONS,
+    is_short=True,
     heavy_modules=("comparisons.budgets.recomputing",),
     subjects=visible_budgets,
 )

@@ -14,7 +14,7 @@ _PROGRESS_INTERVAL = 0.3  # Seconds; each report of progress is a write.
 
 
 class Superseded(Exception):
-    """The sweep gave this job to another worker."""
+    """The job was cancelled, or the sweep gave it to another worker."""
 
 
 class Attempt:
@@ -25,8 +25,9 @@ class Attempt:
         self.subject_id = job.subject_id
         self._reported_at = 0.0
 
-    def progress(self, fraction: float, step: str = "") -> None:
-        if time.monotonic() - self._reported_at < _PROGRESS_INTERVAL:
+    def progress(self, fraction: float, step: str = "", *, is_new_stage: bool = False) -> None:
+        """Reports that follow each other quickly are dropped, but never a stage's first."""
+        if not is_new_stage and time.monotonic() - self._reported_at < _PROGRESS_INTERVAL:
             return
         self._reported_at = time.monotonic()
         percent = max(0, min(99, int(100 * fraction)))
@@ -43,6 +44,12 @@ class Attempt:
                 raise Superseded
             yield
 
+    def beat(self) -> None:
+        self.row().update(heartbeat_at=timezone.now())
+
+    def fail(self, error: str) -> None:
+        self.row().update(state=Job.State.FAILED, error=error, finished_at=timezone.now())
+
     def row(self) -> QuerySet[Job]:
-        """The job, for as long as this attempt holds it."""
+        """The job, for as long as it belongs to this attempt."""
         return Job.objects.filter(id=self.job.id, attempt=self.job.attempt, state=Job.State.RUNNING)

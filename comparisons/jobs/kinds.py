@@ -29,6 +29,7 @@ class Kind:
     queue: Queue
     heavy_modules: tuple[str, ...]
     subjects: Subjects | None = None  # For a lab's own jobs: those that a person may see.
+    is_short: bool = False  # It ends within seconds, so a comparison may run several at once.
 
 
 KINDS: dict[str, Kind] = {}
@@ -41,14 +42,19 @@ def job_kind(
     queue: Queue,
     heavy_modules: tuple[str, ...] = (),
     subjects: Subjects | None = None,
+    is_short: bool = False,
 ) -> Callable[[Handler], Handler]:
     """Register a handler. It imports its `heavy_modules` late, so that only workers load them."""
 
     def register(handler: Handler) -> Handler:
-        KINDS[name] = Kind(handler, action, queue, heavy_modules, subjects)
+        KINDS[name] = Kind(handler, action, queue, heavy_modules, subjects, is_short)
         return handler
 
     return register
+
+
+def kinds_in(queue: str) -> list[str]:
+    return [name for name, kind in KINDS.items() if kind.queue == queue]
 
 
 def preload(queues: Collection[str]) -> None:

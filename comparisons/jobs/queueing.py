@@ -57,7 +57,9 @@ def retry_job(access: Access, *, job_id: UUID) -> Job:
             percent=0,
             step="",
             error="",
+            is_cancelled=False,
             finished_at=None,
+            queued_at=timezone.now(),
             heartbeat_at=timezone.now(),
         ):
             summary = f"Retried a failed job ({job.kind})"
@@ -67,11 +69,27 @@ def retry_job(access: Access, *, job_id: UUID) -> Job:
     return job
 
 
+def cancel_job(access: Access, *, job_id: UUID) -> Job:
+    """End a job that waits or runs. It stores nothing, and its worker stops within seconds."""
+    job = visible_job(access, job_id)
+    with writing(access.comparison):
+        if Job.objects.filter(id=job.id, state__in=Job.PENDING).update(
+            state=Job.State.FAILED,
+            is_cancelled=True,
+            error="It was cancelled.",
+            finished_at=timezone.now(),
+        ):
+            summary = f"Cancelled a job ({job.kind})"
+            record_event(access.comparison, access.user, "job.cancelled", summary, job=job.id)
+    job.refresh_from_db()
+    return job
+
+
 def sweep_jobs() -> None:
     """Take jobs back from silent workers, and publish again those that no worker has claimed."""
     now = timezone.now()
     silent = Job.objects.filter(
-        state__in=[Job.State.QUEUED, Job.State.RUNNING],
+        state__in=Job.PENDING,
         heartbeat_at__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS),
     )
     for job in silent.order_by("created_at"):

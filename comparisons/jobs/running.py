@@ -3,11 +3,10 @@
 import logging
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
 from uuid import UUID
 
-from celery.exceptions import SoftTimeLimitExceeded
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, OperationalError, connection
 from django.db.models import F, QuerySet
@@ -18,55 +17,78 @@ from comparisons.files.disk import is_disk_full
 from comparisons.jobs.attempt import Attempt, Superseded
 from comparisons.jobs.kinds import KINDS, Queue
 from comparisons.jobs.queueing import sweep_jobs
+from comparisons.jobs.turns import jobs_in_turn
+from comparisons.locking import writing
 from comparisons.models import Job
 
 logger = logging.getLogger(__name__)
 
 
+Watcher = Callable[[Attempt], AbstractContextManager[None]]
+
+
 def run_job(job_id: UUID | str) -> None:
-    """Do a job, unless it is taken or done: a message may arrive twice."""
-    job = Job.objects.filter(id=job_id, state=Job.State.QUEUED).first()
+    """Do a job in this process, whatever its turn, unless it is taken or done."""
+    if attempt := _claim(Job.objects.filter(id=job_id, state=Job.State.QUEUED)):
+        _run(attempt, _heartbeat)
+
+
+def run_next_job(queues: Collection[str], watcher: Watcher) -> bool:
+    """Do the job whose turn it is, while `watcher` keeps its heartbeat. False if there is none."""
+    job = jobs_in_turn(queues).select_related("comparison").first()
+    if job is None:
+        return False
+    with writing(job.comparison):  # So that two workers do not each start one of its jobs.
+        attempt = _claim(jobs_in_turn(queues).filter(id=job.id))
+    if attempt:
+        _run(attempt, watcher)
+    return True
+
+
+def _claim(waiting: QuerySet[Job]) -> Attempt | None:
+    job, now = waiting.first(), timezone.now()
     if job is None or not Job.objects.filter(
         id=job.id, state=Job.State.QUEUED, attempt=job.attempt
     ).update(
         state=Job.State.RUNNING,
         attempt=F("attempt") + 1,
         attempts_left=F("attempts_left") - 1,
-        heartbeat_at=timezone.now(),
+        started_at=now,
+        heartbeat_at=now,
         step="",
     ):
-        return
+        return None
     job.attempt += 1
-    attempt = Attempt(job)
+    return Attempt(job)
+
+
+def _run(attempt: Attempt, watcher: Watcher) -> None:
+    job = attempt.job
     try:
-        with _heartbeat(attempt):
+        with watcher(attempt):
             KINDS[job.kind].handler(attempt)
         if attempt.row().exists():
             raise RuntimeError(f"The handler of {job.kind} stored nothing.")
     except Superseded:
-        logger.warning("Job %s was given to another worker", job.id)
+        logger.warning("Job %s was cancelled or given to another worker", job.id)
     except Exception as error:
         if not isinstance(error, Refused):
             logger.exception("Job %s (%s) failed", job.id, job.kind)
         # Where the database is away, or takes no write at all, the sweep starts the job again.
         if is_disk_full(error) or not isinstance(error, OperationalError | InterfaceError):
             with suppress(OperationalError, InterfaceError):
-                attempt.row().update(
-                    state=Job.State.FAILED, error=_explain(error, job), finished_at=timezone.now()
-                )
+                attempt.fail(_explain(error, job))
 
 
 def run_queued_jobs(queue: Queue | None = None) -> None:
     """Do what is waiting, and what that queues in turn, in this process."""
-    kinds = [name for name, kind in KINDS.items() if queue in (None, kind.queue)]
-    waiting = Job.objects.filter(state=Job.State.QUEUED, kind__in=kinds).order_by("created_at")
-    while job := waiting.first():
-        run_job(job.id)
+    while run_next_job([queue] if queue else list(Queue), _heartbeat):
+        pass
 
 
 def finish_jobs(jobs: QuerySet[Job]) -> list[Job]:
     """Do these jobs here, or wait for the workers that have them. Returns those that failed."""
-    pending = jobs.filter(state__in=[Job.State.QUEUED, Job.State.RUNNING])
+    pending = jobs.filter(state__in=Job.PENDING)
     ids = list(pending.values_list("id", flat=True))
     while pending.exists():
         if job := pending.filter(state=Job.State.QUEUED).order_by("created_at").first():
@@ -80,8 +102,6 @@ def finish_jobs(jobs: QuerySet[Job]) -> list[Job]:
 def _explain(error: Exception, job: Job) -> str:
     if isinstance(error, Refused):
         return str(error)
-    if isinstance(error, SoftTimeLimitExceeded):
-        return f"It was stopped at the limit of {settings.CELERY_TASK_TIME_LIMIT // 60} minutes."
     if isinstance(error, MemoryError):
         return "The server ran out of memory."
     if is_disk_full(error):
@@ -97,12 +117,13 @@ def _explain(error: Exception, job: Job) -> str:
 
 @contextmanager
 def _heartbeat(attempt: Attempt) -> Iterator[None]:
+    """For a job outside a worker, where no parent watches: the demo does its own."""
     stop = threading.Event()
 
     def beat() -> None:
         while not stop.wait(settings.JOB_SILENCE_SECONDS / 6):
             try:
-                attempt.row().update(heartbeat_at=timezone.now())
+                attempt.beat()
             except (DatabaseError, InterfaceError):
                 connection.close()  # The next beat may get through.
         connection.close()

@@ -1,4 +1,4 @@
-"""Check that the database and the broker answer. Exits with 0 if they do."""
+"""Check that the database and the broker answer, and that workers take the jobs."""
 
 import argparse
 import urllib.request
@@ -20,6 +20,7 @@ def run(options: argparse.Namespace) -> int:
 
     from kombu.exceptions import OperationalError
 
+    from comparisons.jobs.turns import fault_of_workers
     from pilotlab.celery import app
 
     try:
@@ -27,13 +28,15 @@ def run(options: argparse.Namespace) -> int:
             broker.ensure_connection(max_retries=0)
     except OperationalError as error:
         raise Refused(f"Cannot reach the broker: {error}") from error
+    if neglect := fault_of_workers():
+        raise Refused(neglect)
     return 0
 
 
 def web_fault(url: str) -> OSError | None:
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     try:
-        with direct.open(f"{url}/healthz", timeout=5):
+        with direct.open(f"{url}/healthz?only=web", timeout=5):
             return None
     except OSError as error:
         return error

@@ -24,11 +24,11 @@ def run(options: argparse.Namespace) -> int:
 def begin(stop: threading.Event) -> None:
     from django.db import DatabaseError
 
-    from comparisons.jobs.scheduler import start_scheduler
+    from comparisons.jobs.scheduler import every, start_scheduler
     from comparisons.mail.sending import try_again_now
-    from pilotlab.signs_of_life import keep_giving_signs
+    from pilotlab.signs_of_life import BEAT_SECONDS, give_sign
 
     with suppress(DatabaseError):  # The disk may be full. The mail is then tried when it is due.
         try_again_now()
+    every(seconds=BEAT_SECONDS)(lambda: give_sign("scheduler"))
     start_scheduler(stop)
-    keep_giving_signs(["scheduler"])

@@ -6,7 +6,8 @@ from django.utils import timezone
 
 from comparisons.errors import Hidden, Refused
 from comparisons.jobs import Queue, kinds, queue_job, queueing, retry_job, run_job, run_queued_jobs
-from comparisons.models import Job
+from comparisons.jobs.turns import jobs_in_turn
+from comparisons.models import Comparison, Job
 from comparisons.policy import Action
 from participants.models import Laboratory
 
@@ -120,3 +121,62 @@ def test_a_job_outlives_a_broker_that_is_down(
     fall_silent()
     queueing.sweep_jobs()
     assert published == [[str(job.id)]]
+
+
+def test_a_cancelled_job_stores_nothing_and_can_be_started_again(queue, world):
+    def cancelled_the_first_time(attempt):
+        if attempt.job.attempt == 1:
+            with pytest.raises(Hidden):
+                queueing.cancel_job(world.access("Alpha"), job_id=attempt.job.id)
+            world.client("pilot").post(world.url("comparisons:job-cancel", attempt.job.id))
+        store(attempt)
+
+    job = queue(cancelled_the_first_time)
+    run_queued_jobs()
+    job.refresh_from_db()
+    assert (job.state, job.is_cancelled, outcomes()) == ("failed", True, 0)
+    retry_job(world.access("pilot"), job_id=job.id)
+    run_queued_jobs()
+    too_late = queueing.cancel_job(world.access("pilot"), job_id=job.id)
+    assert (too_late.state, too_late.is_cancelled, outcomes()) == ("done", False, 1)
+
+
+def test_a_comparison_runs_one_long_job_at_a_time_and_others_go_first(queue, monkeypatch):
+    short = kinds.Kind(store, Action.EVALUATE, Queue.EVALUATIONS, (), is_short=True)
+    monkeypatch.setitem(kinds.KINDS, "short", short)
+    first, second, brief, foreign = (queue(store) for _ in range(4))
+    other = Comparison.objects.get(id=first.comparison_id)
+    other.id, other.identifier = uuid.uuid4(), "OTHER"
+    other.save(force_insert=True)
+    Job.objects.filter(id=brief.id).update(kind="short")
+    Job.objects.filter(id=foreign.id).update(comparison=other)
+    assert list(jobs_in_turn(list(Queue))) == [first, second, brief, foreign]
+    Job.objects.filter(id=first.id).update(state="running")
+    assert list(jobs_in_turn(list(Queue))) == [foreign, brief]
+
+
+def test_health_shows_a_job_that_no_worker_takes(queue, client):
+    first, _ = queue(store), queue(store)
+    assert client.get("/healthz").status_code == 200
+    Job.objects.update(queued_at=timezone.now() - timedelta(hours=1))
+    answer = client.get("/healthz")
+    assert (answer.status_code, "“evaluations”" in answer.text) == (503, True)
+    assert client.get("/healthz?only=web").status_code == 200
+    Job.objects.filter(id=first.id).update(state="running")
+    assert client.get("/healthz").status_code == 200
+    fall_silent()
+    assert client.get("/healthz").status_code == 503
+
+
+@pytest.mark.parametrize(
+    ("seconds", "percent", "said"),
+    [
+        (5, 50, ""),
+        (60, 0, ""),
+        (60, 20, "About 4 minutes left."),
+        (60, 90, "Less than a minute left."),
+    ],
+)
+def test_time_left(seconds, percent, said):
+    started = timezone.now() - timedelta(seconds=seconds)
+    assert Job(state="running", percent=percent, started_at=started).time_left == said

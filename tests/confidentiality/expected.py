@@ -56,9 +56,10 @@ _TABLE = [
     (
         MEMBERS,  # Where a route names a report or a job, `rows` narrows this down.
         {
-            "comparisons": "index job job-retry",
+            "comparisons": "index job job-retry job-cancel",
             "reports": "index file changes version",
-            "api": """get-comparison get-job retry-job list-reports get-report download-report-file
+            "api": """get-comparison get-job retry-job cancel-job
+                list-reports get-report download-report-file
                 list-comments list-approvals list-appeals""",
         },
     ),

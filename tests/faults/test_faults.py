@@ -1,6 +1,7 @@
 """Real servers meet real faults. One file, so that all its tests share two installations."""
 
 import sys
+import time
 
 import pytest
 import redis
@@ -58,6 +59,37 @@ def test_a_worker_killed_in_mid_job_loses_nothing(either):
     kill(worker[1:] if either.broker else worker)
     either.assert_done(job)
     assert either.assert_each_job_ended_once()[job] >= 2
+
+
+def test_idle_processes_that_are_killed_are_replaced(embedded):
+    for _ in range(2):
+        kill(part_of(embedded.site, "documents")[1:])
+        embedded.assert_done(embedded.draft())
+
+
+def test_processes_that_take_no_job_are_replaced(embedded):
+    embedded.assert_done(embedded.evaluate())
+    stuck = part_of(embedded.site, "evaluations")[1:]
+    with paused(stuck):
+        embedded.assert_done(embedded.evaluate())
+    assert set(stuck) - set(part_of(embedded.site, "evaluations"))
+
+
+def test_a_job_that_lets_no_thread_run_keeps_its_attempt(embedded):
+    job = embedded.render()
+    with paused(part_of(embedded.site, "documents")[1:]):
+        time.sleep(float(embedded.site.environment["PILOTLAB_JOB_SILENCE"]) + 4)
+    embedded.assert_done(job)
+    assert embedded.assert_each_job_ended_once()[job] == 1
+
+
+def test_the_process_of_a_cancelled_job_is_ended(embedded):
+    job, site = embedded.render(), embedded.site
+    with paused(before := part_of(site, "documents")[1:]):
+        assert embedded.pilot.ask(f"jobs/{job}/cancel/", {})["is_cancelled"]
+        wait_for(lambda: set(before) - set(part_of(site, "documents")), "the end of the process")
+    embedded.pilot.ask(f"jobs/{job}/retry/", {})
+    embedded.assert_done(job)
 
 
 def test_a_web_server_killed_during_uploads_keeps_each_form_once(either):

@@ -61,7 +61,9 @@ class Job(Output):
     state: Literal["queued", "running", "done", "failed"]
     percent: int
     step: str
+    seconds_left: int | None
     error: str
+    is_cancelled: bool
 
 
 def shown_comparison(access: Access) -> Comparison:
@@ -113,6 +115,12 @@ def get_job(access: Access, job_id: UUID) -> Job:
 def retry_job(access: Access, job_id: UUID) -> Job:
     """Queue a failed job again."""
     return Job.of(queueing.retry_job(access, job_id=job_id))
+
+
+@operation("POST", "jobs/<uuid:job_id>/cancel/", Action.VIEW)
+def cancel_job(access: Access, job_id: UUID) -> Job:
+    """Its state becomes `failed`, with `is_cancelled`. A job that has ended stays as it is."""
+    return Job.of(queueing.cancel_job(access, job_id=job_id))
 
 
 @operation("GET", "export/", Action.EXPORT)

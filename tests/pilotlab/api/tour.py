@@ -4,7 +4,6 @@ import io
 import zipfile
 
 from comparisons.jobs import run_queued_jobs
-from comparisons.models import Job
 from tests.pilotlab.api.caller import upload
 from tests.world import make_user
 
@@ -260,7 +259,7 @@ class Tour:
         pilot = self.pilot
         started = pilot("POST", "evaluations/")
         job, route = f"jobs/{started['job']['id']}/", f"evaluations/{started['id']}/"
-        Job.objects.filter(id=started["job"]["id"]).update(state="failed")
+        assert pilot("POST", job + "cancel/")["is_cancelled"]
         assert pilot("POST", job + "retry/")["state"] == "queued"
         run_queued_jobs()
         assert pilot("GET", job)["state"] == "done"
