@@ -155,6 +155,16 @@ class Access:
             return Sight(self.comparison, is_whole=False)
         return sight_of_labs(self.comparison, self.own_lab_ids)
 
+    def sees_artefact(self, owner_id: UUID | str | None) -> bool:
+        """A lab's own artefact is seen by that lab, by the pilot labs and by the staff."""
+        if not owner_id or self.can(Action.MANAGE_ROSTER):
+            return True
+        return UUID(str(owner_id)) in self.own_lab_ids or self._is_of_a_pilot_lab
+
+    @cached_property
+    def _is_of_a_pilot_lab(self) -> bool:
+        return Participation.objects.filter(id__in=self.own_lab_ids, is_pilot=True).exists()
+
     def may_see_standing(self, participation_id: UUID) -> bool:
         """Whether a lab has withdrawn or joined late. Under codes, its code came or went then."""
         return self.may_see_code(participation_id) or not self.comparison.is_coded

@@ -75,7 +75,10 @@ class TableForm(SubjectForm, ModelFields):
         measurand = subject.measurand
         basis: Any = self.fields["basis"]
         basis.choices = [
-            ("absolute", f"Absolute, in {measurand.unit}" if measurand.unit else "Absolute"),
+            (
+                "absolute",
+                f"Absolute, in {unit}" if (unit := measurand.unit_of_uncertainty) else "Absolute",
+            ),
             ("relative", f"In per cent of {measurand.get_relative_base_display().lower()}"),
         ]
         self.fields[

@@ -41,7 +41,7 @@ class Budget(Record):
 
     @property
     def unit(self) -> str:
-        return "%" if self.is_relative else self.measurand.unit
+        return "%" if self.is_relative else self.measurand.unit_of_uncertainty
 
 
 class Simulation(Record):

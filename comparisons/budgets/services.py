@@ -71,11 +71,11 @@ def check_budgets(
     axis_unit = measurand.axes[0]["unit"] if len(measurand.axes) == 1 else ""
     reading = read_budgets(
         table if isinstance(table, bytes | str) else Sheet.of(table),
-        unit="%" if is_relative else measurand.unit or "1",
+        unit="%" if is_relative else measurand.unit_of_uncertainty or "1",
         points=Points([str(point) for point in subject.points], axis_unit),
         has_model=bool(model),
         answers=answers,
-        measurand_unit=measurand.unit or "1",
+        measurand_unit=measurand.unit_of_uncertainty or "1",
         correlations=pairs,
     )
     checked = []

@@ -38,7 +38,9 @@ class Difference:
 
 
 def one_percent(result: Result, measurand: Measurand) -> float | None:
-    """In the unit of the result. None if its base is missing or zero."""
+    """In the unit of the result. None if its base is missing or zero, or in another unit."""
+    if measurand.uncertainty_unit:
+        return None
     of_result = measurand.relative_base == Measurand.RelativeBase.RESULT
     base = result.value if of_result else result.readings.get("reference")
     return (abs(float(Decimal(base))) / 100 or None) if base else None

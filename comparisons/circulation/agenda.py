@@ -65,6 +65,8 @@ def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
         for route in plan.routes:
             if not route.artefacts or not any(access.sight.has_visit(s.id) for s in route.stops):
                 continue
+            if not all(access.sees_artefact(plan.owners.get(each)) for each in route.artefacts):
+                continue
             text = f"{plan.names_of(route.artefacts)}: {whereabouts(route)}"
             url = reverse("circulation:index", args=[key])
             yield Item(key, text, url, Urgency.NOTE, always_shown=True)

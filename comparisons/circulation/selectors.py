@@ -18,6 +18,8 @@ from comparisons.protocol.selectors import Content, artefact_content, content_in
 from comparisons.roster.models import BlockedPeriod, Participation
 from comparisons.submissions.models import Submission
 
+OF_ANOTHER_LAB = "Another lab's artefacts"
+
 
 def visits_of(comparison: Comparison) -> QuerySet[Visit]:
     visits = Visit.objects.filter(participation__comparison=comparison, cancelled=False)
@@ -31,6 +33,13 @@ def visit_in(comparison: Comparison, visit_id: UUID) -> Visit:
 def events_of(comparison: Comparison) -> QuerySet[Event]:
     """The event log, oldest first. Descriptions may name labs, and never hold results."""
     return comparison.events.filter(retracted=False).select_related("artefact")
+
+
+def events_for(access: Access) -> QuerySet[Event]:
+    """Without those about another lab's own artefact."""
+    owners = access.comparison.artefacts.exclude(owner=None).values_list("id", "owner")
+    hidden = [key for key, lab in owners if not access.sees_artefact(lab)]
+    return events_of(access.comparison).exclude(artefact__in=hidden)
 
 
 def failures_of(comparison: Comparison) -> dict[UUID, Event]:
@@ -105,6 +114,8 @@ def plan_of(comparison: Comparison) -> Plan:
 def plan_for(access: Access, plan: Plan | None = None) -> Plan:
     """The plan without the names of the labs that this person may not know."""
     plan, sight = plan or plan_of(access.comparison), access.sight
+    if hidden := [key for key, lab in plan.owners.items() if not access.sees_artefact(lab)]:
+        plan = replace(plan, artefacts={**plan.artefacts, **dict.fromkeys(hidden, OF_ANOTHER_LAB)})
     if sight.is_whole:
         return plan
     artefacts = {key: sight.told(name) for key, name in plan.artefacts.items()}
@@ -115,7 +126,10 @@ def plan_for(access: Access, plan: Plan | None = None) -> Plan:
 def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
     """In a fixed number of queries."""
     labs, artefacts = _labs(ids), defaultdict[UUID, dict[UUID, str]](dict)
+    owners = defaultdict[UUID, dict[UUID, UUID]](dict)
     for artefact in Artefact.objects.filter(comparison__in=ids):
+        if artefact.owner_id:
+            owners[artefact.comparison_id][artefact.id] = artefact.owner_id
         artefacts[artefact.comparison_id][artefact.id] = artefact.name
 
     visits = Visit.objects.filter(participation__comparison__in=ids, cancelled=False)
@@ -142,7 +156,9 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
     days = failure_days(ids)
     failed = {key: {each: days[each] for each in artefacts[key] if each in days} for key in ids}
     return {
-        key: Plan(labs[key], artefacts[key], (*routes[key],), (*stops[key],), failed[key])
+        key: Plan(
+            labs[key], artefacts[key], (*routes[key],), (*stops[key],), failed[key], owners[key]
+        )
         for key in ids
     }
 

@@ -2,7 +2,7 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from comparisons.circulation.forms import changes
 from comparisons.circulation.forms.generation import GenerateForm
-from comparisons.circulation.views import events, feeds, papers, schedule, visits
+from comparisons.circulation.views import events, feeds, own_artefacts, papers, schedule, visits
 
 app_name = "circulation"
 
@@ -40,6 +40,7 @@ _schedule: list[URLPattern | URLResolver] = [
     path("", schedule.index, name="index"),
     path("new/", schedule.change, {"form_class": GenerateForm}, name="generate"),
     path("cancel/", schedule.change, {"form_class": changes.RemoveForm}, name="cancel-unplaced"),
+    path("own-artefacts/", own_artefacts.own_artefacts, name="own-artefacts"),
     path("history/", schedule.history, name="history"),
     path("history/<uuid:plan_version_id>/", schedule.old_plan, name="old-plan"),
     path("loops/<uuid:loop_id>/", include(_loop)),

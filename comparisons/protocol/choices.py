@@ -8,3 +8,7 @@ EXCLUSIONS = {
     "lcs": "Largest consistent subset",
 }
 PILOT_RUNS = {"first": "Its first run", "last": "Its last run", "mean": "The mean of its runs"}
+COMBINATIONS = {
+    "relative": "The mean of its relative differences from the pilot",
+    "absolute": "The mean of its absolute differences from the pilot",
+}

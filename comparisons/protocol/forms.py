@@ -4,9 +4,9 @@ from typing import Any
 from django import forms
 
 from comparisons.models import Comparison
-from comparisons.pages.forms import GroupedForm, line, lines, version_field
+from comparisons.pages.forms import GroupedForm, id_field, line, lines, version_field
 from comparisons.pages.web import DateInput
-from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.models import Measurand, Protocol
 from comparisons.protocol.outlines import OUTLINES
 from comparisons.protocol.presets import PRESETS
@@ -110,6 +110,7 @@ class TermsForm(GroupedForm):
     )
     exclusion = forms.ChoiceField(label="Discrepant results", choices=EXCLUSIONS.items())
     pilot_run = forms.ChoiceField(label="The pilot's result", choices=PILOT_RUNS.items())
+    combination = forms.ChoiceField(label="A lab's result", choices=COMBINATIONS.items())
     parent = line(
         "Linked to",
         "The identifier of a parent comparison, if the reference value is to come from it.",
@@ -136,7 +137,7 @@ class TermsForm(GroupedForm):
             "humidity_min humidity_max",
             "pressure_min pressure_max",
         ],
-        "Evaluation": ["method", "exclusion pilot_run", "parent"],
+        "Evaluation": ["method", "exclusion pilot_run combination", "parent"],
         "Privacy": ["privacy_statement", "lists_participants"],
     }
 
@@ -145,6 +146,8 @@ class TermsForm(GroupedForm):
         if not is_coded:
             del self.fields["lists_participants"]
         arrangement = self.initial.get("arrangement", Protocol.Arrangement.CIRCULATION)
+        is_star = arrangement == Protocol.Arrangement.OWN_ARTEFACTS
+        del self.fields["pilot_run" if is_star else "combination"]
         if arrangement == Protocol.Arrangement.CIRCULATION:
             del self.fields["arrangement"]
         elif arrangement == Protocol.Arrangement.DISTRIBUTION:
@@ -166,6 +169,7 @@ class SectionForm(forms.Form):
 
 class ArtefactForm(GroupedForm):
     name = line("Name", required=True)
+    owner_id = id_field("Belongs to", required=False, help_text="Other labs do not see it.")
     maker = line("Maker")
     type = line("Type")
     serial_number = line("Serial number")
@@ -179,9 +183,15 @@ class ArtefactForm(GroupedForm):
     version = version_field()
 
     groups = {
-        "": ["name", "maker type serial_number", "range resolution", "description"],
+        "": ["name owner_id", "maker type serial_number", "range resolution", "description"],
         "In the shipping case": ["parts sensors"],
     }
+
+    def __init__(self, *args: Any, owners: Sequence[object], **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["owner_id"].choices = [("", "No lab"), *owners]  # type: ignore[attr-defined]
+        if not owners:
+            del self.fields["owner_id"]
 
 
 class _Axis(forms.Form):
@@ -232,6 +242,37 @@ class MeasurandForm(GroupedForm):
             "named reference, indicated and sd are checked on entry. Clear a row to remove it.",
         ),
         "axes": (_Axis, 1, "Leave this empty if there is only one value, as for a mass standard."),
+    }
+
+
+class CorrectedMeasurandForm(MeasurandForm):
+    """With what few comparisons need."""
+
+    correction = line(
+        "Correction",
+        "The evaluation adds it to each result. Use value, point, the names of the readings and "
+        "your constants, such as s * (point - t).",
+    )
+    u_correction = line("Its standard uncertainty", "A number or a formula, in the result's unit.")
+    constants = lines(
+        "Constants",
+        "One on each line: s = 0.39. Or one value for each set point: s = 0.39; 0.38; 0.37.",
+        rows=3,
+    )
+    uncertainty_unit = line(
+        "Unit of uncertainties", "Only if it is not that of the result, such as mK for Ω."
+    )
+    sensitivity = line(
+        "Sensitivity", "The change of the result for one such unit: s / 1000 if s is in Ω/K."
+    )
+    period = line("Period", "For angles, a full turn in the unit of the result, such as 360.")
+
+    groups = MeasurandForm.groups | {
+        "Corrections and angles": [
+            *("correction", "u_correction", "constants"),
+            "uncertainty_unit sensitivity",
+            "period",
+        ]
     }
 
 

@@ -43,6 +43,8 @@ class Protocol(Editable):
     method = models.CharField(max_length=30, default="weighted-mean")
     exclusion = models.CharField(max_length=20, default="none")
     pilot_run = models.CharField(max_length=10, default="first")  # Or "last", or "mean".
+    # Where each lab sends its own artefacts: its differences from the pilot. Or "absolute".
+    combination = models.CharField(max_length=10, default="relative")
     parent = models.CharField(max_length=100, blank=True)  # The comparison to link to.
     # In a proficiency test: whether each lab sees the names of all the others.
     lists_participants = models.BooleanField(default=False)
@@ -79,6 +81,10 @@ class Artefact(Editable):
     range = models.CharField(max_length=100, blank=True)
     resolution = models.CharField(max_length=100, blank=True)
     description = models.TextField(blank=True)  # How to mount and operate it.
+    # The lab whose own artefact it is. Other labs do not see it: `Access.sees_artefact`.
+    owner = models.ForeignKey(
+        Participation, models.PROTECT, null=True, blank=True, related_name="own_artefacts"
+    )
 
     class Meta:
         ordering = ["position", "name"]
@@ -113,6 +119,14 @@ class Measurand(Editable):
     tolerance_percent = DecimalText(blank=True)  # How near a lab must come to a set point.
     repeats = models.PositiveSmallIntegerField(null=True, blank=True)  # At each point.
     averaging_seconds = DecimalText(blank=True)
+    # Formulas for the evaluation, of "value", "point", column keys and constants.
+    correction = models.CharField(max_length=500, blank=True)
+    u_correction = models.CharField(max_length=500, blank=True)  # Standard.
+    sensitivity = models.CharField(max_length=500, blank=True)  # `unit` per `uncertainty_unit`.
+    uncertainty_unit = models.CharField(max_length=30, blank=True)  # Empty for `unit`.
+    # {"name", "values"}, with one value for all set points, or one for each in their order.
+    constants = VersionedJSON(default=list)
+    period = DecimalText(blank=True)  # After which the results repeat, such as 360 for degrees.
 
     class Meta:
         ordering = ["artefact__position", "artefact__name", "position"]
@@ -122,6 +136,10 @@ class Measurand(Editable):
 
     def __str__(self) -> str:
         return f"{self.artefact}: {self.name}"
+
+    @property
+    def unit_of_uncertainty(self) -> str:
+        return self.uncertainty_unit or self.unit
 
     def point_symbol(self) -> str:
         """That of the first coordinate that is a number, which claims are formulas of."""

@@ -20,7 +20,7 @@ Content = dict[str, Any]
 
 DATES = ("registration_due", "circulation_starts", "draft_a_due", "final_report_due")
 ANNOUNCED = ("method", "exclusion", "pilot_run")
-FIXED_BY_RESULTS = (*ANNOUNCED, "parent")
+FIXED_BY_RESULTS = (*ANNOUNCED, "parent", "combination")
 AMBIENT = ("temperature", "humidity", "pressure")
 TERMS = (
     "weeks_per_lab",
@@ -33,6 +33,7 @@ TERMS = (
     "privacy_statement",
     "lists_participants",
     "arrangement",
+    "combination",
 )
 ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")
 MEASURAND_FIELDS = (
@@ -45,6 +46,8 @@ MEASURAND_FIELDS = (
     "repeats",
     "averaging_seconds",
 )
+# A version has these only where they are used, so that earlier versions do not look changed.
+CORRECTION_FIELDS = ("correction", "u_correction", "sensitivity", "uncertainty_unit", "period")
 COLUMN_FIELDS = ("key", "heading", "unit", "required")
 
 
@@ -56,6 +59,8 @@ def working_copy(comparison: Comparison) -> Content:
         del terms["lists_participants"]
     if protocol.arrangement == Protocol.Arrangement.CIRCULATION:
         del terms["arrangement"]
+    if protocol.arrangement != Protocol.Arrangement.OWN_ARTEFACTS:
+        del terms["combination"]
     artefacts = comparison.artefacts.prefetch_related(
         "packing_items", "measurands__points", "measurands__columns"
     )
@@ -82,6 +87,7 @@ def artefact_content(artefact: Artefact) -> Content:
     return {
         "id": str(artefact.id),
         **fields_of(artefact, ARTEFACT_FIELDS),
+        **({"owner_id": str(artefact.owner_id)} if artefact.owner_id else {}),
         "parts": [item.name for item in items if item.kind == PackingItem.Kind.PART],
         "sensors": [item.name for item in items if item.kind == PackingItem.Kind.SENSOR],
         "measurands": [measurand_content(measurand) for measurand in artefact.measurands.all()],
@@ -89,9 +95,11 @@ def artefact_content(artefact: Artefact) -> Content:
 
 
 def measurand_content(measurand: Measurand) -> Content:
+    further = fields_of(measurand, (*CORRECTION_FIELDS, "constants"))
     return {
         "id": str(measurand.id),
         **fields_of(measurand, (*MEASURAND_FIELDS, "axes")),
+        **{name: value for name, value in further.items() if value},
         "points": [point.coordinates for point in measurand.points.all()],
         "columns": [fields_of(column, COLUMN_FIELDS) for column in measurand.columns.all()],
     }
@@ -125,10 +133,20 @@ def protocol_for(access: Access) -> tuple[Content, ProtocolVersion | None]:
     access.require(Action.VIEW_PROTOCOL)
     version = latest_version(access.comparison)
     if version and not access.can(Action.EDIT_PROTOCOL):
-        return access.sight.told_in(version.content), version
+        return content_for(access, version.content), version
     content = working_copy(access.comparison)
     is_published = version and version.content == content
-    return access.sight.told_in(content), version if is_published else None
+    return content_for(access, content), version if is_published else None
+
+
+def content_for(access: Access, content: Content) -> Content:
+    """Without the names that this person may not know, and without other labs' own artefacts."""
+    hidden = {a["id"] for a in content["artefacts"] if not access.sees_artefact(a.get("owner_id"))}
+    seen = {
+        "artefacts": [each for each in content["artefacts"] if each["id"] not in hidden],
+        "attachments": [each for each in content["attachments"] if each["artefact"] not in hidden],
+    }
+    return access.sight.told_in(content | seen)
 
 
 def fingerprint(content: Content) -> str:

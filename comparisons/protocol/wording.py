@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from comparisons.models import Comparison
 from comparisons.phrases import counted, with_unit
-from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.corrections import write_constants
 from comparisons.protocol.models import Protocol
 from comparisons.protocol.selectors import Content
 from comparisons.rounding import as_typed
@@ -123,6 +124,12 @@ def _measurand(measurand: Content) -> Part:
         "Averaging time": _quantity(measurand["averaging_seconds"], "s"),
         "Readings": "\n".join(columns),
         "Relative uncertainty": f"In per cent of {base}",
+        "Unit of uncertainties": measurand.get("uncertainty_unit", ""),
+        "Sensitivity": measurand.get("sensitivity", ""),
+        "Correction, added in the evaluation": measurand.get("correction", ""),
+        "Its standard uncertainty": measurand.get("u_correction", ""),
+        "Constants": write_constants(measurand.get("constants", ())),
+        "Period": _quantity(measurand.get("period", ""), measurand["unit"]).strip(),
     }
     return Part(measurand["id"], measurand["name"], _stated(facts))
 
@@ -148,6 +155,9 @@ def _terms(terms: Content, coded: bool) -> Iterator[Part]:
         "Discrepant results": EXCLUSIONS[terms["exclusion"]],
         "The pilot's result": PILOT_RUNS[terms["pilot_run"]],
     }
+    if combination := terms.get("combination"):
+        evaluation["A lab's result"] = COMBINATIONS[combination]
+        evaluation["The pilot's result"] = "A difference of zero"
     yield Part("deadlines", "Deadlines", _stated(deadlines))
     yield Part("ambient", "Ambient conditions", _stated(ambient))
     yield Part("evaluation", "Evaluation", evaluation)

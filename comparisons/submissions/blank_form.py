@@ -12,8 +12,8 @@ from comparisons.sight import sight_of_any_lab
 from comparisons.submissions.layout import (
     CONDITIONS,
     IDENTITY,
-    INSTRUCTIONS,
     FormLayout,
+    instructions_for,
     title_in_files,
 )
 from comparisons.submissions.models import Result
@@ -30,7 +30,7 @@ UNCERTAINTY_KINDS = {
 
 def form_columns(layout: FormLayout, uncertainty: str = "U") -> list[Column]:
     unit = layout.measurand.unit
-    stated_in = "%" if uncertainty.endswith("_percent") else unit
+    stated_in = "%" if uncertainty.endswith("_percent") else layout.measurand.unit_of_uncertainty
     return [
         *layout.point_columns,
         *layout.reading_columns,
@@ -106,7 +106,7 @@ def workbook(comparison: Comparison, visit: Visit, measurand: Measurand) -> byte
             known={},
             columns=form_columns(layout),
             rows=blank_rows(layout),
-            instructions=INSTRUCTIONS,
+            instructions=instructions_for(measurand),
             formula=layout.formula,
             # With a unit, a result can have more digits than a spreadsheet keeps.
             long_numbers=not measurand.formula and measurand.unit not in ("", "%"),

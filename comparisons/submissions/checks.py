@@ -140,7 +140,8 @@ def _not_following(results: Sequence[Result], layout: FormLayout) -> Iterator[Fi
             moved = str(EXACT.add(Decimal(text), leeway.last_digit(text) / 2))
             if (other := layout.derive(result.readings | {key: moved})) is not None:
                 effects.append(other - derived)
-        slack = leeway.of_result(effects, standard_uncertainty(result, layout.measurand))
+        u = standard_uncertainty(result, layout.measurand)
+        slack = leeway.of_result(effects, Decimal(0) if layout.measurand.uncertainty_unit else u)
         # A spreadsheet's own result has 15 digits, of which the last is not sure.
         slack += abs(derived) * Decimal("1e-14")
         if abs(derived - Decimal(result.value)) > slack * Decimal("1.01"):

@@ -40,11 +40,13 @@ def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
     uncertainty = (
         f"Relative {kind} (% of {base})" if result.is_relative else kind[0].upper() + kind[1:]
     )
+    if not result.is_relative:
+        uncertainty = with_unit(uncertainty, layout.measurand.unit_of_uncertainty)
     return {
         "Repeat": "" if result.repeat is None else str(result.repeat),
         **{heading_of(c): result.readings.get(c.key, "") for c in layout.reading_columns},
         with_unit("Result", unit): result.value,
-        uncertainty if result.is_relative else with_unit(uncertainty, unit): result.uncertainty,
+        uncertainty: result.uncertainty,
         "k": result.k,
         with_unit("Base uncertainty", unit): result.u_base,
         "Degrees of freedom": result.dof,

@@ -18,9 +18,9 @@ from comparisons.submissions.layout import (
     AMBIENT,
     CONDITIONS,
     DAYS,
-    INSTRUCTIONS,
     FormLayout,
     form_title,
+    instructions_for,
     title_in_files,
 )
 from comparisons.submissions.models import Result, Submission
@@ -136,7 +136,8 @@ def read_entry(
     entry = entry_of(rows, layout, visit, inquiry, {**details, **kept, **conditions})
     entry.replaces = before
     inquiry.close()
-    notes = [n for n in reading.notes if not any(quoted(own) in n for own in INSTRUCTIONS)]
+    ours = instructions_for(layout.measurand)
+    notes = [n for n in reading.notes if not any(quoted(own) in n for own in ours)]
     entry.notes, entry.answers = [*notes, *inquiry.notes], dict(answers)
     return entry
 

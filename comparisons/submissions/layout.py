@@ -55,6 +55,12 @@ INSTRUCTIONS = (
 )
 
 
+def instructions_for(measurand: Measurand) -> tuple[str, ...]:
+    if not (unit := measurand.uncertainty_unit):
+        return INSTRUCTIONS
+    return tuple(line.replace("the unit of the result", unit) for line in INSTRUCTIONS)
+
+
 def form_title(visit: Visit, measurand: Measurand, told: Callable[[str], str] = str) -> str:
     """Names the lab, its run if it has several, and the measurand.
 
@@ -159,6 +165,8 @@ class FormLayout:
             needs_point=bool(axes),
             assume_k="",
             unit=measurand.unit or "1",
+            uncertainty_unit=measurand.uncertainty_unit,
+            has_period=bool(measurand.period),
             point_unit=axes[0]["unit"] if single else "",
             # The symbol K would be taken for the coverage factor, or the other way round.
             value_names=(measurand.name,)

@@ -74,7 +74,10 @@ def extra_points_of(comparison: Comparison) -> list[ExtraPoint]:
                 artefact=f"{form.measurand.artefact.name}, {form.measurand.name}",
                 point=_with_unit(result.point_text, point_unit),
                 value=_with_unit(result.value, unit),
-                uncertainty=_with_unit(result.uncertainty, "%" if result.is_relative else unit)
+                uncertainty=_with_unit(
+                    result.uncertainty,
+                    "%" if result.is_relative else form.measurand.unit_of_uncertainty,
+                )
                 + f" ({coverage})",
             )
         )

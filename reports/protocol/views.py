@@ -7,7 +7,7 @@ from comparisons.files.stored import attachment
 from comparisons.lookup import one_of
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
-from comparisons.protocol.selectors import protocol_for
+from comparisons.protocol.selectors import content_for, protocol_for
 
 
 @comparison_view(Action.VIEW_PROTOCOL)
@@ -22,7 +22,7 @@ def protocol_pdf(
     content, version = protocol_for(access)
     if protocolversion_id:
         version = one_of(access.comparison.protocol_versions.all(), protocolversion_id)
-        content = access.sight.told_in(version.content)
+        content = content_for(access, version.content)
     document = protocol_document(access.comparison, content, version)
     name = f"{document.identifier} protocol, {document.status.lower()}.pdf"
     return attachment(name, render_pdf(document))

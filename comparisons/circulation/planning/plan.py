@@ -99,6 +99,7 @@ class Plan:
     routes: tuple[Route, ...] = ()
     unplaced: tuple[Stop, ...] = ()
     failed_on: Mapping[UUID, date] = field(default_factory=dict)
+    owners: Mapping[UUID, UUID] = field(default_factory=dict)  # The labs of their own artefacts.
 
     @property
     def stops(self) -> list[Stop]:
@@ -106,7 +107,8 @@ class Plan:
 
     def names_of(self, artefacts: Iterable[UUID]) -> str:
         chosen = set(artefacts)
-        return ", ".join(name for key, name in self.artefacts.items() if key in chosen)
+        names = (name for key, name in self.artefacts.items() if key in chosen)
+        return ", ".join(dict.fromkeys(names))
 
     def lab(self, lab_id: UUID, field: str = "lab_id") -> Lab:
         if lab_id not in self.labs:

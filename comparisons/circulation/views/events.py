@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.views.decorators.http import require_POST
 
 from comparisons.circulation.forms.records import EventForm
-from comparisons.circulation.selectors import events_of
+from comparisons.circulation.selectors import events_for
 from comparisons.circulation.services.events import event_in, log_event, retract_event
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
@@ -21,7 +21,7 @@ def log(request: HttpRequest, access: Access) -> HttpResponse:
     told = access.sight.told
     events = [
         (event, told(f"{event.artefact}: " if event.artefact else "") + told(event.description))
-        for event in events_of(access.comparison)
+        for event in events_for(access)
     ]
     return render(request, "circulation/events.html", {"events": events})
 

@@ -15,6 +15,7 @@ from comparisons.circulation.selectors import (
     plan_of,
 )
 from comparisons.circulation.services.incidents import own_visit
+from comparisons.errors import Hidden
 from comparisons.lookup import one_of
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
@@ -43,6 +44,8 @@ def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     import segno
 
     loop = one_of(access.comparison.loops.all(), loop_id)
+    if not all(access.sees_artefact(each.owner_id) for each in loop.artefacts.all()):
+        raise Hidden
     link = absolute_url("circulation:case", access.comparison.id, loop.id)
     pilot = (
         access.comparison.participations.filter(is_pilot=True)

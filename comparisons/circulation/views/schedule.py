@@ -43,6 +43,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     loops = [
         {
             "route": route,
+            "has_label": all(access.sees_artefact(plan.owners.get(k)) for k in route.artefacts),
             "cargo": plan.names_of(route.artefacts),
             "whereabouts": whereabouts(route),
             "rows": [
@@ -207,5 +208,10 @@ def old_plan(request: HttpRequest, access: Access, plan_version_id: UUID) -> Htt
         start, end = (visit[key] and date.fromisoformat(visit[key]) for key in ("start", "end"))
         happened: Span = actual.get(visit["visit"], (None, None))
         lines.append(Line(visit["lab"], [("planned", (start, end)), ("actual", happened)]))
-    context = {"version": version, "chart": chart_of(lines, timezone.localdate())}
+    owners = access.comparison.artefacts.values_list("owner", flat=True)
+    context = {
+        "version": version,
+        "chart": chart_of(lines, timezone.localdate()),
+        "shows_artefacts": access.sees_who_measures_what and all(map(access.sees_artefact, owners)),
+    }
     return render(request, "circulation/old_plan.html", context)

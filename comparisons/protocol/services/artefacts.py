@@ -1,6 +1,7 @@
 """The travelling standards, and what is in their cases."""
 
 from collections.abc import Sequence
+from typing import Any
 from uuid import UUID
 
 from django.utils import timezone
@@ -10,7 +11,7 @@ from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.lookup import one_of
 from comparisons.policy import Access
-from comparisons.protocol.models import Artefact, PackingItem
+from comparisons.protocol.models import Artefact, PackingItem, Protocol
 from comparisons.protocol.selectors import ARTEFACT_FIELDS
 from comparisons.protocol.services.editing import (
     MOST_ITEMS,
@@ -31,21 +32,23 @@ def save_artefact(
     parts: Sequence[str] | None = None,
     sensors: Sequence[str] | None = None,
     version: int | None = None,
-    **fields: str,
+    **fields: Any,
 ) -> Artefact:
-    """Add an artefact, or change any of `ARTEFACT_FIELDS` and its lists.
+    """Add an artefact, or change any of `ARTEFACT_FIELDS`, its lists and its `owner_id`.
 
-    A new one goes on every visit that has no dates yet.
+    A new one goes on every visit that has no dates yet, unless it is another lab's own.
     """
     comparison = access.comparison
     with editing(access):
-        only(fields, ARTEFACT_FIELDS)
+        only(fields, (*ARTEFACT_FIELDS, "owner_id"))
         artefacts = comparison.artefacts.all()
         if artefact_id:
             artefact = one_of(artefacts, artefact_id)
         else:
             artefact = Artefact(comparison=comparison, position=next_position(artefacts))
         former, checks = artefact.name, Checks()
+        if "owner_id" in fields:
+            _set_owner(checks, artefact, fields.pop("owner_id"))
         checks.fill(artefact, {"name": former, **fields})
         names = artefacts.exclude(id=artefact.id).values_list("name", flat=True)
         if artefact.name.casefold() in map(str.casefold, names):
@@ -62,11 +65,22 @@ def save_artefact(
             PackingItem.objects.bulk_create(items)
         if not artefact_id:
             artefact.visits.add(*unplanned_visits(comparison))
+        if artefact.owner_id:
+            others = unplanned_visits(comparison).filter(participation__is_pilot=False)
+            artefact.visits.remove(*others.exclude(participation=artefact.owner_id))
         summary = f"{'Changed' if artefact_id else 'Added'} the artefact {artefact}"
         if former and former != artefact.name:
             summary += f", formerly {former}"
         record_event(comparison, access.user, "protocol.artefact", summary, artefact=artefact.id)
     return artefact
+
+
+def _set_owner(checks: Checks, artefact: Artefact, lab_id: UUID | str | None) -> None:
+    comparison = artefact.comparison
+    artefact.owner = one_of(comparison.participations.all(), lab_id) if lab_id else None
+    arrangement = Protocol.objects.get(comparison=comparison).arrangement
+    if lab_id and arrangement != Protocol.Arrangement.OWN_ARTEFACTS:
+        checks.fault("The protocol does not say that each lab sends its own artefacts.", "owner_id")
 
 
 def delete_artefact(access: Access, *, artefact_id: UUID) -> None:

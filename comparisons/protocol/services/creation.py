@@ -126,7 +126,7 @@ def _copy(source: Access, access: Access) -> None:
     _start(access, Outline("", sections, terms, **content["checklists"]))
     copies = {}
     for original in content["artefacts"]:
-        artefact = save_artefact(access, **_without(original, "id", "measurands"))
+        artefact = save_artefact(access, **_without(original, "id", "owner_id", "measurands"))
         copies[original["id"]] = artefact.id
         for measurand in original["measurands"]:
             save_measurand(access, artefact_id=artefact.id, **_without(measurand, "id"))

@@ -10,8 +10,9 @@ from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.lookup import one_of
 from comparisons.policy import Access
+from comparisons.protocol.corrections import check_corrections, checked_constants
 from comparisons.protocol.models import FormColumn, Measurand, SetPoint
-from comparisons.protocol.selectors import MEASURAND_FIELDS, fields_of
+from comparisons.protocol.selectors import CORRECTION_FIELDS, MEASURAND_FIELDS, fields_of
 from comparisons.protocol.services.editing import (
     delete_unused,
     editing,
@@ -26,7 +27,7 @@ from comparisons.tables.result_columns import COLUMNS
 MOST_POINTS = 500
 MOST_COLUMNS = 30
 MOST_AXES = 3
-MEANING = ("unit", "formula", "relative_base", "axes")
+MEANING = ("unit", "formula", "relative_base", "axes", "uncertainty_unit")
 _RESERVED = {column.key for column in COLUMNS}
 _SEALED = "Results have been reported with it. Add a new measurand instead."
 
@@ -41,6 +42,7 @@ def save_measurand(
     axes: Sequence[Mapping[str, str]] | None = None,
     points: Sequence[Point] | None = None,
     columns: Sequence[Mapping[str, Any]] | None = None,
+    constants: Sequence[Mapping[str, Any]] | None = None,
     version: int | None = None,
     **fields: Any,
 ) -> Measurand:
@@ -51,7 +53,7 @@ def save_measurand(
     """
     comparison = access.comparison
     with editing(access):
-        only(fields, MEASURAND_FIELDS)
+        only(fields, (*MEASURAND_FIELDS, *CORRECTION_FIELDS))
         if measurand_id:
             measurand = _measurand(access, measurand_id)
         else:
@@ -69,6 +71,14 @@ def save_measurand(
         coordinates = _coordinates(checks, measurand.axes, points)
         new_columns = old_columns if columns is None else _columns(checks, measurand, columns)
         _check(checks, measurand, new_columns)
+        if constants is not None:
+            measurand.constants = checked_constants(checks, constants, len(coordinates))
+        elif any(each["values"][1:] for each in measurand.constants) and (
+            list(map(_key, coordinates)) != [_key(point.coordinates) for point in old_points]
+        ):
+            checks.fault("The set points change, so give the constants again.", "constants")
+        if not checks.problems:
+            check_corrections(checks, measurand, new_columns, coordinates)
         if measurand_id and measurand.submissions.exists():
             _check_meaning_kept(checks, measurand, before, old_columns, new_columns)
         checks.close()
@@ -77,9 +87,26 @@ def save_measurand(
         if columns is not None:
             measurand.columns.all().delete()
             FormColumn.objects.bulk_create(new_columns)
+        else:
+            FormColumn.objects.bulk_update(new_columns, ["required"])
         summary = f"{'Changed' if measurand_id else 'Added'} the measurand {measurand}"
         record_event(comparison, access.user, "protocol.measurand", summary, measurand=measurand.id)
     return measurand
+
+
+def save_on_all_artefacts(access: Access, *, measurand_id: UUID, **changes: Any) -> Measurand:
+    """Change a measurand, and those of its name on the other artefacts. Each keeps its constants,
+    unless they were the same as this one's."""
+    with editing(access):
+        old, checks = _measurand(access, measurand_id), Checks()
+        saved = save_measurand(access, measurand_id=measurand_id, **changes)
+        others = Measurand.objects.filter(artefact__comparison=access.comparison, name=old.name)
+        for other in others.exclude(id=old.id):
+            own = {} if other.constants == old.constants else {"constants": None}
+            with checks.gathering(place=str(other.artefact)):
+                save_measurand(access, measurand_id=other.id, **changes | own | {"version": None})
+        checks.close()
+    return saved
 
 
 def delete_measurand(access: Access, *, measurand_id: UUID) -> None:

@@ -10,7 +10,7 @@ from comparisons.checks import Checks
 from comparisons.circulation.models import Distribution, Visit
 from comparisons.models import Comparison
 from comparisons.policy import Access
-from comparisons.protocol.choices import EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.models import ChecklistItem, Protocol
 from comparisons.protocol.selectors import (
     AMBIENT,
@@ -92,6 +92,8 @@ def why_arrangement_stays(comparison: Comparison) -> str:
     """Empty while the pilot can still choose how the artefacts reach the labs."""
     if has_results(comparison):
         return "This cannot change: labs have reported results."
+    if comparison.artefacts.exclude(owner=None).exists():
+        return "This cannot change while an artefact belongs to a lab."
     if comparison.loops.exists():
         return "This cannot change while the schedule has a loop. Remove the loop first."
     if comparison.artefacts.filter(items__isnull=False).exists():
@@ -103,6 +105,8 @@ def _check_terms(checks: Checks, protocol: Protocol) -> None:
     for name, choices in zip(ANNOUNCED, (METHODS, EXCLUSIONS, PILOT_RUNS), strict=True):
         if getattr(protocol, name) not in choices:
             checks.fault(f"Choose one of {', '.join(choices)}.", name)
+    if protocol.combination not in COMBINATIONS:
+        checks.fault(f"Choose one of {', '.join(COMBINATIONS)}.", "combination")
     for name, longest in _LONGEST.items():
         if not 1 <= getattr(protocol, name) <= longest:
             checks.fault(f"Give a number from 1 to {longest}.", name)

@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.files.uploadedfile import UploadedFile
+from django.forms import BooleanField
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -14,11 +15,14 @@ from comparisons.pages.forms import form_page
 from comparisons.pages.web import comparison_view, posted, refusals_as_messages
 from comparisons.policy import Access, Action
 from comparisons.protocol import forms, selectors, services
+from comparisons.protocol.corrections import read_constants, write_constants
 from comparisons.protocol.models import Artefact, Measurand, Protocol
 from comparisons.protocol.pasting import read_lines, read_points, write_points
 from comparisons.protocol.presets import PRESETS, preset_measurand
 from comparisons.protocol.selectors import fields_of
 from comparisons.protocol.services.attachments import LARGEST_MB
+from comparisons.protocol.services.measurands import save_on_all_artefacts
+from comparisons.roster.selectors import labs_of
 
 pilot_view = comparison_view(Action.EDIT_PROTOCOL)
 
@@ -106,7 +110,9 @@ def artefact(request: HttpRequest, access: Access, artefact_id: UUID | None = No
         initial = selectors.artefact_content(found) | {"version": found.version}
         initial |= {name: "\n".join(initial[name]) for name in ("parts", "sensors")}
         context = _existing(access, "artefact", found.id, found.name)
-    form = forms.ArtefactForm(posted(request), initial=initial)
+    labs = labs_of(access.comparison) if _has_own_artefacts(access) else ()
+    owners = [(lab.id, str(lab)) for lab in labs]
+    form = forms.ArtefactForm(posted(request), initial=initial, owners=owners)
     return form_page(request, form, act, cancel_url=_protocol(access), **context)
 
 
@@ -125,14 +131,16 @@ def measurand(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpR
 def _measurand_page(
     request: HttpRequest, access: Access, owner: Artefact, found: Measurand | None
 ) -> HttpResponse:
-    def act(points: str, **values: Any) -> HttpResponse:
-        services.save_measurand(
-            access,
-            artefact_id=owner.id,
-            measurand_id=found.id if found else None,
-            points=read_points(points, values["axes"]),
-            **values,
-        )
+    def act(points: str, on_all: bool = False, **values: Any) -> HttpResponse:
+        values["points"] = read_points(points, values["axes"])
+        if "constants" in values:
+            values["constants"] = read_constants(values["constants"])
+        if found and on_all:
+            save_on_all_artefacts(access, measurand_id=found.id, **values)
+        else:
+            services.save_measurand(
+                access, artefact_id=owner.id, measurand_id=found.id if found else None, **values
+            )
         return redirect(_protocol(access, owner.id))
 
     # A new measurand usually has the set points of the one before.
@@ -147,12 +155,28 @@ def _measurand_page(
     context = {"title": f"Add a measurand to {owner}"}
     if found:
         context = _existing(access, "measurand", found.id, str(found))
+    further = {*selectors.CORRECTION_FIELDS, "constants"}
+    if not found:
+        initial = {name: value for name, value in initial.items() if name not in further}
+    corrected = "corrections" in request.GET or bool(further & initial.keys())
+    initial["constants"] = write_constants(initial.get("constants", ()))
+    form_class = forms.CorrectedMeasurandForm if corrected else forms.MeasurandForm
+    form = form_class(posted(request), initial=initial)
+    if found and owner.owner_id:
+        form.groups = {**form.groups, "All labs' artefacts": ["on_all"]}
+        form.fields["on_all"] = BooleanField(
+            label="Change this measurand on every artefact",
+            help_text="An artefact that has other constants keeps them.",
+            required=False,
+            initial=True,
+        )
     return form_page(
         request,
-        forms.MeasurandForm(posted(request), initial=initial),
+        form,
         act,
         template="protocol/measurand.html",
         sealed=sealed,
+        corrected=corrected,
         presets={key: text.partition(":")[0] for key, text in PRESETS.items()},
         cancel_url=_protocol(access),
         **context,
@@ -213,6 +237,11 @@ def remove_measurand(request: HttpRequest, access: Access, measurand_id: UUID) -
 def remove_attachment(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponse:
     services.remove_attachment(access, attachment_id=attachment_id)
     return redirect(_protocol(access))
+
+
+def _has_own_artefacts(access: Access) -> bool:
+    protocol = Protocol.objects.get(comparison=access.comparison)
+    return protocol.arrangement == Protocol.Arrangement.OWN_ARTEFACTS
 
 
 def _existing(access: Access, noun: str, record_id: UUID, name: str) -> dict[str, str]:

@@ -19,7 +19,13 @@ from comparisons.protocol import services
 from comparisons.protocol.differences import differences
 from comparisons.protocol.forms import PublicationForm
 from comparisons.protocol.models import Acceptance, Attachment
-from comparisons.protocol.selectors import fingerprint, latest_version, protocol_for, working_copy
+from comparisons.protocol.selectors import (
+    content_for,
+    fingerprint,
+    latest_version,
+    protocol_for,
+    working_copy,
+)
 from comparisons.protocol.wording import wording_of
 from comparisons.roster.selectors import labs_of
 from comparisons.sight import labs_named_in_title
@@ -37,6 +43,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         "note": access.sight.told(version.note) if version else "",
         "latest": latest_version(comparison),
         "editable": editable,
+        "has_own_artefacts": "combination" in content["terms"],
         "named_labs": labs_named_in_title(comparison) if editable else [],
     }
     own = labs_of(comparison).filter(id__in=access.own_lab_ids, withdrawn_on=None).first()
@@ -44,9 +51,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         accepted = own.acceptances.select_related("version").order_by("version__number").last()
         context |= {"own": own, "accepted": accepted}
         if accepted and accepted.version != version:
-            context["changes"] = differences(
-                access.sight.told_in(accepted.version.content), content
-            )
+            context["changes"] = differences(content_for(access, accepted.version.content), content)
     if version and not access.can(Action.EDIT_PROTOCOL):
         context["being_revised"] = working_copy(comparison) != version.content
     return render(request, "protocol/index.html", context)
@@ -57,7 +62,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
 def version(request: HttpRequest, access: Access, protocolversion_id: UUID) -> HttpResponse:
     versions = access.comparison.protocol_versions
     shown = one_of(versions.all(), protocolversion_id)
-    content = access.sight.told_in(shown.content)
+    content = content_for(access, shown.content)
     context: dict[str, Any] = {
         "version": shown,
         "note": access.sight.told(shown.note),
@@ -65,7 +70,7 @@ def version(request: HttpRequest, access: Access, protocolversion_id: UUID) -> H
         "wording": wording_of(content),
     }
     if previous := versions.filter(number=shown.number - 1).first():
-        context["changes"] = differences(access.sight.told_in(previous.content), content)
+        context["changes"] = differences(content_for(access, previous.content), content)
     if access.can(Action.MANAGE_ROSTER):
         acceptances = Acceptance.objects.filter(version=shown).select_related("accepted_by")
         by_lab = {each.participation_id: each for each in acceptances}
@@ -112,6 +117,8 @@ def accept(
 @require_safe
 def download(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponseBase:
     found = one_of(access.comparison.protocol_attachments.all(), attachment_id)
+    if found.artefact and not access.sees_artefact(found.artefact.owner_id):
+        raise Hidden
     versions = access.comparison.protocol_versions.all()
     if found.removed_at and not any(
         each["id"] == str(found.id) for kept in versions for each in kept.content["attachments"]

@@ -183,7 +183,7 @@ def check_lab(checks: Checks, lab: Participation) -> None:
 
 def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Artefact]:
     if ids is None:
-        return list(comparison.artefacts.all())
+        return list(comparison.artefacts.filter(owner=None))
     if not ids and comparison.artefacts.exists():
         raise Refused("Choose at least one artefact.", field="artefact_ids")
     return [one_of(comparison.artefacts.all(), artefact_id) for artefact_id in ids]

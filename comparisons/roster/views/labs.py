@@ -70,7 +70,7 @@ def detail(request: HttpRequest, access: Access, participation_id: UUID) -> Http
         "lab": lab,
         "known": {lab.id},
         "own": access.acts_for(lab.id),
-        "artefacts": artefacts.distinct(),
+        "artefacts": [each for each in artefacts.distinct() if access.sees_artefact(each.owner_id)],
         "people": selectors.current_members(access.comparison).filter(participation=lab),
         "former": lab.memberships.exclude(ended_at=None).select_related("user"),
         "invitations": invitations,

@@ -45,6 +45,9 @@ class Terms(Changes):
     parent: str = about("The comparison that the reference value is to be linked to.", "")
     privacy_statement: str = ""
     lists_participants: bool = about("In a proficiency test, each lab sees all labs' names.", False)
+    combination: Literal["relative", "absolute"] = about(
+        "With `own-artefacts`: which differences from the pilot are averaged.", "relative"
+    )
     arrangement: Literal["circulation", "distribution", "own-artefacts"] = about(
         "One artefact travels, each lab gets its own item, or each lab sends its own artefacts.",
         "circulation",
@@ -71,6 +74,11 @@ class Column(Input):
     required: bool = False
 
 
+class Constant(Input):
+    name: str
+    values: list[Number] = about("One for all points, or one for each in their order.")
+
+
 class MeasurandChanges(Changes):
     name: str = ""
     symbol: str = ""
@@ -83,6 +91,12 @@ class MeasurandChanges(Changes):
     axes: list[Axis] = []
     points: list[list[Number]] = about("Each point has one coordinate for each axis.", [])
     columns: list[Column] = []
+    correction: str = about("Added to each result. Of `value`, `point`, keys and constants.", "")
+    u_correction: str = about("Its standard uncertainty, also a formula.", "")
+    constants: list[Constant] = []
+    uncertainty_unit: str = about("Of what the labs report, if it is not `unit`.", "")
+    sensitivity: str = about("A formula: `unit` for each `uncertainty_unit`.", "")
+    period: Number = about("For angles, a full turn.", "")
 
 
 class NewMeasurand(MeasurandChanges):
@@ -96,6 +110,7 @@ class Measurand(MeasurandChanges):
 
 class ArtefactChanges(Changes):
     name: str = ""
+    owner_id: UUID | None = about("The lab whose own artefact it is.", None)
     maker: str = ""
     type: str = ""
     serial_number: str = ""

@@ -251,7 +251,7 @@ def change_schedule(access: Access, body: NewPlanVersion) -> PlanVersion:
 @operation("GET", "events/", Action.VIEW_ROSTER)
 def list_events(access: Access, pager: Pager) -> Page[Event]:
     """The event log, which every lab reads and the report prints."""
-    logged = selectors.events_of(access.comparison)
+    logged = selectors.events_for(access)
     return pager.of(logged, lambda e: Event.of(e, description=access.sight.told(e.description)))
 
 
