@@ -11,10 +11,12 @@ from uuid import UUID
 
 from django.db.models import Q
 
+from analysis.combining import Groups, constants_at, formulas_of
 from analysis.decided import Decided, decisions_in_force
 from analysis.formats.changes import Marks
 from analysis.formats.codes import label_order
 from analysis.formats.method import Method
+from analysis.formats.preparation import Quantity
 from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
 from analysis.methods_in_force import Chosen, method_history, method_in_force
 from analysis.models import Scenario
@@ -33,6 +35,7 @@ _ROW_MORE = ("is_relative", "repeat", "dof", "u_base", "readings")
 @dataclass(frozen=True)
 class _Form:
     measurand_id: UUID
+    series_id: UUID  # The measurand that stands for all those with which it is combined.
     lab: str
     run: int
     date: datetime.date | None
@@ -63,8 +66,8 @@ def abscissa_unit(measurand: Measurand) -> str:
 
 
 def measurands_of(comparison: Comparison) -> list[Measurand]:
-    measurands = Measurand.objects.filter(artefact__comparison=comparison)
-    return list(measurands.select_related("artefact").prefetch_related("points"))
+    """One for each series."""
+    return Groups(comparison).evaluated
 
 
 def announced_method(comparison: Comparison) -> Method:
@@ -80,7 +83,8 @@ class Sources:
 
     def __init__(self, comparison: Comparison) -> None:
         self.comparison = comparison
-        self.measurands = measurands_of(comparison)
+        self.groups = Groups(comparison)
+        self.measurands = self.groups.evaluated
         self.decisions = decisions_in_force(comparison)
         self.announced = announced_method(comparison)
         self.method_history = method_history(comparison)
@@ -107,7 +111,7 @@ class Sources:
         for visit_id, lab_id, artefact_id, received, shipped in stays:
             visits[visit_id] = lab_id, midway(received, shipped)
             order[str(lab_id), artefact_id].append(visit_id)
-        artefacts = {measurand.id: measurand.artefact_id for measurand in self.measurands}
+        artefacts = {measurand.id: measurand.artefact_id for measurand in self.groups.every}
         forms = {}
         for form in sealed:
             lab_id, stay = visits[form["visit_id"]]
@@ -116,6 +120,7 @@ class Sources:
                 runs.append(form["visit_id"])
             forms[form["id"]] = _Form(
                 measurand_id=form["measurand_id"],
+                series_id=self.groups.first[form["measurand_id"]],
                 lab=str(lab_id),
                 run=runs.index(form["visit_id"]) + 1,
                 date=midway(form["measured_from"], form["measured_to"]) or stay,
@@ -130,7 +135,7 @@ class Sources:
     def outline(self, scenario: Scenario) -> Snapshot:
         """The snapshot without its results."""
         series = [self._series(measurand, scenario) for measurand in self.measurands]
-        measured = {str(form.measurand_id) for form in self.forms.values()}
+        measured = {str(form.series_id) for form in self.forms.values()}
         series = [each for each in series if each.key in measured]
         named = {form.lab for form in self.forms.values()}
         named |= {lab for each in series for lab in each.labs_named()}
@@ -150,10 +155,10 @@ class Sources:
     @cached_property
     def marks(self) -> Marks:
         """A hash of each lab's forms in each series. A sealed form's id stands for its rows."""
-        bases = {measurand.id: measurand.relative_base for measurand in self.measurands}
+        bases = {measurand.id: measurand.relative_base for measurand in self.groups.every}
         marks: Marks = {}
         for id, form in self.forms.items():
-            own = marks.setdefault(str(form.measurand_id), {})
+            own = marks.setdefault(str(form.series_id), {})
             text = f"{own.get(form.lab)} {id} {form.run} {form.date} {bases[form.measurand_id]}"
             own[form.lab] = hashlib.sha256(text.encode()).hexdigest()[:32]
         return marks
@@ -175,32 +180,27 @@ class Sources:
     def _series(self, measurand: Measurand, scenario: Scenario) -> Series:
         runs: dict[str, int] = defaultdict(int)
         for form in self.forms.values():
-            if form.measurand_id == measurand.id:
+            if form.series_id == measurand.id:
                 runs[form.lab] += 1
         pilots = [lab for lab in runs if self.labs[lab].is_pilot]
         pilot = max(pilots, key=runs.__getitem__, default=None)
         announced = self.announced
         if announced.name == "reference-lab":
             announced = announced.but(reference_lab=pilot)
-        points = measurand.points.all()
+        members = self.groups.members[measurand.id]
+        points = self._points(members)
         series = Series(
             key=str(measurand.id),
             artefact=measurand.artefact.name,
             measurand=measurand.name,
             unit=measurand.unit,
             is_error=measurand.relative_base == Measurand.RelativeBase.REFERENCE,
-            points=tuple(
-                Point(
-                    key=str(point.id),
-                    label=point_label(point, measurand),
-                    coordinates=coordinates_of(point, measurand),
-                )
-                for point in points
-            ),
+            points=tuple(points.values()),
             method=announced,
             announced=announced,
             pilot=pilot,
         )
+        series = self.groups.prepared(series, members)
         if chosen := self.method(scenario.id, measurand.id):
             group = f"{measurand.name.casefold()} [{measurand.unit}]"
             series = series.but(
@@ -209,11 +209,34 @@ class Sources:
                 loop_group=group if chosen.join_loops else None,
                 loop_correlation=chosen.loop_correlation,
             )
-        keys = {text_of(point): str(point.id) for point in points}
+        keys = {text: point.key for text, point in points.items()}
         decided = Decided(self.decisions, scenario.id, measurand.id)
         series = decided.applied(series, keys, set(runs), measurand.relative_base)
-        series = series.but(exclusions=(*series.exclusions, *self.after_failure(measurand)))
+        series = series.but(exclusions=tuple(self._exclusions(series, members)))
         return series.without_labs(series.labs_named() - self.labs.keys())
+
+    def _points(self, members: list[Measurand]) -> dict[str, Point]:
+        """By `text_of`. A point has the key that it has in the first measurand with it."""
+        points: dict[str, Point] = {}
+        for each in members:
+            for own in each.points.all():
+                point = points.get(text_of(own)) or plain_point(own, each)
+                constants = constants_at(each, own, self._name_in_series(each))
+                points[text_of(own)] = point.but(constants=(*point.constants, *constants))
+        return points
+
+    def _name_in_series(self, measurand: Measurand) -> str:
+        return measurand.artefact.name if self.groups.kind else ""
+
+    def _exclusions(self, series: Series, members: list[Measurand]) -> Iterator[Exclusion]:
+        """A decision knows an artefact by its id, and a snapshot by its name."""
+        names = {str(each.artefact_id): each.artefact.name for each in members}
+        for rule in series.exclusions:
+            if rule.artefact is None or rule.artefact in names:
+                yield rule.but(artefact=names.get(rule.artefact or ""))
+        for each in members:
+            name = self._name_in_series(each) or None
+            yield from (rule.but(artefact=name) for rule in self.after_failure(each))
 
     def after_failure(self, measurand: Measurand) -> tuple[Exclusion, ...]:
         """The rule that makes results invalid from the day on which their artefact failed."""
@@ -225,20 +248,34 @@ class Sources:
 
     def reported(self, form_ids: Iterable[UUID]) -> Iterator[tuple[UUID, UUID, Result]]:
         """Each row of these forms, after the ids of its form and its point."""
-        bases = {measurand.id: measurand.relative_base for measurand in self.measurands}
+        measurands = {measurand.id: measurand for measurand in self.groups.every}
+        with_readings = {m.id for m in self.groups.every if self.groups.kind or formulas_of(m)}
         rows = ReportedRow.objects.filter(submission_id__in=list(form_ids), point__isnull=False)
         for row in rows.order_by("position").values(*_ROW, *_ROW_MORE):
             form = self.forms[row["submission_id"]]
-            result = _result(row, form, bases[form.measurand_id])
+            measurand = measurands[form.measurand_id]
+            result = _result(row, form, measurand.relative_base)
+            if measurand.id in with_readings:
+                readings = (
+                    Quantity(name=k, value=v) for k, v in sorted(row["readings"].items()) if v
+                )
+                result = result.but(
+                    artefact=self._name_in_series(measurand), readings=tuple(readings)
+                )
             yield row["submission_id"], row["point_id"], result
 
     @cached_property
     def _results(self) -> dict[str, tuple[Result, ...]]:
-        by_point = defaultdict(list)
+        by_point, keys = defaultdict(list), {}
+        for members in self.groups.members.values():
+            points = self._points(members)
+            keys |= {p.id: points[text_of(p)].key for each in members for p in each.points.all()}
         for _, point_id, result in self.reported(self.forms):
-            by_point[str(point_id)].append(result)
+            by_point[keys[point_id]].append(result)
         return {
-            key: tuple(sorted(results, key=lambda result: (result.lab, result.run)))
+            key: tuple(
+                sorted(results, key=lambda result: (result.lab, result.artefact, result.run))
+            )
             for key, results in by_point.items()
         }
 
@@ -266,6 +303,11 @@ def _result(row: Any, form: _Form, base: str) -> Result:
             "revision": form.revision,
         }
     )
+
+
+def plain_point(point: SetPoint, measurand: Measurand) -> Point:
+    label, coordinates = point_label(point, measurand), coordinates_of(point, measurand)
+    return Point(key=str(point.id), label=label, coordinates=coordinates)
 
 
 def coordinates_of(point: SetPoint, measurand: Measurand) -> tuple[Coordinate, ...]:

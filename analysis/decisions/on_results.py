@@ -43,6 +43,22 @@ class Invalidate(SetAside):
     effect = "invalid"
 
 
+class Drop(Terms):
+    name, title = "drop", "Artefact dropped"
+    names_labs = True  # Its lab's result changes.
+    artefact_id: str
+
+    def applied(self, series: Series, scope: Scope) -> Series:
+        rule = snapshot.Exclusion(
+            kind="invalid", reason=scope.reason, point=scope.point, artefact=self.artefact_id
+        )
+        return series.but(exclusions=(*series.exclusions, rule))
+
+    def in_words(self, decision: Decision, reader: Reader) -> str:
+        artefacts = (each.artefact for each in reader.sources.groups.every if reader.named)
+        return next((a.name for a in artefacts if str(a.id) == self.artefact_id), "One artefact")
+
+
 class Unscored(Terms):
     name, title = "unscored", "No degree of equivalence"
 

@@ -15,20 +15,20 @@ from uuid import UUID
 
 from django.core.cache import cache
 
+from analysis.combining import constants_at, formulas_of
 from analysis.formats.decimals import mean_of
 from analysis.formats.method import Method
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import (
     Exclusion,
     Lab,
-    Point,
     Result,
     Series,
     Snapshot,
     software_version,
 )
 from analysis.rules import RULES
-from analysis.snapshots import Sources
+from analysis.snapshots import Sources, plain_point
 from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
@@ -43,7 +43,7 @@ AFTER_FAILURE = "Measured after the artefact failed."
 ACROSS_THE_CUT = "Not compared: the labs’ angles lie more than half a turn apart."
 ALONE = "No other lab has reported this point."
 NO_SUBSET = "No subset of labs stands out as consistent: the mean of all is used."
-NO_UNCERTAINTY = "Its uncertainty comes to zero, or is in per cent of a missing reading."
+NO_UNCERTAINTY = "Its uncertainty comes to zero, or a reading that it needs is missing."
 
 
 @dataclass(frozen=True)
@@ -143,9 +143,16 @@ def _findings(
     for form_id, point_id, result in sources.reported(keys):
         rows[point_id].append(result.but(lab=keys[form_id], u_base=None))
     found: dict[UUID, list[Finding]] = {form.id: [] for form in forms}
-    series = Series(key="", unit=measurand.unit, exclusions=sources.after_failure(measurand))
-    for point_id in measurand.points.filter(id__in=rows).values_list("id", flat=True):
-        point = Point(key=str(point_id), results=tuple(rows[point_id]))
+    series = Series(
+        key="",
+        unit=measurand.unit,
+        exclusions=sources.after_failure(measurand),
+        formulas=tuple(filter(None, [formulas_of(measurand)])),
+        period=measurand.period or None,
+    )
+    for own in measurand.points.filter(id__in=rows):
+        constants = tuple(constants_at(measurand, own))
+        point = plain_point(own, measurand).but(results=tuple(rows[own.id]), constants=constants)
         for key, finding in _at_point(series.but(points=(point,)), labs).items():
             found[forms[int(key)].id].append(finding)
     return found

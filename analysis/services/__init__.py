@@ -7,6 +7,7 @@ Numbers are decimal text. A point is named as the protocol spells it, such as "0
 from analysis.services.claims import state_claim, take_registered_claims
 from analysis.services.decisions import (
     correct_results,
+    drop_artefact,
     exclude_results,
     invalidate_results,
     leave_unscored,
@@ -32,6 +33,7 @@ __all__ = [
     "check_dependence",
     "choose_method",
     "correct_results",
+    "drop_artefact",
     "exclude_results",
     "invalidate_results",
     "leave_unscored",

@@ -8,6 +8,7 @@ from analysis.decided import Decided, decisions_in_force
 from analysis.decisions.on_results import (
     Correct,
     Correlate,
+    Drop,
     Exclude,
     Invalidate,
     SetAside,
@@ -22,6 +23,7 @@ from analysis.services.proposal import Proposal
 from analysis.services.reach import check_reach
 from comparisons.errors import Refused
 from comparisons.locking import writing
+from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 
 
@@ -84,6 +86,27 @@ def _set_aside(
     assert issubclass(proposal.kind, SetAside)
     check_reach(proposal, proposal.kind.checked({"run": run, "after": after}).rule())
     return proposal.append(run=run, after=after)
+
+
+def drop_artefact(
+    access: Access,
+    *,
+    artefact_id: UUID,
+    reason: str,
+    internal_reason: str = "",
+    point: str = "",
+    measurand_id: UUID | None = None,
+    scenario_id: UUID | None = None,
+) -> Decision:
+    """Leave one of a lab's own artefacts out of its mean difference from the pilot."""
+    proposal = Proposal(access, Drop, scenario_id, measurand_id)
+    access.require(Action.VIEW_RESULTS)
+    artefact = one_of(access.comparison.artefacts.all(), artefact_id)
+    proposal.reasons(reason, internal_reason)
+    proposal.decision.point = proposal.point(point) if point else ""
+    if not proposal.is_combined:
+        proposal.fault("Artefacts are not combined here. Declare its results invalid instead.")
+    return proposal.append(artefact_id=str(artefact.id))
 
 
 def leave_unscored(

@@ -72,6 +72,8 @@ def link_to_comparison(
     if evaluation is None or changes_since(evaluation):
         raise Refused(f"{parent} has no current evaluation. Evaluate it first.", field=field)
     snapshot = evaluation.snapshot
+    if any(series.combination for series in snapshot.series):
+        raise Refused(f"{parent} has differences from its pilot, which give no link.", field=field)
     if all(series.key != str(source.id) for series in snapshot.series):
         raise Refused(f"{parent} has no results on that artefact.", field=field)
     here = _by_acronym(proposal)

@@ -7,13 +7,14 @@ from uuid import UUID
 
 from django.db.models import Max
 
+from analysis.combining import Groups
 from analysis.decided import Decided, decisions_in_force
 from analysis.decisions.on_results import Correct, Correlate
-from analysis.decisions.settings import ChooseMethod
+from analysis.decisions.settings import ChooseMethod, LinkToParent
 from analysis.decisions.terms import Terms
 from analysis.models import Decision
 from analysis.selectors import scenario_of
-from analysis.snapshots import measurands_of, text_of
+from analysis.snapshots import text_of
 from comparisons.audit.events import record_event
 from comparisons.checks import Checks
 from comparisons.errors import Hidden, Refused, refuse
@@ -38,13 +39,18 @@ class Proposal(Checks):
         self.decision.decided_by = access.user
         if scenario_id:
             self.decision.scenario = scenario_of(access.comparison, scenario_id)
-        self.measurands = measurands_of(access.comparison)
+        groups = Groups(access.comparison)
+        self.measurands, self.is_combined = groups.evaluated, bool(groups.kind)
+        if self.is_combined and kind is LinkToParent:
+            raise Refused("Differences from the pilot cannot be linked to a parent comparison.")
         if measurand_id:
-            self.measurands = [m for m in self.measurands if str(m.id) == str(measurand_id)]
+            first = {str(key): value for key, value in groups.first.items()}.get(str(measurand_id))
+            self.measurands = [m for m in self.measurands if m.id == first]
             if not self.measurands:
                 raise Hidden
             self.decision.measurand = self.measurands[0]
-        self.points = {text_of(point) for m in self.measurands for point in m.points.all()}
+        members = (each for m in self.measurands for each in groups.members[m.id])
+        self.points = {text_of(point) for each in members for point in each.points.all()}
 
     def lab(self, lab_id: UUID | str | None) -> Participation | None:
         if not lab_id:

@@ -64,7 +64,7 @@ def _matching(series: Series, points: set[str], rule: Exclusion) -> Iterator[boo
     """For each result that the rule holds for, whether the reference value could use it."""
     from analysis.evaluate.entries import matches, one_for_each_lab, runs_at  # NumPy
 
-    uses_all = series.method.drift or series.method.pilot_run == "mean"
+    uses_all = series.combination or series.method.drift or series.method.pilot_run == "mean"
     for point in (point for point in series.points if point.key in points):
         runs = runs_at(series, point)[0]
         counted = runs if uses_all else one_for_each_lab(series, runs)[0]

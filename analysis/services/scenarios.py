@@ -57,7 +57,7 @@ def add_alternative(
             loops = ChooseMethod.of(chosen).model_dump() if chosen else {}
             fields = {**loops.pop("method", {}), **method}
             if fields.get("name") != "gls":
-                loops, fields["drift"] = {}, False
+                loops, fields["drift"], fields["drift_points"] = {}, False, ()
             scope: dict[str, Any] = {"scenario_id": scenario.id, "measurand_id": measurand_id}
             choose_method(access, method=fields, reason=reason, **scope | loops)
         if without_id:

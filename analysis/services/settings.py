@@ -46,6 +46,10 @@ def choose_method(
     if chosen.name == "reference-lab" and lab is None:
         proposal.fault("Name the reference laboratory.", "reference_lab")
     chosen = chosen.but(reference_lab=str(lab.id) if lab else None)
+    drift_points = (proposal.point(text, "drift_points") for text in chosen.drift_points)
+    chosen = chosen.but(drift_points=tuple(dict.fromkeys(drift_points)))
+    if proposal.is_combined and (chosen.drift or join_loops):
+        proposal.fault("Differences from the pilot have no drift, and no loops to join.", "name")
     if join_loops and (chosen.name != "gls" or measurand_id):
         message = "Loops are joined by generalised least squares, chosen for all artefacts."
         proposal.fault(message, "join_loops")

@@ -4,7 +4,8 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from analysis.display import charts
+from analysis.display import charts, curves
+from analysis.display.loops import are_joined, joined_views
 from analysis.display.series import SeriesView
 from analysis.figures.chart import Chart
 from analysis.formats.outcome import PointOutcome, SeriesOutcome
@@ -19,6 +20,8 @@ CAPTIONS = {
     "equivalence": "Degrees of equivalence with their expanded uncertainties",
     "stability": "The repeated runs. Bars are twice the standard uncertainty",
     "link": "The link laboratories in both comparisons",
+    "loops": "Degrees of equivalence in all loops",
+    "changes": "The change of each artefact between its laboratory’s rounds",
 }
 
 
@@ -33,17 +36,18 @@ def plots_of(
 ) -> list[Plot]:
     assert bench.evaluation
     query = f"?evaluation={bench.evaluation.id}" + (f"&point={only}" if only else "")
+    captions = CAPTIONS
+    if view_of(bench, series, points).is_dense:
+        captions = CAPTIONS | {"results": "The reference value with its expanded uncertainty"}
     return [
-        Plot(bench.url("plot", series.key, kind, sheet).partition("?")[0] + query, CAPTIONS[kind])
+        Plot(bench.url("plot", series.key, kind, sheet).partition("?")[0] + query, captions[kind])
         for kind in kinds
         for sheet in range(len(charts_of(bench, series, points, kind)))
     ]
 
 
-def charts_of(
-    bench: Bench, series: Series, points: Sequence[PointOutcome], kind: str
-) -> list[Chart]:
-    view = SeriesView(
+def view_of(bench: Bench, series: Series, points: Sequence[PointOutcome]) -> SeriesView:
+    return SeriesView(
         series.but(points=tuple(series.point(point.key) for point in points)),
         SeriesOutcome(key=series.key, points=tuple(points)),
         bench.outline.labels,
@@ -52,6 +56,25 @@ def charts_of(
         seed=bench.outline.seed,
         withheld=None if bench.named else frozenset(),
     )
+
+
+def all_loops(bench: Bench, series: Series, points: Sequence[PointOutcome]) -> list[SeriesView]:
+    """The one point of `points` in all loops that are joined with this series."""
+    label = series.point(points[0].key).label
+    views = [
+        view_of(bench, other, bench.points(other, "labs", only=point.key))
+        for other in bench.outline.series
+        if are_joined(series, other)
+        for point in other.points
+        if point.label == label
+    ]
+    return [view for view in joined_views(views) if view.scored]
+
+
+def charts_of(
+    bench: Bench, series: Series, points: Sequence[PointOutcome], kind: str
+) -> list[Chart]:
+    view = view_of(bench, series, points)
     # Stability needs no lab's results, so its page does not load them.
     everywhere = list(zip(view.series.points, points, strict=True))
     places = everywhere if kind == "stability" else view.places
@@ -68,7 +91,15 @@ def charts_of(
         ),
         "stability": lambda: charts.stability_charts(view, places),
         "link": lambda: charts.link_charts(view, places),
+        "loops": lambda: [
+            charts.equivalence_chart(each, each.places[0])
+            for each in all_loops(bench, series, points)
+        ],
     }
+    if view.is_dense:
+        makers["results"] = lambda: curves.reference_curves(view)
+        makers["equivalence"] = lambda: curves.equivalence_curves(view)
+        makers["changes"] = lambda: curves.artefact_curves(view, "Change", lambda a: a.change)
     return makers[kind]() if kind in makers else []
 
 

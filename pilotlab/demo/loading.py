@@ -9,11 +9,21 @@ from django.db import connection, transaction
 
 from analysis.selectors import latest_evaluation
 from comparisons.models import Comparison
-from pilotlab.demo import apmp, bilateral, ccm, gauge_blocks, mass, mishaps, proficiency, under_way
+from pilotlab.demo import (
+    apmp,
+    bilateral,
+    ccm,
+    detectors,
+    gauge_blocks,
+    mass,
+    mishaps,
+    proficiency,
+    under_way,
+)
 from reports.services import make_draft
 
 # Each has an IDENTIFIER and a `load`. One may build on those before it.
-EXAMPLES = [ccm, apmp, proficiency, mishaps, mass, bilateral, gauge_blocks, under_way]
+EXAMPLES = [ccm, apmp, proficiency, mishaps, mass, bilateral, gauge_blocks, detectors, under_way]
 
 
 def load_examples(modules: Sequence[ModuleType] = EXAMPLES, pause: float = 0) -> None:

@@ -51,4 +51,4 @@ def conclusions_of(sources: Sources) -> dict[tuple[str, str], str]:
 
 def undated_forms(sources: Sources) -> list[tuple[str, str, int]]:
     forms = (form for form in sources.forms.values() if not form.is_dated)
-    return sorted((str(form.measurand_id), form.lab, form.run) for form in forms)
+    return sorted((str(form.series_id), form.lab, form.run) for form in forms)

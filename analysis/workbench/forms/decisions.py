@@ -7,6 +7,7 @@ from django import forms
 
 from analysis.models import Decision
 from analysis.services import decisions as services
+from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import REASON_HELP, BenchForm, choice_field, scenario_field
 from comparisons.pages.forms import id_field, lines
 from comparisons.pages.web import DateInput
@@ -39,6 +40,17 @@ class SetAsideForm(ScopedForm):
         widget=DateInput(),
         help_text="Only what was measured after this day, such as when the artefact was damaged.",
     )
+
+
+class DropForm(ReasonForm):
+    artefact_id = id_field("Artefact")
+    point = forms.ChoiceField(label="Point", required=False)
+    scenario_id = scenario_field()
+
+    def __init__(self, bench: Bench) -> None:
+        super().__init__(bench)
+        artefacts = bench.comparison.artefacts.all() if bench.named else ()
+        self.offer("artefact_id", "", {str(each.id): each.name for each in artefacts})
 
 
 class TraceableForm(ScopedForm):
@@ -85,6 +97,13 @@ STEPS = {
         "The results stay on record, and are used for nothing.",
         SetAsideForm,
         services.invalidate_results,
+    ),
+    "drop": Step(
+        "Drop an artefact",
+        "It no longer enters its laboratory’s mean difference from the pilot. The report still "
+        "shows it, with your reason.",
+        DropForm,
+        services.drop_artefact,
     ),
     "correct": Step(
         "Correct",

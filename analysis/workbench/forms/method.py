@@ -29,6 +29,11 @@ class MethodForm(BenchForm):
         label="Trials", required=False, help_text="1,000,000 if empty; for the bootstrap 10,000."
     )
     drift = forms.BooleanField(label="Fit a linear drift in time", required=False)
+    drift_points = forms.CharField(
+        label="Only at these points",
+        required=False,
+        help_text="Separate them with semicolons. If it is empty, every point gets a drift.",
+    )
     join_loops = forms.BooleanField(
         label="Join parallel loops",
         required=False,
@@ -84,6 +89,8 @@ class MethodForm(BenchForm):
         choices |= {str(run): f"Its run {run}" for run in sorted(runs)}
         self.fields["pilot_run"].choices = list(choices.items())  # type: ignore[attr-defined]
         self.offer("reference_lab", "Choose…", bench.labels)
+        self.initial["drift_points"] = "; ".join(initial.get("drift_points", ()))
+        self.fields["drift_points"].widget.attrs["data-only-for"] = "name gls"
         # The page shows these fields only for their methods, and the others' values are dropped.
         for name in ONLY_FOR.keys() & self.fields.keys():
             self.fields[name].widget.attrs["data-only-for"] = " ".join(("name", *ONLY_FOR[name]))
@@ -94,6 +101,8 @@ class MethodForm(BenchForm):
             for name, value in self.cleaned_data.items()
             if value is not None and self.cleaned_data["name"] in ONLY_FOR.get(name, METHOD_TITLES)
         }
+        typed = given["drift_points"].split(";") if "drift" in given else ()
+        given["drift_points"] = [text.strip() for text in typed if text.strip()]
         method = {name: given.pop(name) for name in Method.model_fields if name in given}
         if given.get("join_loops"):
             given.pop("measurand_id", None)

@@ -63,7 +63,7 @@ def _checks(bench: Bench, measurand: Measurand) -> dict[str, list[tuple[str, dic
 
 def _section(bench: Bench, measurand: Measurand, registered: set[str]) -> dict[str, Any]:
     stated, checks = _stated(bench, measurand), _checks(bench, measurand)
-    labs = {form.lab for form in bench.sources.forms.values() if form.measurand_id == measurand.id}
+    labs = {form.lab for form in bench.sources.forms.values() if form.series_id == measurand.id}
     units = {"point": measurand.unit, **claim_units(measurand)}
     rows = []
     for lab in bench.in_order(labs):

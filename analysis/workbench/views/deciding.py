@@ -85,13 +85,15 @@ def decisions(request: HttpRequest, access: Access) -> HttpResponse:
     measurands = bench.sources.measurands
     points = point_labels(measurands)
     rows = [_row(bench, decision, points) for decision in sheet]
-    return bench.render("decisions", rows=rows, sheet=sheet, steps=STEPS)
+    may_drop = bench.named and bench.sources.groups.kind
+    steps = {name: step for name, step in STEPS.items() if name != "drop" or may_drop}
+    return bench.render("decisions", rows=rows, sheet=sheet, steps=steps)
 
 
 def _row(bench: Bench, decision: Decision, points: dict[str, str]) -> dict[str, Any]:
     undone_by = getattr(decision, "undone_by", None)
     scope = [
-        decision.measurand and bench.said(str(decision.measurand)),
+        next((str(m) for m in bench.measurands if m.id == decision.measurand_id), ""),
         decision.point and points.get(decision.point, decision.point),
         decision.scenario and f"in “{bench.said(decision.scenario.name)}” only",
     ]

@@ -16,12 +16,13 @@ from analysis.display.numbers import (
     with_u,
 )
 from analysis.display.submultiples import submultiple
+from analysis.display.summaries import shown_artefact
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import Series
 from analysis.methods import METHOD_TITLES
 from analysis.workbench.bench import Bench
 from analysis.workbench.grid import MARKS
-from analysis.workbench.plots import plots_of
+from analysis.workbench.plots import all_loops, plots_of
 from comparisons.errors import Hidden
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
@@ -59,6 +60,22 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         advice=_advice(series, outcome),
         rows=[(bench.labels[each.row.lab], each, _remarks(bench, series, each)) for each in rows],
         has=has,
+        corrections=[
+            (bench.labels[each.row.lab], each)
+            for each in rows
+            if each.row.correction or each.row.u_correction
+        ],
+        artefacts=[
+            (bench.labels[row.lab], part, shown_artefact(part))
+            for row in outcome.labs
+            for part in row.artefacts
+        ],
+        loops=[
+            (view.labels[row.lab], view.shown(at, row))
+            for view in all_loops(bench, series, found)
+            for at, _, row in sorted(view.rows(), key=lambda each: view.labs.index(each[2].lab))
+        ],
+        loop_plots=plots_of(bench, series, found, "loops", only=place.key),
         scope=urlencode({"measurand_id": series.key, "point": point_key(place.text)}),
         rounds=[
             (

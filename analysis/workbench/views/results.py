@@ -55,6 +55,7 @@ def _settings(bench: Bench, series: Series) -> dict[str, Any]:
         "method_reason": bench.said(series.method_reason),
         "transfer_standard": transfer_in_words(standard.source, standard.placement),
         "traceability": _traceability(series, bench),
+        "corrections": list(dict.fromkeys(f.correction for f in series.formulas if f.correction)),
         "link": series.link and bench.said(series.link.parent),
         "set_aside": len(series.exclusions) + len(series.corrections) + len(series.unscored),
     }

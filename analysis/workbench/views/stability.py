@@ -7,10 +7,11 @@ from django.views.decorators.http import require_safe
 
 from analysis.display.numbers import probability, with_u
 from analysis.display.submultiples import Submultiple, submultiple
+from analysis.display.summaries import artefact_summaries
 from analysis.formats.outcome import Stability
 from analysis.formats.snapshot import Series
 from analysis.workbench.bench import Bench
-from analysis.workbench.plots import plots_of
+from analysis.workbench.plots import plots_of, view_of
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.rounding import significant, with_uncertainty
@@ -26,7 +27,20 @@ def stability(request: HttpRequest, access: Access) -> HttpResponse:
     return bench.render("stability", sections=[_section(bench, series) for series in evaluated])
 
 
+def _artefacts(bench: Bench, series: Series) -> dict[str, Any]:
+    points = bench.points(series, "labs")
+    view = view_of(bench, series, points)
+    return {
+        "series": series,
+        "small": view.small,
+        "artefacts": [(bench.labels[each.lab], each) for each in artefact_summaries(view)],
+        "plots": plots_of(bench, series, points, "changes"),
+    }
+
+
 def _section(bench: Bench, series: Series) -> dict[str, Any]:
+    if series.combination:
+        return _artefacts(bench, series)
     points = [point for point in bench.points(series) if point.stability]
     found = {point.key: point.stability for point in points if point.stability}
     dates = dict(sorted({r.run: r.date for each in found.values() for r in each.runs}.items()))

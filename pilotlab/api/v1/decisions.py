@@ -60,6 +60,14 @@ class SetAside(_Scoped):
     after: Day | None = None
 
 
+class DropArtefact(_Scoped):
+    """Leave one of a lab's own artefacts out of its mean difference from the pilot."""
+
+    kind: Literal["drop"]
+    artefact_id: UUID
+    point: str = ""
+
+
 class LeaveUnscored(_Scoped):
     """No degree of equivalence for this lab. It still enters the reference value."""
 
@@ -179,6 +187,7 @@ class NewDecision(RootModel[Any]):
     model_config = {"defer_build": True}
     root: Annotated[
         SetAside
+        | DropArtefact
         | LeaveUnscored
         | MarkTraceable
         | CorrectResults
@@ -197,6 +206,7 @@ class NewDecision(RootModel[Any]):
 _SERVICES: dict[str, Callable[..., models.Decision]] = {
     "exclude": services.exclude_results,
     "invalidate": services.invalidate_results,
+    "drop": services.drop_artefact,
     "unscored": services.leave_unscored,
     "traceable": services.mark_traceable,
     "correct": services.correct_results,
