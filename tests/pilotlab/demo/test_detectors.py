@@ -1,0 +1,97 @@
+"""The star of the demo: its numbers, its report, and who sees which artefact."""
+
+import io
+from datetime import date
+from statistics import fmean
+
+import openpyxl
+import pytest
+from django.urls import reverse
+from pypdf import PdfReader
+
+from analysis.selectors import changes_since, latest_evaluation
+from comparisons.circulation.services.events import log_event
+from comparisons.protocol.services import save_artefact
+from comparisons.submissions.models import Result
+from pilotlab.demo import detectors, synthetic
+from reports.content.edition import edition_of
+from reports.gathering import gather
+from reports.models import ReportVersion
+from reports.renderers.files import report_pdf
+from reports.renderers.workbook import render_workbook
+from reports.verification import verify
+from tests.world import client_of
+
+pytestmark = [pytest.mark.django_db, pytest.mark.slow]
+
+
+def reported(lab, artefact):
+    rows = Result.objects.filter(
+        point_text="400",
+        submission__measurand__artefact__name=artefact,
+        submission__visit__participation__laboratory__acronym=lab,
+    )
+    return fmean(float(row.value) for row in rows)
+
+
+def test_three_labs_with_three_detectors_at_fifty_wavelengths():
+    example = detectors.load(range(400, 900, 10), each=3)
+    gathered = gather(ReportVersion(comparison=example.comparison), all_pairs=True)
+    (view,) = gathered.edition.views
+    assert (len(view.places), len(view.labs)) == (50, 4)
+    kept = ("Gamma PD1", "Gamma PD3")
+    by_hand = fmean(reported("Gamma", name) / reported("Alpha", name) - 1 for name in kept)
+    gamma = view.places[0][1].lab(str(example.labs["Gamma"].id))
+    assert (float(gamma.value), gamma.u_lab) == pytest.approx((by_hand, 0.0015))
+
+    pages = PdfReader(io.BytesIO(report_pdf(gathered.edition))).pages
+    assert len(pages) <= 20
+    assert "Its responsivity fell" in " ".join(" ".join(p.extract_text() for p in pages).split())
+    book = openpyxl.load_workbook(io.BytesIO(render_workbook(gathered.edition)))
+    assert (book["1 Reported"].max_row, book["1 Artefacts"].max_row) == (3 + 27 * 50, 3 + 9 * 50)
+
+    codes = {str(lab.id): lab.code for lab in example.labs.values()}
+    coded = edition_of(gathered.report, codes)
+    (scenario,) = coded.scenarios
+    assert "PD" not in scenario.snapshot.to_json() + scenario.outcome.to_json()
+    checked = verify(scenario.snapshot, scenario.outcome, coded.withheld[0])
+    assert (checked.differences, checked.points) == ([], 50)
+
+
+def test_a_lab_sees_its_own_artefacts_and_an_analyst_none():
+    example = detectors.load([400, 500])
+    key, measurands = example.comparison.id, synthetic.measurands(example)
+    own, other = measurands["Delta PD1"].artefact, measurands["Beta PD1"].artefact
+    log_event(
+        example.pilot, kind="repair", started_on=date(2025, 3, 3), artefact_id=other.id,
+        description="Beta PD1 was cleaned.",
+    )  # fmt: skip
+    version = example.comparison.protocol_versions.get()
+    pages = [
+        *(reverse(name, args=[key]) for name in ("comparisons:index", "protocol:index")),
+        *(reverse(f"circulation:{name}", args=[key]) for name in ("index", "events")),
+        reverse("protocol:version", args=[key, version.id]),
+        reverse("circulation:old-plan", args=[key, example.comparison.plan_versions.last().id]),
+        reverse("circulation:label", args=[key, other.loops.get().id]),
+        reverse("roster:lab", args=[key, other.owner_id]),
+        reverse("submissions:index", args=[key]),
+    ]
+
+    def read(who, urls):
+        client = client_of(example.access(who).user)
+        return "".join(client.get(url).content.decode() for url in urls)
+
+    seen = read("Delta", pages)
+    assert own.name in seen
+    assert other.name not in seen
+    assert other.name in read("Alpha", pages)
+
+    (series,) = latest_evaluation(example.comparison).snapshot.series
+    names = ("index", "stability", "decisions", "scenarios", "drop", "exclude")
+    bench = [reverse(f"workbench:{name}", args=[key]) for name in names]
+    bench.append(reverse("workbench:point", args=[key, series.key, series.points[0].key]))
+    assert " PD" not in read("analyst", bench)
+    assert "Dropped: Its responsivity fell" in read("pilot", bench)
+
+    save_artefact(example.pilot, artefact_id=own.id, name="Delta 17")
+    assert changes_since(latest_evaluation(example.comparison))
