@@ -21,7 +21,8 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
     comparison = access.comparison
     measurands = Measurand.objects.filter(artefact__comparison=comparison)
     measurands = measurands.select_related("artefact").prefetch_related("points")
-    rows = [(each.artefact.name, each.name, len(each.points.all())) for each in measurands]
+    seen = (each for each in measurands if access.sees_artefact(each.artefact.owner_id))
+    rows = [(each.artefact.name, each.name, len(each.points.all())) for each in seen]
     context = {
         "items": agenda_of([access])[comparison.id],
         "own_labs": comparison.participations.filter(id__in=access.own_lab_ids).select_related(

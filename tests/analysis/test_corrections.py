@@ -3,6 +3,7 @@
 from decimal import Decimal
 
 import pytest
+from django.utils.html import strip_tags
 
 from analysis.services import choose_method
 from comparisons.errors import Refused
@@ -56,7 +57,7 @@ def test_a_thermometer_is_corrected_to_its_set_point(world):
     ]
     url = world.url("workbench:point", world.measurand.id, world.points["5"].id)
     page = world.client("pilot").get(url).content.decode()
-    assert "101.9860" in page
+    assert "101.9860" in strip_tags(page)
     assert "t has no value" in page
     form = world.client("pilot").get(world.url("protocol:measurand", world.measurand.id))
     assert "s = 0.4; 0.5" in form.content.decode()

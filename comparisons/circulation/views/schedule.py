@@ -26,6 +26,7 @@ from comparisons.lookup import one_of
 from comparisons.mail.notices import forecast
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 
 
 @comparison_view(Action.VIEW_ROSTER)
@@ -80,6 +81,13 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     return render(request, "circulation/index.html", context)
 
 
+def _starts_with_own_artefacts(access: Access, plan: Plan) -> bool:
+    """Naming the labs' artefacts plans their loops too."""
+    star = Protocol.objects.filter(arrangement=Protocol.Arrangement.OWN_ARTEFACTS)
+    may_name = access.can(Action.EDIT_PROTOCOL) and bool(plan.artefacts) and not plan.owners
+    return may_name and star.filter(comparison=access.comparison).exists()
+
+
 def _free_artefacts(plan: Plan) -> set[UUID]:
     return plan.artefacts.keys() - {key for route in plan.routes for key in route.artefacts}
 
@@ -100,6 +108,8 @@ def change(
     route = _route(plan, loop_id) if loop_id else None
     form = form_class(posted(request), plan, route, comparison.protocol, request.GET.dict())
     context: dict[str, Any] = {"form": form}
+    if form_class is GenerateForm and not plan.routes and _starts_with_own_artefacts(access, plan):
+        return redirect("circulation:own-artefacts", access.comparison.id)
     if form_class is GenerateForm and not route and not _free_artefacts(plan) and not form.is_bound:
         messages.info(
             request,
