@@ -78,6 +78,7 @@ _TABLE = [
             "protocol": """publish identity terms checklists add-section section move-section
                 remove-section add-artefact artefact remove-artefact add-measurand measurand
                 remove-measurand add-attachment remove-attachment""",
+            "circulation": "own-artefacts",
             "api": """get-comparison.PATCH change-terms set-checklist-steps add-artefact
                 change-artefact add-measurand change-measurand add-section replace-section
                 list-protocol-versions.POST""",
@@ -157,7 +158,8 @@ _TABLE = [
         {
             "workbench": """index evaluate decisions exclude invalidate correct traceable covariance
                 unscored undo scenarios add-scenario evaluate-all check-dependence change-scenario
-                retire-scenario stability point plot method transfer-standard assigned-values""",
+                retire-scenario stability point plot method transfer-standard assigned-values
+                drop""",
             "api": """list-labels list-scenarios retire-scenario list-evaluations get-evaluation
                 list-evaluated-points get-evaluated-point list-decisions""",
         },
