@@ -1,5 +1,8 @@
 from django.apps import AppConfig
+from django.conf import settings
 from django.utils.module_loading import autodiscover_modules
+
+from comparisons.files.pictures import keep_small_copies_in
 
 
 class PilotlabConfig(AppConfig):
@@ -9,4 +12,5 @@ class PilotlabConfig(AppConfig):
         import pilotlab.celery
         import pilotlab.demo.review  # noqa: F401
 
+        keep_small_copies_in(settings.DATA_FOLDER / "figures")
         autodiscover_modules("tasks", "agenda")

@@ -1,23 +1,18 @@
 """From a file's bytes to its sheets. The content tells the format; the file's name is not used."""
 
-import json
-import subprocess
-import sys
 from collections.abc import Sequence
-from pathlib import Path
+from functools import partial
 
+from comparisons.apart import TooCostly, apart
 from comparisons.errors import Refused
 from comparisons.tables import delimited, limits
-from comparisons.tables.cells import Cell, Sheet, Stored
+from comparisons.tables.cells import Sheet
+from comparisons.tables.spreadsheets import child
 
 Source = bytes | str | Sheet | Sequence[Sheet]
 
 _SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DOCUMENTS = (b"%PDF", b"<?xml", b"<html", b"{\\rtf", b"\x89PNG")
-_CHILD = (
-    "import sys; sys.path.insert(0, sys.argv[1]); "
-    "from comparisons.tables.spreadsheets.child import main; main()"
-)
 
 
 def load(source: Source) -> list[Sheet]:
@@ -38,30 +33,15 @@ def load(source: Source) -> list[Sheet]:
 
 
 def _in_child(data: bytes) -> list[Sheet]:
-    """A spreadsheet can make its parser hang or swell, so a process of its own reads it."""
     try:
-        child = subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[2])],
-            input=data,
-            capture_output=True,
-            # The child limits its own CPU time; this much longer allows for a busy machine.
-            timeout=10 * limits.SPREADSHEET_SECONDS,
-            check=True,
+        return apart(
+            partial(child.read, data),
+            seconds=limits.SPREADSHEET_SECONDS,
+            memory=limits.SPREADSHEET_MEMORY,
         )
-    except (subprocess.TimeoutExpired, subprocess.CalledProcessError):
+    except TooCostly:
         raise Refused(
             f"This spreadsheet could not be read within {limits.SPREADSHEET_SECONDS} s and "
             f"{limits.SPREADSHEET_MEMORY // limits.MB} MB of memory. "
             "Copy the table into a new workbook, or save it as CSV."
         ) from None
-    answer = json.loads(child.stdout)
-    if "refused" in answer:
-        raise Refused(answer["refused"])
-    return [
-        Sheet(
-            name,
-            {number: [Cell(text, Stored(how)) for text, how in row] for number, row in rows},
-            notes=notes,
-        )
-        for name, rows, notes in answer["sheets"]
-    ]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from comparisons.names import Names
 from reports.content.facts import Codes, Report
-from reports.document.markup import FORMULA
+from reports.document.markup import FORMULA, excess_in
 
 _COMMAND = re.compile(r"(\\\\|\\[A-Za-z]+)")
 _SPACE = re.compile(r"~|\\[ ,;:]")
@@ -34,7 +34,7 @@ def _pieces(prose: str) -> Iterator[tuple[str, str]]:
     In a formula, \\sigma does not name a lab called Sigma, but North\\,Lab names North Lab.
     """
     at = 0
-    for formula in FORMULA.finditer(prose):
+    for formula in () if excess_in(prose) else FORMULA.finditer(prose):
         yield (prose[at : formula.start()],) * 2
         for index, typed in enumerate(_COMMAND.split(formula[0])):
             yield typed, "" if index % 2 else _SPACE.sub(" ", typed).replace("\\&", "&")

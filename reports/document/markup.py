@@ -15,6 +15,7 @@ from markdown_it.tree import SyntaxTreeNode
 
 from comparisons.phrases import is_wide
 from reports.document.model import Block, Column, Equation, Items, Paragraph, Table
+from reports.document.prose_limits import excess_in_source, excess_in_tokens
 from reports.document.text import Inline, Math, Span, Text, inlines, joined, plain
 
 # Takes the name inside a placeholder.
@@ -63,8 +64,16 @@ def _multiplies(emphasis: SyntaxTreeNode) -> bool:
     )
 
 
+def excess_in(source: str) -> str:
+    """Why this text is past a limit, if it is. It cannot be saved then."""
+    return excess_in_source(source) or excess_in_tokens(_PARSER.parse(FORMULA.sub("x", source)))
+
+
 def slips_in(source: str) -> Iterator[str]:
     """What was meant as a formula or a placeholder, but would be printed as it was typed."""
+    if excess := excess_in(source):
+        yield f"{excess} The text is printed as it was typed."
+        return
     outside = FORMULA.sub("", source).replace("\\\\", "")
     for opening, closing in (("$$", "$$"), ("\\(", "\\)"), ("\\[", "\\]"), ("\\begin", "\\end")):
         if opening in outside and closing not in outside.partition(opening)[2]:
@@ -92,6 +101,8 @@ def marked_up(
 
     `formula` may give a text in place of a bad formula. `key` sets this text's equations apart.
     """
+    if excess_in(source):  # It was stored before there were limits.
+        return [Paragraph(source)]
     formulas: dict[str, Inline] = {}
     displayed: dict[int, str] = {}  # The keys of equations, by the identity of their `Math`.
 

@@ -4,10 +4,8 @@ from dataclasses import dataclass
 from io import BytesIO
 
 from comparisons.errors import Refused
-from comparisons.files.pictures import MOST_MEGAPIXELS, TooLarge, Unreadable, upright
+from comparisons.files.pictures import LONGEST_SIDE, MOST_MEGAPIXELS, TooLarge, Unreadable, upright
 from reports.document.model import Picture
-
-_LONGEST_SIDE = 2000
 
 
 @dataclass(frozen=True)
@@ -22,7 +20,7 @@ class Placed:
 
 def place(picture: Picture, most_width: float, most_height: float) -> Placed:
     try:
-        image = upright(picture.data, _LONGEST_SIDE)
+        image = upright(picture.data, LONGEST_SIDE)
     except TooLarge:
         message = f"The picture has more than {MOST_MEGAPIXELS} million pixels. Make it smaller."
         raise Refused(message) from None

@@ -8,7 +8,6 @@ from comparisons.phrases import printable
 from comparisons.sight import other_labs_named
 
 LONGEST_REMARK = 10_000
-LONGEST_SECTION = 100_000
 
 
 class Typed(Checks):

@@ -16,12 +16,14 @@ from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from reports import selectors
 from reports.content.sources import SOURCES
+from reports.document.markup import excess_in
 from reports.document.model import Picture
 from reports.document.pictures import place
+from reports.document.prose_limits import LONGEST_SECTION
 from reports.models import Reference, ReportPicture, ReportSettings, SectionText
 from reports.outlines import texts_of
 from reports.services.outline import restore_section
-from reports.services.typed_text import LONGEST_SECTION, Typed
+from reports.services.typed_text import Typed
 
 LARGEST_PICTURE = 20_000_000  # Bytes.
 Named = TypeVar("Named", ReportPicture, Reference)
@@ -100,6 +102,8 @@ def save_section(access: Access, *, key: str, text: str | None, version: int = 0
         raise Hidden
     comparison, typed = access.comparison, Typed()
     written = typed.text("text", text or "", most=LONGEST_SECTION)
+    if len(written) <= LONGEST_SECTION and (excess := excess_in(written)):
+        typed.fault(excess, "text")
     typed.close()
     with writing(comparison):
         section = comparison.section_texts.filter(key=key).first() or SectionText(

@@ -23,12 +23,12 @@ from reports.content.arrangement import is_own, section_of
 from reports.content.edition import Edition
 from reports.content.outline import WRITTEN
 from reports.content.report import Composition
+from reports.document.markup import excess_in
 from reports.forms import PictureForm, ReferenceForm, SectionForm, SettingsForm
 from reports.gathering import working_edition
 from reports.gathering.evaluations import other_scenarios
 from reports.outlines import texts_of
 from reports.renderers.preview import preview_html
-from reports.services.typed_text import LONGEST_SECTION
 
 _SHOWN_PLACEHOLDERS = 60
 
@@ -69,8 +69,8 @@ def contents(request: HttpRequest, access: Access) -> HttpResponse:
 def _preview(edition: Edition | None, key: str, text: str) -> dict[str, object]:
     if edition is None:
         return {"no_preview": "The preview needs an evaluation."}
-    if len(text) > LONGEST_SECTION:
-        return {"no_preview": f"The text is too long. The limit is {LONGEST_SECTION} characters."}
+    if excess := excess_in(text):
+        return {"no_preview": excess}
     try:
         return {"preview": mark_safe(preview_html(edition, key, text, figure_cache()))}
     except Refused as refusal:

@@ -47,3 +47,21 @@ def test_half_a_photo_is_refused_after_a_pdf_has_been_made(monkeypatch):
     photo = encoded(Image.effect_noise((200, 200), 50), "JPEG")
     with pytest.raises(pictures.Unreadable):
         pictures.upright(photo[: len(photo) // 2], 100)
+
+
+def test_a_large_picture_is_decoded_once_and_in_another_process(monkeypatch, tmp_path):
+    monkeypatch.setattr(pictures, "_folder", tmp_path)
+    large = encoded(Image.new("1", (4000, 1200), 1))
+    with pytest.raises(pictures.Unreadable):
+        pictures.upright(large[: len(large) // 2], 100)
+    sizes, decoded = [], pictures._decoded
+
+    def recording(content, side):
+        sizes.append(Image.open(BytesIO(content)).size)
+        return decoded(content, side)
+
+    monkeypatch.setattr(pictures, "_decoded", recording)
+    assert pictures.upright(large, 100).size == (100, 30)
+    monkeypatch.setattr(pictures, "apart", None)
+    assert shown(large) == (255, 255, 255)
+    assert sizes == [(2000, 600)] * 2

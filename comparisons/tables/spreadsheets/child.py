@@ -1,10 +1,8 @@
-"""Reads a spreadsheet from standard input and prints its sheets as JSON."""
+"""The sheets of a spreadsheet. This runs in a process of its own."""
 
 import io
-import json
 import sys
 import zipfile
-from contextlib import suppress
 from xml.parsers import expat
 
 from comparisons.errors import Refused
@@ -13,33 +11,18 @@ from comparisons.tables.cells import Sheet
 from comparisons.tables.delimited import NOT_A_TABLE
 
 
-def main() -> None:
-    _limit_resources()
+def read(data: bytes) -> list[Sheet]:
     # openpyxl loads these if it can, which takes longer than reading a form.
     sys.modules.update(dict.fromkeys(("numpy", "PIL", "lxml")))  # type: ignore[arg-type]
-    answer: dict[str, object]
     try:
-        sheets = _read(sys.stdin.buffer.read())
-        answer = {"sheets": [(s.name, sorted(s.rows.items()), s.notes) for s in sheets]}
-    except Refused as refusal:
-        answer = {"refused": str(refusal)}
-    except MemoryError:
+        return _read(data)
+    except (Refused, MemoryError):
         raise
     except Exception:  # the parsers raise all kinds on a broken file
-        answer = {
-            "refused": "This spreadsheet is damaged or protected by a password. "
+        raise Refused(
+            "This spreadsheet is damaged or protected by a password. "
             "Open it, and save it again without a password."
-        }
-    sys.stdout.write(json.dumps(answer))
-
-
-def _limit_resources() -> None:
-    with suppress(ImportError, ValueError):  # Windows has no limits, macOS none on memory
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_CPU, (limits.SPREADSHEET_SECONDS,) * 2)
-        resource.setrlimit(resource.RLIMIT_AS, (limits.SPREADSHEET_MEMORY,) * 2)
+        ) from None
 
 
 def _read(data: bytes) -> list[Sheet]:
