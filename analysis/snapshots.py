@@ -266,7 +266,7 @@ class Sources:
 
     @cached_property
     def _results(self) -> dict[str, tuple[Result, ...]]:
-        by_point, keys = defaultdict(list), {}
+        by_point, keys = defaultdict(list), dict[UUID, str]()
         for members in self.groups.members.values():
             points = self._points(members)
             keys |= {p.id: points[text_of(p)].key for each in members for p in each.points.all()}

@@ -47,7 +47,7 @@ def equivalence_curves(view: SeriesView) -> list[Chart]:
     """A panel for each lab, all on one scale."""
     places, label = _across(view)
     own = {
-        lab: [(x, (row := o.lab(lab)) and equivalence(o, row)) for x, (_, o) in places]
+        lab: [(x, equivalence(o, row) if (row := o.lab(lab)) else None) for x, (_, o) in places]
         for lab in view.labs
     }
     ends = [end for marks in own.values() for _, mark in marks if mark for end in mark[1:3]]

@@ -104,7 +104,8 @@ def preparation_of(options: Namespace) -> Preparation:
             problems.append(Problem(str(refusal), "--period"))
     if problems:
         raise Refused(*problems)
-    formulas = Formulas(**texts, uncertainty_unit=options.uncertainty_unit or "") if texts else None
+    unit = {"uncertainty_unit": options.uncertainty_unit or ""}
+    formulas = Formulas.checked(texts | unit) if texts else None
     return Preparation(formulas, tuple(names), options.combine, options.drop, period)
 
 

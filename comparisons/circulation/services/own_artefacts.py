@@ -12,7 +12,7 @@ from comparisons.errors import Refused
 from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact, Protocol
-from comparisons.protocol.selectors import artefact_content
+from comparisons.protocol.selectors import Content, artefact_content
 from comparisons.protocol.services import save_artefact, save_measurand
 from comparisons.protocol.services.editing import editing
 from comparisons.roster.models import Participation
@@ -47,7 +47,8 @@ def add_own_artefacts(
             first = len(made)
             for name in own:
                 with checks.gathering(str(lab.id), name):
-                    fields = content | {"name": name, "serial_number": "", "owner_id": lab.id}
+                    fields: Content = {"name": name, "serial_number": "", "owner_id": lab.id}
+                    fields = content | fields
                     if is_model and not made:
                         made.append(save_artefact(access, artefact_id=like.id, **fields))
                         continue

@@ -33,10 +33,10 @@ def _reported(view: SeriesView) -> Sheet:
     series = view.series
     rows = [(point, result) for point in series.points for result in point.results]
     names = dict.fromkeys(q.name for p, r in rows for q in (*r.readings, *p.constants))
-    headings = ("Point", "Laboratory", "Artefact", "Run", "Repeat", "As reported", "Uncertainty")
-    headings += ("k", "Per cent of")
+    headings = ["Point", "Laboratory", "Artefact", "Run", "Repeat", "As reported", "Uncertainty"]
+    headings += ["k", "Per cent of"]
     if series.formulas:
-        headings += ("Correction", "Its u", "Sensitivity", "Corrected")
+        headings += ["Correction", "Its u", "Sensitivity", "Corrected"]
     lines: list[list[Entry]] = []
     for r, (point, result) in enumerate(rows, FIRST_ROW):
         constants = (each for each in point.constants if each.artefact in ("", result.artefact))
@@ -102,7 +102,7 @@ def _artefacts(view: SeriesView) -> Sheet:
             flags, mean = f"K{first}:K{last}", sum(used) / len(used)
             formula = f"SUMPRODUCT(G{first}:G{last},{flags})/SUM({flags})"
             lines[-1].append(Number(mean, with_u(mean, row.u_lab)[0], formula))
-    headings = ("Point", "Laboratory", "Artefact", "Rounds", "Mean of the laboratory")
-    headings += ("Mean of the pilot", "Difference", "u", "u_ts", "Change", "In the mean")
+    headings = ["Point", "Laboratory", "Artefact", "Rounds", "Mean of the laboratory"]
+    headings += ["Mean of the pilot", "Difference", "u", "u_ts", "Change", "In the mean"]
     note = "The mean difference is x on the sheet of results, apart from any correction by hand."
     return "Artefacts", note, (*headings, "Mean difference"), lines
