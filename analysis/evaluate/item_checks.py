@@ -1,0 +1,40 @@
+"""The homogeneity and stability of the test items, from decimal text."""
+
+import math
+from dataclasses import asdict
+from decimal import Decimal
+from statistics import median_low
+
+from analysis import engine
+from analysis.engine.homogeneity import later_mean
+from analysis.formats.assessment import ItemCheck, ItemStability, ItemStudy
+from analysis.formats.decimals import above, restored
+
+
+def check_items(study: ItemStudy, sigma_pt: float | None = None) -> ItemCheck:
+    """Raises `engine.InvalidInput` if the study has too few items or no repeats."""
+    values = [Decimal(value) for item in study.homogeneity for value in item.values]
+    origin = median_low(values or [Decimal(0)])
+    first, later = (
+        [[above(Decimal(value), origin) for value in item.values] for item in items]
+        for items in (study.homogeneity, study.stability)
+    )
+    scatter = engine.item_scatter(first)
+    stability = None
+    if later:
+        mean, _ = later_mean(later)
+        found = asdict(engine.check_stability(scatter, later, sigma_pt)) if sigma_pt else {}
+        found |= {"mean": restored(mean, origin), "difference": abs(mean - scatter.mean)}
+        stability = ItemStability(**found)
+    return ItemCheck(
+        g=scatter.g,
+        m=scatter.m,
+        mean=restored(scatter.mean, origin),
+        s_x=scatter.s_x,
+        s_w=scatter.s_w,
+        s_s=scatter.s_s,
+        sigma_pt=sigma_pt,
+        **(asdict(engine.check_homogeneity(scatter, sigma_pt)) if sigma_pt else {}),
+        stability=stability,
+        u_items=math.hypot(scatter.s_s, stability.difference / math.sqrt(3) if stability else 0),
+    )
