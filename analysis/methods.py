@@ -18,6 +18,8 @@ class Declaration:
     is_consensus: bool = True  # If not, one result is enough, and no test excludes any.
     needs_consistency: bool = False  # Its u(y) is valid only for consistent results.
     uses_covariances: bool = True
+    needs_uncertainties: bool = True
+    is_robust: bool = False  # It gives a robust standard deviation, which can serve as σ_pt.
 
 
 _COX = {
@@ -39,6 +41,24 @@ _AITKEN = {
     "Aitken 1936": "A. C. Aitken, On least squares and linear combination of observations, "
     "Proceedings of the Royal Society of Edinburgh 55 (1936) 42–48."
 }
+_ISO_13528 = {
+    "ISO 13528": "ISO 13528, Statistical methods for use in proficiency testing by "
+    "interlaboratory comparison."
+}
+
+
+def _robust(title: str, phrase: str, estimator: str) -> Declaration:
+    return Declaration(
+        title,
+        phrase,
+        estimator,
+        sources=_ISO_13528,
+        uses_covariances=False,
+        needs_uncertainties=False,
+        is_robust=True,
+    )
+
+
 _RANDOM_EFFECTS = ("tau_uncertainty", "score_with_tau", "trials")
 
 METHODS = {
@@ -57,7 +77,11 @@ METHODS = {
         _COX,
     ),
     "mean": Declaration(
-        "Arithmetic mean", "the arithmetic mean of the results", "means.mean", ("mean_uncertainty",)
+        "Arithmetic mean",
+        "the arithmetic mean of the results",
+        "means.mean",
+        ("mean_uncertainty",),
+        needs_uncertainties=False,
     ),
     "median": Declaration(
         "Median",
@@ -68,6 +92,7 @@ METHODS = {
             "comparisons, Journal of Research of the National Institute of Standards and "
             "Technology 105 (2000), no. 4."
         },
+        needs_uncertainties=False,
         uses_covariances=False,
     ),
     "cutoff": Declaration(
@@ -150,6 +175,7 @@ METHODS = {
         "the result of a reference laboratory",
         "means.reference_lab",
         ("reference_lab",),
+        needs_uncertainties=False,
         is_consensus=False,
     ),
     "assigned": Declaration(
@@ -157,17 +183,16 @@ METHODS = {
         "a value that the pilot has stated",
         "means.assigned",
         ("assigned",),
+        needs_uncertainties=False,
         is_consensus=False,
     ),
-    "algorithm-a": Declaration(
-        "Robust mean (Algorithm A)",
-        "the robust mean of the results",
-        "robust.algorithm_a",
-        sources={
-            "ISO 13528": "ISO 13528, Statistical methods for use in proficiency testing by "
-            "interlaboratory comparison."
-        },
-        uses_covariances=False,
+    "algorithm-a": _robust(
+        "Robust mean (Algorithm A)", "the robust mean of the results", "robust.algorithm_a"
+    ),
+    "median-made": _robust("Median with MADe", "the median of the results", "robust.median_made"),
+    "median-niqr": _robust("Median with nIQR", "the median of the results", "robust.median_niqr"),
+    "q-hampel": _robust(
+        "Robust mean (Q/Hampel)", "the Hampel mean of the results", "robust.q_hampel"
     ),
 }
 METHOD_TITLES = {name: method.title for name, method in METHODS.items()}

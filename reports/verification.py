@@ -73,9 +73,10 @@ def _differences(stored: Outcome, fresh: Outcome, snapshot: Snapshot) -> list[Di
 def _recomputed(snapshot: Snapshot, stored: Outcome, rules: int) -> Outcome:
     """A report with too many labs to print their pairs does not carry them either."""
     points = [point for series in stored.series for point in series.points]
-    return evaluate(snapshot, rules=rules).trimmed(
-        advice=any(point.advice for point in points), pairs=any(point.pairs for point in points)
-    )
+    pairs = any(point.pairs for point in points)
+    asked = pairs and not any(series.method.has_pairs for series in snapshot.series)
+    fresh = evaluate(snapshot, rules=rules, pairs=None if pairs and not asked else pairs)
+    return fresh.trimmed(advice=any(point.advice for point in points), pairs=pairs)
 
 
 def _coded(
@@ -114,6 +115,10 @@ def _gaps(stored: SeriesOutcome, lacking: set[str]) -> list[str]:
         gaps.append(
             "U(d) and En of laboratories that are traceable to another, which need its code"
         )
+    if "groups" in lacking:
+        gaps.append("the statistics of each method, which need the laboratories’ methods")
+    if any(each.value_used is not None for point in stored.points for each in point.censored):
+        gaps.append("the values that were put in the place of censored results")
     if "runs" in lacking:
         gaps.append("the transfer standard’s uncertainty, which needs the pilot’s runs")
     if any(point.stability for point in stored.points):
@@ -177,6 +182,10 @@ def _comparable(series: SeriesOutcome, stored: SeriesOutcome) -> SeriesOutcome:
                 **dict.fromkeys(_NEEDS_SOURCE * (row.lab in dependent)),
             )
             for row in point.labs
+        )
+        point = point.but(
+            assessment=point.assessment and point.assessment.but(groups=()),
+            censored=tuple(each for each in point.censored if each.value_used is None),
         )
         return point.but(labs=tuple(rows), notes=(), stability=None, advice=None)
 

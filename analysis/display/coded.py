@@ -8,7 +8,9 @@ Only what is listed here gets through. A new field or note is hidden until someb
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from analysis.display.coded_tests import coded_assessment, coded_censored, coded_inputs
 from analysis.display.numbers import reported_row
+from analysis.formats import assessment as a
 from analysis.formats import outcome as o
 from analysis.formats.decimals import mean_of, restored
 from analysis.formats.frozen import Frozen
@@ -19,10 +21,10 @@ T = TypeVar("T")
 
 _FIELDS: dict[type, str] = {
     o.PointOutcome: "key origin reference consistency tau robust_sd cutoff u_ts labs pairs "
-    "pairs_across_loops rounds subsets stability drift link advice notes",
+    "pairs_across_loops rounds subsets stability drift link advice notes assessment censored precision",
     o.LabOutcome: "lab value as_reported u_lab U_lab u reference_reading included excluded reason "
     "weight chi2_term d u_d U_d U_En d_interval U_d_with_tau U_d_without_tau En verdict "
-    "inconclusive_measure scores notes reported correction u_correction u_ts",
+    "inconclusive_measure scores notes reported correction u_correction u_ts score repeats u_flag",
     o.Reference: "value u U interval numerical_error trials",
     o.Consistency: "chi2 dof p consistent critical",
     o.Round: "labs value u consistency removed",
@@ -33,10 +35,23 @@ _FIELDS: dict[type, str] = {
     o.Drift: "epoch epoch_fraction slope_per_day u_slope_per_day",
     o.LinkOutcome: "D u_D parent_value parent_u agreement",
     o.Advice: "method text p_homogeneity p_symmetry p_normality",
+    a.Assessment: "verdict_by limits sigma_pt sigma_rule sigma_bound pass_range fail_range "
+    "bandwidth summary consensus groups items",
+    a.CensoredResult: "lab side limit text value_used is_contradicted",
+    a.Summary: "n mean median lowest highest sd robust_mean robust_sd",
+    a.Consensus: "value u difference U_difference agrees",
+    a.Group: "name n value u robust_sd sigma_pt scored_by",
+    a.ItemCheck: "g m mean s_x s_w s_s sigma_pt limit expanded_limit homogeneous "
+    "within_expanded_limit F F_critical stability u_items",
+    a.ItemStability: "mean difference limit expanded_limit stable within_expanded_limit",
+    a.Precision: "p m s_r s_L s_R s_r_robust cochran grubbs_low grubbs_high grubbs_two_low "
+    "grubbs_two_high cochran_limits grubbs_limits grubbs_two_limits h_limits k_limits cells flags",
+    a.Cell: "lab n s h k",
+    a.Flag: "test finding labs",
     o.Note: "code text labs",
     Series: "key artefact measurand unit is_error method announced method_reason transfer_standard "
     "unscored unscored_reasons link loop_group loop_correlation period",
-    Point: "key label coordinates u_ts assigned sigma_pt",
+    Point: "key label coordinates u_ts assigned sigma_pt sigma_floor sigma_ceiling",
     Result: "lab value uncertainty dof reference_reading indicated sd u_base u_repeatability u_ts",
 }
 _NOTES = set(
@@ -46,6 +61,9 @@ _NOTES = set(
     no-convergence no-link-lab no-reference-lab no-reference-reading no-scatter no-u-base
     not-linked one-date out-of-range rules-differ several-loops source-absent tied-subsets
     tied-terms too-few-repeats too-few-results too-many-subsets u-ts-largest u-ts-not-stated
+    no-uncertainty no-sigma-pt no-precision mostly-censored censored-left-out limit-contradicted
+    few-for-consensus z-prime u-not-negligible sigma-bound litre-as-kilogram percent-by-sigma
+    consensus-differs no-score u-low u-high not-homogeneous not-stable items-allowed-for
     zero-mad zero-uncertainty no-artefact no-correction turned""".split()  # noqa: SIM905
 )
 # In a linked series these would point at the link labs.
@@ -80,7 +98,9 @@ def coded_outcome(point: o.PointOutcome, series: Series, hide: Hide) -> o.PointO
         row = row.but(reason=hide(row.reason), notes=notes(row.notes))
         if point.drift and point.reference and row.d is not None:
             # A result minus its d is the reference value on its day, and so gives the day.
-            row = row.but(value=restored(row.d, point.reference.value), as_reported=False)
+            row = row.but(
+                value=restored(row.d, point.reference.value), as_reported=False, repeats=()
+            )
         if point.link:  # Only the link labs enter the reference value.
             row = row.but(included=False, chi2_term=None)
         return row.but(weight=None) if point.link or point.drift else row
@@ -95,6 +115,10 @@ def coded_outcome(point: o.PointOutcome, series: Series, hide: Hide) -> o.PointO
         said = (o.Note(code="reason-withheld", text=text), *said)
     stability = point.stability and _departures(point.stability)
     labs = tuple(map(lab, point.labs))
+    point = point.but(
+        assessment=point.assessment and coded_assessment(point.assessment, hide),
+        censored=tuple(map(coded_censored, point.censored)),
+    )
     return _allowed(point.but(labs=labs, link=link, notes=said, stability=stability))
 
 
@@ -139,7 +163,7 @@ def coded_series(series: Series, outcomes: tuple[o.PointOutcome, ...], hide: Hid
 def coded_point(point: Point, outcome: o.PointOutcome, hide: Hide) -> Point:
     results = tuple(_result(point, row, outcome.drift is not None) for row in outcome.labs)
     coordinates = tuple(each.but(name=hide(each.name)) for each in point.coordinates)
-    return _top(point).but(results=results, coordinates=coordinates)
+    return coded_inputs(_top(point).but(results=results, coordinates=coordinates), point, outcome)
 
 
 def _result(point: Point, row: o.LabOutcome, drifting: bool) -> Result:
@@ -147,9 +171,11 @@ def _result(point: Point, row: o.LabOutcome, drifting: bool) -> Result:
     source = reported_row(point, row)
     if source is None:
         reading = row.reference_reading
-        source = next(result for result in point.results if result.lab == row.lab).but(
+        own = (result for result in point.results if result.lab == row.lab)
+        stated = Uncertainty(value=repr(row.U_lab), k=f"{row.k:.12g}") if row.k else None
+        source = next(own, Result(lab=row.lab, value="0")).but(
             value=str(row.value),
-            uncertainty=Uncertainty(value=repr(row.U_lab), k=f"{row.U_lab / row.u_lab:.12g}"),
+            uncertainty=stated,
             reference_reading=None if reading is None or drifting else str(reading),
             indicated=None,
             sd=None,
@@ -169,6 +195,7 @@ def withheld_inputs(snapshot: Snapshot) -> dict[str, frozenset[str]]:
             "link": series.link,
             "covariances": series.covariances,
             "loops": series.loop_group,
+            "groups": series.method.groups != "none",
             "traceability": series.traceability,
             "runs": series.transfer_standard.source in ("range", "sd"),
         }

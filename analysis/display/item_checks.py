@@ -30,7 +30,9 @@ def findings_on_items(check: ItemCheck) -> Iterator[str]:
 
 
 def _stability(found: ItemStability, places: int) -> Iterator[str]:
-    change = f"the later mean {fixed(found.mean, places)} differs by {fixed(found.difference, places)}"
+    change = (
+        f"the later mean {fixed(found.mean, places)} differs by {fixed(found.difference, places)}"
+    )
     if found.stable:
         yield f"The items are stable: {change}, which is not above 0.3 σ_pt."
     else:

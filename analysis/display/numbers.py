@@ -57,10 +57,16 @@ def weight(share: float | None) -> str:
 
 def reported_row(point: Point, row: LabOutcome) -> Result | None:
     """The row that the lab typed, where the evaluation took it as it is."""
+    if not row.as_reported:
+        return None
     own = [r for r in point.results if r.lab == row.lab and Decimal(r.value) == row.value]
     # Two runs can have one value.
-    own.sort(key=lambda r: (r.date != row.date, abs(float(r.uncertainty.value) - row.U_lab)))
-    return own[0] if own and row.as_reported else None
+    own.sort(key=lambda r: (r.date != row.date, abs(_stated(r) - (row.U_lab or 0))))
+    return own[0] if own else None
+
+
+def _stated(result: Result) -> float:
+    return float(result.uncertainty.value) if result.uncertainty else 0.0
 
 
 @dataclass(frozen=True)
@@ -92,14 +98,19 @@ class ShownResult:
     point: Point
     row: LabOutcome
     method: Method
+    resolution: float = 0.0  # the point's, for a result that has no uncertainty
+
+    @property
+    def _digits(self) -> float:
+        return self.row.U_lab or self.resolution
 
     @property
     def reported(self) -> Both:
         """The result and its expanded uncertainty."""
-        value, expanded = with_u(self.row.value, self.row.U_lab)
+        value, expanded = with_u(self.row.value, self._digits)[0], size(self.row.U_lab)
         if typed := reported_row(self.point, self.row):
             value, stated = as_typed(typed.value), typed.uncertainty
-            if stated.k and not stated.percent_of:
+            if stated and stated.k and not stated.percent_of:
                 expanded = as_typed(stated.value)
         return value, expanded
 
@@ -107,10 +118,12 @@ class ShownResult:
     def corrected(self) -> tuple[str, str, str]:
         """The result before a formula corrected it, the correction, and its uncertainty."""
         row = self.row
+        if row.reported is None:
+            return "", "", ""
         own = (r.value for r in self.point.results if r.lab == row.lab)
         typed = next((as_typed(text) for text in own if Decimal(text) == row.reported), "")
-        before = typed or with_u(row.reported, row.U_lab)[0]
-        return before, with_u(row.correction, row.U_lab)[0], size(row.u_correction or None)
+        before = typed or with_u(row.reported, self._digits)[0]
+        return before, with_u(row.correction, self._digits)[0], size(row.u_correction or None)
 
     @property
     def u(self) -> str:
@@ -129,7 +142,7 @@ class ShownResult:
         return decimals(self.row.chi2_term)
 
     def _like_d(self, value: float | Decimal | None) -> str:
-        return with_u(value, self.row.U_d or self.row.U_lab)[0]
+        return with_u(value, self.row.U_d or self._digits)[0]
 
     @property
     def reference_at_date(self) -> str:
@@ -241,7 +254,7 @@ class ShownPoint:
     def link_lab(self, lab: LinkLab) -> tuple[str, str, str, str]:
         """Its result in the parent with its u, the difference, and its weight."""
         row = self.outcome.lab(lab.lab)
-        difference = with_u(lab.difference, row.u if row else lab.parent_u)[0]
+        difference = with_u(lab.difference, (row and row.u) or lab.parent_u)[0]
         return _parent_value(lab), size(lab.parent_u), difference, weight(lab.weight)
 
     def pair(self, pair: Pair) -> tuple[str, str, str]:

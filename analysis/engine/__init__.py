@@ -9,7 +9,16 @@
 from .advice import Advice, Dependence, advise, single_lab_dependence
 from .arrays import ArrayEvaluation, evaluate_arrays
 from .claims import ClaimCheck, check_claim
+from .distribution import Youden, kernel_density, kernel_mode, youden
 from .evaluation import evaluate
+from .homogeneity import (
+    Homogeneity,
+    ItemScatter,
+    ItemStability,
+    check_homogeneity,
+    check_stability,
+    item_scatter,
+)
 from .inputs import (
     METHODS,
     Assigned,
@@ -37,6 +46,7 @@ from .outputs import (
     Status,
     Verdict,
 )
+from .precision import Flag, Precision, algorithm_s, estimate_precision
 from .stability import Forecast, Stability, examine_repeats, forecast
 from .transfer import mean_of_runs, transfer_uncertainty
 
@@ -51,8 +61,12 @@ __all__ = [
     "Dependence",
     "Equivalence",
     "Evaluation",
+    "Flag",
     "Forecast",
+    "Homogeneity",
     "InvalidInput",
+    "ItemScatter",
+    "ItemStability",
     "Link",
     "LinkFit",
     "LinkLab",
@@ -62,6 +76,7 @@ __all__ = [
     "Options",
     "Pair",
     "Point",
+    "Precision",
     "Reference",
     "Result",
     "Round",
@@ -70,13 +85,22 @@ __all__ = [
     "Status",
     "TransferStandard",
     "Verdict",
+    "Youden",
     "advise",
+    "algorithm_s",
     "check_claim",
+    "check_homogeneity",
+    "check_stability",
+    "estimate_precision",
     "evaluate",
     "evaluate_arrays",
     "examine_repeats",
     "forecast",
+    "item_scatter",
+    "kernel_density",
+    "kernel_mode",
     "mean_of_runs",
     "single_lab_dependence",
     "transfer_uncertainty",
+    "youden",
 ]

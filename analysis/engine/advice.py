@@ -81,6 +81,8 @@ def advise(point: Point, options: Options | None = None) -> Advice:
     options = options or Options()
     if options.drift or len({r.loop for r in point.results if r.role != "invalid"}) > 1:
         return Advice("gls", "Only generalised least squares fits a drift or joins loops.")
+    if any(result.u is None for result in point.results if counts(result)):
+        return Advice("algorithm-a", "Not all results have an uncertainty.")
     options = replace(options, method="weighted-mean", exclusion="none", pairwise=False)
     (evaluation,) = evaluate([replace(point, link=None)], options)
     test = evaluation.consistency

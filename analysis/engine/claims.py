@@ -103,6 +103,8 @@ def check_claim(
     evaluation = evaluation or evaluate([point], options)[0]
     verdict = evaluation.equivalences[result].verdict
     own = point.results[result]
+    if own.u is None:
+        return ClaimCheck("cannot-tell", "The result has no uncertainty.", False, None)
     reported, missed = own.k * own.u, verdict in ("warning", "fail")
     with_u = _with_another_u(point, options, result, evaluation)
     support, reason = FINDINGS[verdict]
@@ -155,7 +157,7 @@ def _smallest_passing(
         en = with_u(u).En
         return en is not None and en_verdict(en, options) == "pass"
 
-    low, high = own.u, max(2 * own.u, abs(evaluation.equivalences[index].d or 0))
+    low, high = own.own_u, max(2 * own.own_u, abs(evaluation.equivalences[index].d or 0))
     for _ in range(20):
         if not is_positive(high):
             return None

@@ -97,7 +97,7 @@ class Scorer:
             if other.loop == result.loop and other.role != "repeat"
         }
         direct = rows.get(result.traceable_to)
-        if direct is not None and result.u < sample.results[direct].u:
+        if direct is not None and result.own_u < sample.results[direct].own_u:
             self._note("below-source", row)
         if sample.covariance is not None and np.count_nonzero(sample.covariance[row]) > 1:
             return None  # what the pilot states replaces the default
@@ -154,7 +154,11 @@ class Scorer:
             u_y = math.hypot(u_y, fit.u_offset * scale)
             expanded_y = 2 * u_y
         d, u_ts = float(fit.d[row]) * scale, float(sample.u_ts[row]) * scale
+        if result.u is None:
+            return fields | {"d": d, "scores": self._scores(row, d, y, u_y)}
         source = self._source(row)
+        if source is not None and sample.results[source].u is None:
+            source = None
         spread = self._spread(row, source, fit.variance_d, fit.intervals_d)
         if fit.variance_d_without_tau is not None:
             bare = self._spread(
@@ -198,14 +202,16 @@ class Scorer:
         sigma = point.sigma_pt or self.reference.s
         base = self.sample.results[row].base
         base = point.origin + y if base is None else base
-        noise = NOISE * self.sample.results[row].u if self.corrected else 0.0
+        own = self.sample.results[row].u
+        noise = NOISE * (own or self.sample.scale) if self.corrected else 0.0
         percent = 100 * (d if abs(d) > noise else 0.0) / base if abs(base) > noise else math.inf
         return Scores(
             z=d / sigma if sigma else None,
             z_prime=d / math.hypot(sigma, u_y) if sigma else None,
-            zeta=d / math.hypot(self.sample.u[row] * self.sample.scale, u_y),
+            zeta=d / math.hypot(self.sample.u[row] * self.sample.scale, u_y) if own else None,
             percent=percent if math.isfinite(percent) else None,
             z_verdict=z_verdict(d / sigma, self.options) if sigma else None,
+            u_reference=u_y,
         )
 
 
@@ -230,7 +236,7 @@ def make_pairs(sample: Sample, fit: Fit | None, options: Options) -> tuple[Pair,
     scored = sorted(
         (position, row)
         for row, position in enumerate(sample.order)
-        if is_scored(sample.results[row])
+        if is_scored(sample.results[row]) and sample.results[row].u
     )
     pairs = []
     for (first, i), (second, j) in combinations(scored, 2):

@@ -89,6 +89,9 @@ class _Evaluator:
         self.method = f"link-{point.link.method}" if point.link else options.method
         self.traits = LINKS[point.link.method] if point.link else METHODS[options.method]
         self.sample = make_sample(point, options)
+        if self.traits.needs_uncertainties:
+            # Such a result can only be outside the reference value, and is scored by d alone.
+            self.sample.u[~self.sample.stated] = 1.0
         self.offered = self.members = self._offered()
         self.notes: list[Note] = []
         self.trial: Trial | None = None
@@ -105,6 +108,21 @@ class _Evaluator:
                     offered[row] = (r.lab, r.loop) not in out
         return np.array(offered, dtype=bool)
 
+    def _lacking(self, why: str) -> NoReference:
+        rows = np.flatnonzero(self.offered & ~self.sample.stated)
+        return NoReference(
+            "no-uncertainty",
+            f"No uncertainty is stated. {why}. Leave such results out of the reference value, "
+            "or choose a robust method without exclusion by test.",
+            self.sample.positions(rows),
+        )
+
+    def _check_uncertainties(self) -> None:
+        from_stated = self.method == "mean" and self.options.mean_uncertainty == "stated"
+        needs_them = self.traits.needs_uncertainties or from_stated
+        if needs_them and (self.offered & ~self.sample.stated).any():
+            raise self._lacking("This method needs one for each result")
+
     def _test(self) -> None:
         """Test the results, and exclude some if the options ask for it."""
         sample, options, rows = self.sample, self.options, np.flatnonzero(self.offered)
@@ -119,6 +137,10 @@ class _Evaluator:
                 + ("only one." if len(rows) else "none."),
                 sample.positions(rows),
             )
+        if not sample.stated[rows].all():
+            if self.traits.is_consensus and options.exclusion != "none":
+                raise self._lacking("A test can exclude results only if all have an uncertainty")
+            return
         test: Test = partial(about_mean, sample, alpha=options.alpha)
         if self.method == "gls":
             test = Model(sample, options).test
@@ -207,12 +229,14 @@ class _Evaluator:
             check_range(sample)
             check_covariance(sample)
             usable = True
+            self._check_uncertainties()
             self._test()
             entered = entered & self.members
             found = self._fit()
             entered = self.members if found.members is None else found.members
             u_ts = self._u_ts(sample.outward(found.y))
             extra = (u_ts or 0.0) / sample.scale if options.u_ts_in == "reference" else 0.0
+            extra = math.hypot(extra, self.point.u_material / sample.scale)
             scorer = Scorer(sample, found, entered, options, extra)
             scores = {position: scorer.score(row) for row, position in enumerate(sample.order)}
             fit, reference = found, scorer.reference
@@ -236,7 +260,7 @@ class _Evaluator:
                 Equivalence(
                     lab=result.lab,
                     value=float(result.value),
-                    u=math.hypot(result.u, own if options.u_ts_in == "labs" else 0),
+                    u=result.u and math.hypot(result.u, own if options.u_ts_in == "labs" else 0),
                     status=self._status(result, row, entered),
                     included=row is not None and bool(entered[row]),
                     u_ts=own,

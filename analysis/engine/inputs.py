@@ -30,8 +30,9 @@ class Result:
     lab: str
     """An opaque key. It is compared with other keys and never put into a text."""
     value: float
-    u: float
-    """As the laboratory stated it, without the transfer standard."""
+    u: float | None
+    """As the laboratory stated it, without the transfer standard. None if it stated none: the
+    result then has no En and no zeta, and only a method that needs no uncertainties takes it."""
     dof: float = math.inf
     k: float = 2.0
     """The laboratory's coverage factor, for the scores that use its own U = k u."""
@@ -54,6 +55,13 @@ class Result:
     """When it was measured, in any one unit (days, say), for `gls` with drift."""
     loop: str = ""
     """Its artefact or loop, where `gls` joins several."""
+    deviations: tuple[float, ...] = ()
+    """Each repeat minus `value`, which is their mean. `q-hampel` uses them."""
+
+    @property
+    def own_u(self) -> float:
+        """`u`, or zero where none is stated."""
+        return self.u or 0.0
 
 
 @dataclass(frozen=True, slots=True)
@@ -123,9 +131,11 @@ class Point:
     link: Link | None = None
     """If given, the reference value comes from the parent, whatever the method."""
     sigma_pt: float | None = None
-    """Standard deviation for proficiency assessment. `algorithm-a` defaults to its own s."""
+    """Standard deviation for proficiency assessment. A robust method defaults to its own s."""
     origin: float = 0.0
     """What the caller took off every value to keep digits. Only per-cent figures use it."""
+    u_material: float = 0.0
+    """Added to u(y) in quadrature, for test items that differ or change."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -30,7 +30,7 @@ class Reference:
     tau: float | None = None
     """Dark uncertainty."""
     s: float | None = None
-    """The robust standard deviation of `algorithm-a`."""
+    """The robust standard deviation, where the method gives one."""
     cutoff: float | None = None
     """The least uncertainty that `cutoff` let count."""
     trials: int | None = None
@@ -68,10 +68,12 @@ class Scores:
 
     z: float | None
     z_prime: float | None
-    zeta: float
+    zeta: float | None
     percent: float | None
     z_verdict: Verdict | None
     """Passes up to |z| = 2 and fails from |z| = 3."""
+    u_reference: float = 0.0
+    """The u(y) in z' and zeta."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +82,7 @@ class Equivalence:
 
     lab: str
     value: float
-    u: float
+    u: float | None
     """As evaluated: with u_ts where that enters each laboratory's uncertainty."""
     status: Status
     """`included` enters y. `compared` does not, because y comes from elsewhere. `repeat` is a

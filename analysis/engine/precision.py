@@ -137,7 +137,7 @@ def variance_components(n: Floats, means: Floats, squares: Floats) -> tuple[floa
     return float(m), float(inside), float(between), float(size)
 
 
-def precision(cells: Sequence[Sequence[float]]) -> Precision | None:
+def estimate_precision(cells: Sequence[Sequence[float]]) -> Precision | None:
     """Compute repeatability and reproducibility by a one-way analysis of variance.
 
     The tests only flag. No result is removed.
@@ -154,7 +154,7 @@ def precision(cells: Sequence[Sequence[float]]) -> Precision | None:
 
     Examples
     --------
-    >>> found = precision([[1.0, 3.0], [5.0, 7.0]])
+    >>> found = estimate_precision([[1.0, 3.0], [5.0, 7.0]])
     >>> round(found.s_r**2, 9), round(found.s_L**2, 9)
     (2.0, 7.0)
     """

@@ -49,6 +49,11 @@ class Sample:
     covariance: Floats | None = None
     """None where the results are independent."""
 
+    @property
+    def stated(self) -> Mask:
+        """Which results have an uncertainty. For the others `u` means nothing."""
+        return np.array([result.u is not None for result in self.results], dtype=bool)
+
     def positions(self, rows: Indices) -> tuple[int, ...]:
         return tuple(sorted(self.order[row] for row in rows))
 
@@ -57,7 +62,7 @@ class Sample:
 
     def dof(self) -> Floats:
         """Welch-Satterthwaite, with u_ts taken as exactly known."""
-        stated = np.array([(result.dof, result.u / self.scale) for result in self.results])
+        stated = np.array([(result.dof, result.own_u / self.scale) for result in self.results])
         return stated[:, 0] * (self.u / stated[:, 1]) ** 4
 
     def outward(self, value: float) -> float:
@@ -127,27 +132,28 @@ def make_sample(point: Point, options: Options) -> Sample:
     given = point.results
     order = sorted(
         (index for index, result in enumerate(given) if result.role != "invalid"),
-        key=lambda i: (given[i].value, given[i].u, given[i].lab, given[i].loop, given[i].role),
+        key=lambda i: (given[i].value, given[i].own_u, given[i].lab, given[i].loop, given[i].role),
     )
     results = [given[index] for index in order]
-    columns = [(result.value, result.u, result_u_ts(result, point)) for result in results]
+    columns = [(result.value, result.own_u, result_u_ts(result, point)) for result in results]
     x, u, u_ts = np.array(columns, dtype=float).reshape(-1, 3).T
     if options.u_ts_in == "labs":
         u = np.hypot(u, u_ts)
     middle = len(order) // 2
     centre = float(x[middle]) if order else 0.0
-    scale = math.ldexp(1.0, math.frexp(np.sort(u)[middle])[1]) if order else 1.0
+    sizes = np.sort(u[u > 0] if u.any() else abs(x - centre)[x != centre])
+    scale = math.ldexp(1.0, math.frexp(sizes[len(sizes) // 2])[1]) if len(sizes) else 1.0
     with np.errstate(over="ignore"):  # check_range reports it
         working = (x - centre) / scale, u / scale, u_ts / scale
     sample = Sample(point, order, results, centre, scale, *working)
     rows = {index: row for row, index in enumerate(order)}
     entries = {}
     for stated in (*_within_labs(point, options.same_lab_correlation), *point.covariances):
-        if stated.first in rows and stated.second in rows:
+        if all(at in rows and given[at].u for at in (stated.first, stated.second)):
             i, j = rows[stated.first], rows[stated.second]
             value = stated.value
             if stated.kind == "correlation":
-                value *= results[i].u * results[j].u
+                value *= results[i].own_u * results[j].own_u
             entries[min(i, j), max(i, j)] = value / scale / scale
     if any(entries.values()):
         sample.covariance = np.diag(np.minimum(sample.u, 2 * WIDEST) ** 2)
@@ -158,7 +164,8 @@ def make_sample(point: Point, options: Options) -> Sample:
 
 def check_range(sample: Sample) -> None:
     point = sample.point
-    beyond = (abs(sample.x) + sample.u + sample.u_ts > WIDEST) | (sample.u < 1 / WIDEST)
+    beyond = abs(sample.x) + sample.u + sample.u_ts > WIDEST
+    beyond |= sample.stated & (sample.u < 1 / WIDEST)
     stated = [s for s in (point.assigned, point.link) if s is not None]
     if beyond.any() or any(
         abs(sample.inward(s.value)) + s.u / sample.scale > WIDEST for s in stated
@@ -174,7 +181,8 @@ def check_covariance(sample: Sample) -> None:
     """Refuse a matrix that is not positive definite, naming a smallest set that makes it so."""
     if sample.covariance is None:
         return
-    correlation = sample.covariance / np.outer(sample.u, sample.u)
+    u = np.where(sample.stated, sample.u, 1.0)
+    correlation = sample.covariance / np.outer(u, u)
 
     def singular(rows: Indices) -> bool:
         return bool(np.linalg.eigvalsh(correlation[np.ix_(rows, rows)])[0] <= SINGULAR)

@@ -259,10 +259,10 @@ def forecast(
     forecasts = []
     for index, (result, expected) in enumerate(zip(planned, evaluation.equivalences, strict=True)):
         repeatability = result.u_repeatability
-        if result.u_base is None and repeatability >= result.u:
+        if result.u_base is None and repeatability >= result.own_u:
             fault = "The repeatability must be less than the uncertainty that it is part of."
             raise InvalidInput(fault, result=index)
-        u_base = result.u_base or math.sqrt(result.u**2 - repeatability**2)
+        u_base = result.u_base or math.sqrt(result.own_u**2 - repeatability**2)
         ratio = math.hypot(u_ts, repeatability) / u_base
         room = (options.ratio_limit * u_base) ** 2 - repeatability**2
         bias = None

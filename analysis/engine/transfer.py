@@ -80,7 +80,7 @@ def mean_of_runs(runs: Sequence[Result]) -> Result:
     return replace(
         runs[0],
         value=statistics.fmean(run.value for run in runs),
-        u=statistics.fmean(run.u for run in runs),
+        u=statistics.fmean(run.own_u for run in runs) if all(run.u for run in runs) else None,
         dof=min(run.dof for run in runs),
         time=statistics.fmean(times) if len(times) == len(runs) else None,
     )

@@ -66,7 +66,9 @@ def _result_faults(result: Result) -> Iterator[str]:
     yield from _unknown_choices(result)
     if not is_number(result.value):
         yield "The value must be a finite number, within ±1e150."
-    if not is_positive(result.u):
+    if not all(map(is_number, result.deviations)):
+        yield "The repeats must be finite numbers."
+    if result.u is not None and not is_positive(result.u):
         yield "The uncertainty must be above zero (from 1e-150 to 1e150)."
     if not result.dof > 0:
         yield "The degrees of freedom must be above zero."
@@ -83,6 +85,8 @@ def _result_faults(result: Result) -> Iterator[str]:
 def _point_faults(point: Point) -> Iterator[str]:
     if not is_number(point.origin):
         yield "The origin must be a finite number."
+    if not is_non_negative(point.u_material):
+        yield "An uncertainty must be finite and not negative."
     if point.sigma_pt is not None and not is_positive(point.sigma_pt):
         yield "The standard deviation for proficiency assessment must be above zero."
     if standard := point.transfer_standard:

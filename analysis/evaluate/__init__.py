@@ -4,6 +4,7 @@ verification of a report all come here, and so get the same numbers."""
 from collections.abc import Callable
 from dataclasses import replace
 
+from analysis.evaluate.assessment import assessed
 from analysis.evaluate.findings import advice_on
 from analysis.evaluate.from_engine import point_outcome
 from analysis.evaluate.to_engine import calculations
@@ -19,22 +20,25 @@ def evaluate(
     progress: Progress | None = None,
     *,
     advice: bool = True,
-    pairs: bool = True,
+    pairs: bool | None = None,
     rules: int = RULES,
 ) -> Outcome:
     """Evaluate every point. `progress` is told how many points are done, and of how many.
 
     A point that cannot be evaluated gets a note that says why; the others go on.
+    By default, `pairs` are made for the series whose method has them.
     """
     order = {lab.key: position for position, lab in enumerate(snapshot.labs)}
     total = sum(len(series.points) for series in snapshot.series)
     done: dict[tuple[str, str], PointOutcome] = {}
     for calculation in calculations(snapshot, rules):
-        calculation.options = replace(calculation.options, pairwise=pairs)
+        pairwise = calculation.places[0][0].method.has_pairs if pairs is None else pairs
+        calculation.options = replace(calculation.options, pairwise=pairwise)
         answer = calculation.run()
         advised = advice_on(calculation) if advice else None
         for series, point in calculation.places:
             outcome = point_outcome(calculation, answer, series, point, order)
+            outcome = assessed(outcome, calculation, answer, series, point, order)
             done[series.key, point.key] = outcome.but(advice=advised)
         if progress:
             progress(len(done), total)

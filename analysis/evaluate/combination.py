@@ -59,6 +59,10 @@ def combined_at(series: Series, point: Point) -> tuple[list[Entry], list[Note]]:
         notes += [
             note.but(code="artefact-left-out", text=f"{artefact}: {note.text}") for note in more
         ]
+        for lab in dict.fromkeys(run.lab for run in runs if not run.u):
+            text = f"{artefact} of {{labs}} is left out where it has no uncertainty."
+            notes.append(Note(code="artefact-left-out", text=text, labs=(lab,)))
+        runs = [run for run in runs if run.u]
         for lab in dict.fromkeys(run.lab for run in runs):
             by_lab[lab].append(_Measured(artefact, [run for run in runs if run.lab == lab]))
     pilot = {each.artefact: each for each in by_lab.pop(series.pilot or "", [])}

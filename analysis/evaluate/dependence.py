@@ -1,4 +1,4 @@
-"""The verdicts that hang on a single laboratory."""
+"""The verdicts that hang on a single laboratory. Only verdicts by En are examined."""
 
 from analysis import engine
 from analysis.evaluate import Progress
@@ -14,7 +14,8 @@ def dependences(
     found = []
     done, total = 0, sum(len(series.points) for series in snapshot.series)
     for calculation in calculations(snapshot, rules):
-        if calculation.run().reference is not None:
+        by_en = calculation.places[0][0].method.verdict_by == "en"
+        if by_en and calculation.run().reference is not None:
             for each in engine.single_lab_dependence(calculation.point, calculation.options):
                 row = calculation.rows[each.result]
                 found.append(

@@ -9,10 +9,11 @@ from decimal import Decimal
 from statistics import median_low
 
 from analysis import engine
+from analysis.evaluate.censoring import results_used
 from analysis.evaluate.corrections import Worked, worked_out
 from analysis.evaluate.faults import Unevaluable
 from analysis.evaluate.periods import centre_of, turned
-from analysis.formats.decimals import EXACT, mean_of
+from analysis.formats.decimals import EXACT, above, mean_of
 from analysis.formats.outcome import ArtefactDifference, ExclusionKind, Note
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Uncertainty
 from analysis.rules import FIRST_RULES, RULES
@@ -20,7 +21,10 @@ from analysis.rules import FIRST_RULES, RULES
 
 @dataclass(frozen=True)
 class Entry:
-    """A lab's result of one run. Uncertainties are standard and absolute, except `U`."""
+    """A lab's result of one run. Uncertainties are standard and absolute, except `U`.
+
+    `u` and `U` are zero if the lab states none.
+    """
 
     lab: str
     run: int
@@ -42,6 +46,12 @@ class Entry:
     artefact: str = ""
     u_ts: float | None = None  # of a combined entry
     artefacts: tuple[ArtefactDifference, ...] = ()
+    deviations: tuple[Decimal, ...] = ()  # each repeat minus their mean
+    group: str = ""
+
+    @property
+    def k(self) -> float:
+        return self.U / self.u if self.u else 2.0
 
     def noted(self, code: str, text: str) -> "Entry":
         return replace(self, notes=(*self.notes, Note(code=code, text=text)))
@@ -66,7 +76,11 @@ def origin_of(entries: Sequence[Entry]) -> Decimal:
     if not entries:
         return Decimal(0)
     middle = median_low(entry.value for entry in entries)
-    smallest = min(entry.u for entry in entries)
+    steps = (abs(above(entry.value, middle)) for entry in entries)
+    smallest = min(filter(None, (entry.u for entry in entries)), default=0.0)
+    smallest = smallest or min(filter(None, steps), default=0.0)
+    if not smallest:
+        return middle
     if abs(float(middle)) <= 1e5 * smallest:
         return Decimal(0)
     place = Decimal(1).scaleb(Decimal(repr(smallest)).adjusted() + 4)
@@ -76,7 +90,7 @@ def origin_of(entries: Sequence[Entry]) -> Decimal:
 def runs_at(series: Series, point: Point) -> tuple[list[Entry], list[Note]]:
     """Every run of every lab, with repeats averaged and the pilot's decisions applied."""
     repeats: dict[tuple[str, int], list[Result]] = defaultdict(list)
-    for result in point.results:
+    for result in results_used(series, point):
         repeats[result.lab, result.run].append(result)
     entries, notes = [], []
     centre = centre_of(series, point)
@@ -107,15 +121,23 @@ def _mean_of_repeats(repeats: Sequence[Entry]) -> Entry:
     """With the largest uncertainty, since one lab's errors do not average out."""
     if len(repeats) == 1:
         return repeats[0]
+    entry = _averaged(repeats)
+    deviations = tuple(EXACT.subtract(each.value, entry.value) for each in repeats)
+    entry = replace(entry, deviations=deviations)
     text = f"Mean of {len(repeats)} repeats, with the largest uncertainty stated."
-    return _averaged(repeats).noted("mean-of-repeats", text)
+    return entry.noted("mean-of-repeats", text) if entry.u else entry
 
 
 def _mean_of_runs(runs: Sequence[Entry]) -> Entry:
     if len(runs) == 1:
         return runs[0]
-    mean = engine.mean_of_runs([engine.Result(run.lab, 0.0, run.u, run.dof) for run in runs])
-    entry = _averaged(runs)
+    mean = engine.mean_of_runs(
+        [engine.Result(run.lab, 0.0, run.u, run.dof) for run in runs if run.u]
+        or [engine.Result("", 0.0, None)]
+    )
+    entry = replace(_averaged(runs), deviations=())
+    if mean.u is None:
+        return entry.noted("mean-of-runs", f"Mean of {len(runs)} runs.")
     text = f"Mean of {len(runs)} runs, with the mean of their uncertainties."
     return replace(entry, u=mean.u, U=mean.u * entry.U / entry.u, dof=mean.dof).noted(
         "mean-of-runs", text
@@ -131,10 +153,17 @@ def _averaged(entries: Sequence[Entry]) -> Entry:
         run=entries[0].run,
         value=mean_of([entry.value for entry in entries]),
         as_reported=False,
+        group=_one_group(entries),
         correction=mean_of(corrections) if corrections else None,
         reference_reading=mean_of(readings) if readings else None,
         date=datetime.date.fromordinal(round(sum(days) / len(days))) if days else None,
     )
+
+
+def _one_group(entries: Sequence[Entry]) -> str:
+    """None for a mean of results by different methods."""
+    names = {entry.group.casefold(): entry.group for entry in entries if entry.group}
+    return names.popitem()[1] if len(names) == 1 else ""
 
 
 def one_for_each_lab(
@@ -183,10 +212,11 @@ def _instead_of(named: Entry, candidates: Sequence[Entry]) -> Entry:
 def _entry(result: Result, worked: Worked | None) -> Entry:
     value = Decimal(result.value)
     reading = None if result.reference_reading is None else Decimal(result.reference_reading)
-    u = standard(result.uncertainty, value, reading)
-    if u <= 0:
+    stated = result.uncertainty
+    u = standard(stated, value, reading) if stated else 0.0
+    if stated and u <= 0:
         raise Unevaluable("zero-uncertainty", "Its uncertainty is zero.")
-    if worked and result.uncertainty.percent_of is None:
+    if worked and stated and stated.percent_of is None:
         u *= worked.sensitivity
     u_base = standard(result.u_base, value, reading) if result.u_base else None
     if result.u_repeatability:
@@ -194,7 +224,7 @@ def _entry(result: Result, worked: Worked | None) -> Entry:
     else:  # What the lab's reference standard does not account for.
         u_repeatability = math.sqrt(max(u**2 - u_base**2, 0.0)) if u_base else 0.0
     if worked:
-        value, u = EXACT.add(value, worked.correction), math.hypot(u, worked.u)
+        value, u = EXACT.add(value, worked.correction), u and math.hypot(u, worked.u)
     return Entry(
         lab=result.lab,
         run=result.run,
@@ -204,7 +234,8 @@ def _entry(result: Result, worked: Worked | None) -> Entry:
         u_correction=worked.u if worked else None,
         artefact=result.artefact,
         u=u,
-        U=u * float(result.uncertainty.k or 2),
+        U=u * float((stated and stated.k) or 2),
+        group=result.group,
         dof=math.inf if result.dof is None else float(result.dof),
         date=result.date,
         reference_reading=reading,
@@ -217,8 +248,8 @@ def _entry(result: Result, worked: Worked | None) -> Entry:
 def corrected(entry: Entry, series: Series, point: Point) -> Entry:
     for correction in series.corrections:
         if correction.lab == entry.lab and correction.point in (None, point.key):
-            u = math.hypot(entry.u, float(correction.u))
-            spread = f" (u = {correction.u}, now part of its U)" * bool(Decimal(correction.u))
+            u = entry.u and math.hypot(entry.u, float(correction.u))
+            spread = f" (u = {correction.u}, now part of its U)" * bool(u and Decimal(correction.u))
             if entry.correction is not None:
                 entry = replace(
                     entry,
@@ -229,7 +260,7 @@ def corrected(entry: Entry, series: Series, point: Point) -> Entry:
                 entry,
                 value=EXACT.add(entry.value, Decimal(correction.amount)),
                 u=u,
-                U=entry.U * u / entry.u,
+                U=u and entry.U * u / entry.u,
                 as_reported=False,
             ).noted("corrected", f"Corrected by {correction.amount}{spread}: {correction.reason}")
     return entry

@@ -26,9 +26,9 @@ def stability_of(calculation: Calculation, series: Series) -> Stability | None:
     times = days if dated else [float(run.run) for run in runs]
     values = [above(run.value, calculation.origin) for run in runs]
     found = plain = engine.examine_repeats(times, values, alpha=options.alpha)
-    if options.rules > FIRST_RULES:
+    if options.rules > FIRST_RULES and all(run.u for run in runs):
         entries = (row.entry for row in calculation.rows if row.series is series)
-        smallest = min(e.u for e in (*entries, *runs) if e.excluded != "invalid")
+        smallest = min(e.u for e in (*entries, *runs) if e.u and e.excluded != "invalid")
         found = engine.examine_repeats(
             times, values, alpha=options.alpha, u_reported=[r.u for r in runs], u_smallest=smallest
         )
@@ -49,7 +49,7 @@ def stability_of(calculation: Calculation, series: Series) -> Stability | None:
 
 
 def advice_on(calculation: Calculation) -> Advice | None:
-    if calculation.obstacle:
+    if calculation.obstacle or not calculation.places[0][0].method.uses_uncertainties:
         return None
     advice = engine.advise(calculation.point, calculation.options)
     if advice.method is None:
@@ -68,7 +68,7 @@ def claim_check(
 ) -> ClaimCheck | None:
     row = calculation.rows[position]
     claim = next((claim for claim in row.series.claims if claim.lab == row.entry.lab), None)
-    if claim is None:
+    if claim is None or not row.entry.u:
         return None
     try:
         claimed = claimed_U(claim.pieces, row.series, row.point, row.entry)

@@ -7,6 +7,7 @@ from statistics import median_low
 
 from analysis import engine
 from analysis.engine.homogeneity import later_mean
+from analysis.evaluate.faults import Unevaluable
 from analysis.formats.assessment import ItemCheck, ItemStability, ItemStudy
 from analysis.formats.decimals import above, restored
 
@@ -38,3 +39,12 @@ def check_items(study: ItemStudy, sigma_pt: float | None = None) -> ItemCheck:
         stability=stability,
         u_items=math.hypot(scatter.s_s, stability.difference / math.sqrt(3) if stability else 0),
     )
+
+
+def u_material(study: ItemStudy | None) -> float:
+    """What the items add to the uncertainty of the assigned value."""
+    try:
+        found = check_items(study) if study else None
+    except engine.InvalidInput as fault:
+        raise Unevaluable("invalid-input", f"The study of the test items: {fault}") from None
+    return found.u_items if found and study and study.allowance == "assigned" else 0.0

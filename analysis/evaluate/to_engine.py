@@ -11,9 +11,11 @@ from analysis import engine
 from analysis.evaluate.combination import combined_at
 from analysis.evaluate.entries import Entry, one_for_each_lab, origin_of, runs_at, standard
 from analysis.evaluate.faults import Unevaluable
+from analysis.evaluate.item_checks import u_material
 from analysis.evaluate.periods import with_stated_values_turned
 from analysis.formats.decimals import above, mean_of
 from analysis.formats.outcome import Note
+from analysis.formats.sigma_pt import kind_of
 from analysis.formats.snapshot import Point, Series, Snapshot, StatedValue
 from analysis.rules import FIRST_RULES, RULES
 from comparisons.metrology.angles import straddles_the_cut
@@ -124,7 +126,7 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
                 if not run.excluded and (run.lab, run.run) not in taken
             ]
     origin = calculation.origin = origin_of([row.entry for row in calculation.rows])
-    joined = len(places) > 1
+    joined, rule = len(places) > 1, first_point.sigma_pt
     within_lab = first.loop_correlation if first.method.name == "gls" else 0.0
     results = tuple(_result(row, origin, joined) for row in calculation.rows)
     calculation.point = engine.Point(results, origin=float(origin))
@@ -145,7 +147,8 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
                 else None
             ),
             link=_link(first, first_point, origin),
-            sigma_pt=float(first_point.sigma_pt) if first_point.sigma_pt else None,
+            sigma_pt=float(rule) if rule and kind_of(rule) == "number" else None,
+            u_material=u_material(first_point.item_study),
             origin=float(origin),
         )
     except Unevaluable as fault:
@@ -180,9 +183,10 @@ def _result(row: Row, origin: Decimal, joined: bool) -> engine.Result:
     return engine.Result(
         lab=entry.lab,
         value=above(entry.value, origin),
-        u=entry.u,
+        u=entry.u or None,
+        deviations=tuple(map(float, entry.deviations)),
         dof=entry.dof,
-        k=entry.U / entry.u,
+        k=entry.k,
         role=roles.get(entry.excluded, "counted") if row.counts else "repeat",
         scored=entry.lab not in series.unscored,
         traceable_to=series.source_of(entry.lab, row.point.key),

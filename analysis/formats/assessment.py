@@ -10,6 +10,9 @@ Verdict = Literal["pass", "warning", "fail", "inconclusive"]
 ScoreName = Literal["en", "z", "z-prime", "zeta", "percent"]
 Side = Literal["<", ">"]
 
+# A smaller group has no statistics, and a coded reader never learns its name.
+SMALLEST_GROUP = 5
+
 SCORE_SYMBOLS: dict[str, str] = {
     "en": "En",
     "z": "z",

@@ -37,6 +37,9 @@ _POINT_PARTS = {
     "u_ts": "the transfer standard’s uncertainty",
     "assigned": "the assigned value",
     "sigma_pt": "the standard deviation for proficiency assessment",
+    "sigma_floor": "the floor of σ_pt",
+    "sigma_ceiling": "the ceiling of σ_pt",
+    "item_study": "the study of the test items",
     "parent": "the parent comparison’s values",
     "constants": "the constants",
     "coordinates": "the set points",
@@ -115,6 +118,6 @@ def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[
 def _results(series: Series) -> dict[str, set[object]]:
     by_lab: dict[str, set[object]] = {}
     for point in series.points:
-        for result in point.results:
+        for result in point.reported:
             by_lab.setdefault(result.lab, set()).add((point.key, result))
     return by_lab

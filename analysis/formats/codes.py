@@ -56,6 +56,8 @@ def _walk(node: Any, rename: Callable[[str], str]) -> Any:
         if items and isinstance(items[0], dict):
             if "lab" in items[0]:
                 items.sort(key=lambda item: label_order(item["lab"] or ""))
+            elif "finding" in items[0]:
+                items.sort(key=lambda item: (item["test"], label_order(item["labs"][0])))
             elif "traceable" in items[0] or "kind" in items[0]:  # pairs and covariances
                 items.sort(key=lambda item: [label_order(lab) for lab in item["labs"]])
         return tuple(items)

@@ -12,6 +12,7 @@ from analysis.formats.snapshot import Snapshot
 TOLERANCE = 1e-7
 
 _DIMENSIONLESS = {"En", "chi2", "chi2_term", "p", "weight", "z", "z_prime", "zeta", "percent"}
+_DIMENSIONLESS |= {"score", "group_score", "h", "k", "grubbs_two_low", "grubbs_two_high"}
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,7 @@ def differences(before: Outcome, after: Outcome, snapshot: Snapshot) -> list[Dif
             sides = ("results" if key in side else None for side in (old, new))
             found.append(Difference(place, "", *sides))
             continue
-        scale = min((row.u for row in old[key].labs), default=0.0)
+        scale = min((row.u for row in old[key].labs if row.u), default=old[key].resolution)
         first, second = (dict(_leaves(side[key].model_dump(), (), labels)) for side in (old, new))
         for path in {**first, **second}:
             a, b = first.get(path), second.get(path)

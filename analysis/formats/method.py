@@ -5,7 +5,9 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.formats.assessment import SCORE_SYMBOLS, SMALLEST_GROUP
 from analysis.formats.frozen import Frozen
+from analysis.formats.sigma_pt import RuleText, SizeText, are_crossed
 from analysis.methods import METHODS, Declaration, MethodName
 
 EXCLUSION_RULES: dict[str, str] = {
@@ -21,6 +23,12 @@ JUDGING = (
     ("score",),
     ("pass_limit", "warning_limit"),
     ("inconclusive", "inconclusive_limit"),
+    ("verdict_by", "percent_limit"),
+    ("sigma_pt", "sigma_floor", "sigma_ceiling"),
+    ("censored",),
+    ("groups", "group_size"),
+    ("precision",),
+    ("pairs",),
 )
 
 
@@ -47,6 +55,17 @@ class Method(Frozen):
     warning_limit: float = Field(default=1.2, gt=0)
     inconclusive: Literal["none", "ratio", "probability"] = "none"
     inconclusive_limit: float | None = Field(default=None, gt=0)
+    verdict_by: Literal["en", "z", "z-prime", "zeta", "percent", "z-or-z-prime"] = "en"
+    percent_limit: float | None = Field(default=None, gt=0)  # None: 2 σ_pt and 3 σ_pt
+    # For the points that have none of their own.
+    sigma_pt: RuleText | None = None
+    sigma_floor: SizeText | None = None
+    sigma_ceiling: SizeText | None = None
+    censored: Literal["leave-out", "limit", "half-limit"] = "leave-out"
+    groups: Literal["none", "statistics", "scores"] = "none"
+    group_size: int = Field(default=8, ge=SMALLEST_GROUP)  # the least, for scores against a group
+    precision: bool = False
+    pairs: bool = True  # whether labs are also compared with each other, where En decides
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -62,7 +81,35 @@ class Method(Frozen):
             raise ValueError("State the limit of the rule for inconclusive results.")
         if self.inconclusive == "probability" and (self.inconclusive_limit or 0) >= 1:
             raise ValueError("The limit of the probability rule must lie between 0 and 1.")
+        if are_crossed(self.sigma_floor, self.sigma_ceiling):
+            raise ValueError("The floor of σ_pt cannot lie above its ceiling.")
+        if self.inconclusive != "none" and self.verdict_by != "en":
+            raise ValueError("A result can be inconclusive only where En decides.")
         return self
+
+    @property
+    def needs_uncertainties(self) -> bool:
+        """For the reference value."""
+        tests = self.exclusion != "none" and self.declared.is_consensus
+        from_stated = self.name == "mean" and self.mean_uncertainty == "stated"
+        return self.declared.needs_uncertainties or tests or from_stated
+
+    @property
+    def uses_uncertainties(self) -> bool:
+        return self.needs_uncertainties or self.verdict_by in ("en", "zeta")
+
+    @property
+    def needs_sigma_pt(self) -> bool:
+        has_limit = self.verdict_by == "percent" and self.percent_limit is not None
+        return self.verdict_by not in ("en", "zeta") and not has_limit
+
+    @property
+    def has_pairs(self) -> bool:
+        return self.pairs and self.verdict_by == "en"
+
+    @property
+    def score_symbol(self) -> str:
+        return SCORE_SYMBOLS[self.verdict_by]
 
     @property
     def declared(self) -> Declaration:
@@ -78,11 +125,12 @@ class Method(Frozen):
         return titles.get(self.pilot_run, f"run {self.pilot_run}")
 
     def departures_from(self, announced: "Method") -> list[str]:
-        """How this differs in the three things that a protocol fixes beforehand."""
+        """How this differs in the things that a protocol fixes beforehand."""
         choices = [
             (self.title, announced.title),
             (EXCLUSION_RULES[self.exclusion], EXCLUSION_RULES[announced.exclusion]),
             (f"the pilot’s {self.run_title}", f"the pilot’s {announced.run_title}"),
+            (f"verdicts by {self.score_symbol}", f"verdicts by {announced.score_symbol}"),
         ]
         return [f"{used} instead of {planned}" for used, planned in choices if used != planned]
 

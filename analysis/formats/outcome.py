@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Literal
 
+from analysis.formats.assessment import Assessment, CensoredResult, Precision
 from analysis.formats.frozen import Frozen
 from analysis.rules import FIRST_RULES
 
@@ -119,9 +120,9 @@ class LabOutcome(Frozen):
     lab: str
     value: Decimal  # as reported; or the mean of repeats or runs; with any correction
     as_reported: bool = True
-    u_lab: float  # the lab's own
-    U_lab: float  # with the lab's own k
-    u: float  # as evaluated: with u_ts where that enters each lab's uncertainty
+    u_lab: float | None = None  # the lab's own; None if it states none
+    U_lab: float | None = None  # with the lab's own k
+    u: float | None = None  # as evaluated: with u_ts where that enters each lab's uncertainty
     date: datetime.date | None = None
     reference_reading: Decimal | None = None
     included: bool
@@ -148,6 +149,17 @@ class LabOutcome(Frozen):
     u_ts: float | None = None  # in a combined series, where each lab has its own
     artefacts: tuple[ArtefactDifference, ...] = ()
     notes: tuple[Note, ...] = ()
+    # Only at a point that has an `assessment`.
+    score: float | None = None  # the one that gives the verdict
+    repeats: tuple[Decimal, ...] = ()  # where there are several
+    u_flag: Literal["low", "high"] | None = None  # its uncertainty is implausible
+    group: str = ""
+    group_score: float | None = None
+    group_verdict: Verdict | None = None
+
+    @property
+    def k(self) -> float | None:
+        return self.U_lab / self.u_lab if self.U_lab and self.u_lab else None
 
 
 # Not Frozen, as 100 labs have 4,950 a point: this is quicker to make, and is stored alike.
@@ -274,6 +286,24 @@ class PointOutcome(Frozen):
     link: LinkOutcome | None = None
     advice: Advice | None = None
     notes: tuple[Note, ...] = ()
+    assessment: Assessment | None = None  # None where nothing of a proficiency test is used
+    censored: tuple[CensoredResult, ...] = ()  # in `labs` too only if they have a `value_used`
+    precision: Precision | None = None
+
+    @property
+    def verdict_by(self) -> str:
+        return self.assessment.verdict_by if self.assessment else "en"
+
+    def score_of(self, row: LabOutcome) -> float | None:
+        """The score that gives the verdict."""
+        return row.score if self.assessment else row.En
+
+    @property
+    def resolution(self) -> float:
+        """A size by which to round a result that has no uncertainty. Zero if there is none."""
+        found = self.assessment
+        sizes = (found.sigma_pt, found.summary and found.summary.robust_sd) if found else ()
+        return min((size for size in sizes if size), default=0.0)
 
     def lab(self, key: str) -> LabOutcome | None:
         return next((row for row in self.labs if row.lab == key), None)

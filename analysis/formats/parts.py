@@ -4,7 +4,7 @@ from typing import Any
 
 from analysis.formats.outcome import Pair, PointOutcome
 
-_BY_LAB = {"labs", "rounds", "subsets"}
+_BY_LAB = {"labs", "rounds", "subsets", "censored", "precision"}
 _PAIRS = ("pairs", "pairs_across_loops")
 
 
@@ -21,7 +21,8 @@ def split(point: PointOutcome) -> dict[str, Any]:
     }
     return {
         "summary": point.model_dump(mode="json", exclude={*_BY_LAB, *_PAIRS}),
-        "verdicts": {row.lab: [row.En, row.verdict, row.excluded] for row in point.labs},
+        "verdicts": {row.lab: [None, None, "censored"] for row in point.censored}
+        | {row.lab: [point.score_of(row), row.verdict, row.excluded] for row in point.labs},
         "labs": point.model_dump(mode="json", include=_BY_LAB, exclude_defaults=True),
         "pairs": {"labs": labs, **pairs},
     }

@@ -80,6 +80,8 @@ def precision_data(rule: str) -> list[str]:
 
 def _rule(text: str) -> str:
     try:
+        if kind_of(text) == "number" and Decimal(text).is_finite() and Decimal(text) > 0:
+            return text  # Stored numbers keep their spelling, and so their hashes.
         return read_rule(text)
     except Refused as refusal:
         raise ValueError(str(refusal)) from None

@@ -12,9 +12,11 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from analysis.formats.assessment import CensoredRow, ItemStudy
 from analysis.formats.frozen import DecimalText, Frozen, canonical
 from analysis.formats.method import Method
 from analysis.formats.preparation import Combination, Formulas, Quantity
+from analysis.formats.sigma_pt import RuleText, SizeText
 from analysis.methods import LinkName
 
 
@@ -52,7 +54,7 @@ class Result(Frozen):
 
     lab: str
     value: DecimalText
-    uncertainty: Uncertainty
+    uncertainty: Uncertainty | None = None
     run: int = 1  # which of this lab's visits, in order of time
     repeat: int | None = None
     date: datetime.date | None = None
@@ -67,6 +69,7 @@ class Result(Frozen):
     revision: int = 1
     artefact: str = ""  # in a combined series
     readings: tuple[Quantity, ...] = ()  # those that `Series.formulas` use
+    group: str = ""  # the lab's method or instrument
 
 
 class StatedValue(Frozen):
@@ -98,9 +101,17 @@ class Point(Frozen):
     results: tuple[Result, ...] = ()
     u_ts: Uncertainty | None = None
     assigned: StatedValue | None = None
-    sigma_pt: DecimalText | None = None  # for z scores; None: the robust standard deviation
+    sigma_pt: RuleText | None = None  # None: the method's rule, or its robust standard deviation
+    sigma_floor: SizeText | None = None
+    sigma_ceiling: SizeText | None = None
+    censored: tuple[CensoredRow, ...] = ()
+    item_study: ItemStudy | None = None
     parent: ParentPoint | None = None
     constants: tuple[Quantity, ...] = ()
+
+    @property
+    def reported(self) -> tuple[Result | CensoredRow, ...]:
+        return (*self.results, *self.censored)
 
     @property
     def text(self) -> str:
@@ -298,7 +309,7 @@ class Snapshot(Frozen):
         known = {lab.key for lab in self.labs}
         for series in self.series:
             for point in series.points:
-                if unknown := {result.lab for result in point.results} - known:
+                if unknown := {row.lab for row in point.reported} - known:
                     raise ValueError(f"Results name an unknown laboratory: {min(unknown)}")
         return self
 

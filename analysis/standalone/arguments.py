@@ -3,6 +3,7 @@
 import argparse
 import re
 
+from analysis.formats.assessment import SCORE_SYMBOLS
 from analysis.formats.method import EXCLUSION_RULES
 from analysis.methods import LINKS, METHOD_TITLES
 
@@ -76,7 +77,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--warning-limit", type=float, metavar="EN", help="default: 1.2")
     add("--inconclusive", choices=["none", "ratio", "probability"], help="needs a column u_base")
     add("--inconclusive-limit", type=float, metavar="X", help="default for ratio: 2")
-    add("--sigma-pt", metavar="S", help="standard deviation for z scores")
+    add(
+        "--verdict-by",
+        choices=list(SCORE_SYMBOLS),
+        help="default: en, or z-or-z-prime if a result has no uncertainty",
+    )
+    add("--percent-limit", type=float, metavar="P", help="for --verdict-by percent")
+
+    add = parser.add_argument_group("proficiency tests").add_argument
+    add("--sigma-pt", metavar="S", help="for z scores: 0.25, 10%%, horwitz, robust, a formula of y")
+    add("--sigma-floor", metavar="S", help="the least sigma_pt: a number or a percentage")
+    add("--sigma-ceiling", metavar="S", help="the largest sigma_pt")
+    add("--censored", choices=["leave-out", "limit", "half-limit"], help="for results such as <0.5")
+    add("--precision", action="store_true", help="add repeatability and reproducibility")
+    add("--score-by-group", action="store_true", help="also score each lab against its `group`")
+    add("--group-size", type=int, metavar="N", help="the fewest results for that (default: 8)")
 
     add = parser.add_argument_group("link to a parent comparison").add_argument
     add("--parent-references", metavar="FILE", help="its reference values")

@@ -44,7 +44,7 @@ def output(options: Namespace) -> str:
             if key not in later
         ]
     if len(studies) > 1 and kind_of(rule) in ("number", "precision"):
-        notes.append(f"The same σ_pt is used for every measurand.")
+        notes.append("The same σ_pt is used for every measurand.")
     found = [_checked(table, later.get(key), rule) for key, table in studies.items()]
     if rule == "horwitz" and any(mass_fraction(each.table.unit)[1] for each in found):
         notes.append("For the Horwitz function, one litre is taken as one kilogram.")

@@ -3,9 +3,12 @@
 import json
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
-from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome
+from analysis.display.assessment import censored_status
+from analysis.formats.assessment import Assessment
+from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, Scores
 from analysis.formats.snapshot import Point, Series, Snapshot
 
 _POINT_PARTS = {"tau", "robust_sd", "cutoff", "u_ts", "stability", "drift", "link", "advice"}
@@ -28,7 +31,7 @@ def as_json(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
         "sha256": snapshot.digest(),
         "notes": notes,
     }
-    return _encoded(head)[:-1] + ',\n "points": [\n  ' + ",\n  ".join(map(_encoded, points)) + "]}"
+    return encoded(head)[:-1] + ',\n "points": [\n  ' + ",\n  ".join(map(encoded, points)) + "]}"
 
 
 def _point(
@@ -46,10 +49,41 @@ def _point(
         **{name: test and getattr(test, name) for name in ("chi2", "dof", "p", "consistent")},
         **result.model_dump(include=_POINT_PARTS),
         "note": " ".join(notes) or None,
-        "labs": [_lab(row, labels) for row in result.labs],
+        **_assessment(point, result),
+        "labs": _labs(result, labels),
         **result.model_dump(include={"rounds", "subsets"}),
         "pairs": [*pairs["pairs"], *pairs["pairs_across_loops"]] or None,
     }
+
+
+def _assessment(point: Point, result: PointOutcome) -> dict[str, Any]:
+    stated = float(point.sigma_pt) if point.sigma_pt and not result.assessment else None
+    found = result.assessment or Assessment(verdict_by="en", sigma_pt=stated or result.robust_sd)
+    precision = None
+    if given := result.precision:
+        precision = given.model_dump(exclude={"cells"}) | {
+            name: {cell.lab: getattr(cell, name) for cell in given.cells} for name in "nshk"
+        }
+    return found.model_dump(exclude={"items"}) | {"precision": precision}
+
+
+def _labs(result: PointOutcome, labels: dict[str, str]) -> list[dict[str, Any]]:
+    plain = {"censored": None, "reported_as": None, "value_used": None, "limit_flag": None}
+    rows = {
+        row.lab: _lab(row, labels) | plain | {"score": result.score_of(row)} for row in result.labs
+    }
+    for each in result.censored:
+        unscored = LabOutcome(lab=each.lab, value=Decimal(0), included=False, group=each.group)
+        row = rows.get(each.lab) or _lab(unscored, labels) | {"scores": Scores().model_dump()}
+        rows[each.lab] = row | {
+            "value": each.limit,
+            "censored": each.side,
+            "reported_as": each.text,
+            "value_used": each.value_used,
+            "limit_flag": each.is_contradicted,
+            "note": " ".join(filter(None, (row["note"], f"It is {censored_status(each)}."))),
+        }
+    return [rows[lab] for lab in labels if lab in rows]
 
 
 def _lab(row: LabOutcome, labels: dict[str, str]) -> dict[str, Any]:
@@ -57,14 +91,19 @@ def _lab(row: LabOutcome, labels: dict[str, str]) -> dict[str, Any]:
     return row.model_dump(exclude={"notes", "claim", "reason"}) | {"note": note or None}
 
 
-def _encoded(node: Any) -> str:
+_key = lru_cache(maxsize=1024)(json.dumps)
+
+
+def encoded(node: Any) -> str:
     """JSON in which a decimal is a number with all its digits; a float would lose some."""
     if node is None:
         return "null"
     if isinstance(node, dict):
-        return "{" + ", ".join(f'"{key}": {_encoded(value)}' for key, value in node.items()) + "}"
+        return (
+            "{" + ", ".join(f"{_key(key)}: {encoded(value)}" for key, value in node.items()) + "}"
+        )
     if isinstance(node, list | tuple):
-        return "[" + ", ".join(map(_encoded, node)) + "]"
+        return "[" + ", ".join(map(encoded, node)) + "]"
     if isinstance(node, Decimal | float):
         return str(node)
     return json.dumps(node, default=str)

@@ -4,15 +4,17 @@ import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
 from analysis.formats.method import Method
+from analysis.formats.sigma_pt import kind_of
 from analysis.formats.snapshot import Covariance, Link, Snapshot, StatedValue, Uncertainty
 from analysis.methods import ONLY_FOR
 from analysis.standalone.preparation import drift_points, preparation_of
+from analysis.standalone.scoring import fitted_to_table
 from analysis.standalone.table import Choices, snapshot_of
 from comparisons.errors import Problem, Refused
 from comparisons.tables import Column, Layout, Reading, ResultRow, Unsettled, limits, read_results
@@ -23,6 +25,7 @@ from comparisons.tables import read_number as read_field
 _ONLY_FOR = {name: methods for name, methods in ONLY_FOR.items() if name != "trials"}
 _ONLY_FOR["score_without_tau"] = _ONLY_FOR.pop("score_with_tau")
 _ONLY_FOR["assigned_table"] = _ONLY_FOR["assigned"]
+_NO_UNCERTAINTY = ("The result has no uncertainty.", "The column “uncertainty” is missing.")
 
 
 def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
@@ -32,10 +35,22 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
     method = _method(options)
     extras = (Column("reference"),) if options.relative_base == "reference" else ()
     layout = Layout(extras=extras, dated_runs=options.drift, dated_lab=options.pilot or "")
+    needs_uncertainty = method.needs_uncertainties or options.combine or options.parent_results
+    layout = replace(
+        layout,
+        needs_uncertainty=bool(needs_uncertainty),
+        censored=not options.combine,
+        has_groups=True,
+    )
     preparation = preparation_of(options)
     reading = _read(options.file, preparation.layout(layout), options)
     method = method.but(drift_points=drift_points(options.drift_at, reading.rows))
-    notes = list(reading.notes)
+    method, notes = fitted_to_table(method, options, reading.rows)
+    notes = [*reading.notes, *notes]
+    # A number belongs to the points, where it has always been part of the hash.
+    sigma_pt = method.sigma_pt if method.sigma_pt and kind_of(method.sigma_pt) == "number" else None
+    if sigma_pt:
+        method, sigma_pt = method.but(sigma_pt=None), _number(options.sigma_pt, "--sigma-pt")
     labs = {row.lab.casefold(): row.lab for row in reading.rows}
 
     def lab(name: str) -> str:
@@ -76,7 +91,7 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         loop_correlation=options.loop_correlation,
         assigned=assigned,
         assigned_rows=rows_of(options.assigned_table),
-        sigma_pt=options.sigma_pt and _number(options.sigma_pt, "--sigma-pt", positive=True),
+        sigma_pt=sigma_pt,
         link=link,
         preparation=preparation,
         parent_references=rows_of(options.parent_references),
@@ -120,6 +135,7 @@ def _conflicts(options: Namespace) -> Iterator[Problem]:
 
 def _method(options: Namespace) -> Method:
     given = {name: getattr(options, name, None) for name in Method.model_fields}
+    del given["pairs"]  # `--pairs` changes the output, and not the evaluation.
     given |= {"name": options.method, "score_with_tau": not options.score_without_tau}
     if options.inconclusive == "ratio" and options.inconclusive_limit is None:
         given["inconclusive_limit"] = 2.0
@@ -137,13 +153,11 @@ def _method(options: Namespace) -> Method:
         ) from None
 
 
-def _number(text: str, flag: str, *, positive: bool = False) -> str:
+def _number(text: str, flag: str) -> str:
     try:
         number = read_field(text)
     except Refused as refusal:
         raise Refused(Problem(str(refusal), flag)) from None
-    if positive and Decimal(number) <= 0:
-        raise Refused(Problem("It must be above zero.", flag))
     return number
 
 
@@ -190,13 +204,30 @@ def _read(name: str, layout: Layout, options: Namespace) -> Reading:
     answers = dict(answer.split("=", 1) for answer in options.answer)
     if options.uncertainty:
         answers["uncertainty"] = options.uncertainty
+    content, dates_count = content_of(name), bool(options.drift or options.pilot)
+    try:
+        with asking():
+            return _settled(content, layout, answers, dates_count=dates_count)
+    except Refused as refusal:
+        if layout.censored and any(words in str(refusal) for words in _NO_UNCERTAINTY):
+            hint = "Results without uncertainties need a method such as --method algorithm-a."
+            raise Refused(*refusal.problems, Problem(hint)) from None
+        raise
+
+
+def content_of(name: str) -> bytes:
     try:
         with sys.stdin.buffer if name == "-" else Path(name).open("rb") as file:
-            content = file.read(limits.FILE_BYTES + 1)
+            return file.read(limits.FILE_BYTES + 1)
     except OSError as error:
         raise Refused(f"Cannot read {name}: {error.strerror}.") from None
+
+
+@contextmanager
+def asking() -> Iterator[None]:
+    """Turns the reader's questions into the options that answer them."""
     try:
-        return _settled(content, layout, answers, dates_count=bool(options.drift or options.pilot))
+        yield
     except Unsettled as doubt:
         problems = list(doubt.faults)
         for question in doubt.questions:

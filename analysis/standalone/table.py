@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Literal
 
+from analysis.formats.assessment import CensoredRow
 from analysis.formats.method import Method
 from analysis.formats.snapshot import (
     Coordinate,
@@ -154,7 +155,8 @@ def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) 
             key=text,
             label=f"{text} {point_unit}".strip() if text else "",
             coordinates=(Coordinate(name="Point", value=text, unit=point_unit),) if text else (),
-            results=tuple(_result(row, run_of(row), choices) for row in own),
+            results=tuple(_result(row, run_of(row), choices) for row in own if not row.censored),
+            censored=tuple(_censored(row, run_of(row)) for row in own if row.censored),
             u_ts=_shared_u_ts(own, choices.base),
             assigned=_stated_at(choices.assigned_rows, own[0]) or choices.assigned,
             sigma_pt=choices.sigma_pt,
@@ -207,7 +209,8 @@ def _result(row: ResultRow, run: int, choices: Choices) -> Result:
     return Result(
         lab=row.lab,
         value=row.value,
-        uncertainty=_uncertainty(row.uncertainty, base),
+        uncertainty=_uncertainty(row.uncertainty, base) if row.uncertainty else None,
+        group=row.group,
         run=run,
         artefact=row.artefact if preparation.combine else "",
         readings=preparation.readings(row),
@@ -217,6 +220,20 @@ def _result(row: ResultRow, run: int, choices: Choices) -> Result:
         reference_reading=row.extras.get("reference"),
         u_base=_uncertainty(row.u_base, base) if row.u_base else None,
         u_ts=_uncertainty(row.u_ts, base) if row.u_ts else None,
+    )
+
+
+def _censored(row: ResultRow, run: int) -> CensoredRow:
+    assert row.censored
+    return CensoredRow(
+        lab=row.lab,
+        side=row.censored.side,
+        limit=row.value or None,
+        text=row.censored.typed,
+        run=run,
+        repeat=int(row.repeat) if row.repeat.isdecimal() else None,
+        date=row.date,
+        group=row.group,
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from analysis.display.assessment import ShownAssessment, censored_status
 from analysis.display.numbers import ShownPoint, ShownResult, ShownTest, decimals, size, with_u
 from analysis.formats.method import EXCLUSION_RULES
 from analysis.formats.outcome import Outcome, PointOutcome, Stability
@@ -18,6 +19,8 @@ _WORDS = (
     "Minus lab",
     "Date",
     "Verdict",
+    "Group",
+    "Scored by",
     "",
 )  # the columns that are set flush left
 
@@ -30,6 +33,8 @@ class _Scale:
 
     @classmethod
     def of(cls, point: PointOutcome) -> "_Scale":
+        if point.assessment:  # Its sentences are in the unit of the results.
+            return cls()
         finest = min((Decimal(repr(row.U_lab)).adjusted() for row in point.labs), default=0)
         largest = max((row.value.adjusted() for row in point.labs if row.value), default=finest)
         largest = max(largest, finest)
@@ -62,8 +67,12 @@ def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
             summary = ShownPoint(result, method)
             lines += [f"  {line}" for line in _findings(summary, snapshot, scale)]
             divisors = any(row.U_En for row in result.labs)
-            rows = (ShownResult(point, row, method) for row in result.labs)
-            lines += _aligned([_lab(row, scale, divisors) for row in rows])
+            rows = (ShownResult(point, row, method, result.resolution) for row in result.labs)
+            table = [_lab(row, scale, divisors) for row in rows]
+            assessed = ShownAssessment.of(result)
+            lines += _aligned(_assessed(table, assessed, snapshot) if assessed else table)
+            if assessed:
+                lines += _aligned(list(map(assessed.group, assessed.found.groups)))
             lines += _aligned(_artefacts(result, scale))
             lines += _aligned(_pairs(summary, scale))
     # A hyphen, so that a number copied from the terminal is one to any program.
@@ -169,6 +178,9 @@ def _findings(shown: ShownPoint, snapshot: Snapshot, scale: _Scale) -> Iterator[
         if this.removed:
             chi2 = decimals(this.consistency.chi2)
             yield f"Round {number}: chi-squared = {chi2}; removed {', '.join(this.removed)}"
+    if assessed := ShownAssessment.of(point):
+        yield from assessed.sentences()
+        yield from assessed.precision(snapshot.labels)
     if point.advice:
         yield f"Advice: {METHOD_TITLES[point.advice.method]}. {point.advice.text}"
     yield from (f"Note: {note.worded(snapshot.labels)}" for note in point.notes)
@@ -218,6 +230,32 @@ def _lab(shown: ShownResult, scale: _Scale, divisors: bool) -> dict[str, str]:
         "Verdict": row.verdict or "",
         "": ". ".join(filter(None, (shown.status, " ".join(note.text for note in row.notes)))),
     }
+
+
+def _assessed(
+    table: list[dict[str, str]], shown: ShownAssessment, snapshot: Snapshot
+) -> list[dict[str, str]]:
+    """With the score that decides beside the verdict, and with the censored results."""
+    point, rows = shown.outcome, {}
+    cells = {cell.lab: cell for cell in point.precision.cells} if point.precision else {}
+    for line, row in zip(table, point.labs, strict=True):
+        verdict, status, cell = line.pop("Verdict"), line.pop(""), cells.get(row.lab)
+        line.pop(shown.symbol, None)
+        rows[row.lab] = line | {
+            shown.symbol: shown.score(row),
+            "Verdict": verdict,
+            "h": decimals(cell.h) if cell else "",
+            "k": decimals(cell.k) if cell else "",
+            "Group": row.group,
+            "In group": shown.group_score(row),
+            "": status,
+        }
+    blank = dict.fromkeys(next(iter(rows.values()), ("Lab", "Value", "Group", "")), "")
+    for each in point.censored:
+        own = {"Lab": each.lab, "Value": each.text, "Group": each.group}
+        line = rows.get(each.lab) or blank | own
+        rows[each.lab] = line | {"": ". ".join(filter(None, (censored_status(each), line[""])))}
+    return [rows[lab] for lab in snapshot.labels if lab in rows]
 
 
 def _pairs(shown: ShownPoint, scale: _Scale) -> list[dict[str, str]]:

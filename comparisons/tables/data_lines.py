@@ -4,6 +4,7 @@ import re
 
 from comparisons.tables.blocks import Block, Line, is_numeric
 from comparisons.tables.cells import Cell, Stored
+from comparisons.tables.censored import censoring
 from comparisons.tables.headings import candidates, squeezed
 from comparisons.tables.numbers import is_skip
 from comparisons.tables.questions import Inquiry, quoted
@@ -59,6 +60,7 @@ def _is_outside(
     if len(filled) == 1 and len(block.headings) > 1:
         return not is_numeric(filled[0])
     numbers = sum(is_numeric(line.at(n)) or line.at(n).stored == Stored.FAULT for n in numeric)
+    numbers += sum(bool(censoring(line.at(n).text)) for n in numeric)
     is_remark = _REMARK.match(first) or (not is_name and _REMARK_OR_NAME.match(first))
     if is_remark and (numbers < min(2, len(numeric)) or first.startswith("# ")):
         return True

@@ -31,6 +31,7 @@ class Column:
     unit: str = ""
     required: bool = False
     positive: bool = False
+    censored: bool = False  # a cell may be a limit, such as "<0.5"
 
     @property
     def title(self) -> str:

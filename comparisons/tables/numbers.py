@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from functools import lru_cache
+from typing import Literal
 
 from comparisons.errors import Refused
 from comparisons.tables import units
@@ -37,6 +38,13 @@ _EITHER = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 @dataclass(frozen=True, slots=True)
+class Censored:
+    side: Literal["<", ">"]
+    typed: str
+    has_limit: bool
+
+
+@dataclass(frozen=True, slots=True)
 class Typed:
     """A number whose mark, if `in_doubt`, is taken as decimal in `text`."""
 
@@ -47,6 +55,7 @@ class Typed:
     in_doubt: bool = False
     bracket: str = ""  # 0.0015 for 1.0023(15)
     spread: str = ""  # 0.0015 for 1.0023 ± 0.0015
+    censored: "Censored | None" = None  # `text` is then the limit, or "0" if there is none
 
 
 def is_skip(text: str) -> bool:

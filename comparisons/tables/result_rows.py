@@ -5,13 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from statistics import median
 
 from comparisons.errors import Problem, Refused
 from comparisons.metrology.angles import look_like_straddling_angles, straddles_the_cut
 from comparisons.tables import units
 from comparisons.tables.headings import Column, squeezed
 from comparisons.tables.names import NAMES
-from comparisons.tables.numbers import negated, point_key, shifted
+from comparisons.tables.numbers import Censored, negated, point_key, shifted
 from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.result_columns import UNCERTAINTIES
 from comparisons.tables.rows import Row, Table, converted
@@ -45,6 +46,9 @@ class Layout:
     has_period: bool = False  # so angles may lie a turn apart
     has_rounds: bool = False  # a column "round" numbers the repeats
     uncertainty_unit: str = ""  # where it is not that of the result
+    needs_uncertainty: bool = True
+    censored: bool = False  # a result may be a limit, such as "<0.5"
+    has_groups: bool = False  # a column "group" names each lab's method
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,8 +56,8 @@ class ResultRow:
     """Numbers are decimal text. Equal labs, artefacts and points are spelled alike."""
 
     place: str
-    value: str
-    uncertainty: Uncertainty
+    value: str  # of a censored result its limit, or ""
+    uncertainty: Uncertainty  # with an empty text if there is none
     sheet: str = ""  # where the workbook has several
     lab: str = ""
     artefact: str = ""
@@ -68,6 +72,8 @@ class ResultRow:
     traceable_to: str = ""
     date: "date | None" = None
     extras: Mapping[str, str] = field(default_factory=dict)
+    censored: Censored | None = None
+    group: str = ""
 
     def in_unit(self, unit: str) -> "ResultRow":
         """With its value and uncertainty in `unit`. An unknown unit is taken to be the other."""
@@ -77,10 +83,10 @@ class ResultRow:
                 Problem(f"The number is in {self.unit}, where {unit} is expected.", self.place)
             )
         stated = self.uncertainty
-        size = stated.text if stated.relative else shifted(stated.text, places)
+        size = stated.text if stated.relative or not stated else shifted(stated.text, places)
         return replace(
             self,
-            value=shifted(self.value, places),
+            value=self.value and shifted(self.value, places),
             uncertainty=replace(stated, text=size),
             unit=unit,
         )
@@ -109,12 +115,19 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
                 inquiry.fault(f"The {key} is missing.", row.place(key))
         unit = unit_at.get(_point_of(row), "")
         value = converted(row, "value", unit, inquiry, difference=difference)
-        if uncertainty := uncertainties.of(row, unit):
+        censored = row.censored
+        if censored and reverse:
+            inquiry.fault("The sign of a censored result cannot be reversed.", row.place("value"))
+        uncertainty = uncertainties.of(row, unit, needed=layout.needs_uncertainty)
+        if uncertainty is not None:
+            value = value if not censored or censored.has_limit else ""
             sources.append(row)
             results.append(
                 ResultRow(
                     place=row.place(),
-                    value=negated(value) if reverse else value,
+                    value=negated(value) if reverse and value else value,
+                    censored=censored,
+                    group=row["group"],
                     uncertainty=uncertainty,
                     sheet=row.sheet,
                     lab=row["lab"],
@@ -132,12 +145,34 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
                     extras=_extras(row, layout),
                 )
             )
-    sizes = [(float(each.value), float(each.uncertainty.standard(each.value))) for each in results]
-    if not ask_about_splits(sources, sizes, inquiry, dated_runs=layout.dated_runs):
+    sources = [row for row in sources if not row.censored]
+    numbers = [each for each in results if not each.censored]
+    if not ask_about_splits(sources, _sizes(numbers), inquiry, dated_runs=layout.dated_runs):
         _check_duplicates(table.rows, layout, inquiry)
     if not layout.has_period:
-        _check_angles(sources, results, inquiry)
+        _check_angles(sources, numbers, inquiry)
     return results
+
+
+def _sizes(results: list[ResultRow]) -> list[tuple[float, float]]:
+    """Each value and its uncertainty. The scatter between the labs stands in for a missing one."""
+    firsts: dict[tuple[str, ...], dict[str, float]] = defaultdict(dict)
+    for r in results:
+        if not r.uncertainty:
+            firsts[r.artefact, r.measurand, r.point].setdefault(r.lab, float(r.value))
+    scatter = {}
+    for point, own in firsts.items():
+        middle = median(own.values())
+        scatter[point] = 1.5 * median(abs(x - middle) for x in own.values())
+    return [
+        (
+            float(r.value),
+            float(r.uncertainty.standard(r.value))
+            if r.uncertainty
+            else scatter[r.artefact, r.measurand, r.point],
+        )
+        for r in results
+    ]
 
 
 def _extras(row: Row, layout: Layout) -> dict[str, str]:
@@ -159,7 +194,8 @@ def _units(rows: list[Row], layout: Layout, inquiry: Inquiry) -> dict[tuple[str,
             stated.setdefault(_point_of(row), {})[unit] = None
     for row in valued:
         others = list(stated.get(_point_of(row), ()))
-        if not row.unit("value") and (others[1:] or any(map(units.is_ratio, others))):
+        is_figure = not row.censored or row.censored.has_limit
+        if is_figure and not row.unit("value") and (others[1:] or any(map(units.is_ratio, others))):
             message = f"Other results at this point are in {others[0]}. Give this one its unit too."
             inquiry.fault(message, row.place("value"))
     return {p: layout.unit or next(iter(stated.get(p, ())), "") for p in map(_point_of, valued)}

@@ -129,7 +129,7 @@ def _read_rows(sheets: list[Sheet], layout: Layout, inquiry: Inquiry, table: Tab
             inquiry.close()
         settle_headings(block, columns, inquiry)
         in_value = any(_has_uncertainty(c) for line in block.lines[:50] for c in line.cells)
-        one_of = () if in_value else UNCERTAINTIES
+        one_of = () if in_value or not layout.needs_uncertainty else UNCERTAINTIES
         fill_down(read_block(block, columns, inquiry, table, one_of=one_of), inquiry)
     table.rows = without_summaries(table.rows, inquiry)
     join_spellings(table.rows, layout.labs, inquiry)
@@ -141,7 +141,9 @@ def _read_rows(sheets: list[Sheet], layout: Layout, inquiry: Inquiry, table: Tab
 def result_columns(layout: Layout) -> list[Column]:
     changes: dict[str, Callable[[Column], Column]] = {
         "lab": lambda c: replace(c, required=layout.needs_lab),
-        "value": lambda c: replace(c, names=c.names + layout.value_names, unit=layout.unit),
+        "value": lambda c: replace(
+            c, names=c.names + layout.value_names, unit=layout.unit, censored=layout.censored
+        ),
         "repeat": lambda c: replace(c, names=c.names + ("round",) * layout.has_rounds),
         "point": lambda c: replace(
             c,
@@ -152,6 +154,7 @@ def result_columns(layout: Layout) -> list[Column]:
         ),
     }
     columns = [changes.get(column.key, lambda c: c)(column) for column in COLUMNS]
+    columns += [Column("group", "text")] * layout.has_groups
     taken = {column.key for column in columns}
     return [*layout.axes, *columns] + [
         replace(extra, names=extra.names + READING_NAMES.get(extra.key, ()), required=False)

@@ -7,7 +7,7 @@ from comparisons.tables import units
 from comparisons.tables.blocks import Line, is_numeric
 from comparisons.tables.cells import Cell
 from comparisons.tables.headings import Column, Heading
-from comparisons.tables.numbers import Typed, point_key, shifted
+from comparisons.tables.numbers import Censored, Typed, point_key, shifted
 from comparisons.tables.questions import Inquiry, quoted
 
 
@@ -27,6 +27,10 @@ class Row:
 
     def __getitem__(self, key: str) -> str:
         return self.cells[key].text if key in self.cells else ""
+
+    @property
+    def censored(self) -> Censored | None:
+        return self.cells["value"].censored if "value" in self.cells else None
 
     def unit(self, key: str) -> str:
         """The cell's unit, or else its heading's."""

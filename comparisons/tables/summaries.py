@@ -22,7 +22,7 @@ def without_summaries(rows: list[Row], inquiry: Inquiry) -> list[Row]:
     """A summary follows the other results at every point, and can be computed from them."""
     at_point = defaultdict(list)
     for row in rows:
-        if row["value"]:
+        if row["value"] and not row.censored:
             at_point[row.sheet, row["artefact"], row["measurand"], row["point"]].append(row)
     sums_up: dict[str, bool] = {}
     for own in at_point.values():

@@ -31,13 +31,17 @@ class Uncertainty:
     k: str = ""
     relative: bool = False
 
+    def __bool__(self) -> bool:
+        """False where the lab states none."""
+        return bool(self.text)
+
     @property
     def kind(self) -> str:
         return "expanded" if self.k else "standard"
 
     def standard(self, base: str | Decimal) -> Decimal:
         """The absolute standard uncertainty; `base` is what a relative one is a share of."""
-        size = Decimal(self.text) / Decimal(self.k or 1)
+        size = Decimal(self.text or 0) / Decimal(self.k or 1)
         return size * abs(Decimal(base)) / 100 if self.relative else size
 
 
@@ -62,10 +66,14 @@ class Uncertainties:
         around = " ".join(cell.text for line in table.outside for cell in line.cells)
         self.k_around = {k.replace(",", ".") for k in COVERAGE.findall(around)}
 
-    def of(self, row: Row, unit: str) -> Uncertainty | None:
+    def of(self, row: Row, unit: str, *, needed: bool = True) -> Uncertainty | None:
         """The lab's own uncertainty. `unit` is the result's, or "" if that is unknown."""
         key = next((key for key in _PREFERRED if row[key]), "")
         value = row.cells["value"]
+        if row.censored:
+            if key:
+                self.inquiry.note("The uncertainty of a censored result is not used.")
+            return Uncertainty("")
         if key == "u" and row["U"] and not _agree(row):
             answer = self.inquiry.ask(
                 "use",
@@ -97,6 +105,8 @@ class Uncertainties:
             text = shifted(text, units.shift(row.unit(key), unit, difference=True) or 0)
             if not Decimal(text):
                 self.inquiry.fault("The uncertainty must be greater than zero.", row.place(key))
+        elif not needed:
+            return Uncertainty("")
         else:
             if not {*row.bad} & {*UNCERTAINTIES}:
                 column = next((key for key in _PREFERRED if key in row.headings), "")

@@ -8,8 +8,9 @@ from decimal import Decimal
 
 from comparisons.tables import dates, units
 from comparisons.tables.cells import Cell, Stored
+from comparisons.tables.censored import censoring
 from comparisons.tables.headings import Column
-from comparisons.tables.numbers import Typed, in_range, is_skip, scan
+from comparisons.tables.numbers import Censored, Typed, in_range, is_skip, scan
 from comparisons.tables.questions import Inquiry, quoted
 
 NUMERIC = ("number", "quantity", "point", "dof")
@@ -27,6 +28,8 @@ class BadCell(Exception):
 
 def _bare(column: Column, text: str) -> str:
     """Without the "±" before an uncertainty, or the "k =" before a coverage factor."""
+    if column.censored and (found := censoring(text)):
+        return found[1]
     if column.key == "k":
         return re.sub(r"^[kK] ?= ?", "", text)
     return re.sub(r"^(?:±|\+/-) ?", "", text) if column.positive and text[0] in "±+" else text
@@ -86,6 +89,12 @@ class Dialect:
             return Typed(self._date(text, place))
         if column.kind == "dof" and text.casefold() in _INFINITE:
             return Typed("inf")
+        if column.censored and (found := censoring(text)):
+            side, limit = found
+            number = self._number(column, cell, place) if limit else Typed("0")
+            if number.bracket or number.spread:
+                raise BadCell(f"{quoted(text)} is a limit, so it cannot have an uncertainty.")
+            return replace(number, censored=Censored(side, text, bool(limit)))
         return self._number(column, cell, place)
 
     def _number(self, column: Column, cell: Cell, place: str) -> Typed:

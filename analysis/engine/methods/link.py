@@ -27,7 +27,7 @@ class _LinkLabs:
         self.x, self.u = sample.x[self.rows], sample.u[self.rows]
         self.d_parent = np.array([lab.value - link.value for lab in labs]) / sample.scale
         self.u_parent = np.array([lab.u for lab in labs]) / sample.scale
-        stated = np.array([sample.results[row].u for row in self.rows]) / sample.scale
+        stated = np.array([sample.results[row].own_u for row in self.rows]) / sample.scale
         self.covariance = np.array([lab.correlation for lab in labs]) * stated * self.u_parent
 
     def spread(self, values: Floats, count: int) -> Floats:

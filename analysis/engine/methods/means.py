@@ -10,6 +10,10 @@ from ..linear import linear_fit, normalised
 from ..outputs import Note
 from ..sample import Fit, Floats, Indices, Mask, NoReference, Sample
 
+NO_SCATTER = Note(
+    "no-scatter", "The results are all equal, so their standard deviation and u(y) are zero."
+)
+
 
 def weighted_fit(sample: Sample, weights: Floats) -> Fit:
     covariance = sample.u**2 if sample.covariance is None else sample.covariance
@@ -30,7 +34,10 @@ def _adjusted(sample: Sample, rows: Mask | Indices, options: Options) -> tuple[f
     """The cut-off of these rows, and every result's uncertainty once it is applied."""
     own, added = sample.u, np.zeros_like(sample.u)
     if options.cutoff_before_u_ts and options.u_ts_in == "labs":
-        own, added = np.array([result.u for result in sample.results]) / sample.scale, sample.u_ts
+        own, added = (
+            np.array([result.own_u for result in sample.results]) / sample.scale,
+            sample.u_ts,
+        )
     u = own[rows]
     least = float(u[u <= np.median(u) * (1 + 1e-12)].mean())
     return least, np.hypot(np.maximum(own, least), added)
@@ -61,6 +68,10 @@ def mean(sample: Sample, members: Mask, options: Options) -> Fit:
     if options.mean_uncertainty == "stated":
         return fit
     x = sample.x[members]
+    if x[0] == x[-1] and not sample.stated[members].all():
+        fit = independent_fit(sample, x[0], 0.0)
+        fit.notes.append(NO_SCATTER)
+        return fit
     if x[0] == x[-1]:
         text = "The results are all equal, so u(y) comes from their stated uncertainties."
         fit.notes.append(Note("no-scatter", text))
@@ -80,6 +91,10 @@ def reference_lab(sample: Sample, members: Mask, options: Options) -> Fit:
     if not chosen.any():
         raise NoReference(
             "no-reference-lab", "The reference laboratory has no result that counts at this point."
+        )
+    if not sample.stated[chosen].all():
+        raise NoReference(
+            "no-reference-lab", "The reference laboratory states no uncertainty here."
         )
     fit = weighted_fit(sample, chosen.astype(float))
     fit.members = chosen

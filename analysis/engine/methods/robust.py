@@ -1,4 +1,4 @@
-"""The median and Algorithm A, which take their uncertainty from the scatter alone."""
+"""The median, Algorithm A and Q/Hampel, which take their uncertainty from the scatter alone."""
 
 import math
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from ..inputs import Options
 from ..outputs import Note
+from ..q_hampel import hampel, q_method
 from ..sample import Fit, Floats, Mask, NoReference, Sample
-from .means import independent_fit
+from .means import NO_SCATTER, independent_fit
 
 CLIP = 1.5
 CORRECTION = 1.134
@@ -22,6 +23,8 @@ def mad(x: Floats) -> float:
 def _fallback_spread(sample: Sample, members: Mask) -> tuple[float, Note]:
     """A standard deviation for results whose robust one is zero."""
     x = sample.x[members]
+    if x[0] == x[-1] and not sample.stated[members].all():
+        return 0.0, NO_SCATTER
     if x[0] == x[-1]:
         text = (
             "The results are all equal, so the root mean square of their stated uncertainties "
@@ -90,10 +93,38 @@ def algorithm_a(sample: Sample, members: Mask, options: Options) -> Fit:
         y, s = float(clipped.mean()), CORRECTION * float(clipped.std(ddof=1))
     else:
         raise NoReference("no-convergence", "Algorithm A did not converge. Try the median.")
-    y, s = limit
+    fit = _robust_fit(sample, members, *limit)
+    fit.notes = fit.notes or notes
+    return fit
+
+
+def _robust_fit(sample: Sample, members: Mask, y: float, s: float) -> Fit:
+    """u(y) = 1.25 s / sqrt(n)."""
+    notes = []
     if s == 0:
         s, note = _fallback_spread(sample, members)
         notes = [note]
-    fit = independent_fit(sample, y, 1.25 * s / math.sqrt(len(x)))
+    fit = independent_fit(sample, y, 1.25 * s / math.sqrt(members.sum()))
     fit.s, fit.notes = s, notes
     return fit
+
+
+def median_made(sample: Sample, members: Mask, options: Options) -> Fit:
+    """s = 1.483 MAD."""
+    x = sample.x[members]
+    return _robust_fit(sample, members, float(np.median(x)), 1.483 * mad(x))
+
+
+def median_niqr(sample: Sample, members: Mask, options: Options) -> Fit:
+    """s = 0.7413 (Q3 - Q1), with quartiles by linear interpolation."""
+    low, middle, high = np.quantile(sample.x[members], (0.25, 0.5, 0.75)).tolist()
+    return _robust_fit(sample, members, middle, 0.7413 * (high - low))
+
+
+def q_hampel(sample: Sample, members: Mask, options: Options) -> Fit:
+    """s from all repeats by the Q method, and y from the laboratories' means."""
+    results = (sample.results[row] for row in np.flatnonzero(members))
+    # Not in working units: the size of the values tells which differences are ties.
+    s = q_method([[r.value + each for each in r.deviations or (0.0,)] for r in results])
+    s /= sample.scale
+    return _robust_fit(sample, members, hampel(sample.x[members], s), s)
