@@ -34,7 +34,7 @@ class ShownAssessment:
 
     @classmethod
     def of(cls, outcome: PointOutcome) -> "ShownAssessment | None":
-        return outcome.assessment and cls(outcome, outcome.assessment)
+        return cls(outcome, outcome.assessment) if outcome.assessment else None
 
     @property
     def symbol(self) -> str:

@@ -83,7 +83,8 @@ def _result(origin: Decimal) -> Measure:
         if row.excluded == "invalid":
             return None
         x = above(row.value, origin)
-        return Mark(x, x - row.U_lab, x + row.U_lab, bool(row.excluded))
+        half = row.U_lab or 0
+        return Mark(x, x - half, x + half, bool(row.excluded))
 
     return measure
 
@@ -327,7 +328,7 @@ def link_charts(view: SeriesView, places: Sequence[Place]) -> list[Chart]:
         for position, lab in enumerate(link.labs):
             x = above(lab.parent_value, outcome.origin)
             there.append((position - 0.13, Mark(x, x - 2 * lab.parent_u, x + 2 * lab.parent_u)))
-            if row := outcome.lab(lab.lab):
+            if (row := outcome.lab(lab.lab)) and row.u_lab:
                 x = above(row.value, outcome.origin) + (link.D or 0)
                 here.append((position + 0.13, Mark(x, x - 2 * row.u_lab, x + 2 * row.u_lab)))
         y, half = above(link.parent_value, outcome.origin), 2 * (link.parent_u or 0)

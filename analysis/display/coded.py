@@ -171,9 +171,9 @@ def _result(point: Point, row: o.LabOutcome, drifting: bool) -> Result:
     source = reported_row(point, row)
     if source is None:
         reading = row.reference_reading
-        own = (result for result in point.results if result.lab == row.lab)
+        typed = (result for result in point.results if result.lab == row.lab)
         stated = Uncertainty(value=repr(row.U_lab), k=f"{row.k:.12g}") if row.k else None
-        source = next(own, Result(lab=row.lab, value="0")).but(
+        source = next(typed, Result(lab=row.lab, value="0")).but(
             value=str(row.value),
             uncertainty=stated,
             reference_reading=None if reading is None or drifting else str(reading),

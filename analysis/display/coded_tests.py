@@ -19,7 +19,7 @@ from analysis.formats.snapshot import Point
 
 
 def coded_assessment(found: Assessment, hide: Callable[[str], str]) -> Assessment:
-    """The results outside the groups that are shown follow from the totals, so they must be many."""
+    """The results outside the groups shown follow from the totals, so they must be many."""
     shown = [group for group in found.groups if group.n >= SMALLEST_GROUP]
     others = (found.summary.n if found.summary else 0) - sum(group.n for group in shown)
     if 0 < others < SMALLEST_GROUP:

@@ -83,7 +83,16 @@ class SeriesView:
         return ((point, outcome, row) for point, outcome in self.places for row in outcome.labs)
 
     def shown(self, point: Point, row: LabOutcome) -> ShownResult:
-        return ShownResult(point, row, self.series.method)
+        return ShownResult(point, row, self.series.method, self._resolutions[point.key])
+
+    @cached_property
+    def _resolutions(self) -> dict[str, float]:
+        return {outcome.key: outcome.resolution for outcome in self.outcome.points}
+
+    @property
+    def is_assessed(self) -> bool:
+        """Whether it uses anything of a proficiency test."""
+        return any(outcome.assessment for outcome in self.outcome.points)
 
     def summary(self, outcome: PointOutcome) -> ShownPoint:
         return ShownPoint(outcome, self.series.method)
@@ -131,7 +140,8 @@ class SeriesView:
     @property
     def has_pairs(self) -> bool:
         """Pairs that are too many to print need not have been loaded."""
-        return bool(self.paired_labs) or len(self.labs) > MOST_LABS_IN_PAIRS
+        are_many = len(self.labs) > MOST_LABS_IN_PAIRS
+        return bool(self.paired_labs) or (are_many and self.series.method.has_pairs)
 
     @property
     def lab_heading(self) -> str:

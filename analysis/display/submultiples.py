@@ -41,7 +41,7 @@ class Submultiple:
     with_unit.do_not_call_in_templates = True  # type: ignore[attr-defined]
 
 
-def submultiple(unit: str, uncertainties: Iterable[float]) -> Submultiple:
+def submultiple(unit: str, uncertainties: Iterable[float | None]) -> Submultiple:
     """The unit for differences and uncertainties, in which the smallest of these is 1 or more."""
     smallest = min(filter(None, uncertainties), default=1.0)
     if smallest >= _SMALLEST_PLAIN:

@@ -75,13 +75,14 @@ def _labs(result: PointOutcome, labels: dict[str, str]) -> list[dict[str, Any]]:
     for each in result.censored:
         unscored = LabOutcome(lab=each.lab, value=Decimal(0), included=False, group=each.group)
         row = rows.get(each.lab) or _lab(unscored, labels) | {"scores": Scores().model_dump()}
+        note = f"{row['note'] or ''} It is {censored_status(each)}.".strip()
         rows[each.lab] = row | {
             "value": each.limit,
             "censored": each.side,
             "reported_as": each.text,
             "value_used": each.value_used,
             "limit_flag": each.is_contradicted,
-            "note": " ".join(filter(None, (row["note"], f"It is {censored_status(each)}."))),
+            "note": note,
         }
     return [rows[lab] for lab in labels if lab in rows]
 

@@ -34,7 +34,9 @@ def run(options: argparse.Namespace) -> int:
     from analysis.standalone.text_output import as_text
 
     whole = report is not None
-    outcome = evaluate(snapshot, advice=whole or options.advice, pairs=whole or options.pairs)
+    outcome = evaluate(
+        snapshot, advice=whole or options.advice, pairs=options.pairs or (None if whole else False)
+    )
     if report:
         name = "Comparison" if options.file == "-" else Path(options.file).stem
         _write_report(report, options.title or name, snapshot, outcome, notes, options.pairs)

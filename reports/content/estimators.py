@@ -246,6 +246,28 @@ DESCRIPTIONS = {
     ),
     "reference-lab": Description(_reference_lab, _linear),
     "assigned": Description(_assigned, _independent),
+    "median-made": Description(
+        _simple("made", "The reference value is the median of the results [ISO 13528]:"),
+        _independent,
+    ),
+    "median-niqr": Description(
+        _simple(
+            "niqr",
+            "The reference value is the median of the results [ISO 13528]. The quartiles $Q_1$ "
+            "and $Q_3$ are interpolated linearly between the sorted results:",
+        ),
+        _independent,
+    ),
+    "q-hampel": Description(
+        _simple(
+            "q-hampel",
+            "The robust standard deviation $s^*$ comes from the differences between all results "
+            "of different laboratories, by the Q method of [ISO 13528]. The reference value is "
+            "the Hampel mean, the solution nearest to the median. The odd function $ψ$ rises to "
+            "1.5 at 1.5, stays there up to 3, and falls to zero at 4.5:",
+        ),
+        _independent,
+    ),
     "algorithm-a": Description(
         _simple(
             "algorithm-a",

@@ -10,6 +10,8 @@ _GAP = r",\qquad "
 _LINEAR = r"y=\sum_i w_i\,x_i"
 _OVER_ARTEFACTS = r"x_i=\dfrac{1}{N}\sum_a\Delta_a"
 _TS = r"u_{\mathrm{ts}}"
+_PT = r"\sigma_{\mathrm{pt}}"
+_ROBUST_U = r"u(y)=\dfrac{1.25\,s^*}{\sqrt{n}}"
 _EN = r"E_{\mathrm{n}}"
 
 # By name: the parts of one line, and the symbols that are new in it.
@@ -124,7 +126,24 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
         "V",
     ),
     "drift": ([r"y(t)=y+\beta\,(t-t_0)"], "β t_0"),
-    "algorithm-a": ([r"u(y)=\dfrac{1.25\,s^*}{\sqrt{n}}"], "s^*"),
+    "algorithm-a": ([_ROBUST_U], "s^*"),
+    "made": ([r"s^*=1.483\;\mathrm{median}\,(|x_i-y|)", _ROBUST_U], "s^*"),
+    "niqr": ([r"s^*=0.7413\,(Q_3-Q_1)", _ROBUST_U], "s^*"),
+    "q-hampel": ([r"\sum_i\psi\left(\dfrac{x_i-y}{s^*}\right)=0", _ROBUST_U], "s^*"),
+    "deviation": ([r"d_i=x_i-y"], ""),
+    "z-alone": (
+        [rf"z=\dfrac{{d_i}}{{{_PT}}}", rf"z'=\dfrac{{d_i}}{{\sqrt{{{_PT}^2+u^2(y)}}}}"],
+        "z σ_{'pt'}",
+    ),
+    "zeta": ([r"\zeta=\dfrac{d_i}{\sqrt{u_i^2+u^2(y)}}"], ""),
+    "percent": ([r"D=\dfrac{100\,d_i}{y}"], ""),
+    "horwitz": ([rf"{_PT}=0.02\,y^{{0.8495}}"], "σ_{'pt'}"),
+    "sigma-from-precision": ([rf"{_PT}^2=\sigma_R^2-\sigma_r^2\,(1-1/m)"], "σ_{'pt'}"),
+    "homogeneity": ([r"s_{\mathrm{s}}^2=\max\,(0,\;s_x^2-s_{\mathrm{w}}^2/m)"], ""),
+    "precision": (
+        [r"s_r^2=\dfrac{\Sigma_i\,(n_i-1)\,s_i^2}{\Sigma_i\,(n_i-1)}", r"s_R^2=s_r^2+s_L^2"],
+        "s_r s_L s_R",
+    ),
     "chi-squared": (
         [r"\chi^2=\sum_i\dfrac{(x_i-y_{\mathrm{w}})^2}{u_i^2}", r"\nu=n-1"],
         "χ^2 ν p y_{'w'}",
@@ -230,6 +249,9 @@ _SYMBOLS = {
     "E_{'n'}": "normalised error",
     "z": "score against $σ_{'pt'}$; $z′$ also allows for $u(y)$, and $ζ$ uses $u_i$ instead",
     "σ_{'pt'}": "standard deviation for proficiency assessment",
+    "s_r": "repeatability standard deviation, from each laboratory’s $n_i$ repeats",
+    "s_L": "standard deviation between laboratories",
+    "s_R": "reproducibility standard deviation",
     "u_{'base'}": "standard uncertainty of a laboratory’s reference standard alone",
     "u_{'rep'}": "standard uncertainty from a laboratory’s repeatability",
 }

@@ -132,11 +132,7 @@ def _patterns(view: SeriesView) -> Iterator[str]:
         yield "The pilot’s result is a mean of runs, and its digits may show which result it is."
     if any(rule.after for rule in series.exclusions):
         yield "Results are excluded by date. The schedule may show whose they are."
-    factors = {
-        lab: {round(r.U_lab / r.u_lab, 2) for _, _, r in view.rows() if r.lab == lab}
-        for lab in view.labs
-    }
-    unusual = [labels[lab] for lab, own in factors.items() if own != {2}]
+    unusual = list({labels[r.lab] for _, _, r in view.rows() if r.k and round(r.k, 2) != 2})
     if len(unusual) == 1 and len(view.labs) > 3:
         yield (
             f"Only {unusual[0]} states a coverage factor other than 2. "

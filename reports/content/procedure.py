@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import assert_never
 
 from analysis.display.series import SeriesView
+from reports.content.assessing import results_method
 from reports.content.cells import listed
 from reports.content.describing import formulas_of, say
 from reports.content.estimators import DESCRIPTIONS
@@ -54,6 +55,10 @@ _COMMON = (
 def _uncertainties(view: SeriesView) -> Iterator[Block]:
     if view.has_points:
         yield say("Each point is evaluated separately.")
+    yield from results_method(view)
+    if view.is_assessed and not any(row.u_lab for _, _, row in view.rows()):
+        yield from preparation_method(view)
+        return
     yield say(
         "A laboratory’s standard uncertainty $u_{'lab',i}$ is its expanded uncertainty divided "
         "by its own coverage factor [JCGM 100]."

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.display.series import SeriesView
+from reports.content.assessing import further_methods, sigma_method, verdict_method
 from reports.content.describing import formulas_of, say
 from reports.content.estimators import DESCRIPTIONS
 from reports.content.formulas import formula
@@ -18,6 +19,31 @@ _LINKED = {
 
 
 def scoring_method(view: SeriesView) -> Iterator[Block]:
+    by_en = view.series.method.verdict_by == "en"
+    if by_en or any(row.En is not None for _, _, row in view.rows()):
+        yield from _equivalence(view)
+        yield from _normalised_error(view)
+    else:
+        yield from (say("A laboratory’s deviation is"), formula("deviation"))
+    if by_en:
+        yield from _verdicts(view)
+    if view.has_z and view.is_assessed:
+        yield from sigma_method(view)
+    elif view.has_z:
+        stated = any(point.sigma_pt for point, _ in view.places)
+        yield say(
+            "Further scores use the standard deviation for proficiency assessment $σ_{'pt'}$ "
+            "[ISO 13528], which is {source}:",
+            source="stated by the pilot" if stated else "the robust standard deviation",
+        )
+        yield formula("z")
+    if not by_en:
+        yield from verdict_method(view)
+    yield from _linked_scores(view)
+    yield from further_methods(view)
+
+
+def _equivalence(view: SeriesView) -> Iterator[Block]:
     if any(row.d_interval for _, _, row in view.rows()):
         yield say(
             "A laboratory’s degree of equivalence is $d_i = x_i − y$. It has a 95\xa0% interval, "
@@ -35,15 +61,9 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
             yield say("To this, $u_{'ts'}$ is added in quadrature.")
     if any(row.excluded == "dependent" for _, _, row in view.rows()):
         yield _dependent(view)
-    yield from _verdicts(view)
-    if view.has_z:
-        stated = any(point.sigma_pt for point, _ in view.places)
-        yield say(
-            "Further scores use the standard deviation for proficiency assessment $σ_{'pt'}$ "
-            "[ISO 13528], which is {source}:",
-            source="stated by the pilot" if stated else "the robust standard deviation",
-        )
-        yield formula("z")
+
+
+def _linked_scores(view: SeriesView) -> Iterator[Block]:
     scores_use_u_y = view.series.method.score == "proficiency" or view.has_z
     uses_u_y = scores_use_u_y or view.series.method.inconclusive == "probability"
     if uses_u_y and view.series.link and view.series.link.method == "weighted-difference":
@@ -68,13 +88,17 @@ def _dependent(view: SeriesView) -> Block:
     )
 
 
-def _verdicts(view: SeriesView) -> Iterator[Block]:
+def _normalised_error(view: SeriesView) -> Iterator[Block]:
     method = view.series.method
     yield say("The normalised error" + " of [ISO 13528]" * (method.score == "proficiency") + " is")
     if method.score == "proficiency":
         yield formula("score-proficiency" + "-ts" * (view.u_ts_in in ("labs", "en")))
     else:
         yield formula("score-transfer" if view.u_ts_in == "en" else "score")
+
+
+def _verdicts(view: SeriesView) -> Iterator[Block]:
+    method = view.series.method
     passing, warning = (f"{limit:g}" for limit in method.limits)
     yield say(
         "A result passes if |$E_{'n'}$|\xa0≤\xa0{passing}"

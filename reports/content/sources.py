@@ -19,6 +19,11 @@ SOURCES = {
     "organizing, participating and reporting.",
     "Cox 2007": "M. G. Cox, The evaluation of key comparison data: determining the largest "
     "consistent subset, Metrologia 44 (2007) 187–200.",
+    "ISO 5725-2": "ISO 5725-2, Accuracy (trueness and precision) of measurement methods and "
+    "results – Part 2.",
+    "Thompson 2000": "M. Thompson, Recent trends in inter-laboratory precision at ppb and sub-ppb "
+    "concentrations in relation to fitness for purpose criteria in proficiency testing, Analyst "
+    "125 (2000) 385–386.",
     "JCGM 100": "JCGM 100:2008, Evaluation of measurement data – Guide to the expression of "
     "uncertainty in measurement.",
     "Wright 2016": "J. Wright et al., Transfer standard uncertainty can cause inconclusive "

@@ -33,7 +33,7 @@ def is_usual(key: str, facts: Facts, views: Sequence[SeriesView]) -> bool:
 def _reports_more(view: SeriesView, facts: Facts) -> bool:
     """Whether the forms contain anything that the table of results does not show as typed."""
     results = [result for point in view.series.points for result in point.results]
-    stated = {(result.uncertainty.k, result.uncertainty.percent_of) for result in results}
+    stated = {(r.uncertainty.k, r.uncertainty.percent_of) for r in results if r.uncertainty}
     undated = set(facts.undated)
     return (
         len(results) > sum(row.as_reported for _, _, row in view.rows())

@@ -75,8 +75,9 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
     results = [(point, result) for point in view.series.points for result in point.results]
     results.sort(key=lambda each: (order[each[1].lab], each[1].artefact, each[1].run))
     repeated = {result.lab for _, result in results if result.run > 1}
-    factors = {result.uncertainty.k for _, result in results if result.uncertainty.k}
-    kinds = {result.uncertainty.percent_of for _, result in results}
+    uncertainties = [result.uncertainty for _, result in results if result.uncertainty]
+    factors = {each.k for each in uncertainties if each.k}
+    kinds = {each.percent_of for each in uncertainties}
 
     def is_assumed(result: Result) -> bool:
         return result.date is not None and (view.series.key, result.lab, result.run) in undated
@@ -99,7 +100,8 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
         stated = result.uncertainty
         name = view.labels[result.lab] + f", run\xa0{result.run}" * (result.lab in repeated)
         slots = [NONE] * 4
-        slots[2 * bool(stated.percent_of) + bool(stated.k)] = as_typed(stated.value)
+        if stated:
+            slots[2 * bool(stated.percent_of) + bool(stated.k)] = as_typed(stated.value)
         return [
             name,
             result.artefact,
@@ -112,7 +114,7 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
             *own_readings(point, result),
             _typed(result.value),
             *slots,
-            stated.k if stated.k and len(factors) > 1 else NONE,
+            stated.k if stated and stated.k and len(factors) > 1 else NONE,
             _typed(result.dof),
             *map(_stated, (result.u_base, result.u_repeatability, result.u_ts)),
         ]

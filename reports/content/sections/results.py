@@ -75,7 +75,7 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
         return [*prepared_results(view), *drawn, *remarks(view, "results")]
     rows = [row for _, _, row in view.rows()]
     notes = cells.exclusion_notes(view, rows)
-    if factors := {round(row.U_lab / row.u_lab, 2) for row in rows}:
+    if factors := {round(row.k, 2) for row in rows if row.k}:
         which = f"= {factors.pop():g}" if len(factors) == 1 else "as each laboratory stated it"
         notes.insert(0, rich("Coverage factor $k$ {which}.", which=which))
     quantities = [quantity("x_i", view).heading, difference("U_i", view).heading]
@@ -106,7 +106,7 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
 def _share_a_scale(view: SeriesView) -> bool:
     """Whether error bars would show in one plot of all points. Of 1 g and 1 kg they would not."""
     middles = [median_low(row.value for row in outcome.labs) for _, outcome in view.places]
-    widest = max(row.U_lab for _, _, row in view.rows())
+    widest = max(row.U_lab or outcome.resolution for _, outcome, row in view.rows())
     return len(middles) > 1 and float(max(middles) - min(middles)) < 100 * widest
 
 

@@ -11,6 +11,7 @@ from math import sqrt
 
 from analysis.display.numbers import size, with_u
 from analysis.display.series import SeriesView
+from analysis.formats.assessment import SCORE_SYMBOLS
 from analysis.formats.decimals import above
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
@@ -42,6 +43,7 @@ Entry = str | Number
 
 def is_live(view: SeriesView, outcome: PointOutcome) -> bool:
     weighted = view.series.method.name == "weighted-mean" and not view.correlated
+    weighted = weighted and outcome.assessment is None
     return weighted and outcome.link is None and outcome.reference is not None
 
 
@@ -64,9 +66,9 @@ def _point(view: SeriesView, outcome: PointOutcome, r: int, span: dict[str, str]
     live, tested = is_live(view, outcome), _tests_the_mean(view, outcome)
     entries: list[Entry] = [""] * 3
     if tested:
-        members = [row for row in outcome.labs if row.chi2_term is not None]
-        total = sum(row.u**-2 for row in members)
-        mean = sum(above(row.value, outcome.origin) / row.u**2 for row in members) / total
+        members = [(r.value, r.u) for r in outcome.labs if r.u and r.chi2_term is not None]
+        total = sum(u**-2 for _, u in members)
+        mean = sum(above(x, outcome.origin) / u**2 for x, u in members) / total
         value, u = with_u(mean, total**-0.5)
         entries = [
             Number(len(members), "0", f"SUM({span['I']})"),
@@ -110,6 +112,7 @@ def result_rows(view: SeriesView, points: str) -> Iterator[list[Entry]]:
 
 def _own_u_ts(view: SeriesView, outcome: PointOutcome, row: LabOutcome) -> float:
     """An outcome holds a result's own u_ts only as a part of its u, or of the divisor of En."""
+    assert row.u and row.u_lab and row.U_lab
     square = row.u**2 - row.u_lab**2
     if view.u_ts_in == "en" and row.En is not None and is_live(view, outcome):
         assert outcome.reference
@@ -127,6 +130,8 @@ def _inputs(
     there: dict[str, str],
 ) -> list[Entry]:
     value, expanded = view.shown(point, row).reported
+    if not (row.u and row.U_lab):
+        return [Number(above(row.value, outcome.origin), value), *[""] * 8]
     u_ts, member = _own_u_ts(view, outcome, row), row.chi2_term is not None
     tested = _tests_the_mean(view, outcome)
     shares: Entry = ""
@@ -138,7 +143,7 @@ def _inputs(
     entries: list[Entry] = [
         Number(above(row.value, outcome.origin), value),
         Number(float(f"{row.U_lab:.15g}"), expanded),
-        Number(float(f"{row.U_lab / row.u_lab:.12g}")),
+        Number(float(f"{row.k:.12g}")),
         Number(u_ts, size(u_ts)),
         Number(row.u, size(row.u), f"SQRT(({own})^2+G{r}^2)" if view.u_ts_in == "labs" else own),
     ]
@@ -180,6 +185,9 @@ def _scores(
             f"2*SQRT(H{r}^2+{sign}*{there['E']}^2+{there['F']}^2)" * (live and bool(row.U_d)),
         ),
     ]
+    if method.verdict_by != "en":
+        by = f"{row.verdict}, by {SCORE_SYMBOLS[outcome.verdict_by]}" if row.verdict else ""
+        return [*entries, Number(row.U_En or row.U_d, shown.divisor), Number(row.En, shown.En), by]
     if row.En is None:
         return entries
     divisor = "" if row.U_En else f"O{r}"

@@ -46,8 +46,10 @@ def _reported(view: SeriesView) -> Sheet:
             [
                 *(point.label, view.labels[result.lab], result.artefact or series.artefact),
                 *(Number(result.run), Number(result.repeat)),
-                *map(_typed, (result.value, stated.value, stated.k)),
-                stated.percent_of or "",
+                *map(
+                    _typed, (result.value, *((stated.value, stated.k) if stated else (None, None)))
+                ),
+                (stated.percent_of or "") if stated else "",
                 *(_corrected(view, point, result, r) if series.formulas else ()),
                 *(_typed(known.get(name)) for name in names),
             ]
