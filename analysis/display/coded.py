@@ -21,7 +21,8 @@ T = TypeVar("T")
 
 _FIELDS: dict[type, str] = {
     o.PointOutcome: "key origin reference consistency tau robust_sd cutoff u_ts labs pairs "
-    "pairs_across_loops rounds subsets stability drift link advice notes assessment censored precision",
+    "pairs_across_loops rounds subsets stability drift link advice notes assessment censored "
+    "precision",
     o.LabOutcome: "lab value as_reported u_lab U_lab u reference_reading included excluded reason "
     "weight chi2_term d u_d U_d U_En d_interval U_d_with_tau U_d_without_tau En verdict "
     "inconclusive_measure scores notes reported correction u_correction u_ts score repeats u_flag",

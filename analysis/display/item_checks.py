@@ -11,7 +11,8 @@ USUAL_ITEMS = 10
 def findings_on_items(check: ItemCheck) -> Iterator[str]:
     places = places_of(check.limit or check.s_x or check.s_w or 1) + 1
     s_x, s_w, s_s = (fixed(each, places) for each in (check.s_x, check.s_w, check.s_s))
-    yield f"{check.g} items: mean {fixed(check.mean, places)}, s_x = {s_x}, s_w = {s_w}, s_s = {s_s}."
+    mean = fixed(check.mean, places)
+    yield f"{check.g} items: mean {mean}, s_x = {s_x}, s_w = {s_w}, s_s = {s_s}."
     if not (check.sigma_pt and check.limit and check.expanded_limit):
         yield "There is no σ_pt, so the items were not checked."
         return

@@ -112,7 +112,8 @@ def result_rows(view: SeriesView, points: str) -> Iterator[list[Entry]]:
 
 def _own_u_ts(view: SeriesView, outcome: PointOutcome, row: LabOutcome) -> float:
     """An outcome holds a result's own u_ts only as a part of its u, or of the divisor of En."""
-    assert row.u and row.u_lab and row.U_lab
+    if not (row.u and row.u_lab and row.U_lab):
+        return 0.0
     square = row.u**2 - row.u_lab**2
     if view.u_ts_in == "en" and row.En is not None and is_live(view, outcome):
         assert outcome.reference
