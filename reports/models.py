@@ -147,6 +147,8 @@ class ReportVersion(Record):
     evaluations = VersionedJSON(default=list)
     content_sha256 = models.CharField(max_length=64, blank=True)  # Of all that it was made from.
     numbers = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    # What its Word file was made from, for reading that file when it comes back.
+    word_basis = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
     is_discarded = models.BooleanField(default=False)  # It was prepared, and is not wanted.
     released_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     released_at = models.DateTimeField(null=True)
@@ -175,7 +177,7 @@ class ReportVersion(Record):
 
 
 class ReportFile(Record):
-    LAB_REPORT, STATEMENT, PDF = "lab-report", "statement", "pdf"
+    LAB_REPORT, STATEMENT, PDF, WORD = "lab-report", "statement", "pdf", "docx"
 
     version = models.ForeignKey(ReportVersion, models.PROTECT, related_name="files")
     position = models.PositiveSmallIntegerField()
@@ -184,9 +186,25 @@ class ReportFile(Record):
     # Set on a file that is for one lab alone.
     participation = models.ForeignKey(Participation, models.PROTECT, null=True, related_name="+")
     file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    # Once `file` is signed: the file as it was prepared, and what each signature says of itself.
+    unsigned = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    signatures = VersionedJSON(default=list)
 
     class Meta:
         ordering = ["position"]
+
+
+class WordReturn(Record):
+    """A version's Word file that others have edited, with the changes that were found in it."""
+
+    version = models.ForeignKey(ReportVersion, models.PROTECT, related_name="word_returns")
+    file = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    review = models.ForeignKey(StoredFile, models.PROTECT, related_name="+")
+    uploaded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    uploaded_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-uploaded_at"]
 
 
 class HoldOverride(Record):

@@ -13,7 +13,15 @@ from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation, Role
 from comparisons.submissions.models import Way
 from comparisons.submissions.selectors import latest_revisions
-from reports.models import Appeal, Approval, Comment, ReportFile, ReportSettings, ReportVersion
+from reports.models import (
+    Appeal,
+    Approval,
+    Comment,
+    ReportFile,
+    ReportSettings,
+    ReportVersion,
+    WordReturn,
+)
 
 
 def settings_of(comparison: Comparison) -> ReportSettings:
@@ -65,6 +73,12 @@ def _may_download(access: Access, file: ReportFile) -> bool:
     return may_read(access, file.version) and access.may_read_edition(
         file.version.stage, lab_id=file.participation_id
     )
+
+
+def word_returns(access: Access) -> QuerySet[WordReturn]:
+    access.require(Action.WRITE_REPORT)
+    rows = WordReturn.objects.filter(version__comparison=access.comparison)
+    return rows.select_related("version", "file", "uploaded_by")
 
 
 def is_latest(version: ReportVersion) -> bool:

@@ -1,6 +1,16 @@
 from django.urls import path
 
-from reports.views import appeals, outline, public, releasing, replies, styles, versions, writing
+from reports.views import (
+    appeals,
+    outline,
+    public,
+    releasing,
+    replies,
+    returns,
+    styles,
+    versions,
+    writing,
+)
 
 app_name = "reports"
 _ALL = "c/<uuid:comparison_id>/reports/"
@@ -13,6 +23,8 @@ urlpatterns = [
     path(_ALL + "text/", writing.contents, name="contents"),
     path(_ALL + "text/<slug:key>/", writing.section, name="section"),
     path(_ALL + "text/<slug:key>/preview/", writing.preview, name="section-preview"),
+    path(_ALL + "word/", returns.word, name="word"),
+    path(_ALL + "word/<uuid:wordreturn_id>/", returns.word_return, name="word-return"),
     path(_ALL + "outline/", outline.outline, name="outline"),
     path(_ALL + "outline/new/", outline.add_section, name="add-section"),
     path(_ALL + "outline/<slug:key>/title/", outline.rename_section, name="rename-section"),
@@ -27,6 +39,8 @@ urlpatterns = [
     path(_ALL + "release/", releasing.check, name="check"),
     path(_ONE, replies.version, name="version"),
     path(_ONE + "release/", releasing.release, name="release"),
+    path(_ONE + "sign/", returns.sign, name="sign"),
+    path(_ALL + "files/<uuid:report_file_id>/unsign/", returns.unsign, name="unsign"),
     path(_ONE + "discard/", releasing.discard, name="discard"),
     path(_ONE + "preview/", releasing.preview, name="preview"),
     path(_ONE + "approve/", replies.approve, name="approve"),

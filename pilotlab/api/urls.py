@@ -18,6 +18,7 @@ for part in [
     "evaluations",
     "reports",
     "report_layout",
+    "report_returns",
     "replies",
     "messages",
 ]:

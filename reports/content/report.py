@@ -126,15 +126,19 @@ class Composition:
         self._placed.add(name)
         return Figure(name, found.caption or "Picture.", [found.picture])
 
+    def printed(self, name: str) -> Text | Inline:
+        """What a placeholder becomes within a paragraph."""
+        if (text := self._lookup(name)) is not None:
+            return text
+        # What was typed may hold a laboratory's name.
+        return Span("[broken placeholder]" if self.edition.coded else f"{{{{{name}}}}}", bold=True)
+
     def _prose(self, key: str, source: str) -> list[Block]:
         def resolve(typed: str) -> Text | Inline:
             name = typed.strip()
-            if (text := self._lookup(name)) is not None:
-                return text
-            self.broken.append(Problem(self._why_broken(name), self._places[key], key))
-            # What was typed may hold a laboratory's name.
-            shown = "[broken placeholder]" if self.edition.coded else f"{{{{{name}}}}}"
-            return Span(shown, bold=True)
+            if self._lookup(name) is None:
+                self.broken.append(Problem(self._why_broken(name), self._places[key], key))
+            return self.printed(name)
 
         def formula(tex: str, inline: bool) -> Inline:
             try:

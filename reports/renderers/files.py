@@ -5,6 +5,7 @@ The libraries behind them take a second to import, so each is loaded when it is 
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from uuid import UUID
 
 from analysis.figures.cache import FigureCache
 from comparisons.errors import Refused
@@ -81,15 +82,16 @@ def render_file(
     carry_data: bool = False,
     figures: FigureCache | None = None,
     progress: Progress | None = None,
+    origin: UUID | None = None,
 ) -> bytes:
-    """`name` is a key of `FORMATS`."""
+    """`name` is a key of `FORMATS`. By its `origin`, a Word file is known when it comes back."""
     match name:
         case "pdf":
             return report_pdf(edition, carry_data=carry_data, figures=figures, progress=progress)
         case "docx":
             from reports.renderers.word import render_docx
 
-            return render_docx(report_document(edition), figures=figures)
+            return render_docx(report_document(edition), figures=figures, origin=origin)
         case "xlsx":
             from reports.renderers.workbook import render_workbook
 

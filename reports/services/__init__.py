@@ -4,8 +4,10 @@ from reports.services.appeals import answer_appeal, raise_appeal
 from reports.services.outline import add_section, change_section, remove_section
 from reports.services.public_page import set_public_page
 from reports.services.review import add_comment, answer_comment, approve_version
+from reports.services.signing import add_signed_pdf, remove_signatures
 from reports.services.styles import apply_style, delete_style, keep_style, save_style
 from reports.services.versions import discard_version, make_draft, prepare_release, release_version
+from reports.services.word_returns import return_word_file, take_word_changes
 from reports.services.writing import (
     remove_picture,
     remove_reference,
@@ -18,6 +20,7 @@ from reports.services.writing import (
 __all__ = [
     "add_comment",
     "add_section",
+    "add_signed_pdf",
     "answer_appeal",
     "answer_comment",
     "apply_style",
@@ -33,10 +36,13 @@ __all__ = [
     "remove_picture",
     "remove_reference",
     "remove_section",
+    "remove_signatures",
+    "return_word_file",
     "save_picture",
     "save_reference",
     "save_section",
     "save_settings",
     "save_style",
     "set_public_page",
+    "take_word_changes",
 ]

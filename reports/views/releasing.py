@@ -85,6 +85,7 @@ def release(request: HttpRequest, access: Access, version_id: UUID) -> HttpRespo
         "page": "check",
         "version": version,
         "files": [each for each in files if not each.participation],
+        "signed": [each for each in files if each.signatures],
         "has_lab_files": any(each.participation for each in files),
         "labs": selectors.reporting_labs().filter(comparison=comparison),
         "obstacles": obstacles_to(version) if version.is_made or version.is_discarded else [],

@@ -50,12 +50,25 @@ class ReportSection(Output):
     text: str | None = about("Null stands for the text that Pilotlab generates.")
 
 
+class PdfSignature(Output):
+    """It matches the file and its certificate. Nothing about the certificate was checked."""
+
+    name: str
+    organisation: str
+    issuer: str
+    is_self_signed: bool = about("The certificate names itself as its issuer.")
+    certificate_sha256: str
+    stated_time: datetime.datetime | None = about("As the signer's program gives it.")
+    page: int | None = about("Where the signature is shown, if it is.")
+
+
 class ReportFile(Output):
     id: UUID
     kind: str = about("The report itself is `pdf`.")
     title: str
     lab_id: UUID | None = at("participation_id", "Set if the file is for one lab alone.")
     file: File
+    signatures: list[PdfSignature]
 
 
 class Report(Output):

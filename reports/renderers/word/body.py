@@ -23,6 +23,7 @@ from reports.document.pictures import place
 from reports.document.style import Style
 from reports.document.text import Inline, Math, Ref, Span, Text, inlines, plain
 from reports.renderers.word.equations import equation
+from reports.renderers.word.marks import bookmarked, bookmarks_of
 from reports.renderers.word.runs import FIELD_END, TAB, field, field_start, paragraph, run, twips
 
 # Takes a picture's bytes, its width in points (None: as drawn) and a description; gives a run.
@@ -62,7 +63,7 @@ class WordWriter:
     ) -> None:
         self.numbering, self.figures, self.insert = numbering, figures, insert
         self._accent, self._tint = style.colour[1:].upper(), style.tint[1:].upper()
-        self._ids = {key: index for index, key in enumerate(numbering.labels, 1)}
+        self._bookmarks = bookmarks_of(numbering)
 
     def text(self, text: Text) -> str:
         return "".join(map(self._inline, inlines(text)))
@@ -75,15 +76,15 @@ class WordWriter:
     def _ref(self, key: str) -> str:
         label = self.numbering.labels[key]
         if label.startswith(("Table\xa0", "Figure\xa0")):
-            return field(f"REF _Ref{self._ids[key]} \\h", label)
+            return field(f"REF {self._bookmarks[key]} \\h", label)
         return self._link(key, run(label))  # a field would copy the whole heading
 
     def _link(self, key: str, runs: str) -> str:
-        return f'<w:hyperlink w:anchor="_Ref{self._ids[key]}">{runs}</w:hyperlink>'
+        return f'<w:hyperlink w:anchor="{self._bookmarks[key]}">{runs}</w:hyperlink>'
 
     def _marked(self, key: str, runs: str) -> str:
-        n = self._ids[key]
-        return f'<w:bookmarkStart w:id="{n}" w:name="_Ref{n}"/>{runs}<w:bookmarkEnd w:id="{n}"/>'
+        name = self._bookmarks[key]
+        return bookmarked(runs, name, int(name.removeprefix("_Ref")))
 
     def _counted(self, key: str, word: str) -> str:
         """A number that Word renews when something is put before it."""

@@ -1,16 +1,23 @@
 """The Word file around the body: styles, page, running heads and properties."""
 
 import datetime
+from functools import cache
 from io import BytesIO
 from typing import Any
+from uuid import UUID
 from xml.sax.saxutils import quoteattr
+from zipfile import ZIP_DEFLATED, ZipFile
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
 from docx.enum.text import WD_TAB_ALIGNMENT
+from docx.image.image import Image
+from docx.opc.constants import RELATIONSHIP_TYPE
+from docx.opc.packuri import PackURI
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.oxml.shape import CT_Inline
+from docx.parts.image import ImagePart
 from docx.shared import Mm, Pt, RGBColor
 from lxml import etree
 
@@ -21,6 +28,7 @@ from reports.document.model import Document
 from reports.document.numbering import number
 from reports.document.style import PAPERS
 from reports.renderers.word.body import WordWriter
+from reports.renderers.word.marks import ORIGIN, bookmarked
 from reports.renderers.word.runs import TAB, field, paragraph, run
 
 _INK, _GREY = "1C2530", "59636E"
@@ -134,7 +142,9 @@ def _set_properties(file: Any, document: Document) -> None:
         setting.set(qn("w:val"), "15")
 
 
-def render_docx(document: Document, *, figures: FigureCache | None = None) -> bytes:
+def render_docx(
+    document: Document, *, figures: FigureCache | None = None, origin: UUID | None = None
+) -> bytes:
     file: Any = docx.Document()
     _set_styles(file, document.style.colour[1:].upper())
     tallest = Mm(_TALLEST - document.style.shorter_by)
@@ -142,10 +152,18 @@ def render_docx(document: Document, *, figures: FigureCache | None = None) -> by
     _set_properties(file, document)
     pictures = 0
 
+    @cache
+    def add_picture(data: bytes) -> tuple[str, Image]:
+        """python-docx would compute the checksum of all earlier pictures for each new one."""
+        image = Image.from_blob(data)
+        part = ImagePart.from_image(image, PackURI(f"/word/media/image{pictures}.{image.ext}"))
+        file.part.rels.add_relationship(RELATIONSHIP_TYPE.IMAGE, part, key := f"picture{pictures}")
+        return key, image
+
     def insert(data: bytes, width: float | None, description: str) -> str:
         nonlocal pictures
         pictures += 1
-        key, image = file.part.get_or_add_image(BytesIO(data))
+        key, image = add_picture(data)
         wide, high = image.scaled_dimensions(width and Pt(width), None)
         scale = min(1, tallest / high, Pt(PAGE_WIDTH) / wide)
         size: Any = (int(wide * scale), int(high * scale))
@@ -156,9 +174,21 @@ def render_docx(document: Document, *, figures: FigureCache | None = None) -> by
         return f"<w:r><w:drawing>{etree.tostring(inline, encoding='unicode')}</w:drawing></w:r>"
 
     writer = WordWriter(number(document), figures or FigureCache(), insert, document.style)
-    end = file.element.body.sectPr
-    for element in _parsed(writer.body(document)):
-        end.addprevious(element)
-    out = BytesIO()
-    file.save(out)
+    body = writer.body(document)
+    if origin:  # Twice, since Word can be told to remove a file's properties.
+        file.core_properties.identifier = mark = ORIGIN + origin.hex
+        body = body.replace("</w:p>", bookmarked("", mark, 0) + "</w:p>", 1)
+    return _saved(file, body)
+
+
+def _saved(file: Any, body: str) -> bytes:
+    """The body goes in as text. To move a table into lxml's tree takes the square of its size."""
+    empty, out = BytesIO(), BytesIO()
+    file.save(empty)
+    with ZipFile(empty) as parts, ZipFile(out, "w", ZIP_DEFLATED) as whole:
+        for name in parts.namelist():
+            content = parts.read(name)
+            if name == "word/document.xml":
+                content = content.replace(b"<w:body>", b"<w:body>" + body.encode(), 1)
+            whole.writestr(name, content)
     return out.getvalue()
