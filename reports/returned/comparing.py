@@ -94,7 +94,7 @@ def _compare(part: _Part, texts: Sequence[Written], found: list[Difference]) -> 
     first = sum(len(lines) for text, lines in own if not text.at_end)
     last = len(old) - sum(len(lines) for text, lines in own if text.at_end)
     pairs = paired(*([(block.sort, block.text) for block in side] for side in (old, new)))
-    # The pilot's text reaches up to the first block that Pilotlab generated and that is still there.
+    # The pilot's text reaches up to the first generated block that is still there.
     fixed = [j for i, j in pairs if i is not None and first <= i < last and j is not None]
     start, end = (fixed[0], fixed[-1] + 1) if fixed else (len(new), len(new))
     start *= any(not text.at_end for text, _ in own)
@@ -141,8 +141,12 @@ def _comments(parts: Sequence[_Part], file: WordFile) -> Iterator[WordComment]:
 
 
 def review_of(basis: Basis, original: bytes, content: bytes) -> Review:
-    sent, returned = WordFile(original), WordFile(content)
+    returned = WordFile(content)
+    sent = WordFile(original, with_formulas=returned.has_formulas)
     found: list[Difference] = []
+    if sent.has_formulas and not returned.has_formulas:
+        what = "All formulas are missing, as when LibreOffice has no Math. They stay in the report."
+        found.append(Difference("The whole file", what))
     parts = _parts(sent, returned, found)
     texts = [
         each

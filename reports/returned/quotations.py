@@ -37,6 +37,7 @@ class Quoted:
     end: int = 0
     words: tuple[str, ...] = ()
     emphasis: str = ""  # That all its words have in the Word file.
+    blanks: tuple[bool, bool] = (True, True)  # Whether there is one before it, and after it.
 
     @property
     def source(self) -> str:
@@ -111,7 +112,7 @@ def _quoted(line: Line, words: Sequence[Word], offset: int) -> Iterator[Quoted]:
     # Where a word goes on after a placeholder, the rest of the word stays with it.
     pending: list[Piece] = []
     start, end, lacking = 1, 1, 0
-    for part in parts:
+    for index, part in enumerate(parts):
         letters = len("".join(part.text.split()))
         if not (letters or part.source or lacking):
             continue
@@ -122,7 +123,9 @@ def _quoted(line: Line, words: Sequence[Word], offset: int) -> Iterator[Quoted]:
             end += 1
         if not lacking:
             if any(piece.source for piece in pending):
-                yield quoted(pending, start, end)
+                sides = (parts[index - 1 : index], parts[index + 1 : index + 2])
+                before, after = (any(p.text.isspace() for p in side) for side in sides)
+                yield replace(quoted(pending, start, end), blanks=(before, after))
             pending, start = [], end
 
 
@@ -232,6 +235,10 @@ class Passage:
             if not (swaps and quoted.is_result and size == 1 == swaps[0][1] - swaps[0][0]):
                 return False
             start, end = swaps[0]
+            if bool(_NUMBER.fullmatch(quoted.words[0])) != bool(
+                _NUMBER.fullmatch(self._texts[start])
+            ):
+                return False
         words = self.new[start:end]
         if words[0].text == _BREAK or not self._take(quoted, start, end):
             return False
@@ -254,11 +261,12 @@ class Passage:
         """For each new block, its line and the formulas and objects that are left out of it."""
         pieces: list[list[Piece]] = [[] for _ in self.new_blocks]
         strays: list[list[str]] = [[] for _ in self.new_blocks]
-        index = 0
+        index, is_joined = 0, False
         while index < len(self.new):
             word = self.new[index]
             own = pieces[word.block]
-            own.append(Piece(word.blank))
+            own.append(Piece("" if is_joined else word.blank))
+            is_joined = False
             end, quoted = self._found.get(index, (index + 1, None))
             if quoted:
                 emphasis = _emphasis(self.new[index:end])
@@ -273,7 +281,8 @@ class Passage:
             elif word.text != _BREAK:
                 own += map(Piece, word.text, word.styles)
             for each in self._unprinted.get(end - 1, ()):
-                own += (Piece(" "), *each.pieces, *[Piece(" ")] * (word.text == _BREAK))
+                own += (Piece(" " * each.blanks[0]), *each.pieces, Piece(" " * each.blanks[1]))
+                is_joined = not each.blanks[1]
             index = end
         for block, found, left_out in zip(self.new_blocks, pieces, strays, strict=True):
             kind = "heading" if block.kind == "section" else block.kind

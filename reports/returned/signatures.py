@@ -31,7 +31,11 @@ def signatures_in(prepared: bytes, signed: bytes) -> list[dict[str, Any]]:
         stamps = _Comparison(old, new).stamps()
         if not new.embedded_regular_signatures:
             raise Refused("This PDF has no digital signature. A picture of a signature is not one.")
-        return list(_signers(new, stamps))
+        signers = list(_signers(new, stamps))
+        covered = sum(list(new.embedded_signatures[-1].byte_range)[-2:])
+        if signed[covered:].strip() and new.last_startxref < covered:
+            raise _changed("other data follows the last signature")
+        return signers
     except (Refused, MemoryError):
         raise
     except Exception as error:  # pyHanko raises whatever a damaged file trips over

@@ -18,7 +18,7 @@ _TRACKED = (*_GONE, f"{W}ins", f"{W}moveTo", f"{W}rPrChange", f"{W}pPrChange")
 _SIGNS = {"tab": " ", "ptab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "‑"}
 _CHARACTERS = {W + name: sign for name, sign in _SIGNS.items()}
 _DRAWN = ("drawing", "pict", "object", "AlternateContent")
-_SHAPES = {"f": "/", "rad": "√", "nary": "∑", "sub": "_", "sup": "^"}
+_SHAPES = {"den": "/", "rad": "√", "nary": "∑", "sub": "_", "sup": "^"}
 _SAME_SIGNS = str.maketrans("−∗⋅∣⟦⟧", "-*·|[]")
 OBJECTS = ("table", "picture", "equation")
 
@@ -64,21 +64,24 @@ def text_of(element: Element, *, boxes: bool = True) -> str:
     return "\n".join(filter(None, (printable(s).strip() for s in "".join(parts).splitlines())))
 
 
+def _signs(element: Element) -> str:
+    name = element.tag.removeprefix(_M)
+    if name == "t" or element.tag in _GONE:
+        return (element.text or "") * (name == "t")
+    inside = "".join(map(_signs, element))
+    if name == "d":
+        ends = (element.find(f"{_M}dPr/{_M}{end}Chr") for end in ("beg", "end"))
+        first, last = (
+            usual if end is None else end.get(f"{_M}val", "")
+            for end, usual in zip(ends, "()", strict=True)
+        )
+        return first + inside + last
+    return inside and _SHAPES.get(name, "") + inside
+
+
 def _formula(math: Element) -> str:
     """Its signs in brackets of their own. Programs save the same formula in different ways."""
-    signs = ""
-    for each in _kept(math):
-        name = each.tag.removeprefix(_M)
-        if name == "t":
-            signs += each.text or ""
-        elif name in _SHAPES and any(part.text for part in each.iter(f"{_M}t")):
-            signs += _SHAPES[name]
-        elif name == "d":
-            ends = (each.find(f"{_M}dPr/{_M}{end}Chr") for end in ("beg", "end"))
-            signs += "".join(
-                usual if end is None else end.get(f"{_M}val", "")
-                for end, usual in zip(ends, "()", strict=True)
-            )
+    signs = _signs(math)
     signs = unicodedata.normalize("NFKC", signs).translate(_SAME_SIGNS)
     signs = re.sub(r"[\s\u200b-\u200d\u2060-\u2064]", "", signs)
     return f"⟦{signs}⟧" if signs else ""
@@ -96,7 +99,9 @@ class BlockReader:
         numbering: Element,
         targets: Mapping[str, str],
         notes: Mapping[tuple[str, str], str],
+        with_formulas: bool,
     ) -> None:
+        self._with_formulas, self.has_formulas = with_formulas, False
         self._styles = {each.get(f"{W}styleId"): each for each in styles.iter(f"{W}style")}
         self._targets, self._notes = targets, notes
         kinds = {e.get(f"{W}abstractNumId"): e for e in numbering.iter(f"{W}abstractNum")}
@@ -190,7 +195,8 @@ class BlockReader:
             elif child.tag in _CHARACTERS and child.get(f"{W}type") not in ("page", "column"):
                 self._add(block, _CHARACTERS[child.tag], style)
             elif name == "oMath":
-                self._add(block, _formula(child), "")
+                self.has_formulas = True
+                self._add(block, _formula(child) * self._with_formulas, "")
             elif name == "sym":
                 block.extras.append(("A sign from a symbol font", f"after “{block.text[-30:]}”"))
             elif name in _DRAWN:
@@ -247,8 +253,8 @@ class BlockReader:
                     table.pictures += part.pictures
             if any(cells) and row.find(f"{W}trPr/{W}del") is None:
                 table.rows.append(cells)
-        if re.fullmatch(r"⟦[^⟧]*⟧ \| \([\w.]*\)", table.text):
-            table.kind, table.pieces, table.rows = "equation", [Piece(table.rows[0][0])], []
+        if re.fullmatch(r"(⟦[^⟧]*⟧)? \| \([\w.]*\)", table.text):
+            table.kind, table.pieces, table.rows = "equation", [Piece(table.rows[0][0] or "⟦⟧")], []
         return table
 
 

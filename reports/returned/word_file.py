@@ -53,7 +53,7 @@ def origin_of(content: bytes) -> UUID | None:
 
 
 class WordFile:
-    def __init__(self, content: bytes) -> None:
+    def __init__(self, content: bytes, *, with_formulas: bool = True) -> None:
         with _opened(content) as archive:
             names = set(archive.namelist())
 
@@ -74,9 +74,11 @@ class WordFile:
                 for kind in ("footnote", "endnote")
                 for each in part(f"{kind}s.xml")
             }
-            reader = BlockReader(part("styles.xml"), part("numbering.xml"), targets, notes)
+            reader = BlockReader(
+                part("styles.xml"), part("numbering.xml"), targets, notes, with_formulas
+            )
             self.blocks: list[WordBlock] = list(reader.blocks(_children_of_body(archive)))
-            self.marked = reader.marked
+            self.marked, self.has_formulas = reader.marked, reader.has_formulas
             self.comments = {
                 each.get(f"{W}id", ""): (each.get(f"{W}author", ""), text_of(each))
                 for each in part("comments.xml")
