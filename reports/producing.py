@@ -15,6 +15,7 @@ from reports.content.report import printed_numbers
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
 from reports.models import ReportFile, ReportVersion
+from reports.word_basis import word_basis
 
 # Takes the share of one file's work that is done, and what is being done.
 Progress = Callable[[float, str], None]
@@ -45,6 +46,7 @@ def produce(attempt: Attempt) -> None:
         contents.append(order.render(tell))
         done += order.effort
     numbers = stored_form(printed_numbers(gathered.edition))
+    basis = word_basis(version, gathered)
     comparison = version.comparison
     stem = re.sub(r"[\s,]+", "-", f"{comparison.identifier} {version.name}")
     with attempt.finishing():
@@ -61,6 +63,7 @@ def produce(attempt: Attempt) -> None:
             name=version.name,
             content_sha256=gathered.digest(),
             numbers=store_file(comparison, name="numbers.json", content=numbers),
+            word_basis=basis and store_file(comparison, name="word-basis.json", content=basis),
             evaluations=[
                 {"id": str(each.id), "scenario": each.scenario.name, "sha256": each.sha256}
                 for each in gathered.evaluations
@@ -85,7 +88,7 @@ def _orders(version: ReportVersion, gathered: Gathered) -> Iterator[_Order]:
 
     def whole(name: str, progress: Progress) -> bytes:
         return files.render_file(
-            edition, name, carry_data=carries, figures=figures, progress=progress
+            edition, name, carry_data=carries, figures=figures, progress=progress, origin=version.id
         )
 
     def own_report(recipient: Recipient, progress: Progress) -> bytes:

@@ -14,6 +14,7 @@ from comparisons.budgets.services import attach_budget, enter_budgets
 from comparisons.circulation.photos import Upload
 from comparisons.circulation.questions import questions_for
 from comparisons.circulation.services import checklists, dates, events, feeds, incidents
+from comparisons.files.stored import store_file
 from comparisons.jobs import run_queued_jobs
 from comparisons.models import Job
 from comparisons.policy import access_to
@@ -25,6 +26,7 @@ from participants.tokens import issue_token
 from pilotlab.correspondence.services import send_message
 from reports import services as reports
 from reports.checks import holds_on
+from reports.returned.records import Review, WordComment, stored_form
 from reports.selectors import prepared_version
 from reports.services.versions import planned_version
 from tests.world import make_user
@@ -119,7 +121,18 @@ class Case:
             self.access("coordinator"), stage=stage, reason="A slip", overrides=overrides
         )
         self._work()
+        if not hasattr(self, "word_return"):
+            self._return_word_file(version)
         return version
+
+    def _return_word_file(self, version):
+        """Stored by hand, since the files here are not real ones."""
+        review = Review([], [], [WordComment("Introduction", LABS["lab"], "", PRIVATE)])
+        self.word_return = version.word_returns.create(
+            file=store_file(self.comparison, name="edited.docx", content=PRIVATE.encode()),
+            review=store_file(self.comparison, name="review.json", content=stored_form(review)),
+            uploaded_by=self.people["coordinator"],
+        )
 
     def release(self, stage):
         version = self.prepare(stage)

@@ -11,7 +11,7 @@ from comparisons.circulation.services.feeds import feed_url
 from comparisons.submissions.selectors import change_requests
 from participants import links
 from pilotlab.demo.accounts import demo_link
-from reports.models import Appeal, Comment, PublicPage, ReportFile
+from reports.models import Appeal, Comment, PublicPage, ReportFile, WordReturn
 from tests.confidentiality import expected
 from tests.confidentiality.case import form
 from tests.confidentiality.expected import EVALUATORS, EVERYBODY, LAB_AND_SIGHTED, SIGHTED_STAFF
@@ -149,6 +149,7 @@ def rows_of(case):
     ]
     rows |= {
         "protocol attachment_id": _every(comparison.protocol_attachments.all()),
+        "wordreturn_id": _every(WordReturn.objects.filter(version__comparison=comparison)),
         "budget_id": _every(lab.budgets.all()),
         "changerequest_id": [
             Row(each.id, EVERYBODY - {"withdrawn lab"}) for each in change_requests(comparison)
@@ -198,6 +199,7 @@ def _queries(case, name):
     return {
         "circulation:photo": ["", "?original"],
         "reports:preview": [f"?lab={case.labs['lab'].id}"],
+        "reports:word-return": ["", "?download"],
         "workbench:index": linked,
         "workbench:point": linked,
     }.get(name, [""])
@@ -230,6 +232,9 @@ def _bodies(case):
         "list-messages": {**lab, "text": "A question"},
         "list-outline": {"title": "Outlook"},
         "keep-report-style": {"name": "Another style"},
+        "list-word-returns": file,
+        "take-word-changes": {"change_ids": [], "state": ""},
+        "add-signed-pdf": file,
         "list-comments": {"text": "Agreed"},
         "list-approvals": lab,
         "list-appeals": {**lab, "grounds": "The scores"},

@@ -1,5 +1,3 @@
-from io import BytesIO
-
 import pytest
 from pyhanko.pdf_utils import generic
 from pyhanko.sign import fields
