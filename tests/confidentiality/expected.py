@@ -172,13 +172,15 @@ _TABLE = [
             "workbench": "claims link link-published take-claims claim",
             "reports": """draft contents section section-preview settings add-picture picture
                 add-reference reference check release discard preview record-approval answer decide
-                switch-public outline add-section rename-section style keep-style""",
+                switch-public outline add-section rename-section style keep-style
+                word word-return sign unsign""",
             "records": "index resend outbox check export",
             "api": """export-comparison settle-change-request screen-forms list-check-requests.POST
                 close-check-request get-report-settings list-report-sections write-report-section
                 list-reports.POST make-working-draft get-report.DELETE release-report
                 answer-comment answer-appeal list-outline change-outline-section get-report-style
-                keep-report-style""",
+                keep-report-style list-word-returns get-word-changes take-word-changes
+                add-signed-pdf remove-signatures""",
         },
     ),
 ]

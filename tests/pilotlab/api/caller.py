@@ -9,7 +9,8 @@ from participants.tokens import issue_token
 
 
 def upload(text, name="form.csv"):
-    return {"name": name, "content": base64.b64encode(text.encode()).decode()}
+    content = text.encode() if isinstance(text, str) else text
+    return {"name": name, "content": base64.b64encode(content).decode()}
 
 
 class Caller:

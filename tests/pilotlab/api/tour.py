@@ -5,6 +5,7 @@ import zipfile
 
 from comparisons.jobs import run_queued_jobs
 from tests.pilotlab.api.caller import upload
+from tests.reports.returned.tools import retyped, signed
 from tests.world import make_user
 
 BUDGET = "source,standard uncertainty,sensitivity\nReference,0.008,1\nRepeatability,0.006,1\n"
@@ -277,8 +278,31 @@ class Tour:
         report = self.pilot("POST", "reports/", stage=stage, overrides=overrides)["id"]
         run_queued_jobs()
         self.people["Beta"].refused("GET", f"reports/{report}/", 404)
+        if stage == "draft-a":
+            self.sign(f"reports/{report}/")
         assert self.pilot("POST", f"reports/{report}/release/")["released_at"]
         return f"reports/{report}/"
+
+    def file_of(self, report, kind):
+        file = next(each for each in self.pilot("GET", report)["files"] if each["kind"] == kind)
+        return file["id"], self.pilot("GET", f"report-files/{file['id']}/")
+
+    def sign(self, report):
+        file, pdf = self.file_of(report, "pdf")
+        answer = self.pilot("POST", report + "signed/", file=upload(signed(pdf, "Head"), "a.pdf"))
+        assert [each["name"] for each in answer["signatures"]] == ["Head"]
+        self.pilot("DELETE", f"report-files/{file}/signatures/")
+        assert self.file_of(report, "pdf") == (file, pdf)
+
+    def edit_in_word(self, report):
+        pilot = self.pilot
+        edited = retyped(self.file_of(report, "docx")[1], ("labs compared.", "labs took part."))
+        returned = pilot("POST", "word-returns/", file=upload(edited, "edited.docx"))["id"]
+        assert [each["id"] for each in pilot.all("word-returns/")] == [returned]
+        found = pilot("GET", f"word-returns/{returned}/")
+        ids = [change["id"] for change in found["sections"][0]["changes"]]
+        pilot("POST", f"word-returns/{returned}/take/", change_ids=ids, state=found["state"])
+        assert pilot.all("report-sections/")[0]["text"] == "Three labs took part."
 
     def arrange(self):
         pilot = self.pilot
@@ -305,6 +329,7 @@ class Tour:
         assert pilot.all("report-sections/")[0]["text"] == "Three labs compared."
         self.arrange()
         report = self.released("draft-a")
+        self.edit_in_word(report)
         comment = beta("POST", report + "comments/", text="A typo.", place="Table 1")["id"]
         pilot("POST", f"comments/{comment}/answer/", answer="Mended.")
         assert beta.all(report + "comments/")[0]["answer"] == "Mended."

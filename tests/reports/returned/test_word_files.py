@@ -90,7 +90,7 @@ def saved(named, coded, tmp_path_factory):
         ["style", "spread", "CharWeight", 150.0],
         ["paragraph", "second point", "third point"],
         ["remove_paragraph", "A last remark."],
-        ["paragraph", "Scores are rounded.", "See Table\xa01 and [Birge 1932]."],
+        ["paragraph", "Scores are rounded.", "See Table\xa01, [JCGM 100]."],
         ["replace", "That is all.", "Nothing remains."],
     ]
     others = [
@@ -142,7 +142,7 @@ def test_edits_come_back_with_placeholders_and_formulas(named, saved, how):
         .replace("spread", "**spread**")
         .replace("second point", "second point\n- third point")
         .removesuffix("\n\nA last remark."),
-        "scoring-after": "Scores are rounded.\n\nSee {{table:participants}} and {{cite:Birge 1932}}.",
+        "scoring-after": "Scores are rounded.\n\nSee {{table:participants}}, {{cite:JCGM 100}}.",
         "conclusions": "In short: {{verdicts}} {{claims}} Nothing remains.",
     }
     assert not review.differences

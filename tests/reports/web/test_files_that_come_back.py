@@ -51,21 +51,21 @@ def test_two_members_edit_the_same_generated_text():
     world = evaluated_world()
     sent = word_file(world)
     first = returned(world, retyped(sent, ("This is the report of", "We report on")))
-    second = returned(world, retyped(sent, ("gives the details with", "has all details with")))
+    second = returned(world, retyped(sent, ("The results are in", "The data are in")))
     generated = first.merges[0].present
     assert not world.comparison.section_texts.exists()
     assert take(world, first, "introduction.1") == 1
     assert take(world, first, "introduction.1") == 0
     with pytest.raises(Refused, match="has changed since you looked"):
         take(world, second, "introduction.1")
-    with pytest.raises(Refused, match="no change “abstract.1”"):
+    with pytest.raises(Refused, match="has no change"):
         take(world, second, "abstract.1")
     second = WordReview(world.access("pilot"), second.returned.id)
     assert second.merges[0].has_changed
     take(world, second, "introduction.1")
     assert text(world, "introduction") == generated.replace(
         "This is the report of", "We report on"
-    ).replace("gives the details with", "has all details with")
+    ).replace("The results are in", "The data are in")
     with pytest.raises(Hidden):
         WordReview(world.access("Alpha"), second.returned.id)
 
