@@ -12,7 +12,8 @@ from tests.servers import PATIENCE
 
 pytestmark = pytest.mark.slow
 
-TEXT = "The mean is {{reference:anemometer:1}} as {{cite:Cox 2007}} says.\n\nIt was windy.\n\nAll is well."
+TEXT = "The mean is {{reference:anemometer:1}} as {{cite:Cox 2007}} says.\n\nIt was windy.\n\n"
+    "All is well."
 
 
 def blacken(writer, page):
