@@ -12,8 +12,10 @@ from tests.servers import PATIENCE
 
 pytestmark = pytest.mark.slow
 
-TEXT = "The mean is {{reference:anemometer:1}} as {{cite:Cox 2007}} says.\n\nIt was windy.\n\n"
+TEXT = (
+    "The mean is {{reference:anemometer:1}} as {{cite:Cox 2007}} says.\n\nIt was windy.\n\n"
     "All is well."
+)
 
 
 def blacken(writer, page):
@@ -66,7 +68,6 @@ def test_the_word_file_comes_back_and_the_signed_pdf_is_released(site, new_page,
     expect(not_taken).to_contain_text(["Place", "1.0016", "1.0031"])
     expect(pilot.get_by_role("region", name="Comments")).to_contain_text("Say that it is weighted.")
     assert_accessible(pilot)
-    pilot.screenshot(path="/tmp/committee-1.png", full_page=True)  # SHOT
     for number in (1, 2):
         pilot.get_by_label(f"Take change {number} of Discussion").check()
     click(pilot, "Take the chosen changes")
@@ -94,7 +95,6 @@ def test_the_word_file_comes_back_and_the_signed_pdf_is_released(site, new_page,
     both = signed(download(pilot, link(pilot, "Report (PDF)")), "The pilot")
     send(both)
     assert_accessible(pilot)
-    pilot.screenshot(path="/tmp/committee-2.png", full_page=True)  # SHOT
     click(pilot, "Release Draft A")
 
     lab = cast.page("Beta", phone=True)
