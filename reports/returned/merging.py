@@ -42,8 +42,8 @@ class Offer:
                 steps[-1][1:] = steps[-1][1] + gone, steps[-1][2] + come
             else:
                 steps.append(["" if is_same else "changed", gone, come])
-        for tag, gone, come in steps:
-            parts = [("removed", gone), ("added", come)] if tag else [("", gone)]
+        for mark, gone, come in steps:
+            parts = [("removed", gone), ("added", come)] if mark else [("", gone)]
             yield from (part for part in parts if part[1])
 
 

@@ -33,7 +33,7 @@ def signatures_in(prepared: bytes, signed: bytes) -> list[dict[str, Any]]:
             raise Refused("This PDF has no digital signature. A picture of a signature is not one.")
         signers = list(_signers(new, stamps))
         covered = sum(list(new.embedded_signatures[-1].byte_range)[-2:])
-        if signed[covered:].strip() and new.last_startxref < covered:
+        if signed[covered:].strip() and (new.last_startxref or 0) < covered:
             raise _changed("other data follows the last signature")
         return signers
     except (Refused, MemoryError):
@@ -61,7 +61,7 @@ class _Comparison:
         if [page.idnum for page in before] != [page.idnum for page in after]:
             raise _changed("pages were added, removed or moved")
         self._seen = {(page.idnum, page.idnum) for page in before}
-        stamps = {}
+        stamps: dict[str, int] = {}
         for number, (was, now) in enumerate(zip(before, after, strict=True), 1):
             was, now = was.get_object(), now.get_object()
             links, marks = (

@@ -18,7 +18,7 @@ _TRACKED = (*_GONE, f"{W}ins", f"{W}moveTo", f"{W}rPrChange", f"{W}pPrChange")
 _SIGNS = {"tab": " ", "ptab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "‑"}
 _CHARACTERS = {W + name: sign for name, sign in _SIGNS.items()}
 _DRAWN = ("drawing", "pict", "object", "AlternateContent")
-_SHAPES = {"den": "/", "rad": "√", "nary": "∑", "sub": "_", "sup": "^"}
+_SHAPES = {"den": "/", "rad": "√", "sub": "_", "sup": "^"}
 _SAME_SIGNS = str.maketrans("−∗⋅∣⟦⟧", "-*·|[]")
 OBJECTS = ("table", "picture", "equation")
 
@@ -76,6 +76,9 @@ def _signs(element: Element) -> str:
             for end, usual in zip(ends, "()", strict=True)
         )
         return first + inside + last
+    if name == "nary":
+        sign = element.find(f"{_M}naryPr/{_M}chr")
+        return ("∫" if sign is None else sign.get(f"{_M}val", "")) + inside
     return inside and _SHAPES.get(name, "") + inside
 
 
@@ -224,7 +227,9 @@ class BlockReader:
         own = {each.tag: each.get(f"{W}val", "") for each in run.iterfind(f"{W}rPr/*")}
         if (named := self._styles.get(own.get(f"{W}rStyle", ""))) is not None:
             own = {each.tag: each.get(f"{W}val", "") for each in named.iterfind(f"{W}rPr/*")} | own
-        on = {tag.removeprefix(W) for tag, value in own.items() if value not in ("0", "false")}
+        on = {
+            tag.removeprefix(W) for tag, value in own.items() if value not in ("0", "false", "off")
+        }
         if "vanish" in on and (words := text_of(run)):
             block.extras.append(("Hidden text", words))
             return

@@ -12,7 +12,7 @@ from comparisons.models import StoredFile
 from comparisons.policy import Access, Action
 from reports import selectors
 from reports.models import ReportFile, ReportVersion
-from reports.returned.apart import apart, check_size
+from reports.returned.limits import check_size, within_limits
 from reports.returned.signatures import signatures_in
 
 _PDFS = (ReportFile.PDF, ReportFile.LAB_REPORT, ReportFile.STATEMENT)
@@ -70,7 +70,7 @@ def add_signed_pdf(access: Access, *, version_id: UUID, content: bytes) -> Repor
     if found.signatures and len(content) == found.file.size:
         return found
     unsigned = found.unsigned or found.file
-    signatures = apart(signatures_in, read_file(unsigned), content)
+    signatures = within_limits(signatures_in, read_file(unsigned), content)
     with writing(comparison):
         _waiting(access, version_id)
         signed = store_file(comparison, name=unsigned.name, content=content)

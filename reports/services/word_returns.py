@@ -15,8 +15,8 @@ from reports.content.report import Composition
 from reports.gathering import working_edition
 from reports.models import ReportFile, WordReturn
 from reports.outlines import texts_of
-from reports.returned.apart import apart, check_size
 from reports.returned.comparing import review_of
+from reports.returned.limits import check_size, within_limits
 from reports.returned.merging import Merge
 from reports.returned.records import Basis, Review, from_stored, stored_form
 from reports.returned.word_file import origin_of
@@ -30,7 +30,7 @@ def return_word_file(access: Access, *, name: str, content: bytes) -> WordReturn
     access.require(Action.WRITE_REPORT)
     comparison = access.comparison
     check_size(content)
-    origin = apart(origin_of, content)
+    origin = within_limits(origin_of, content)
     if origin is None:
         raise Refused(f"This file has no mark that says which report it is. {_MAKE_ONE}")
     version = comparison.report_versions.filter(id=origin).first()
@@ -40,7 +40,7 @@ def return_word_file(access: Access, *, name: str, content: bytes) -> WordReturn
         )
     basis = from_stored(Basis, read_file(version.word_basis))
     original = read_file(version.files.get(kind=ReportFile.WORD).file)
-    review = stored_form(apart(review_of, basis, original, content))
+    review = stored_form(within_limits(review_of, basis, original, content))
     with writing(comparison):
         returned = WordReturn.objects.create(
             version=version,

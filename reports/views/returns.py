@@ -13,7 +13,7 @@ from comparisons.files.stored import stored_attachment
 from comparisons.pages.web import comparison_view, posted, refusals_as_messages, refusals_on
 from comparisons.policy import Access, Action
 from reports import selectors, services
-from reports.returned.apart import FILE_BYTES
+from reports.returned.limits import FILE_BYTES
 from reports.services.word_returns import WordReview
 
 

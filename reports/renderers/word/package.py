@@ -164,7 +164,7 @@ def render_docx(
         nonlocal pictures
         pictures += 1
         key, image = add_picture(data)
-        wide, high = image.scaled_dimensions(width and Pt(width), None)
+        wide, high = image.scaled_dimensions(Pt(width) if width else None, None)
         scale = min(1, tallest / high, Pt(PAGE_WIDTH) / wide)
         size: Any = (int(wide * scale), int(high * scale))
         inline = CT_Inline.new_pic_inline(pictures, key, f"picture{pictures}.{image.ext}", *size)

@@ -5,7 +5,7 @@ from pyhanko.sign import fields
 from comparisons.errors import Refused
 from reports.document.model import Attachment, Document, Paragraph, Section
 from reports.renderers.pdf import render_pdf
-from reports.returned.apart import apart
+from reports.returned.limits import within_limits
 from reports.returned.signatures import signatures_in
 from tests.reports.returned.tools import signed, updated
 
@@ -22,7 +22,7 @@ def pdf():
 
 def test_two_people_sign_one_after_the_other(pdf):
     both = signed(signed(pdf, "Head"), "Pilot", BOX)
-    found = apart(signatures_in, pdf, both)
+    found = within_limits(signatures_in, pdf, both)
     assert [(each["name"], each["page"]) for each in found] == [("Head", None), ("Pilot", 1)]
     assert {(each["organisation"], each["is_self_signed"]) for each in found} == {
         ("Synthetic institute", True)

@@ -8,11 +8,14 @@ import pytest
 from comparisons.errors import Refused
 from comparisons.names import Names
 from reports.content import facts as f
+from reports.content import formulas
 from reports.content.edition import edition_of
 from reports.content.names import names_in
 from reports.content.report import broken_placeholders, printed_numbers
+from reports.document.model import Document, Section
 from reports.renderers.files import render_file
-from reports.returned import apart as limits
+from reports.renderers.word import render_docx
+from reports.returned import limits
 from reports.returned.basis import basis_of
 from reports.returned.comparing import review_of
 from reports.returned.merging import Merge
@@ -72,6 +75,11 @@ def coded():
     return Sent(coded=True)
 
 
+def every_formula():
+    section = Section("all", "Formulas", [formulas.formula(name) for name in formulas._FORMULAS])
+    return render_docx(Document("Synthetic", [section]))
+
+
 def taken(review):
     return {each.key: Merge(each, each.source).text_of_file for each in review.texts}
 
@@ -118,6 +126,7 @@ def saved(named, coded, tmp_path_factory):
         tracked=(named.docx, [["track"], *prose]),
         others=(named.docx, others),
         others_tracked=(named.docx, [["track"], *others]),
+        formulas=(every_formula(), []),
         hidden=(coded.docx, [["track"], *hidden]),
     )
 
@@ -209,6 +218,35 @@ def test_formulas_that_a_program_has_dropped_stay_in_the_text(named):
     assert [each.place for each in review.differences] == ["The whole file"]
 
 
+def test_no_formula_of_a_method_is_changed_by_saving(saved):
+    assert listed(review_of(Basis([], {}), every_formula(), saved["formulas"])) == []
+
+
+def test_a_generated_sentence_stays_whole_and_the_words_around_it_are_taken(named):
+    sentence = next(t for t in named.basis.texts if t.key == "conclusions").lines[0].pieces[1].text
+    count = re.search(r"\d+", sentence)[0]
+    body = members(named.docx)["word/document.xml"].decode()
+    old = body[body.index("In short: ") : body.index("That is all.")]
+    new = re.sub(rf"(>[^<\d]*){count}", r"\g<1>77", old.replace("In short", "In brief"), count=1)
+    review = named.review(retyped(named.docx, (old, new)))
+    assert taken(review) == {"conclusions": TEXTS["conclusions"].replace("short", "brief")}
+    assert ["77" in each.after for each in review.differences] == [True]
+
+
+def test_headings_captions_and_the_header_are_listed(named):
+    parts = members(retyped(named.docx, (">The tunnel.<", ">The duct.<")))
+    start, _, end = parts["word/document.xml"].rpartition(b"Discussion<")
+    parts["word/document.xml"] = start + b"Debate<" + end
+    parts["word/header1.xml"] = parts["word/header1.xml"].replace(b"Final report", b"Last report")
+    review = named.review(zipped(parts))
+    assert not review.texts
+    assert {each.what for each in review.differences} == {
+        "The text was changed.",
+        "The heading was changed.",
+        "The caption was changed.",
+    }
+
+
 def test_a_changed_formula_is_listed(named):
     formula = members(named.docx)["word/document.xml"].decode().split("Both agreed")[1]
     formula = formula[: formula.index("</m:oMath>")]
@@ -257,6 +295,6 @@ def test_bad_files_are_refused_with_their_cause(named, monkeypatch):
         (zipped(parts | {"word/styles.xml": bytes(limits.XML_BYTES)}), "200 MB of text"),
     ]:
         with pytest.raises(Refused, match=words):
-            limits.apart(review_of, named.basis, named.docx, content)
+            limits.within_limits(review_of, named.basis, named.docx, content)
     with pytest.raises(Refused, match="1000 MB of memory"):
-        limits.apart(bytearray, limits.MEMORY)
+        limits.within_limits(bytearray, limits.MEMORY)

@@ -5,6 +5,8 @@ import json
 import shutil
 import subprocess
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from io import BytesIO
 from pathlib import Path
 
@@ -74,12 +76,16 @@ def signer(name):
 
 
 def signed(pdf, name, box=None, **options):
-    return signers.sign_pdf(
+    """In a thread, since pyHanko needs an event loop and Playwright has one running."""
+    sign = partial(
+        signers.sign_pdf,
         IncrementalPdfFileWriter(BytesIO(pdf)),
         signers.PdfSignatureMetadata(name, **options),
         signer(name),
         new_field_spec=fields.SigFieldSpec(name, box=box),
-    ).getvalue()
+    )
+    with ThreadPoolExecutor() as pool:
+        return pool.submit(sign).result().getvalue()
 
 
 def updated(pdf, change):
