@@ -1,10 +1,14 @@
 """Corrections, periods and joined loops, from the protocol's form to the report."""
 
+import io
 from decimal import Decimal
+from math import hypot
 
+import openpyxl
 import pytest
 from django.utils.html import strip_tags
 
+from analysis.formats.method import Method
 from analysis.services import choose_method
 from comparisons.errors import Refused
 from comparisons.protocol.corrections import read_constants
@@ -124,3 +128,41 @@ def test_joined_loops_stand_in_one_table(world):
     assert "Alpha (Spare)" in page.content.decode()
     plot = client.get(world.url("workbench:plot", world.measurand.id, "loops", 0), {"point": point})
     assert plot.status_code == 200
+
+
+def test_the_blank_form_asks_for_the_uncertainty_in_its_own_unit(world):
+    change(world, **THERMOMETER)
+    ids = world.visits["Alpha"].id, world.measurand.id
+    blank = world.client("Alpha").get(world.url("submissions:workbook", *ids)).getvalue()
+    sheet = openpyxl.load_workbook(io.BytesIO(blank)).worksheets[0]
+    top = next(row for row in sheet.rows if "Expanded uncertainty U (mK)" in [c.value for c in row])
+    for cell, text in zip(top[1:], ("1.01", "100.4", "6", "2"), strict=False):
+        sheet.cell(cell.row + 1, cell.column, text)
+    sheet.parent.save(filled := io.BytesIO())
+    form = {"visit_id": ids[0], "measurand_id": ids[1], "content": filled.getvalue()}
+    submit_form(world.access("Alpha"), name="form.xlsx", **form)
+    assert at(world, "1")[1]["Alpha"].u == pytest.approx(hypot(0.003 * 0.4, 0.001))
+
+
+def test_the_fields_appear_on_request_and_keep_what_was_refused(world):
+    client, url = world.client("pilot"), world.url("protocol:measurand", world.measurand.id)
+    assert "u_correction" not in client.get(url).content.decode()
+    typed = {"name": "Resistance", "relative_base": "result", "points": "1; 5; 10"}
+    typed |= {f"{table}-INITIAL_FORMS": 0 for table in ("axes", "columns")}
+    typed |= {"axes-TOTAL_FORMS": 1, "columns-TOTAL_FORMS": 0, "axes-0-name": "Temperature"}
+    typed |= {"correction": "a * piont", "constants": "a = 1; 2; 3"}
+    refused = client.post(f"{url}?corrections", typed).content.decode()
+    assert "“piont” is not known here. Use value, point, a." in refused
+    assert "a = 1; 2; 3" in refused
+    client.post(f"{url}?corrections", typed | {"correction": "a * point"})
+    world.seal("Alpha", {"5": ("1", "0.2")})
+    assert at(world, "5")[1]["Alpha"].value == 11
+
+
+def test_a_drift_is_chosen_for_some_points(world):
+    client, url = world.client("pilot"), world.url("workbench:method", world.measurand.id)
+    typed = {name: value for name, value in Method().model_dump().items() if value}
+    typed |= {"name": "gls", "drift": "on", "reason": "It drifts at high speeds."}
+    assert "“7” is not one of" in client.post(url, typed | {"drift_points": "7"}).content.decode()
+    client.post(url, typed | {"drift_points": "5,0; 10"})
+    assert 'value="5; 10"' in client.get(url).content.decode()

@@ -69,6 +69,9 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
     units = {each.uncertainty_unit or view.series.unit for each in view.series.formulas}
     per_unit_of_u = per_unit(" or ".join(sorted(units))) if units else view.per_unit
     undated, form = set(facts.undated), facts.form_columns.get(view.series.key, ())
+    # A table that is evaluated without a protocol has no form.
+    read = (q.name for point in view.series.points for r in point.results for q in r.readings)
+    form = form or [FormColumn(name, name, "") for name in dict.fromkeys(read)]
     own_keys = [column.key for column in form if column.key not in USUAL_READINGS]
     seen = Counter[RowsAtPoint]()
     order = {lab: position for position, lab in enumerate(view.labels)}
@@ -89,7 +92,7 @@ def _reported(view: SeriesView, facts: Facts) -> Table:
     dated = dates_matter or not all(is_assumed(result) for _, result in results)
 
     def own_readings(point: Point, result: Result) -> list[str]:
-        if result.artefact:
+        if result.artefact or result.readings:
             known = {each.name: each.value for each in result.readings}
             return [_typed(known.get(key)) for key in own_keys]
         where = point.key, result.lab, result.run, result.revision
