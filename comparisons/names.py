@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields, is_dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, TypeVar
 
 from comparisons.phrases import is_wide, printable
@@ -72,6 +72,17 @@ def _short_forms(names: Sequence[str]) -> Iterator[str]:
         yield _word(f"{_TITLE}(?:{'|'.join(map(re.escape, last_words))})")
 
 
+def _clues(name: str) -> tuple[str, str]:
+    """Every form of the name contains one of these two words."""
+    words = re.split(r"[\s-]+", _LEGAL_FORM.sub("", name).casefold())
+    return max(words, key=len), name.casefold().rsplit(maxsplit=1)[-1] if " " in name else name
+
+
+@lru_cache(maxsize=256)
+def _finder(names: tuple[str, ...]) -> re.Pattern[str]:
+    return re.compile("|".join([*map(_pattern, names), *_short_forms(names)]))
+
+
 def _composed(text: str) -> str:
     return unicodedata.normalize("NFC", printable(text))
 
@@ -85,12 +96,15 @@ class Names:
         usable = [name for name in wanted if len(name) > 1 and not name.isdecimal()]
         spellings = {_unaccented(s) for name in usable for s in (name, name.translate(_SPELT_OUT))}
         longest_first = sorted(filter(None, spellings), key=lambda name: (-len(name), name))
-        patterns = [*map(_pattern, longest_first), *_short_forms(longest_first)]
-        self._names = re.compile("|".join(patterns) or "(?!)")
+        self._clues = [(name, *_clues(name)) for name in longest_first]
 
     def _spans(self, text: str) -> Iterator[tuple[int, int]]:
         """Where `text` has a name, with or without its accents."""
-        if found := list(self._names.finditer(_unaccented(text))):
+        plain = _unaccented(text)
+        # One pattern for thousands of labs takes seconds to compile, so it has the likely ones.
+        folded = plain.casefold()
+        likely = tuple(name for name, one, other in self._clues if one in folded or other in folded)
+        if found := likely and list(_finder(likely).finditer(plain)):
             origins = [index for index, letter in enumerate(text) for _ in _bare(letter)]
             yield from ((origins[each.start()], origins[each.end() - 1] + 1) for each in found)
 

@@ -15,6 +15,7 @@ from comparisons.circulation.progress import whereabouts
 from comparisons.circulation.selectors import address_of, plan_for, plans_of
 from comparisons.models import Comparison
 from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
+from comparisons.phrases import abridged, counted
 from comparisons.policy import Access, Action
 from comparisons.roster.models import Participation
 
@@ -58,7 +59,9 @@ def circulation_items(accesses: Sequence[Access]) -> Iterator[Item]:
         moves = moves_of(key, plan)
         free = [d for d in moves if d.stop.id not in held or d.step is Step.RECEIPT]
         yield from _own_steps(access, free, addresses)
-        if access.can(Action.MANAGE_SCHEDULE):
+        if plan.is_distribution and access.can(Action.MANAGE_SCHEDULE):
+            yield from _distribution(access, plan, free)
+        elif access.can(Action.MANAGE_SCHEDULE):
             yield from _late_labs(access, free)
             if plan.routes or access.comparison.stage == Comparison.Stage.MEASUREMENT:
                 yield from _planning(key, plans[key])
@@ -133,6 +136,29 @@ def _late_labs(access: Access, deadlines: Sequence[Deadline]) -> Iterator[Item]:
             url = reverse("circulation:visit", args=[key, deadline.stop.id])
             late = Late(deadline.stop.lab.id, deadline.task, url, due)
             yield Item(key, text, url, Urgency.ALERT, due, late=[late])
+
+
+def _distribution(access: Access, plan: Plan, deadlines: Sequence[Deadline]) -> Iterator[Item]:
+    """One line for each kind of task, however many labs there are."""
+    key, today = access.comparison.id, timezone.localdate()
+    schedule = reverse("circulation:index", args=[key])
+    stops = [stop for stop in plan.unplaced if not stop.lab.withdrawn]
+    waiting = sorted(stop.lab.name for stop in stops if not (stop.dispatched_on or stop.reported))
+    if waiting and plan.artefacts and access.comparison.stage == Comparison.Stage.MEASUREMENT:
+        text = f"Send items to {counted(len(waiting), 'lab')}"
+        yield Item(key, text, schedule, detail=abridged(waiting))
+    due = plan.return_by
+    kept = [d for d in deadlines if d.step is Step.RETURN]
+    if due and due < today and kept:
+        yield Item(
+            key,
+            f"The items of {counted(len(kept), 'lab')} have not been sent back",
+            schedule,
+            Urgency.ALERT,
+            due,
+            abridged(sorted(d.stop.lab.name for d in kept)),
+            late=[Late(d.stop.lab.id, d.task, _url(d), due) for d in kept],
+        )
 
 
 def _planning(key: UUID, plan: Plan) -> Iterator[Item]:

@@ -51,9 +51,11 @@ def calendar_of(lab: Participation) -> bytes:
                 summary = f"{plan.names_of(stop.artefacts)} at {lab}"
                 add(stop.id, "visit", summary, first, last, note)
     for deadline in deadlines_of(plans):
-        if deadline.step is Step.REPORT and deadline.stop.lab.id == lab.id and deadline.due:
+        stop, due = deadline.stop, deadline.due
+        if deadline.step in (Step.REPORT, Step.RETURN) and stop.lab.id == lab.id and due:
             note = "The days to report are counted from the day of shipment."
-            add(deadline.stop.id, "report", deadline.task, deadline.due, deadline.due, note)
+            what = deadline.step.name.lower()
+            add(stop.id, what, deadline.task, due, due, "" if plan.is_distribution else note)
     if not calendar.subcomponents:
         calendar.add_component(_utc())  # A calendar needs one component, and this one is not shown.
     return calendar.to_ical()

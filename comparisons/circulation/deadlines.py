@@ -18,6 +18,7 @@ from comparisons.submissions.models import Submission
 class Step(Enum):
     RECEIPT = "Confirm receipt of"
     SHIPMENT = "Ship"
+    RETURN = "Send back"
     REPORT = "Report the results for"
 
 
@@ -55,10 +56,18 @@ def moves_of(comparison_id: UUID, plan: Plan) -> list[Deadline]:
 def _still_owes(deadline: Deadline) -> bool:
     """A lab that has withdrawn must still send on a case that reaches it."""
     stop = deadline.stop
+    if deadline.step is Step.RETURN:
+        return True
     return not (stop.lab.withdrawn if deadline.step is Step.REPORT else stop.is_passed_by)
 
 
 def _moves(comparison_id: UUID, plan: Plan) -> Iterator[Deadline]:
+    for stop in (stop for stop in plan.unplaced if stop.dispatched_on):
+        cargo = plan.names_of(stop.artefacts)
+        if not stop.is_evidence:
+            yield Deadline(comparison_id, stop, Step.RECEIPT, None, cargo)
+        if plan.return_by and not stop.shipped_on:
+            yield Deadline(comparison_id, stop, Step.RETURN, plan.return_by, cargo)
     for route in (route for route in plan.routes if route.artefacts):
         cargo, holder = plan.names_of(route.artefacts), route.holder
         expected = route.after(route.past - 1) if not holder or holder.shipped_on else None
@@ -93,7 +102,13 @@ def _reports(plans: Mapping[UUID, Plan]) -> Iterator[Deadline]:
                 if any((stop.id, measurand) not in sealed for measurand in measurands[artefact])
                 and not (artefact in plan.failed_on and plan.failed_on[artefact] <= arrival)
             ]
-            if owed and stop.leaves_on and key in protocols and stop.id not in stopped:
+            if not owed or stop.id in stopped:
+                continue
+            if stop.results_due:
+                current = bool(stop.dispatched_on)
+                cargo = plan.names_of(owed)
+                yield Deadline(key, stop, Step.REPORT, stop.results_due, cargo, None, current)
+            elif stop.leaves_on and key in protocols:
                 # The period runs from shipment. The last lab ships nowhere.
                 current = bool(stop.shipped_on) or (stop.has_begun and stop.id in last_stops)
                 due = stop.leaves_on + days(protocols[key].reporting_days)

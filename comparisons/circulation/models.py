@@ -1,3 +1,5 @@
+from typing import Any, ClassVar
+
 from django.db import models
 from django.utils import timezone
 
@@ -95,6 +97,8 @@ class Item(Record):
 class ItemValues(Record):
     """All the items' reference values of one measurand, after one change. The latest counts."""
 
+    NONE: ClassVar[dict[str, Any]] = {"u_common": "0", "items": {}}
+
     measurand = models.ForeignKey(Measurand, models.PROTECT, related_name="item_values")
     number = models.PositiveIntegerField()
     unit = models.CharField(max_length=30, blank=True)  # The measurand's, when they were entered.
@@ -111,6 +115,10 @@ class ItemValues(Record):
         constraints = [
             models.UniqueConstraint(fields=["measurand", "number"], name="item_values_once")
         ]
+
+    def at(self, point: str, unit: str) -> dict[str, Any]:
+        """Values that were entered in another unit than the measurand has now do not count."""
+        return dict(self.points.get(point, self.NONE) if unit == self.unit else self.NONE)
 
 
 class PlanVersion(Record):

@@ -13,6 +13,8 @@ def title_of(plan: Plan, visit_id: UUID) -> str:
     for name, stops in [*((r.name, r.stops) for r in plan.routes), ("", plan.unplaced)]:
         for stop in stops:
             if stop.id == visit_id:
+                if plan.is_distribution:
+                    return f"Parcel for {stop.lab.name}"
                 own = [each for each in stops if each.lab.id == stop.lab.id]
                 which = f" {own.index(stop) + 1} of {len(own)}" if len(own) > 1 else ""
                 loop = f" in {name}" if name and len(plan.routes) > 1 else ""

@@ -41,13 +41,23 @@ def _lines(visit: Visit, kind: str) -> Iterator[tuple[str, str, Answers, bool]]:
     arriving = kind == Checklist.Kind.RECEIPT
     part = ("Present" if arriving else "Packed", "Damaged", "Missing")
     sensor = ("Normal", ACTIVATED) if arriving else ("Reset", NOT_RESET)
-    yield CASE, OUTSIDE, ("Intact", "Damaged"), True
+    items = visit.items.filter(replaced_on=None).exclude(dispatched_on=None)
+    numbers = {
+        str(artefact): number for artefact, number in items.values_list("artefact", "number")
+    }
+    outside = ("Parcel", "Outside of the parcel") if numbers else (CASE, OUTSIDE)
+    yield *outside, ("Intact", "Damaged"), True
     if visit.loop and visit.loop.carnet_expires_on:
         label = f"ATA carnet {visit.loop.carnet_number}".strip()
         yield CASE, label, ("Present" if arriving else "Enclosed", "Missing"), True
     for artefact in cargo_of(visit):
         name = artefact["name"]
-        yield from ((name, each, part, True) for each in artefact["parts"] or [name])
-        yield from ((name, each, sensor, True) for each in artefact["sensors"])
+        # The number stays out of the labels, which the event log repeats for all labs.
+        number = numbers.get(artefact["id"])
+        group = f"{name}, item {number}" if number else name
+        if number and arriving:
+            yield group, "Number on the item", ("The same", "Different"), True
+        yield from ((group, each, part, True) for each in artefact["parts"] or [name])
+        yield from ((group, each, sensor, True) for each in artefact["sensors"])
     for step in content_in_force(visit.participation.comparison)["checklists"][kind]:
         yield "Steps", step, ("Done", "Not done"), False

@@ -8,12 +8,12 @@ from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
-from comparisons.circulation.models import Checklist, Event, Incident, Loop, Visit
+from comparisons.circulation.models import Checklist, Event, Incident, Item, Loop, Visit
 from comparisons.circulation.planning.plan import Lab, Plan, Route, Stop
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access
-from comparisons.protocol.models import Artefact
+from comparisons.protocol.models import Artefact, Protocol
 from comparisons.protocol.selectors import Content, artefact_content, content_in_force
 from comparisons.roster.models import BlockedPeriod, Participation
 from comparisons.submissions.models import Submission
@@ -68,7 +68,13 @@ def visits_not_to_measure(comparison_ids: Collection[UUID]) -> set[UUID]:
         incidents.filter(after_shipment=False).exclude(answered_at=None).order_by("answered_at")
     )
     may_measure = dict(answered.values_list("visit", "may_measure"))
-    return {visit for visit, may in may_measure.items() if not may}
+    stopped = {visit for visit, may in may_measure.items() if not may}
+    # Such an answer was about an item that may have been replaced since.
+    replaced = Item.objects.filter(visit__in=stopped).exclude(replaced_on=None)
+    for visit, day in replaced.values_list("visit", "replaced_on"):
+        if not answered.filter(visit=visit, answered_at__date__gt=day).exists():
+            stopped.discard(visit)
+    return stopped
 
 
 @dataclass(frozen=True)
@@ -139,13 +145,26 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
     sealed = Submission.objects.filter(visit__participation__comparison__in=ids)
     reported = _grouped(sealed.values_list("visit", "measurand__artefact"))
     stops = defaultdict(list)
-    dates = ["planned_start", "planned_end", "received_on", "shipped_on"]
+    dates = ["planned_start", "planned_end", "received_on", "shipped_on", "results_due"]
+    distributed = dict(
+        Protocol.objects.filter(
+            comparison__in=ids, arrangement=Protocol.Arrangement.DISTRIBUTION
+        ).values_list("comparison", "comparison__distribution__return_by")
+    )
+    sent = defaultdict(list)
+    for key, day in Item.objects.filter(
+        artefact__comparison__in=distributed, visit__isnull=False
+    ).values_list("visit", "dispatched_on"):
+        sent[key].append(day)
     rows = visits.values_list(
         "participation__comparison", "loop", "id", "participation", "only_forwards", *dates
     )
-    for comparison_id, loop_id, key, lab_id, forwards, start, end, received, shipped in rows:
+    for comparison_id, loop_id, key, lab_id, forwards, start, end, received, shipped, due in rows:
         lab = labs[comparison_id][lab_id]
         stop = Stop(key, lab, measured[key], start, end, received, shipped, reported[key], forwards)
+        if comparison_id in distributed:
+            left = max(sent[key], default=None) if all(sent[key]) else None
+            stop = replace(stop, dispatched_on=left, results_due=due, has_items=any(sent[key]))
         stops[loop_id or comparison_id].append(stop)
 
     routes = defaultdict(list)
@@ -157,7 +176,14 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
     failed = {key: {each: days[each] for each in artefacts[key] if each in days} for key in ids}
     return {
         key: Plan(
-            labs[key], artefacts[key], (*routes[key],), (*stops[key],), failed[key], owners[key]
+            labs[key],
+            artefacts[key],
+            (*routes[key],),
+            (*stops[key],),
+            failed[key],
+            owners[key],
+            key in distributed,
+            distributed.get(key),
         )
         for key in ids
     }

@@ -2,7 +2,16 @@ from django.urls import URLPattern, URLResolver, include, path
 
 from comparisons.circulation.forms import changes
 from comparisons.circulation.forms.generation import GenerateForm
-from comparisons.circulation.views import events, feeds, own_artefacts, papers, schedule, visits
+from comparisons.circulation.views import (
+    distribution,
+    events,
+    feeds,
+    items,
+    own_artefacts,
+    papers,
+    schedule,
+    visits,
+)
 
 app_name = "circulation"
 
@@ -35,12 +44,22 @@ _visit = [
     path("incident/", visits.report_incident, name="incident"),
     path("photos/", visits.add_photos, name="add-photos"),
     path("delivery-form/", papers.delivery_form, name="delivery-form"),
+    path("dispatch/", distribution.dispatch, name="dispatch-one"),
+    path("replacement/", items.replace, name="replace-item"),
+    path("more-time/", distribution.extend, name="extend"),
 ]
 _schedule: list[URLPattern | URLResolver] = [
     path("", schedule.index, name="index"),
     path("new/", schedule.change, {"form_class": GenerateForm}, name="generate"),
     path("cancel/", schedule.change, {"form_class": changes.RemoveForm}, name="cancel-unplaced"),
     path("own-artefacts/", own_artefacts.own_artefacts, name="own-artefacts"),
+    path("dates/", distribution.dates, name="dates"),
+    path("items/", items.item_list, name="items"),
+    path("items/assign/", items.assign, name="assign"),
+    path("items/values/", items.values, name="item-values"),
+    path("dispatch/", distribution.dispatch, name="dispatch"),
+    path("packing-list/", distribution.papers, {"template": "packing_list"}, name="packing-list"),
+    path("labels/", distribution.papers, {"template": "parcel_labels"}, name="parcel-labels"),
     path("history/", schedule.history, name="history"),
     path("history/<uuid:plan_version_id>/", schedule.old_plan, name="old-plan"),
     path("loops/<uuid:loop_id>/", include(_loop)),

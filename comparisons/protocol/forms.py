@@ -141,14 +141,16 @@ class TermsForm(GroupedForm):
         "Privacy": ["privacy_statement", "lists_participants"],
     }
 
-    def __init__(self, *args: Any, is_coded: bool, **kwargs: Any) -> None:
+    def __init__(
+        self, *args: Any, is_coded: bool, rearranging: bool = False, **kwargs: Any
+    ) -> None:
         super().__init__(*args, **kwargs)
         if not is_coded:
             del self.fields["lists_participants"]
         arrangement = self.initial.get("arrangement", Protocol.Arrangement.CIRCULATION)
         is_star = arrangement == Protocol.Arrangement.OWN_ARTEFACTS
         del self.fields["pilot_run" if is_star else "combination"]
-        if arrangement == Protocol.Arrangement.CIRCULATION:
+        if arrangement == Protocol.Arrangement.CIRCULATION and not rearranging:
             del self.fields["arrangement"]
         elif arrangement == Protocol.Arrangement.DISTRIBUTION:
             for name in ("circulation_starts", "weeks_per_lab", "reporting_days"):

@@ -6,6 +6,8 @@ The prose states no figure that the structured parts hold, so the two cannot dis
 from dataclasses import dataclass, field
 from typing import Any
 
+from comparisons.protocol.models import Protocol
+
 PRIVACY_STATEMENT = (
     "The pilot stores the names, addresses and telephone numbers given here in order to run this "
     "comparison, and keeps them with its records. The pilot and the coordinator can see them. The "
@@ -78,6 +80,30 @@ _PROFICIENCY = _AIR_SPEED | {
         "given under the deadlines."
     ),
 }
+_DISTRIBUTION = _GENERAL | {
+    "Handling": (
+        "Inspect the parcel as soon as it arrives, and confirm the receipt. If an item is damaged "
+        "or missing, do not measure until the pilot has answered. The pilot may send a "
+        "replacement.\n\nDo not tell other participants the number of your item."
+    ),
+    "Measurement": "Use the procedure and the equipment of your routine work.",
+    "Transport, customs and costs": (
+        "The pilot sends each lab its own item. The schedule says whether it must be returned. "
+        "Each lab pays for its own measurements, and for customs charges in its own country."
+    ),
+    "Reporting": (
+        "Fill in one report form for each measurand by the closing date. State the coverage "
+        "factor of every expanded uncertainty. Do not discuss your results with other "
+        "participants before the first draft of the report has been released."
+    ),
+}
+_OWN_ARTEFACTS = _GENERAL | {
+    "Transport, customs and costs": (
+        "Each lab measures its own artefacts and ships them insured to the pilot. The pilot "
+        "measures them and sends them back, and the lab measures them again. Each lab pays for "
+        "its own measurements, and for customs charges in its own country."
+    ),
+}
 _RECEIPT = ("The serial numbers match the protocol",)
 _SHIPMENT = (
     "The settings are as they were on arrival",
@@ -95,5 +121,17 @@ OUTLINES = {
         _SHIPMENT,
     ),
     "any": Outline("Any measurand", _GENERAL, {}, _RECEIPT, _SHIPMENT),
+    "distribution": Outline(
+        Protocol.Arrangement.DISTRIBUTION.label,
+        _DISTRIBUTION,
+        {"arrangement": Protocol.Arrangement.DISTRIBUTION.value},
+    ),
+    "own-artefacts": Outline(
+        Protocol.Arrangement.OWN_ARTEFACTS.label,
+        _OWN_ARTEFACTS,
+        {"arrangement": Protocol.Arrangement.OWN_ARTEFACTS.value},
+        _RECEIPT,
+        _SHIPMENT,
+    ),
     "blank": Outline("Empty protocol"),
 }

@@ -112,6 +112,14 @@ _TABLE = [
         },
     ),
     (
+        STAFF,
+        {
+            "circulation": """dates items assign dispatch dispatch-one packing-list parcel-labels
+                replace-item extend""",
+        },
+    ),
+    (SIGHTED_STAFF, {"circulation": "item-values"}),
+    (
         LAB_AND_STAFF,
         {
             "roster": "lab register withdraw invite-to-lab renew revoke",

@@ -78,8 +78,11 @@ class AnswerForm(forms.Form):
     )
     answer = lines("Instructions for the lab", required=True, rows=3)
 
-    def __init__(self, data: QueryDict | None, *, after_shipment: bool) -> None:
+    def __init__(self, data: QueryDict | None, *, after_shipment: bool, has_items: bool) -> None:
         super().__init__(data)
+        if has_items:
+            choices = [("yes", "Continue the measurement"), ("no", "Do not measure")]
+            self.fields["may_measure"].choices = choices  # type: ignore[attr-defined]
         if after_shipment:
             del self.fields["may_measure"]
 

@@ -168,6 +168,9 @@ class Remove:
         if stop.is_evidence:
             message = f"The visit to {stop.lab.name} has a receipt or results. It must be kept."
             raise Refused(message, field="visit_id")
+        if stop.has_items:
+            message = f"Items have been sent to {stop.lab.name}. The lab can withdraw instead."
+            raise Refused(message, field="visit_id")
         return after, f"Visit to {stop.lab.name} cancelled{also}"
 
 

@@ -35,6 +35,10 @@ class Stop:
     shipped_on: date | None = None
     reported: frozenset[UUID] = frozenset()  # The artefacts that it has results for.
     only_forwards: bool = False  # Its lab withdrew too late for the case to go elsewhere.
+    # In a distribution. The day of dispatch is None while any of its items waits.
+    dispatched_on: date | None = None
+    results_due: date | None = None
+    has_items: bool = False  # Some have left the pilot.
 
     @property
     def is_passed_by(self) -> bool:
@@ -100,6 +104,8 @@ class Plan:
     unplaced: tuple[Stop, ...] = ()
     failed_on: Mapping[UUID, date] = field(default_factory=dict)
     owners: Mapping[UUID, UUID] = field(default_factory=dict)  # The labs of their own artefacts.
+    is_distribution: bool = False
+    return_by: date | None = None
 
     @property
     def stops(self) -> list[Stop]:

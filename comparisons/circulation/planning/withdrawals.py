@@ -30,7 +30,7 @@ def without_lab(plan: Plan, lab_id: UUID) -> Plan:
         plan = plan.with_stops(
             route, [replace(s, only_forwards=True) if s is reached else s for s in stops]
         )
-    waiting = (stop for stop in plan.unplaced if stop.lab.id != lab_id or stop.is_evidence)
+    waiting = (s for s in plan.unplaced if s.lab.id != lab_id or s.is_evidence or s.has_items)
     return replace(plan, unplaced=tuple(waiting))
 
 

@@ -7,6 +7,7 @@ from uuid import UUID
 
 from comparisons.audit.events import record_event
 from comparisons.circulation.models import Checklist, Visit
+from comparisons.circulation.parcels import distribution_of, is_distributed
 from comparisons.circulation.photos import Upload, photo_problems
 from comparisons.circulation.planning.review import receipt_warnings
 from comparisons.circulation.questions import ACTIVATED, NOT_RESET, questions_for
@@ -71,6 +72,12 @@ def obstacle_to(access: Access, visit: Visit, kind: str) -> str:
             f"This {kind} has already been confirmed, for {day}. If you have found a fault that "
             "its checklist does not show, choose “Report an incident” on the page of the visit."
         )
+    if is_distributed(access.comparison):
+        plan, items = distribution_of(access.comparison), visit.items.filter(replaced_on=None)
+        if not (plan and items) or any(not item.dispatched_on for item in items):
+            return "The pilot has not recorded the dispatch yet. If you have it, tell the pilot."
+        if kind == SHIPMENT and not plan.return_by:
+            return "Nothing is sent back in this comparison."
     if kind == SHIPMENT:
         if not visit.received_on:
             return "Confirm the receipt first. After that you can confirm the shipment."
@@ -165,10 +172,14 @@ def _carrier_problems(checklist: Checklist) -> list[Problem]:
 def _announce(access: Access, checklist: Checklist, on: date, warnings: list[str]) -> None:
     comparison, visit = access.comparison, checklist.visit
     verb = "received" if checklist.kind == RECEIPT else "shipped"
-    what = "received the shipping case" if checklist.kind == RECEIPT else "sent the shipping case"
+    together = is_distributed(comparison)
+    cargo = "its items" if together else "the shipping case"
+    what = f"received {cargo}" if checklist.kind == RECEIPT else f"sent {cargo}"
     summary = f"{visit.participation} {what} on {on}"
     details = {"visit": visit.id, "on_behalf": checklist.on_behalf}
     record_event(comparison, access.user, f"visit.{verb}", summary, seals=[checklist], **details)
+    if together:  # The schedule counts the receipts; a mail for each could be thousands.
+        return
     link = absolute_url("circulation:visit", comparison.id, visit.id)
     body = "\n\n".join([*warnings, f"The checklist:\n{link}"])
     notify(comparison, subject=summary, body=body, roles=[Role.PILOT])

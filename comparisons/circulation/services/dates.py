@@ -133,6 +133,9 @@ def actual_problems(plan: Plan, dates: Mapping[UUID, Actual]) -> list[Problem]:
                 wrong = date_problems(day, field, stop.lab.name)
                 if not wrong and day > tomorrow and stop.id in dates:
                     wrong = [Problem(f"{day} is in the future.", stop.lab.name, field)]
+                if not wrong and stop.id in dates and day < (stop.dispatched_on or day):
+                    message = f"The items were only dispatched on {stop.dispatched_on}."
+                    wrong = [Problem(message, stop.lab.name, field)]
                 if wrong:
                     problems += wrong
                     continue

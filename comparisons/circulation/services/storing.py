@@ -5,8 +5,9 @@ from dataclasses import replace
 from datetime import date
 
 from comparisons.audit.events import record_event
-from comparisons.circulation.models import Loop, PlanVersion, Visit
+from comparisons.circulation.models import Item, Loop, PlanVersion, Visit
 from comparisons.circulation.planning.plan import Plan
+from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.roster.blindness import watching_blindness
@@ -19,6 +20,8 @@ def store_plan(access: Access, before: Plan, after: Plan) -> None:
 
 def write_plan(comparison: Comparison, before: Plan, after: Plan) -> None:
     """For a caller that watches blindness itself."""
+    if after.is_distribution and after.routes:
+        raise Refused("Each lab gets its own item in this comparison, so it has no loops.")
     _store_loops(comparison, before, after)
     _store_visits(comparison, before, after)
     gone = comparison.loops.exclude(id__in=[route.id for route in after.routes])
@@ -54,6 +57,8 @@ def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
     for position, stop in enumerate([*order, *after.unplaced]):
         visit = visits.get(stop.id) or Visit(id=stop.id, participation_id=stop.lab.id)
         was = old_stops.pop(stop.id, None)
+        if after.is_distribution and was == stop:
+            continue  # Its visits have no order, and there may be thousands.
         if was != stop or (visit.position, visit.loop_id) != (position, loop_of.get(stop.id)):
             visit.position, visit.loop_id = position, loop_of.get(stop.id)
             visit.planned_start, visit.planned_end = stop.start, stop.end
@@ -63,6 +68,7 @@ def _store_visits(comparison: Comparison, before: Plan, after: Plan) -> None:
         if not was or was.artefacts != stop.artefacts:
             visit.artefacts.set(artefacts[key] for key in stop.artefacts)
     Visit.objects.filter(id__in=old_stops).update(cancelled=True)
+    Item.objects.filter(visit__in=old_stops, dispatched_on=None).update(visit=None)
 
 
 def keep_version(access: Access, plan: Plan, summary: str, reason: str = "") -> PlanVersion:

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from comparisons.circulation.models import Visit
+from comparisons.circulation.models import Item, Visit
 from comparisons.circulation.planning.plan import Plan, Stop
 from comparisons.circulation.planning.review import differences
 from comparisons.circulation.planning.withdrawals import stop_in_reach, with_lab_again, without_lab
@@ -19,7 +19,12 @@ from participants.links import absolute_url
 
 def withdrawal_warnings(lab: Participation) -> list[str]:
     """What the lab will still have to do if it withdraws now."""
-    return [text for _, text in _duties(plan_of(lab.comparison), lab)]
+    plan = plan_of(lab.comparison)
+    warnings = [text for _, text in _duties(plan, lab)]
+    if any(s.lab.id == lab.id and s.has_items and not s.shipped_on for s in plan.unplaced):
+        duty = f" It must still send them back by {plan.return_by}." if plan.return_by else ""
+        warnings.append(f"Items have been sent to {lab}. They do not become spares.{duty}")
+    return warnings
 
 
 def _duties(plan: Plan, lab: Participation) -> Iterator[tuple[Stop, str]]:
@@ -44,6 +49,7 @@ def leaving_schedule(access: Access, lab: Participation) -> Iterator[None]:
     after = without_lab(before, lab.id)
     yield
     write_plan(comparison, before, after)
+    Item.objects.filter(visit__participation=lab, dispatched_on=None).update(visit=None)
     gone = {s.id for s in before.stops} - {s.id for s in after.stops}
     Visit.objects.filter(id__in=gone).update(cancelled_for=lab)
     # The history of the schedule is for labs too, where the participants are listed.

@@ -17,9 +17,15 @@ from comparisons.circulation.selectors import (
 from comparisons.circulation.services.incidents import own_visit
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
+from comparisons.models import Comparison
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from participants.links import absolute_url
+
+
+def pilot_address(comparison: Comparison) -> str:
+    pilot = comparison.participations.filter(is_pilot=True).order_by("laboratory__acronym").first()
+    return (address_of(pilot) or str(pilot)) if pilot else ""
 
 
 def consignment(visit: Visit) -> dict[str, Any]:
@@ -47,18 +53,13 @@ def label(request: HttpRequest, access: Access, loop_id: UUID) -> HttpResponse:
     if not all(access.sees_artefact(each.owner_id) for each in loop.artefacts.all()):
         raise Hidden
     link = absolute_url("circulation:case", access.comparison.id, loop.id)
-    pilot = (
-        access.comparison.participations.filter(is_pilot=True)
-        .order_by("laboratory__acronym")
-        .first()
-    )
     context = {
         "loop": loop,
         "name": access.sight.told(loop.name),
         "contents": access.sight.told_in(list(loop.artefacts.values_list("name", "serial_number"))),
         "link": link,
         "code": segno.make_qr(link, error="q").svg_data_uri(scale=4, light="#fff"),
-        "owner": pilot and (address_of(pilot) or str(pilot)),
+        "owner": pilot_address(access.comparison),
     }
     return render(request, "circulation/label.html", context)
 

@@ -16,21 +16,26 @@ from comparisons.circulation.forms.generation import GenerateForm
 from comparisons.circulation.forms.records import ActualDatesForm, CarnetForm
 from comparisons.circulation.gantt import Line, Span, chart_of, lines_of
 from comparisons.circulation.models import Event, Incident, PlanVersion
+from comparisons.circulation.parcels import is_distributed
 from comparisons.circulation.planning.plan import Plan, Route, Stop
 from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.progress import standing, whereabouts
 from comparisons.circulation.selectors import events_of, plan_for, plan_of, visits_of
 from comparisons.circulation.services import dates, schedule
+from comparisons.circulation.views.distribution import overview
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
 from comparisons.mail.notices import forecast
 from comparisons.pages.web import comparison_view, posted, refusals_on
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
+from comparisons.protocol.services.terms import why_arrangement_stays
 
 
 @comparison_view(Action.VIEW_ROSTER)
 def index(request: HttpRequest, access: Access) -> HttpResponse:
+    if is_distributed(access.comparison):
+        return overview(request, access)
     comparison, today = access.comparison, timezone.localdate()
     plan, manages = plan_for(access), access.can(Action.MANAGE_SCHEDULE)
     incidents = Incident.objects.filter(visit__participation__comparison=comparison)
@@ -71,6 +76,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         "loops": loops,
         "chart": chart_of(lines, today),
         "warnings": warnings_for(plan) if manages else [],
+        "may_rearrange": access.can(Action.EDIT_PROTOCOL) and not why_arrangement_stays(comparison),
         "has_free_artefacts": bool(_free_artefacts(plan)),
         "unplaced": [
             (stop, manages or access.acts_for(stop.lab.id))

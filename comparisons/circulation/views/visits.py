@@ -19,6 +19,7 @@ from comparisons.circulation.forms.records import (
     RetractionForm,
 )
 from comparisons.circulation.models import Checklist, Incident, VisitPhoto
+from comparisons.circulation.parcels import visible_items
 from comparisons.circulation.photos import reduced
 from comparisons.circulation.progress import title_of
 from comparisons.circulation.questions import questions_for
@@ -31,7 +32,7 @@ from comparisons.circulation.selectors import (
 from comparisons.circulation.services import checklists, incidents
 from comparisons.circulation.services.incidents import own_visit
 from comparisons.circulation.services.retractions import retract_checklist
-from comparisons.circulation.views.papers import consignment
+from comparisons.circulation.views.papers import consignment, pilot_address
 from comparisons.files.stored import attachment, read_file
 from comparisons.lookup import one_of
 from comparisons.mail.notices import forecast
@@ -69,6 +70,11 @@ def visit_page(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResp
         "checklists": filled.filter(retraction=None),
         "retracted": filled.exclude(retraction=None),
         "photos": visit.photos.select_related("file"),
+        "plan": plan,
+        "items": visible_items(access).filter(visit=visit),
+        "can_receive": not plan.is_distribution
+        or not checklists.obstacle_to(access, visit, Checklist.Kind.RECEIPT),
+        "pilot_address": pilot_address(access.comparison) if plan.return_by else "",
     }
     return render(request, "circulation/visit.html", context)
 
@@ -171,7 +177,11 @@ def answer_incident(request: HttpRequest, access: Access, incident_id: UUID) -> 
     own = Incident.objects.filter(visit__participation__comparison=access.comparison)
     incident = one_of(own, incident_id)
     back = reverse("circulation:visit", args=[access.comparison.id, incident.visit_id])
-    form = AnswerForm(posted(request), after_shipment=incident.after_shipment)
+    form = AnswerForm(
+        posted(request),
+        after_shipment=incident.after_shipment,
+        has_items=incident.visit.items.exists(),
+    )
     if form.is_valid():
         with refusals_on(form):
             answer = {"may_measure": True, **form.cleaned_data}

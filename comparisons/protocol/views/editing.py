@@ -46,7 +46,12 @@ def terms(request: HttpRequest, access: Access) -> HttpResponse:
 
     protocol = Protocol.objects.get(comparison=access.comparison)
     initial = fields_of(protocol, (*selectors.TERMS, "version"))
-    form = forms.TermsForm(posted(request), initial=initial, is_coded=access.comparison.is_coded)
+    form = forms.TermsForm(
+        posted(request),
+        initial=initial,
+        is_coded=access.comparison.is_coded,
+        rearranging="arrangement" in request.GET,
+    )
     title = "Deadlines, limits and evaluation"
     return form_page(request, form, act, title=title, cancel_url=_protocol(access))
 

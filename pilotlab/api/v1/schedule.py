@@ -42,6 +42,7 @@ class Visit(Output):
     planned_end: date | None
     received_on: date | None
     shipped_on: date | None
+    results_due: date | None = about("Only in a distribution.")
 
 
 class ActualDates(Changes):
