@@ -18,6 +18,7 @@ from analysis.formats.codes import label_order
 from analysis.formats.method import Method
 from analysis.formats.preparation import Quantity
 from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
+from analysis.item_inputs import ItemInputs
 from analysis.methods_in_force import Chosen, method_history, method_in_force
 from analysis.models import Scenario
 from comparisons.circulation.models import Visit
@@ -91,6 +92,7 @@ class Sources:
         self.labs = {
             str(lab.id): lab for lab in comparison.participations.select_related("laboratory")
         }
+        self.items = ItemInputs(comparison)
         self.failures = failures_of(comparison)
         # By the keys of a lab and an artefact, its visits in the order of their runs.
         self.visits: dict[tuple[str, UUID], list[UUID]] = defaultdict(list)
@@ -195,7 +197,10 @@ class Sources:
             measurand=measurand.name,
             unit=measurand.unit,
             is_error=measurand.relative_base == Measurand.RelativeBase.REFERENCE,
-            points=tuple(points.values()),
+            points=tuple(
+                point.but(items=self.items.at(measurand, text, runs))
+                for text, point in points.items()
+            ),
             method=announced,
             announced=announced,
             pilot=pilot,

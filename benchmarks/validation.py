@@ -122,6 +122,7 @@ def main() -> None:
     computed += [*peers.subset_figures(SHARED), *peers.loop_figures(SHARED)]
     computed += [*examples.drift_figures(SHARED), *examples.joined_loop_figures(SHARED)]
     computed += star.star_figures(SHARED)
+    computed += examples.own_item_figures(SHARED)
     tables = {
         "summary": summary(printed + computed),
         "published": published_table(printed),

@@ -18,6 +18,7 @@ _ESSENTIAL = {
     "dates": "the dates of the results",
     "link": "the link laboratories’ results in the parent comparison",
     "covariances": "the covariances between laboratories",
+    "items": "the reference values of the items",
     "loops": "who measured in several loops",
 }
 

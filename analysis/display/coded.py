@@ -9,11 +9,13 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from analysis.display.coded_tests import coded_assessment, coded_censored, coded_inputs
+from analysis.display.items import needs_item_values, without_item
 from analysis.display.numbers import reported_row
 from analysis.formats import assessment as a
 from analysis.formats import outcome as o
 from analysis.formats.decimals import mean_of, restored
 from analysis.formats.frozen import Frozen
+from analysis.formats.items import OwnItems
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Snapshot, Uncertainty
 
 Hide = Callable[[str], str]
@@ -59,7 +61,8 @@ _NOTES = set(
     """angles-across-the-cut below-source corrected covariances-ignored dependent-no-en
     dependent-pairs drift-twice empty-loop exclusion-not-applied few-for-tau inconsistent
     invalid-input loops-not-joined mean-of-repeats no-assigned-value no-consistent-subset
-    no-convergence no-link-lab no-reference-lab no-reference-reading no-scatter no-u-base
+    no-convergence items-ignored no-item-value
+    no-link-lab no-reference-lab no-reference-reading no-scatter no-u-base
     not-linked one-date out-of-range rules-differ several-loops source-absent tied-subsets
     tied-terms too-few-repeats too-few-results too-many-subsets u-ts-largest u-ts-not-stated
     no-uncertainty no-sigma-pt no-precision mostly-censored censored-left-out limit-contradicted
@@ -96,7 +99,7 @@ def coded_outcome(point: o.PointOutcome, series: Series, hide: Hide) -> o.PointO
         return tuple(note.but(text=hide(note.text)) for note in given if note.code in codes)
 
     def lab(row: o.LabOutcome) -> o.LabOutcome:
-        row = row.but(reason=hide(row.reason), notes=notes(row.notes))
+        row = without_item(row).but(reason=hide(row.reason), notes=notes(row.notes))
         if point.drift and point.reference and row.d is not None:
             # A result minus its d is the reference value on its day, and so gives the day.
             row = row.but(
@@ -163,8 +166,11 @@ def coded_series(series: Series, outcomes: tuple[o.PointOutcome, ...], hide: Hid
 
 def coded_point(point: Point, outcome: o.PointOutcome, hide: Hide) -> Point:
     results = tuple(_result(point, row, outcome.drift is not None) for row in outcome.labs)
+    items = point.items and OwnItems(u_common=point.items.u_common, applied=True)
     coordinates = tuple(each.but(name=hide(each.name)) for each in point.coordinates)
-    return coded_inputs(_top(point).but(results=results, coordinates=coordinates), point, outcome)
+    return coded_inputs(
+        _top(point).but(results=results, coordinates=coordinates, items=items), point, outcome
+    )
 
 
 def _result(point: Point, row: o.LabOutcome, drifting: bool) -> Result:
@@ -197,6 +203,7 @@ def withheld_inputs(snapshot: Snapshot) -> dict[str, frozenset[str]]:
             "covariances": series.covariances,
             "loops": series.loop_group,
             "groups": series.method.groups != "none",
+            "items": series.has_items and any(map(needs_item_values, series.points)),
             "traceability": series.traceability,
             "runs": series.transfer_standard.source in ("range", "sd"),
         }

@@ -180,6 +180,11 @@ class SeriesView:
     def is_corrected(self) -> bool:
         return any(each.correction or each.u_correction for each in self.series.formulas)
 
+    @property
+    def has_items(self) -> bool:
+        """Whether each result is compared with the reference value of its own item."""
+        return self.series.has_items
+
     @cached_property
     def artefacts(self) -> list[str]:
         """Those that are combined."""
@@ -190,6 +195,8 @@ class SeriesView:
     def measurand(self) -> str:
         if combination := self.series.combination:
             return "Relative difference" if combination.kind == "relative" else "Difference"
+        if self.has_items:
+            return "Result minus the item’s value"
         return capitalised(self.series.measurand) or "Result"
 
     @cached_property

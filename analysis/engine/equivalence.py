@@ -173,6 +173,7 @@ class Scorer:
 
         denominator = spread[1]
         own = math.hypot(result.k * result.u, 0 if options.u_ts_in == "reference" else 2 * u_ts)
+        own = math.hypot(own, 2 * result.u_item)
         if options.score == "independent":
             denominator = math.hypot(own, expanded_y)
         elif options.u_ts_in == "en":

@@ -260,7 +260,10 @@ class _Evaluator:
                 Equivalence(
                     lab=result.lab,
                     value=float(result.value),
-                    u=result.u and math.hypot(result.u, own if options.u_ts_in == "labs" else 0),
+                    u=result.u
+                    and math.hypot(
+                        result.u, math.hypot(result.u_item, own * (options.u_ts_in == "labs"))
+                    ),
                     status=self._status(result, row, entered),
                     included=row is not None and bool(entered[row]),
                     u_ts=own,

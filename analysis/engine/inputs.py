@@ -57,6 +57,8 @@ class Result:
     """Its artefact or loop, where `gls` joins several."""
     deviations: tuple[float, ...] = ()
     """Each repeat minus `value`, which is their mean. `q-hampel` uses them."""
+    u_item: float = 0.0
+    """Added to `u` in quadrature, where `value` is a result minus the value of its own item."""
 
     @property
     def own_u(self) -> float:

@@ -137,6 +137,7 @@ def make_sample(point: Point, options: Options) -> Sample:
     results = [given[index] for index in order]
     columns = [(result.value, result.own_u, result_u_ts(result, point)) for result in results]
     x, u, u_ts = np.array(columns, dtype=float).reshape(-1, 3).T
+    u = np.hypot(u, [result.u_item for result in results])
     if options.u_ts_in == "labs":
         u = np.hypot(u, u_ts)
     middle = len(order) // 2

@@ -74,7 +74,7 @@ def _result_faults(result: Result) -> Iterator[str]:
         yield "The degrees of freedom must be above zero."
     if not is_positive(result.k):
         yield "The coverage factor must be above zero."
-    if not (is_non_negative(result.u_ts or 0) and is_non_negative(result.u_repeatability)):
+    if not all(map(is_non_negative, (result.u_ts or 0, result.u_repeatability, result.u_item))):
         yield "An uncertainty must be finite and not negative."
     if result.u_base is not None and not is_positive(result.u_base):
         yield "The uncertainty of the reference standard must be above zero."

@@ -63,7 +63,8 @@ def assessed(
 
     found, notes = _scale(outcome, series, point, robust, max(u_each, default=0.0), usable)
     labs = [_scored(row, found, u_y, method) for row, u_y in zip(labs, u_each, strict=True)]
-    labs = [_with_plausibility(row, outcome, robust) for row in labs]
+    if not series.has_items:
+        labs = [_with_plausibility(row, outcome, robust) for row in labs]
     found = found.but(
         summary=everyone.summary(robust), consensus=_consensus(outcome, series, robust)
     )
@@ -90,7 +91,7 @@ def assessed(
 
 
 def _with_entry(row: LabOutcome, entry: Entry, method: Method) -> LabOutcome:
-    repeats = tuple(EXACT.add(entry.value, each) for each in entry.deviations)
+    repeats = tuple(EXACT.add(row.value, each) for each in entry.deviations)
     return row.but(repeats=repeats, group=entry.group if method.groups != "none" else "")
 
 
@@ -220,8 +221,9 @@ def _censored(
             continue
         seen.add(lab)
         is_far = False
-        if result.limit is not None and outcome.reference and found.sigma_pt:
-            beyond = above(result.limit, outcome.reference.value) / found.sigma_pt
+        reference = None if series.has_items else outcome.reference
+        if result.limit is not None and reference and found.sigma_pt:
+            beyond = above(result.limit, reference.value) / found.sigma_pt
             is_far = (beyond if result.side == ">" else -beyond) > 2 * (1 + NOISE)
         group = result.group if series.method.groups != "none" else ""
         yield result.but(is_contradicted=is_far, group=group)

@@ -14,6 +14,7 @@ from analysis.evaluate.corrections import Worked, worked_out
 from analysis.evaluate.faults import Unevaluable
 from analysis.evaluate.periods import centre_of, turned
 from analysis.formats.decimals import EXACT, above, mean_of
+from analysis.formats.items import OwnItem
 from analysis.formats.outcome import ArtefactDifference, ExclusionKind, Note
 from analysis.formats.snapshot import Exclusion, Point, Result, Series, Uncertainty
 from analysis.rules import FIRST_RULES, RULES
@@ -46,6 +47,7 @@ class Entry:
     artefact: str = ""
     u_ts: float | None = None  # of a combined entry
     artefacts: tuple[ArtefactDifference, ...] = ()
+    item: OwnItem | None = None
     deviations: tuple[Decimal, ...] = ()  # each repeat minus their mean
     group: str = ""
 

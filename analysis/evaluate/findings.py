@@ -49,7 +49,8 @@ def stability_of(calculation: Calculation, series: Series) -> Stability | None:
 
 
 def advice_on(calculation: Calculation) -> Advice | None:
-    if calculation.obstacle or not calculation.places[0][0].method.uses_uncertainties:
+    series, _ = calculation.places[0]
+    if calculation.obstacle or series.has_items or not series.method.uses_uncertainties:
         return None
     advice = engine.advise(calculation.point, calculation.options)
     if advice.method is None:

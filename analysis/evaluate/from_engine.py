@@ -7,6 +7,7 @@ from decimal import Decimal
 from analysis import engine
 from analysis.evaluate.entries import standard
 from analysis.evaluate.findings import claim_check, stability_of
+from analysis.evaluate.items import evaluated_value
 from analysis.evaluate.to_engine import Calculation
 from analysis.formats.decimals import EXACT, restored
 from analysis.formats.outcome import (
@@ -136,8 +137,9 @@ def _lab(calculation: Calculation, answer: engine.Evaluation, position: int) -> 
     scores = given.scores
     return LabOutcome(
         lab=entry.lab,
-        value=entry.value,
-        as_reported=entry.as_reported,
+        value=evaluated_value(entry),
+        as_reported=entry.as_reported and not entry.item,
+        item=entry.item,
         u_lab=entry.u or None,
         U_lab=entry.U or None,
         u=given.u,

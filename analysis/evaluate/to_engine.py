@@ -12,6 +12,7 @@ from analysis.evaluate.combination import combined_at
 from analysis.evaluate.entries import Entry, one_for_each_lab, origin_of, runs_at, standard
 from analysis.evaluate.faults import Unevaluable
 from analysis.evaluate.item_checks import u_material
+from analysis.evaluate.items import common_reference, evaluated_value, per_cent_base, with_items
 from analysis.evaluate.periods import with_stated_values_turned
 from analysis.formats.decimals import above, mean_of
 from analysis.formats.outcome import Note
@@ -113,7 +114,8 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
         to_combine = series.combination and not series.combination.applied
         runs, notes = (combined_at if to_combine else runs_at)(series, point)
         counted, more = (runs, []) if to_combine else one_for_each_lab(series, runs, rules)
-        calculation.notes[series.key] = notes + more
+        counted, on_items = with_items(series, point, counted)
+        calculation.notes[series.key] = notes + more + on_items
         calculation.repeats[series.key] = [
             run for run in runs if run.lab == series.repeating_lab and run.excluded != "invalid"
         ]
@@ -125,7 +127,9 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
                 for run in runs
                 if not run.excluded and (run.lab, run.run) not in taken
             ]
-    origin = calculation.origin = origin_of([row.entry for row in calculation.rows])
+    items = first.items_at(first_point)
+    origin = Decimal(0) if items else origin_of([row.entry for row in calculation.rows])
+    calculation.origin = origin
     joined, rule = len(places) > 1, first_point.sigma_pt
     within_lab = first.loop_correlation if first.method.name == "gls" else 0.0
     results = tuple(_result(row, origin, joined) for row in calculation.rows)
@@ -141,11 +145,7 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
             ),
             transfer_standard=transfer[first.key],
             covariances=tuple(_covariances(calculation.rows, within_lab)),
-            assigned=(
-                engine.Assigned(*_stated(first_point.assigned, origin))
-                if first_point.assigned
-                else None
-            ),
+            assigned=common_reference(items) if items else _assigned(first_point, origin),
             link=_link(first, first_point, origin),
             sigma_pt=float(rule) if rule and kind_of(rule) == "number" else None,
             u_material=u_material(first_point.item_study),
@@ -154,6 +154,10 @@ def _calculation(places: Sequence[Place], seed: int, rules: int) -> Calculation:
     except Unevaluable as fault:
         calculation.obstacle = fault.note
     return calculation
+
+
+def _assigned(point: Point, origin: Decimal) -> engine.Assigned | None:
+    return engine.Assigned(*_stated(point.assigned, origin)) if point.assigned else None
 
 
 def _check_angles(calculation: Calculation) -> None:
@@ -180,9 +184,12 @@ def _result(row: Row, origin: Decimal, joined: bool) -> engine.Result:
     elif series.is_error:
         # An error that is already in per cent has no per-cent difference.
         base = 0.0 if series.unit == "%" else float(entry.reference_reading or 0)
+    elif series.items_at(row.point):
+        base = per_cent_base(series, entry)
     return engine.Result(
         lab=entry.lab,
-        value=above(entry.value, origin),
+        value=above(evaluated_value(entry), origin),
+        u_item=entry.item.u if entry.item else 0.0,
         u=entry.u or None,
         deviations=tuple(map(float, entry.deviations)),
         dof=entry.dof,

@@ -42,6 +42,7 @@ _POINT_PARTS = {
     "item_study": "the study of the test items",
     "parent": "the parent comparison’s values",
     "constants": "the constants",
+    "items": "the items or their reference values",
     "coordinates": "the set points",
 }
 

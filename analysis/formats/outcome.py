@@ -12,6 +12,7 @@ from typing import Literal
 
 from analysis.formats.assessment import Assessment, CensoredResult, Precision
 from analysis.formats.frozen import Frozen
+from analysis.formats.items import OwnItem
 from analysis.rules import FIRST_RULES
 
 Verdict = Literal["pass", "warning", "fail", "inconclusive"]
@@ -143,6 +144,7 @@ class LabOutcome(Frozen):
     inconclusive_measure: float | None = None  # the rule's ratio or probability
     scores: Scores | None = None
     claim: ClaimCheck | None = None
+    item: OwnItem | None = None  # With one, `value` is the result minus the item's value.
     reported: Decimal | None = None  # where a formula corrects it: `value` less `correction`
     correction: Decimal | None = None
     u_correction: float | None = None  # part of `u_lab`

@@ -14,6 +14,7 @@ from pydantic import Field, model_validator
 
 from analysis.formats.assessment import CensoredRow, ItemStudy
 from analysis.formats.frozen import DecimalText, Frozen, canonical
+from analysis.formats.items import OwnItems
 from analysis.formats.method import Method
 from analysis.formats.preparation import Combination, Formulas, Quantity
 from analysis.formats.sigma_pt import RuleText, SizeText
@@ -107,6 +108,7 @@ class Point(Frozen):
     censored: tuple[CensoredRow, ...] = ()
     item_study: ItemStudy | None = None
     parent: ParentPoint | None = None
+    items: OwnItems | None = None
     constants: tuple[Quantity, ...] = ()
 
     @property
@@ -267,6 +269,15 @@ class Series(Frozen):
 
     def point(self, key: str) -> Point:
         return next(point for point in self.points if point.key == key)
+
+    def items_at(self, point: Point) -> OwnItems | None:
+        """The items' own reference values, where the evaluation uses them."""
+        is_used = self.method.name == "assigned" and not (self.link or self.combination)
+        return point.items if is_used else None
+
+    @property
+    def has_items(self) -> bool:
+        return any(map(self.items_at, self.points))
 
     def source_of(self, lab: str, point: str) -> str | None:
         """The lab that this one is traceable to at a point."""

@@ -50,6 +50,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--reference-lab", metavar="LAB", help="for reference-lab")
     add("--assigned", nargs=2, metavar=("VALUE", "u"), help="for assigned, at every point")
     add("--assigned-table", metavar="FILE", help="for assigned: point, value, and u or U")
+    add("--u-assigned-common", metavar="u", help="shared by all values of the column `assigned`")
     add("--correlation", nargs=3, action="append", default=[], metavar=("LAB", "LAB", "R"))
     add("--drift", action="store_true", help="for gls: fit a linear drift to the dates")
     add("--drift-at", action="append", default=[], metavar="POINT", help="only at this point")

@@ -45,7 +45,8 @@ def _point(
         "measurand": series.measurand or None,
         "point": point.key or None,
         "unit": series.unit or None,
-        "reference": result.reference and result.reference.model_dump(),
+        "reference": None if point.items else result.reference and result.reference.model_dump(),
+        "u_assigned_common": point.items and Decimal(point.items.u_common),
         **{name: test and getattr(test, name) for name in ("chi2", "dof", "p", "consistent")},
         **result.model_dump(include=_POINT_PARTS),
         "note": " ".join(notes) or None,
@@ -89,7 +90,14 @@ def _labs(result: PointOutcome, labels: dict[str, str]) -> list[dict[str, Any]]:
 
 def _lab(row: LabOutcome, labels: dict[str, str]) -> dict[str, Any]:
     note = " ".join(note.worded(labels) for note in row.notes)
-    return row.model_dump(exclude={"notes", "claim", "reason"}) | {"note": note or None}
+    item = row.item
+    return row.model_dump(exclude={"notes", "claim", "reason"}) | {
+        "value": item.result if item else row.value,
+        "item": (item and item.number) or None,
+        "assigned": item and item.value,
+        "u_assigned": item and item.u,
+        "note": note or None,
+    }
 
 
 _key = lru_cache(maxsize=1024)(json.dumps)

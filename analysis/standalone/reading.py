@@ -13,6 +13,7 @@ from analysis.formats.method import Method
 from analysis.formats.sigma_pt import kind_of
 from analysis.formats.snapshot import Covariance, Link, Snapshot, StatedValue, Uncertainty
 from analysis.methods import ONLY_FOR
+from analysis.standalone.items import common_uncertainty, reads_items
 from analysis.standalone.preparation import drift_points, preparation_of
 from analysis.standalone.scoring import fitted_to_table
 from analysis.standalone.table import Choices, snapshot_of
@@ -41,9 +42,11 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         needs_uncertainty=bool(needs_uncertainty),
         censored=not options.combine,
         has_groups=True,
+        has_items=reads_items(options),
     )
     preparation = preparation_of(options)
     reading = _read(options.file, preparation.layout(layout), options)
+    u_assigned_common = common_uncertainty(options, reading)
     method = method.but(drift_points=drift_points(options.drift_at, reading.rows))
     method, notes = fitted_to_table(method, options, reading.rows)
     notes = [*reading.notes, *notes]
@@ -93,6 +96,7 @@ def read_snapshot(options: Namespace) -> tuple[Snapshot, list[str]]:
         assigned_rows=rows_of(options.assigned_table),
         sigma_pt=sigma_pt,
         link=link,
+        u_assigned_common=u_assigned_common,
         preparation=preparation,
         parent_references=rows_of(options.parent_references),
         parent_results=rows_of(options.parent_results, needs_lab=True),
@@ -110,8 +114,6 @@ def _conflicts(options: Namespace) -> Iterator[Problem]:
             yield Problem(f"It applies to --method {', '.join(methods)} only.", _flag(name))
     if options.method == "reference-lab" and not options.reference_lab:
         yield Problem("Name the laboratory with --reference-lab.", "--method")
-    if options.method == "assigned" and not (options.assigned or options.assigned_table):
-        yield Problem("State the value with --assigned or --assigned-table.", "--method")
     if (options.u_ts_from != "stated" or options.pilot_run) and not options.pilot:
         yield Problem("Name the laboratory whose repeats are the pilot’s runs.", "--pilot")
     if bool(options.parent_references) != bool(options.parent_results):

@@ -25,6 +25,7 @@ from analysis.formats.snapshot import (
     TransferStandard,
     Uncertainty,
 )
+from analysis.standalone.items import items_in
 from analysis.standalone.preparation import Preparation
 from comparisons import tables
 from comparisons.errors import Problem, Refused
@@ -49,6 +50,7 @@ class Choices:
     assigned: StatedValue | None = None  # for every point
     assigned_rows: Sequence[ResultRow] = ()
     sigma_pt: str | None = None
+    u_assigned_common: str | None = None  # not None where each lab's item has its own value
     link: Link | None = None
     parent_references: Sequence[ResultRow] = ()
     parent_results: Sequence[ResultRow] = ()
@@ -161,6 +163,7 @@ def _series(key: str, rows: list[ResultRow], choices: Choices, point_unit: str) 
             assigned=_stated_at(choices.assigned_rows, own[0]) or choices.assigned,
             sigma_pt=choices.sigma_pt,
             parent=_parent(choices, own),
+            items=items_in(own, choices.u_assigned_common),
         )
         for text, own in at_point.items()
     ]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from analysis.display.assessment import ShownAssessment, censored_status
+from analysis.display.items import shown_item
 from analysis.display.numbers import ShownPoint, ShownResult, ShownTest, decimals, size, with_u
 from analysis.formats.method import EXCLUSION_RULES
 from analysis.formats.outcome import Outcome, PointOutcome, Stability
@@ -16,6 +17,7 @@ from comparisons.rounding import MINUS, fixed, places_of, shifted
 _WORDS = (
     "Lab",
     "Artefact",
+    "Item",
     "Minus lab",
     "Date",
     "Verdict",
@@ -65,7 +67,12 @@ def as_text(snapshot: Snapshot, outcome: Outcome, notes: Sequence[str]) -> str:
             scale = _Scale.of(result)
             lines += ["", *filter(None, [_heading(series, point, scale)])]
             summary = ShownPoint(result, method)
-            lines += [f"  {line}" for line in _findings(summary, snapshot, scale)]
+            findings = list(_findings(summary, snapshot, scale))
+            if point.items and result.reference:
+                findings[0] = (
+                    f"Each item has its own reference value. All share u = {scale(summary.u)}"
+                )
+            lines += [f"  {line}" for line in findings]
             divisors = any(row.U_En for row in result.labs)
             rows = (ShownResult(point, row, method, result.resolution) for row in result.labs)
             table = [_lab(row, scale, divisors) for row in rows]
@@ -85,6 +92,8 @@ def _formulas(series: Series, outcome: Outcome) -> Iterator[str]:
     rows = [row for point in points for row in point.labs]
     placement, method = series.transfer_standard.placement, series.method
     yield from _preparation(series)
+    if series.has_items:
+        yield "d = Value - Assigned. u contains the item's own u, and U(d) the shared one too."
     if any(point.u_ts for point in points):
         yield {
             "labs": "U is the lab's own; u is its standard uncertainty with u_ts added.",
@@ -206,12 +215,16 @@ def _lab(shown: ShownResult, scale: _Scale, divisors: bool) -> dict[str, str]:
         shown.equivalence,
         shown.interval or ("", ""),
     )
+    if item := shown_item(shown):
+        value, U = item.result, item.U
     differs = row.U_d_with_tau != row.U_d_without_tau
     numbers = {
         "Reported": scale(shown.corrected[0], U),
         "Correction": scale(shown.corrected[1], U),
         "Value": scale(value, U),
         "U": scale(U),
+        "Assigned": scale(item.value, U) if item else "",
+        "Its u": scale(item.u) if item else "",
         "u": scale(shown.u) * (row.u != row.u_lab),
         "Reference": scale(shown.reference_at_date, U_d),
         "d": scale(d, U_d),
@@ -223,6 +236,7 @@ def _lab(shown: ShownResult, scale: _Scale, divisors: bool) -> dict[str, str]:
     }
     return {
         "Lab": row.lab,
+        "Item": item.number if item else "",
         "Date": str(row.date) if method.drift else "",
         **numbers,
         "En": shown.En,

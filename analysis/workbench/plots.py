@@ -83,7 +83,7 @@ def charts_of(
     if kind == "equivalence" and all(row.d is None for _, _, row in view.rows()):
         return []
     makers: dict[str, Callable[[], list[Chart]]] = {
-        "results": lambda: charts.result_charts(view, places),
+        "results": lambda: [] if view.has_items else charts.result_charts(view, places),
         "equivalence": lambda: (
             charts.summary_charts(view)
             if places[1:]

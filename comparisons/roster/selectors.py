@@ -5,6 +5,7 @@ from uuid import UUID
 from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
 from django.db.models.functions import Lower
 
+from comparisons.circulation.models import Item
 from comparisons.lookup import one_of
 from comparisons.models import Comparison, Mail
 from comparisons.policy import ROLES_FOR, Access, Action
@@ -119,12 +120,23 @@ def has_account(lab: Participation) -> bool:
 
 
 def other_names_of(comparison: Comparison, labs: Iterable[Participation]) -> dict[UUID, list[str]]:
-    """The names and addresses of each lab's people, which name the lab as well."""
+    """The names and addresses of each lab's people, and its items' numbers: they name it too."""
     names = {lab.id: [lab.contact_name, lab.contact_email] for lab in labs}
     members = comparison.memberships.filter(participation__in=names).order_by("user__email")
     for lab_id, *own in members.values_list("participation", "user__name", "user__email"):
         names[lab_id] += own
+    codes = {code.casefold() for code in comparison.participations.values_list("code", flat=True)}
+    items = Item.objects.filter(artefact__comparison=comparison, visit__isnull=False)
+    for lab_id, number in items.values_list("visit__participation", "number"):
+        if lab_id in names and _is_distinctive(number) and number.casefold() not in codes:
+            names[lab_id].append(number)
     return {lab_id: list(filter(None, own)) for lab_id, own in names.items()}
+
+
+def _is_distinctive(number: str) -> bool:
+    """To withhold a number such as 7 would spoil every text that has this digit as a word."""
+    is_mixed = any(map(str.isalpha, number)) and any(map(str.isdigit, number))
+    return len(number) >= (3 if is_mixed else 5)
 
 
 def has_results(comparison: Comparison) -> bool:

@@ -116,6 +116,14 @@ COLUMNS = (
     Column("date", "date", names=_names("measurement date, date of measurement, Datum, fecha")),
 )
 
+_U_ASSIGNED = Column("u_assigned", "quantity", names=_names("u ref own, u own, u item"))
+ITEM_COLUMNS = (
+    Column("item", "text", names=_names("item number, item no, cylinder, cylinder number, bottle")),
+    Column("assigned", "quantity", names=_names("assigned value, reference value, x ref")),
+    _U_ASSIGNED,
+    replace(_U_ASSIGNED, key="u_assigned_percent"),
+)
+
 # Usual headings of the readings, for a protocol whose columns have these keys.
 READING_NAMES = {
     "reference": _names(

@@ -43,6 +43,7 @@ class Layout:
     locate: Callable[[str], str] | None = None
     only: Mapping[str, str] = field(default_factory=dict)  # the rows with these names, by key
     labs: tuple[str, ...] = ()  # names that are known to be laboratories
+    has_items: bool = False  # each row may have the reference value of the lab's own item
     has_period: bool = False  # so angles may lie a turn apart
     has_rounds: bool = False  # a column "round" numbers the repeats
     uncertainty_unit: str = ""  # where it is not that of the result
@@ -70,6 +71,9 @@ class ResultRow:
     u_base: Uncertainty | None = None
     include: bool = True
     traceable_to: str = ""
+    item: str = ""
+    assigned: str = ""  # the reference value of that item, in `unit`
+    u_assigned: Uncertainty | None = None
     date: "date | None" = None
     extras: Mapping[str, str] = field(default_factory=dict)
     censored: Censored | None = None
@@ -141,6 +145,13 @@ def results_of(table: Table, layout: Layout, inquiry: Inquiry) -> list[ResultRow
                     u_base=uncertainties.component(row, "u_base", unit),
                     include=row["include"] != "no" and row["exclude"] != "yes",
                     traceable_to=row["traceable_to"],
+                    item=row["item"] * layout.has_items,
+                    assigned=converted(row, "assigned", unit, inquiry)
+                    if layout.has_items and row["assigned"]
+                    else "",
+                    u_assigned=uncertainties.component(row, "u_assigned", unit)
+                    if layout.has_items
+                    else None,
                     date=date.fromisoformat(row["date"]) if row["date"] else None,
                     extras=_extras(row, layout),
                 )

@@ -20,7 +20,13 @@ from comparisons.tables.names import (
 from comparisons.tables.numbers import scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.reference_rows import without_reference_values
-from comparisons.tables.result_columns import CHECK, COLUMNS, READING_NAMES, UNCERTAINTIES
+from comparisons.tables.result_columns import (
+    CHECK,
+    COLUMNS,
+    ITEM_COLUMNS,
+    READING_NAMES,
+    UNCERTAINTIES,
+)
 from comparisons.tables.result_rows import Layout, ResultRow, results_of
 from comparisons.tables.rows import Row, Table, unify_units
 from comparisons.tables.side_by_side import lengthen
@@ -155,6 +161,7 @@ def result_columns(layout: Layout) -> list[Column]:
     }
     columns = [changes.get(column.key, lambda c: c)(column) for column in COLUMNS]
     columns += [Column("group", "text")] * layout.has_groups
+    columns += ITEM_COLUMNS * layout.has_items
     taken = {column.key for column in columns}
     return [*layout.axes, *columns] + [
         replace(extra, names=extra.names + READING_NAMES.get(extra.key, ()), required=False)

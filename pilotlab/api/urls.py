@@ -10,6 +10,7 @@ for part in [
     "protocol",
     "roster",
     "schedule",
+    "items",
     "checklists",
     "submissions",
     "budgets",

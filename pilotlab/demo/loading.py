@@ -13,6 +13,7 @@ from pilotlab.demo import (
     apmp,
     bilateral,
     ccm,
+    cylinders,
     detectors,
     gauge_blocks,
     mass,
@@ -23,7 +24,18 @@ from pilotlab.demo import (
 from reports.services import make_draft
 
 # Each has an IDENTIFIER and a `load`. One may build on those before it.
-EXAMPLES = [ccm, apmp, proficiency, mishaps, mass, bilateral, gauge_blocks, detectors, under_way]
+EXAMPLES = [
+    ccm,
+    apmp,
+    proficiency,
+    mishaps,
+    mass,
+    bilateral,
+    gauge_blocks,
+    detectors,
+    cylinders,
+    under_way,
+]
 
 
 def load_examples(modules: Sequence[ModuleType] = EXAMPLES, pause: float = 0) -> None:

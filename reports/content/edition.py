@@ -74,7 +74,10 @@ class Edition:
 
     def detailed_in(self, key: str) -> list[SeriesView]:
         """The series in an appendix. Those drawn as curves are there only if the pilot asks."""
-        return [view for view in self.views if not view.is_dense or self.facts.switches.get(key)]
+        views = self.views
+        if self.coded and key == "reported":  # What these labs reported is withheld.
+            views = [view for view in views if not view.has_items]
+        return [view for view in views if not view.is_dense or self.facts.switches.get(key)]
 
     def showing(self, *keys: str) -> "Edition":
         if all(map(self.shows, keys)):
@@ -175,6 +178,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         revisions=hidden(revisions),
         overrides=hidden(facts.overrides),
         protocol=hidden(facts.protocol),
+        has_items=facts.has_items,
         switches=facts.switches,
         outline=[replace(each, title=hidden(each.title)) for each in facts.outline],
         plots_per_page=facts.plots_per_page,
@@ -211,4 +215,6 @@ def _coded_revision(revision: Revision, report: Report, codes: Codes) -> Revisio
         code = codes(keys[0], revision.lab) if len(keys) == 1 else ""
     else:
         code = codes.get(revision.lab, "")
+    if any(point.items for each in report.scenarios[0].snapshot.series for point in each.points):
+        revision = replace(revision, changes=())  # A result less its d is its item's value.
     return replace(revision, lab=code, date=None, consents=("",) * len(revision.consents))

@@ -221,6 +221,7 @@ class Facts:
     outline: Sequence[Heading] = ()
     plots_per_page: PlotsPerPage = "several"
     appends_documents: bool = False  # the labs' PDFs; otherwise they are only mentioned
+    has_items: bool = False  # each lab got its own, and nothing circulated
     parent_citation: str = ""  # of the parent comparison's final report
 
 

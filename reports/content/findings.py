@@ -38,15 +38,15 @@ def scope(edition: Edition) -> str:
     for view in edition.views:
         groups.setdefault(frozenset(point.label for point, _ in view.places), []).append(view)
     if len(groups) == 1 or len(groups) > _MOST_GROUPS:
-        return _scope(edition.views, edition.lab_count)
+        return _scope(edition, edition.views, edition.lab_count)
     return " ".join(
         # With a code for each series, one lab has several.
-        _scope(views, min(len({lab for v in views for lab in v.labs}), edition.lab_count))
+        _scope(edition, views, min(len({lab for v in views for lab in v.labs}), edition.lab_count))
         for views in groups.values()
     )
 
 
-def _scope(views: Sequence[SeriesView], lab_count: int) -> str:
+def _scope(edition: Edition, views: Sequence[SeriesView], lab_count: int) -> str:
     measurands = listed(
         dict.fromkeys(in_sentence(v.series.measurand) for v in views if v.series.measurand)
     )
@@ -56,6 +56,9 @@ def _scope(views: Sequence[SeriesView], lab_count: int) -> str:
     text += f" measured the {measurands}" if measurands else " reported results"
     if any(view.series.combination for view in views):
         text += f" {'of' if measurands else 'for'} artefacts that the pilot measured too"
+    elif edition.facts.has_items or any(view.has_items for view in views):
+        text += f" {'of' if measurands else 'for'} their own items"
+        text += f" ({listed(map(in_sentence, artefacts))})" * bool(artefacts)
     elif artefacts:
         standards = counted(len(artefacts), "transfer standard", words=True)
         text += (
@@ -104,6 +107,8 @@ def pilots(edition: Edition) -> str:
 def method_of(view: SeriesView) -> str:
     """It ends the sentence "The reference value is"."""
     link = view.series.link
+    if view.has_items:
+        return "a value that the pilot has stated for each item"
     own = view.series.method.declared.phrase
     own += " with a linear drift in time" * view.series.method.drift
     own += " at some points" * bool(view.series.method.drift_points)

@@ -9,6 +9,7 @@ from reports.document.text import rich
 _GAP = r",\qquad "
 _LINEAR = r"y=\sum_i w_i\,x_i"
 _OVER_ARTEFACTS = r"x_i=\dfrac{1}{N}\sum_a\Delta_a"
+_WITH_ITEM = r"u_i^2=u_{\mathrm{lab},i}^2+u_{\mathrm{item},i}^2"
 _TS = r"u_{\mathrm{ts}}"
 _PT = r"\sigma_{\mathrm{pt}}"
 _ROBUST_U = r"u(y)=\dfrac{1.25\,s^*}{\sqrt{n}}"
@@ -168,6 +169,14 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
         "D w_i x_{'P',i} y_{'P'}",
     ),
     "equivalence": ([r"d_i=x_i-y", r"U(d_i)=2\,u(d_i)"], ""),
+    "equivalence-items": ([r"d_i=x_i-y_i", r"U(d_i)=2\,u(d_i)"], "y_i"),
+    "item": ([_WITH_ITEM], "y_i u_{'item',i}"),
+    "item-and-transfer": ([rf"{_WITH_ITEM}+{_TS}^2"], "y_i u_{'item',i} u_{'ts'}"),
+    "pairs-items": ([r"d_{ij}=d_i-d_j", r"U(d_{ij})=2\,\sqrt{u_i^2+u_j^2}"], "d_{ij}"),
+    "pairs-items-correlated": (
+        [r"d_{ij}=d_i-d_j", r"U(d_{ij})=2\,\sqrt{u_i^2+u_j^2-2\,V_{ij}}"],
+        "d_{ij} V",
+    ),
     "inside": ([r"u^2(d_i)=u_i^2-u^2(y)"], ""),
     "outside": ([r"u^2(d_i)=u_i^2+u^2(y)"], ""),
     "linear": ([r"u^2(d_i)=u_i^2-2\sum_j w_j\,V_{ij}+u^2(y)"], "w_i V"),
@@ -223,8 +232,10 @@ _SYMBOLS = {
     "x_r": "result of run $r$",
     "m": "number of the repeated runs",
     "V": "covariance matrix of the results, with $u_i^2$ on its diagonal",
+    "y_i": "reference value of the item that laboratory $i$ measured",
     "y": "reference value",
     "u(y)": "its standard uncertainty",
+    "u_{'item',i}": "the part that no other item shares",
     "u_0(y)": "the same, without the uncertainty of the transfer standard",
     "U(y)": "its expanded uncertainty",
     "n": "number of results in the reference value",
@@ -269,10 +280,15 @@ def formula(name: str, *, before_transfer: bool = False) -> Equation:
 def nomenclature(blocks: Iterable[Block], words: Words) -> list[Block]:
     """The symbols of the formulas among these blocks."""
     used = set(_ALWAYS.split())
-    for block in blocks:
-        if isinstance(block, Equation) and block.key.startswith("equation:"):
+    equations = [block for block in blocks if isinstance(block, Equation)]
+    for block in equations:
+        if block.key.startswith("equation:"):
             name = block.key.removeprefix("equation:").removesuffix("-0")
             used.update(_FORMULAS[name][1].split())
     meanings = {s: words(text) for s, text in _SYMBOLS.items()} | {"y": words.introduced}
+    if "y_i" in used and not any(b.key == "equation:equivalence" for b in equations):
+        used -= {"y", "n"}
+        meanings["u(y)"] = "the part of the standard uncertainty of $y_i$ that all items share"
+        meanings["U(y)"] = "twice $u(y)$"
     rows = [(rich(f"${s}$"), rich(text)) for s, text in meanings.items() if s in used]
     return [Terms(rows, narrow=True)]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from analysis.display import charts
+from analysis.display.items import shown_item
 from analysis.display.series import SeriesView, capitalised
 from comparisons.errors import Refused
 from reports.content import cells, findings
@@ -93,11 +94,16 @@ def _results(view: SeriesView, lab: str) -> Table:
     for point, outcome, row in own:
         shown = view.shown(point, row)
         value, expanded = shown.reported
+        stated = view.summary(outcome).reference
+        if item := shown_item(shown):
+            value, stated = item.result, (item.value, "")
+        elif view.has_items:  # The lab knows its result, and this edition does not.
+            value, expanded, stated = "", "", ("", "")
         rows.append(
             [
                 view.point_tick(point),
-                cells.marked(value, row),
-                *filled(expanded, *view.summary(outcome).reference, *shown.equivalence),
+                cells.marked(value or NONE, row),
+                *filled(expanded, *stated, *shown.equivalence),
                 replace(cells.score(shown), mark=""),
                 capitalised(row.verdict or NONE),
                 *cells.further_scores(shown)[:3],
@@ -117,6 +123,8 @@ def _results(view: SeriesView, lab: str) -> Table:
     ]
     notes = cells.exclusion_notes(view, (row for _, _, row in own))
     notes += dict.fromkeys(f"Reason: {row.reason}" for _, _, row in own if row.reason)
+    if view.has_items:
+        notes.append("The deviation is your result minus the value of your own item.")
     if view.has_z:
         notes += cells.z_notes(row.scores.z_verdict for _, _, row in own if row.scores)
     return without_empty(table(view, "own", "your results and scores.", columns, rows, notes))
@@ -136,7 +144,15 @@ def participation(edition: Edition, recipient: Recipient) -> Document:
             period=findings.period(edition),
         ),
         # The points that it measured would tell its code.
-        Terms([(view.title or "Results", view.measurand) for view, _ in own]),
+        Terms(
+            [
+                (
+                    view.title or "Results",
+                    view.series.measurand if view.has_items else view.measurand,
+                )
+                for view, _ in own
+            ]
+        ),
         Paragraph(rich("This statement says nothing about the laboratory’s performance.")),
     ]
     terms = ("Report number", "Provider", "Authorised by")

@@ -9,6 +9,7 @@ from reports.content.cells import listed
 from reports.content.describing import formulas_of, say
 from reports.content.estimators import DESCRIPTIONS
 from reports.content.formulas import formula
+from reports.content.sections.items import items_method
 from reports.content.sections.preparation import preparation_method
 from reports.content.sources import parent_label
 from reports.document.model import Block
@@ -33,14 +34,17 @@ def reference_method(view: SeriesView) -> Iterator[Block]:
             where="Where the link covers a point, the" if view.has_own_reference else "The",
             parent=series.link.parent,
         )
-    if view.has_own_reference:
+    if view.has_items:
+        yield from items_method(view)
+    elif view.has_own_reference:
         yield from DESCRIPTIONS[method.name].reference(view, formulas_of(view))
     if view.u_ts_in == "reference":
         yield say(
             "The uncertainty of the transfer standard is added to that of the reference value:"
         )
         yield formula("transfer-in-reference")
-    if not any(outcome.reference and outcome.reference.interval for _, outcome in view.places):
+    has_interval = any(each.reference and each.reference.interval for _, each in view.places)
+    if not (has_interval or view.has_items):
         yield say("The expanded uncertainty of the reference value is $U(y) = 2u(y)$.")
     yield from _test(view)
 
@@ -64,6 +68,8 @@ def _uncertainties(view: SeriesView) -> Iterator[Block]:
         "by its own coverage factor [JCGM 100]."
     )
     yield from preparation_method(view)
+    if view.has_items:
+        return
     if view.u_ts_in == "labs" and view.series.combination:
         yield say("The uncertainty of each artefact is added before the mean is taken:")
         yield formula("transfer-combined")

@@ -104,6 +104,7 @@ _DEFAULTS = {
             "{{method}}",
             "{{consistency}}",
             "The values are in {{tables:reference}}.",
+            "The uncertainty that the items share is in {{tables:shared}}.",
             "They are plotted with the results in {{figures:results}}.",
             "They are plotted in {{figures:reference}}.",
         ]
@@ -145,10 +146,25 @@ _DEFAULTS = {
 }
 
 
+# Where each lab gets its own item, nothing circulates.
+_OF_ITEMS = {
+    "events during the circulation": "events during the comparison",
+    "The following equipment was circulated.": "Each laboratory got its own item of the following.",
+    "{{table:schedule}} gives the schedule.": "{{table:schedule}} gives the dates.",
+}
+
+
+def for_items(text: str) -> str:
+    for usual, own in _OF_ITEMS.items():
+        text = text.replace(usual, own)
+    return text
+
+
 def section_titles(edition: Edition) -> dict[str, str]:
     """`SECTIONS` in the words of this kind of comparison."""
     name = edition.words.in_full or edition.words.reference
-    return SECTIONS | {"reference": f"{name.capitalize()}s"}
+    titles = SECTIONS | {"reference": f"{name.capitalize()}s"}
+    return titles | {"standards": "Items"} if edition.facts.has_items else titles
 
 
 def default_text(key: str, says_something: Callable[[str], bool], has_content: bool) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from analysis.display.items import shown_item
 from analysis.display.numbers import size
 from analysis.display.series import SeriesView
 from reports.content import cells, findings
@@ -70,7 +71,7 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
     def with_unit(name: str, number: str) -> str:
         if name in ("chi2", "p", "En", "verdict", "z"):
             return number
-        if name in ("reference", "result"):
+        if name in ("reference", "result", "item-value"):
             return number + f"\xa0{view.series.unit}" * bool(view.per_unit)
         return cells.difference_in_text(view, number)
 
@@ -89,6 +90,7 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
         at = [view.slug, view.point_slugs[point.key]]
         summary = view.summary(outcome)
         (value, expanded), offset, test = summary.reference, summary.offset, summary.test
+        value = "" if view.has_items else value
         chi2, p = (test.chi2, test.p) if test else ("", "")
         yield from quotes(
             at,
@@ -108,11 +110,14 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
             label = view.labels[row.lab]
             shown = view.shown(point, row)
             (result, stated), (d, U_d) = shown.reported, shown.equivalence
+            if item := shown_item(shown):
+                result = item.result
             yield from quotes(
                 [*at, " ".join(re.sub(r"[{}|]", " ", label).split())],
                 [point.label, label],
                 [
                     ("result", "result", result),
+                    ("item-value", "reference value of its item", item.value if item else ""),
                     ("U", "U of the result", stated),
                     ("d", "degree of equivalence", d),
                     ("U-d", "U of the degree of equivalence", U_d),

@@ -51,7 +51,7 @@ def _equivalence(view: SeriesView) -> Iterator[Block]:
         )
     else:
         yield say("A laboratory’s degree of equivalence and its expanded uncertainty are")
-        yield formula("equivalence")
+        yield formula("equivalence-items" if view.has_items else "equivalence")
     if view.series.link:
         text, name = _LINKED[view.series.link.method]
         yield from (say(text), formula(name))
@@ -131,6 +131,9 @@ def pairs_method(view: SeriesView) -> Iterator[Block]:
     yield say("The degree of equivalence between two laboratories is")
     if method.name == "gls" and not view.series.link:
         yield formula("pairs-fitted")
+    elif view.has_items:
+        yield formula("pairs-items-correlated" if view.correlated else "pairs-items")
+        yield say("The uncertainty that all items share cancels in this difference.")
     else:
         yield formula("pairs-correlated" if view.correlated else "pairs")
     if method.score_with_tau and any(row.U_d_with_tau for _, _, row in view.rows()):

@@ -35,6 +35,10 @@ def _reports_more(view: SeriesView, facts: Facts) -> bool:
     results = [result for point in view.series.points for result in point.results]
     stated = {(r.uncertainty.k, r.uncertainty.percent_of) for r in results if r.uncertainty}
     undated = set(facts.undated)
+    if view.has_items:  # Its table of results has a row for each, with its coverage factor.
+        rows = [row for _, _, row in view.rows()]
+        more = any(r.reference_reading or r.indicated or r.sd or r.dof for r in results)
+        return more or len(results) > len(rows) or any(row.notes for row in rows)
     return (
         len(results) > sum(row.as_reported for _, _, row in view.rows())
         or len(stated) > 1

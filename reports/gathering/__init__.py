@@ -10,6 +10,7 @@ from analysis.formats.codes import label_order
 from analysis.models import Evaluation
 from analysis.selectors import outcome_of
 from analysis.snapshots import Sources
+from comparisons.circulation.parcels import is_distributed
 from comparisons.errors import Refused
 from comparisons.files.stored import read_file
 from comparisons.models import Comparison
@@ -117,6 +118,7 @@ def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str
         date=version.date,
         distribution=stages.distribution_of(comparison, version.stage),
         provenance=comparison.provenance,
+        has_items=is_distributed(comparison),
         amendment=Amendment(f"{replaced} of {long_date(replaced.date)}", version.reason)
         if replaced
         else None,

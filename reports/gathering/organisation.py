@@ -3,6 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from django.utils import timezone
+
+from comparisons.circulation.models import ItemValues
+from comparisons.circulation.parcels import distribution_of
 from comparisons.circulation.selectors import events_of, schedule_of
 from comparisons.files.stored import read_file
 from comparisons.models import Comparison
@@ -90,6 +94,10 @@ def event_log_of(comparison: Comparison) -> list[Event]:
             heading.append(f"until {long_date(event.ended_on)}")
         text = ": ".join(filter(None, (", ".join(filter(None, heading)), event.description)))
         events.append(Event(event.started_on, text))
+    changes = ItemValues.objects.filter(measurand__artefact__comparison=comparison)
+    for each in changes.exclude(reason="").select_related("measurand__artefact"):
+        text = f"The pilot changed the items’ values ({each.measurand}): {each.reason}"
+        events.append(Event(timezone.localdate(each.entered_at), text))
     return events
 
 
@@ -139,7 +147,9 @@ def instructions_of(comparison: Comparison) -> list[tuple[str, str]]:
         lines = (text if shared else f"{listed(own)}: {text}" for text, own in names.items())
         rows.append((term, "\n".join(lines)))
     protocol = Protocol.in_force(comparison.id)
+    plan = distribution_of(comparison)
     return rows + _filled(
+        ("Closing date", long_date(plan.closes_on) if plan else ""),
         ("Ambient temperature", span(protocol.temperature_min, protocol.temperature_max, "°C")),
         ("Relative humidity", span(protocol.humidity_min, protocol.humidity_max, "%")),
         ("Ambient pressure", span(protocol.pressure_min, protocol.pressure_max, "hPa")),

@@ -48,6 +48,8 @@ def _tables(edition: Edition) -> Iterator[dict[str, Any]]:
     for view in edition.views:
         for point, outcome in view.places:
             value, expanded = map(_ascii, view.summary(outcome).reference)
+            if view.has_items:  # Each lab has its own.
+                value = expanded = None
             yield {
                 "artefact": view.series.artefact,
                 "measurand": view.series.measurand,

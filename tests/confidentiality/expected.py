@@ -116,9 +116,12 @@ _TABLE = [
         {
             "circulation": """dates items assign dispatch dispatch-one packing-list parcel-labels
                 replace-item extend""",
+            "api": """get-distribution.PUT list-items.POST remove-items assign-items dispatch-items
+                replace-item give-more-time""",
         },
     ),
-    (SIGHTED_STAFF, {"circulation": "item-values"}),
+    (SIGHTED_STAFF, {"circulation": "item-values", "api": "list-item-values"}),
+    (INSIDERS, {"api": "get-distribution list-items"}),
     (
         LAB_AND_STAFF,
         {

@@ -7,6 +7,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from analysis.display.items import shown_item
 from analysis.display.numbers import (
     ShownPoint,
     ShownResult,
@@ -48,6 +49,7 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
     }
     has["divisor"] = any(row.U_En for row in outcome.labs)
     has["z"] = any(row.further_scores[0] for row in rows)
+    has["item"] = any(row.item for row in outcome.labs)
     link_labs = outcome.link.labs if outcome.link else ()
     return bench.render(
         "point",
@@ -58,7 +60,11 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         # The table of pairs has its own footnote on traceable labs.
         notes=[bench.worded(note) for note in outcome.notes if note.code != "dependent-pairs"],
         advice=_advice(series, outcome),
-        rows=[(bench.labels[each.row.lab], each, _remarks(bench, series, each)) for each in rows],
+        rows=[
+            (bench.labels[each.row.lab], each, shown_item(each), _remarks(bench, series, each))
+            for each in rows
+        ],
+        items=series.items_at(place),
         has=has,
         corrections=[
             (bench.labels[each.row.lab], each)

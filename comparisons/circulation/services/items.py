@@ -201,7 +201,7 @@ def replace_item(
         spare.visit = visit
         spare.save()
         retractions = _start_again(access, visit, f"The item is replaced. {item.replaced_because}")
-        summary = f"The item of {item.artefact} at {visit.participation} was replaced"
+        summary = f"The item at {visit.participation} ({item.artefact}) was replaced"
         details = {"item": item.number, "by": spare.number, "reason": item.replaced_because}
         record_event(
             comparison, access.user, "item.replaced", summary, seals=retractions, **details

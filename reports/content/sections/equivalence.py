@@ -29,6 +29,8 @@ def summary(edition: Edition) -> list[Block]:
     # Beside series with many points, one with a single point is left to its own section.
     views = [view for view in scored if len(view.places) > 1] or scored
     for view in views:
+        if view.has_items and len(view.places) == 1:
+            continue
         if view.is_dense:
             drawn = curves.lab_curves(view, deviations=True)
             blocks += figure(view, "summary", "degrees of equivalence.", drawn)

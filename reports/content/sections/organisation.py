@@ -56,7 +56,7 @@ def participants(edition: Edition) -> list[Block]:
         [str(event.date or ""), edition.labels.get(event.lab or "", ""), event.text]
         for event in sorted(facts.events, key=lambda event: event.date or datetime.date.max)
     ]
-    caption = "Events during the circulation."
+    caption = f"Events during the {'comparison' if facts.has_items else 'circulation'}."
     blocks += text_table("events", caption, ("Date", "Laboratory", "Event"), events)
     overrides: list[Row] = [
         [each.date.isoformat() if each.date else "", each.what, each.reason]
@@ -74,8 +74,19 @@ def _period(start: datetime.date | None, end: datetime.date | None, months_only:
     return f"from {text}" if start else f"until {text}"
 
 
+def _receipts(edition: Edition) -> list[Block]:
+    rows: list[Row] = [
+        [edition.labels.get(visit.lab, ""), _period(visit.start, visit.end, False), visit.remark]
+        for visit in edition.facts.visits
+    ]
+    caption = "From the receipt of the items to their measurement or return."
+    return text_table("schedule", caption, ("Laboratory", "Period", "Remark"), rows)
+
+
 def _schedule(edition: Edition) -> list[Block]:
     visits = edition.facts.visits
+    if edition.facts.has_items:
+        return _receipts(edition)
     if all((v.planned_start, v.planned_end) == (v.start, v.end) for v in visits):
         visits = [replace(visit, planned_start=None, planned_end=None) for visit in visits]
     loops = len({visit.loop for visit in visits}) > 1

@@ -26,6 +26,7 @@ from reports.content.remarks import remarks
 from reports.content.sections.appendices import fit_notes
 from reports.content.sections.curves import where_the_numbers_are
 from reports.content.sections.grids import figure, table
+from reports.content.sections.items import common_values
 from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Datum, Section, Table
 from reports.document.text import rich
@@ -59,6 +60,8 @@ def point_tables(view: SeriesView) -> list[Block]:
 
 
 def _figure(view: SeriesView) -> list[Block]:
+    if view.has_items:  # The plot of the degrees of equivalence shows the same.
+        return []
     if view.is_dense:
         text = "the reference value. The band is its expanded uncertainty."
         return [*figure(view, "reference", text, curves.reference_curves(view))]
@@ -70,6 +73,8 @@ def _figure(view: SeriesView) -> list[Block]:
 
 
 def _values(view: SeriesView, name: str = "reference") -> Table:
+    if view.has_items:
+        return common_values(view, name)
     unit = view.small.unit if view.per_small_unit else "1"
     columns = [
         cells.point_column(view),

@@ -15,6 +15,7 @@ from reports.content.facts import Revision
 from reports.content.findings import method_of
 from reports.content.remarks import remarks
 from reports.content.sections.grids import figure, grid
+from reports.content.sections.items import item_results
 from reports.content.sections.organisation import text_table
 from reports.content.sections.preparation import prepared_results
 from reports.content.usual import is_bilateral
@@ -53,7 +54,8 @@ def _overview(edition: Edition) -> list[Block]:
     rows: list[Row] = [
         [
             view.series.artefact,
-            view.measurand + view.per_unit,
+            (capitalised(view.series.measurand) if view.has_items else view.measurand)
+            + view.per_unit,
             str(len(view.labs)) if view.coded else ", ".join(view.labels[k] for k in view.labs),
             str(len(view.places)),
             capitalised(method_of(view).removeprefix("the ").removeprefix("a ")),
@@ -73,6 +75,8 @@ def _series(edition: Edition, view: SeriesView) -> list[Block]:
     if view.is_dense:
         drawn = figure(view, "curves", "all results.", curves.lab_curves(view, deviations=False))
         return [*prepared_results(view), *drawn, *remarks(view, "results")]
+    if view.has_items:
+        return [*prepared_results(view), item_results(view), *remarks(view, "results")]
     rows = [row for _, _, row in view.rows()]
     notes = cells.exclusion_notes(view, rows)
     if factors := {round(row.k, 2) for row in rows if row.k}:

@@ -13,6 +13,7 @@ import xlsxwriter
 from analysis.display.series import SeriesView
 from comparisons.phrases import printable
 from reports.content.edition import Edition
+from reports.renderers.workbook import items
 from reports.renderers.workbook.calculation import (
     FIRST_ROW,
     POINT_COLUMNS,
@@ -27,7 +28,7 @@ from reports.renderers.workbook.preparation import preparation_sheets
 
 _MOST_ROWS = 1_000_000
 _PAIR_COLUMNS = ("Point", "Laboratory i", "Laboratory j", "d_ij", "U(d_ij)", "En", "Verdict")
-_TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Artefact", "Status")
+_TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Artefact", "Item", "Status")
 _READING = (
     "Blue numbers are inputs, or stored results of the evaluation. Black cells are formulas.",
     "Cells show the digits that the report prints, and contain all digits.",
@@ -97,6 +98,7 @@ def _pair_rows(view: SeriesView) -> Iterator[list[Entry]]:
 
 def _how(view: SeriesView) -> str:
     unit = f"Unit: {view.series.unit}. " if view.per_unit else ""
+    unit += "x is the result minus the value of its item. " * view.has_items
     link = view.series.link
     method = f"Link to {link.parent}" if link else view.series.method.title
     if all(is_live(view, outcome) for _, outcome in view.places if outcome.reference):
@@ -131,7 +133,11 @@ def render_workbook(edition: Edition) -> bytes:
         book.sheet(
             points, title or "Reference values", how, POINT_COLUMNS, point_rows(view, results)
         )
-        book.sheet(results, title or "Results", how, RESULT_COLUMNS, result_rows(view, points))
+        own = items.item_rows(view)
+        columns = ["u of item and u_ts" if own and h == "u_ts" else h for h in RESULT_COLUMNS]
+        book.sheet(results, title or "Results", how, columns, result_rows(view, points))
+        if own:
+            book.sheet(f"{n} Items", title or "Items", items.NOTE, items.HEADINGS, own)
         for kind, note, headings, rows in preparation_sheets(view):
             book.sheet(f"{n} {kind}", title or kind, note, headings, rows)
         pairs, name = _pair_rows(view), f"{n} Pairs"

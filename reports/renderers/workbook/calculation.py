@@ -146,7 +146,11 @@ def _inputs(
         Number(float(f"{row.U_lab:.15g}"), expanded),
         Number(float(f"{row.k:.12g}")),
         Number(u_ts, size(u_ts)),
-        Number(row.u, size(row.u), f"SQRT(({own})^2+G{r}^2)" if view.u_ts_in == "labs" else own),
+        Number(
+            row.u,
+            size(row.u),
+            f"SQRT(({own})^2+G{r}^2)" if view.u_ts_in == "labs" or row.item else own,
+        ),
     ]
     if not tested:
         return [*entries, "", shares, "", Number(row.chi2_term, "0.00")]

@@ -1,10 +1,10 @@
-"""The engine beside the worked examples of shared/examples: a drift, and joined loops."""
+"""The engine beside the worked examples of shared/examples: drift, loops and own items."""
 
 import json
 import math
 from itertools import combinations
 
-from analysis.engine import Covariance, Point, Result
+from analysis.engine import Assigned, Covariance, Point, Result
 from tests.analysis.engine.agreement import Figure, Known
 from tests.analysis.engine.cases import read_rows, run
 
@@ -90,6 +90,39 @@ def _two_loops(rows):
             for loop in loops
         ]
     return Point(tuple(results), covariances=tuple(links))
+
+
+def own_item_figures(shared):
+    folder, topic = shared / "examples/own-item-constructed", "assigned value, own items"
+    rows = read_rows(folder / "results.csv")
+    results = tuple(
+        Result(
+            row["lab"],
+            float(row["x"]) - float(row["x_ref"]),
+            float(row["U"]) / float(row["k"]),
+            u_item=float(row["u_ref_own"]),
+        )
+        for row in rows
+    )
+    common = Assigned(0.0, float(rows[0]["u_ref_common"]))
+    found = run(Point(results, assigned=common), method="assigned")
+    ours = [{"D": each.d, "U_D": each.U_d, "En": each.En} for each in found.equivalences]
+    ours += [{"D": pair.d, "U_D": pair.U_d} for pair in found.pairs]
+    theirs = read_rows(folder / "expected.csv") + read_rows(folder / "expected_pairs.csv")
+    for expected, figures in zip(theirs, ours, strict=True):
+        for name, figure in figures.items():
+            value = float(expected[name])
+            yield Figure(
+                topic,
+                "GTC 1.5.2",
+                "six cylinders",
+                name,
+                value,
+                figure,
+                1e-8,
+                abs(value),
+                "relative",
+            )
 
 
 def joined_loop_figures(shared):

@@ -27,6 +27,7 @@ def test_every_method_agrees_with_other_programs(shared, name):
         published.lead_figures,
         published.kilogram_figures,
         examples.drift_figures,
+        examples.own_item_figures,
         examples.joined_loop_figures,
     ],
 )
