@@ -17,6 +17,7 @@ from comparisons.locking import claim_edit, writing
 from comparisons.policy import Access, Action
 
 MAIN_NAME = "Main evaluation"
+MOST_SCENARIOS = 20
 LARGEST_SEED = 2**31 - 1
 
 
@@ -31,6 +32,8 @@ def add_scenario(access: Access, *, name: str, seed: int = 1) -> Scenario:
     access.require(Action.EVALUATE)
     with writing(access.comparison):
         main_scenario(access)
+        if access.comparison.scenarios.filter(is_retired=False).count() >= MOST_SCENARIOS:
+            raise Refused(f"A comparison can have at most {MOST_SCENARIOS} scenarios. Remove one.")
         scenario = Scenario(comparison=access.comparison)
         _save(access, scenario, name, seed, "added")
     return scenario

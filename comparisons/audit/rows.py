@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
+from functools import cache
 from typing import Any
 from uuid import UUID
 
@@ -13,6 +14,7 @@ from comparisons.audit.chain import Row
 from comparisons.fields import VersionedJSON
 
 
+@cache
 def stored_fields(model: type[models.Model]) -> list["models.Field[Any, Any]"]:
     """Without the counter of a many-to-many table, which means nothing elsewhere."""
     return [f for f in model._meta.concrete_fields if not isinstance(f, models.AutoField)]
@@ -24,9 +26,16 @@ def plain_rows(records: models.QuerySet[Any]) -> Iterator[Row]:
         yield {f.name: _plain(f, value) for f, value in zip(fields, values, strict=True)}
 
 
+def plain_row(record: models.Model) -> Row:
+    """As `plain_rows` will give it once it is stored."""
+    return {f.name: _plain(f, getattr(record, f.attname)) for f in stored_fields(type(record))}
+
+
 def _plain(field: "models.Field[Any, Any]", value: Any) -> Any:
     if isinstance(field, VersionedJSON) and value is not None:
         return {"format": field.format, "data": value}
+    if isinstance(value, str):
+        return str(value)
     if isinstance(value, datetime):
         return value.astimezone(UTC).isoformat(timespec="microseconds")
     return str(value) if isinstance(value, date | UUID) else value

@@ -29,11 +29,16 @@ def write_bytes(content: bytes) -> str:
     return sha256
 
 
+def new_file(comparison: Comparison, *, name: str, content: bytes) -> StoredFile:
+    """Not yet saved. The bytes reach the disk first, so no row points at nothing."""
+    sha256 = write_bytes(content)
+    return StoredFile(comparison=comparison, name=safe_name(name), sha256=sha256, size=len(content))
+
+
 def store_file(comparison: Comparison, *, name: str, content: bytes) -> StoredFile:
-    """The bytes reach the disk before the row exists, so no row points at nothing."""
-    return StoredFile.objects.create(
-        comparison=comparison, name=safe_name(name), sha256=write_bytes(content), size=len(content)
-    )
+    stored = new_file(comparison, name=name, content=content)
+    stored.save(force_insert=True)
+    return stored
 
 
 def read_file(stored: StoredFile) -> bytes:

@@ -29,7 +29,7 @@ Finding = tuple[Result | None, str]
 def on_entry(
     results: Sequence[Result], conditions: Mapping[str, str], layout: FormLayout, visit: Visit
 ) -> list[dict[str, Any]]:
-    protocol = Protocol.in_force(layout.measurand.artefact.comparison_id)
+    protocol = layout.protocol
     findings = {
         "point": _outside_protocol(results),
         "tolerance": _off_set_point(results, layout),
@@ -50,7 +50,7 @@ def not_checked(
     results: Sequence[Result], conditions: Mapping[str, str], layout: FormLayout
 ) -> list[str]:
     """The checks that the protocol calls for, but that this form has too little for."""
-    protocol = Protocol.in_force(layout.measurand.artefact.comparison_id)
+    protocol = layout.protocol
     gaps = []
 
     def rows_without(what: str, check: str, count: int) -> None:

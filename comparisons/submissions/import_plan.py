@@ -4,12 +4,14 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from uuid import UUID
 
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.protocol.models import Artefact, FormColumn, Measurand, SetPoint
 from comparisons.roster.models import Participation
+from comparisons.roster.services.joining import require_room
 from comparisons.submissions.entry import Entry, entry_of
 from comparisons.submissions.layout import FormLayout, plain_number
 from comparisons.submissions.models import Submission
@@ -77,6 +79,9 @@ class Planner:
         self.labs |= {lab.laboratory.acronym.casefold(): lab for lab in labs}
         names = [(lab.laboratory.acronym, lab.laboratory.name) for lab in labs]
         self.lab_names = tuple(name for both in names for name in both if name)
+        self.lab_count, self.visits = len(labs), visits_by_cargo(comparison)
+        sealed = Submission.objects.filter(visit__participation__comparison=comparison)
+        self.reported = set(sealed.values_list("visit", "measurand"))
 
     @property
     def any_layout(self) -> Layout:
@@ -95,6 +100,8 @@ class Planner:
         """Raises `Refused` with every problem, or `Unsettled` with questions."""
         sheets, keys = load(content), ("artefact", "measurand", "visit")
         parts = read_parts(sheets, self.any_layout, keys, answers=self.answers, table=table)
+        named = {row["lab"].casefold() for row in table.rows if row["value"]}
+        require_room(self.lab_count + len(named - self.labs.keys()))
         if len(parts) > MOST_PARTS:
             raise Refused(f"Import at most {MOST_PARTS} measurands and visit numbers at a time.")
         groups = defaultdict(list)
@@ -236,11 +243,11 @@ class Planner:
                 f"The lab cannot be added: its short name has more than {_LONGEST_ACRONYM} letters."
             )
             self.inquiry.fault(message, rows[0].place)
-        visits = visits_for(lab, measurand.artefact) if lab else []
+        visits = self.visits[lab.id, measurand.artefact_id] if lab else []
         visit = visits[run - 1] if run <= len(visits) else None
         if lab and lab.withdrawn_on:
             self.inquiry.note(f"Not imported: {name} has withdrawn.")
-        elif visit and Submission.objects.filter(visit=visit, measurand=measurand.id).exists():
+        elif visit and (visit.id, measurand.id) in self.reported:
             self.inquiry.note(
                 f"Not imported: {name} already has results for {measurand}. "
                 "Correct them on the lab's form."
@@ -250,5 +257,12 @@ class Planner:
             target.forms.append(PlannedForm(name, lab, run, visit, entry))
 
 
-def visits_for(lab: Participation, artefact: Artefact) -> list[Visit]:
-    return list(lab.visits.filter(cancelled=False, artefacts=artefact.id))
+def visits_by_cargo(comparison: Comparison) -> dict[tuple[UUID, UUID], list[Visit]]:
+    """In their order, by lab and artefact."""
+    visits = Visit.objects.filter(participation__comparison=comparison, cancelled=False)
+    by_id = {visit.id: visit for visit in visits.select_related("participation__laboratory")}
+    found = defaultdict(list)
+    for visit, lab, artefact in visits.values_list("id", "participation", "artefacts"):
+        if visit in by_id:  # It may have been added between the two questions.
+            found[lab, artefact].append(by_id[visit])
+    return found

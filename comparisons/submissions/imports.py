@@ -1,33 +1,40 @@
 """Taking over a half-finished comparison from one table, long or with the labs side by side."""
 
-import csv
-import io
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import nullcontext
 from uuid import UUID
 
 from comparisons.audit.events import record_event
-from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
-from comparisons.files.stored import read_file, store_file
+from comparisons.files.stored import new_file, read_file, store_file
 from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.models import StoredFile
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
-from comparisons.protocol.models import Artefact, Measurand
+from comparisons.protocol.models import Measurand
 from comparisons.protocol.services import save_artefact, save_measurand
 from comparisons.roster.models import Participation
-from comparisons.roster.services import add_lab
-from comparisons.roster.services.labs import add_undated_visit
+from comparisons.roster.services.joining import Joining
+from comparisons.roster.services.labs import add_undated_visits
 from comparisons.submissions.consent import needs_consent
-from comparisons.submissions.display import cells_of, point_heading, used_headings
-from comparisons.submissions.entry import Entry
-from comparisons.submissions.import_plan import ImportPlan, PlannedMeasurand, Planner, visits_for
-from comparisons.submissions.layout import FormLayout, plain_number
-from comparisons.submissions.models import ImportDraft, Submission, Way
-from comparisons.submissions.sealing import Confirmed, require_open, seal
-from comparisons.submissions.selectors import revisions_of
+from comparisons.submissions.import_forms import ImportedForm, ReadyForms
+from comparisons.submissions.import_plan import (
+    ImportPlan,
+    PlannedForm,
+    PlannedMeasurand,
+    Planner,
+    visits_by_cargo,
+)
+from comparisons.submissions.layout import FormLayout
+from comparisons.submissions.models import ImportDraft, Submission
 from comparisons.tables import Table, load
 from comparisons.tables.questions import Answers
+
+# With more forms, the lock is given back while they are made ready, so that others can write.
+MOST_IN_ONE_STEP = 300
+_HALF_DONE = "The table's labs and measurands have been added, but none of its forms."
 
 
 def import_table(
@@ -38,8 +45,8 @@ def import_table(
     plan = Planner(access.comparison, answers or {}).plan(content, Table())
     if not plan.measurands:
         return []
-    with writing(access.comparison):
-        return _carry_out(access, plan, store_file(access.comparison, name=name, content=content))
+    whole = new_file(access.comparison, name=name, content=content)
+    return _carry_out(access, plan, whole, claim=whole.save)
 
 
 def start_import(access: Access, *, name: str, content: bytes) -> ImportDraft:
@@ -71,9 +78,7 @@ def confirm_import(access: Access, *, draft_id: UUID, fingerprint: str) -> list[
     plan = Planner(access.comparison, draft.answers).plan(read_file(draft.file), Table())
     if plan.fingerprint != fingerprint:
         raise Refused("The comparison has changed since you saw this page. Check it again.")
-    with writing(access.comparison):
-        import_of(access, draft_id).delete()
-        return _carry_out(access, plan, draft.file)
+    return _carry_out(access, plan, draft.file, claim=lambda: import_of(access, draft_id).delete())
 
 
 def _require_importable(access: Access) -> None:
@@ -85,46 +90,70 @@ def _require_importable(access: Access) -> None:
         )
 
 
-def _carry_out(access: Access, plan: ImportPlan, whole: StoredFile) -> list[Submission]:
-    _require_importable(access)
+def _carry_out(
+    access: Access, plan: ImportPlan, whole: StoredFile, claim: Callable[[], object]
+) -> list[Submission]:
+    """`claim` runs in the transaction that stores the forms."""
     comparison = access.comparison
-    measurands = [_saved_measurand(access, each) for each in plan.measurands]
+    is_large = sum(len(each.forms) for each in plan.measurands) > MOST_IN_ONE_STEP
+    with nullcontext() if is_large else writing(comparison):
+        with writing(comparison):
+            _require_importable(access)
+            if not is_large:
+                claim()
+            forms = _make_room(access, plan)
+        try:
+            ready = ReadyForms(access, forms, whole)
+            with writing(comparison):
+                _require_importable(access)
+                if is_large:
+                    claim()
+                sealed = ready.store()
+                summary = f"Imported {counted(len(sealed), 'form')} from one table"
+                answers = dict(plan.answers)
+                record_event(comparison, access.user, "form.imported", summary, answers=answers)
+        except Refused as refusal:
+            raise Refused(*refusal.problems, *[_HALF_DONE] * is_large) from None
+    return sealed
+
+
+def _make_room(access: Access, plan: ImportPlan) -> list[ImportedForm]:
+    """Adds the measurands, labs and visits that the forms need."""
+    layouts = [FormLayout(_saved_measurand(access, each)) for each in plan.measurands]
     planned = [
-        (m, form)
-        for m, each in zip(measurands, plan.measurands, strict=True)
+        (layout, form)
+        for layout, each in zip(layouts, plan.measurands, strict=True)
         for form in each.forms
     ]
     # All labs before any form: a lab that is added after the first result has joined late.
-    added = {}
-    for name in plan.new_labs:
-        own = {m.artefact_id for m, form in planned if form.lab.casefold() == name.casefold()}
+    added = _added_labs(access, plan.new_labs, planned)
+    visits, forms = visits_by_cargo(access.comparison), []
+    for layout, form in planned:
+        lab, artefact = form.participation or added[form.lab.casefold()], layout.measurand.artefact
+        # Visits that are missing are added with no dates; the schedule can place them later.
+        while not form.visit and len(own := visits[lab.id, artefact.id]) < form.run:
+            own += add_undated_visits(access.comparison, [(lab, [artefact])])
+            summary = f"Visit of {artefact} to {lab} added by an import"
+            record_event(access.comparison, access.user, "visit.added", summary)
+        visit = form.visit or visits[lab.id, artefact.id][form.run - 1]
+        forms.append(ImportedForm(visit, layout, form.entry))
+    return forms
+
+
+def _added_labs(
+    access: Access, names: list[str], planned: list[tuple[FormLayout, PlannedForm]]
+) -> dict[str, Participation]:
+    if not names:
+        return {}
+    cargo, joining = defaultdict(set), Joining(access, len(names))
+    for layout, form in planned:
+        cargo[form.lab.casefold()].add(layout.measurand.artefact_id)
+    for name in names:
         try:
-            added[name.casefold()] = add_lab(access, acronym=name, artefact_ids=own)
+            joining.add(acronym=name, artefact_ids=cargo[name.casefold()])
         except Refused as refusal:
             raise Refused(f"The lab “{name[:60]}” cannot be added. {refusal}") from None
-    layouts, sealed = {measurand: FormLayout(measurand) for measurand in measurands}, []
-    for measurand, form in planned:
-        lab = form.participation or added[form.lab.casefold()]
-        visit = form.visit or _visit(access, lab, measurand.artefact, form.run)
-        require_open(visit, measurand)
-        if revisions_of(visit, measurand).exists():
-            raise Refused(f"{lab} has just reported. Check the table again.")
-        entry = Entry.thawed(form.entry.frozen(), layouts[measurand])
-        extract = _extract(entry, layouts[measurand])
-        confirmed = Confirmed(
-            visit=visit,
-            measurand=measurand,
-            entry=entry,
-            way=Way.IMPORT,
-            file=store_file(comparison, name="imported.csv", content=extract),
-            entered_by=access.user,
-            on_behalf=not access.acts_for(lab.id),
-            imported_from=whole,
-        )
-        sealed.append(seal(comparison, confirmed))
-    summary = f"Imported {counted(len(sealed), 'form')} from one table"
-    record_event(comparison, access.user, "form.imported", summary, answers=dict(plan.answers))
-    return sealed
+    return dict(zip(map(str.casefold, names), joining.store(), strict=True))
 
 
 def _saved_measurand(access: Access, planned: PlannedMeasurand) -> Measurand:
@@ -151,29 +180,3 @@ def _saved_measurand(access: Access, planned: PlannedMeasurand) -> Measurand:
             {"key": c.key, "heading": c.heading, "unit": c.unit} for c in planned.layout.readings
         ],
     )
-
-
-def _visit(access: Access, lab: Participation, artefact: Artefact, run: int) -> Visit:
-    """Visits that are missing are added with no dates; the schedule can place them later."""
-    while len(visits := visits_for(lab, artefact)) < run:
-        add_undated_visit(lab, [artefact])
-        summary = f"Visit of {artefact} to {lab} added by an import"
-        record_event(access.comparison, access.user, "visit.added", summary)
-    return visits[run - 1]
-
-
-def _extract(entry: Entry, layout: FormLayout) -> bytes:
-    """One lab's rows: the file that the lab itself may download."""
-    rows = [cells_of(result, layout) for result in entry.results]
-    headings, text = used_headings(rows), io.StringIO()
-    table = [[point_heading(layout), *headings]] + [
-        [result.point_text, *(row.get(heading, "") for heading in headings)]
-        for result, row in zip(entry.results, rows, strict=True)
-    ]
-    csv.writer(text).writerows([map(_never_a_formula, row) for row in table])
-    return text.getvalue().encode("utf-8-sig")
-
-
-def _never_a_formula(text: str) -> str:
-    risky = text.startswith(("=", "+", "-", "@")) and plain_number(text) is None
-    return f"'{text}" if risky else text

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
-from comparisons.protocol.models import FormColumn, Measurand, SetPoint
+from comparisons.protocol.models import FormColumn, Measurand, Protocol, SetPoint
 from comparisons.sight import sight_of_any_lab
 from comparisons.tables import Column, Layout, point_key, units
 from comparisons.tables.numbers import scan
@@ -101,6 +101,10 @@ class FormLayout:
         if not text and len(self.points) == 1 and not self.measurand.axes:
             return self.points[0]
         return self._by_key.get(point_key(text))
+
+    @cached_property
+    def protocol(self) -> Protocol:
+        return Protocol.in_force(self.measurand.artefact.comparison_id)
 
     @cached_property
     def formula(self) -> "Formula | None":

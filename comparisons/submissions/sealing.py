@@ -12,7 +12,7 @@ from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Role
 from comparisons.submissions.entry import Entry, day_of
 from comparisons.submissions.layout import AMBIENT, form_title, title_in_files
-from comparisons.submissions.models import Result, Submission, Way
+from comparisons.submissions.models import Result, Submission
 from comparisons.submissions.selectors import revisions_of
 from participants.links import absolute_url
 from participants.models import User
@@ -44,10 +44,10 @@ def require_open(visit: Visit, measurand: Measurand) -> None:
         raise Refused("The artefact is no longer part of this visit.")
 
 
-def seal(comparison: Comparison, form: Confirmed) -> Submission:
+def submission_of(form: Confirmed, before: Submission | None) -> Submission:
+    """Not yet stored. The entry's results then belong to it."""
     visit, measurand, entry = form.visit, form.measurand, form.entry
-    before = revisions_of(visit, measurand).last()
-    submission = Submission.objects.create(
+    submission = Submission(
         visit=visit,
         measurand=measurand,
         revision=before.revision + 1 if before else 1,
@@ -69,7 +69,14 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
     )
     for result in entry.results:
         result.submission = submission
-    Result.objects.bulk_create(entry.results)
+    return submission
+
+
+def seal(comparison: Comparison, form: Confirmed) -> Submission:
+    visit, measurand = form.visit, form.measurand
+    submission = submission_of(form, revisions_of(visit, measurand).last())
+    submission.save(force_insert=True)
+    Result.objects.bulk_create(form.entry.results)
     done = "withdrawn" if submission.is_withdrawal else "sealed"
     remarks = f"revision {submission.revision}"
     remarks += ", on the lab's behalf" * form.on_behalf + ", late" * submission.is_late
@@ -82,15 +89,14 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         submission=submission.id,
         file_sha256=form.file.sha256,
     )
-    if form.way != Way.IMPORT:
-        link = absolute_url("submissions:receipt", comparison.id, submission.id)
-        summary = f"Form {done}: {title_in_files(visit, measurand)}, {remarks}"
-        notify(
-            comparison,
-            subject=f"Receipt: form {done}",
-            body=f"{summary}.\n\nThe receipt shows what was stored:\n{link}\n",
-            roles=[Role.PILOT],
-            lab_ids=[visit.participation_id],
-            about_results=True,
-        )
+    link = absolute_url("submissions:receipt", comparison.id, submission.id)
+    summary = f"Form {done}: {title_in_files(visit, measurand)}, {remarks}"
+    notify(
+        comparison,
+        subject=f"Receipt: form {done}",
+        body=f"{summary}.\n\nThe receipt shows what was stored:\n{link}\n",
+        roles=[Role.PILOT],
+        lab_ids=[visit.participation_id],
+        about_results=True,
+    )
     return submission

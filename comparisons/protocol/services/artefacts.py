@@ -24,6 +24,8 @@ from comparisons.protocol.services.editing import (
 from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.services.labs import unplanned_visits
 
+MOST_ARTEFACTS = 200
+
 
 def save_artefact(
     access: Access,
@@ -44,6 +46,8 @@ def save_artefact(
         artefacts = comparison.artefacts.all()
         if artefact_id:
             artefact = one_of(artefacts, artefact_id)
+        elif artefacts.count() >= MOST_ARTEFACTS:
+            raise Refused(f"A comparison can have at most {MOST_ARTEFACTS} artefacts.")
         else:
             artefact = Artefact(comparison=comparison, position=next_position(artefacts))
         former, checks = artefact.name, Checks()

@@ -24,6 +24,7 @@ from comparisons.roster.blindness import watching_blindness
 from comparisons.tables.numbers import point_key, read_number
 from comparisons.tables.result_columns import COLUMNS
 
+MOST_MEASURANDS = 500
 MOST_POINTS = 500
 MOST_COLUMNS = 30
 MOST_AXES = 3
@@ -56,6 +57,8 @@ def save_measurand(
         only(fields, (*MEASURAND_FIELDS, *CORRECTION_FIELDS))
         if measurand_id:
             measurand = _measurand(access, measurand_id)
+        elif Measurand.objects.filter(artefact__comparison=comparison).count() >= MOST_MEASURANDS:
+            raise Refused(f"A comparison can have at most {MOST_MEASURANDS} measurands.")
         else:
             artefact = one_of(comparison.artefacts.all(), artefact_id)
             position = next_position(artefact.measurands.all())

@@ -10,12 +10,8 @@ from comparisons.roster.services.invitations import (
     replace_member,
     revoke_invitation,
 )
-from comparisons.roster.services.labs import (
-    add_lab,
-    add_labs,
-    change_lab,
-    remove_lab,
-)
+from comparisons.roster.services.joining import add_lab, add_labs
+from comparisons.roster.services.labs import change_lab, remove_lab
 from comparisons.roster.services.members import add_member, end_membership, set_own_lab
 from comparisons.roster.services.registration import register
 

@@ -12,11 +12,15 @@ from comparisons.roster.models import Participation
 from comparisons.roster.selectors import has_results
 from participants.links import absolute_url
 
-_CODES = [f"L{number}" for number in range(100, 1000)]
+_MOST_WITH_THREE_DIGITS = 400  # All of them can then be drawn again.
 
 
-def free_code(taken: Collection[str]) -> str:
-    return secrets.choice([code for code in _CODES if code not in taken])
+def free_codes(taken: Collection[str], count: int, *, among: int = 0) -> list[str]:
+    """At random. `among` is the number of labs, unless these are added to those `taken`."""
+    is_small = (among or len(taken) + count) <= _MOST_WITH_THREE_DIGITS
+    numbers = range(100, 1000) if is_small else range(1000, 10_000)
+    unused = [code for number in numbers if (code := f"L{number}") not in taken]
+    return secrets.SystemRandom().sample(unused, count)
 
 
 def redraw_codes(access: Access) -> None:
@@ -27,8 +31,8 @@ def redraw_codes(access: Access) -> None:
         if has_results(comparison):
             raise Refused("The codes cannot be changed: results have been reported under them.")
         labs = list(comparison.participations.all())
-        unused = sorted(set(_CODES) - {lab.code for lab in labs})
-        for lab, code in zip(labs, secrets.SystemRandom().sample(unused, len(labs)), strict=True):
+        codes = free_codes({lab.code for lab in labs}, len(labs), among=len(labs))
+        for lab, code in zip(labs, codes, strict=True):
             lab.code = code
         Participation.objects.bulk_update(labs, ["code"])
         record_event(comparison, access.user, "codes.redrawn", "Drew new codes for all labs")

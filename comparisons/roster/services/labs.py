@@ -1,12 +1,12 @@
-"""Labs are added, changed and removed."""
+"""Labs are changed and removed."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from types import EllipsisType
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Max, ProtectedError, Q, QuerySet
+from django.db.models import Manager, Max, ProtectedError, QuerySet
 from django.utils import timezone
 
 from comparisons.audit.events import record_event
@@ -20,81 +20,13 @@ from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact
 from comparisons.roster.blindness import watching_blindness
 from comparisons.roster.models import Participation
-from comparisons.roster.services.codes import free_code
-from participants.models import Laboratory
 
-MOST_LABS = 400
 MOST_PILOT_LABS = 2
-
-
-def add_lab(
-    access: Access,
-    *,
-    acronym: str,
-    name: str = "",
-    country: str = "",
-    contact_email: str = "",
-    is_pilot: bool = False,
-    artefact_ids: Collection[UUID] | None = None,
-) -> Participation:
-    """A lab with a random code, and one undated visit of the artefacts (all, unless named)."""
-    access.require(Action.MANAGE_ROSTER)
-    comparison = access.comparison
-    checks = Checks()
-    laboratory = checks.fill(Laboratory(), {"acronym": acronym, "name": name, "country": country})
-    lab = checks.fill(Participation(comparison=comparison), {"contact_email": contact_email})
-    lab.laboratory, lab.is_pilot = laboratory, is_pilot
-    with writing(comparison):
-        check_lab(checks, lab)
-        taken = set(comparison.participations.values_list("code", flat=True))
-        if len(taken) >= MOST_LABS:
-            checks.fault(f"A comparison can have at most {MOST_LABS} labs.")
-        if obstacle := why_no_lab_can_join(comparison):
-            checks.fault(obstacle)
-        checks.close()
-        lab.code = free_code(taken)
-        if _is_under_way(comparison):
-            lab.joined_late_on = timezone.localdate()
-        laboratory.save()
-        lab.save()
-        add_undated_visit(lab, _artefacts(comparison, artefact_ids))
-        summary = f"Added {lab}" + (", which joins late" if lab.joined_late_on else "")
-        record_event(comparison, access.user, "lab.added", summary, lab=lab.id)
-    return lab
 
 
 def why_no_lab_can_join(comparison: Comparison) -> str:
     is_final = comparison.stage == Comparison.Stage.FINAL
     return "The final report has been released, so no lab can join." if is_final else ""
-
-
-def _is_under_way(comparison: Comparison) -> bool:
-    """Dates and forms that staff enter do not show it: they may be copying a past comparison."""
-    own_form = Q(submissions__on_behalf=False, participation__is_pilot=False)
-    visits = Visit.objects.filter(participation__comparison=comparison)
-    return (
-        comparison.stage != Comparison.Stage.MEASUREMENT
-        or visits.filter(Q(checklists__isnull=False) | own_form).exists()
-    )
-
-
-def add_labs(
-    access: Access,
-    *,
-    labs: Sequence[Mapping[str, Any]],
-    artefact_ids: Collection[UUID] | None = None,
-) -> list[Participation]:
-    """All or none. Each of `labs` holds arguments of `add_lab`."""
-    access.require(Action.MANAGE_ROSTER)
-    if len(labs) > MOST_LABS:
-        raise Refused(f"A comparison can have at most {MOST_LABS} labs.", field="labs")
-    checks, added = Checks(), []
-    with writing(access.comparison):
-        for number, lab in enumerate(labs, 1):
-            with checks.gathering("labs", f"Lab {number} ({str(lab.get('acronym', ''))[:40]})"):
-                added.append(add_lab(access, **{"artefact_ids": artefact_ids, **lab}))
-        checks.close()
-    return added
 
 
 def change_lab(
@@ -172,13 +104,26 @@ def unplanned_visits(comparison: Comparison) -> QuerySet[Visit]:
     )
 
 
+class Listed:
+    """The labs on a list, against which a further one is checked."""
+
+    def __init__(self, labs: "Manager[Participation] | QuerySet[Participation]") -> None:
+        self.names = set(map(str.casefold, labs.values_list("laboratory__acronym", flat=True)))
+        self.pilots = labs.filter(is_pilot=True, withdrawn_on=None).count()
+
+    def check(self, checks: Checks, lab: Participation) -> None:
+        if str(lab).casefold() in self.names:
+            checks.fault(f"{lab} is on the list already.", "acronym")
+        if lab.is_pilot and self.pilots >= MOST_PILOT_LABS:
+            checks.fault("A comparison can have at most two pilot labs.", "is_pilot")
+
+    def add(self, lab: Participation) -> None:
+        self.names.add(str(lab).casefold())
+        self.pilots += lab.is_pilot
+
+
 def check_lab(checks: Checks, lab: Participation) -> None:
-    others = lab.comparison.participations.exclude(id=lab.id)
-    names = others.values_list("laboratory__acronym", flat=True)
-    if str(lab).casefold() in map(str.casefold, names):
-        checks.fault(f"{lab} is on the list already.", "acronym")
-    if lab.is_pilot and others.filter(is_pilot=True, withdrawn_on=None).count() >= MOST_PILOT_LABS:
-        checks.fault("A comparison can have at most two pilot labs.", "is_pilot")
+    Listed(lab.comparison.participations.exclude(id=lab.id)).check(checks, lab)
 
 
 def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Artefact]:
@@ -190,12 +135,24 @@ def _artefacts(comparison: Comparison, ids: Collection[UUID] | None) -> list[Art
 
 
 def add_undated_visit(lab: Participation, artefacts: list[Artefact]) -> None:
-    visits = Visit.objects.filter(participation__comparison=lab.comparison)
-    last = visits.aggregate(last=Max("position"))["last"]
-    distribution = Distribution.objects.filter(comparison=lab.comparison).first()
-    visit = Visit.objects.create(
-        participation=lab,
-        position=0 if last is None else last + 1,
-        results_due=distribution.closes_on if distribution else None,
+    add_undated_visits(lab.comparison, [(lab, artefacts)])
+
+
+def add_undated_visits(
+    comparison: Comparison, planned: Sequence[tuple[Participation, list[Artefact]]]
+) -> list[Visit]:
+    known = Visit.objects.filter(participation__comparison=comparison)
+    last = known.aggregate(last=Max("position", default=-1))["last"]
+    distribution = Distribution.objects.filter(comparison=comparison).first()
+    due = distribution.closes_on if distribution else None
+    visits = Visit.objects.bulk_create(
+        Visit(participation=lab, position=position, results_due=due)
+        for position, (lab, _) in enumerate(planned, last + 1)
     )
-    visit.artefacts.set(artefacts)
+    cargo = Visit.artefacts.through
+    cargo.objects.bulk_create(
+        cargo(visit_id=visit.id, artefact_id=artefact.id)
+        for visit, (_, artefacts) in zip(visits, planned, strict=True)
+        for artefact in artefacts
+    )
+    return visits

@@ -138,11 +138,12 @@ def test_no_list_needs_more_queries_for_more_data(world):
         run_queued_jobs()
         found, inside = {}, "comparisons/<uuid:comparison_id>/"
         for route, methods in operations.ROUTES.items():
-            route = route.removeprefix(inside).replace("<uuid:measurand_id>", str(measurand))
+            route = route.removeprefix(inside) if route.startswith(inside) else f"/api/v1/{route}"
+            route = route.replace("<uuid:measurand_id>", str(measurand))
             url = route.replace("<uuid:evaluation_id>", evaluation)
             if "GET" in methods and "<" not in url and url not in ("protocol/pdf/", "export/"):
                 with CaptureQueriesContext(connection) as queries:
-                    pilot("GET", "/api/v1/comparisons/" if url == "comparisons/" else url)
+                    pilot("GET", url)
                 found[route] = len(queries)
         return found
 
