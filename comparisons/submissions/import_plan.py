@@ -4,6 +4,7 @@ import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from uuid import UUID
 
 from comparisons.circulation.models import Visit
@@ -17,7 +18,7 @@ from comparisons.submissions.layout import FormLayout, plain_number
 from comparisons.submissions.models import Submission
 from comparisons.tables import Column, Layout, ResultRow, Sheet, Table, Unsettled, load, point_key
 from comparisons.tables.questions import Answers, Inquiry, quoted
-from comparisons.tables.results import read_parts, read_results
+from comparisons.tables.results import Earlier, read_parts, read_results
 
 MOST_PARTS = 60
 _LONGEST_ACRONYM = 40
@@ -79,11 +80,12 @@ class Planner:
         self.labs |= {lab.laboratory.acronym.casefold(): lab for lab in labs}
         names = [(lab.laboratory.acronym, lab.laboratory.name) for lab in labs]
         self.lab_names = tuple(name for both in names for name in both if name)
+        self.earlier: Earlier = {}
         self.lab_count, self.visits = len(labs), visits_by_cargo(comparison)
         sealed = Submission.objects.filter(visit__participation__comparison=comparison)
         self.reported = set(sealed.values_list("visit", "measurand"))
 
-    @property
+    @cached_property
     def any_layout(self) -> Layout:
         """Knows the headings of every measurand, and the units of none."""
         known = [layout.for_reader for layout in self.layouts]
@@ -159,7 +161,9 @@ class Planner:
         else:
             layout = target.layout.for_reader
             layout = replace(layout, needs_lab=True, labs=self.lab_names, details=(), locate=None)
-            layout = replace(layout, extras=(*layout.extras, _VISIT))
+            # The same names for all measurands, so that the table need not be read for each.
+            names = self.any_layout.value_names
+            layout = replace(layout, extras=(*layout.extras, _VISIT), value_names=names)
         forms: dict[tuple[str, int], list[ResultRow]] = defaultdict(list)
         reading_units: dict[str, str] = {}
         for part in parts:
@@ -167,7 +171,11 @@ class Planner:
             if run not in map(str, range(1, MOST_PARTS + 1)):
                 raise Refused(f"Number each lab's visits 1, 2, 3, not {quoted(run)}.")
             reading = read_results(
-                sheets, replace(layout, only=part), answers=self.answers, table=table
+                sheets,
+                replace(layout, only=part),
+                answers=self.answers,
+                table=table,
+                earlier=self.earlier,
             )
             layout = replace(layout, point_unit=layout.point_unit or reading.point_unit)
             for note in reading.notes:

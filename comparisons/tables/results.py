@@ -1,7 +1,9 @@
 """A table of results: one lab's report form, or a whole comparison."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
+from typing import Any
 
 from comparisons.tables.blocks import Block, Line
 from comparisons.tables.cells import BLANK, Cell, Sheet
@@ -36,6 +38,8 @@ from comparisons.tables.summaries import without_summaries
 from comparisons.tables.table import choices_of, choose_blocks, read_block
 from comparisons.tables.whole_headings import settle_headings
 
+Earlier = dict[tuple[object, ...], tuple[list[Block], dict[str, Any], dict[str, Any]]]
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -55,14 +59,23 @@ def read_results(
     *,
     answers: Answers | None = None,
     table: Table | None = None,
+    earlier: Earlier | None = None,
 ) -> Reading:
     """Raises `Refused` with every problem, or `Unsettled` with questions.
 
     Pass an empty `table` to learn which columns were found even if the reading fails.
+    Pass the same `earlier` for each part of one table, so that its cells are read once.
     """
     layout, inquiry, table = layout or Layout(), Inquiry(answers), table or Table()
     columns, sheets = result_columns(layout), load(source)
-    found = _read_rows(sheets, layout, inquiry, table)
+    earlier = {} if earlier is None else earlier
+    same = (*columns, layout.labs, layout.needs_lab, layout.needs_uncertainty)
+    if same not in earlier:
+        found = _read_rows(sheets, layout, inquiry, table)
+        earlier[same] = found, _copied(vars(table)), _copied(vars(inquiry))
+    found, of_table, of_inquiry = earlier[same]
+    vars(table).update(_copied(of_table))
+    vars(inquiry).update(_copied(of_inquiry))
     table.rows = [row for row in table.rows if _is_part(row, layout.only)]
     figures = {
         "value": Figures("The results, and the uncertainties that have no other unit", ["value"]),
@@ -108,6 +121,10 @@ def read_parts(
         if row["value"] or row.bad or any(row[key] for key in UNCERTAINTIES):
             parts.setdefault(tuple(row[k].casefold() for k in keys), {k: row[k] for k in keys})
     return list(parts.values())
+
+
+def _copied(state: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: copy(value) for name, value in state.items()}
 
 
 def _is_part(row: Row, part: Mapping[str, str]) -> bool:

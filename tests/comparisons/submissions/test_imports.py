@@ -6,9 +6,12 @@ from django.urls import reverse
 from comparisons.errors import Hidden, Refused
 from comparisons.protocol.models import Measurand
 from comparisons.protocol.services import create_comparison
+from comparisons.roster.services import joining
+from comparisons.submissions import imports
 from comparisons.submissions.imports import import_table
 from comparisons.submissions.models import Result, Submission
 from comparisons.tables import Unsettled
+from pilotlab.records.integrity import faults_in
 from tests.world import client_of, make_user
 
 WIDE = "point;Alpha value;Alpha U;Delta value;Delta U\n"
@@ -132,3 +135,36 @@ def test_the_page_names_a_new_measurand_and_imports_once(empty):
     measurand = Measurand.objects.get()
     assert (measurand.name, measurand.axes) == ("Factor", [{"name": "Air speed", "unit": "m/s"}])
     assert Submission.objects.count() == 2
+
+
+@pytest.mark.parametrize("most_in_one_step", [0, 300])
+def test_imported_forms_are_sealed_as_they_are_stored(world, monkeypatch, most_in_one_step):
+    monkeypatch.setattr(imports, "MOST_IN_ONE_STEP", most_in_one_step)
+    table = "lab,point,value,u,date\nAlpha,1,1.0,0.1,2025-01-02\nNew,1,1.1,0.1,\nNew,5,1.2,0.1,"
+    imports.import_table(world.access("pilot"), name="all.csv", content=table.encode())
+    assert faults_in(world.comparison) == []
+    Result.objects.filter(value="1.2").update(value="1.3")
+    (fault,) = faults_in(world.comparison)
+    assert "1 imported form of New" in fault
+
+
+def test_a_large_import_that_is_overtaken_says_what_it_has_added(world, monkeypatch):
+    ready = imports.ReadyForms
+
+    def overtaken(*arguments):
+        world.seal("Alpha", {"1": ("1.00", "0.02")})
+        return ready(*arguments)
+
+    monkeypatch.setattr(imports, "MOST_IN_ONE_STEP", 0)
+    monkeypatch.setattr(imports, "ReadyForms", overtaken)
+    table = b"lab,point,value,u\nAlpha,1,1.0,0.1\nNew,1,1.1,0.1"
+    with pytest.raises(Refused, match=r"Alpha has just reported.*\n.*none of its forms"):
+        imports.import_table(world.access("pilot"), name="all.csv", content=table)
+    assert Result.objects.count() == 1
+
+
+def test_too_many_labs_are_refused_before_the_forms_are_read(world, monkeypatch):
+    monkeypatch.setattr(joining, "MOST_LABS", 4)
+    table = b"lab,point,value,u\nNew,1,1.0,0.1\nNewer,1,1.1,-1"
+    with pytest.raises(Refused, match="at most 4 labs"):
+        imports.import_table(world.access("pilot"), name="all.csv", content=table)
