@@ -72,6 +72,8 @@ class TransferUncertainty(Setting):
 class AssignedPoint(Frozen):
     assigned: StatedValue | None = None
     sigma_pt: str | None = None
+    sigma_floor: str | None = None
+    sigma_ceiling: str | None = None
 
 
 class Assign(Setting):

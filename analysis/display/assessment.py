@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from analysis.display.numbers import Z_LIMITS, decimals, score, size, with_u
 from analysis.formats.assessment import SCORE_SYMBOLS, Assessment, CensoredResult, Group
+from analysis.formats.method import Method
 from analysis.formats.outcome import LabOutcome, PointOutcome
 from analysis.formats.sigma_pt import in_words, kind_of
 from comparisons.rounding import significant
@@ -19,6 +20,11 @@ TEST_TITLES = {
     "h": "Mandel’s h",
     "k": "Mandel’s k",
 }
+
+
+def limits_at(outcome: PointOutcome, method: Method) -> tuple[float, ...]:
+    """Of the score that decides."""
+    return (outcome.assessment.limits or ()) if outcome.assessment else method.limits
 
 
 def censored_status(result: CensoredResult) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from analysis.formats.method import EXCLUSION_RULES, Method
+from analysis.formats.sigma_pt import in_words
 
 U_TS_SOURCES = {
     "stated": "Stated for each point",
@@ -19,6 +20,24 @@ TAU_UNCERTAINTIES = {
     "formula": "By formula",
     "knapp-hartung": "Modified Knapp-Hartung",
     "bootstrap": "Parametric bootstrap",
+}
+VERDICT_SCORES = {
+    "z-or-z-prime": "z, or z′ where u(y) > 0.3 σ_pt",
+    "z": "z = d / σ_pt",
+    "z-prime": "z′ = d / √(σ_pt² + u(y)²)",
+    "zeta": "ζ = d / √(u² + u(y)²)",
+    "en": "En",
+    "percent": "The difference in per cent",
+}
+CENSORED_TREATMENTS = {
+    "leave-out": "Listed, but left out and not scored",
+    "limit": "Replaced by their limit",
+    "half-limit": "Replaced by half their limit",
+}
+GROUP_USES = {
+    "none": "No groups",
+    "statistics": "Statistics for each group",
+    "scores": "Statistics for each group, and scores against large ones",
 }
 
 
@@ -51,12 +70,33 @@ def _method_parts(method: Method, labels: Mapping[str, str], joined: bool) -> It
         yield f"significance level {method.significance:g}"
     if method.pilot_run != 1:
         yield f"the pilot’s {method.run_title}"
+    yield from _scoring_parts(method)
     if method.score == "proficiency":
         yield "En as in proficiency tests"
     if method.limits != Method().limits:
         yield f"passes up to {method.pass_limit:g}, warning up to {method.warning_limit:g}"
     if method.inconclusive != "none":
         yield f"inconclusive by the {method.inconclusive} rule, limit {method.inconclusive_limit:g}"
+
+
+def _scoring_parts(method: Method) -> Iterator[str]:
+    if method.verdict_by != "en":
+        limit = f", up to {method.percent_limit:g} %" if method.percent_limit else ""
+        yield f"verdicts by {method.score_symbol}{limit}"
+    for words, rule in (
+        ("σ_pt is", method.sigma_pt),
+        ("σ_pt at least", method.sigma_floor),
+        ("σ_pt at most", method.sigma_ceiling),
+    ):
+        if rule:
+            yield f"{words} {in_words(rule)}"
+    if method.censored != "leave-out":
+        yield f"censored results {within_sentence(CENSORED_TREATMENTS[method.censored])}"
+    if method.groups != "none":
+        scores = f", and scores against those of {method.group_size} results or more"
+        yield "statistics for each group" + scores * (method.groups == "scores")
+    if method.precision:
+        yield "precision from the repeats"
 
 
 def transfer_in_words(source: str, placement: str) -> str:

@@ -17,6 +17,16 @@ LEVELS = (0.05, 0.01)  # of a straggler and of an outlier
 # The coefficients of Wilrich, AStA Adv. Stat. Anal. 97 (2013) 1, for the two levels.
 _PAIR_FITS = ((-2.8580, 0.8833, 0.0322), (-3.6613, 0.9558, 0.0388))
 _MOST_FOR_PAIRS = 40
+# That fit is poor for few laboratories. These are quantiles of 10 million simulated ratios each.
+_PAIR_LIMITS = {
+    4: (0.000188, 0.00000746),
+    5: (0.00899, 0.00176),
+    6: (0.0348, 0.0117),
+    7: (0.0708, 0.0309),
+    8: (0.110, 0.0560),
+    9: (0.149, 0.0852),
+    10: (0.187, 0.115),
+}
 
 TestName = Literal[
     "cochran", "grubbs_low", "grubbs_high", "grubbs_two_low", "grubbs_two_high", "h", "k"
@@ -74,7 +84,7 @@ def pair_limits(p: int) -> tuple[float, float]:
         (1 - (1 - alpha / 2) ** (1 / (a + b * p + c * p**2))) ** (2 / (p - 3))
         for alpha, (a, b, c) in zip(LEVELS, _PAIR_FITS, strict=True)
     )
-    return straggler, outlier
+    return _PAIR_LIMITS.get(p, (straggler, outlier))
 
 
 def algorithm_s_factors(dof: int) -> tuple[float, float]:

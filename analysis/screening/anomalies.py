@@ -1,14 +1,14 @@
 """Which results stand out. For the pilot's eyes only: all of this depends on other labs' numbers.
 
 Each result is scored against the weighted mean of the largest consistent subset, whatever the
-protocol's method, since one gross slip would drag a plain mean away from everybody.
+protocol's method, since one gross slip would drag a plain mean away from everybody. Where another
+score decides, `by_score` does the work.
 """
 
 import statistics
 import zlib
 from collections import defaultdict
 from contextlib import suppress
-from dataclasses import dataclass
 from decimal import Decimal
 from pickle import UnpicklingError
 from uuid import UUID
@@ -27,62 +27,24 @@ from analysis.formats.snapshot import (
     Snapshot,
     software_version,
 )
+from analysis.models import Scenario
 from analysis.rules import RULES
+from analysis.screening.by_score import needs_scores, scored_forms
+from analysis.screening.finding import AFTER_FAILURE, Finding
 from analysis.snapshots import Sources, plain_point
 from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
-from comparisons.rounding import MINUS, beside_limits, significant, with_uncertainty
+from comparisons.rounding import significant
 from comparisons.submissions.models import Submission
 from comparisons.submissions.selectors import current_submissions
 
-EN_LIMIT = 1.0
 UNCERTAINTY_RATIO = 10  # To the median of the other labs, either way.
-AFTER_FAILURE = "Measured after the artefact failed."
 ACROSS_THE_CUT = "Not compared: the labs’ angles lie more than half a turn apart."
 ALONE = "No other lab has reported this point."
 NO_SUBSET = "No subset of labs stands out as consistent: the mean of all is used."
 NO_UNCERTAINTY = "Its uncertainty comes to zero, or a reading that it needs is missing."
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One form at one point. Without `En`, `remark` says why."""
-
-    point_id: UUID
-    value: Decimal
-    u: float = 0.0
-    d: float | None = None
-    U_d: float | None = None
-    En: float | None = None
-    has_odd_uncertainty: bool = False
-    remark: str = ""
-
-    @property
-    def is_far(self) -> bool:
-        """By the figure as it is shown, in which float noise does not pass the limit."""
-        return self.En is not None and Decimal(self.En_text.lstrip(MINUS)) > EN_LIMIT
-
-    @property
-    def is_anomalous(self) -> bool:
-        return self.is_far or self.has_odd_uncertainty
-
-    @property
-    def En_text(self) -> str:
-        return "" if self.En is None else beside_limits(self.En, (EN_LIMIT,))
-
-    @property
-    def value_text(self) -> str:
-        return f"{self.value:f}"
-
-    @property
-    def u_text(self) -> str:
-        return significant(self.u) if self.u else ""
-
-    @property
-    def d_texts(self) -> tuple[str, str]:
-        return ("", "") if self.d is None or not self.U_d else with_uncertainty(self.d, self.U_d)
 
 
 def screened_forms(access: Access) -> list[Submission]:
@@ -122,27 +84,36 @@ def _kept_findings(forms: list[Submission]) -> dict[UUID, list[Finding]]:
     # Sealed forms never change, so their ids say whether a stored answer is still valid.
     inputs = [measurand.version, measurand.relative_base, sources.after_failure(measurand)]
     inputs += [(form.id, sources.forms[form.id].date) for form in forms]
+    main = Scenario.objects.filter(comparison=sources.comparison, is_main=True).first()
+    outline = sources.outline(main or Scenario())
+    planned = next((each for each in outline.series if each.key == str(measurand.id)), None)
+    inputs.append(planned and (planned.method, planned.points))
     key = f"screening-{software_version()}-{RULES}-{measurand.id}"
     with suppress(OSError, EOFError, UnpicklingError, zlib.error):  # A crash can cut it short.
         kept_for, kept = cache.get(key, (None, None))
         if kept_for == inputs:
             return kept
-    found = _findings(sources, measurand, forms)
+    found = _findings(sources, measurand, forms, planned)
     with suppress(OSError):  # The page must open on a full disk too.
         cache.set(key, (inputs, found), timeout=None)
     return found
 
 
 def _findings(
-    sources: Sources, measurand: Measurand, forms: list[Submission]
+    sources: Sources, measurand: Measurand, forms: list[Submission], planned: Series | None
 ) -> dict[UUID, list[Finding]]:
     # Every run is scored, so each form takes the place of a lab. Its key is its position.
     keys = {form.id: str(n) for n, form in enumerate(forms)}
     labs = {keys[form.id]: sources.forms[form.id].lab for form in forms}
     rows: dict[UUID, list[Result]] = defaultdict(list)
-    for form_id, point_id, result in sources.reported(keys):
-        rows[point_id].append(result.but(lab=keys[form_id], u_base=None))
     found: dict[UUID, list[Finding]] = {form.id: [] for form in forms}
+    reported = list(sources.reported(keys))
+    if planned and needs_scores(planned, reported):
+        for form_id, finding in scored_forms(planned, reported, sources.after_failure(measurand)):
+            found[form_id].append(finding)
+        return found
+    for form_id, point_id, result in reported:
+        rows[point_id].append(result.but(lab=keys[form_id], u_base=None))
     series = Series(
         key="",
         unit=measurand.unit,

@@ -1,6 +1,7 @@
 """`index` and `form` show scores, to the pilot. The other pages are a lab's and show none."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import timedelta
 from uuid import UUID
@@ -12,7 +13,8 @@ from django.shortcuts import redirect, render
 from django.utils import timezone
 
 from analysis.screening import selectors, services
-from analysis.screening.anomalies import AFTER_FAILURE, Finding, findings, screened_forms
+from analysis.screening.anomalies import findings, screened_forms
+from analysis.screening.finding import AFTER_FAILURE, Finding
 from analysis.screening.forms import ClosingForm, ConfirmationForm, RequestForm
 from analysis.screening.models import CheckRequest
 from comparisons.mail.notices import forecast
@@ -38,7 +40,7 @@ class Standing:
 
     @property
     def compared(self) -> int:
-        return sum(finding.En is not None for finding in self.findings)
+        return sum(finding.size is not None for finding in self.findings)
 
     @property
     def is_void(self) -> bool:
@@ -46,8 +48,12 @@ class Standing:
 
     @property
     def worst(self) -> Finding | None:
-        scored = [finding for finding in self.findings if finding.En is not None]
-        return max(scored, key=lambda finding: abs(finding.En or 0), default=None)
+        scored = [finding for finding in self.findings if finding.size is not None]
+        return max(scored, key=lambda finding: finding.size or 0, default=None)
+
+
+def _symbol(found: Iterable[Finding]) -> str:
+    return " or ".join(sorted({each.symbol for each in found} - {"En"})) or "En"
 
 
 @comparison_view(Action.SCREEN)
@@ -73,10 +79,13 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
             for own in sorted(runs.values(), key=lambda own: str(own[0].visit.participation))
             for run, form in enumerate(own, 1)
         ]
-        sections.append((measurand, standings))
+        symbol = _symbol(each for own in found.values() for each in own)
+        sections.append((measurand, standings, symbol))
     context = {
         "sections": sections,
         "history": history,
+        "by_en": any(symbol == "En" for *_, symbol in sections),
+        "by_score": any(symbol != "En" for *_, symbol in sections),
         "waiting": sum(case.state == "open" for case in history),
     }
     return render(request, "screening/index.html", context)
@@ -106,6 +115,7 @@ def form(request: HttpRequest, access: Access, submission_id: UUID) -> HttpRespo
         "submission": submission,
         "is_current": is_current,
         "rows": [(points[finding.point_id], finding) for finding in found],
+        "symbol": _symbol(found),
         "cases": cases,
         "was_asked": any(case.request.submission == submission for case in cases),
         "is_over": access.comparison.stage != Comparison.Stage.MEASUREMENT,

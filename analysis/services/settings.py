@@ -7,6 +7,7 @@ from uuid import UUID
 from analysis.decisions.settings import Assign, ChooseMethod, TransferUncertainty
 from analysis.decisions.terms import Terms
 from analysis.formats.method import Method
+from analysis.formats.sigma_pt import are_crossed, mass_fraction, read_rule, read_size
 from analysis.methods_in_force import method_history
 from analysis.models import Decision
 from analysis.reader import Reader
@@ -58,6 +59,12 @@ def choose_method(
         if len(set(kinds)) == len(kinds):
             message = "No two artefacts have a measurand of the same name and unit to join."
             proposal.fault(message, "join_loops")
+    for measurand in proposal.measurands if chosen.sigma_pt == "horwitz" else ():
+        try:
+            if measurand_id in (None, measurand.id):
+                mass_fraction(measurand.unit)
+        except Refused as refusal:
+            proposal.fault(f"{measurand}: {refusal}", "sigma_pt")
     if not 0 <= loop_correlation < 1:
         proposal.fault("It must be at least 0, and below 1.", "loop_correlation")
     scenario = proposal.decision.scenario
@@ -116,7 +123,11 @@ def assign_values(
     reason: str = "",
     scenario_id: UUID | None = None,
 ) -> Decision:
-    """By point: "value", "U" and "k" for the method `assigned`; "sigma_pt" for z scores."""
+    """By point: "value", "U" and "k" for the method `assigned`.
+
+    For z scores: "sigma_pt", which is a rule of `formats.sigma_pt`, "sigma_floor" and
+    "sigma_ceiling".
+    """
     proposal = for_measurand(access, Assign, scenario_id, measurand_id)
     proposal.reasons(reason, required=False)
     points: dict[str, dict[str, Any]] = {}
@@ -131,13 +142,31 @@ def assign_values(
             value, U = number("value", "any"), number("U", "not negative")
             uncertainty = {"value": U, "k": number("k", "positive")}
             stated["assigned"] = {"value": value, "uncertainty": uncertainty}
-        if row.get("sigma_pt"):
-            stated["sigma_pt"] = number("sigma_pt", "positive")
+        stated |= _sigma_pt(proposal, measurand_id, row, _at(point))
         if stated:
             points[proposal.point(point, "values")] = stated
     if not points:
         proposal.fault("State a value at one point at least.", "values")
     return proposal.append(points=points)
+
+
+def _sigma_pt(
+    proposal: Proposal, measurand_id: UUID, row: Mapping[str, str], at: str
+) -> dict[str, str]:
+    stated = {}
+    unit = next(each.unit for each in proposal.measurands if each.id == measurand_id)
+    readers = {"sigma_pt": read_rule, "sigma_floor": read_size, "sigma_ceiling": read_size}
+    for name, read in readers.items():
+        try:
+            if text := str(row.get(name) or "").strip():
+                stated[name] = read(text)
+            if stated.get(name) == "horwitz":
+                mass_fraction(unit)
+        except Refused as refusal:
+            proposal.fault(str(refusal), "values", ", ".join(filter(None, (at, name))))
+    if are_crossed(stated.get("sigma_floor"), stated.get("sigma_ceiling")):
+        proposal.fault("The floor of σ_pt cannot lie above its ceiling.", "values", at)
+    return stated
 
 
 def for_measurand(

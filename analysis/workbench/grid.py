@@ -10,23 +10,25 @@ from analysis.display.numbers import score
 from analysis.workbench.bench import Bench
 
 MARKS = {"warning": "!", "fail": "×", "inconclusive": "?"}
-Verdicts = Mapping[str, Sequence[Any]]  # a lab's En, verdict and kind of exclusion, by its key
+Verdicts = Mapping[str, Sequence[Any]]  # by lab: its score, verdict and kind of exclusion
+Limits = tuple[float, ...]
 
 
-def grid_rows(bench: Bench, columns: Sequence[Verdicts], limits: tuple[float, float]) -> SafeString:
+def grid_rows(bench: Bench, columns: Sequence[Verdicts], limits: Sequence[Limits]) -> SafeString:
+    """`limits` has those of each column's score."""
     rows = []
     for lab in bench.in_order({lab for column in columns for lab in column}):
-        cells = "".join(_cell(column.get(lab), limits) for column in columns)
+        cells = "".join(_cell(c.get(lab), own) for c, own in zip(columns, limits, strict=True))
         rows.append(f'<tr><th scope="row">{escape(bench.labels[lab])}</th>{cells}</tr>')
     return mark_safe("".join(rows))
 
 
-def _cell(result: Sequence[Any] | None, limits: tuple[float, float]) -> str:
+def _cell(result: Sequence[Any] | None, limits: Limits) -> str:
     if result is None:
         return "<td></td>"
     En, verdict, excluded = result
     if En is None:
-        return f'<td class="quiet">{"invalid" if excluded == "invalid" else "–"}</td>'
+        return f'<td class="quiet">{excluded if excluded in ("invalid", "censored") else "–"}</td>'
     text = score(En, limits)
     text = f"<i>[{text}]</i>" if excluded else text
     if verdict in MARKS:

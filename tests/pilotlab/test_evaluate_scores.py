@@ -63,7 +63,7 @@ def test_censored_results_are_listed_and_not_scored(points):
     ],
 )
 def test_the_ways_to_write_a_limit(points, typed, side, limit):
-    (point,) = points(f"lab;value (mg/kg)\nX;{typed}\nA;1,1\nB;1,2\nC;1,4", *A)
+    (point,) = points(f"lab;value (mg/kg)\nA;1,1\nB;1,2\nC;1,4\nX;{typed}", *A)
     assert (labs(point)["X"]["censored"], labs(point)["X"]["value"]) == (side, limit)
 
 

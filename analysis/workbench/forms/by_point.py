@@ -14,6 +14,8 @@ from analysis.workbench.forms.scope import OWN_SETTING_HELP, BenchForm, choice_f
 from comparisons.pages.forms import id_field
 from comparisons.protocol.models import Measurand
 
+_BOUNDS = {"sigma_floor": "Floor of σ", "sigma_ceiling": "Ceiling of σ"}
+
 
 def _cell(column: str, point: str) -> str:
     """Named by its point, not its row: the protocol's list may change while the form is open."""
@@ -100,8 +102,11 @@ class AssignedValuesForm(ByPointForm):
         values = {text_of(point): {"k": "2"} for point in measurand.points.all()}
         for text, stated in terms.points.items() if terms else ():
             row = values.setdefault(text, {})
-            row["sigma_pt"] = stated.sigma_pt or ""
+            row |= {name: getattr(stated, name) or "" for name in ("sigma_pt", *_BOUNDS)}
             if assigned := stated.assigned:
                 given = assigned.uncertainty
                 row |= {"value": assigned.value, "U": given.value, "k": given.k or ""}
+        has_bounds = any(row.get(name) for row in values.values() for name in _BOUNDS)
+        if bench.comparison.is_coded or has_bounds:
+            self.columns = self.columns | _BOUNDS
         super().__init__(bench, measurand, {}, values)

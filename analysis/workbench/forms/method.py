@@ -7,6 +7,7 @@ from analysis.formats.method import Method
 from analysis.methods import METHOD_TITLES, ONLY_FOR
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.scope import BenchForm, choice_field, scenario_field
+from analysis.workbench.forms.scoring import scoring_choices, scoring_fields, uses_scoring
 from comparisons.pages.forms import FigureField, id_field, lines
 from comparisons.protocol.choices import EXCLUSIONS
 
@@ -94,6 +95,15 @@ class MethodForm(BenchForm):
         # The page shows these fields only for their methods, and the others' values are dropped.
         for name in ONLY_FOR.keys() & self.fields.keys():
             self.fields[name].widget.attrs["data-only-for"] = " ".join(("name", *ONLY_FOR[name]))
+        if bench.comparison.is_coded or uses_scoring(initial):
+            self._add_scoring()
+
+    def _add_scoring(self) -> None:
+        names, added = list(self.fields), scoring_fields()
+        self.fields |= added
+        self.order_fields([*names[: names.index("score")], *added])
+        for name in ("score", "pass_limit", "warning_limit", "inconclusive", "inconclusive_limit"):
+            self.fields[name].widget.attrs["data-only-for"] = "verdict_by en"
 
     def arguments(self) -> dict[str, Any]:
         given = {
@@ -104,6 +114,9 @@ class MethodForm(BenchForm):
         typed = given["drift_points"].split(";") if "drift" in given else ()
         given["drift_points"] = [text.strip() for text in typed if text.strip()]
         method = {name: given.pop(name) for name in Method.model_fields if name in given}
+        if "verdict_by" in self.fields:
+            method = {name: value for name, value in method.items() if value != ""}
+            method |= scoring_choices(self.cleaned_data)
         if given.get("join_loops"):
             given.pop("measurand_id", None)
         return {"method": method, **given}

@@ -9,6 +9,7 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis import selectors, services
+from analysis.display.assessment import limits_at
 from analysis.display.choices import method_in_words
 from analysis.display.coded import shows_dependence
 from analysis.display.numbers import score
@@ -42,9 +43,12 @@ class Column:
         )
         self.own = sum(each.scenario_id == scenario.id for each in bench.sources.decisions)
         self.series = bench.titled(Snapshot.model_validate(done.outline)).series if done else ()
-        self.limits = {series.key: series.method.limits for series in self.series}
         stored = done.points.values_list("point_key", "summary", "verdicts") if done else ()
         summaries = {key: joined(summary) for key, summary, _ in stored}
+        methods = {point.key: series.method for series in self.series for point in series.points}
+        self.limits = {key: limits_at(each, methods[key]) for key, each in summaries.items()}
+        symbols = dict.fromkeys(series.method.score_symbol for series in self.series)
+        self.symbol = ", ".join(symbols)
         self.references = {key: summary.reference for key, summary in summaries.items()}
         self.linked = {key for key, summary in summaries.items() if summary.link}
         self.verdicts = {key: verdicts for key, _, verdicts in stored}
@@ -66,6 +70,9 @@ def scenarios(request: HttpRequest, access: Access) -> HttpResponse:
         compared=compared,
         left_out=[column.name for column in columns if column not in compared],
         sections=sections,
+        by_en=[each.method.verdict_by == "en" for each in bench.outline.series]
+        if bench.evaluation
+        else [],
         dependence=_dependence(bench, bench.evaluation),
         history=[
             (each, bench.said(each.scenario.name) + " (removed)" * each.scenario.is_retired)
@@ -84,13 +91,13 @@ def _side_by_side(bench: Bench, series: Series, columns: Sequence[Column]) -> di
         for lab in bench.in_order({lab for each in verdicts for lab in each}):
             results = [each.get(lab, (None, None, None)) for each in verdicts]
             if len({verdict for _, verdict, _ in results}) > 1:
-                differing.append((point.label, bench.labels[lab], results))
+                differing.append((point, bench.labels[lab], results))
     rows = [
         (
-            point,
+            point.label,
             lab,
             [
-                (score(En, column.limits.get(series.key, ())), verdict)
+                (score(En, column.limits.get(point.key, ())), verdict)
                 for (En, verdict, _), column in zip(results, columns, strict=True)
             ],
         )

@@ -9,7 +9,8 @@ from analysis import services
 from analysis.decided import Decided
 from analysis.decisions.settings import Assign, TransferUncertainty
 from analysis.decisions.terms import Terms
-from analysis.display.choices import method_in_words
+from analysis.display.choices import method_in_words, within_sentence
+from analysis.formats.sigma_pt import HELP
 from analysis.models import Decision
 from analysis.workbench.bench import Bench
 from analysis.workbench.forms.by_point import AssignedValuesForm, TransferStandardForm
@@ -90,6 +91,8 @@ def assigned_values(request: HttpRequest, access: Access, measurand_id: UUID) ->
         title=f"Assigned values: {measurand}",
         intro="Give the values in the unit of the result. They are used if the method is "
         "“Assigned value”. "
-        "A standard deviation for proficiency assessment (σ) gives z scores under any method.",
+        "A standard deviation for proficiency assessment (σ) gives z scores under any method."
+        + f" It can be: {within_sentence(HELP)}"
+        * access.comparison.is_coded,
         first_column="Point",
     )

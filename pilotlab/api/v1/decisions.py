@@ -10,6 +10,7 @@ from pydantic import Field, RootModel
 from analysis import models, services
 from analysis.decisions import KINDS
 from analysis.formats.method import Method
+from analysis.formats.sigma_pt import HELP
 from analysis.methods import LinkName
 from analysis.reader import Reader
 from analysis.selectors import internal_reason_of, listed_decisions
@@ -124,7 +125,9 @@ class AssignedValue(Input):
     value: Number = ""
     U: Number = ""
     k: Number = ""
-    sigma_pt: Number = ""
+    sigma_pt: Number = about(HELP, "")
+    sigma_floor: Number = about("A number or a percentage.", "")
+    sigma_ceiling: Number = about("A number or a percentage.", "")
 
 
 class AssignValues(_Setting):

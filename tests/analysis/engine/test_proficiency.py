@@ -108,7 +108,7 @@ def test_algorithm_s_is_the_limit_of_its_iteration():
     assert engine.algorithm_s(s.tolist(), 2) == approx(w)
 
 
-@pytest.mark.parametrize("p", [4, 6, 12, 25, 40])
+@pytest.mark.parametrize("p", [4, 5, 6, 7, 10, 11, 25, 40])
 def test_the_limits_for_two_outliers_have_their_level(p):
     x = np.sort(np.random.default_rng(p).standard_normal((100_000, p)))
     ratios = (p - 2) * x[:, 2:].var(axis=1) / (p * x.var(axis=1))
