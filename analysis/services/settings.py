@@ -61,8 +61,7 @@ def choose_method(
             proposal.fault(message, "join_loops")
     for measurand in proposal.measurands if chosen.sigma_pt == "horwitz" else ():
         try:
-            if measurand_id in (None, measurand.id):
-                mass_fraction(measurand.unit)
+            mass_fraction(measurand.unit)
         except Refused as refusal:
             proposal.fault(f"{measurand}: {refusal}", "sigma_pt")
     if not 0 <= loop_correlation < 1:
@@ -142,7 +141,7 @@ def assign_values(
             value, U = number("value", "any"), number("U", "not negative")
             uncertainty = {"value": U, "k": number("k", "positive")}
             stated["assigned"] = {"value": value, "uncertainty": uncertainty}
-        stated |= _sigma_pt(proposal, measurand_id, row, _at(point))
+        stated |= _sigma_pt(proposal, row, _at(point))
         if stated:
             points[proposal.point(point, "values")] = stated
     if not points:
@@ -150,18 +149,15 @@ def assign_values(
     return proposal.append(points=points)
 
 
-def _sigma_pt(
-    proposal: Proposal, measurand_id: UUID, row: Mapping[str, str], at: str
-) -> dict[str, str]:
+def _sigma_pt(proposal: Proposal, row: Mapping[str, str], at: str) -> dict[str, str]:
     stated = {}
-    unit = next(each.unit for each in proposal.measurands if each.id == measurand_id)
     readers = {"sigma_pt": read_rule, "sigma_floor": read_size, "sigma_ceiling": read_size}
     for name, read in readers.items():
         try:
             if text := str(row.get(name) or "").strip():
                 stated[name] = read(text)
             if stated.get(name) == "horwitz":
-                mass_fraction(unit)
+                mass_fraction(proposal.measurands[0].unit)
         except Refused as refusal:
             proposal.fault(str(refusal), "values", ", ".join(filter(None, (at, name))))
     if are_crossed(stated.get("sigma_floor"), stated.get("sigma_ceiling")):

@@ -1,0 +1,45 @@
+import pytest
+from django.utils.html import strip_tags
+from pytest import approx  # noqa: PT013
+
+from analysis import services
+from analysis.screening.anomalies import findings, screened_forms
+from comparisons.errors import Refused
+from comparisons.models import Comparison
+from tests.analysis.bench import at, seal_three
+from tests.analysis.workbench.test_pages import method_form, point_url, text_of
+
+
+def test_the_chosen_score_decides_in_the_grid_and_in_screening(world):
+    seal_three(world)
+    client, url = world.client("pilot"), world.url("workbench:method", world.measurand.id)
+    assert "σ_pt" not in text_of(client, url)
+    Comparison.objects.update(kind=Comparison.Kind.PROFICIENCY_TEST)
+    form = method_form(name="median-made", verdict_by="z", sigma_pt="horwitz", precision=True)
+    assert "needs a mass fraction" in client.post(url, form).text
+    assert "not a rule" in client.post(url, form | {"sigma_pt": "about 3"}).text
+    assert client.post(url, form | {"sigma_pt": "1 %", "sigma_ceiling": "0,34"}).status_code == 302
+    assert client.get(url).context["form"]["sigma_ceiling"].value() == "0.34"
+
+    point, labs = at(world, "5")
+    assert (labs["Gamma"].score, labs["Gamma"].verdict) == (approx(0.85 / 0.34), "warning")
+    assert (point.pairs, point.consistency) == ((), None)
+    grid = text_of(client, world.url("workbench:index"))
+    assert "z by laboratory and point" in strip_tags(grid)
+    assert ">2.50<" in grid
+    assert "χ" not in grid
+    assert "σ_pt = 0.340" in text_of(client, point_url(world, "5"))
+
+    pilot = world.access("pilot")
+    forms = screened_forms(pilot)
+    found = findings(pilot, forms)
+    assert [found[each.id][1].is_anomalous for each in forms] == [False, False, True]
+    assert "Largest z" in text_of(client, world.url("screening:index"))
+    assert "2.50" in strip_tags(text_of(client, world.url("screening:form", forms[2].id)))
+
+    own = {"5": {"sigma_pt": "y / 1000", "sigma_floor": "0.2", "sigma_ceiling": "1"}}
+    services.assign_values(pilot, measurand_id=world.measurand.id, values=own)
+    assert findings(pilot, forms)[forms[2].id][1].score == approx(0.85 / 0.2)
+    own["5"]["sigma_floor"] = "2"
+    with pytest.raises(Refused, match="floor"):
+        services.assign_values(pilot, measurand_id=world.measurand.id, values=own)
