@@ -14,7 +14,7 @@ import numpy as np
 import scipy
 
 from benchmarks import coverage
-from tests.analysis.engine import examples, peers, published, star
+from tests.analysis.engine import examples, peers, proficiency, published, star
 from tests.analysis.engine.agreement import Figure, surprises
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -123,6 +123,9 @@ def main() -> None:
     computed += [*examples.drift_figures(SHARED), *examples.joined_loop_figures(SHARED)]
     computed += star.star_figures(SHARED)
     computed += examples.own_item_figures(SHARED)
+    worked = [figure for source in proficiency.SOURCES for figure in source(SHARED)]
+    printed += [figure for figure in worked if figure.source == "report"]
+    computed += [figure for figure in worked if figure.source != "report"]
     tables = {
         "summary": summary(printed + computed),
         "published": published_table(printed),

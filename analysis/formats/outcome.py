@@ -304,7 +304,10 @@ class PointOutcome(Frozen):
     def resolution(self) -> float:
         """A size by which to round a result that has no uncertainty. Zero if there is none."""
         found = self.assessment
-        sizes = (found.sigma_pt, found.summary and found.summary.robust_sd) if found else ()
+        if found is None:
+            return 0.0
+        spread = found.summary.robust_sd if found.summary else None
+        sizes = (found.sigma_pt, spread, self.reference.U if self.reference else None)
         return min((size for size in sizes if size), default=0.0)
 
     def lab(self, key: str) -> LabOutcome | None:

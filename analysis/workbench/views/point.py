@@ -7,6 +7,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_safe
 
+from analysis.display.assessment import limits_at
 from analysis.display.items import shown_item
 from analysis.display.numbers import (
     ShownPoint,
@@ -42,7 +43,7 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         raise Hidden
     outcome, place = found[0], bench.with_results(series).point(str(point_id))
     summary = ShownPoint(outcome, series.method)
-    rows = [ShownResult(place, row, series.method) for row in outcome.labs]
+    rows = [ShownResult(place, row, series.method, outcome.resolution) for row in outcome.labs]
     has = {
         name: any(getattr(row, name) for row in rows)
         for name in ("weight", "chi2_term", "reference_at_date", "interval", "U_other", "measure")
@@ -50,6 +51,11 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
     has["divisor"] = any(row.U_En for row in outcome.labs)
     has["z"] = any(row.further_scores[0] for row in rows)
     has["item"] = any(row.item for row in outcome.labs)
+    has["u"] = any(row.u for row in outcome.labs)
+    has["score"] = outcome.verdict_by != "en"
+    has["group"] = any(row.group for row in outcome.labs)
+    has["group_score"] = any(row.group_score is not None for row in outcome.labs)
+    limits = limits_at(outcome, series.method)
     link_labs = outcome.link.labs if outcome.link else ()
     return bench.render(
         "point",

@@ -10,9 +10,12 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.http import require_POST, require_safe
 
 from analysis import services
+from analysis.display.assessment import ShownAssessment, limits_at
 from analysis.display.choices import method_in_words, transfer_in_words
 from analysis.display.numbers import ShownPoint
 from analysis.display.submultiples import submultiple
+from analysis.formats.assessment import SCORE_SYMBOLS
+from analysis.formats.method import Method
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import Series
 from analysis.methods import METHOD_TITLES
@@ -80,11 +83,16 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
         "rows": rows,
         "small": submultiple(series.unit, (p.reference.U for p in points if p.reference)),
         "limits": [f"{limit:g}" for limit in series.method.limits],
-        "grid": grid_rows(bench, verdicts, series.method.limits),
+        "grid": grid_rows(bench, verdicts, [limits_at(point, series.method) for point in points]),
+        "by_en": series.method.verdict_by == "en",
+        "symbol": " or ".join(sorted({SCORE_SYMBOLS[point.verdict_by] for point in points})),
+        "key": _key(series.method),
         "counts": [
             (v, counts[v]) for v in ("pass", "warning", "fail", "inconclusive") if counts[v]
         ],
         "has": {
+            "test": any(p.consistency or not p.assessment for p in points),
+            "sigma_pt": any(p.assessment and p.assessment.sigma_pt for p in points),
             "u_ts": any(point.u_ts for point in points),
             "tau": any(point.tau is not None for point in points),  # Zero is a finding.
             "D": any(point.link and point.link.D is not None for point in points),
@@ -98,7 +106,17 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
 
 def reference_row(bench: Bench, series: Series, label: str, point: PointOutcome) -> dict[str, Any]:
     url = bench.url("point", series.key, point.key)
-    return {"label": label or "Result", "url": url, "shown": ShownPoint(point, series.method)}
+    shown, assessed = ShownPoint(point, series.method), ShownAssessment.of(point)
+    return {"label": label or "Result", "url": url, "shown": shown, "assessed": assessed}
+
+
+def _key(method: Method) -> tuple[str, str]:
+    """Up to where a score other than En passes, and from where it fails."""
+    if method.verdict_by != "percent":
+        return "2", "from 3"
+    if method.percent_limit:
+        return f"{method.percent_limit:g} %", "above that"
+    return "2 σ_pt", "from 3 σ_pt"
 
 
 def _where(labels: Sequence[str], rows: Sequence[object]) -> str:
