@@ -24,7 +24,9 @@ def needs_scores(series: Series, reported: Reported) -> bool:
 
 def _robust(method: Method, point: Point) -> Method:
     """One gross slip must not move the value that all are compared with."""
-    keeps = method.declared.is_robust or (method.name == "assigned" and point.assigned)
+    keeps = method.declared.is_robust or (
+        method.name == "assigned" and (point.assigned or point.items)
+    )
     kept = {"percent_limit", "sigma_floor", "sigma_ceiling"}
     return Method(
         name=method.name if keeps else "algorithm-a",

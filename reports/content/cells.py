@@ -16,6 +16,13 @@ NONE = "–"
 EXCLUSION_MARKS = {"invalid": "i", "dependent": "d", "test": "t", "pilot": "p"}
 EN = rich("$E_{'n'}$")
 ABS_EN = rich("|$E_{'n'}$|")
+_SIZES = {
+    "z": "|$z$|",
+    "z-prime": "|$z′$|",
+    "z-or-z-prime": "|$z$|, or |$z′$| where that decides,",
+    "zeta": "|$ζ$|",
+    "percent": "|$d$|/$σ_{'pt'}$",
+}
 _WORDS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 Row = list[Text | Cell]
 
@@ -88,7 +95,7 @@ def showing(value: Text | Cell, datum: Datum) -> Cell:
 
 
 def score(shown: ShownResult) -> Cell:
-    return judged(shown.En, shown.row.verdict)
+    return judged(shown.En, shown.row.verdict if shown.method.verdict_by == "en" else None)
 
 
 def further_scores(shown: ShownResult) -> Row:
@@ -117,7 +124,24 @@ def en_ranges(method: Method) -> dict[str, str]:
     }
 
 
+def deciding(method: Method) -> tuple[Text, dict[str, str]]:
+    """The size of the score that decides, and by verdict what it does."""
+    if method.verdict_by == "en":
+        return ABS_EN, en_ranges(method)
+    if method.verdict_by == "percent" and method.percent_limit:
+        limit = f"{method.percent_limit:g}\xa0%"
+        return "The difference", {"pass": f"is at most {limit}", "fail": f"exceeds {limit}"}
+    passing, failing = Z_LIMITS
+    return rich(_SIZES[method.verdict_by]), {
+        "pass": f"is at most {passing}",
+        "warning": f"lies between {passing} and {failing}",
+        "fail": f"is {failing} or more",
+    }
+
+
 def verdict_notes(view: SeriesView, verdicts: Iterable[str | None]) -> list[Text]:
+    if view.series.method.verdict_by != "en":
+        return []
     return _signs(ABS_EN, en_ranges(view.series.method), set(verdicts))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from analysis.display.series import Place, SeriesView, in_sentence
 from reports.content import cells
-from reports.content.cells import ABS_EN, counted, listed
+from reports.content.cells import counted, listed
 from reports.content.edition import Edition
 from reports.content.facts import KIND_TITLES, days_of_measurement
 from reports.content.usual import is_bilateral
@@ -201,17 +201,19 @@ def consistency(edition: Edition) -> str:
     return " ".join(sentences)
 
 
-def _by_limits(edition: Edition) -> list[tuple[dict[str, str], list[SeriesView]]]:
-    """The series that share their limits of En, with those limits in words."""
-    groups: dict[tuple[float, ...], list[SeriesView]] = {}
+def _by_limits(edition: Edition) -> list[tuple[Text, dict[str, str], list[SeriesView]]]:
+    """The series that share their score and its limits, with both in words."""
+    groups: dict[tuple[object, ...], list[SeriesView]] = {}
     for view in edition.views:
-        groups.setdefault(view.series.method.limits, []).append(view)
-    return [(cells.en_ranges(views[0].series.method), views) for views in groups.values()]
+        method = view.series.method
+        key = method.verdict_by, *cells.deciding(method)[1].values()
+        groups.setdefault(key, []).append(view)
+    return [(*cells.deciding(views[0].series.method), views) for views in groups.values()]
 
 
 def verdicts(edition: Edition) -> Text:
     sentences: list[Text] = []
-    for ranges, views in _by_limits(edition):
+    for score, ranges, views in _by_limits(edition):
         rows = [row for view in views for _, _, row in view.rows()]
         counts = Counter[str](row.verdict for row in rows if row.verdict)
         if not (total := counts.total()):
@@ -224,7 +226,7 @@ def verdicts(edition: Edition) -> Text:
             which += f" ({listed(in_sentence(view.title) for view in views)})"
         # A bilateral report has an En of its pair too.
         against = "Against the reference value, " * is_bilateral(edition.facts)
-        sentences.append((against, *ABS_EN, f" {ranges['pass']} for {which}."))
+        sentences.append((against, *inlines(score), f" {ranges['pass']} for {which}."))
         if beyond := [
             f"{ranges[verdict]} for {counted(counts[verdict], 'result', words=True)}"
             for verdict in ("warning", "fail")
@@ -238,14 +240,14 @@ def verdicts(edition: Edition) -> Text:
 
 
 def exceptions(edition: Edition) -> Text:
-    """Whose En is beyond a limit or says nothing, and where."""
+    """Whose score is beyond a limit or says nothing, and where."""
     sentences: list[Text] = []
     for verdict in ("fail", "warning", "inconclusive"):
-        for ranges, views in _by_limits(edition):
+        for score, ranges, views in _by_limits(edition):
             if whose := _whose(edition, views, verdict):
                 opening: Text = "The comparison is inconclusive"
                 if verdict in ranges:
-                    opening = (*ABS_EN, f" {ranges[verdict]}")
+                    opening = (*inlines(score), f" {ranges[verdict]}")
                 sentences.append((*inlines(opening), f" {whose}."))
     return joined(sentences)
 

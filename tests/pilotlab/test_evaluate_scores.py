@@ -242,6 +242,7 @@ def test_the_report_describes_the_method_and_can_be_verified(run, tmp_path, caps
     text = " ".join(" ".join(page.extract_text() for page in PdfReader(path).pages).split())
     for words in ("Hampel", "Horwitz", "Censored results", "gives the verdict", "Cochran"):
         assert words in text
+    assert "is 3 or more for one result" in text
     assert main(["verify", str(path)]) == 0
 
 

@@ -10,11 +10,13 @@ from django.views.decorators.http import require_safe
 from analysis.display.assessment import limits_at
 from analysis.display.items import shown_item
 from analysis.display.numbers import (
+    Z_LIMITS,
     ShownPoint,
     ShownResult,
     ShownTest,
     decimals,
     probability,
+    score,
     with_u,
 )
 from analysis.display.submultiples import submultiple
@@ -22,6 +24,7 @@ from analysis.display.summaries import shown_artefact
 from analysis.formats.outcome import PointOutcome
 from analysis.formats.snapshot import Series
 from analysis.methods import METHOD_TITLES
+from analysis.workbench.assessed import assessed_parts
 from analysis.workbench.bench import Bench
 from analysis.workbench.grid import MARKS
 from analysis.workbench.plots import all_loops, plots_of
@@ -67,11 +70,18 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         notes=[bench.worded(note) for note in outcome.notes if note.code != "dependent-pairs"],
         advice=_advice(series, outcome),
         rows=[
-            (bench.labels[each.row.lab], each, shown_item(each), _remarks(bench, series, each))
+            (
+                bench.labels[each.row.lab],
+                each,
+                shown_item(each),
+                (score(each.row.score, limits), score(each.row.group_score, Z_LIMITS)),
+                _remarks(bench, series, each),
+            )
             for each in rows
         ],
         items=series.items_at(place),
         has=has,
+        assessed=assessed_parts(bench, outcome),
         corrections=[
             (bench.labels[each.row.lab], each)
             for each in rows

@@ -3,10 +3,14 @@ from django.utils.html import strip_tags
 from pytest import approx  # noqa: PT013
 
 from analysis import services
+from analysis.formats.assessment import CensoredRow
 from analysis.screening.anomalies import findings, screened_forms
+from analysis.snapshots import Sources
 from comparisons.errors import Refused
 from comparisons.models import Comparison
+from comparisons.roster.models import Role
 from tests.analysis.bench import at, seal_three
+from tests.analysis.test_coded_tests import STUDY
 from tests.analysis.workbench.test_pages import method_form, point_url, text_of
 
 
@@ -43,3 +47,35 @@ def test_the_chosen_score_decides_in_the_grid_and_in_screening(world):
     own["5"]["sigma_floor"] = "2"
     with pytest.raises(Refused, match="floor"):
         services.assign_values(pilot, measurand_id=world.measurand.id, values=own)
+
+
+def test_an_analyst_sees_no_method_beside_a_code(world, monkeypatch):
+    seal_three(world)
+    Comparison.objects.update(kind=Comparison.Kind.PROFICIENCY_TEST)
+    method = {"name": "q-hampel", "verdict_by": "z", "groups": "scores", "precision": True}
+    services.choose_method(world.access("pilot"), method=method, reason="A test")
+    taken = Sources.snapshot
+
+    def routine(point):
+        rows = [row.but(uncertainty=None, group="Rare <b>XRF") for row in point.results]
+        limits = [CensoredRow(lab=r.lab, side="<", limit="2", text="< 2,0") for r in rows[:1]]
+        repeats = [row.but(value=f"{row.value}7") for row in rows[1:]]
+        return point.but(results=(*rows[1:], *repeats), censored=tuple(limits), item_study=STUDY)
+
+    def snapshot(sources, scenario):
+        plain = taken(sources, scenario)
+        series = (s.but(points=tuple(map(routine, s.points))) for s in plain.series)
+        return plain.but(series=tuple(series))
+
+    monkeypatch.setattr(Sources, "snapshot", snapshot)
+    at(world, "5")
+    world.add_person("analyst", Role.ANALYST)
+    named, coded = (
+        text_of(world.client(who), point_url(world, "5")) for who in ("pilot", "analyst")
+    )
+    for words in ("Rare &lt;b&gt;XRF", "&lt; 2,0"):
+        assert words in named
+        assert words not in coded
+    for words in ("Limit far from", "not homogeneous", "Precision from 2"):
+        assert words in coded
+    assert ">censored<" in text_of(world.client("analyst"), world.url("workbench:index"))
