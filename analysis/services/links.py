@@ -162,7 +162,7 @@ def _from_outcome(
         return None
     results = []
     for row in point.labs:
-        if row.lab in labs and not row.excluded:
+        if row.lab in labs and not row.excluded and row.u_lab:
             # Where the parent's artefact drifted, take the result to the reference value's date.
             then = reference.value if row.reference_at_date is None else row.reference_at_date
             drift = then - reference.value
