@@ -5,11 +5,14 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from comparisons.tables.limits import MB, too_large
+from reports.document.prose_limits import LONGEST_SECTION
 from reports.returned.differences import added, changed, removed
+from reports.returned.limits import REVIEW_BYTES
 from reports.returned.lines import Line
 from reports.returned.pairing import paired
 from reports.returned.quotations import as_printed, restore
-from reports.returned.records import Basis, Difference, Review, WordComment, Written
+from reports.returned.records import Basis, Difference, Review, WordComment, Written, stored_form
 from reports.returned.text_changes import TextChanges
 from reports.returned.word_blocks import WordBlock
 from reports.returned.word_file import WordFile
@@ -166,4 +169,14 @@ def review_of(basis: Basis, original: bytes, content: bytes) -> Review:
     if more := len(found[MOST_LISTED:]):
         found[MOST_LISTED:] = [Difference("Further on", f"There are {more} more differences.")]
     changed_texts = [each for each in edited if each.changes]
-    return Review(changed_texts, found, list(_comments(parts, returned)))
+    review = Review(changed_texts, found, list(_comments(parts, returned)))
+    # The web process shows all of it, and merges it with the present text.
+    for text in changed_texts:
+        size = sum(len(change.line.typed) for change in text.changes if change.line)
+        if size > LONGEST_SECTION or len(text.changes) > MOST_LISTED:
+            raise too_large(
+                f"{LONGEST_SECTION} characters or {MOST_LISTED} changes in “{text.title}”"
+            )
+    if len(stored_form(review)) > REVIEW_BYTES:
+        raise too_large(f"{REVIEW_BYTES // MB} MB of changes and comments")
+    return review

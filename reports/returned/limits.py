@@ -10,6 +10,7 @@ from comparisons.tables.limits import MB, too_large
 
 FILE_BYTES = 100 * MB
 XML_BYTES = 200 * MB
+REVIEW_BYTES = 5 * MB
 SECONDS = 40
 MEMORY = 1000 * MB
 P = ParamSpec("P")

@@ -66,17 +66,24 @@ class Merge:
             if i is not None:
                 self._before[i + 1] = following
         self.offers = [self._offer(n, change) for n, change in enumerate(edited.changes, 1)]
+        # Paragraphs that changed places can be paired in several ways, but the whole text is clear.
+        if present != edited.source and self._reads_as(self.text_of_file):
+            self.offers = [replace(o, is_in_text=not o.change.obstacle) for o in self.offers]
+
+    def _reads_as(self, text: str) -> bool:
+        return source_of(self._now) == source_of(lines_of(text))
 
     @property
     def has_changed(self) -> bool:
         """Whether the text has changed in Pilotlab in another way than by this file."""
         taken = {offer.id for offer in self.offers if offer.is_in_text}
-        expected = Merge(self.edited, self.edited.source)._lines(taken)
-        return [line.typed for line in expected] != [line.typed for line in self._now]
+        return not self._reads_as(Merge(self.edited, self.edited.source).text(taken))
 
     @property
     def text_of_file(self) -> str:
-        return Merge(self.edited, self.edited.source).text({offer.id for offer in self.offers})
+        """Without the paragraphs that cannot be taken."""
+        whole = Merge(self.edited, self.edited.source)
+        return whole.text({offer.id for offer in whole.offers if offer.can_be_taken})
 
     def _offer(self, number: int, change: Change) -> Offer:
         after = change.line.typed if change.line else ""

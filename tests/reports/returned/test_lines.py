@@ -36,3 +36,12 @@ def test_new_paragraphs_keep_their_order_whichever_is_taken_first():
     for first, second in (("k.1", "k.2"), ("k.2", "k.1")):
         text = Merge(edited, Merge(edited, edited.source).text({first})).text({first, second})
         assert text == "Start.\n\nOne.\n\nTwo.\n\nEnd."
+
+
+def test_paragraphs_that_changed_places_are_not_offered_again():
+    first, _, _ = lines_of(source := "One.\n\nTwo.\n\nThree.")
+    edited = Edited("k", "", source, [Change(0, False, None), Change(2, True, first)])
+    text = Merge(edited, source).text({"k.1", "k.2"})
+    assert text == "Two.\n\nOne.\n\nThree."
+    after = Merge(edited, text)
+    assert [after.has_changed, *(offer.can_be_taken for offer in after.offers)] == [False] * 3

@@ -288,6 +288,7 @@ def test_bad_files_are_refused_with_their_cause(named, monkeypatch):
         (b"%PDF-1.7", "not a Word file"),
         (zipped({"content.xml": "<a/>"}), "not a Word file"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "password or an old format"),
+        (retyped(named.docx, ("A last remark.", "x" * 100_001)), "changes in “Discussion”"),
         (named.docx[:5000], "damaged"),
         (zipped(parts | {"word/document.xml": body[:-40]}), "damaged"),
         (zipped(parts | {"word/document.xml": body.replace(b"<w:body>", deep)}), "damaged"),
