@@ -11,6 +11,7 @@ document.addEventListener("change", ({ target }) => {
   }
   if (target !== template) return;
   if (template.value === "air-speed-proficiency") kind.value = "proficiency-test";
+  if (template.value === "distribution" && fields.preset.value === "ratio") fields.preset.value = "stated";
   const airSpeed = template.value.startsWith("air-speed");
   for (const [name, suggestion] of [["unit", "m/s"], ["axes", "Air speed"], ["axis_unit", "m/s"]]) {
     // What the pilot has typed stays.

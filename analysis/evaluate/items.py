@@ -43,6 +43,9 @@ def with_items(
     notes = [Note(code="no-item-value", text=text, labs=(lab,)) for lab in lacking]
     text = "The result of {labs} is a limit, so it is not compared with the value of its item."
     notes += [Note(code="no-item-value", text=text, labs=(lab,)) for lab in limits]
+    if point.assigned:
+        text = "The items have their own reference values, so the assigned value is not used."
+        notes.append(Note(code="no-item-value", text=text))
     if series.method.verdict_by == "percent":
         text = "There is no score in per cent: with d, it would show the value of each lab’s item."
         notes.append(Note(code="no-item-value", text=text))

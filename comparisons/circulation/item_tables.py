@@ -111,8 +111,8 @@ def read_values(
     found = ReadValues(table.notes)
     for row in table.rows:
         item = finder.item(row)
-        measurand = item and _measurand(row, item, measurands, inquiry)
-        point = measurand and _point(row, measurand, inquiry)
+        measurand = _measurand(row, item, measurands, inquiry) if item else None
+        point = _point(row, measurand, inquiry) if measurand else None
         if item is None or measurand is None or point is None:
             continue
         unit = measurand.unit or "1"

@@ -53,6 +53,12 @@ def measurement_hold(visit: Visit) -> Incident | None:
     return visit.incidents.filter(answered_at=None, after_shipment=False).first()
 
 
+def awaits_replacement(visit: Visit, artefact_id: UUID) -> bool:
+    """Until the lab has received the replacement, a result could be of the item before it."""
+    replaced = visit.items.filter(artefact=artefact_id).exclude(replaced_on=None)
+    return visit.received_on is None and replaced.exists()
+
+
 def failure_days(comparison_ids: Collection[UUID]) -> dict[UUID, date]:
     """By artefact, the day of its first failure."""
     failures = Event.objects.filter(
@@ -163,7 +169,7 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
         lab = labs[comparison_id][lab_id]
         stop = Stop(key, lab, measured[key], start, end, received, shipped, reported[key], forwards)
         if comparison_id in distributed:
-            left = max(sent[key], default=None) if all(sent[key]) else None
+            left = max(filter(None, sent[key]), default=None) if all(sent[key]) else None
             stop = replace(stop, dispatched_on=left, results_due=due, has_items=any(sent[key]))
         stops[loop_id or comparison_id].append(stop)
 

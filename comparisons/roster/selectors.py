@@ -134,9 +134,8 @@ def other_names_of(comparison: Comparison, labs: Iterable[Participation]) -> dic
 
 
 def _is_distinctive(number: str) -> bool:
-    """To withhold a number such as 7 would spoil every text that has this digit as a word."""
-    is_mixed = any(map(str.isalpha, number)) and any(map(str.isdigit, number))
-    return len(number) >= (3 if is_mixed else 5)
+    """To withhold "7", "10.5" or "blue" would spoil numbers and words that mean something else."""
+    return len(number) > 2 and any(map(str.isalpha, number)) and any(map(str.isdigit, number))
 
 
 def has_results(comparison: Comparison) -> bool:

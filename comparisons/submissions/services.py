@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from comparisons.audit.events import record_event
 from comparisons.circulation.models import Visit
-from comparisons.circulation.selectors import measurement_hold
+from comparisons.circulation.selectors import awaits_replacement, measurement_hold
 from comparisons.errors import Refused
 from comparisons.files.stored import store_file
 from comparisons.locking import writing
@@ -212,6 +212,11 @@ def confirm_entry(
         raise Refused(
             "The pilot has not yet answered the incident on this visit. "
             "You can confirm the form after the answer."
+        )
+    if entry.results and awaits_replacement(visit, measurand.artefact_id):
+        raise Refused(
+            "The item was replaced. Confirm the receipt of the replacement under Schedule, and "
+            "then confirm the form with its results."
         )
     layout = FormLayout(measurand)
     if any(layout.point_at(result.point_text) != result.point for result in entry.results):

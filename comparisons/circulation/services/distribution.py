@@ -54,7 +54,7 @@ def set_dates(
             results_due=closes_on
         )
         summary = f"Dispatch planned for {dispatch_on}, with the closing date {closes_on}"
-        record_event(comparison, access.user, "distribution.dated", summary, **dates)
+        record_event(comparison, access.user, "distribution.dated", summary, dates=dates)
         if former and (former.closes_on, former.return_by) != (closes_on, return_by):
             _tell_new_dates(comparison, former, plan)
     return plan

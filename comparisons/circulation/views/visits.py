@@ -72,6 +72,7 @@ def visit_page(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResp
         "photos": visit.photos.select_related("file"),
         "plan": plan,
         "items": visible_items(access).filter(visit=visit),
+        "was_replaced": visit.items.exclude(replaced_on=None).exists(),
         "can_receive": not plan.is_distribution
         or not checklists.obstacle_to(access, visit, Checklist.Kind.RECEIPT),
         "pilot_address": pilot_address(access.comparison) if plan.return_by else "",

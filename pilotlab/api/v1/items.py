@@ -155,5 +155,6 @@ def list_item_values(access: Access, pager: Pager) -> Page[ItemValue]:
 @operation("POST", "items/values/", Action.VIEW_RESULTS)
 def enter_item_values(access: Access, body: ItemValueTable) -> ItemValueNotes:
     """The table has `item`, `value` and `u`, and optionally `u_common`, `measurand` and `point`."""
-    table = {"content": body.file.content, "name": body.file.name}
-    return ItemValueNotes(notes=item_values.enter_values(access, **table | body.given("file")))
+    file, more = body.file, body.given("file")
+    notes = item_values.enter_values(access, content=file.content, name=file.name, **more)
+    return ItemValueNotes(notes=notes)

@@ -14,6 +14,7 @@ from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.roster.services import add_lab
 from comparisons.submissions.progress import owed_forms
+from comparisons.submissions.services import submit_form
 from comparisons.submissions.withdrawal import reinstate_lab, withdraw_lab
 from tests.comparisons.circulation.distributed import CLOSES, SENT, Distributed
 
@@ -76,6 +77,9 @@ def test_a_broken_item_is_replaced_and_received_again(gas):
     assert states(gas)["Beta"] == "assigned"
     assert len(owed_forms([gas.comparison.id])) == 3
     assert distribution.dispatch(gas.pilot, on=date(2021, 1, 20)) == 1
+    form = {"visit_id": gas.visits["Beta"].id, "measurand_id": gas.measurand.id, "name": "x.csv"}
+    with pytest.raises(Refused, match="Confirm the receipt of the replacement"):
+        submit_form(gas.access("Beta"), content=b"point,value,U,k\n1,100,0.1,2", **form)
     second = receive(gas, "Beta", on=date(2021, 1, 25))
     assert second.answers[-1]["group"] == "Anemometer, item CYL4"
     assert [item.number for item in spares_of(gas.comparison)] == ["CYL5"]
