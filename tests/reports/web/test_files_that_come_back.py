@@ -1,9 +1,13 @@
 """With real Word files. The PDFs are small, as setting a whole report takes seconds."""
 
+from io import BytesIO
+
 import pytest
 
 from comparisons.errors import Hidden, Refused
+from comparisons.files.stored import read_file
 from comparisons.jobs import run_queued_jobs
+from pilotlab.records.exports import write_export
 from reports import services
 from reports.document.model import Document, Paragraph, Section
 from reports.models import WordReturn
@@ -41,6 +45,11 @@ def take(world, review, *ids):
     return services.take_word_changes(
         world.access("pilot"), return_id=review.returned.id, change_ids=ids, state=review.state
     )
+
+
+def exported(world):
+    write_export(world.comparison, out := BytesIO())
+    return set(members(out.getvalue()).values())
 
 
 def text(world, key):
@@ -89,7 +98,9 @@ def test_a_coded_file_of_an_older_version_keeps_names_and_a_foreign_one_is_refus
         returned(other, sent)
     with pytest.raises(Refused, match="no mark"):
         returned(world, zipped({"word/document.xml": "<a/>"}))
-    assert WordReturn.objects.count() == 1
+    stored = WordReturn.objects.get()
+    kept = (stored.file, stored.review, stored.version.word_basis)
+    assert set(map(read_file, kept)) <= exported(world)
 
 
 def test_signatures_belong_to_the_version_that_was_prepared():
@@ -130,6 +141,7 @@ def test_signatures_belong_to_the_version_that_was_prepared():
 
     services.release_version(coordinator, version_id=version.id)
     assert (content_of(version), content_of(version, **beta)) == (both, statement)
+    assert {pdf, both, statement} <= exported(world)
     with pytest.raises(Refused, match="never changes"):
         upload(version, signed(both, "Third"))
     with pytest.raises(Refused, match="never changes"):
