@@ -21,7 +21,7 @@ def stored_fields(model: type[models.Model]) -> list["models.Field[Any, Any]"]:
 
 
 def plain_rows(records: models.QuerySet[Any]) -> Iterator[Row]:
-    fields = stored_fields(records.model)
+    fields = stored_fields(records.model)  # type: ignore[arg-type]
     for values in records.order_by("pk").values_list(*(f.attname for f in fields)).iterator():
         yield {f.name: _plain(f, value) for f, value in zip(fields, values, strict=True)}
 

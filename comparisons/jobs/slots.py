@@ -8,6 +8,8 @@ import ctypes
 import logging
 import multiprocessing
 import os
+import resource
+import sys
 import threading
 import time
 from collections.abc import Callable, Collection, Iterator
@@ -17,7 +19,6 @@ from datetime import timedelta
 from multiprocessing.process import BaseProcess
 from uuid import UUID
 
-from billiard.compat import mem_rss
 from django.conf import settings
 from django.db import DatabaseError, InterfaceError, connection
 from django.utils import timezone
@@ -29,7 +30,8 @@ from comparisons.models import Job
 
 logger = logging.getLogger(__name__)
 
-_MEMORY_KB = 500_000  # A process that a job has left larger than this is replaced.
+# A process that a job has made larger than 500 MB is replaced. macOS counts bytes, and Linux kB.
+_MOST_MEMORY = 500 * (10**6 if sys.platform == "darwin" else 1000)
 _LOOK_SECONDS = 0.5
 _TIDYING_SECONDS = 2  # A job that has ended by itself gets this long to return.
 _FORK = multiprocessing.get_context("fork")
@@ -65,7 +67,7 @@ def take_jobs(job_id: str = "") -> None:
     assert _post is not None, "Start workers with `pilotlab worker`."
     try:
         while not _post.board.stop and run_next_job(_post.queues, _post.showing):
-            if mem_rss() > _MEMORY_KB:
+            if resource.getrusage(resource.RUSAGE_SELF).ru_maxrss > _MOST_MEMORY:
                 os._exit(0)
     except (DatabaseError, InterfaceError) as error:
         logger.warning("The jobs wait for the database: %s", error)
