@@ -12,7 +12,7 @@ from analysis.formats.snapshot import Point, Series, Snapshot
 from analysis.models import Decision
 from analysis.snapshots import Sources, measurands_of
 from comparisons.errors import Refused
-from comparisons.names import WITHHELD, Names
+from comparisons.names import WITHHELD, Names, distinctive
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.roster.selectors import other_names_of
@@ -58,6 +58,8 @@ class Reader:
         labs = list(self.sources.labs.values())
         names = [name for own in other_names_of(self.comparison, labs).values() for name in own]
         names += [name for lab in labs for name in (lab.laboratory.acronym, lab.laboratory.name)]
+        artefacts = (each.artefact for each in self.sources.groups.every)
+        names += distinctive(each.name for each in artefacts if each.owner_id)
         return Names(names, countries=[lab.laboratory.country for lab in labs]).hidden
 
     @cached_property

@@ -41,6 +41,11 @@ def _bare(letter: str) -> str:
     return "".join(part for part in parts if not unicodedata.combining(part))
 
 
+def distinctive(names: Iterable[str]) -> set[str]:
+    """Of the names of labs' own artefacts, those that text would not contain by chance."""
+    return {name for name in names if len(name) > 1 and any(map(str.isalpha, name))}
+
+
 def _unaccented(text: str) -> str:
     return text if text.isascii() else "".join(map(_bare, text))
 

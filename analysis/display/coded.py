@@ -68,7 +68,7 @@ _NOTES = set(
     no-uncertainty no-sigma-pt no-precision mostly-censored censored-left-out limit-contradicted
     few-for-consensus z-prime u-not-negligible sigma-bound litre-as-kilogram percent-by-sigma
     consensus-differs no-score u-low u-high not-homogeneous not-stable items-allowed-for
-    zero-mad zero-uncertainty no-artefact no-correction turned""".split()  # noqa: SIM905
+    zero-mad zero-uncertainty artefact-dropped no-artefact no-correction turned""".split()  # noqa: SIM905
 )
 # In a linked series these would point at the link labs.
 _NOTES_WITHOUT_A_LINK = {"covariance-not-positive-definite", "defines-reference"}

@@ -163,8 +163,11 @@ def _lab(parts: Sequence[tuple[_Measured, ArtefactDifference]]) -> Entry:
     entry = replace(
         entry,
         u_ts=math.sqrt(max(total**2 - u**2, 0)),
-        artefacts=tuple(part.but(used=measured.rank == least) for measured, part in parts),
+        artefacts=tuple(part.but(used=measured.rank == least < 2) for measured, part in parts),
     )
+    # It names no artefact, so a coded report can print it.
+    for reason in dict.fromkeys(part.reason for measured, part in parts if measured.rank > least):
+        entry = entry.noted("artefact-dropped", f"An artefact is dropped: {reason}")
     if any(part.u_ts is None for part in used) and any(part.u_ts for _, part in parts):
         entry = entry.noted("u-ts-lacking", "Some of its artefacts have no u_ts, so none is added.")
     return entry

@@ -58,8 +58,12 @@ class Preparation:
             if not reason.strip():
                 yield Problem(f"Give the reason for dropping {name}.", "--drop")
 
-    def in_one_unit(self, rows: list[ResultRow]) -> list[ResultRow]:
-        """Absolute differences of several artefacts can only be averaged in one unit."""
+    def combinable(self, rows: list[ResultRow]) -> list[ResultRow]:
+        """Rounds such as "before" and "after" are numbered as they appear. Absolute differences
+        of several artefacts can only be averaged in one unit."""
+        if self.combine and not all(row.repeat.isdecimal() for row in rows if row.repeat):
+            rounds = list(dict.fromkeys(row.repeat for row in rows if row.repeat))
+            rows = [replace(r, repeat=r.repeat and str(rounds.index(r.repeat) + 1)) for r in rows]
         if self.combine != "absolute":
             return rows
         units = {(row.measurand, row.point): row.unit for row in reversed(rows) if row.unit}

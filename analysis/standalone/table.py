@@ -65,7 +65,7 @@ def snapshot_of(reading: Reading, choices: Choices, name: str = "") -> Snapshot:
     if problems:
         raise Refused(*problems)
     groups = defaultdict(list)
-    for row in choices.preparation.in_one_unit(reading.rows):
+    for row in choices.preparation.combinable(reading.rows):
         groups["" if choices.preparation.combine else row.artefact, row.measurand].append(row)
     return Snapshot(
         comparison=name,

@@ -167,11 +167,12 @@ def _findings(shown: ShownPoint, snapshot: Snapshot, scale: _Scale) -> Iterator[
         yield "No reference value"
     if shown.test:
         yield _test(shown.test)
+    shared_u_ts = None if any(row.artefacts for row in point.labs) else point.u_ts
     sizes = {
         "Dark uncertainty tau": size(point.tau),
         "Robust s": size(point.robust_sd),
         "Cut-off of u": size(point.cutoff),
-        "Uncertainty of the transfer standard: u_ts": size(point.u_ts or None),
+        "Uncertainty of the transfer standard: u_ts": size(shared_u_ts or None),
     }
     yield from (f"{name} = {scale(number)}" for name, number in sizes.items() if number)
     if drift := point.drift:

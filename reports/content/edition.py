@@ -173,7 +173,7 @@ def _coded_facts(report: Report, codes: Codes, names: Names) -> Facts:
         months=[end(days).replace(day=1) for end in (min, max) if days],
         # With the schedule, an event's date would give back the name that is withheld.
         events=hidden([replace(event, lab=None, date=None) for event in facts.events]),
-        artefacts=hidden(facts.artefacts),
+        artefacts=hidden([each for each in facts.artefacts if not each.is_own]),
         instructions=hidden(facts.instructions),
         revisions=hidden(revisions),
         overrides=hidden(facts.overrides),
@@ -217,4 +217,6 @@ def _coded_revision(revision: Revision, report: Report, codes: Codes) -> Revisio
         code = codes.get(revision.lab, "")
     if any(point.items for each in report.scenarios[0].snapshot.series for point in each.points):
         revision = replace(revision, changes=())  # A result less its d is its item's value.
+    if any(a.is_own and revision.artefact.startswith(a.name) for a in report.facts.artefacts):
+        revision = replace(revision, artefact="")
     return replace(revision, lab=code, date=None, consents=("",) * len(revision.consents))

@@ -81,6 +81,11 @@ class Artefact:
     description: str = ""
     illustrations: Sequence[Illustration] = ()
 
+    @property
+    def is_own(self) -> bool:
+        """Whether it belongs to a lab, and so gives that lab away."""
+        return OWNER in dict(self.details)
+
 
 @dataclass(frozen=True)
 class Budget:
@@ -112,6 +117,7 @@ class FormColumn:
 
 
 # The columns of a form that a snapshot contains. All others are the pilot's own.
+OWNER = "Belongs to"
 USUAL_READINGS = {"reference": "Reference", "indicated": "Indicated", "sd": "Standard deviation"}
 RowsAtPoint = tuple[str, str, int, int]  # the keys of a point and a lab, the run and the revision
 

@@ -165,6 +165,9 @@ def consistency(edition: Edition) -> str:
         reasons = {row.reason.rstrip(". ") for row in rows if row.excluded == "invalid"}
         if len(reasons) == 1 and (reason := reasons.pop()):  # It may not be the laboratory's fault.
             sentences[0] = f"{sentences[0][:-1]}: {reason}."
+    parts = (part for view in edition.views for _, _, row in view.rows() for part in row.artefacts)
+    if dropped := dict.fromkeys(part.artefact for part in parts if not part.used):
+        sentences.append(f"Results for {listed(dropped)} were dropped.")
     if left_out := _set_aside(edition, "pilot"):
         sentences.append(f"The pilot left {left_out} out of the {reference}.")
     if dependent := _set_aside(edition, "dependent"):

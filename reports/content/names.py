@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from comparisons.names import Names
+from comparisons.names import Names, distinctive
 from reports.content.facts import Codes, Report
 from reports.document.markup import FORMULA, excess_in
 
@@ -25,6 +25,7 @@ def names_in(report: Report, codes: Codes, *, with_countries: bool = False) -> N
     names.update(
         name for lab in labs for name in (lab.label, lab.name, lab.contact, *lab.other_names)
     )
+    names |= distinctive(each.name for each in report.facts.artefacts if each.is_own)
     return Names(names - allowed, countries=[lab.country for lab in labs] * with_countries)
 
 

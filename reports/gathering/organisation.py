@@ -16,7 +16,7 @@ from comparisons.roster.selectors import other_names_of
 from comparisons.rounding import as_typed
 from comparisons.submissions.models import Submission
 from reports.content.cells import listed, span
-from reports.content.facts import Artefact, Event, Illustration, Participant, Visit
+from reports.content.facts import OWNER, Artefact, Event, Illustration, Participant, Visit
 from reports.document.model import Picture, long_date
 from reports.gathering.documents import facility_pictures
 
@@ -110,6 +110,7 @@ def artefacts_of(comparison: Comparison) -> list[Artefact]:
         Artefact(
             name=artefact.name,
             details=_filled(
+                (OWNER, str(artefact.owner or "")),
                 ("Maker", artefact.maker),
                 ("Type", artefact.type),
                 ("Serial number", artefact.serial_number),
@@ -122,7 +123,7 @@ def artefacts_of(comparison: Comparison) -> list[Artefact]:
                 for photo in photos[artefact.id]
             ],
         )
-        for artefact in comparison.artefacts.all()
+        for artefact in comparison.artefacts.select_related("owner__laboratory")
     ]
 
 

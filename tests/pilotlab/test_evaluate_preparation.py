@@ -116,6 +116,18 @@ def test_the_change_between_rounds_can_give_the_uncertainty_of_the_artefact(poin
     assert labs(point)["A"]["u"] == approx((hypot(0.4, 0.4 / sqrt(12)) + 0.4) / 2)
 
 
+def test_rounds_with_names_are_taken_in_the_order_of_the_table(points):
+    (point,) = points(STAR.replace(",1,", ",before,").replace(",2,", ",after,"), *COMBINE)
+    assert labs(point)["A"]["artefacts"][0]["change"] == approx(0.4)
+
+
+def test_the_pilot_has_the_uncertainty_of_the_artefacts_that_are_left(points):
+    (point,) = points(STAR, *COMBINE, "--drop", "A1", "Lost.", "--drop", "A2", "Lost.")
+    assert (labs(point)["A"]["excluded"], labs(point)["A"]["d"]) == ("invalid", None)
+    (point,) = points(STAR, *COMBINE, "--drop", "B1", "Lost.", "--drop", "A1", "Lost.")
+    assert labs(point)["P"]["u"] == approx(0.3)
+
+
 def test_absolute_differences_of_angles(points):
     table = "lab,artefact,value,u\nA,A1,-179.9,0.1\nP,A1,179.9,0.1\nB,B1,0.1,0.1\nP,B1,359.8,0.1\n"
     (point,) = points(table, *COMBINE, "--period", "360")

@@ -65,7 +65,7 @@ def add_own_artefacts(
                     pattern="loop",
                     weeks_per_lab=weeks_per_lab,
                     transport_days=min(7, 7 * weeks_per_lab // 2),
-                    name="" if comparison.is_coded or _has_a_loop(lab) else f"Artefacts of {lab}",
+                    name="" if comparison.is_coded or _has_a_loop(lab) else f"{lab} loop",
                 )
                 apply_change(access, change=loop)
         checks.close()

@@ -112,6 +112,13 @@ def save_on_all_artefacts(access: Access, *, measurand_id: UUID, **changes: Any)
     return saved
 
 
+def add_to_own_artefacts(access: Access, **fields: Any) -> None:
+    """Add one measurand to every artefact that belongs to a lab."""
+    with editing(access):
+        for artefact in access.comparison.artefacts.exclude(owner=None):
+            save_measurand(access, artefact_id=artefact.id, **fields)
+
+
 def delete_measurand(access: Access, *, measurand_id: UUID) -> None:
     comparison = access.comparison
     with editing(access), watching_blindness(comparison, access.user, "a measurand was removed"):

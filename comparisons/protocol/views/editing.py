@@ -21,7 +21,7 @@ from comparisons.protocol.pasting import read_lines, read_points, write_points
 from comparisons.protocol.presets import PRESETS, preset_measurand
 from comparisons.protocol.selectors import fields_of
 from comparisons.protocol.services.attachments import LARGEST_MB
-from comparisons.protocol.services.measurands import save_on_all_artefacts
+from comparisons.protocol.services.measurands import add_to_own_artefacts, save_on_all_artefacts
 from comparisons.roster.selectors import labs_of
 
 pilot_view = comparison_view(Action.EDIT_PROTOCOL)
@@ -142,6 +142,8 @@ def _measurand_page(
             values["constants"] = read_constants(values["constants"])
         if found and on_all:
             save_on_all_artefacts(access, measurand_id=found.id, **values)
+        elif on_all:
+            add_to_own_artefacts(access, **values)
         else:
             services.save_measurand(
                 access, artefact_id=owner.id, measurand_id=found.id if found else None, **values
@@ -167,11 +169,11 @@ def _measurand_page(
     initial["constants"] = write_constants(initial.get("constants", ()))
     form_class = forms.CorrectedMeasurandForm if corrected else forms.MeasurandForm
     form = form_class(posted(request), initial=initial)
-    if found and owner.owner_id:
+    if owner.owner_id:
         form.groups = {**form.groups, "All labs' artefacts": ["on_all"]}
         form.fields["on_all"] = BooleanField(
-            label="Change this measurand on every artefact",
-            help_text="An artefact that has other constants keeps them.",
+            label=f"{'Change' if found else 'Add'} this measurand on every lab's artefacts",
+            help_text="An artefact that has other constants keeps them." * bool(found),
             required=False,
             initial=True,
         )

@@ -9,7 +9,7 @@ from analysis.display.series import capitalised, distinct, slug
 from analysis.figures.chart import Axis, Bars, Chart, Panel
 from reports.content.cells import Row, without_empty
 from reports.content.edition import Edition
-from reports.content.facts import Illustration, Visit
+from reports.content.facts import Artefact, Illustration, Visit
 from reports.content.usual import is_bilateral
 from reports.document.model import Block, Column, Figure, Paragraph, Section, Table, Terms
 from reports.document.text import rich
@@ -139,12 +139,23 @@ def _gantt(names: Sequence[str], visits: Sequence[tuple[str, Visit]]) -> Chart:
     return Chart((panel,), panel_height=13 * len(names) + 4)
 
 
+def _own_artefacts(artefacts: Sequence[Artefact]) -> list[Block]:
+    terms = list(dict.fromkeys(term for each in artefacts for term, _ in each.details))
+    rows: list[Row] = [[a.name, *(dict(a.details).get(t, "") for t in terms)] for a in artefacts]
+    caption = "The laboratories’ own artefacts."
+    return text_table("own-artefacts", caption, ("Artefact", *terms), rows)
+
+
 def standards(edition: Edition) -> list[Block]:
     artefacts = edition.facts.artefacts
-    blocks: list[Block] = []
+    blocks = _own_artefacts([each for each in artefacts if each.is_own])
+    told: set[str] = set()
     for artefact, name in zip(artefacts, distinct([slug(a.name) for a in artefacts]), strict=True):
-        own = paragraphs(artefact.description)
-        if details := [(term, value) for term, value in artefact.details if value]:
+        # The labs' own artefacts often share one description.
+        own = [] if artefact.description in told else paragraphs(artefact.description)
+        told |= {artefact.description} if artefact.is_own else set()
+        details = [(term, value) for term, value in artefact.details if value]
+        if details and not artefact.is_own:
             own.append(Terms(details))
         own += photographs(f"standard:{name}", artefact.illustrations)
         blocks += [Paragraph(capitalised(artefact.name), "heading"), *own] if own else []

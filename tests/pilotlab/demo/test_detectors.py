@@ -11,7 +11,9 @@ from pypdf import PdfReader
 
 from analysis.selectors import changes_since, latest_evaluation
 from comparisons.circulation.services.events import log_event
-from comparisons.protocol.services import save_artefact
+from comparisons.protocol.corrections import read_constants
+from comparisons.protocol.services import save_artefact, save_measurand
+from comparisons.protocol.services.measurands import add_to_own_artefacts, save_on_all_artefacts
 from comparisons.submissions.models import Result
 from pilotlab.demo import detectors, synthetic
 from reports.content.edition import edition_of
@@ -54,6 +56,8 @@ def test_three_labs_with_three_detectors_at_fifty_wavelengths():
     coded = edition_of(gathered.report, codes)
     (scenario,) = coded.scenarios
     assert "PD" not in scenario.snapshot.to_json() + scenario.outcome.to_json()
+    assert "PD" not in repr(coded.facts)
+    assert "Its responsivity fell" in scenario.outcome.to_json()
     checked = verify(scenario.snapshot, scenario.outcome, coded.withheld[0])
     assert (checked.differences, checked.points) == ([], 50)
 
@@ -95,3 +99,18 @@ def test_a_lab_sees_its_own_artefacts_and_an_analyst_none():
 
     save_artefact(example.pilot, artefact_id=own.id, name="Delta 17")
     assert changes_since(latest_evaluation(example.comparison))
+
+
+def test_a_measurand_is_changed_and_added_on_all_artefacts():
+    example = detectors.load([400])
+    first, second, *_ = measurands = list(synthetic.measurands(example).values())
+    save_measurand(example.pilot, measurand_id=second.id, constants=read_constants("a = 2"))
+    changes = {"constants": read_constants("a = 1"), "correction": "a / 1000"}
+    save_on_all_artefacts(example.pilot, measurand_id=first.id, **changes)
+    add_to_own_artefacts(example.pilot, name="Reflectance")
+    example.evaluate()
+    (series,) = latest_evaluation(example.comparison).snapshot.series
+    constants = {each.artefact: each.value for each in series.points[0].constants}
+    assert constants == {m.artefact.name: "2" if m == second else "1" for m in measurands}
+    assert len(series.formulas) == len(measurands)
+    assert all(each.artefact.measurands.count() == 2 for each in measurands)
