@@ -158,10 +158,12 @@ class Sources:
     def marks(self) -> Marks:
         """A hash of each lab's forms in each series. A sealed form's id stands for its rows."""
         bases = {measurand.id: measurand.relative_base for measurand in self.groups.every}
+        names = {each.id: self._name_in_series(each) for each in self.groups.every}
         marks: Marks = {}
         for id, form in self.forms.items():
             own = marks.setdefault(str(form.series_id), {})
             text = f"{own.get(form.lab)} {id} {form.run} {form.date} {bases[form.measurand_id]}"
+            text += names[form.measurand_id]
             own[form.lab] = hashlib.sha256(text.encode()).hexdigest()[:32]
         return marks
 
