@@ -31,7 +31,7 @@ from analysis.models import Scenario
 from analysis.rules import RULES
 from analysis.screening.by_score import needs_scores, scored_forms
 from analysis.screening.finding import AFTER_FAILURE, Finding
-from analysis.snapshots import Sources, plain_point
+from analysis.snapshots import Sources, plain_point, text_of
 from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
@@ -43,6 +43,8 @@ from comparisons.submissions.selectors import current_submissions
 UNCERTAINTY_RATIO = 10  # To the median of the other labs, either way.
 ACROSS_THE_CUT = "Not compared: the labs’ angles lie more than half a turn apart."
 ALONE = "No other lab has reported this point."
+NO_ITEM_VALUE = "Not compared: its item has no reference value."
+OWN_ITEM = "Compared with the reference value of its own item."
 NO_SUBSET = "No subset of labs stands out as consistent: the mean of all is used."
 NO_UNCERTAINTY = "Its uncertainty comes to zero, or a reading that it needs is missing."
 
@@ -124,6 +126,10 @@ def _findings(
     for own in measurand.points.filter(id__in=rows):
         constants = tuple(constants_at(measurand, own))
         point = plain_point(own, measurand).but(results=tuple(rows[own.id]), constants=constants)
+        if items := sources.items.at(measurand, text_of(own), set(labs.values())):
+            known = {each.lab: each for each in items.values}
+            values = (known[lab].but(lab=key) for key, lab in labs.items() if lab in known)
+            point = point.but(items=items.but(values=tuple(values)))
         for key, finding in _at_point(series.but(points=(point,)), labs).items():
             found[forms[int(key)].id].append(finding)
     return found
@@ -156,7 +162,10 @@ def _at_point(series: Series, labs: dict[str, str]) -> dict[str, Finding]:
         ratio = run.u / statistics.median(others)
         odd = round(max(ratio, 1 / ratio), 9) > UNCERTAINTY_RATIO
         size = f"Its uncertainty is {significant(ratio)} times the other labs' median." * odd
-        own, said = scores[run.lab], f"{size} {remark}".strip()
+        own, said = scores.get(run.lab), f"{size} {remark}".strip()
+        if own is None:
+            found[run.lab] = Finding(at, run.value, run.u, remark=NO_ITEM_VALUE)
+            continue
         found[run.lab] = Finding(at, run.value, run.u, own.d, own.U_d, own.En, odd, said)
     return found
 
@@ -169,7 +178,10 @@ def _evaluated(series: Series, later_runs: list[str]) -> tuple[PointOutcome, str
     series = series.but(exclusions=(*series.exclusions, *withheld))
     keys = dict.fromkeys(row.lab for row in series.points[0].results)
     labs = tuple(Lab(key=key, label="A form") for key in sorted(keys, key=int))
-    for method, remark in ((Method(exclusion="lcs"), ""), (Method(), NO_SUBSET)):
+    methods = [(Method(exclusion="lcs"), ""), (Method(), NO_SUBSET)]
+    if series.points[0].items:
+        methods = [(Method(name="assigned"), OWN_ITEM)]
+    for method, remark in methods:
         snapshot = Snapshot(labs=labs, series=(series.but(method=method),), software="")
         (outcome,) = evaluate(snapshot, advice=False, pairs=False).series[0].points
         if outcome.reference:

@@ -87,7 +87,7 @@ def _findings(point: Point, outcome: PointOutcome, labels: Mapping[str, str]) ->
             remark = f"Its uncertainty may be too {'small' if row.u_flag == 'low' else 'large'}."
         found[row.lab] = Finding(
             at,
-            row.value,
+            row.item.result if row.item else row.value,
             row.u_lab or 0.0,
             remark=AFTER_FAILURE if row.excluded == "invalid" else remark,
             symbol=shown.symbol,

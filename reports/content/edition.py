@@ -108,6 +108,13 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
         raise Refused("The evaluation has no result to report.")
     if codes is None:
         return Edition(report.facts, report.scenarios, report.prose, count)
+    for snapshot in (scenario.snapshot for scenario in report.scenarios):
+        if any(p.items and not each.items_at(p) for each in snapshot.series for p in each.points):
+            raise Refused(
+                f"The evaluation “{snapshot.scenario}” does not use the items’ reference values. "
+                "A coded report would then print the results, and a result can show which item "
+                "its laboratory had. Choose the method “Assigned value” for that evaluation."
+            )
     names, prose = names_in(report, codes), report.prose
     beside_codes = names_in(report, codes, with_countries=True)
     return Edition(

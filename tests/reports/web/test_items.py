@@ -3,11 +3,14 @@
 import re
 from io import BytesIO
 
+import openpyxl
 import pytest
 from django.utils.html import strip_tags
 from pypdf import PdfReader
 
+from analysis.screening.anomalies import NO_ITEM_VALUE, findings, screened_forms
 from analysis.selectors import changes_since, latest_evaluation, outcome_of
+from analysis.services import choose_method
 from comparisons.circulation.services.item_values import enter_values
 from comparisons.files.stored import read_file
 from pilotlab.cli import main
@@ -15,7 +18,7 @@ from pilotlab.demo import cylinders
 from pilotlab.records.exports import export_comparison
 from tests.comparisons.circulation.distributed import Distributed
 from tests.confidentiality.test_coded_files import everything_in
-from tests.reports.web.steps import content_of, evaluate, release
+from tests.reports.web.steps import content_of, evaluate, holds, release
 
 pytestmark = [pytest.mark.django_db, pytest.mark.slow]
 
@@ -41,7 +44,8 @@ def evaluated(kind):
 
 def test_five_cylinders_take_at_most_eight_pages(tmp_path):
     example = cylinders.load()
-    version = release(example, "draft-a")
+    release(example, "draft-a")
+    version = release(example, "final")
     pages = PdfReader(BytesIO(pdf := content_of(version))).pages
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert len(pages) <= 8
@@ -68,8 +72,38 @@ def test_only_a_value_that_is_used_puts_the_evaluation_out_of_date():
     assert "the items or their reference values changed" in changes_since(evaluation, {})[0]
 
 
-def test_nothing_under_codes_shows_an_item_or_gives_its_value(tmp_path):
+def test_screening_compares_each_result_with_its_own_item():
+    gas = evaluated("key")
+    forms = screened_forms(gas.pilot)
+    first, second, third = (findings(gas.pilot, forms)[form.id][0] for form in forms)
+    assert [first.d, second.d] == pytest.approx([0.13, -0.39])
+    assert [each.is_anomalous for each in (first, second)] == [False, True]
+    assert third.remark == NO_ITEM_VALUE
+    enter_values(gas.pilot, content=b"item,value,u\nCYL3,739.2,0.04")
+    assert findings(gas.pilot, forms)[forms[2].id][0].d == pytest.approx(0.0519)
+
+
+def test_the_workbook_leads_from_the_result_to_the_score():
+    version = release(evaluated("key"), "draft-a")
+    book = openpyxl.load_workbook(BytesIO(content_of(version, "xlsx")))
+    row = [cell.value for cell in book["1 Items"][4]][1:]
+    assert row == ["Alpha", "CYL1", 731.5472, 731.4172, 0.04173, "=D4-E4"]
+    x, U, k, u_item, u = (cell.value for cell in book["1 Results"][4][3:8])
+    assert (x, U, k, u_item) == pytest.approx((0.13, 0.24, 2, 0.04173))
+    assert u == "=SQRT((E4/F4)^2+G4^2)"
+
+
+def test_a_coded_report_is_refused_if_it_would_print_the_results():
     gas = evaluated("proficiency-test")
+    choose_method(gas.pilot, method={"name": "mean"}, reason="To compare")
+    evaluate(gas)
+    assert "does not use the items’ reference values" in str(holds(gas, "final"))
+
+
+@pytest.mark.parametrize("scoring", [{}, {"verdict_by": "z", "sigma_pt": "0.2"}])
+def test_nothing_under_codes_shows_an_item_or_gives_its_value(tmp_path, scoring):
+    gas = evaluated("proficiency-test")
+    choose_method(gas.pilot, method={"name": "assigned", **scoring}, reason="As agreed")
     table = b"item,value,u\nCYL3,739.0,0.04"
     enter_values(gas.pilot, content=table, reason="CYL3 was weighed late.")
     gas.seal("Beta", {"1": ("735.4463", "0.24")})
