@@ -96,6 +96,8 @@ class Job(Record):
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="jobs")
     kind = models.CharField(max_length=40)
     subject_id = models.UUIDField(db_index=True)
+    # A job can hand out numbered parts, of its own kind and subject, and goes on when they end.
+    part = models.PositiveIntegerField(null=True)
     requested_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempt = models.PositiveIntegerField(default=0)  # Never goes down, not even on a retry.
@@ -115,10 +117,16 @@ class Job(Record):
     def is_pending(self) -> bool:
         return self.state in self.PENDING
 
+    def with_its_parts(self) -> "models.QuerySet[Job]":
+        """Those that have not ended. They fail together, and are cancelled together."""
+        return Job.objects.filter(
+            kind=self.kind, subject_id=self.subject_id, state__in=self.PENDING
+        )
+
     @property
     def seconds_left(self) -> int | None:
         """If it goes on as it has. In its first seconds that would be a guess."""
-        if self.state != self.State.RUNNING or not self.started_at or not self.percent:
+        if not self.is_pending or not self.started_at or not self.percent:
             return None
         spent = (timezone.now() - self.started_at).total_seconds()
         return round(spent * (100 - self.percent) / self.percent) if spent > 10 else None

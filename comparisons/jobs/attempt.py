@@ -1,7 +1,7 @@
 """What the handler of a job gets: a way to report progress, and a way to finish."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from django.db.models import QuerySet
@@ -11,6 +11,10 @@ from comparisons.locking import writing
 from comparisons.models import Job
 
 _PROGRESS_INTERVAL = 0.3  # Seconds; each report of progress is a write.
+
+
+def _percent(fraction: float) -> int:
+    return max(0, min(99, int(100 * fraction)))
 
 
 class Superseded(Exception):
@@ -30,7 +34,7 @@ class Attempt:
         if not is_new_stage and time.monotonic() - self._reported_at < _PROGRESS_INTERVAL:
             return
         self._reported_at = time.monotonic()
-        percent = max(0, min(99, int(100 * fraction)))
+        percent = _percent(fraction)
         if not self.row().update(percent=percent, step=step[:200], heartbeat_at=timezone.now()):
             raise Superseded
 
@@ -48,7 +52,22 @@ class Attempt:
         self.row().update(heartbeat_at=timezone.now())
 
     def fail(self, error: str) -> None:
-        self.row().update(state=Job.State.FAILED, error=error, finished_at=timezone.now())
+        if job := self.row().first():
+            job.with_its_parts().update(
+                state=Job.State.FAILED, error=error, finished_at=timezone.now()
+            )
+
+    def wait_for_parts(self, numbers: Iterable[int], step: str) -> None:
+        """Ends this attempt. The handler is called for each part, and then again for the whole."""
+        from comparisons.jobs.queueing import ATTEMPTS, queue_parts
+
+        with writing(self.job.comparison):
+            if not self.row().update(state=Job.State.QUEUED, attempts_left=ATTEMPTS, step=step):
+                raise Superseded
+            queue_parts(self.job, numbers)
+
+    def progress_of_whole(self, fraction: float, step: str) -> None:
+        self.job.with_its_parts().filter(part=None).update(percent=_percent(fraction), step=step)
 
     def row(self) -> QuerySet[Job]:
         """The job, for as long as it belongs to this attempt."""

@@ -1,8 +1,11 @@
 """Asking for work, and asking again for work that was lost."""
 
 import logging
+from collections import Counter
+from collections.abc import Iterable
 from contextlib import suppress
 from datetime import timedelta
+from functools import partial
 from uuid import UUID
 
 from celery import current_app
@@ -21,6 +24,7 @@ logger = logging.getLogger(__name__)
 
 TASK_NAME = "pilotlab.run_job"
 ATTEMPTS = 3
+_MOST_WOKEN = 8  # A worker that is awake takes jobs until none is left.
 _INTERRUPTED = "This job was interrupted, and will start again by itself."
 _NO_BROKER = "The queue does not answer. This job will start by itself once it does."
 
@@ -38,8 +42,18 @@ def queue_job(access: Access, *, kind: str, subject_id: UUID) -> Job:
     return job
 
 
+def queue_parts(whole: Job, numbers: Iterable[int]) -> None:
+    same = {name: getattr(whole, name) for name in ("comparison", "kind", "subject_id")}
+    parts = Job.objects.bulk_create(
+        Job(**same, part=number, requested_by=whole.requested_by, attempts_left=ATTEMPTS)
+        for number in numbers
+    )
+    for part in parts[:_MOST_WOKEN]:
+        transaction.on_commit(partial(_publish, part))
+
+
 def visible_job(access: Access, job_id: UUID) -> Job:
-    job = access.comparison.jobs.filter(id=job_id).first()
+    job = access.comparison.jobs.filter(id=job_id, part=None).first()
     if job is None or not access.can(KINDS[job.kind].action):
         raise Hidden
     subjects = KINDS[job.kind].subjects
@@ -58,6 +72,7 @@ def retry_job(access: Access, *, job_id: UUID) -> Job:
             step="",
             error="",
             is_cancelled=False,
+            started_at=None,
             finished_at=None,
             queued_at=timezone.now(),
             heartbeat_at=timezone.now(),
@@ -73,7 +88,7 @@ def cancel_job(access: Access, *, job_id: UUID) -> Job:
     """End a job that waits or runs. It stores nothing, and its worker stops within seconds."""
     job = visible_job(access, job_id)
     with writing(access.comparison):
-        if Job.objects.filter(id=job.id, state__in=Job.PENDING).update(
+        if job.is_pending and job.with_its_parts().update(
             state=Job.State.FAILED,
             is_cancelled=True,
             error="It was cancelled.",
@@ -92,19 +107,24 @@ def sweep_jobs() -> None:
         state__in=Job.PENDING,
         heartbeat_at__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS),
     )
+    woken: Counter[str] = Counter()
     for job in silent.order_by("created_at"):
         unchanged = silent.filter(id=job.id, attempt=job.attempt)
         if not job.attempts_left:
-            unchanged.update(
-                state=Job.State.FAILED,
-                finished_at=now,
-                error=f"The worker stopped {ATTEMPTS} times in the middle of this job. "
-                "The server may be short of memory, or its database may be failing.",
-            )
+            if unchanged.update(heartbeat_at=now):
+                job.with_its_parts().update(
+                    state=Job.State.FAILED,
+                    finished_at=now,
+                    error=f"The worker stopped {ATTEMPTS} times in the middle of this job. "
+                    "The server may be short of memory, or its database may be failing.",
+                )
             continue
-        step = _INTERRUPTED if job.state == Job.State.RUNNING else job.step
-        if unchanged.update(state=Job.State.QUEUED, heartbeat_at=now, percent=0, step=step):
-            _publish(job)
+        anew = {"percent": 0, "step": _INTERRUPTED, "started_at": None}
+        changes = anew if job.state == Job.State.RUNNING else {}
+        if unchanged.update(state=Job.State.QUEUED, heartbeat_at=now, **changes):
+            woken[job.kind] += 1
+            if woken[job.kind] <= _MOST_WOKEN:
+                _publish(job)
 
 
 def _publish(job: Job) -> None:

@@ -17,7 +17,7 @@ from comparisons.files.disk import is_disk_full
 from comparisons.jobs.attempt import Attempt, Superseded
 from comparisons.jobs.kinds import KINDS, Queue
 from comparisons.jobs.queueing import sweep_jobs
-from comparisons.jobs.turns import jobs_in_turn
+from comparisons.jobs.turns import jobs_in_turn, ready
 from comparisons.locking import writing
 from comparisons.models import Job
 
@@ -29,7 +29,7 @@ Watcher = Callable[[Attempt], AbstractContextManager[None]]
 
 def run_job(job_id: UUID | str) -> None:
     """Do a job in this process, whatever its turn, unless it is taken or done."""
-    if attempt := _claim(Job.objects.filter(id=job_id, state=Job.State.QUEUED)):
+    if attempt := _claim(ready(Job.objects.filter(id=job_id))):
         _run(attempt, _heartbeat)
 
 
@@ -53,7 +53,7 @@ def _claim(waiting: QuerySet[Job]) -> Attempt | None:
         state=Job.State.RUNNING,
         attempt=F("attempt") + 1,
         attempts_left=F("attempts_left") - 1,
-        started_at=now,
+        started_at=job.started_at or now,
         heartbeat_at=now,
         step="",
     ):
@@ -91,7 +91,7 @@ def finish_jobs(jobs: QuerySet[Job]) -> list[Job]:
     pending = jobs.filter(state__in=Job.PENDING)
     ids = list(pending.values_list("id", flat=True))
     while pending.exists():
-        if job := pending.filter(state=Job.State.QUEUED).order_by("created_at").first():
+        if job := ready(pending).order_by("created_at").first():
             run_job(job.id)
         else:
             time.sleep(0.2)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from datetime import timedelta
 
 from django.conf import settings
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 from django.utils import timezone
 
 from comparisons.jobs.kinds import KINDS, Queue, kinds_in
@@ -14,16 +14,24 @@ from comparisons.models import Job
 def jobs_in_turn(queues: Collection[str]) -> QuerySet[Job]:
     """The jobs that may start now. Those of a comparison with nothing running come first.
 
-    In each queue a comparison runs one long job at a time.
+    In each queue a comparison runs one long job at a time. A part of a job is short.
     """
     running = Job.objects.filter(state=Job.State.RUNNING, comparison=OuterRef("comparison"))
     may_start = Q()
     for queue in queues:
         long = [name for name in kinds_in(queue) if not KINDS[name].is_short]
-        waits = Q(Exists(running.filter(kind__in=long)), kind__in=long)
+        waits = Q(Exists(running.filter(kind__in=long, part=None)), kind__in=long, part=None)
         may_start |= Q(kind__in=kinds_in(queue)) & ~waits
-    waiting = Job.objects.filter(may_start, state=Job.State.QUEUED)
-    return waiting.order_by(Exists(running), "queued_at")
+    waiting = ready(Job.objects.filter(may_start))
+    return waiting.order_by(Exists(running), F("part").asc(nulls_first=True), "queued_at")
+
+
+def ready(jobs: QuerySet[Job]) -> QuerySet[Job]:
+    """Those that wait for a worker, and not for their parts."""
+    parts = Job.objects.filter(
+        subject_id=OuterRef("subject_id"), part__isnull=False, state__in=Job.PENDING
+    )
+    return jobs.filter(state=Job.State.QUEUED).exclude(Exists(parts), part=None)
 
 
 def patience() -> timedelta:
