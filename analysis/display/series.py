@@ -9,6 +9,7 @@ from typing import Literal
 from analysis.display.numbers import ShownPoint, ShownResult
 from analysis.display.submultiples import Submultiple, submultiple
 from analysis.display.words import PLAIN, Words
+from analysis.formats.method import MOST_LABS_WITH_PAIRS
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Point, Series, Snapshot
 from comparisons.rounding import as_typed
@@ -140,7 +141,7 @@ class SeriesView:
     @property
     def has_pairs(self) -> bool:
         """Pairs that are too many to print need not have been loaded."""
-        are_many = len(self.labs) > MOST_LABS_IN_PAIRS
+        are_many = MOST_LABS_IN_PAIRS < len(self.labs) <= MOST_LABS_WITH_PAIRS
         return bool(self.paired_labs) or (are_many and self.series.method.has_pairs)
 
     @property

@@ -8,6 +8,7 @@ from analysis.evaluate.assessment import assessed
 from analysis.evaluate.findings import advice_on
 from analysis.evaluate.from_engine import point_outcome
 from analysis.evaluate.to_engine import calculations
+from analysis.formats.method import MOST_LABS_WITH_PAIRS
 from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Snapshot, software_version
 from analysis.rules import RULES
@@ -26,13 +27,14 @@ def evaluate(
     """Evaluate every point. `progress` is told how many points are done, and of how many.
 
     A point that cannot be evaluated gets a note that says why; the others go on.
-    By default, `pairs` are made for the series whose method has them.
+    By default, `pairs` are made for the series whose method has them, unless the labs are many.
     """
     order = {lab.key: position for position, lab in enumerate(snapshot.labs)}
     total = sum(len(series.points) for series in snapshot.series)
     done: dict[tuple[str, str], PointOutcome] = {}
     for calculation in calculations(snapshot, rules):
-        pairwise = calculation.places[0][0].method.has_pairs if pairs is None else pairs
+        are_few = len({row.entry.lab for row in calculation.rows}) <= MOST_LABS_WITH_PAIRS
+        pairwise = are_few and calculation.places[0][0].method.has_pairs if pairs is None else pairs
         calculation.options = replace(calculation.options, pairwise=pairwise)
         answer = calculation.run()
         advised = advice_on(calculation) if advice else None

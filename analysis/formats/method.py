@@ -16,6 +16,8 @@ EXCLUSION_RULES: dict[str, str] = {
     "lcs": "largest consistent subset",
 }
 
+MOST_LABS_WITH_PAIRS = 400  # Beyond this, pairs are made only on request: 2000 labs have 2 million.
+
 # The choices that are not about the way to the reference value. Those of a group go together.
 JUDGING = (
     ("significance",),

@@ -9,7 +9,9 @@ from analysis.formats.assessment import CensoredRow, ItemStudy, StudiedItem
 from analysis.formats.codes import relabelled
 from analysis.formats.method import Method
 from analysis.formats.parts import joined, split
+from analysis.formats.sigma_pt import size_at
 from analysis.formats.snapshot import Lab, Point, Result, Series, Snapshot, Uncertainty
+from comparisons.errors import Refused
 from reports.verification import verify
 
 STUDY = ItemStudy(
@@ -94,3 +96,25 @@ def test_the_items_widen_sigma_pt_or_the_uncertainty_as_the_pilot_chooses():
     assert vaguer.reference.u == approx(hypot(plain.reference.u, added))
     row = vaguer.labs[0]
     assert row.scores.z_prime == approx(row.d / hypot(2, vaguer.reference.u))
+
+
+def test_very_many_labs_get_no_pairs_unasked():
+    labs = [Lab(key=str(n), label=str(n)) for n in range(401)]
+    results = [Result(lab=lab.key, value="1", uncertainty=Uncertainty(value="1")) for lab in labs]
+    series = Series(key="", points=(Point(key="", results=results),))
+    (point,) = evaluate(Snapshot(labs=labs, series=(series,)), advice=False).series[0].points
+    assert (len(point.labs), point.pairs) == (401, ())
+
+
+@pytest.mark.parametrize(
+    ("unit", "y"),
+    [("%", 1), ("g/100 g", 1), ("g/kg", 10), ("ppm", 1e4), ("µg/g", 1e4), ("mg/L", 1e4)],
+)
+def test_the_horwitz_function_gives_4_per_cent_at_1_per_cent_in_any_unit(unit, y):
+    assert size_at("horwitz", y, unit) / y == approx(0.04, rel=0.001)
+
+
+@pytest.mark.parametrize("unit", ["", "mmol/mol", "mL/L", "mmol/L", "m/s"])
+def test_the_horwitz_function_is_refused_for_other_quantities(unit):
+    with pytest.raises(Refused, match="mass fraction"):
+        size_at("horwitz", 0.5, unit)

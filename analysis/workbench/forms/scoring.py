@@ -19,7 +19,7 @@ def scoring_fields() -> dict[str, forms.Field]:
         return forms.CharField(label=label, required=False, help_text=help_text)
 
     fields: dict[str, forms.Field] = {
-        "verdict_by": choice_field("The score that decides", VERDICT_SCORES, required=False),
+        "verdict_by": choice_field("The score that decides", VERDICT_SCORES),
         "percent_limit": FigureField(
             label="Passes up to, in per cent",
             required=False,
@@ -32,8 +32,8 @@ def scoring_fields() -> dict[str, forms.Field]:
         ),
         "sigma_floor": text("Floor of σ_pt", "A number or a percentage."),
         "sigma_ceiling": text("Ceiling of σ_pt", "A number or a percentage."),
-        "censored": choice_field("Results such as “<0.5”", CENSORED_TREATMENTS, required=False),
-        "groups": choice_field("Groups by the labs’ methods", GROUP_USES, required=False),
+        "censored": choice_field("Results such as “<0.5”", CENSORED_TREATMENTS),
+        "groups": choice_field("Groups by the labs’ methods", GROUP_USES),
         "group_size": forms.IntegerField(label="Fewest results for such scores", required=False),
         "precision": forms.BooleanField(
             label="Find repeatability and reproducibility from the repeats", required=False

@@ -85,7 +85,8 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
         "limits": [f"{limit:g}" for limit in series.method.limits],
         "grid": grid_rows(bench, verdicts, [limits_at(point, series.method) for point in points]),
         "by_en": series.method.verdict_by == "en",
-        "symbol": " or ".join(sorted({SCORE_SYMBOLS[point.verdict_by] for point in points})),
+        "symbol": " or ".join(sorted({SCORE_SYMBOLS[p.verdict_by] for p in points if p.reference}))
+        or series.method.score_symbol,
         "key": _key(series.method),
         "counts": [
             (v, counts[v]) for v in ("pass", "warning", "fail", "inconclusive") if counts[v]
