@@ -9,9 +9,10 @@ from analysis.snapshots import Sources
 from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.roster.models import Role
-from tests.analysis.bench import at, seal_three
+from tests.analysis.bench import at, evaluated, seal_three
 from tests.analysis.test_coded_tests import STUDY
 from tests.analysis.workbench.test_pages import method_form, point_url, text_of
+from tests.pilotlab.api.caller import caller
 
 
 def test_the_chosen_score_decides_in_the_grid_and_in_screening(world):
@@ -79,3 +80,17 @@ def test_an_analyst_sees_no_method_beside_a_code(world, monkeypatch):
     for words in ("Limit far from", "not homogeneous", "Precision from 2"):
         assert words in coded
     assert ">censored<" in text_of(world.client("analyst"), world.url("workbench:index"))
+
+
+def test_the_api_takes_the_same_choices(world):
+    seal_three(world)
+    pilot, where = caller(world, "pilot"), {"measurand_id": world.measurand.id, "reason": "A test"}
+    method = {"name": "median-niqr", "verdict_by": "z", "sigma_pt": "2%"}
+    pilot.refused("POST", "decisions/", kind="method", method=method | {"sigma_pt": "0"}, **where)
+    pilot("POST", "decisions/", kind="method", method=method, **where)
+    values = {"5": {"sigma_pt": "robust", "sigma_ceiling": "0.25"}}
+    pilot("POST", "decisions/", kind="assigned", values=values, **where)
+    first, second, _ = pilot.all(f"evaluations/{evaluated(world).id}/points/")
+    found = [point["outcome"]["assessment"]["sigma_pt"] for point in (first, second)]
+    assert found == approx([0.204, 0.25])
+    assert [row["verdict"] for row in second["outcome"]["labs"]] == ["pass", "pass", "fail"]
