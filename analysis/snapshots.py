@@ -3,7 +3,7 @@
 import datetime
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,11 +11,12 @@ from uuid import UUID
 
 from django.db.models import Q
 
+from analysis.announced import announced_method, with_own_sigma_pt
 from analysis.combining import Groups, constants_at, formulas_of
 from analysis.decided import Decided, decisions_in_force
+from analysis.formats.assessment import CensoredRow
 from analysis.formats.changes import Marks
 from analysis.formats.codes import label_order
-from analysis.formats.method import Method
 from analysis.formats.preparation import Quantity
 from analysis.formats.snapshot import Coordinate, Exclusion, Lab, Point, Result, Series, Snapshot
 from analysis.item_inputs import ItemInputs
@@ -24,13 +25,15 @@ from analysis.models import Scenario
 from comparisons.circulation.models import Visit
 from comparisons.circulation.selectors import failures_of
 from comparisons.models import Comparison
-from comparisons.protocol.models import Measurand, Protocol, SetPoint
+from comparisons.protocol.models import FormColumn, Measurand, SetPoint
 from comparisons.submissions.models import Result as ReportedRow
 from comparisons.submissions.selectors import current_submissions
 from comparisons.tables.numbers import point_key
 
 _ROW = ("submission_id", "point_id", "value", "uncertainty", "uncertainty_kind", "k")
 _ROW_MORE = ("is_relative", "repeat", "dof", "u_base", "readings")
+_ROW_WORDS = ("censored", "limit", "typed", "texts")
+Row = Result | CensoredRow
 
 
 @dataclass(frozen=True)
@@ -71,14 +74,6 @@ def measurands_of(comparison: Comparison) -> list[Measurand]:
     return Groups(comparison).evaluated
 
 
-def announced_method(comparison: Comparison) -> Method:
-    protocol = Protocol.in_force(comparison.id)
-    run = 1 if protocol.pilot_run == "first" else protocol.pilot_run
-    return Method.checked(
-        {"name": protocol.method, "exclusion": protocol.exclusion, "pilot_run": run}
-    )
-
-
 class Sources:
     """All that snapshots are made of, read once for any number of scenarios."""
 
@@ -97,6 +92,8 @@ class Sources:
         # By the keys of a lab and an artefact, its visits in the order of their runs.
         self.visits: dict[tuple[str, UUID], list[UUID]] = defaultdict(list)
         self.forms = self._forms()
+        grouping = FormColumn.objects.filter(measurand__in=self.groups.every, groups=True)
+        self.group_keys = dict(grouping.values_list("measurand", "key"))
 
     def _forms(self) -> dict[UUID, _Form]:
         sealed = list(
@@ -164,6 +161,7 @@ class Sources:
             own = marks.setdefault(str(form.series_id), {})
             text = f"{own.get(form.lab)} {id} {form.run} {form.date} {bases[form.measurand_id]}"
             text += names[form.measurand_id]
+            text += self.group_keys.get(form.measurand_id, "")
             own[form.lab] = hashlib.sha256(text.encode()).hexdigest()[:32]
         return marks
 
@@ -173,7 +171,7 @@ class Sources:
             series=tuple(
                 series.but(
                     points=tuple(
-                        point.but(results=self._results.get(point.key, ()))
+                        _with_rows(point, self._results.get(point.key, ()))
                         for point in series.points
                     )
                 )
@@ -188,7 +186,7 @@ class Sources:
                 runs[form.lab] += 1
         pilots = [lab for lab in runs if self.labs[lab].is_pilot]
         pilot = max(pilots, key=runs.__getitem__, default=None)
-        announced = self.announced
+        announced = with_own_sigma_pt(self.announced, measurand)
         if announced.name == "reference-lab":
             announced = announced.but(reference_lab=pilot)
         members = self.groups.members[measurand.id]
@@ -211,7 +209,7 @@ class Sources:
         if chosen := self.method(scenario.id, measurand.id):
             group = f"{measurand.name.casefold()} [{measurand.unit}]"
             series = series.but(
-                method=chosen.method,
+                method=with_own_sigma_pt(chosen.method, measurand),
                 method_reason=chosen.reason,
                 loop_group=group if chosen.join_loops else None,
                 loop_correlation=chosen.loop_correlation,
@@ -253,15 +251,19 @@ class Sources:
         last_day = failure.started_on - datetime.timedelta(days=1)
         return (Exclusion(kind="invalid", reason=reason, after=last_day),)
 
-    def reported(self, form_ids: Iterable[UUID]) -> Iterator[tuple[UUID, UUID, Result]]:
+    def reported(self, form_ids: Iterable[UUID]) -> Iterator[tuple[UUID, UUID, Row]]:
         """Each row of these forms, after the ids of its form and its point."""
         measurands = {measurand.id: measurand for measurand in self.groups.every}
         with_readings = {m.id for m in self.groups.every if self.groups.kind or formulas_of(m)}
         rows = ReportedRow.objects.filter(submission_id__in=list(form_ids), point__isnull=False)
-        for row in rows.order_by("position").values(*_ROW, *_ROW_MORE):
+        for row in rows.order_by("position").values(*_ROW, *_ROW_MORE, *_ROW_WORDS):
             form = self.forms[row["submission_id"]]
             measurand = measurands[form.measurand_id]
-            result = _result(row, form, measurand.relative_base)
+            group = row["texts"].get(self.group_keys.get(measurand.id), "")
+            if row["censored"]:
+                yield row["submission_id"], row["point_id"], _censored(row, form, group)
+                continue
+            result = _result(row, form, measurand.relative_base, group)
             if measurand.id in with_readings:
                 readings = (
                     Quantity(name=k, value=v) for k, v in sorted(row["readings"].items()) if v
@@ -272,22 +274,41 @@ class Sources:
             yield row["submission_id"], row["point_id"], result
 
     @cached_property
-    def _results(self) -> dict[str, tuple[Result, ...]]:
+    def _results(self) -> dict[str, list[Row]]:
         by_point, keys = defaultdict(list), dict[UUID, str]()
         for members in self.groups.members.values():
             points = self._points(members)
             keys |= {p.id: points[text_of(p)].key for each in members for p in each.points.all()}
         for _, point_id, result in self.reported(self.forms):
             by_point[keys[point_id]].append(result)
-        return {
-            key: tuple(
-                sorted(results, key=lambda result: (result.lab, result.artefact, result.run))
-            )
-            for key, results in by_point.items()
-        }
+        return by_point
 
 
-def _result(row: Any, form: _Form, base: str) -> Result:
+def _with_rows(point: Point, rows: Sequence[Row]) -> Point:
+    results = (row for row in rows if isinstance(row, Result))
+    censored = (row for row in rows if isinstance(row, CensoredRow))
+    return point.but(
+        results=tuple(sorted(results, key=lambda row: (row.lab, row.artefact, row.run))),
+        censored=tuple(sorted(censored, key=lambda row: (row.lab, row.run))),
+    )
+
+
+def _censored(row: Any, form: _Form, group: str) -> CensoredRow:
+    as_read = ReportedRow(censored=row["censored"], limit=row["limit"], typed=row["typed"])
+    return CensoredRow(
+        lab=form.lab,
+        side=row["censored"],
+        limit=row["limit"] or None,
+        text=as_read.shown,
+        run=form.run,
+        repeat=row["repeat"],
+        date=form.date,
+        group=group,
+        revision=form.revision,
+    )
+
+
+def _result(row: Any, form: _Form, base: str, group: str) -> Result:
     readings = row["readings"]
     expanded = row["uncertainty_kind"] == ReportedRow.UncertaintyKind.EXPANDED
     return Result.checked(
@@ -298,7 +319,10 @@ def _result(row: Any, form: _Form, base: str) -> Result:
                 "value": row["uncertainty"],
                 "k": row["k"] if expanded else None,
                 "percent_of": base if row["is_relative"] else None,
-            },
+            }
+            if row["uncertainty"]
+            else None,
+            "group": group,
             "run": form.run,
             "repeat": row["repeat"],
             "date": form.date,

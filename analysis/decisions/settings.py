@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Literal
 from analysis.decisions.terms import Scope, Terms
 from analysis.display.choices import method_in_words, transfer_in_words, within_sentence
 from analysis.formats import snapshot
+from analysis.formats.assessment import ItemStudy
 from analysis.formats.frozen import Frozen
 from analysis.formats.method import Method
 from analysis.formats.snapshot import ClaimPiece, ParentPoint, Series, StatedValue
 from analysis.methods import LINK_TITLES
+from comparisons.phrases import counted
 
 if TYPE_CHECKING:
     from analysis.models import Decision
@@ -85,6 +87,23 @@ class Assign(Setting):
 
     def in_words(self, decision: Decision, reader: Reader) -> str:
         return f"At {len(self.points)} of the points"
+
+
+class StudyItems(Setting):
+    name, title = "item-study", "Homogeneity and stability"
+    points: dict[str, ItemStudy]
+
+    def applied(self, series: Series, scope: Scope) -> Series:
+        return _at_points(series, scope, {at: {"item_study": s} for at, s in self.points.items()})
+
+    def in_words(self, decision: Decision, reader: Reader) -> str:
+        studies = self.points.values()
+        words = f"{counted(sum(len(s.homogeneity) for s in studies), 'item')} for homogeneity"
+        if later := sum(len(study.stability) for study in studies):
+            words += f", and {later} for stability"
+        where = {"sigma-pt": "σ_pt", "assigned": "the uncertainty of the assigned value"}
+        allowed = {where[study.allowance] for study in studies if study.allowance in where}
+        return words + "".join(f". An allowance is added to {each}" for each in sorted(allowed))
 
 
 class Asked(Frozen):

@@ -115,7 +115,8 @@ def _findings(
             found[form_id].append(finding)
         return found
     for form_id, point_id, result in reported:
-        rows[point_id].append(result.but(lab=keys[form_id], u_base=None))
+        if isinstance(result, Result):
+            rows[point_id].append(result.but(lab=keys[form_id], u_base=None))
     series = Series(
         key="",
         unit=measurand.unit,

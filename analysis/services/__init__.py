@@ -16,6 +16,7 @@ from analysis.services.decisions import (
     undo_decision,
 )
 from analysis.services.evaluations import check_dependence, start_evaluation
+from analysis.services.item_studies import allow_for_items, enter_study
 from analysis.services.links import link_to_comparison, link_to_published
 from analysis.services.scenarios import (
     add_alternative,
@@ -28,12 +29,14 @@ from analysis.services.settings import assign_values, choose_method, set_transfe
 __all__ = [
     "add_alternative",
     "add_scenario",
+    "allow_for_items",
     "assign_values",
     "change_scenario",
     "check_dependence",
     "choose_method",
     "correct_results",
     "drop_artefact",
+    "enter_study",
     "exclude_results",
     "invalidate_results",
     "leave_unscored",

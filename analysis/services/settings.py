@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 from uuid import UUID
 
+from analysis.announced import announced_method
 from analysis.decisions.settings import Assign, ChooseMethod, TransferUncertainty
 from analysis.decisions.terms import Terms
 from analysis.formats.method import Method
@@ -12,7 +13,6 @@ from analysis.methods_in_force import method_history
 from analysis.models import Decision
 from analysis.reader import Reader
 from analysis.services.proposal import Proposal
-from analysis.snapshots import announced_method
 from comparisons.errors import Refused
 from comparisons.policy import Access
 

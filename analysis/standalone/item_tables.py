@@ -1,7 +1,6 @@
 """Reads the table of a homogeneity or stability study. It needs no Django."""
 
-import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from analysis.formats.assessment import StudiedItem
 from comparisons.errors import Problem, Refused
@@ -9,6 +8,7 @@ from comparisons.tables import Column, Row, Source, blocks, load, point_key, rea
 from comparisons.tables.names import name_key
 from comparisons.tables.numbers import shifted
 from comparisons.tables.questions import Answers
+from comparisons.tables.replicates import NUMBERED
 from comparisons.tables.result_columns import COLUMNS
 
 _SHARED = {column.key: column for column in COLUMNS}
@@ -20,7 +20,13 @@ _ITEM = Column(
     required=True,
 )
 _NAMES = (_ITEM, _SHARED["measurand"], _SHARED["unit"])
-_NUMBERED = re.compile(r"(?:repeat|replicate|rep|result|value|portion)[ _.#]*\d+", re.IGNORECASE)
+# In a comparison, a "sample" is the material of which the items are bottles.
+_NAMES_IN_COMPARISON = (
+    replace(_ITEM, loose_names=()),
+    Column("artefact", "text", names=("sample", "material", "Probe")),
+    Column("point", "point", names=("set point",)),
+    *_NAMES[1:],
+)
 
 
 @dataclass
@@ -30,6 +36,8 @@ class StudyTable:
     measurand: str
     unit: str = ""
     values: dict[str, list[str]] = field(default_factory=dict)
+    artefact: str = ""
+    point: str = ""
 
     def items(self, unit: str = "") -> tuple[StudiedItem, ...]:
         """In `unit`. Numbers without a unit are taken to be in it."""
@@ -48,27 +56,31 @@ def _places(unit: str, target: str, place: str) -> int:
 
 
 def read_study(
-    source: Source, answers: Answers | None = None
+    source: Source, answers: Answers | None = None, *, with_artefacts: bool = False
 ) -> tuple[dict[str, StudyTable], list[str]]:
     """The tables by `name_key` of their measurands, and notes. The repeats are rows or columns."""
     sheets = load(source)
-    long = (*_NAMES, _SHARED["repeat"], _SHARED["value"])
+    naming = _NAMES_IN_COMPARISON if with_artefacts else _NAMES
+    long = (*naming, _SHARED["repeat"], _SHARED["value"])
     side_by_side = {
         found.name: Column(found.name, "quantity")
         for sheet in sheets
         if sheet.rows
         for found in blocks.find(sheet, long).headings
-        if _NUMBERED.fullmatch(found.name)
+        if NUMBERED.fullmatch(found.name)
     }
     keys = list(side_by_side) if len(side_by_side) > 1 else ["value"]
-    columns = long if keys == ["value"] else (*_NAMES, *side_by_side.values())
+    columns = long if keys == ["value"] else (*naming, *side_by_side.values())
     table = read_table(sheets, columns, answers=answers)
     if problems := _faults(table.rows, keys):
         raise Refused(*problems)
     studies: dict[str, StudyTable] = {}
     names: dict[str, str] = {}
     for row in table.rows:
-        study = studies.setdefault(name_key(row["measurand"]), StudyTable(row["measurand"]))
+        study = studies.setdefault(
+            _subject(row),
+            StudyTable(row["measurand"], artefact=row["artefact"], point=row["point"]),
+        )
         item = names.setdefault(point_key(row["item"]), row["item"])
         for key in filter(row.__getitem__, keys):
             unit = row.unit(key) or units.spelled(row["unit"])
@@ -76,6 +88,11 @@ def read_study(
             value = shifted(row[key], _places(unit, study.unit, row.place(key)))
             study.values.setdefault(item, []).append(value)
     return studies, table.notes
+
+
+def _subject(row: Row) -> str:
+    names = name_key(row["measurand"]), name_key(row["artefact"]), point_key(row["point"])
+    return "\t".join(names).rstrip("\t")
 
 
 def _faults(rows: list[Row], keys: list[str]) -> list[Problem]:
@@ -87,7 +104,7 @@ def _faults(rows: list[Row], keys: list[str]) -> list[Problem]:
             problems.append(Problem("The measurand is missing.", row.place("measurand")))
         if any(row[key] and (row.cells[key].bracket or row.cells[key].spread) for key in keys):
             problems.append(Problem("Give each result without an uncertainty.", row.place()))
-        whose = name_key(row["measurand"]), point_key(row["item"]), point_key(row["repeat"])
+        whose = _subject(row), point_key(row["item"]), point_key(row["repeat"])
         if (first := seen.setdefault(whose, row)) is not row and (row["repeat"] or keys[1:]):
             text = f"Duplicate: {first.place()} already has this result of item {row['item']}."
             problems.append(Problem(text, row.place()))

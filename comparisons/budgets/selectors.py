@@ -14,7 +14,7 @@ from comparisons.budgets.stated import Difference, difference
 from comparisons.lookup import one_of
 from comparisons.models import Comparison
 from comparisons.policy import Access
-from comparisons.protocol.models import Measurand, SetPoint
+from comparisons.protocol.models import Measurand, Protocol, SetPoint
 from comparisons.roster.models import Participation
 from comparisons.submissions.models import Result, Submission
 from comparisons.submissions.selectors import latest_revisions
@@ -74,7 +74,14 @@ def current_among(budgets: QuerySet[Budget]) -> list[Current]:
 
 def counted_results() -> QuerySet[Result]:
     """Results at the protocol's points, in the latest revisions of labs that still take part."""
-    return Result.objects.filter(submission__in=_counted_forms(), point__isnull=False)
+    return _needing_budgets().filter(submission__in=_counted_forms())
+
+
+def _needing_budgets() -> QuerySet[Result]:
+    """A proficiency test that does not require uncertainties asks for no budgets."""
+    asked = Protocol.objects.filter(uncertainty="required").values("comparison")
+    stated = Result.objects.filter(point__isnull=False).exclude(uncertainty="")
+    return stated.filter(submission__measurand__artefact__comparison__in=asked)
 
 
 def _counted_forms() -> QuerySet[Submission]:
@@ -116,7 +123,7 @@ def incomplete_forms(labs: QuerySet[Participation]) -> QuerySet[Submission]:
     covering = Covering.objects.filter(
         setpoint=OuterRef("point"), budget__participation=OuterRef(OuterRef("visit__participation"))
     )
-    bare = Result.objects.filter(~Exists(covering), submission=OuterRef("id"), point__isnull=False)
+    bare = _needing_budgets().filter(~Exists(covering), submission=OuterRef("id"))
     return _counted_forms().filter(Exists(bare), visit__participation__in=labs)
 
 

@@ -78,7 +78,7 @@ class NewComparisonForm(IdentityForm):
         super().__init__(*args)
         del self.fields["version"]
         titles = {key: outline.title for key, outline in OUTLINES.items()}
-        others = [(key, titles.pop(key)) for key in OUTLINES if key in Protocol.Arrangement.values]
+        others = [(key, titles.pop(key)) for key, o in OUTLINES.items() if "arrangement" in o.terms]
         copies = [(f"copy:{each.id}", f"A copy of {each.identifier}") for each in earlier]
         travelling = (Protocol.Arrangement.CIRCULATION.label, list(titles.items()))
         self.fields["template"].choices = [travelling, *others, *copies]  # type: ignore[attr-defined]

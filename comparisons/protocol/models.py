@@ -48,6 +48,12 @@ class Protocol(Editable):
     parent = models.CharField(max_length=100, blank=True)  # The comparison to link to.
     # In a proficiency test: whether each lab sees the names of all the others.
     lists_participants = models.BooleanField(default=False)
+    # What labs report, and the score that decides. `choices` has the values.
+    uncertainty = models.CharField(max_length=10, default="required")
+    censored = models.CharField(max_length=10, default="refused")
+    joint_form = models.BooleanField(default=False)  # One form for all measurands.
+    verdict_by = models.CharField(max_length=20, default="en")
+    percent_limit = DecimalText(blank=True)
 
     @classmethod
     def in_force(cls, comparison_id: UUID) -> "Protocol":
@@ -127,6 +133,7 @@ class Measurand(Editable):
     # {"name", "values"}, with one value for all set points, or one for each in their order.
     constants = VersionedJSON(default=list)
     period = DecimalText(blank=True)  # After which the results repeat, such as 360 for degrees.
+    sigma_pt = models.CharField(max_length=200, blank=True)  # The rule that is announced.
 
     class Meta:
         ordering = ["artefact__position", "artefact__name", "position"]
@@ -172,12 +179,20 @@ class FormColumn(Record):
     The keys "reference", "indicated" and "sd" mean what they say to the checks on entry.
     """
 
+    class Kind(models.TextChoices):
+        NUMBER = "number", "A number"
+        TEXT = "text", "Text"
+        CHOICE = "choice", "A choice"
+
     measurand = models.ForeignKey(Measurand, models.CASCADE, related_name="columns")
     position = models.PositiveSmallIntegerField()
     key = models.CharField(max_length=30)  # Its name in the measurand's formula.
     heading = models.CharField(max_length=100)
     unit = models.CharField(max_length=30, blank=True)
     required = models.BooleanField(default=False)
+    kind = models.CharField(max_length=10, choices=Kind, default=Kind.NUMBER)
+    choices = VersionedJSON(default=list)
+    groups = models.BooleanField(default=False)  # Its choice is the lab's method.
 
     class Meta:
         ordering = ["position"]

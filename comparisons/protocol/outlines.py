@@ -23,6 +23,7 @@ class Outline:
     terms: dict[str, Any] = field(default_factory=dict)
     receipt: tuple[str, ...] = ()
     shipment: tuple[str, ...] = ()
+    kind: str = ""  # Of the comparison, where its text suits only one.
 
 
 _GENERAL = {
@@ -97,6 +98,26 @@ _DISTRIBUTION = _GENERAL | {
         "participants before the first draft of the report has been released."
     ),
 }
+_TEST_ITEMS = {
+    "Purpose": (
+        "The proficiency test lets each participant check its routine results against an "
+        "assigned value."
+    ),
+    "Handling": (
+        "Inspect the parcel as soon as it arrives, and confirm the receipt. If a test item is "
+        "damaged or missing, do not analyse it until the provider has answered. The provider may "
+        "send a replacement."
+    ),
+    "Measurement": (
+        "Treat the test items as you treat routine samples, and use your routine methods. Leave "
+        "out the analytes that you do not determine."
+    ),
+    "Reporting": (
+        "Report your results by the closing date, in the units of the form. Do not discuss them "
+        "with other participants before the report has been released."
+    ),
+    "Confidentiality and appeals": _PROFICIENCY["Confidentiality and appeals"],
+}
 _OWN_ARTEFACTS = _GENERAL | {
     "Transport, customs and costs": (
         "Each lab measures its own artefacts and ships them insured to the pilot. The pilot "
@@ -125,6 +146,19 @@ OUTLINES = {
         Protocol.Arrangement.DISTRIBUTION.label,
         _DISTRIBUTION,
         {"arrangement": Protocol.Arrangement.DISTRIBUTION.value},
+    ),
+    "test-items": Outline(
+        "Proficiency test of analytes in samples",
+        _TEST_ITEMS,
+        {
+            "arrangement": Protocol.Arrangement.DISTRIBUTION.value,
+            "method": "algorithm-a",
+            "verdict_by": "z-or-z-prime",
+            "uncertainty": "optional",
+            "censored": "leave-out",
+            "joint_form": True,
+        },
+        kind="proficiency-test",
     ),
     "own-artefacts": Outline(
         Protocol.Arrangement.OWN_ARTEFACTS.label,

@@ -10,6 +10,7 @@ from comparisons.protocol.models import (
     Artefact,
     Attachment,
     ChecklistItem,
+    FormColumn,
     Measurand,
     PackingItem,
     Protocol,
@@ -20,7 +21,9 @@ Content = dict[str, Any]
 
 DATES = ("registration_due", "circulation_starts", "draft_a_due", "final_report_due")
 ANNOUNCED = ("method", "exclusion", "pilot_run")
-FIXED_BY_RESULTS = (*ANNOUNCED, "parent", "combination")
+# A version has these only if one of them is not the usual one.
+SCORING = ("uncertainty", "censored", "joint_form", "verdict_by", "percent_limit")
+FIXED_BY_RESULTS = (*ANNOUNCED, "parent", "combination", "verdict_by", "percent_limit")
 AMBIENT = ("temperature", "humidity", "pressure")
 TERMS = (
     "weeks_per_lab",
@@ -34,6 +37,7 @@ TERMS = (
     "lists_participants",
     "arrangement",
     "combination",
+    *SCORING,
 )
 ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")
 MEASURAND_FIELDS = (
@@ -61,6 +65,8 @@ def working_copy(comparison: Comparison) -> Content:
         del terms["arrangement"]
     if protocol.arrangement != Protocol.Arrangement.OWN_ARTEFACTS:
         del terms["combination"]
+    if not has_scoring(protocol):
+        terms = {name: value for name, value in terms.items() if name not in SCORING}
     artefacts = comparison.artefacts.prefetch_related(
         "packing_items", "measurands__points", "measurands__columns"
     )
@@ -82,6 +88,11 @@ def working_copy(comparison: Comparison) -> Content:
     }
 
 
+def has_scoring(protocol: Protocol) -> bool:
+    """Whether it asks for other results, or another score, than a key comparison does."""
+    return fields_of(protocol, SCORING) != fields_of(Protocol(), SCORING)
+
+
 def artefact_content(artefact: Artefact) -> Content:
     items = artefact.packing_items.all()
     return {
@@ -95,14 +106,19 @@ def artefact_content(artefact: Artefact) -> Content:
 
 
 def measurand_content(measurand: Measurand) -> Content:
-    further = fields_of(measurand, (*CORRECTION_FIELDS, "constants"))
+    further = fields_of(measurand, (*CORRECTION_FIELDS, "constants", "sigma_pt"))
     return {
         "id": str(measurand.id),
         **fields_of(measurand, (*MEASURAND_FIELDS, "axes")),
         **{name: value for name, value in further.items() if value},
         "points": [point.coordinates for point in measurand.points.all()],
-        "columns": [fields_of(column, COLUMN_FIELDS) for column in measurand.columns.all()],
+        "columns": [column_content(column) for column in measurand.columns.all()],
     }
+
+
+def column_content(column: FormColumn) -> Content:
+    is_number = column.kind == FormColumn.Kind.NUMBER
+    return fields_of(column, COLUMN_FIELDS + ("kind", "choices", "groups") * (not is_number))
 
 
 def _attachment_content(attachment: Attachment) -> Content:

@@ -4,6 +4,7 @@ They only warn: what the lab states counts.
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
@@ -13,7 +14,9 @@ from typing import Any
 from django.utils import timezone
 
 from comparisons.circulation.models import Visit
+from comparisons.phrases import counted
 from comparisons.protocol.models import Measurand, Protocol
+from comparisons.protocol.selectors import has_scoring
 from comparisons.rounding import as_typed, beside_limits, fixed, places_of
 from comparisons.submissions.layout import AMBIENT, AMBIENT_UNITS, DAYS, FormLayout, plain_number
 from comparisons.submissions.models import Result
@@ -33,9 +36,10 @@ def on_entry(
     findings = {
         "point": _outside_protocol(results),
         "tolerance": _off_set_point(results, layout),
-        "formula": _not_following(results, layout),
-        "uncertainty": _out_of_line(results, layout.measurand),
+        "formula": _not_following([each for each in results if each.value], layout),
+        "uncertainty": _out_of_line([r for r in results if r.uncertainty], layout.measurand),
         "readings": _missing_readings(results, layout),
+        "replicates": _replicates(results, layout),
         "ambient": _ambient(conditions, protocol),
         "dates": _dates(conditions, visit),
     }
@@ -65,7 +69,7 @@ def not_checked(
         count = sum(_off_by(result, layout) is None for result in results)
         what = "the reference, or a set point other than zero in its unit, is"
         rows_without(what, "the set point tolerance", count)
-    if len(layout.points) >= FEWEST_TO_COMPARE > len(results):
+    if len(layout.points) >= FEWEST_TO_COMPARE > sum(bool(r.uncertainty) for r in results) > 0:
         gaps.append("the uncertainties against each other, because there are fewer than three")
     for quantity in AMBIENT_UNITS:
         limited = getattr(protocol, f"{quantity}_min") or getattr(protocol, f"{quantity}_max")
@@ -119,11 +123,23 @@ def _off_set_point(results: Sequence[Result], layout: FormLayout) -> Iterator[Fi
 
 
 def _missing_readings(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
-    for column in layout.readings:
-        count = sum(column.key not in result.readings for result in results)
+    for column in layout.columns:
+        count = sum(column.key not in result.readings | result.texts for result in results)
         if column.required and count:
             rows = f"{count} of {len(results)} rows" if count < len(results) else "every row"
             yield None, f"The protocol asks for “{column.heading}”, which is missing in {rows}."
+
+
+def _replicates(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
+    """Elsewhere a lab may report the mean of its repeats."""
+    asked = layout.measurand.repeats
+    if not asked or not has_scoring(layout.protocol):
+        return
+    counts = Counter(result.point_id for result in results)
+    for result in {each.point_id: each for each in reversed(results)}.values():
+        if result.point_id and (count := counts[result.point_id]) != asked:
+            text = f"The protocol asks for {counted(asked, 'replicate')}, and the form has {count}."
+            yield result, text
 
 
 def _not_following(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:

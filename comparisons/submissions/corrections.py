@@ -10,12 +10,14 @@ from comparisons.submissions.models import Result
 from comparisons.tables import point_key
 
 _POINTS_NAMED = 10
-_ALWAYS_GIVEN = ("point_id", "value", "uncertainty", "uncertainty_kind", "k", "is_relative")
+_ALWAYS_GIVEN = ("point_id", "shown", "uncertainty_kind", "k", "is_relative")
 _OPTIONAL = {
+    "uncertainty": "uncertainty",
     "measured_on": "date",
     "dof": "degrees of freedom",
     "u_base": "base uncertainty",
     "readings": "readings",
+    "texts": "text or choice",
 }
 
 

@@ -45,11 +45,12 @@ def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
     return {
         "Repeat": "" if result.repeat is None else str(result.repeat),
         **{heading_of(c): result.readings.get(c.key, "") for c in layout.reading_columns},
-        with_unit("Result", unit): result.value,
+        with_unit("Result", unit): result.shown,
         uncertainty: result.uncertainty,
         "k": result.k,
         with_unit("Base uncertainty", unit): result.u_base,
         "Degrees of freedom": result.dof,
+        **{column.heading: result.texts.get(column.key, "") for column in layout.texts},
         "Date": str(result.measured_on or "").replace("-", "\N{NON-BREAKING HYPHEN}"),
     }
 
@@ -92,8 +93,10 @@ def as_read(entry: Entry, layout: FormLayout) -> dict[str, Any]:
 def repeats_of(results: Sequence[Result]) -> list[tuple[str, int, str, str]]:
     """Point, count, mean, and the mean's type A uncertainty s/√n (JCGM 100, 4.2.3)."""
     at = defaultdict(list)
+    censored = {result.point_text for result in results if result.censored}
     for result in results:
-        at[result.point_text].append(Decimal(result.value))
+        if result.point_text not in censored:
+            at[result.point_text].append(Decimal(result.value))
     with localcontext(prec=60):
         return [
             (point, len(xs), *with_uncertainty(mean(xs), stdev(xs) / Decimal(len(xs)).sqrt()))

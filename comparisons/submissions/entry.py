@@ -12,6 +12,7 @@ from comparisons import certificates
 from comparisons.circulation.models import Visit
 from comparisons.errors import Problem, Refused, refuse
 from comparisons.phrases import listed
+from comparisons.protocol.columns import choice_key
 from comparisons.protocol.models import Measurand
 from comparisons.submissions import checks
 from comparisons.submissions.layout import (
@@ -25,7 +26,16 @@ from comparisons.submissions.layout import (
 )
 from comparisons.submissions.models import Result, Submission
 from comparisons.submissions.selectors import revisions_of
-from comparisons.tables import ResultRow, Source, Table, load, point_key, read_number, read_results
+from comparisons.tables import (
+    ResultRow,
+    Source,
+    Table,
+    Uncertainty,
+    load,
+    point_key,
+    read_number,
+    read_results,
+)
 from comparisons.tables.certificate_sheet import certificate_sheet
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.results import read_parts
@@ -33,9 +43,11 @@ from comparisons.tables.results import read_parts
 _FIELDS = [
     *("position", "place", "point_text", "repeat", "value", "readings"),
     *("uncertainty", "uncertainty_kind", "k", "is_relative", "dof", "u_base"),
+    *("censored", "limit", "typed", "texts"),
 ]
 _LONGEST_NUMBER = 80
 _LONGEST_POINT = 200
+_LONGEST_TEXT = 500
 MOST_ROWS = 5_000
 
 
@@ -218,6 +230,7 @@ def entry_of(
         first = seen.setdefault((point_key(result.point_text), result.repeat), result)
         if first is not result:
             inquiry.fault(f"Duplicate: {first.place} already has this point.", result.place)
+    _check_one_group(results, layout, inquiry)
     known = {key: text for key, text in conditions.items() if text}
     if days := sorted(row.date.isoformat() for row in rows if row.date):
         known = {"measured_from": days[0], "measured_to": days[-1]} | known
@@ -235,6 +248,10 @@ def _result(position: int, row: ResultRow, layout: FormLayout, inquiry: Inquiry)
             repeat = int(digits)
         else:
             inquiry.fault(f"Number the repeats as 1, 2, 3, not as {quoted(row.repeat)}.", row.place)
+    if row.uncertainty and layout.protocol.uncertainty == "none":
+        inquiry.note("The protocol asks for no uncertainty, so the uncertainties were not read.")
+        row = replace(row, uncertainty=Uncertainty(""), dof="", u_base=None)
+    censored = row.censored
     of_reference = layout.measurand.relative_base == Measurand.RelativeBase.REFERENCE
     base = row.extras.get("reference", "") if of_reference else row.value
     relative = row.uncertainty.relative or (row.u_base and row.u_base.relative)
@@ -248,24 +265,58 @@ def _result(position: int, row: ResultRow, layout: FormLayout, inquiry: Inquiry)
         plain = not row.u_base.k and not row.u_base.relative
         u_base = row.u_base.text if plain else f"{row.u_base.standard(base or '0'):.12g}"
     numbers = [row.value, row.uncertainty.text, row.uncertainty.k, row.dof, u_base]
+    numbers += [censored.typed] if censored else []
     if max(map(len, numbers)) > _LONGEST_NUMBER or len(row.point) > _LONGEST_POINT:
         inquiry.fault(f"A cell is longer than {_LONGEST_NUMBER} characters.", row.place)
+    worded = {column.key for column in layout.texts}
     return Result(
         position=position,
         point=layout.point_at(row.point),
         point_text=row.point,
         repeat=repeat,
-        value=row.value,
+        value="" if censored else row.value,
+        censored=censored.side if censored else "",
+        limit=row.value if censored else "",
+        typed=censored.typed if censored else "",
+        texts=_texts(row, layout, inquiry),
         uncertainty=row.uncertainty.text,
         uncertainty_kind=row.uncertainty.kind,
         k=row.uncertainty.k,
         is_relative=row.uncertainty.relative,
         dof=row.dof,
         u_base=u_base,
-        readings=dict(row.extras),
+        readings={key: text for key, text in row.extras.items() if key not in worded},
         measured_on=row.date,
         place=row.place[:200],
     )
+
+
+def _texts(row: ResultRow, layout: FormLayout, inquiry: Inquiry) -> dict[str, str]:
+    """A choice gets the protocol's spelling."""
+    texts = {}
+    for column in layout.texts:
+        text, place = row.extras.get(column.key, ""), f"{row.place}, column {column.heading}"
+        known = {choice_key(choice): choice for choice in column.choices}
+        if text and known and choice_key(text) not in known:
+            inquiry.fault(f"{quoted(text)} is not one of: {'; '.join(column.choices)}.", place)
+        elif len(text) > _LONGEST_TEXT:
+            inquiry.fault(f"A cell is longer than {_LONGEST_TEXT} characters.", place)
+        elif text:
+            texts[column.key] = known.get(choice_key(text), text)
+    return texts
+
+
+def _check_one_group(results: Sequence[Result], layout: FormLayout, inquiry: Inquiry) -> None:
+    for column in (each for each in layout.texts if each.groups):
+        first: dict[str, str] = {}
+        for result in results:
+            own = result.texts.get(column.key)
+            if own and own != (other := first.setdefault(point_key(result.point_text), own)):
+                inquiry.fault(
+                    f"The replicates are averaged, so they need the same {quoted(column.heading)}. "
+                    f"Here it is {quoted(own)}, and above it is {quoted(other)}.",
+                    result.place,
+                )
 
 
 def checked_conditions(typed: Mapping[str, object]) -> dict[str, str]:

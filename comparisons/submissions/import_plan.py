@@ -10,11 +10,11 @@ from uuid import UUID
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
 from comparisons.models import Comparison
-from comparisons.protocol.models import Artefact, FormColumn, Measurand, SetPoint
+from comparisons.protocol.models import Artefact, FormColumn, Measurand, Protocol, SetPoint
 from comparisons.roster.models import Participation
 from comparisons.roster.services.joining import require_room
 from comparisons.submissions.entry import Entry, entry_of
-from comparisons.submissions.layout import FormLayout, plain_number
+from comparisons.submissions.layout import FormLayout, plain_number, reader_for
 from comparisons.submissions.models import Submission
 from comparisons.tables import Column, Layout, ResultRow, Sheet, Table, Unsettled, load, point_key
 from comparisons.tables.questions import Answers, Inquiry, quoted
@@ -90,8 +90,8 @@ class Planner:
         """Knows the headings of every measurand, and the units of none."""
         known = [layout.for_reader for layout in self.layouts]
         extras = [replace(extra, unit="") for each in known for extra in each.extras]
-        return Layout(
-            assume_k="",
+        return replace(
+            reader_for(Protocol.in_force(self.comparison.id)),
             labs=self.lab_names,
             value_names=tuple(name for each in known for name in each.value_names),
             point_loose_names=tuple(name for each in known for name in each.point_loose_names),
@@ -240,7 +240,7 @@ class Planner:
             points = points if answer == "add" else []
         added = [SetPoint(coordinates=p.split(", ", len(measurand.axes) - 1)) for p in points]
         target.added_points = points
-        target.layout = FormLayout(measurand, layout.points + added, layout.readings)
+        target.layout = FormLayout(measurand, layout.points + added, layout.columns)
 
     def _add_form(
         self, target: PlannedMeasurand, name: str, run: int, rows: list[ResultRow]

@@ -1,6 +1,7 @@
 """What the protocol asks of one report form, in the table reader's terms."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -8,6 +9,7 @@ from typing import TYPE_CHECKING
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
 from comparisons.protocol.models import FormColumn, Measurand, Protocol, SetPoint
+from comparisons.protocol.selectors import has_scoring
 from comparisons.sight import sight_of_any_lab
 from comparisons.tables import Column, Layout, point_key, units
 from comparisons.tables.numbers import scan
@@ -83,6 +85,16 @@ def plain_number(text: str) -> Decimal | None:
     return Decimal(number.text) if number and not number.unit else None
 
 
+def reader_for(protocol: Protocol) -> Layout:
+    """What the protocol allows in the table of any measurand."""
+    return Layout(
+        assume_k="",
+        needs_uncertainty=protocol.uncertainty == "required",
+        censored=protocol.censored != "refused",
+        has_replicates=has_scoring(protocol),
+    )
+
+
 class FormLayout:
     """`points` and `readings` stand in for those of a measurand that is not saved yet."""
 
@@ -94,7 +106,9 @@ class FormLayout:
     ) -> None:
         self.measurand = measurand
         self.points = list(measurand.points.all() if points is None else points)
-        self.readings = list(measurand.columns.all() if readings is None else readings)
+        self.columns = list(measurand.columns.all() if readings is None else readings)
+        self.readings = [each for each in self.columns if each.kind == FormColumn.Kind.NUMBER]
+        self.texts = [each for each in self.columns if each.kind != FormColumn.Kind.NUMBER]
         self._by_key = {point_key(str(point)): point for point in self.points}
 
     def point_at(self, text: str) -> SetPoint | None:
@@ -160,14 +174,18 @@ class FormLayout:
         return tuple(Column(c.key, label=c.heading, unit=c.unit) for c in self.readings)
 
     @property
+    def text_columns(self) -> tuple[Column, ...]:
+        return tuple(Column(c.key, "text", c.heading) for c in self.texts)
+
+    @property
     def for_reader(self) -> Layout:
         measurand, axes = self.measurand, self.measurand.axes
         single = len(axes) == 1
         can_locate = single and any(self.nominal(point) is not None for point in self.points)
-        return Layout(
+        return replace(
+            reader_for(self.protocol),
             needs_lab=False,
             needs_point=bool(axes),
-            assume_k="",
             unit=measurand.unit or "1",
             uncertainty_unit=measurand.uncertainty_unit,
             has_period=bool(measurand.period),
@@ -178,7 +196,7 @@ class FormLayout:
             point_names=(f"nominal {axes[0]['name']}",) if single else (),
             point_loose_names=(axes[0]["name"],) if single else (),
             axes=() if single else self.point_columns,
-            extras=self.reading_columns,
+            extras=self.reading_columns + self.text_columns,
             details=CONDITIONS + IDENTITY,
             difference=measurand.formula if "-" in measurand.formula else "",
             derive=self.derive if measurand.formula else None,

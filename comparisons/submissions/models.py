@@ -7,6 +7,7 @@ from comparisons.fields import DecimalText, VersionedJSON
 from comparisons.models import Comparison, Editable, StoredFile
 from comparisons.protocol.models import Measurand, SetPoint
 from comparisons.roster.models import Participation
+from comparisons.tables.censored import censoring
 from participants.models import Record, User
 
 
@@ -54,6 +55,11 @@ class Submission(Record):
         """A withdrawal is a revision with no results."""
         return self.way == Way.WITHDRAWAL
 
+    @property
+    def is_left_out(self) -> bool:
+        """The lab's first joint form had no result for this measurand."""
+        return self.is_withdrawal and self.revision == 1
+
 
 class Result(Record):
     """One row of a form, as it was reported."""
@@ -68,8 +74,8 @@ class Result(Record):
     point = models.ForeignKey(SetPoint, models.PROTECT, null=True, related_name="results")
     point_text = models.CharField(max_length=200, blank=True)
     repeat = models.PositiveSmallIntegerField(null=True, blank=True)
-    value = DecimalText()
-    uncertainty = DecimalText()
+    value = DecimalText(blank=True)  # Empty if it is censored.
+    uncertainty = DecimalText(blank=True)
     uncertainty_kind = models.CharField(max_length=10, choices=UncertaintyKind)
     k = DecimalText(blank=True)
     is_relative = models.BooleanField(default=False)  # In per cent of the measurand's base.
@@ -78,16 +84,29 @@ class Result(Record):
     readings = VersionedJSON(default=dict)  # Decimal text, by the key of the form's column.
     measured_on = models.DateField(null=True, blank=True)
     place = models.CharField(max_length=200, blank=True)  # In the file, such as "row 4".
+    censored = models.CharField(max_length=1, blank=True)  # "<" or ">".
+    limit = DecimalText(blank=True)  # In the measurand's unit; empty for "not detected".
+    typed = models.CharField(max_length=200, blank=True)  # A censored result, as typed.
+    texts = VersionedJSON(default=dict)  # By the key of a column of text or of choices.
 
     class Meta:
         ordering = ["position"]
+
+    @property
+    def shown(self) -> str:
+        """In the measurand's unit. A limit that was converted is written anew."""
+        found = censoring(self.typed) if self.limit else None
+        if found and found[1].replace(",", ".") != self.limit:
+            return self.censored + self.limit
+        return self.typed or self.value
 
 
 class Draft(Editable):
     """One person's form before it is confirmed. Nobody else sees it, and nothing counts it."""
 
     visit = models.ForeignKey(Visit, models.CASCADE, related_name="drafts")
-    measurand = models.ForeignKey(Measurand, models.CASCADE, related_name="drafts")
+    # Null for the joint form of all measurands.
+    measurand = models.ForeignKey(Measurand, models.CASCADE, null=True, related_name="drafts")
     author = models.ForeignKey(User, models.PROTECT, related_name="+")
     way = models.CharField(max_length=10, choices=Way)
     file = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")

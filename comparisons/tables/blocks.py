@@ -20,6 +20,7 @@ class Line:
     number: int
     cells: list[Cell]
     group: str = ""
+    replicate: str = ""  # The heading of its result, where replicates stand side by side.
 
     def at(self, index: int) -> Cell:
         return self.cells[index] if index < len(self.cells) else BLANK

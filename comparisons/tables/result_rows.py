@@ -50,6 +50,7 @@ class Layout:
     needs_uncertainty: bool = True
     censored: bool = False  # a result may be a limit, such as "<0.5"
     has_groups: bool = False  # a column "group" names each lab's method
+    has_replicates: bool = False  # they may stand side by side, under "Result 1" and "Result 2"
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,6 +39,7 @@ class Row:
 
     def place(self, key: str = "") -> str:
         title = self.headings[key].text if key in self.headings else key
+        title = self.line.replicate or title if key == "value" and self.line else title
         title = f"{self.group} {title}" if self.group else title
         return place_of(self.sheet, self.number) + (f", column {title}" if key else "")
 

@@ -19,6 +19,7 @@ from pilotlab.demo import (
     mass,
     mishaps,
     proficiency,
+    trace_metals,
     under_way,
 )
 from reports.services import make_draft
@@ -34,6 +35,7 @@ EXAMPLES = [
     gauge_blocks,
     detectors,
     cylinders,
+    trace_metals,
     under_way,
 ]
 

@@ -73,12 +73,14 @@ def extra_points_of(comparison: Comparison) -> list[ExtraPoint]:
                 lab=str(form.visit.participation_id),
                 artefact=f"{form.measurand.artefact.name}, {form.measurand.name}",
                 point=_with_unit(result.point_text, point_unit),
-                value=_with_unit(result.value, unit),
+                value=_with_unit(result.shown, unit),
                 uncertainty=_with_unit(
                     result.uncertainty,
                     "%" if result.is_relative else form.measurand.unit_of_uncertainty,
                 )
-                + f" ({coverage})",
+                + f" ({coverage})"
+                if result.uncertainty
+                else "",
             )
         )
     return found
@@ -86,7 +88,8 @@ def extra_points_of(comparison: Comparison) -> list[ExtraPoint]:
 
 def form_columns_of(comparison: Comparison) -> dict[str, list[FormColumn]]:
     columns = defaultdict(list)
-    for column in protocol.FormColumn.objects.filter(measurand__artefact__comparison=comparison):
+    readings = protocol.FormColumn.objects.filter(kind=protocol.FormColumn.Kind.NUMBER)
+    for column in readings.filter(measurand__artefact__comparison=comparison):
         columns[str(column.measurand_id)].append(
             FormColumn(column.key, column.heading, column.unit)
         )
@@ -164,6 +167,11 @@ def _changes(
             yield Change(*key, old.get(key, ""), new.get(key, ""))
 
 
+def _limit(result: Result) -> str:
+    """Not as typed: the lab's own spelling could give its code away."""
+    return result.censored + (as_typed(result.limit) or " its limit")
+
+
 def _reported(measurand: Measurand, results: Sequence[Result]) -> dict[tuple[str, str], str]:
     """By point and quantity. Points outside the protocol are not evaluated, so not printed."""
     numbers, seen = {}, Counter[str]()
@@ -175,8 +183,9 @@ def _reported(measurand: Measurand, results: Sequence[Result]) -> dict[tuple[str
                 point = f"{point}, repeat {repeat}".lstrip(", ")
             is_expanded = result.uncertainty_kind == Result.UncertaintyKind.EXPANDED
             name = f"U (k = {result.k})" if is_expanded else "u"
-            numbers[point, "Result"] = as_typed(result.value)
-            numbers[point, name + ", relative, in %" * result.is_relative] = result.uncertainty
+            numbers[point, "Result"] = as_typed(result.value) or _limit(result)
+            if result.uncertainty:
+                numbers[point, name + ", relative, in %" * result.is_relative] = result.uncertainty
     return numbers
 
 

@@ -1,5 +1,6 @@
 """Every change to a protocol."""
 
+from comparisons.protocol.services.analytes import save_analytes
 from comparisons.protocol.services.artefacts import delete_artefact, save_artefact
 from comparisons.protocol.services.attachments import add_attachment, remove_attachment
 from comparisons.protocol.services.creation import create_comparison, set_up_comparison
@@ -18,6 +19,7 @@ __all__ = [
     "move_section",
     "publish_version",
     "remove_attachment",
+    "save_analytes",
     "save_artefact",
     "save_checklists",
     "save_identity",

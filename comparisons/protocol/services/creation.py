@@ -44,6 +44,9 @@ def create_comparison(
     )
     if template not in OUTLINES:
         checks.fault(f"Choose one of the templates {', '.join(OUTLINES)}.", "template")
+    elif OUTLINES[template].kind not in ("", kind):
+        wanted = Comparison.Kind(OUTLINES[template].kind).label
+        checks.fault(f"“{OUTLINES[template].title}” needs the kind “{wanted}”.", "kind")
     checks.close()
     with transaction.atomic():
         try:

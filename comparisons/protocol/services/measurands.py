@@ -10,8 +10,10 @@ from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.lookup import one_of
 from comparisons.policy import Access
+from comparisons.protocol.columns import checked_columns
 from comparisons.protocol.corrections import check_corrections, checked_constants
 from comparisons.protocol.models import FormColumn, Measurand, SetPoint
+from comparisons.protocol.scoring import check_sigma_pt
 from comparisons.protocol.selectors import CORRECTION_FIELDS, MEASURAND_FIELDS, fields_of
 from comparisons.protocol.services.editing import (
     delete_unused,
@@ -22,14 +24,11 @@ from comparisons.protocol.services.editing import (
 )
 from comparisons.roster.blindness import watching_blindness
 from comparisons.tables.numbers import point_key, read_number
-from comparisons.tables.result_columns import COLUMNS
 
 MOST_MEASURANDS = 500
 MOST_POINTS = 500
-MOST_COLUMNS = 30
 MOST_AXES = 3
 MEANING = ("unit", "formula", "relative_base", "axes", "uncertainty_unit")
-_RESERVED = {column.key for column in COLUMNS}
 _SEALED = "Results have been reported with it. Add a new measurand instead."
 
 Point = str | Sequence[str]
@@ -54,7 +53,7 @@ def save_measurand(
     """
     comparison = access.comparison
     with editing(access):
-        only(fields, (*MEASURAND_FIELDS, *CORRECTION_FIELDS))
+        only(fields, (*MEASURAND_FIELDS, *CORRECTION_FIELDS, "sigma_pt"))
         if measurand_id:
             measurand = _measurand(access, measurand_id)
         elif Measurand.objects.filter(artefact__comparison=comparison).count() >= MOST_MEASURANDS:
@@ -63,7 +62,7 @@ def save_measurand(
             artefact = one_of(comparison.artefacts.all(), artefact_id)
             position = next_position(artefact.measurands.all())
             measurand = Measurand(artefact=artefact, position=position)
-        before, checks = fields_of(measurand, MEANING), Checks()
+        before, checks = fields_of(measurand, (*MEANING, "sigma_pt")), Checks()
         old_points = list(SetPoint.objects.filter(measurand_id=measurand.id))
         old_columns = list(FormColumn.objects.filter(measurand_id=measurand.id))
         checks.fill(measurand, {"name": measurand.name, **fields})
@@ -72,7 +71,9 @@ def save_measurand(
         if points is None:
             points = [point.coordinates for point in old_points]
         coordinates = _coordinates(checks, measurand.axes, points)
-        new_columns = old_columns if columns is None else _columns(checks, measurand, columns)
+        new_columns = (
+            old_columns if columns is None else checked_columns(checks, measurand, columns)
+        )
         _check(checks, measurand, new_columns)
         if constants is not None:
             measurand.constants = checked_constants(checks, constants, len(coordinates))
@@ -81,7 +82,8 @@ def save_measurand(
         ):
             checks.fault("The set points change, so give the constants again.", "constants")
         if not checks.problems:
-            check_corrections(checks, measurand, new_columns, coordinates)
+            readings = [each for each in new_columns if each.kind == FormColumn.Kind.NUMBER]
+            check_corrections(checks, measurand, readings, coordinates)
         if measurand_id and measurand.submissions.exists():
             _check_meaning_kept(checks, measurand, before, old_columns, new_columns)
         checks.close()
@@ -138,7 +140,8 @@ def _check(checks: Checks, measurand: Measurand, columns: list[FormColumn]) -> N
     names = measurand.artefact.measurands.exclude(id=measurand.id).values_list("name", flat=True)
     if measurand.name.casefold() in map(str.casefold, names):
         checks.fault(f"{measurand.artefact} already has a measurand with this name.", "name")
-    keys = [column.key for column in columns]
+    check_sigma_pt(checks, measurand)
+    keys = [column.key for column in columns if column.kind == FormColumn.Kind.NUMBER]
     if measurand.formula:
         with checks.gathering("formula"):
             if not parse(measurand.formula, keys).names:
@@ -164,11 +167,21 @@ def _check_meaning_kept(
     for name in MEANING:
         if meaning(name, getattr(measurand, name)) != meaning(name, before[name]):
             checks.fault(f"This cannot change. {_SEALED}", name)
-    units = {column.key: column.unit for column in new_columns}
+    if measurand.sigma_pt != before["sigma_pt"]:
+        checks.fault(
+            "σ_pt was announced before results came in, so it cannot change. An evaluation can "
+            "still use another one: the report then says so.",
+            "sigma_pt",
+        )
+    by_key = {column.key: column for column in new_columns}
     for column in old_columns:
-        if units.get(column.key) != column.unit:
+        new = by_key.get(column.key)
+        if not new or new.unit != column.unit:
             message = f"The name and the unit of the column {column.key} cannot change. {_SEALED}"
             checks.fault(message, "columns")
+        elif new.kind != column.kind or not {*column.choices} <= {*new.choices}:
+            message = f"Results have been reported, so the column {column.key} can only gain"
+            checks.fault(f"{message} choices, and its kind cannot change.", "columns")
 
 
 def _axes(checks: Checks, axes: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
@@ -244,31 +257,3 @@ def _store_points(measurand: Measurand, old: list[SetPoint], coordinates: list[l
     for point in kept:
         point.save()
     SetPoint.objects.bulk_create(added)
-
-
-def _columns(
-    checks: Checks, measurand: Measurand, columns: Sequence[Mapping[str, Any]]
-) -> list[FormColumn]:
-    from comparisons.formulas import is_name  # NumPy
-
-    if len(columns) > MOST_COLUMNS:
-        checks.fault(f"A form has at most {MOST_COLUMNS} columns of readings.", "columns")
-    made: list[FormColumn] = []
-    for number, given in enumerate(columns[:MOST_COLUMNS], 1):
-        place = f"Column {number}"
-        column = FormColumn(measurand=measurand, position=number)
-        column.required = bool(given.get("required"))
-        values = {name: given.get(name) for name in ("key", "heading", "unit")}
-        checks.fill(column, values, "columns", place)
-        if column.key and (not is_name(column.key) or column.key in _RESERVED):
-            problem = (
-                f"“{column.key}” cannot name a column. Use letters, digits and _, starting with "
-                "a letter, and no name that a function or the form itself uses (value, U, k)."
-            )
-            checks.fault(problem, "columns", place)
-        for name in ("key", "heading"):
-            text = getattr(column, name)
-            if text and any(text == getattr(other, name) for other in made):
-                checks.fault(f"“{text}” is used twice.", "columns", place)
-        made.append(column)
-    return made

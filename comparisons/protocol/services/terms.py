@@ -12,6 +12,7 @@ from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
 from comparisons.protocol.models import ChecklistItem, Protocol
+from comparisons.protocol.scoring import check_scoring
 from comparisons.protocol.selectors import (
     AMBIENT,
     ANNOUNCED,
@@ -118,6 +119,7 @@ def _check_terms(checks: Checks, protocol: Protocol) -> None:
     # Labs may still register after the circulation has started.
     for earlier, later in pairwise(name for name in DATES[1:] if getattr(protocol, name)):
         checks.ordered(protocol, earlier, later)
+    check_scoring(checks, protocol)
 
 
 def save_checklists(

@@ -52,6 +52,15 @@ class Terms(Changes):
         "One artefact travels, each lab gets its own item, or each lab sends its own artefacts.",
         "circulation",
     )
+    uncertainty: Literal["required", "optional", "none"] = about("Of a result.", "required")
+    censored: Literal["refused", "leave-out", "limit", "half-limit"] = about(
+        "What is done with a result such as `<0.5`.", "refused"
+    )
+    joint_form: bool = about("A lab reports all measurands on one form.", False)
+    verdict_by: Literal["en", "z", "z-prime", "zeta", "percent", "z-or-z-prime"] = about(
+        "The score that decides.", "en"
+    )
+    percent_limit: Number = about("For `percent`. If it is empty, σ_pt gives the limits.", "")
 
 
 class ChecklistSteps(Input):
@@ -72,6 +81,9 @@ class Column(Input):
     heading: str
     unit: str = ""
     required: bool = False
+    kind: Literal["number", "text", "choice"] = "number"
+    choices: list[str] = []
+    groups: bool = about("This choice is the lab's method, and groups the results.", False)
 
 
 class Constant(Input):
@@ -97,6 +109,7 @@ class MeasurandChanges(Changes):
     uncertainty_unit: str = about("Of what the labs report, if it is not `unit`.", "")
     sensitivity: str = about("A formula: `unit` for each `uncertainty_unit`.", "")
     period: Number = about("For angles, a full turn.", "")
+    sigma_pt: str = about("A rule, as for `pilotlab evaluate --sigma-pt`.", "")
 
 
 class NewMeasurand(MeasurandChanges):

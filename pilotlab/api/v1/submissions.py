@@ -37,6 +37,10 @@ class Result(Output):
     u_base: Number
     readings: dict[str, Number] = about("By the key of the form's column.")
     measured_on: date | None
+    censored: Literal["", "<", ">"] = about("A censored result has an empty `value`.")
+    limit: Number = about("Of a censored result, in the measurand's unit.")
+    typed: str = about("A censored result as the lab typed it.")
+    texts: dict[str, str] = about("By the key of a column of text or of choices.")
 
 
 class EntryWarning(Output):
@@ -53,6 +57,7 @@ class Submission(Output):
     revision: int
     is_latest: bool
     is_withdrawal: bool
+    is_left_out: bool = about("The lab's first joint form had no result for this measurand.")
     is_late: bool
     on_behalf: bool
     reason: str
