@@ -1,0 +1,101 @@
+"""The scores that a comparison's newest released final report gives."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+from uuid import UUID
+
+from analysis.display.assessment import limits_at
+from analysis.formats.assessment import SCORE_SYMBOLS, CensoredResult, Verdict
+from analysis.formats.outcome import LabOutcome, PointOutcome
+from analysis.formats.parts import joined
+from analysis.formats.snapshot import Point, Series, Snapshot
+from analysis.models import Evaluation
+from comparisons.models import Comparison
+from reports.models import ReportVersion
+from reports.selectors import releases_of
+
+
+@dataclass(frozen=True)
+class ReleasedScore:
+    """One lab at one point. A censored result that was not scored has no `row`."""
+
+    participation_id: UUID
+    series: Series  # without its results
+    point: Point
+    outcome: PointOutcome  # without its labs
+    row: LabOutcome | None
+    censored: CensoredResult | None
+
+    @property
+    def measurand_id(self) -> UUID:
+        return UUID(self.series.key)
+
+    @property
+    def score_name(self) -> str:
+        return self.outcome.verdict_by
+
+    @property
+    def symbol(self) -> str:
+        return SCORE_SYMBOLS[self.score_name]
+
+    @property
+    def score(self) -> float | None:
+        return self.outcome.score_of(self.row) if self.row else None
+
+    @property
+    def verdict(self) -> Verdict | None:
+        return self.row.verdict if self.row else None
+
+    @property
+    def limits(self) -> tuple[float, ...]:
+        return limits_at(self.outcome, self.series.method)
+
+    @property
+    def assigned_value(self) -> Decimal | None:
+        return self.outcome.reference.value if self.outcome.reference else None
+
+    @property
+    def sigma_pt(self) -> float | None:
+        if found := self.outcome.assessment:
+            return found.sigma_pt
+        if not (self.row and self.row.scores and self.row.scores.z is not None):
+            return None
+        return float(self.point.sigma_pt) if self.point.sigma_pt else self.outcome.robust_sd
+
+
+def released_final(comparison: Comparison) -> ReportVersion | None:
+    """An amended report takes the place of the one before it."""
+    return releases_of(comparison).filter(stage=Comparison.Stage.FINAL).first()
+
+
+def released_scores(
+    comparison: Comparison, participation_ids: Collection[UUID] | None = None
+) -> list[ReleasedScore]:
+    """Of all labs, or of those named, in the order of the points. It checks no permission."""
+    version = released_final(comparison)
+    if version is None or not version.evaluations:
+        return []
+    evaluation = Evaluation.objects.defer("snapshot_json").get(id=version.evaluations[0]["id"])
+    outline = Snapshot.model_validate(evaluation.outline)
+    wanted = None if participation_ids is None else set(map(str, participation_ids))
+    stored = evaluation.points.values_list("series_key", "summary", "labs")
+    return [
+        score
+        for key, summary, labs in stored
+        for score in _at_point(outline.series_by_key(key), joined(summary), labs, wanted)
+    ]
+
+
+def _at_point(
+    series: Series, outcome: PointOutcome, stored: dict[str, Any], wanted: set[str] | None
+) -> Iterator[ReleasedScore]:
+    def own(part: str) -> Iterator[dict[str, Any]]:
+        return (row for row in stored.get(part, ()) if wanted is None or row["lab"] in wanted)
+
+    rows = {row["lab"]: LabOutcome.model_validate(row) for row in own("labs")}
+    censored = {row["lab"]: CensoredResult.model_validate(row) for row in own("censored")}
+    point = series.point(outcome.key)
+    for lab in dict.fromkeys((*rows, *censored)):
+        yield ReleasedScore(UUID(lab), series, point, outcome, rows.get(lab), censored.get(lab))
