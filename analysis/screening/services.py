@@ -42,6 +42,8 @@ def request_check(
             raise Refused("This date has passed.", field="due_on")
         if comparison.stage != Comparison.Stage.MEASUREMENT:
             raise Refused("Screening ended with the first report: the labs have seen the results.")
+        if form.visit.scored_on:
+            raise Refused(f"{lab} has got its report, so it can no longer correct this form.")
         if lab.withdrawn_on or form.visit.cancelled:
             raise Refused(f"{lab} has withdrawn, or this visit was cancelled.")
         if not current_submissions(comparison).filter(id=form.id).exists():

@@ -48,6 +48,8 @@ class Visit(Editable):
     only_forwards = models.BooleanField(default=False)
     # In a distribution: the closing date, or a later day that this lab was given.
     results_due = models.DateField(null=True, blank=True)
+    # In an audit: the day of its first report. From then on, its lab knows the reference value.
+    scored_on = models.DateField(null=True, blank=True)
 
     class Meta:
         ordering = ["position"]

@@ -157,6 +157,9 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
             comparison__in=ids, arrangement=Protocol.Arrangement.DISTRIBUTION
         ).values_list("comparison", "comparison__distribution__return_by")
     )
+    protocols = Protocol.objects.filter(comparison__in=ids)
+    audits = protocols.exclude(lab_reports=Protocol.LabReports.TOGETHER)
+    audited = set(audits.values_list("comparison", flat=True))
     sent = defaultdict(list)
     for key, day in Item.objects.filter(
         artefact__comparison__in=distributed, visit__isnull=False
@@ -190,6 +193,7 @@ def plans_of(ids: Collection[UUID]) -> dict[UUID, Plan]:
             owners[key],
             key in distributed,
             distributed.get(key),
+            key in audited,
         )
         for key in ids
     }

@@ -20,6 +20,11 @@ class Protocol(Editable):
         DISTRIBUTION = "distribution", "Each lab gets its own item"
         OWN_ARTEFACTS = "own-artefacts", "Each lab sends its own artefacts to the pilot"
 
+    class LabReports(models.TextChoices):
+        TOGETHER = "together", "For all labs together, at the end"
+        BY_STAFF = "by-staff", "For each lab by itself, when the staff release it"
+        ON_SEALING = "on-sealing", "For each lab by itself, as soon as it has confirmed its results"
+
     comparison = models.OneToOneField(Comparison, models.CASCADE, related_name="protocol")
     arrangement = models.CharField(
         max_length=20, choices=Arrangement, default=Arrangement.CIRCULATION
@@ -54,6 +59,12 @@ class Protocol(Editable):
     joint_form = models.BooleanField(default=False)  # One form for all measurands.
     verdict_by = models.CharField(max_length=20, default="en")
     percent_limit = DecimalText(blank=True)
+    lab_reports = models.CharField(max_length=20, choices=LabReports, default=LabReports.TOGETHER)
+
+    @property
+    def is_audit(self) -> bool:
+        """Each lab gets its report by itself, and the comparison stays open."""
+        return self.lab_reports != self.LabReports.TOGETHER
 
     @classmethod
     def in_force(cls, comparison_id: UUID) -> "Protocol":

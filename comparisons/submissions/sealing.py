@@ -8,6 +8,7 @@ from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
 from comparisons.mail.outbox import notify
 from comparisons.models import Comparison, StoredFile
+from comparisons.policy import Access
 from comparisons.protocol.models import Measurand
 from comparisons.roster.models import Role
 from comparisons.submissions.entry import Entry, day_of
@@ -42,6 +43,19 @@ def require_open(visit: Visit, measurand: Measurand) -> None:
         raise Refused("This visit was cancelled, so no form can be reported for it.")
     if not visit.artefacts.filter(id=measurand.artefact_id).exists():
         raise Refused("The artefact is no longer part of this visit.")
+
+
+def why_locked(access: Access, visit: Visit) -> str:
+    """Empty, unless this person's lab has seen its scores for the visit."""
+    if not access.acts_for(visit.participation_id):
+        return ""
+    day = Visit.objects.values_list("scored_on", flat=True).get(id=visit.id)
+    return (
+        f"Your lab got its report on {day}, so it can no longer change or withdraw these results. "
+        "If they contain a mistake, write to the pilot, who can correct them and amend the report."
+        if day
+        else ""
+    )
 
 
 def submission_of(form: Confirmed, before: Submission | None) -> Submission:

@@ -32,7 +32,7 @@ from comparisons.submissions.models import (
     Submission,
     Way,
 )
-from comparisons.submissions.sealing import Confirmed, require_open, seal
+from comparisons.submissions.sealing import Confirmed, require_open, seal, why_locked
 from comparisons.submissions.selectors import form_due, form_of, revisions_of, visible_documents
 from comparisons.tables.limits import MB
 from comparisons.tables.questions import Answers
@@ -208,6 +208,8 @@ def confirm_entry(
     """The last step of the services here and in `drafts`, inside their `writing`."""
     comparison, reason = access.comparison, reason.strip()
     require_open(visit, measurand)
+    if revisions_of(visit, measurand).exists() and (locked := why_locked(access, visit)):
+        raise Refused(locked)
     if entry.results and access.acts_for(visit.participation_id) and measurement_hold(visit):
         raise Refused(
             "The pilot has not yet answered the incident on this visit. "

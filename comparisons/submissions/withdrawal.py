@@ -90,7 +90,13 @@ def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
 
 def _check_no_result_stands(checks: Checks, lab: Participation) -> None:
     """Whether a leaving lab's results still count is not for Pilotlab to guess."""
-    if current_submissions(lab.comparison).filter(visit__participation=lab).exists():
+    forms = current_submissions(lab.comparison).filter(visit__participation=lab)
+    if forms.exclude(visit__scored_on=None).exists():
+        checks.fault(
+            f"{lab} has got its report, so its results stay in the audit. The pilot can cancel "
+            "its remaining visits in the schedule."
+        )
+    elif forms.exists():
         stage = Comparison.objects.get(id=lab.comparison_id).stage
         consent = "A report has been released, so that needs every participant's consent. "
         checks.fault(

@@ -106,6 +106,7 @@ class Plan:
     owners: Mapping[UUID, UUID] = field(default_factory=dict)  # The labs of their own artefacts.
     is_distribution: bool = False
     return_by: date | None = None
+    is_audit: bool = False
 
     @property
     def stops(self) -> list[Stop]:

@@ -1,5 +1,6 @@
 """What is wrong with a plan, and how it differs from another."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations, pairwise
@@ -22,7 +23,27 @@ def warnings_for(plan: Plan) -> list[str]:
     carried = {artefact for route in plan.routes for artefact in route.artefacts}
     if plan.routes and (left := plan.artefacts.keys() - carried):
         found.append(f"No loop contains {plan.names_of(left)}.")
-    return found
+    return [*_of_audit(plan), *found] if plan.is_audit else found
+
+
+def _of_audit(plan: Plan) -> Iterator[str]:
+    had = defaultdict[UUID, set[UUID]](set)
+    customers = (s for s in (*plan.stops, *plan.unplaced) if not (s.lab.is_pilot or s.is_passed_by))
+    for stop in sorted(customers, key=lambda stop: not stop.is_evidence):
+        if not stop.is_evidence and (again := had[stop.lab.id] & stop.artefacts):
+            yield (
+                f"{stop.lab.name} is planned to measure {plan.names_of(again)} again. The report "
+                "on its earlier visit tells it the reference value, so send it another artefact."
+            )
+        had[stop.lab.id] |= stop.artefacts
+    for route in plan.routes:
+        for one, following in pairwise(s for s in route.stops if not s.is_passed_by):
+            are_two = one.lab.id != following.lab.id
+            if are_two and not (one.lab.is_pilot or following.lab.is_pilot or one.shipped_on):
+                yield (
+                    f"{one.lab.name} ships directly to {following.lab.name}, so each sees the "
+                    "other's name. In an audit, put a visit to the pilot between them."
+                )
 
 
 def _overlap(a: Stop, b: Stop) -> bool:

@@ -93,7 +93,8 @@ def require_unchanged(comparison: Comparison, seen: str | None) -> None:
 def _log(comparison: Comparison, change: Change, proposal: Proposal, reason: str) -> None:
     """Planning is no event; a delay is, and so is a change of order once the case is under way."""
     event = Event(comparison=comparison, description=f"{proposal.summary}. {reason}".strip())
-    under_way = any(row.route.past for row in proposal.differences)
+    # In an audit, customers come and go all the time, and that is no news for the others.
+    under_way = not proposal.after.is_audit and any(row.route.past for row in proposal.differences)
     if isinstance(change, Delay) and (began := change.began_on(proposal.before)):
         event.kind = Event.Kind.CUSTOMS if change.cause == "customs" else Event.Kind.DELAY
         event.started_on, event.ended_on = began, began + days(change.days)

@@ -11,6 +11,7 @@ from comparisons.circulation.models import Distribution, Visit
 from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.continuous import check_audit
 from comparisons.protocol.models import ChecklistItem, Protocol
 from comparisons.protocol.scoring import check_scoring
 from comparisons.protocol.selectors import (
@@ -39,6 +40,10 @@ def save_identity(
             checks.fault(
                 f"This cannot change: labs have reported results to be shown {promise}.", "kind"
             )
+        elif not comparison.is_coded and (
+            comparison.protocol.is_audit or Protocol.in_force(comparison.id).is_audit
+        ):
+            checks.fault("The protocol describes an audit, which is a proficiency test.", "kind")
         checks.close()
         store(comparison, version)
         summary = (
@@ -120,6 +125,7 @@ def _check_terms(checks: Checks, protocol: Protocol) -> None:
     for earlier, later in pairwise(name for name in DATES[1:] if getattr(protocol, name)):
         checks.ordered(protocol, earlier, later)
     check_scoring(checks, protocol)
+    check_audit(checks, protocol)
 
 
 def save_checklists(

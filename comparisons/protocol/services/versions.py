@@ -9,7 +9,8 @@ from comparisons.locking import writing
 from comparisons.lookup import one_of
 from comparisons.mail.outbox import notify
 from comparisons.policy import Access
-from comparisons.protocol.models import Acceptance, ProtocolVersion
+from comparisons.protocol.continuous import check_audit
+from comparisons.protocol.models import Acceptance, Protocol, ProtocolVersion
 from comparisons.protocol.selectors import (
     FIXED_BY_RESULTS,
     Content,
@@ -51,6 +52,7 @@ def publish_version(access: Access, *, note: str = "", seen: str = "") -> Protoc
                 f"Labs have reported results under the evaluation of version {last.number}, so it "
                 "cannot change. Under “Evaluation”, choose again what that version says."
             )
+        check_audit(checks, Protocol.objects.get(comparison=comparison), field="")
         checks.close()
         version.save()
         summary = f"Published version {version.number} of the protocol"

@@ -14,7 +14,7 @@ from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
-from comparisons.protocol.models import Artefact
+from comparisons.protocol.models import Artefact, Protocol
 from comparisons.roster.models import Participation
 from comparisons.roster.services.codes import free_codes
 from comparisons.roster.services.labs import Listed, add_undated_visits, why_no_lab_can_join
@@ -118,6 +118,8 @@ class Joining:
 
 def _is_under_way(comparison: Comparison) -> bool:
     """Dates and forms that staff enter do not show it: they may be copying a past comparison."""
+    if Protocol.in_force(comparison.id).is_audit:  # It has no start that a lab could miss.
+        return False
     own_form = Q(submissions__on_behalf=False, participation__is_pilot=False)
     visits = Visit.objects.filter(participation__comparison=comparison)
     return (

@@ -8,9 +8,10 @@ from django.urls import reverse
 
 from comparisons.circulation.models import Visit
 from comparisons.policy import Access
-from comparisons.protocol.models import Measurand
+from comparisons.protocol.models import Measurand, Protocol
 from comparisons.submissions.layout import form_title
 from comparisons.submissions.models import Submission
+from comparisons.submissions.sealing import why_locked
 from comparisons.submissions.services import Outcome
 
 
@@ -29,6 +30,8 @@ def form_context(access: Access, visit: Visit, measurand: Measurand) -> dict[str
         "visit": visit,
         "measurand": measurand,
         "form_title": form_title(visit, measurand, access.sight.told),
+        "locked": why_locked(access, visit) if visit.scored_on else "",
+        "lab_reports": Protocol.in_force(access.comparison.id).lab_reports,
         "on_behalf": not access.acts_for(visit.participation_id),
         **{
             f"{name}_url": reverse(f"submissions:{name}", args=ids)
