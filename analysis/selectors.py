@@ -12,10 +12,10 @@ from analysis.decisions import KINDS
 from analysis.decisions.settings import StateClaim
 from analysis.figures.cache import FigureCache
 from analysis.formats.changes import changes
-from analysis.formats.outcome import Outcome, SeriesOutcome
+from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Snapshot
-from analysis.models import Decision, Evaluation, Scenario
+from analysis.models import Decision, EvaluatedPoint, Evaluation, Scenario
 from analysis.rules import RULES
 from analysis.snapshots import Sources
 from comparisons.errors import Hidden
@@ -80,6 +80,16 @@ def outcome_of(evaluation: Evaluation, *, pairs: bool = True) -> Outcome:
             for series in evaluation.outline["series"]
         ),
     )
+
+
+def paired_point(evaluation: Evaluation, stored: EvaluatedPoint) -> PointOutcome:
+    """One point with its pairs, which are computed now if they were not stored."""
+    outcome = joined(stored.summary, stored.labs, stored.pairs)
+    if outcome.pairs:
+        return outcome
+    from analysis.evaluate.pairs import with_pairs
+
+    return with_pairs(outcome, evaluation.snapshot, stored.series_key, evaluation.rules)
 
 
 def changes_since(

@@ -21,8 +21,8 @@ def evaluate_snapshot(attempt: Attempt) -> None:
     evaluation = Evaluation.objects.get(id=attempt.subject_id)
 
     def progress(done: int, total: int) -> None:
-        # A hundred labs leave 5,000 pairs a point. Left to scan them again and again, the garbage
-        # collector would take longer than the evaluation.
+        # Left to scan the finished points again and again, the garbage collector would take
+        # longer than the evaluation.
         gc.collect()
         gc.freeze()
         attempt.progress(done / total, f"Point {done} of {total}")

@@ -73,11 +73,16 @@ def _differences(stored: Outcome, fresh: Outcome, snapshot: Snapshot) -> list[Di
 
 def _recomputed(snapshot: Snapshot, stored: Outcome, rules: int) -> Outcome:
     """A report with too many labs to print their pairs does not carry them either."""
-    points = [point for series in stored.series for point in series.points]
-    pairs = any(point.pairs for point in points)
-    asked = pairs and not any(series.method.has_pairs for series in snapshot.series)
-    fresh = evaluate(snapshot, rules=rules, pairs=None if pairs and not asked else pairs)
-    return fresh.trimmed(advice=any(point.advice for point in points), pairs=pairs)
+    points = {(series.key, point.key): point for series in stored.series for point in series.points}
+    paired = {place for place, point in points.items() if point.pairs or point.pairs_across_loops}
+    noted = {
+        place
+        for place, point in points.items()
+        if any(note.code == "dependent-pairs" for note in point.notes)
+    }
+    advice = any(point.advice for point in points.values())
+    fresh = evaluate(snapshot, advice=advice, rules=rules, pairs=paired | noted)
+    return fresh.trimmed(advice=advice, pairs=bool(paired))
 
 
 def _coded(

@@ -65,4 +65,5 @@ def test_starting_loads_no_heavy_library():
     )
     loaded = set(started.stdout.split())
     assert "comparisons.budgets.calculator" in loaded
-    assert loaded & {"numpy", "scipy", "PIL", "matplotlib", "openpyxl", "weasyprint"} == set()
+    heavy = {"numpy", "scipy", "PIL", "matplotlib", "openpyxl", "weasyprint", "docx"}
+    assert loaded & heavy == set()

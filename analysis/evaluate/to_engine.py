@@ -46,6 +46,10 @@ class Calculation:
     notes: dict[str, list[Note]] = field(default_factory=dict)  # by series
     obstacle: Note | None = None  # why there can be no reference value
 
+    @property
+    def lab_count(self) -> int:
+        return len({row.entry.lab for row in self.rows})
+
     def run(self) -> engine.Evaluation:
         if self.obstacle is None:
             try:
@@ -61,7 +65,10 @@ class Calculation:
         return engine.Evaluation(self.options.method, None, None, unscored)
 
 
-def calculations(snapshot: Snapshot, rules: int = RULES) -> Iterator[Calculation]:
+def calculations(
+    snapshot: Snapshot, rules: int = RULES, only: tuple[str, str] | None = None
+) -> Iterator[Calculation]:
+    """`only` gives the keys of one series and its point."""
     together: dict[tuple[str, ...], list[Place]] = defaultdict(list)
     for series in snapshot.series:
         for point in series.points:
@@ -71,7 +78,8 @@ def calculations(snapshot: Snapshot, rules: int = RULES) -> Iterator[Calculation
             else:
                 together["alone", series.key, point.key].append(place)
     for places in together.values():
-        yield _calculation(places, snapshot.seed, rules)
+        if only is None or any((series.key, point.key) == only for series, point in places):
+            yield _calculation(places, snapshot.seed, rules)
 
 
 def _as_at(series: Series, point: Point) -> Series:

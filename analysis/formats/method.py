@@ -16,7 +16,9 @@ EXCLUSION_RULES: dict[str, str] = {
     "lcs": "largest consistent subset",
 }
 
-MOST_LABS_WITH_PAIRS = 400  # Beyond this, pairs are made only on request: 2000 labs have 2 million.
+# Pairs grow with the square of the labs: 2000 labs have 2 million at each point.
+MOST_LABS_WITH_STORED_PAIRS = 50  # Beyond this, they are computed when somebody asks for them.
+MOST_LABS_WITH_PAIRS = 400  # Beyond this, only the command line computes them.
 
 # The choices that are not about the way to the reference value. Those of a group go together.
 JUDGING = (

@@ -100,7 +100,8 @@ class Slot:
 
     def ask_to_stop(self) -> None:
         self.board.stop = True
-        self.process.terminate()
+        if not self._attempt():  # Celery answers each signal with a line in the log.
+            self.process.terminate()
 
     def replace_if_ended(self) -> None:
         if self.process.is_alive():

@@ -44,13 +44,12 @@ def run(options: argparse.Namespace) -> int:
     from pilotlab.demo.loading import load_first_example, load_the_rest_meanwhile
 
     with Supervisor() as supervisor:
+        supervisor.start("web server", _gunicorn(listener), inherit=[listener.fileno()])
+        if options.demo:
+            load_first_example()
         if not options.web_only:
             for queue in Queue:
                 supervisor.start(f"worker ({queue})", ["pilotlab", "worker", "--queue", queue])
-        if options.demo:
-            load_first_example()
-        supervisor.start("web server", _gunicorn(listener), inherit=[listener.fileno()])
-        if not options.web_only:
             begin(stop)
         here = _url(_EVERY_ADDRESS.get(options.host, options.host), port)
         if _wait_until_healthy(here, supervisor, stop):

@@ -12,7 +12,7 @@ from reports.content.report import Composition
 from reports.document.model import Section, walk
 from reports.document.numbering import number
 from reports.document.text import plain
-from reports.renderers.word.marks import bookmarks_of
+from reports.renderers.word_marks import bookmarks_of
 from reports.returned.lines import Line, Piece, lines_of
 from reports.returned.records import Basis, Written
 

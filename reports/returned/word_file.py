@@ -12,7 +12,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from comparisons.errors import Refused
 from comparisons.tables.limits import MB, too_large
-from reports.renderers.word.marks import ORIGIN
+from reports.renderers.word_marks import ORIGIN
 from reports.returned.limits import XML_BYTES
 from reports.returned.word_blocks import BlockReader, W, WordBlock, text_of
 

@@ -99,11 +99,11 @@ def test_the_items_widen_sigma_pt_or_the_uncertainty_as_the_pilot_chooses():
 
 
 def test_very_many_labs_get_no_pairs_unasked():
-    labs = [Lab(key=str(n), label=str(n)) for n in range(401)]
+    labs = [Lab(key=str(n), label=str(n)) for n in range(51)]
     results = [Result(lab=lab.key, value="1", uncertainty=Uncertainty(value="1")) for lab in labs]
     series = Series(key="", points=(Point(key="", results=results),))
     (point,) = evaluate(Snapshot(labs=labs, series=(series,)), advice=False).series[0].points
-    assert (len(point.labs), point.pairs) == (401, ())
+    assert (len(point.labs), point.pairs) == (51, ())
 
 
 @pytest.mark.parametrize(

@@ -136,7 +136,7 @@ def get_evaluated_point(access: Access, evaluation_id: UUID, point_id: UUID) -> 
     stored = evaluation.points.filter(point_key=str(point_id)).first()
     if stored is None:
         raise Hidden
-    outcome = joined(stored.summary, stored.labs, stored.pairs)
+    outcome = selectors.paired_point(evaluation, stored)
     return _point(Reader(access), Snapshot.model_validate(evaluation.outline), stored, outcome)
 
 

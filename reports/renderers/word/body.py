@@ -23,8 +23,8 @@ from reports.document.pictures import place
 from reports.document.style import Style
 from reports.document.text import Inline, Math, Ref, Span, Text, inlines, plain
 from reports.renderers.word.equations import equation
-from reports.renderers.word.marks import bookmarked, bookmarks_of
 from reports.renderers.word.runs import FIELD_END, TAB, field, field_start, paragraph, run, twips
+from reports.renderers.word_marks import bookmarked, bookmarks_of
 
 # Takes a picture's bytes, its width in points (None: as drawn) and a description; gives a run.
 Insert = Callable[[bytes, float | None, str], str]

@@ -28,8 +28,8 @@ from reports.document.model import Document
 from reports.document.numbering import number
 from reports.document.style import PAPERS
 from reports.renderers.word.body import WordWriter
-from reports.renderers.word.marks import ORIGIN, bookmarked
 from reports.renderers.word.runs import TAB, field, paragraph, run
+from reports.renderers.word_marks import ORIGIN, bookmarked
 
 _INK, _GREY = "1C2530", "59636E"
 _ACCENT = ""  # The house style's colour.

@@ -1,8 +1,10 @@
 import pytest
 
+from analysis.models import EvaluatedPoint
 from comparisons.jobs import run_queued_jobs
 from comparisons.submissions.models import Submission
 from tests.pilotlab.api.caller import caller, upload
+from tests.world import World
 
 TABLE = "point,value,U,k\n1,1.0100,0.020,2\n5,1.000000000000000001,0.020,2\n"
 
@@ -71,3 +73,21 @@ def test_an_evaluation_gives_the_weighted_mean_and_notices_when_it_is_stale(worl
     assert pilot("GET", route)["changes_since"] == []
     pilot("POST", "decisions/", kind="exclude", lab_id=world.labs["Beta"].id, reason="A leak.")
     assert pilot("GET", route)["changes_since"]
+
+
+def test_pairs_of_many_labs_are_computed_when_they_are_asked_for(db):
+    world = World(labs=[f"Lab{n:02}" for n in range(51)], points=["1"])
+    for n, lab in enumerate(world.labs):
+        world.seal(lab, {"1": (f"1.{n:03}", "0.04" if n else "0.03")})
+    pilot = caller(world, "pilot")
+    route = f"evaluations/{pilot('POST', 'evaluations/')['id']}/points/"
+    run_queued_jobs()
+    assert EvaluatedPoint.objects.get().pairs["pairs"] == []
+    pairs = pilot("GET", f"{route}{world.points['1'].id}/")["outcome"]["pairs"]
+    assert len(pairs) == 51 * 50 / 2
+    # U(d) is the hypotenuse of 0.03 and 0.04.
+    assert (pairs[0]["labs"], pairs[0]["d"], pairs[0]["U"]) == (
+        ["Lab00", "Lab01"],
+        pytest.approx(-0.001),
+        pytest.approx(0.05),
+    )
