@@ -7,6 +7,7 @@ from analysis.models import Decision, Evaluation
 from comparisons.models import Comparison
 from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 from comparisons.submissions.models import Submission
 
 
@@ -15,6 +16,8 @@ def evaluations_due(accesses: Sequence[Access]) -> Iterator[Item]:
     """Goes by times alone, to keep its queries few. The workbench says exactly what changed."""
     staff = [a for a in accesses if a.role_includes(Action.EVALUATE)]
     ids = [a.comparison.id for a in staff if a.comparison.stage != Comparison.Stage.FINAL]
+    # An audit evaluates each visit when its report is made.
+    ids = [key for key, protocol in Protocol.all_in_force(ids).items() if not protocol.is_audit]
     if not ids:
         return
     key = "visit__participation__comparison"

@@ -5,8 +5,10 @@ from typing import Any
 
 from django.http import HttpRequest
 from django.urls import reverse
+from django.utils.functional import SimpleLazyObject
 
 from comparisons.policy import Access, Action
+from comparisons.protocol.continuous import is_audit
 
 # Each tab opens its namespace's `index`, for those whose role includes the action.
 TABS = [
@@ -40,4 +42,5 @@ def comparison_context(request: HttpRequest) -> dict[str, Any]:
         if access.role_includes(action):
             url = reverse(f"{namespace}:index", args=[access.comparison.id])
             tabs.append(Tab(label, url, namespace in request.resolver_match.namespaces))
-    return {"access": access, "comparison": access.comparison, "tabs": tabs}
+    audit = SimpleLazyObject(lambda: is_audit(access.comparison))
+    return {"access": access, "comparison": access.comparison, "tabs": tabs, "is_audit": audit}

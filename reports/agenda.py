@@ -8,11 +8,13 @@ from django.db.models import Max, Q
 from django.urls import reverse
 from django.utils import timezone
 
+import reports.continuous.agenda  # noqa: F401
 from analysis.models import Evaluation
 from comparisons.models import Comparison, Job
 from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
 from comparisons.submissions.models import Submission
 from comparisons.submissions.progress import owed_forms
 from reports import selectors, stages
@@ -40,6 +42,8 @@ def first_draft(accesses: Sequence[Access]) -> Iterator[Item]:
         if access.can(Action.RELEASE) and access.comparison.stage == Comparison.Stage.MEASUREMENT
     }
     prepared = ReportVersion.objects.filter(is_discarded=False).exclude(stage="")
+    protocols = Protocol.all_in_force(writers)
+    writers = {key: each for key, each in writers.items() if not protocols[key].is_audit}
     evaluated = Evaluation.objects.filter(
         scenario__comparison__in=list(writers), scenario__is_main=True, finished_at__isnull=False
     ).exclude(scenario__comparison__in=prepared.values("comparison"))
@@ -59,6 +63,7 @@ def reports_agenda(accesses: Sequence[Access]) -> Iterator[Item]:
     versions = list(staged.select_related("job").order_by("created_at"))
     if not versions:
         return
+    versions = [each for each in versions if not each.visit_id]
     prepared = {each.comparison_id: each for each in versions if not each.released_at}
     latest = {e.comparison_id: _Replies(e, set(), set()) for e in versions if e.released_at}
     labs = selectors.reporting_labs().filter(comparison__in=list(latest))

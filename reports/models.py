@@ -1,8 +1,10 @@
 from django.db import models
 from django.utils import timezone
 
+from comparisons.circulation.models import Visit
 from comparisons.fields import VersionedJSON
 from comparisons.models import Comparison, Editable, Job, StoredFile
+from comparisons.protocol.models import Artefact
 from comparisons.roster.models import Participation
 from participants.models import Record, User
 
@@ -130,7 +132,16 @@ class ReportVersion(Record):
     """One making of the report. Its files are written once, so a release issues what was seen.
 
     With a `stage` it is prepared for release; without, it is a working draft for the staff.
+    With a `visit` it is one lab's report in an audit: see `reports.continuous`.
     """
+
+    OF_ONE_LAB = "lab-report"  # The `stage` of such a report. No comparison reaches it.
+
+    class Standing(models.TextChoices):
+        PRELIMINARY = "preliminary", "Preliminary"
+        CONFIRMED = "confirmed", "Confirmed"
+        CHECK_FAILED = "check-failed", "After a failed check"
+        WITHDRAWN = "withdrawn", "Scores withdrawn"
 
     comparison = models.ForeignKey(Comparison, models.PROTECT, related_name="report_versions")
     stage = models.CharField(max_length=20, choices=Comparison.Stage, blank=True)
@@ -141,7 +152,7 @@ class ReportVersion(Record):
     reason = models.TextField(blank=True)  # Why it replaces that one. The report prints it.
     all_formats = models.BooleanField(default=True)
     job = models.ForeignKey(Job, models.PROTECT, null=True, related_name="+")
-    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    made_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")  # Or Pilotlab.
     created_at = models.DateTimeField(default=timezone.now)
     # Set with the files. One {"id", "scenario", "sha256"} for each evaluation that it shows.
     evaluations = VersionedJSON(default=list)
@@ -153,15 +164,26 @@ class ReportVersion(Record):
     released_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     released_at = models.DateTimeField(null=True)
     reply_by = models.DateField(null=True)  # Comments on a draft; appeals against a final report.
+    # In an audit. No `scenario` means the main one.
+    visit = models.ForeignKey(Visit, models.PROTECT, null=True, related_name="report_versions")
+    standing = models.CharField(max_length=20, choices=Standing, blank=True, default="")
+    scenario = models.ForeignKey("analysis.Scenario", models.PROTECT, null=True, related_name="+")
+    snapshot = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
+    outcome = models.ForeignKey(StoredFile, models.PROTECT, null=True, related_name="+")
 
     class Meta:
         ordering = ["-created_at"]
         constraints = [
             models.UniqueConstraint(
                 fields=["comparison", "stage", "revision"],
-                condition=models.Q(released_at__isnull=False),
+                condition=models.Q(released_at__isnull=False, visit=None),
                 name="released_once",
-            )
+            ),
+            models.UniqueConstraint(
+                fields=["visit", "revision"],
+                condition=models.Q(released_at__isnull=False),
+                name="released_to_a_lab_once",
+            ),
         ]
 
     def __str__(self) -> str:
@@ -271,6 +293,21 @@ class Appeal(Record):
 
     class Meta:
         ordering = ["raised_at"]
+
+
+class ArtefactCheck(Record):
+    """In an audit: whether an artefact still had its reference value on one day."""
+
+    artefact = models.ForeignKey(Artefact, models.PROTECT, related_name="checks")
+    checked_on = models.DateField()
+    is_passed = models.BooleanField()
+    note = models.TextField(blank=True)
+    recorded_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    recorded_at = models.DateTimeField(default=timezone.now)
+    is_retracted = models.BooleanField(default=False)
+
+    class Meta:
+        ordering = ["checked_on", "recorded_at"]
 
 
 class PublicPage(Record):

@@ -1,7 +1,7 @@
-"""The scores that a comparison's newest released final report gives."""
+"""The scores that a comparison's newest final report gives, or the labs' reports in an audit."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 from uuid import UUID
@@ -13,6 +13,7 @@ from analysis.formats.parts import joined
 from analysis.formats.snapshot import Point, Series, Snapshot
 from analysis.models import Evaluation
 from comparisons.models import Comparison
+from reports.continuous.stored import outcome_of, snapshot_of, valid_reports
 from reports.models import ReportVersion
 from reports.selectors import releases_of
 
@@ -27,6 +28,7 @@ class ReleasedScore:
     outcome: PointOutcome  # without its labs
     row: LabOutcome | None
     censored: CensoredResult | None
+    is_preliminary: bool = False  # In an audit, until the artefact's next check.
 
     @property
     def measurand_id(self) -> UUID:
@@ -76,7 +78,7 @@ def released_scores(
     """Of all labs, or of those named, in the order of the points. It checks no permission."""
     version = released_final(comparison)
     if version is None or not version.evaluations:
-        return []
+        return list(_of_audit(comparison, participation_ids))
     evaluation = Evaluation.objects.defer("snapshot_json").get(id=version.evaluations[0]["id"])
     outline = Snapshot.model_validate(evaluation.outline)
     wanted = None if participation_ids is None else set(map(str, participation_ids))
@@ -86,6 +88,29 @@ def released_scores(
         for key, summary, labs in stored
         for score in _at_point(outline.series_by_key(key), joined(summary), labs, wanted)
     ]
+
+
+def _of_audit(
+    comparison: Comparison, participation_ids: Collection[UUID] | None
+) -> Iterator[ReleasedScore]:
+    """Where a lab has measured a point on several visits, the last one counts."""
+    reports = valid_reports(comparison).order_by("visit__scored_on", "visit__position")
+    if participation_ids is not None:
+        reports = reports.filter(visit__participation__in=participation_ids)
+    found = {}
+    for report in reports:
+        snapshot = snapshot_of(report)
+        for evaluated in outcome_of(report).series:
+            series = snapshot.series_by_key(evaluated.key)
+            points = tuple(point.but(results=(), censored=()) for point in series.points)
+            for point in evaluated.points:
+                stored = point.model_dump(mode="json", include={"labs", "censored"})
+                bare = point.but(labs=(), censored=())
+                for score in _at_point(series.but(points=points), bare, stored, None):
+                    found[score.participation_id, point.key] = replace(
+                        score, is_preliminary=report.standing == ReportVersion.Standing.PRELIMINARY
+                    )
+    return iter(found.values())
 
 
 def _at_point(

@@ -30,9 +30,14 @@ def settings_of(comparison: Comparison) -> ReportSettings:
     return stored or ReportSettings(comparison_id=comparison.id, version=0)
 
 
+def versions_of(comparison: Comparison) -> QuerySet[ReportVersion]:
+    """Those of the common report, and not the reports of an audit's single labs."""
+    return comparison.report_versions.filter(visit=None)
+
+
 def releases_of(comparison: Comparison) -> QuerySet[ReportVersion]:
     """Newest first, whoever they are for."""
-    return comparison.report_versions.exclude(released_at=None).order_by("-released_at")
+    return versions_of(comparison).exclude(released_at=None).order_by("-released_at")
 
 
 def may_read(access: Access, version: ReportVersion) -> bool:
@@ -46,7 +51,7 @@ def readable_releases(access: Access) -> list[ReportVersion]:
 
 
 def readable_version(access: Access, version_id: UUID) -> ReportVersion:
-    version = one_of(access.comparison.report_versions.all(), version_id)
+    version = one_of(versions_of(access.comparison), version_id)
     if not may_read(access, version):
         raise Hidden
     return version
@@ -70,6 +75,8 @@ def readable_file(access: Access, file_id: UUID) -> ReportFile:
 
 
 def _may_download(access: Access, file: ReportFile) -> bool:
+    if file.version.visit_id:  # It has files only once it is released, and each is for one lab.
+        return access.may_read_edition(file.version.stage, lab_id=file.participation_id)
     return may_read(access, file.version) and access.may_read_edition(
         file.version.stage, lab_id=file.participation_id
     )
@@ -131,11 +138,19 @@ def visible_appeals(access: Access) -> QuerySet[Appeal]:
     return rows if access.can(Action.RELEASE) else rows.filter(participation__in=own_labs(access))
 
 
+def open_to_appeal(comparison: Comparison, lab_ids: Sequence[UUID]) -> ReportVersion | None:
+    """The latest final report or, in an audit, the latest report of one of these labs."""
+    released = comparison.report_versions.exclude(released_at=None).order_by("-released_at")
+    own = Q(stage=Comparison.Stage.FINAL) | Q(visit__participation__in=lab_ids)
+    return released.filter(own).first()
+
+
 def takes_appeals(version: ReportVersion) -> bool:
     """Up to and including the last day."""
-    return bool(version.is_final and version.reply_by and timezone.localdate() <= version.reply_by)
+    is_decided = version.is_final or version.visit_id
+    return bool(is_decided and version.reply_by and timezone.localdate() <= version.reply_by)
 
 
 def prepared_version(comparison: Comparison) -> ReportVersion | None:
-    waiting = comparison.report_versions.filter(released_at=None, is_discarded=False)
+    waiting = versions_of(comparison).filter(released_at=None, is_discarded=False)
     return waiting.exclude(stage="").select_related("job").first()

@@ -1,3 +1,4 @@
+import reports.continuous.tasks  # noqa: F401
 from comparisons.jobs import Queue, job_kind
 from comparisons.policy import Action
 from reports.producing import produce

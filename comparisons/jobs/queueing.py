@@ -17,8 +17,9 @@ from comparisons.audit.events import record_event
 from comparisons.errors import Hidden
 from comparisons.jobs.kinds import KINDS
 from comparisons.locking import writing
-from comparisons.models import Job
+from comparisons.models import Comparison, Job
 from comparisons.policy import Access
+from participants.models import User
 
 logger = logging.getLogger(__name__)
 
@@ -31,11 +32,16 @@ _NO_BROKER = "The queue does not answer. This job will start by itself once it d
 
 def queue_job(access: Access, *, kind: str, subject_id: UUID) -> Job:
     """Insert a job in the caller's transaction; a worker hears of it after the commit."""
+    return queue_job_in(access.comparison, access.user, kind=kind, subject_id=subject_id)
+
+
+def queue_job_in(comparison: Comparison, user: User | None, *, kind: str, subject_id: UUID) -> Job:
+    """No `user` means Pilotlab itself."""
     job = Job.objects.create(
-        comparison=access.comparison,
+        comparison=comparison,
         kind=kind,
         subject_id=subject_id,
-        requested_by=access.user,
+        requested_by=user,
         attempts_left=ATTEMPTS,
     )
     transaction.on_commit(lambda: _publish(job))

@@ -1,7 +1,7 @@
 """From the database to the plain data of `reports.content.facts`."""
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
 
@@ -103,31 +103,40 @@ def working_edition(comparison: Comparison) -> Edition | None:
         return None
 
 
-def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
+def title_facts(version: ReportVersion) -> Facts:
+    """What the first page says. Nothing in it comes from a lab."""
     comparison, replaced = version.comparison, version.replaces
-    settings, sources = settings_of(comparison), Sources(comparison)
-    visits = organisation.visits_of(comparison)
-    entries = entries_of(comparison)
-    purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()
+    settings = settings_of(comparison)
     return Facts(
         identifier=comparison.identifier,
         title=comparison.title,
         kind=_KINDS[comparison.kind],
         status=version.name,
-        draft=not version.is_final,
         date=version.date,
-        distribution=stages.distribution_of(comparison, version.stage),
         provenance=comparison.provenance,
         has_items=is_distributed(comparison),
-        amendment=Amendment(f"{replaced} of {long_date(replaced.date)}", version.reason)
-        if replaced
-        else None,
         authors=_authors(comparison, settings),
         logo=Picture(read_file(settings.logo)) if settings.logo else None,
         style=_style(comparison, settings),
         provider=settings.provider,
         authorised_by=settings.authorised_by,
         appeal_days=Protocol.in_force(comparison.id).appeal_days if comparison.is_coded else None,
+        amendment=Amendment(f"{replaced} of {long_date(replaced.date)}", version.reason)
+        if replaced
+        else None,
+    )
+
+
+def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
+    comparison = version.comparison
+    settings, sources = settings_of(comparison), Sources(comparison)
+    visits = organisation.visits_of(comparison)
+    entries = entries_of(comparison)
+    purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()
+    return replace(
+        title_facts(version),
+        draft=not version.is_final,
+        distribution=stages.distribution_of(comparison, version.stage),
         purpose=purpose.text if purpose else "",
         listed_participants=[
             (lab.laboratory.name or lab.laboratory.acronym, lab.laboratory.country)

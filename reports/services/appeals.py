@@ -18,14 +18,14 @@ from reports.services.typed_text import Typed
 
 
 def raise_appeal(access: Access, *, participation_id: UUID, grounds: str) -> Appeal:
-    """Appeal against the latest final report."""
+    """Appeal against the latest final report, or the lab's latest report in an audit."""
     access.require_lab(participation_id)
     comparison = access.comparison
     typed = Typed()
     grounds = typed.text("grounds", grounds, needed="Say what you appeal against, and why.")
     with writing(comparison):
-        version = selectors.releases_of(comparison).first()
-        if version is None or not version.is_final or version.reply_by is None:
+        version = selectors.open_to_appeal(comparison, [participation_id])
+        if version is None or version.reply_by is None:
             raise Refused("You can only appeal against the final report of a proficiency test.")
         if not selectors.takes_appeals(version):
             raise Refused(f"The time for appeals ended on {version.reply_by}.")

@@ -17,6 +17,7 @@ from comparisons.locking import writing
 from comparisons.mail.outbox import notify
 from comparisons.models import Comparison, Job
 from comparisons.policy import Access, Action
+from comparisons.protocol.continuous import is_audit
 from comparisons.protocol.models import Protocol
 from comparisons.roster.models import Role
 from reports import selectors, stages
@@ -59,10 +60,16 @@ def _queue(access: Access, version: ReportVersion) -> None:
     version.save()
 
 
+def _refuse_in_an_audit(comparison: Comparison) -> None:
+    if is_audit(comparison):
+        raise Refused("In an audit, each lab gets its own report, and none is released to all.")
+
+
 def planned_version(access: Access, stage: str) -> ReportVersion:
     """The next version of `stage`, unsaved."""
     access.require(Action.RELEASE)
     comparison = access.comparison
+    _refuse_in_an_audit(comparison)
     possible = stages.next_stages(comparison)
     if stage not in possible:
         names = " or ".join(stages.name_of(comparison, each) for each in possible)
@@ -133,7 +140,8 @@ def prepare_release(
 
 def _drop_prepared(comparison: Comparison) -> None:
     """At most one version waits for release."""
-    comparison.report_versions.filter(released_at=None).exclude(stage="").update(is_discarded=True)
+    waiting = selectors.versions_of(comparison).filter(released_at=None)
+    waiting.exclude(stage="").update(is_discarded=True)
 
 
 def discard_version(access: Access, *, version_id: UUID) -> None:
@@ -162,6 +170,7 @@ def release_version(
         version.refresh_from_db()
         if version.released_at:
             return version
+        _refuse_in_an_audit(comparison)
         # Again, so that no correction slips in between the check and the release. A change of
         # text shows in the digest, so other writers need not wait while it is read once more.
         if obstacles := obstacles or obstacles_to(version, read_text=False):

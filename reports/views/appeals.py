@@ -24,7 +24,7 @@ def appeals(request: HttpRequest, access: Access) -> HttpResponse:
             services.raise_appeal(access, participation_id=labs[0], **form.cleaned_data)
             messages.success(request, "Your appeal is saved. The answer will appear on this page.")
             return redirect("reports:appeals", comparison.id)
-    final = selectors.releases_of(comparison).filter(stage=comparison.Stage.FINAL).first()
+    final = selectors.open_to_appeal(comparison, labs)
     context = {
         "page": "appeals",
         "final": final,

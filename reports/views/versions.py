@@ -11,9 +11,11 @@ from comparisons.errors import Hidden, Refused
 from comparisons.files.stored import stored_attachment
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
+from comparisons.protocol.continuous import is_audit
 from participants.links import absolute_url
 from reports import selectors, services
 from reports.changed_numbers import changed_numbers
+from reports.continuous import views as continuous
 from reports.gathering import gather
 from reports.gathering.evaluations import shown_evaluations, stale_among
 from reports.models import PublicPage, ReportFile
@@ -22,6 +24,8 @@ from reports.models import PublicPage, ReportFile
 @comparison_view(Action.VIEW)
 @require_safe
 def index(request: HttpRequest, access: Access) -> HttpResponse:
+    if is_audit(access.comparison):
+        return continuous.index(request, access)
     releases = selectors.readable_releases(access)
     files = [each for each in selectors.readable_files(access, releases) if not each.participation]
     pdfs = {each.version_id: each for each in files if each.kind == ReportFile.PDF}

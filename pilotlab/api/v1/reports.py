@@ -152,7 +152,9 @@ def write_report_section(access: Access, body: Prose, key: str) -> ReportSection
 @operation("GET", "reports/", Action.VIEW)
 def list_reports(access: Access, pager: Pager) -> Page[Report]:
     """Those that are for you, newest first. Only staff get those that are not released."""
-    versions = access.comparison.report_versions.filter(is_discarded=False).select_related("job")
+    versions = (
+        selectors.versions_of(access.comparison).filter(is_discarded=False).select_related("job")
+    )
     readable = [version for version in versions if selectors.may_read(access, version)]
     return pager.of_all(readable, lambda page: _shown(access, page))
 
