@@ -14,7 +14,7 @@ from django.conf import settings
 from analysis.selectors import figure_cache
 from comparisons.files.disk import write_whole
 from comparisons.roster.models import Participation
-from reports.content.facts import Recipient
+from reports.content.facts import Recipient, details_of
 from reports.gathering import Gathered
 from reports.models import ReportFile, ReportVersion
 
@@ -38,7 +38,7 @@ class LabFiles:
         self.folder = self.home / f"{version.id}-{gathered.digest()}"
         self.labs: list[Participation] = []
         if gathered.codes is not None and version.is_final:
-            evaluated = {label for view in gathered.edition.views for label in view.labs}
+            evaluated = {label for view in gathered.edition.views for label in view.reporting}
             self.labs = [lab for lab in gathered.labs if lab.code in evaluated]
 
     def of(self, lab: Participation) -> Iterator[LabFile]:
@@ -62,7 +62,8 @@ class LabFiles:
         from reports.renderers import files
 
         laboratory, edition = lab.laboratory, self.gathered.edition
-        to = Recipient(laboratory.name or laboratory.acronym, lab.code, laboratory.country)
+        details = details_of(self.gathered.report.scenarios[0].outcome, str(lab.id))
+        to = Recipient(laboratory.name or laboratory.acronym, lab.code, laboratory.country, details)
         self.home.parent.mkdir(exist_ok=True, mode=0o700)
         self.folder.mkdir(parents=True, exist_ok=True)
         for file in self.of(lab):

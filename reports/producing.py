@@ -88,7 +88,7 @@ def _files(
             pace.begin(form.title, 1 if name == ReportFile.PDF else _OTHER_FORMAT_EFFORT)
             content = render(name, progress=pace.tell)
             stored = new_file(comparison, name=stem + form.suffix, content=content)
-            yield ReportFile(kind=name, title=form.title, file=stored)
+            yield ReportFile(kind=name, title=form.title_for(edition), file=stored)
     pace.begin("Storing the files", 0)
     for lab in own.labs:
         for each in own.of(lab):

@@ -5,6 +5,7 @@ group, and the figures of a group are shown only if they say nothing about a few
 """
 
 from collections.abc import Callable
+from decimal import Decimal
 
 from analysis.formats.assessment import (
     SMALLEST_GROUP,
@@ -36,10 +37,13 @@ def coded_censored(result: CensoredResult) -> CensoredResult:
 def coded_inputs(coded: Point, point: Point, outcome: PointOutcome) -> Point:
     """Adds to `coded` what the scores of a test need. It has one result for each lab so far."""
     repeats = {row.lab: row.repeats for row in outcome.labs}
+    typed = {(result.lab, Decimal(result.value)): result.value for result in point.results}
     results = [
-        result.but(value=str(value), repeat=n) if repeats[result.lab] else result
+        result.but(value=typed.get((result.lab, value), str(value)), repeat=n)
+        if repeats[result.lab]
+        else result
         for result in coded.results
-        for n, value in enumerate(repeats[result.lab] or (None,), 1)
+        for n, value in enumerate(repeats[result.lab] or (Decimal(0),), 1)
     ]
     censored = (
         CensoredRow(

@@ -8,8 +8,12 @@ from comparisons.rounding import fixed, places_of
 USUAL_ITEMS = 10
 
 
+def places_for(check: ItemCheck) -> int:
+    return places_of(check.limit or check.s_x or check.s_w or 1) + 1
+
+
 def findings_on_items(check: ItemCheck) -> Iterator[str]:
-    places = places_of(check.limit or check.s_x or check.s_w or 1) + 1
+    places = places_for(check)
     s_x, s_w, s_s = (fixed(each, places) for each in (check.s_x, check.s_w, check.s_s))
     mean = fixed(check.mean, places)
     yield f"{check.g} items: mean {mean}, s_x = {s_x}, s_w = {s_w}, s_s = {s_s}."

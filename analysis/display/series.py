@@ -18,6 +18,7 @@ Place = tuple[Point, PointOutcome]
 PlotsPerPage = Literal["one", "two", "several"]
 MOST_LABS_IN_PAIRS = 15
 MOST_POINTS_IN_TABLES = 24
+MOST_LABS_WITH_STYLES = 30  # In a test with more, no plot gives each lab a marker of its own.
 _EPONYMS = ("Pitot", "Prandtl", "Coriolis", "Venturi", "Doppler", "Josephson", "Zener", "Reynolds")
 
 
@@ -73,11 +74,17 @@ class SeriesView:
     def places(self) -> list[Place]:
         """The points that have a result."""
         both = zip(self.series.points, self.outcome.points, strict=True)
-        return [(point, outcome) for point, outcome in both if outcome.labs]
+        return [(point, outcome) for point, outcome in both if outcome.labs or outcome.censored]
 
     @cached_property
     def labs(self) -> list[str]:
         present = {row.lab for _, _, row in self.rows()}
+        return [lab for lab in self.labels if lab in present]
+
+    @cached_property
+    def reporting(self) -> list[str]:
+        """`labs`, and those whose results are all censored."""
+        present = {lab for _, outcome in self.places for lab in outcome.reporting}
         return [lab for lab in self.labels if lab in present]
 
     def rows(self) -> Iterator[tuple[Point, PointOutcome, LabOutcome]]:
@@ -94,6 +101,21 @@ class SeriesView:
     def is_assessed(self) -> bool:
         """Whether it uses anything of a proficiency test."""
         return any(outcome.assessment for outcome in self.outcome.points)
+
+    @cached_property
+    def is_round(self) -> bool:
+        """Whether it is shown as a round of a proficiency test: see `analysis.display.rounds`."""
+        found = (o.assessment for _, o in self.places if o.assessment)
+        return (
+            self.series.method.verdict_by != "en"
+            or any(each.groups or each.items for each in found)
+            or any(outcome.censored or outcome.precision for _, outcome in self.places)
+            or (
+                self.words.is_test
+                and len(self.labs) > MOST_LABS_WITH_STYLES
+                and len(self.places) <= MOST_POINTS_IN_TABLES
+            )
+        )
 
     def summary(self, outcome: PointOutcome) -> ShownPoint:
         return ShownPoint(outcome, self.series.method)
@@ -160,6 +182,8 @@ class SeriesView:
     @cached_property
     def small(self) -> Submultiple:
         """The unit of differences and uncertainties."""
+        if self.is_round:  # Its tables have several measurands.
+            return Submultiple(self.series.unit)
         return submultiple(self.series.unit, (row.U_lab for _, _, row in self.rows()))
 
     @property
@@ -175,7 +199,8 @@ class SeriesView:
     def is_dense(self) -> bool:
         """Whether it has so many points along one quantity that it is shown as curves."""
         numeric = all(point.nominal is not None for point, _ in self.places)
-        return len(self.places) > MOST_POINTS_IN_TABLES and numeric and bool(self._coordinate)
+        many = len(self.places) > MOST_POINTS_IN_TABLES and not self.is_round
+        return many and numeric and bool(self._coordinate)
 
     @property
     def is_corrected(self) -> bool:

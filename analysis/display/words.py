@@ -12,6 +12,7 @@ class Words:
     reference: str = "reference value"
     in_full: str = ""  # where `reference` is an abbreviation
     under_mra: bool = False
+    is_test: bool = False  # a proficiency test, which has test items
 
     @property
     def introduced(self) -> str:
@@ -29,6 +30,8 @@ class Words:
                 self.reference[0].upper() + self.reference[1:] if initial == "R" else self.reference
             )
 
+        if self.is_test:
+            template = re.sub("([Tt])ransfer standard", r"\1est item", template)
         return _REFERENCE.sub(term, template)
 
 
@@ -37,6 +40,6 @@ WORDS = {
     "key": Words("KCRV", "key comparison reference value", under_mra=True),
     "supplementary": Words(under_mra=True),
     "bilateral": PLAIN,
-    "proficiency": Words("assigned value"),
+    "proficiency": Words("assigned value", is_test=True),
     "other": PLAIN,
 }

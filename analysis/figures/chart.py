@@ -5,6 +5,7 @@ from typing import Literal
 
 Floats = tuple[float, ...]
 Stroke = Literal["solid", "dashed", "dotted"]
+Tone = Literal["", "pale", "warning", "fail", "own", "curve"]
 # Each style has its own shape, so that up to this many series can be told apart in greyscale.
 STYLES = 10
 
@@ -20,6 +21,8 @@ class Markers:
     style: int = 0
     hollow: bool = False
     label: str = ""
+    tone: Tone = ""  # instead of the colour of its style
+    radius: float = 0  # by default it follows the room that there is
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,7 @@ class Line:
     y: Floats
     stroke: Stroke = "solid"
     label: str = ""
+    tone: Tone = ""
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,28 @@ class Bars:
     label: str = ""
 
 
-Layer = Markers | Line | Band | Bars
+@dataclass(frozen=True)
+class Columns:
+    """Upright bars from zero to `y`. `width` is in the unit of `x`."""
+
+    x: Floats
+    y: Floats
+    width: float
+    tone: Tone = ""
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Tags:
+    """A word beside each point. One that would cover an earlier one is left out."""
+
+    x: Floats
+    y: Floats
+    texts: tuple[str, ...]
+    label: str = ""
+
+
+Layer = Markers | Line | Band | Bars | Columns | Tags
 
 
 @dataclass(frozen=True)
@@ -66,6 +91,8 @@ class Axis:
     include: Floats = ()
     divided: bool = False
     power: int = 0  # The ticks read 10^power times the numbers.
+    label: str = ""  # of this panel alone
+    counts: bool = False  # It begins at zero, and has whole numbers.
 
 
 @dataclass(frozen=True)
@@ -75,6 +102,8 @@ class Panel:
     y: Axis = Axis()
     title: str = ""
     own_legend: bool = False
+    span: int = 1  # how many of the chart's columns it takes
+    height: float = 0  # instead of the chart's
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,10 @@ def scale_of(axis: Axis, values: Sequence[float], most_ticks: int) -> Scale:
     if axis.kind == "date":
         margin = max((high - low) * 0.04, 4)
         return _dates(low - margin, high + margin, most_ticks)
+    if axis.counts:
+        top = max(high, 1) * 1.12
+        ticks = _numbers(0, top, Decimal(0), most_ticks).ticks
+        return Scale(0, top, [(at, str(int(at))) for at, _ in ticks if at.is_integer()])
     margin = (high - low) * 0.07 or abs(low) * 0.01 or 1.0
     scale = _numbers(low - margin, high + margin, Decimal(axis.origin), most_ticks)
     return replace(scale, ticks=[(at, shifted(text, axis.power)) for at, text in scale.ticks])

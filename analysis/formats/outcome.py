@@ -310,6 +310,11 @@ class PointOutcome(Frozen):
         sizes = (found.sigma_pt, spread, self.reference.U if self.reference else None)
         return min((size for size in sizes if size), default=0.0)
 
+    @property
+    def reporting(self) -> set[str]:
+        """The labs with a result, be it a number or censored."""
+        return {row.lab for row in self.labs} | {each.lab for each in self.censored}
+
     def lab(self, key: str) -> LabOutcome | None:
         return next((row for row in self.labs if row.lab == key), None)
 

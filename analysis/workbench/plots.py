@@ -4,9 +4,11 @@ import threading
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from analysis.display import charts, curves
+from analysis.display import charts, curves, round_charts
 from analysis.display.loops import are_joined, joined_views
+from analysis.display.rounds import Sample, are_a_pair, measurands_in
 from analysis.display.series import SeriesView
+from analysis.display.words import PLAIN, WORDS
 from analysis.figures.chart import Chart
 from analysis.formats.outcome import PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Series
@@ -20,6 +22,8 @@ CAPTIONS = {
     "equivalence": "Degrees of equivalence with their expanded uncertainties",
     "stability": "The repeated runs. Bars are twice the standard uncertainty",
     "link": "The link laboratories in both comparisons",
+    "round": "Ordered results, scores, and the distribution of the results",
+    "youden": "Youden plot. It names the laboratories that are farthest from a pass",
     "loops": "Degrees of equivalence in all loops",
     "changes": "The change of each artefact between its laboratory’s rounds",
 }
@@ -29,6 +33,7 @@ CAPTIONS = {
 class Plot:
     url: str
     caption: str
+    is_wide: bool = False
 
 
 def plots_of(
@@ -40,7 +45,11 @@ def plots_of(
     if view_of(bench, series, points).is_dense:
         captions = CAPTIONS | {"results": "The reference value with its expanded uncertainty"}
     return [
-        Plot(bench.url("plot", series.key, kind, sheet).partition("?")[0] + query, captions[kind])
+        Plot(
+            bench.url("plot", series.key, kind, sheet).partition("?")[0] + query,
+            captions[kind],
+            is_wide=kind == "round",
+        )
         for kind in kinds
         for sheet in range(len(charts_of(bench, series, points, kind)))
     ]
@@ -55,7 +64,23 @@ def view_of(bench: Bench, series: Series, points: Sequence[PointOutcome]) -> Ser
         title=series.title,
         seed=bench.outline.seed,
         withheld=None if bench.named else frozenset(),
+        words=WORDS["proficiency"] if bench.comparison.is_coded else PLAIN,
     )
+
+
+def _youden(bench: Bench, view: SeriesView) -> list[Chart]:
+    """Of its one point and the other sample of that measurand."""
+    own = view.series.key, view.places[0][0].key
+    views = [
+        view_of(bench, other, bench.points(other, "labs"))
+        for other in bench.outline.series
+        if (other.measurand.casefold(), other.unit)
+        == (view.series.measurand.casefold(), view.series.unit)
+    ]
+    for sheet in (sheet for each in measurands_in(views) for sheet in each.sheets()):
+        if are_a_pair(sheet) and own in [(s.view.series.key, s.point.key) for s in sheet]:
+            return round_charts.youden_charts(sheet)
+    return []
 
 
 def all_loops(bench: Bench, series: Series, points: Sequence[PointOutcome]) -> list[SeriesView]:
@@ -96,6 +121,12 @@ def charts_of(
             for each in all_loops(bench, series, points)
         ],
     }
+    if view.is_round:
+        # Its points may be unlike, so they share no plot, and the page of each has its own.
+        del makers["results"], makers["equivalence"]
+        if len(places) == 1:
+            makers["round"] = lambda: round_charts.sample_charts([Sample(view, *places[0])])
+            makers["youden"] = lambda: _youden(bench, view)
     if view.is_dense:
         makers["results"] = lambda: curves.reference_curves(view)
         makers["equivalence"] = lambda: curves.equivalence_curves(view)

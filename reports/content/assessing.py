@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.display.series import SeriesView
-from analysis.formats.assessment import SMALLEST_GROUP
+from analysis.formats.assessment import SMALLEST_GROUP, Assessment
 from analysis.formats.sigma_pt import in_words, kind_of
 from reports.content.cells import listed
 from reports.content.describing import say
@@ -46,8 +46,7 @@ def verdict_method(view: SeriesView) -> Iterator[Block]:
             "fails if it is 3 or more, and gets a warning between these limits. This is decided "
             "with unrounded values."
         )
-        if method.verdict_by == "zeta" and not view.has_z:
-            yield formula("zeta")
+        yield from _zeta(view)
         return
     limit = f"{method.percent_limit or 0:g}"
     yield say(
@@ -60,6 +59,17 @@ def verdict_method(view: SeriesView) -> Iterator[Block]:
         limit=limit,
     )
     yield formula("percent")
+    yield from _zeta(view)
+
+
+def _zeta(view: SeriesView) -> Iterator[Block]:
+    if view.series.method.verdict_by == "zeta":
+        yield from (say("The score $ζ$ is"), formula("zeta"))
+    elif any(row.scores and row.scores.zeta is not None for _, _, row in view.rows()):
+        yield say(
+            "Where a laboratory states an uncertainty, $ζ$ is given too. It gives no verdict:"
+        )
+        yield formula("zeta")
 
 
 def sigma_method(view: SeriesView) -> Iterator[Block]:
@@ -81,10 +91,10 @@ def sigma_method(view: SeriesView) -> Iterator[Block]:
             text += f", and {words} {in_words(size, series.unit)}" if size else ""
         rules.setdefault(text, []).append(point.label)
     said = "; ".join(text + f" ({listed(at)})" * (len(rules) > 1) for text, at in rules.items())
-    yield say(
-        "The standard deviation for proficiency assessment $σ_{'pt'}$ [ISO 13528] is {rule}.",
-        rule=Span(said),
-    )
+    name = "The standard deviation for proficiency assessment $σ_{'pt'}$ [ISO 13528]"
+    if view.is_round:  # Each of its measurands can have its own rule.
+        yield say(f"{name} is the scatter that is expected of the participants.")
+    yield say(("$σ_{'pt'}$" if view.is_round else name) + " is {rule}.", rule=Span(said))
     if "robust" in kinds and not method.declared.is_robust:
         how = "MADe" if method.name == "median" else "Algorithm A"
         yield say(f"The robust standard deviation is found by {how}.")
@@ -98,18 +108,32 @@ def sigma_method(view: SeriesView) -> Iterator[Block]:
     if "precision" in kinds:
         yield say("From the precision of the method, for $m$ repeats:")
         yield formula("sigma-from-precision")
-    yield say("The scores are")
-    yield formula("z" if any(row.u_lab for _, _, row in view.rows()) else "z-alone")
+    if not view.is_round:
+        yield say("The scores are")
+        yield formula("z" if any(row.u_lab for _, _, row in view.rows()) else "z-alone")
+    elif method.verdict_by == "z-or-z-prime":
+        yield from (say("The scores are"), formula("z-alone"))
+    elif method.verdict_by == "z-prime":
+        yield from (say("The score $z′$ is"), formula("z-prime"))
+    elif method.verdict_by != "percent":
+        yield from (say("The score $z$ is"), formula("z-only"))
 
 
-def further_methods(view: SeriesView) -> Iterator[Block]:
-    method, found = view.series.method, [o.assessment for _, o in view.places if o.assessment]
-    if any(each.consensus for each in found):
+def _assessments(view: SeriesView) -> list[Assessment]:
+    return [outcome.assessment for _, outcome in view.places if outcome.assessment]
+
+
+def consensus_method(view: SeriesView) -> Iterator[Block]:
+    if any(each.consensus for each in _assessments(view)):
         yield say(
             "The reference value is compared with the participants’ robust mean by Algorithm A. "
             "They agree if they differ by at most twice the standard uncertainty of the difference."
         )
-    if any(each.groups for each in found):
+
+
+def groups_method(view: SeriesView) -> Iterator[Block]:
+    method = view.series.method
+    if any(each.groups for each in _assessments(view)):
         yield say(
             "Each measurement method with {least} results or more has its own robust mean and "
             "standard deviation."
@@ -118,6 +142,10 @@ def further_methods(view: SeriesView) -> Iterator[Block]:
             least=str(SMALLEST_GROUP),
             size=str(method.group_size),
         )
+
+
+def study_method(view: SeriesView) -> Iterator[Block]:
+    found = _assessments(view)
     if any(each.items for each in found):
         yield say(
             "The test items count as homogeneous if the standard deviation between them, "
@@ -131,9 +159,12 @@ def further_methods(view: SeriesView) -> Iterator[Block]:
     for allowance, where in (("sigma-pt", "$σ_{'pt'}$"), ("assigned", "$u(y)$")):
         if allowance in allowances:
             yield say(
-                f"Where a note says so, $s_{{'s'}}$ is added to {where} in quadrature. So is any "
+                f"$s_{{'s'}}$ is added to {where} in quadrature. So is any "
                 "measured change of the items, divided by √3."
             )
+
+
+def precision_method(view: SeriesView) -> Iterator[Block]:
     if any(outcome.precision for _, outcome in view.places):
         yield say(
             "Repeatability and reproducibility come from a one-way analysis of variance of the "

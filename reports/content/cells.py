@@ -1,6 +1,6 @@
 """The columns, cells and footnotes of the tables of numbers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import groupby
 
@@ -19,7 +19,7 @@ ABS_EN = rich("|$E_{'n'}$|")
 _SIZES = {
     "z": "|$z$|",
     "z-prime": "|$z′$|",
-    "z-or-z-prime": "|$z$|, or |$z′$| where that decides,",
+    "z-or-z-prime": "|$z$| or |$z′$|",
     "zeta": "|$ζ$|",
     "percent": "|$d$|/$σ_{'pt'}$",
 }
@@ -139,21 +139,39 @@ def deciding(method: Method) -> tuple[Text, dict[str, str]]:
     }
 
 
+def by_limits(views: Sequence[SeriesView]) -> list[list[SeriesView]]:
+    """The series that share their score and its limits."""
+    groups: dict[tuple[object, ...], dict[str, SeriesView]] = {}
+    for view in views:
+        method = view.series.method
+        key = method.verdict_by, *deciding(method)[1].values()
+        groups.setdefault(key, {})[view.slug] = view
+    return [list(group.values()) for group in groups.values()]
+
+
+def deciding_in(views: Sequence[SeriesView]) -> tuple[Text, dict[str, str]]:
+    """`deciding` for a group of `by_limits`. Of z and z′ it names only those that are used."""
+    used = {o.verdict_by for view in views for _, o in view.places if o.reference}
+    method = views[0].series.method
+    is_one = method.verdict_by == "z-or-z-prime" and len(used) == 1
+    return deciding(method.but(verdict_by=used.pop()) if is_one else method)
+
+
 def verdict_notes(view: SeriesView, verdicts: Iterable[str | None]) -> list[Text]:
     if view.series.method.verdict_by != "en":
         return []
-    return _signs(ABS_EN, en_ranges(view.series.method), set(verdicts))
+    return signs(ABS_EN, en_ranges(view.series.method), set(verdicts))
 
 
 def z_notes(verdicts: Iterable[str | None]) -> list[Text]:
     passing, failing = Z_LIMITS
     ranges = {"warning": f"lies between {passing} and {failing}", "fail": f"is {failing} or more"}
-    return _signs(rich("|$z$|"), ranges, set(verdicts))
+    return signs(rich("|$z$|"), ranges, set(verdicts))
 
 
-def _signs(score: Text, ranges: dict[str, str], present: set[str | None]) -> list[Text]:
+def signs(score: Text, ranges: dict[str, str], present: Collection[str | None]) -> list[Text]:
     entries: dict[str, Text] = {
-        "warning": ("*\xa0", *inlines(score), f" {ranges['warning']}."),
+        "warning": ("*\xa0", *inlines(score), f" {ranges.get('warning')}."),
         "fail": ("**\xa0", *inlines(score), f" {ranges['fail']}."),
         "inconclusive": "?\xa0Inconclusive.",
     }

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+from analysis.display.rounds import samples_in, where
 from analysis.display.series import SeriesView
 from reports.content.cells import listed
 from reports.content.formulas import formula
@@ -21,7 +22,7 @@ def described(
 ) -> list[Block]:
     """One description for all series. A step that applies only to some names them."""
     steps: list[tuple[Block, ...]] = []
-    titles: dict[tuple[Block, ...], list[str]] = {}
+    titles: dict[tuple[Block, ...], list[SeriesView]] = {}
     for view in views:
         position = 0
         own = _steps(_worded(view, block) for block in describe(view))
@@ -32,13 +33,19 @@ def described(
                 position = max(position, shared[0] if shared else len(steps))
                 steps.insert(position, step)
             position = steps.index(step) + 1
-            titles.setdefault(step, []).append(view.title)
+            titles.setdefault(step, []).append(view)
     blocks: list[Block] = []
     for lead, *rest in steps:
-        if len(names := titles[lead, *rest]) < len(views) and isinstance(lead, Paragraph):
-            lead = Paragraph((Span(f"{listed(names)}. ", italic=True), *inlines(lead.text)))
+        if len(some := titles[lead, *rest]) < len(views) and isinstance(lead, Paragraph):
+            lead = Paragraph((Span(f"{named(some, views)}. ", italic=True), *inlines(lead.text)))
         blocks += [lead, *rest]
     return blocks
+
+
+def named(some: Sequence[SeriesView], views: Sequence[SeriesView]) -> str:
+    if not all(view.is_round for view in some):
+        return listed(view.title for view in some)
+    return where(samples_in(some), samples_in(views))
 
 
 def _worded(view: SeriesView, block: Block) -> Block:

@@ -64,6 +64,11 @@ class Edition:
         return self.scenario_views[0]
 
     @property
+    def is_round(self) -> bool:
+        """Whether all of it is shown as a round of a proficiency test."""
+        return all(view.is_round for view in self.views)
+
+    @property
     def words(self) -> Words:
         return WORDS[self.facts.kind]
 
@@ -103,7 +108,7 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
     if not report.scenarios:
         raise Refused("A report needs an evaluation.")
     outcomes = (point for series in report.scenarios[0].outcome.series for point in series.points)
-    count = len({row.lab for point in outcomes for row in point.labs})
+    count = len({lab for point in outcomes for lab in point.reporting})
     if not count:
         raise Refused("The evaluation has no result to report.")
     if codes is None:

@@ -267,12 +267,35 @@ def days_of_measurement(facts: Facts, snapshot: Snapshot) -> list[datetime.date]
 
 
 @dataclass(frozen=True)
+class OwnDetail:
+    """What a coded edition lacks of one result, and its own lab may see."""
+
+    typed: str = ""  # the words of a censored result
+    group: str = ""
+    group_score: float | None = None
+    group_verdict: str | None = None
+
+
+@dataclass(frozen=True)
 class Recipient:
     """A lab that gets a document of its own. `code` is its label, or that by a series' key."""
 
     name: str
     code: str | Mapping[str, str]
     country: str = ""
+    details: Mapping[tuple[str, str], OwnDetail] = field(default_factory=dict)  # by series, point
+
+
+def details_of(outcome: Outcome, lab: str) -> dict[tuple[str, str], OwnDetail]:
+    """`outcome` is not coded."""
+    details = {}
+    for series in outcome.series:
+        for point in series.points:
+            typed = next((each.text for each in point.censored if each.lab == lab), "")
+            row = point.lab(lab)
+            in_group = (row.group, row.group_score, row.group_verdict) if row else ()
+            details[series.key, point.key] = OwnDetail(typed, *in_group)
+    return details
 
 
 # A lab's code by its key, or by the key of a series and its own.

@@ -41,7 +41,9 @@ def scope(edition: Edition) -> str:
         return _scope(edition, edition.views, edition.lab_count)
     return " ".join(
         # With a code for each series, one lab has several.
-        _scope(edition, views, min(len({lab for v in views for lab in v.labs}), edition.lab_count))
+        _scope(
+            edition, views, min(len({lab for v in views for lab in v.reporting}), edition.lab_count)
+        )
         for views in groups.values()
     )
 
@@ -57,10 +59,11 @@ def _scope(edition: Edition, views: Sequence[SeriesView], lab_count: int) -> str
     if any(view.series.combination for view in views):
         text += f" {'of' if measurands else 'for'} artefacts that the pilot measured too"
     elif edition.facts.has_items or any(view.has_items for view in views):
-        text += f" {'of' if measurands else 'for'} their own items"
+        items = "test items" if edition.words.is_test else "items"
+        text += f" {'of' if measurands else 'for'} their own {items}"
         text += f" ({listed(map(in_sentence, artefacts))})" * bool(artefacts)
     elif artefacts:
-        standards = counted(len(artefacts), "transfer standard", words=True)
+        standards = counted(len(artefacts), edition.words("transfer standard"), words=True)
         text += (
             f" {'of' if measurands else 'for'} {standards} ({listed(map(in_sentence, artefacts))})"
         )
@@ -137,8 +140,10 @@ def _set_aside(edition: Edition, kind: str) -> str:
     marked: dict[str, list[SeriesView]] = {}
     count, partly = 0, False
     for view in edition.views:
-        for lab in view.labs:
-            own = [row.excluded == kind for _, _, row in view.rows() if row.lab == lab]
+        by_lab: dict[str, list[bool]] = {lab: [] for lab in view.labs}
+        for _, _, row in view.rows():
+            by_lab[row.lab].append(row.excluded == kind)
+        for lab, own in by_lab.items():
             count, partly = count + sum(own), partly or (any(own) and not all(own))
             if any(own):
                 marked.setdefault(view.labels[lab], []).append(view)
@@ -206,12 +211,7 @@ def consistency(edition: Edition) -> str:
 
 def _by_limits(edition: Edition) -> list[tuple[Text, dict[str, str], list[SeriesView]]]:
     """The series that share their score and its limits, with both in words."""
-    groups: dict[tuple[object, ...], list[SeriesView]] = {}
-    for view in edition.views:
-        method = view.series.method
-        key = method.verdict_by, *cells.deciding(method)[1].values()
-        groups.setdefault(key, []).append(view)
-    return [(*cells.deciding(views[0].series.method), views) for views in groups.values()]
+    return [(*cells.deciding_in(views), views) for views in cells.by_limits(edition.views)]
 
 
 def verdicts(edition: Edition) -> Text:
@@ -222,7 +222,8 @@ def verdicts(edition: Edition) -> Text:
         if not (total := counts.total()):
             continue
         within = counts["pass"] + counts["inconclusive"]
-        result = "result" if total == len(rows) else "scored result"
+        is_all = total == len(rows) and not any(o.censored for v in views for _, o in v.places)
+        result = "result" if is_all else "scored result"
         whole = {1: f"the one {result}", 2: f"both {result}s"}.get(total, f"all {total} {result}s")
         which = whole if within == total else f"{within or 'none'} of {counted(total, result)}"
         if len(views) < len(edition.views):

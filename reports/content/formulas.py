@@ -12,6 +12,8 @@ _OVER_ARTEFACTS = r"x_i=\dfrac{1}{N}\sum_a\Delta_a"
 _WITH_ITEM = r"u_i^2=u_{\mathrm{lab},i}^2+u_{\mathrm{item},i}^2"
 _TS = r"u_{\mathrm{ts}}"
 _PT = r"\sigma_{\mathrm{pt}}"
+_Z = rf"z=\dfrac{{d_i}}{{{_PT}}}"
+_Z_PRIME = rf"z'=\dfrac{{d_i}}{{\sqrt{{{_PT}^2+u^2(y)}}}}"
 _ROBUST_U = r"u(y)=\dfrac{1.25\,s^*}{\sqrt{n}}"
 _EN = r"E_{\mathrm{n}}"
 
@@ -132,10 +134,10 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
     "niqr": ([r"s^*=0.7413\,(Q_3-Q_1)", _ROBUST_U], "s^*"),
     "q-hampel": ([r"\sum_i\psi\left(\dfrac{x_i-y}{s^*}\right)=0", _ROBUST_U], "s^*"),
     "deviation": ([r"d_i=x_i-y"], ""),
-    "z-alone": (
-        [rf"z=\dfrac{{d_i}}{{{_PT}}}", rf"z'=\dfrac{{d_i}}{{\sqrt{{{_PT}^2+u^2(y)}}}}"],
-        "z σ_{'pt'}",
-    ),
+    "deviation-items": ([r"d_i=x_i-y_i"], "y_i"),
+    "z-alone": ([_Z, _Z_PRIME], "z σ_{'pt'}"),
+    "z-only": ([_Z], "σ_{'pt'}"),
+    "z-prime": ([_Z_PRIME], "σ_{'pt'}"),
     "zeta": ([r"\zeta=\dfrac{d_i}{\sqrt{u_i^2+u^2(y)}}"], ""),
     "percent": ([r"D=\dfrac{100\,d_i}{y}"], ""),
     "horwitz": ([rf"{_PT}=0.02\,y^{{0.8495}}"], "σ_{'pt'}"),
@@ -290,5 +292,14 @@ def nomenclature(blocks: Iterable[Block], words: Words) -> list[Block]:
         used -= {"y", "n"}
         meanings["u(y)"] = "the part of the standard uncertainty of $y_i$ that all items share"
         meanings["U(y)"] = "twice $u(y)$"
+    keys = {block.key.removeprefix("equation:") for block in equations}
+    if keys & {"deviation", "deviation-items"} and not any(
+        k.startswith("equivalence") for k in keys
+    ):
+        used -= {"U(d_i)", "E_{'n'}"}
+        meanings["d_i"] = words("deviation from the reference value")
+        if "zeta" not in keys:
+            used -= {"U_i", "k", "u_{'lab',i}", "u_i"}
+            meanings["z"] = "score against $σ_{'pt'}$; $z′$ also allows for $u(y)$"
     rows = [(rich(f"${s}$"), rich(text)) for s, text in meanings.items() if s in used]
     return [Terms(rows, narrow=True)]

@@ -14,6 +14,7 @@ from reports.content.facts import Recipient
 from reports.content.formulas import nomenclature
 from reports.content.outline import without_repeats
 from reports.content.procedure import link_method, reference_method
+from reports.content.rounds.own import own_scores
 from reports.content.scoring import scoring_method
 from reports.content.sections.equivalence import advice
 from reports.content.sections.grids import figure, table
@@ -29,7 +30,7 @@ def _own(edition: Edition, recipient: Recipient) -> list[tuple[SeriesView, str]]
     for view in edition.views:
         code = recipient.code
         code = code if isinstance(code, str) else code.get(view.series.key, "")
-        found += [(view, lab) for lab in view.labs if view.labels[lab] == code]
+        found += [(view, lab) for lab in view.reporting if view.labels[lab] == code]
     if not found:
         raise Refused(f"{recipient.name} has no result in this evaluation.")
     return found
@@ -38,16 +39,17 @@ def _own(edition: Edition, recipient: Recipient) -> list[tuple[SeriesView, str]]
 def lab_report(edition: Edition, recipient: Recipient) -> Document:
     own = _own(edition, recipient)
     views = [view for view, _ in own]
-    results: list[Block] = []
-    for view, lab in own:
+    results = own_scores(own, recipient)
+    for view, lab in (each for each in own if not each[0].is_round):
         results.append(_results(view, lab))
         places = [place for place in view.places if place[1].lab(lab)]
-        text = "your results among the others. Bars and band are expanded uncertainties."
+        text = "your results" + " among the others" * bool(view.labs[1:])
+        text += ". Bars and band are expanded uncertainties."
         results += figure(view, "results", text, charts.result_charts(view, places, lab))
     method = described(views, reference_method) + described(views, link_method)
     method += described([view for view in views if view.scored], scoring_method)
     sections = [
-        Section("section:results", "Your results", results),
+        Section("section:results", "Your scores" if edition.is_round else "Your results", results),
         Section("section:advice", "Reading the scores", advice(edition)),
         Section("section:method", "How the results were evaluated", method),
     ]

@@ -33,7 +33,7 @@ _DEFAULTS = {
         [
             "This report gives the results of {{comparison}}.",
             *("{{scope}}", "{{period}}", "{{difference}}"),
-            *("{{method}}", "{{consistency}}", "{{verdicts}}"),
+            *("{{method}}", "{{consistency}}", "{{score}}", "{{verdicts}}", "{{censored}}"),
         ]
     ],
     "introduction": [
@@ -82,6 +82,9 @@ _DEFAULTS = {
             "The repeated runs are plotted in {{figures:stability}}.",
             "The changes between the rounds are plotted in {{figures:changes}}.",
             "{{stability}}",
+            "{{items}}",
+            "The study of their homogeneity is in {{tables:homogeneity}}.",
+            "The study of their stability is in {{tables:item-stability}}.",
         ]
     ],
     "results": [
@@ -89,6 +92,7 @@ _DEFAULTS = {
             "{{table:series}} gives an overview of what was measured.",
             "The results that were evaluated are in {{tables:results}}.",
             "They are plotted in {{figures:overview}}.",
+            "{{tables:censored}} lists the censored results.",
             "The corrections are in {{tables:corrections}}.",
             "The differences for each artefact are in {{tables:artefacts}}.",
             "The differences for each artefact are plotted in {{figures:artefacts}}.",
@@ -104,6 +108,7 @@ _DEFAULTS = {
             "{{method}}",
             "{{consistency}}",
             "The values are in {{tables:reference}}.",
+            "{{tables:statistics}} gives the summary statistics.",
             "The uncertainty that the items share is in {{tables:shared}}.",
             "They are plotted with the results in {{figures:results}}.",
             "They are plotted in {{figures:reference}}.",
@@ -124,6 +129,9 @@ _DEFAULTS = {
             "The normalised errors are in {{tables:scores}}.",
             "They are compared with their limits in {{figures:scores}}.",
             "The *z* scores are in {{tables:z}}.",
+            "{{tables:grid}} gives the scores of each laboratory.",
+            "The results and the scores are plotted in {{figures:round}}.",
+            "{{score}}",
             "{{verdicts}}",
         ]
     ],
@@ -142,7 +150,17 @@ _DEFAULTS = {
         ]
     ],
     "discussion": [["{{exceptions}}"]],
-    "conclusions": [["{{difference}}", "{{consistency}}", "{{verdicts}}"], ["{{claims}}"]],
+    "conclusions": [
+        [
+            "{{difference}}",
+            "{{consistency}}",
+            "{{score}}",
+            "{{verdicts}}",
+            "{{censored}}",
+            "{{items}}",
+        ],
+        ["{{claims}}"],
+    ],
 }
 
 
@@ -154,17 +172,31 @@ _OF_ITEMS = {
 }
 
 
-def for_items(text: str) -> str:
-    for usual, own in _OF_ITEMS.items():
+_OF_A_ROUND = {"and the degrees of equivalence in": "and the scores in"}
+
+
+def worded(text: str, edition: Edition) -> str:
+    """A default text in the words of this comparison."""
+    changes = (_OF_ITEMS if edition.facts.has_items else {}) | (
+        _OF_A_ROUND if edition.is_round else {}
+    )
+    for usual, own in changes.items():
         text = text.replace(usual, own)
-    return text
+    return edition.words(text)
 
 
 def section_titles(edition: Edition) -> dict[str, str]:
     """`SECTIONS` in the words of this kind of comparison."""
     name = edition.words.in_full or edition.words.reference
-    titles = SECTIONS | {"reference": f"{name.capitalize()}s"}
-    return titles | {"standards": "Items"} if edition.facts.has_items else titles
+    titles = {key: edition.words(title) for key, title in SECTIONS.items()}
+    titles["reference"] = f"{name.capitalize()}s"
+    if edition.facts.has_items and not edition.words.is_test:
+        titles["standards"] = "Items"
+    if any(point.item_study for view in edition.views for point, _ in view.places):
+        titles["stability"] = "Homogeneity and stability of the test items"
+    if edition.is_round:
+        titles |= {"equivalence": "Scores", "summary": "Summary of the scores"}
+    return titles
 
 
 def default_text(key: str, says_something: Callable[[str], bool], has_content: bool) -> str:

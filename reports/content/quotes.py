@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 from analysis.display.items import shown_item
 from analysis.display.numbers import size
+from analysis.display.rounds import Sample
 from analysis.display.series import SeriesView
 from reports.content import cells, findings
 from reports.content.edition import Edition
 from reports.content.facts import KIND_TITLES
+from reports.content.rounds import scores
 from reports.content.sections.difference import in_words
 from reports.document.model import long_date
 from reports.document.text import Text
@@ -27,7 +29,7 @@ def phrases(edition: Edition) -> Iterator[Quote]:
     name = " ".join(
         filter(None, ("the" if facts.identifier else "a", _kind(edition), facts.identifier))
     )
-    measured = {lab for view in edition.views for lab in view.labs}
+    measured = {lab for view in edition.views for lab in view.reporting}
     labs = [label for lab, label in edition.labels.items() if lab in measured]
     yield Quote("identifier", "The comparison’s identifier", facts.identifier)
     yield Quote("title", "Its title", facts.title)
@@ -47,6 +49,9 @@ def phrases(edition: Edition) -> Iterator[Quote]:
     yield Quote(
         "verdicts", "Sentences: how many scores are within the limits", findings.verdicts(edition)
     )
+    yield Quote("score", "Sentences: the score that decides", scores.deciding_score(edition.views))
+    yield Quote("censored", "Sentence: censored results", scores.censored_count(edition.views))
+    yield Quote("items", "Sentences: the test items’ checks", scores.state_of_items(edition.views))
     yield Quote("exceptions", "Sentences: whose scores are not", findings.exceptions(edition))
     yield Quote("claims", "Sentences: support for the CMCs", findings.claims(edition))
 
@@ -69,7 +74,7 @@ def whereabouts(*parts: str) -> str:
 
 def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
     def with_unit(name: str, number: str) -> str:
-        if name in ("chi2", "p", "En", "verdict", "z"):
+        if name in ("chi2", "p", "En", "verdict", "z", "score"):
             return number
         if name in ("reference", "result", "item-value"):
             return number + f"\xa0{view.series.unit}" * bool(view.per_unit)
@@ -90,6 +95,7 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
         at = [view.slug, view.point_slugs[point.key]]
         summary = view.summary(outcome)
         (value, expanded), offset, test = summary.reference, summary.offset, summary.test
+        sample, by_en = Sample(view, point, outcome), outcome.verdict_by == "en"
         value = "" if view.has_items else value
         chi2, p = (test.chi2, test.p) if test else ("", "")
         yield from quotes(
@@ -98,6 +104,7 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
             [
                 ("reference", "reference value", value),
                 ("U-reference", "U of the reference value", expanded),
+                ("sigma-pt", "σ_pt", sample.shown.sigma_pt),
                 ("chi2", "chi-squared", chi2),
                 ("p", "p of the chi-squared test", p),
                 ("tau", "dark uncertainty", size(outcome.tau)),
@@ -120,8 +127,9 @@ def _numbers(view: SeriesView, scenario: str) -> Iterator[Quote]:
                     ("item-value", "reference value of its item", item.value if item else ""),
                     ("U", "U of the result", stated),
                     ("d", "degree of equivalence", d),
-                    ("U-d", "U of the degree of equivalence", U_d),
-                    ("En", "En", shown.En),
+                    ("U-d", "U of the degree of equivalence", U_d * by_en),
+                    ("En", "En", shown.En * by_en),
+                    ("score", f"{sample.symbol} (verdict)", "" if by_en else sample.score(row)),
                     ("verdict", "verdict", row.verdict or ""),
                     ("z", "z score", shown.further_scores[0]),
                 ],

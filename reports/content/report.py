@@ -11,7 +11,7 @@ from reports.content.arrangement import METHODS, is_own, section_of, text_places
 from reports.content.edition import Edition
 from reports.content.formulas import nomenclature
 from reports.content.outline import WRITTEN, outline
-from reports.content.prose import SECTIONS, default_text, for_items, section_titles
+from reports.content.prose import SECTIONS, default_text, section_titles, worded
 from reports.content.sections.documents import appended
 from reports.content.sources import SOURCES, label_of, reference_list
 from reports.content.title import titled
@@ -91,7 +91,7 @@ class Composition:
         if key not in SECTIONS:
             return ""
         text = default_text(key, self._says_something, bool(self._generated[key]))
-        return self.edition.words(for_items(text) if self.edition.facts.has_items else text)
+        return worded(text, self.edition)
 
     @cached_property
     def _numbers(self) -> dict[str, quotes.Quote]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from analysis.display.series import SeriesView
-from reports.content.assessing import further_methods, sigma_method, verdict_method
+from reports.content.assessing import sigma_method, verdict_method
 from reports.content.describing import formulas_of, say
 from reports.content.estimators import DESCRIPTIONS
 from reports.content.formulas import formula
@@ -20,13 +20,13 @@ _LINKED = {
 
 def scoring_method(view: SeriesView) -> Iterator[Block]:
     by_en = view.series.method.verdict_by == "en"
-    if by_en or any(row.En is not None for _, _, row in view.rows()):
+    if by_en:
         yield from _equivalence(view)
         yield from _normalised_error(view)
-    else:
-        yield from (say("A laboratory’s deviation is"), formula("deviation"))
-    if by_en:
         yield from _verdicts(view)
+    else:
+        yield say("A laboratory’s deviation is")
+        yield formula("deviation-items" if view.has_items else "deviation")
     if view.has_z and view.is_assessed:
         yield from sigma_method(view)
     elif view.has_z:
@@ -40,7 +40,6 @@ def scoring_method(view: SeriesView) -> Iterator[Block]:
     if not by_en:
         yield from verdict_method(view)
     yield from _linked_scores(view)
-    yield from further_methods(view)
 
 
 def _equivalence(view: SeriesView) -> Iterator[Block]:

@@ -19,7 +19,7 @@ def is_usual(key: str, facts: Facts, views: Sequence[SeriesView]) -> bool:
     if key == "points":
         dense = [view for view in views if view.is_dense]
         return 0 < sum(len(view.places) * len(view.labs) for view in dense) <= _MOST_NUMBERS
-    views = [view for view in views if not view.is_dense]
+    views = [view for view in views if not (view.is_dense or view.is_round)]
     if key == "calculation":
         return any(map(_needs_details, views))
     if key == "reported":

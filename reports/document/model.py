@@ -55,7 +55,7 @@ class Datum(NamedTuple):
     """A number of an evaluation, which `pilotlab verify` compares with the printed one."""
 
     series: str  # `SeriesView.slug`
-    quantity: str  # "y", "u(y)", "U(y)", "d", "U(d)", "En" or "z"
+    quantity: str  # "y", "u(y)", "U(y)", "d", "U(d)", "En", "z", "σ_pt" or "score"
     point: str
     lab: str = ""  # For the difference between two labs, see `pair_key`.
 

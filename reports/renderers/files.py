@@ -28,6 +28,13 @@ class Format:
     suffix: str  # of the file's name
     media_type: str
 
+    def title_for(self, edition: Edition) -> str:
+        return (
+            self.title.replace("Degrees of equivalence", "Scores")
+            if edition.is_round
+            else self.title
+        )
+
 
 FORMATS = {
     "pdf": Format("Report (PDF)", ".pdf", "application/pdf"),
@@ -54,9 +61,12 @@ def report_pdf(
 ) -> bytes:
     document = report_document(edition)
     if carry_data:
+        what = "reference values, degrees of equivalence and scores"
+        if edition.is_round:
+            what = edition.words("reference values and scores")
         note = (
             "This file carries its data. “pilotlab verify” recomputes every evaluation from it, "
-            "and checks the printed reference values, degrees of equivalence and scores."
+            f"and checks the printed {what}."
         )
         details = [*document.details, ("Data", note)]
         document = replace(

@@ -1,4 +1,7 @@
-"""Degrees of equivalence as the KCDB lists them: laboratory, d, and lower and upper U."""
+"""Degrees of equivalence as the KCDB lists them: laboratory, d, and lower and upper U.
+
+A round of a proficiency test adds each result, its score and its verdict.
+"""
 
 import csv
 import json
@@ -6,6 +9,7 @@ from collections.abc import Iterator
 from io import StringIO
 from typing import Any
 
+from analysis.display.rounds import Sample, labs_in
 from analysis.display.series import SeriesView
 from analysis.formats.outcome import LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
@@ -15,6 +19,7 @@ from reports.content.edition import Edition
 
 _WORDS = ("comparison", "artefact", "measurand", "point", "unit", "lab")
 _NUMBERS = ("reference", "U_reference", "d", "U_lower", "U_upper")
+_SCORES = ("result", "sigma_pt", "score_name", "score", "verdict", "censored")
 
 
 def _ascii(number: str) -> str | None:
@@ -44,9 +49,36 @@ def _labs(view: SeriesView, point: Point, outcome: PointOutcome) -> Iterator[dic
         }
 
 
+def _has_scores(edition: Edition) -> bool:
+    return any(view.is_round and view.is_assessed for view in edition.views)
+
+
+def _with_scores(sample: Sample) -> Iterator[dict[str, Any]]:
+    view = sample.view
+    listed = {lab["lab"]: lab for lab in _labs(view, sample.point, sample.outcome)}
+    for lab in labs_in([sample]):
+        row, censored, label = sample.rows.get(lab), sample.censored.get(lab), view.labels[lab]
+        bare = {"lab": label, "d": None, "U_lower": None, "U_upper": None, "in_reference": False}
+        found = listed.get(label, bare)
+        if sample.outcome.verdict_by != "en":  # U(d) has no part in the verdict.
+            found |= {"U_lower": None, "U_upper": None, "unrounded": {"d": row and row.d}}
+        found.setdefault("unrounded", {})["score"] = row and sample.outcome.score_of(row)
+        yield found | {
+            "result": row and _ascii(view.shown(sample.point, row).reported[0]),
+            "sigma_pt": _ascii(sample.shown.sigma_pt),
+            "score_name": sample.outcome.verdict_by,
+            "score": row and _ascii(sample.score(row)),
+            "verdict": row and row.verdict,
+            "censored": censored and censored.text,
+        }
+
+
 def _tables(edition: Edition) -> Iterator[dict[str, Any]]:
+    has_scores = _has_scores(edition)
     for view in edition.views:
         for point, outcome in view.places:
+            labs = _labs(view, point, outcome)
+            labs = _with_scores(Sample(view, point, outcome)) if has_scores else labs
             value, expanded = map(_ascii, view.summary(outcome).reference)
             if view.has_items:  # Each lab has its own.
                 value = expanded = None
@@ -57,7 +89,7 @@ def _tables(edition: Edition) -> Iterator[dict[str, Any]]:
                 "unit": view.series.unit,
                 "reference": value,
                 "U_reference": expanded,
-                "labs": list(_labs(view, point, outcome)),
+                "labs": list(labs),
             }
 
 
@@ -80,11 +112,15 @@ def _inert(text: str) -> str:
 def kcdb_csv(edition: Edition) -> bytes:
     out = StringIO()
     writer = csv.writer(out)
-    writer.writerow((*_WORDS, *_NUMBERS, "in_reference"))
+    by_en = any(view.series.method.verdict_by == "en" for view in edition.views)
+    figures, more = _NUMBERS if by_en else _NUMBERS[:3], _SCORES * _has_scores(edition)
+    writer.writerow((*_WORDS, *figures, "in_reference", *more))
     for table in _tables(edition):
         for lab in table["labs"]:
             row = {"comparison": edition.facts.identifier, **table, **lab}
             words = [_inert(row[name]) for name in _WORDS]
-            numbers = [row[name] for name in _NUMBERS]
-            writer.writerow((*words, *numbers, "yes" if row["in_reference"] else "no"))
+            numbers = [row[name] for name in figures]
+            row["censored"] = _inert(row.get("censored") or "")
+            included = "yes" if row["in_reference"] else "no"
+            writer.writerow((*words, *numbers, included, *(row[name] for name in more)))
     return out.getvalue().encode("utf-8-sig")  # the mark lets Excel read names in any script

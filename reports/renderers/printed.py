@@ -9,6 +9,9 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import chain, repeat
+
+from pydantic import Field
 
 from analysis.formats.frozen import Frozen
 from analysis.formats.outcome import Outcome
@@ -34,6 +37,8 @@ Entry = tuple[str, str, str, str]
 class PrintedRow(Frozen):
     name: str
     entries: tuple[Entry, ...]
+    # The key of each entry's series, in a table that has several.
+    series: tuple[str, ...] = Field(default=(), exclude_if=lambda keys: not keys)
 
 
 class PrintedTable(Frozen):
@@ -60,11 +65,14 @@ def _letters(text: str) -> str:
 def printed_tables(edition: Edition, document: Document) -> Iterator[PrintedTable]:
     labels = number(document).labels
     views = {v.slug: (n, v) for n, views in enumerate(edition.scenario_views) for v in views}
+    keys = {slug: view.series.key for slug, (_, view) in views.items()}
     for table in (block for block in document.walk() if isinstance(block, Table)):
         shown = (cell_of(value).shows for row in table.rows for value in row)
         if not (datum := next(filter(None, shown), None)):
             continue
         evaluation, view = views[datum.series]
+        data = (cell_of(value).shows for row in table.rows for value in row)
+        is_shared = any(each and each.series != datum.series for each in data)
         for index, part in enumerate(fit(table, labels)):
             yield PrintedTable(
                 label=labels[table.key],
@@ -73,7 +81,7 @@ def printed_tables(edition: Edition, document: Document) -> Iterator[PrintedTabl
                 series=view.series.key,
                 power=view.small.power,
                 headings=_headings(part, table.stub),
-                rows=tuple(_rows(part, table.stub)),
+                rows=tuple(_rows(part, table.stub, keys if is_shared else {})),
             )
 
 
@@ -86,16 +94,14 @@ def _headings(part: Part, stub: int) -> tuple[str, ...]:
     return tuple(_numbers(" ".join(ticks))) if fits else ()
 
 
-def _rows(part: Part, stub: int) -> Iterator[PrintedRow]:
+def _rows(part: Part, stub: int, keys: dict[str, str]) -> Iterator[PrintedRow]:
     for row in part.rows:
-        entries = tuple(
-            (text, *(cell.shows[1:] if cell.shows else ("", "", "")))
-            for cell in row.cells[stub:]
-            for text in _numbers(plain(cell.text))
-        )
+        found = [(text, c.shows) for c in row.cells[stub:] for text in _numbers(plain(c.text))]
+        entries = tuple((text, *(shows[1:] if shows else ("", "", ""))) for text, shows in found)
+        series = tuple(keys[shows.series] if shows else "" for _, shows in found) if keys else ()
         if entries:
             name = plain(row.cells[0].text).strip() if stub else ""
-            yield PrintedRow(name=name, entries=entries)
+            yield PrintedRow(name=name, entries=entries, series=series)
 
 
 @dataclass
@@ -129,7 +135,11 @@ def check_pages(
             check.faults.append(f"{table.label} of the data is not on the pages: {table.caption}")
             continue
         try:
-            values = _values(*evaluations[table.evaluation], table)
+            several = {key for row in table.rows for key in row.series if key}
+            values = {
+                key: _values(*evaluations[table.evaluation], table, key, bool(several))
+                for key in {table.series, *several}
+            }
         except (IndexError, StopIteration):
             raise Refused("The list of printed numbers in this PDF is damaged.") from None
         at = _check_table(table, lines, start + 1, values, check)
@@ -140,7 +150,7 @@ def _check_table(
     table: PrintedTable,
     lines: list[str],
     at: int,
-    values: dict[tuple[str, str, str], tuple[str, Decimal]],
+    values: dict[str, dict[tuple[str, str, str], tuple[str, Decimal]]],
     check: PageCheck,
 ) -> int:
     """Gives the position of the first line after the table."""
@@ -170,10 +180,13 @@ def _check_table(
             check.faults.append(f"{table.label}: the row {row.name} is missing or incomplete.")
             continue
         at = found + 1
-        for entry, text in zip(row.entries, _numbers(lines[found])[-size:], strict=True):
+        keys = chain(row.series, repeat(table.series))
+        for entry, text, key in zip(
+            row.entries, _numbers(lines[found])[-size:], keys, strict=False
+        ):
             if entry[1]:
                 check.count += 1
-                where, value = values.get(entry[1:], (f"{row.name}, {entry[1]}", None))
+                where, value = values.get(key, {}).get(entry[1:], (f"{row.name}, {entry[1]}", None))
                 if text != entry[0] or value is None or not _rounds_to(value, text):
                     data = "nothing" if value is None else f"{value:.12g}"
                     check.faults.append(
@@ -191,21 +204,23 @@ def _rounds_to(value: Decimal, text: str) -> bool:
 
 
 def _values(
-    snapshot: Snapshot, outcome: Outcome, table: PrintedTable
+    snapshot: Snapshot, outcome: Outcome, table: PrintedTable, series_key: str, titled: bool
 ) -> dict[tuple[str, str, str], tuple[str, Decimal]]:
     """By quantity, point and lab: what the number is called, and its value in the printed unit."""
-    series, labels, values = snapshot.series_by_key(table.series), dict(snapshot.labels), {}
+    series, labels, values = snapshot.series_by_key(series_key), dict(snapshot.labels), {}
     shown = {entry[3] for row in table.rows for entry in row.entries}
-    for point in outcome.series_by_key(table.series).points:
+    for point in outcome.series_by_key(series_key).points:
         found: dict[tuple[str, str], Decimal | float | None] = {}
         if reference := point.reference:
             found = {("y", ""): reference.value, ("u(y)", ""): reference.u}
             found["U(y)", ""] = reference.U
+        found["σ_pt", ""] = point.assessment.sigma_pt if point.assessment else None
         for row in point.labs:
             own = {
                 "d": row.d,
                 "U(d)": row.U_d,
                 "En": row.En,
+                "score": point.score_of(row),
                 "z": row.scores.z if row.scores else None,
             }
             found |= {(quantity, row.lab): value for quantity, value in own.items()}
@@ -216,7 +231,9 @@ def _values(
         place = series.point(point.key).label
         for (quantity, lab), value in found.items():
             if value is not None:
-                where = ", ".join(filter(None, (place, labels.get(lab), quantity)))
+                where = ", ".join(
+                    filter(None, (series.title * titled, place, labels.get(lab), quantity))
+                )
                 scaled = Decimal(str(value)) * 10 ** (table.power * (quantity in _SMALL))
                 values[quantity, point.key, lab] = where, scaled
     return values

@@ -34,6 +34,7 @@ from comparisons.policy import Access, Action
 from comparisons.tables.numbers import point_key
 
 MOST_LABS_IN_A_MATRIX = 15
+_PLOTS = ("results", "equivalence", "round", "youden", "link")
 
 
 @comparison_view(Action.VIEW_EVALUATIONS)
@@ -112,7 +113,7 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         link_labs=[(bench.labels[lab.lab], *summary.link_lab(lab)) for lab in link_labs],
         pairs=_pairs(bench, summary, request.GET.get("lab", "")),
         small=submultiple(series.unit, (row.U_lab for row in outcome.labs)),
-        plots=plots_of(bench, series, found, "results", "equivalence", "link", only=place.key),
+        plots=plots_of(bench, series, found, *_PLOTS, only=place.key),
         neighbours=[(each, bench.url("point", series.key, each.key)) for each in series.points],
     )
 

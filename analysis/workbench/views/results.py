@@ -101,7 +101,9 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
         },
         "notes": [(_where(labels, rows), text) for text, labels in notes.items()],
         "advice": _advice(series, rows, points),
-        "plots": plots_of(bench, series, points, "results", "equivalence") if small else [],
+        "plots": plots_of(bench, series, points, "results", "equivalence", "round")
+        if small
+        else [],
     }
 
 

@@ -37,7 +37,7 @@ def _extra_points(edition: Edition) -> list[Block]:
         [edition.labels.get(each.lab, ""), each.artefact, each.point, each.value, each.uncertainty]
         for each in edition.facts.extra_points
     ]
-    headings = ("Laboratory", "Transfer standard", "Point", "Result", "Uncertainty")
+    headings = ("Laboratory", edition.words("Transfer standard"), "Point", "Result", "Uncertainty")
     caption = "Results at points outside the protocol. They are not evaluated."
     return text_table("extra-points", caption, headings, rows)
 
@@ -164,7 +164,7 @@ def calculation(edition: Edition) -> list[Block]:
             *([] if edition.coded else [("SHA-256 of the inputs", scenario.snapshot.digest())]),
         ]
     )
-    views = edition.detailed_in("calculation")
+    views = [view for view in edition.detailed_in("calculation") if view.labs]
     scores = [_further_scores(view) for view in views if view.has_z]
     return [opening, record, *map(calculation_table, views), *scores]
 
@@ -172,9 +172,10 @@ def calculation(edition: Edition) -> list[Block]:
 def _further_scores(view: SeriesView) -> Table:
     symbols: list[Text] = [rich(symbol) for symbol in ("$z′$", "$ζ$", "$d_i$\xa0/\xa0%")]
     text = "further scores, and the deviation in per cent."
-    return grid(
+    found = grid(
         view, "zeta", text, symbols, lambda *at: cells.further_scores(view.shown(*at))[1:], []
     )
+    return without_empty(found) if view.is_round else found
 
 
 def fit_notes(view: SeriesView, what: str) -> list[Text]:
@@ -193,7 +194,11 @@ def calculation_table(view: SeriesView) -> Table:
     widened = any(row.u != row.u_lab for _, _, row in view.rows())
     divides = any(r.U_En and not isclose(r.U_En, r.U_d or 0) for _, _, r in view.rows())
 
+    method = view.series.method
+
     def line(point: Point, row: LabOutcome) -> Row:
+        if method.verdict_by != "en":
+            row = row.but(En=None, U_d=None, U_En=None, d_interval=None)
         shown = view.shown(point, row)
         return [
             view.point_tick(point),

@@ -5,6 +5,7 @@ from functools import partial
 
 from analysis.display import charts, curves
 from analysis.display.loops import joined_views
+from analysis.display.rounds import samples_in
 from analysis.display.series import MOST_LABS_IN_PAIRS, SeriesView
 from analysis.formats.outcome import LabOutcome, Pair, PointOutcome
 from analysis.formats.snapshot import Point
@@ -13,6 +14,7 @@ from reports.content.cells import EN, NONE, Row, difference, filled
 from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.remarks import remarks
+from reports.content.rounds.scores import score_sections, verdict_counts
 from reports.content.scoring import pairs_method, scoring_method
 from reports.content.sections.curves import equivalence_curves
 from reports.content.sections.difference import two_labs
@@ -24,8 +26,9 @@ from reports.document.text import Ref, Text, joined, rich
 
 
 def summary(edition: Edition) -> list[Block]:
-    blocks: list[Block] = []
-    scored = [view for view in edition.views if view.scored]
+    samples = samples_in(edition.views)
+    blocks = verdict_counts(samples) if samples else []
+    scored = [view for view in edition.views if view.scored and not view.is_round]
     # Beside series with many points, one with a single point is left to its own section.
     views = [view for view in scored if len(view.places) > 1] or scored
     for view in views:
@@ -49,6 +52,7 @@ def equivalence(edition: Edition) -> list[Block]:
         blocks.append(Section("section:scoring", "Method", described(scored, scoring_method)))
     if edition.facts.kind == "proficiency" and scored:
         blocks.append(Section("section:advice", "Reading the scores", advice(edition)))
+    scored = [view for view in scored if not view.is_round]
     for view in (each for each in joined_views(scored) if each.scored):
         blocks.append(Section(f"section:equivalence:{view.slug}", view.title, _all_loops(view)))
     for view in scored:
@@ -58,6 +62,7 @@ def equivalence(edition: Edition) -> list[Block]:
         else:
             own = [*equivalence_tables(view), *_figures(view, not is_bilateral(edition.facts))]
         blocks.append(Section(f"section:equivalence:{view.slug}", title, own))
+    blocks += score_sections(edition.views)
     if edition.shows("calculation") and any(map(_has_more_detail, scored)):
         text = "{where} gives the intervals and the other numbers that the method uses."
         blocks.insert(0, say(text, where=Ref("section:calculation")))
@@ -102,7 +107,35 @@ def _between(edition: Edition) -> list[Block]:
     return blocks
 
 
+_READING = {
+    "z": "The score compares a laboratory’s deviation with the spread that is expected of the "
+    "participants. It does not depend on the uncertainty that the laboratory claims.",
+    "zeta": "$ζ$ compares the deviation with the uncertainty that the laboratory claims. A large "
+    "$ζ$ suggests an error in the measurement, or an uncertainty that is too small.",
+    "percent": "The difference in per cent compares a laboratory’s deviation with the reference "
+    "value. It does not depend on the uncertainty that the laboratory claims.",
+}
+
+
 def advice(edition: Edition) -> list[Block]:
+    deciding = dict.fromkeys(view.series.method.verdict_by for view in edition.views)
+    texts = _on_en(edition) if "en" in deciding else []
+    others = [name for name in deciding if name != "en"]
+    texts += dict.fromkeys(_READING.get(name, _READING["z"]) for name in others)
+    if others:
+        texts.append(
+            "After a failure, or after warnings in several rounds, the laboratory should look for "
+            "the cause. Scores of one sign in all samples suggest a bias, even where each passes."
+        )
+    if set(others) - {"percent"}:
+        texts.append(
+            "Even if the results scatter only as much as the score expects, about one in twenty "
+            "has a score beyond ±2."
+        )
+    return [Items([rich(edition.words(text)) for text in texts])]
+
+
+def _on_en(edition: Edition) -> list[str]:
     texts = [
         "$E_{'n'}$ compares a laboratory’s deviation with the uncertainty that it claims. A result "
         "that does not pass suggests an error in the measurement, or an uncertainty that is too "
@@ -112,7 +145,7 @@ def advice(edition: Edition) -> list[Block]:
         "Even with correct uncertainties, up to about one result in twenty has |$E_{'n'}$| "
         "above 1.",
     ]
-    if any(view.has_z for view in edition.views):
+    if any(view.has_z and view.series.method.verdict_by == "en" for view in edition.views):
         texts.append(
             "$z$ compares the deviation with the spread that is expected of the participants, "
             "whatever uncertainty they claim. A result passes if |$z$|\xa0≤\xa02, gets a warning "
@@ -122,7 +155,7 @@ def advice(edition: Edition) -> list[Block]:
         texts.append(
             "An inconclusive result is not the laboratory’s fault, but it confirms nothing."
         )
-    return [Items([rich(text) for text in texts])]
+    return texts
 
 
 def equivalence_tables(view: SeriesView) -> list[Block]:

@@ -1,14 +1,17 @@
 """Reference values, the consistency test, and who was left out and why."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from analysis.display import charts, curves
 from analysis.display.numbers import ShownTest, decimals, size, with_u
+from analysis.display.rounds import samples_in
 from analysis.display.series import Place, SeriesView, capitalised
 from analysis.formats.outcome import EXCLUSION_TITLES, PointOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import as_typed
 from reports.content import cells
+from reports.content.assessing import consensus_method, groups_method, precision_method
 from reports.content.cells import (
     NONE,
     Row,
@@ -19,16 +22,17 @@ from reports.content.cells import (
     quantity,
     without_empty,
 )
-from reports.content.describing import described
+from reports.content.describing import described, named
 from reports.content.edition import Edition
 from reports.content.procedure import reference_method
-from reports.content.remarks import remarks
+from reports.content.remarks import remarks, remarks_on
+from reports.content.rounds import statistics
 from reports.content.sections.appendices import fit_notes
 from reports.content.sections.curves import where_the_numbers_are
 from reports.content.sections.grids import figure, table
 from reports.content.sections.items import common_values
 from reports.content.usual import is_bilateral
-from reports.document.model import Block, Column, Datum, Section, Table
+from reports.document.model import Block, Column, Datum, Items, Section, Table
 from reports.document.text import rich
 
 
@@ -41,9 +45,54 @@ def reference(edition: Edition) -> list[Block]:
             reference_blocks(view) + ([] if is_bilateral(edition.facts) else _figure(view)),
         )
         for view in edition.views
+        if not view.is_round
     ]
     opening = where_the_numbers_are(edition)
-    return [*opening, Section("section:reference-method", "Method", method), *values]
+    return [
+        *opening,
+        Section("section:reference-method", "Method", method),
+        *values,
+        *_of_round(edition.views),
+    ]
+
+
+def _of_round(views: Sequence[SeriesView]) -> list[Block]:
+    views = [view for view in views if view.is_round]
+    if not (samples := samples_in(views)):
+        return []
+    sections: list[Block] = [
+        Section("section:assigned", "Values and statistics", round_values(views))
+    ]
+    for key, title, method, tables in (
+        (
+            "consensus",
+            "Comparison with the consensus",
+            consensus_method,
+            statistics.against_consensus,
+        ),
+        ("groups", "Results by method", groups_method, statistics.groups),
+        ("precision", "Precision", precision_method, statistics.precision),
+    ):
+        if blocks := tables(samples):
+            concerned = [view for view in views if any(method(view))]
+            sections.append(Section(f"section:{key}", title, described(concerned, method) + blocks))
+    return sections
+
+
+def round_values(views: Sequence[SeriesView]) -> list[Block]:
+    samples = samples_in(views)
+    blocks = statistics.assigned_values(samples)
+    notes: dict[str, list[SeriesView]] = defaultdict(list)
+    for view in views:
+        for text in remarks_on(view, "reference"):
+            notes[text].append(view)
+    items = [
+        f"{named(some, views)}: " * (len(some) < len(views)) + text for text, some in notes.items()
+    ]
+    blocks += [Items(items, small=True)] if items else []
+    blocks += statistics.summary_statistics(samples) + statistics.consistency(samples)
+    tables = (t(view) for view in views for t in (_left_out, _covariances, _rounds, _subsets))
+    return blocks + [without_empty(each) for each in tables if each.rows]
 
 
 def reference_blocks(view: SeriesView) -> list[Block]:

@@ -14,6 +14,7 @@ from reports.content.edition import Edition
 from reports.content.facts import Revision
 from reports.content.findings import method_of
 from reports.content.remarks import remarks
+from reports.content.rounds.results import result_sections
 from reports.content.sections.grids import figure, grid
 from reports.content.sections.items import item_results
 from reports.content.sections.organisation import text_table
@@ -42,14 +43,18 @@ def hollow(view: SeriesView) -> str:
 
 
 def results(edition: Edition) -> list[Block]:
-    series = [_series(edition, view) for view in edition.views]
-    return _overview(edition) + by_series(edition, "results", series) + _revisions(edition)
+    series = [[] if view.is_round else _series(edition, view) for view in edition.views]
+    blocks = _overview(edition) + by_series(edition, "results", series)
+    return blocks + result_sections(edition.views) + _revisions(edition)
 
 
 def _overview(edition: Edition) -> list[Block]:
     """Only where the series differ in their points or in their method."""
     views = edition.views
-    if len({(len(view.places), view.point_heading, method_of(view)) for view in views}) == 1:
+    if (
+        edition.is_round
+        or len({(len(view.places), view.point_heading, method_of(view)) for view in views}) == 1
+    ):
         return []
     rows: list[Row] = [
         [
@@ -62,7 +67,7 @@ def _overview(edition: Edition) -> list[Block]:
         ]
         for view in views
     ]
-    headings = ("Transfer standard", "Measurand", "Laboratories", "Points")
+    headings = (edition.words("Transfer standard"), "Measurand", "Laboratories", "Points")
     reference = edition.words("Reference value")
     return text_table("series", "What was measured, and by whom.", (*headings, reference), rows)
 
@@ -136,7 +141,8 @@ def _revisions(edition: Edition) -> list[Block]:
         [name, r.artefact, r.date.isoformat() if r.date else "", _what(r, edition), r.reason]
         for name, r in zip(names, revisions, strict=True)
     ]
-    headings = ("Laboratory", "Transfer standard", "Date", "Change", "Reason")
+    artefact = edition.words("Transfer standard")
+    headings = ("Laboratory", artefact, "Date", "Change", "Reason")
     caption = "Results that were changed after they were first reported."
     what = "changed or withdrawn"
     if any(revision.is_new and revision.after_draft_a for revision in revisions):
@@ -150,7 +156,7 @@ def _revisions(edition: Edition) -> list[Block]:
     ]
     text: Text = (Ref("table:revisions"), f" lists the results that were {what}.")
     if changes:
-        columns = [Column(h) for h in ("Laboratory", "Transfer standard", "Point", "Quantity")]
+        columns = [Column(h) for h in ("Laboratory", artefact, "Point", "Quantity")]
         columns += [Column("Before", "number"), Column("After", "number")]
         caption = "Both versions of the changed numbers. The later version is evaluated."
         blocks.append(cells.without_empty(Table("table:changes", caption, columns, changes)))

@@ -1,5 +1,6 @@
 """Other evaluations of the same results, beside the main one."""
 
+from analysis.display.rounds import samples_in
 from analysis.display.series import SeriesView
 from analysis.formats.method import differ_in_reference_value
 from reports.content import cells
@@ -8,11 +9,12 @@ from reports.content.describing import described
 from reports.content.edition import Edition
 from reports.content.procedure import link_method, reference_method
 from reports.content.remarks import remarks
+from reports.content.rounds.scores import grid
 from reports.content.scoring import scoring_method
 from reports.content.sections.appendices import calculation_table
 from reports.content.sections.grids import table
 from reports.content.sections.organisation import paragraphs
-from reports.content.sections.reference import reference_blocks
+from reports.content.sections.reference import reference_blocks, round_values
 from reports.document.model import Block, Column, Section, Table
 from reports.document.text import Ref, Text
 
@@ -72,8 +74,10 @@ def scenario_details(edition: Edition) -> list[Block]:
         blocks = paragraphs(edition.scenarios[index].description)
         blocks += described(views, reference_method) + described(views, link_method)
         blocks += described([view for view in views if view.scored], scoring_method)
+        if rounds := [view for view in views if view.is_round]:
+            blocks += [*round_values(rounds), grid(samples_in(rounds))]
         for view in views:
-            blocks += [*reference_blocks(view), calculation_table(view)]
+            blocks += [] if view.is_round else [*reference_blocks(view), calculation_table(view)]
             blocks += remarks(view, "equivalence")
         key = f"section:evaluation:{edition.scenario_slug(index)}"
         sections.append(Section(key, edition.scenario_name(index), blocks))

@@ -5,13 +5,16 @@ from collections.abc import Iterator
 from analysis.display.charts import stability_charts
 from analysis.display.curves import stability_curves
 from analysis.display.numbers import range_of, size
+from analysis.display.rounds import samples_in
 from analysis.display.series import SeriesView
 from comparisons.rounding import as_typed
 from reports.content import cells
+from reports.content.assessing import study_method
 from reports.content.cells import NONE, Row, difference, without_empty
 from reports.content.describing import described, say
 from reports.content.edition import Edition
 from reports.content.formulas import formula
+from reports.content.rounds.statistics import item_checks
 from reports.content.sections.grids import figure, table
 from reports.content.sections.preparation import artefact_stability
 from reports.document.model import Block, Column, Table
@@ -48,7 +51,8 @@ def stability(edition: Edition) -> list[Block]:
                 else "the repeated runs. Bars are twice the standard uncertainty."
             )
             blocks += figure(view, "stability", text, stability_charts(view, runs))
-    return blocks
+    studied = [view for view in edition.views if any(p.item_study for p, _ in view.places)]
+    return blocks + described(studied, study_method) + item_checks(samples_in(studied))
 
 
 def uncertainty_table(view: SeriesView) -> list[Block]:

@@ -13,7 +13,7 @@ import xlsxwriter
 from analysis.display.series import SeriesView
 from comparisons.phrases import printable
 from reports.content.edition import Edition
-from reports.renderers.workbook import items
+from reports.renderers.workbook import items, scores
 from reports.renderers.workbook.calculation import (
     FIRST_ROW,
     POINT_COLUMNS,
@@ -123,22 +123,26 @@ def render_workbook(edition: Edition) -> bytes:
     contents: list[list[Entry]] = [
         [f"{n} Results", title] for n, (_, title) in enumerate(series, 1)
     ]
-    for line in ("", *_READING):
+    by_en = any(view.series.method.verdict_by == "en" for view, _ in series)
+    for line in ("", *(_READING if by_en else _READING[:3])):
         contents.append([line])
     note = " ".join(filter(None, (facts.provenance, facts.distribution)))
     about = book.sheet("About", heading or "Evaluation", note, ("Sheets", "Content"), contents)
     about.set_column(1, 1, 100)
     for n, (view, title) in enumerate(series, 1):
-        points, results, how = f"{n} Reference", f"{n} Results", _how(view)
-        book.sheet(
-            points, title or "Reference values", how, POINT_COLUMNS, point_rows(view, results)
-        )
-        own = items.item_rows(view)
-        columns = ["u of item and u_ts" if own and h == "u_ts" else h for h in RESULT_COLUMNS]
-        book.sheet(results, title or "Results", how, columns, result_rows(view, points))
+        points, results, own = f"{n} Reference", f"{n} Results", items.item_rows(view)
+        if view.series.method.verdict_by == "en":
+            how, at_points = _how(view), (POINT_COLUMNS, point_rows(view, results))
+            columns = ["u of item and u_ts" if own and h == "u_ts" else h for h in RESULT_COLUMNS]
+            of_labs = columns, result_rows(view, points)
+        else:
+            how, at_points = scores.how(view), (scores.POINT_COLUMNS, scores.point_rows(view))
+            of_labs = scores.result_columns(view), scores.result_rows(view, points)
+        book.sheet(points, title or "Reference values", how, *at_points)
+        book.sheet(results, title or "Results", how, *of_labs)
         if own:
             book.sheet(f"{n} Items", title or "Items", items.NOTE, items.HEADINGS, own)
-        for kind, note, headings, rows in preparation_sheets(view):
+        for kind, note, headings, rows in (*preparation_sheets(view), *scores.further_sheets(view)):
             book.sheet(f"{n} {kind}", title or kind, note, headings, rows)
         pairs, name = _pair_rows(view), f"{n} Pairs"
         while part := list(islice(pairs, _MOST_ROWS)):

@@ -11,14 +11,13 @@ from math import sqrt
 
 from analysis.display.numbers import size, with_u
 from analysis.display.series import SeriesView
-from analysis.formats.assessment import SCORE_SYMBOLS
 from analysis.formats.decimals import above
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome, PointOutcome
 from analysis.formats.snapshot import Point
 from comparisons.rounding import significant
 
 FIRST_ROW = 4
-POINT_COLUMNS = (
+POINT_COLUMNS: tuple[str, ...] = (
     *("Point", "Origin", "n", "Weighted mean", "u(mean)", "u_ts in y", "y", "u(y)", "U(y)"),
     *("Chi-squared", "Degrees of freedom", "p", "Consistent"),
 )
@@ -190,9 +189,6 @@ def _scores(
             f"2*SQRT(H{r}^2+{sign}*{there['E']}^2+{there['F']}^2)" * (live and bool(row.U_d)),
         ),
     ]
-    if method.verdict_by != "en":
-        by = f"{row.verdict}, by {SCORE_SYMBOLS[outcome.verdict_by]}" if row.verdict else ""
-        return [*entries, Number(row.U_En or row.U_d, shown.divisor), Number(row.En, shown.En), by]
     if row.En is None:
         return entries
     divisor = "" if row.U_En else f"O{r}"
