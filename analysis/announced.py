@@ -1,5 +1,6 @@
 """The evaluation that a protocol announces."""
 
+from analysis.display.choices import within_sentence
 from analysis.formats import sigma_pt
 from analysis.formats.method import Method
 from comparisons.models import Comparison
@@ -44,5 +45,6 @@ def _read_sigma_pt(text: str, unit: str) -> str:
 RULES = Rules(
     read_sigma_pt=_read_sigma_pt,
     sigma_pt_in_words=sigma_pt.in_words,
+    sigma_pt_help=f"It can be: {within_sentence(sigma_pt.HELP)}",
     needs_uncertainties=lambda protocol: _method_of(protocol).needs_uncertainties,
 )

@@ -47,6 +47,10 @@ class Comparison(Editable):
     def is_coded(self) -> bool:
         return self.kind == self.Kind.PROFICIENCY_TEST
 
+    @property
+    def artefact_noun(self) -> str:
+        return "test item" if self.is_coded else "transfer standard"
+
     def name_of_stage(self, stage: str = "") -> str:
         """By default the present one. A proficiency test has a single draft."""
         stage = self.Stage(stage or self.stage)

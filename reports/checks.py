@@ -138,7 +138,7 @@ def _on_results(comparison: Comparison) -> Iterator[Hold]:
         "results",
         "Results are missing",
         "Every lab has reported.",
-        sorted(f"{form.lab}, {form.measurand}." for form in owed_forms([comparison.id])),
+        sorted(f"{form.lab}, {form.subject}." for form in owed_forms([comparison.id])),
         "Go to the results",
         "submissions:index",
         caution="If you continue, these labs see the other results before they have reported.",

@@ -1,6 +1,11 @@
 // Comforts for the long forms of protocol and roster.
 "use strict";
 
+// Samples and analytes are named on the next page.
+function showMeasurand(fields) {
+  fields.preset.closest(".group").hidden = fields.template.value === "test-items";
+}
+
 // For a new comparison, keep the suggestions in step with the template.
 document.addEventListener("change", ({ target }) => {
   const fields = target.form?.elements;
@@ -9,8 +14,11 @@ document.addEventListener("change", ({ target }) => {
   if (target === kind && template.value.startsWith("air-speed")) {
     template.value = kind.value === "proficiency-test" ? "air-speed-proficiency" : "air-speed-key";
   }
-  if (target !== template) return;
-  if (template.value === "air-speed-proficiency") kind.value = "proficiency-test";
+  if (target === kind && kind.value === "proficiency-test" && ["blank", "distribution"].includes(template.value)) {
+    template.value = "test-items";
+  } else if (target !== template) return;
+  showMeasurand(fields);
+  if (["air-speed-proficiency", "test-items"].includes(template.value)) kind.value = "proficiency-test";
   if (template.value === "distribution" && fields.preset.value === "ratio") fields.preset.value = "stated";
   const airSpeed = template.value.startsWith("air-speed");
   for (const [name, suggestion] of [["unit", "m/s"], ["axes", "Air speed"], ["axis_unit", "m/s"]]) {
@@ -21,6 +29,8 @@ document.addEventListener("change", ({ target }) => {
 
 // A table of rows can grow. Without this script, each save adds empty rows.
 document.addEventListener("DOMContentLoaded", () => {
+  const template = document.querySelector("select[name=template]");
+  if (template && !template.form.querySelector(".errorlist")) showMeasurand(template.form.elements);
   for (const table of document.querySelectorAll("[data-rows]")) {
     const button = Object.assign(document.createElement("button"), { type: "button", className: "link add-row" });
     button.textContent = "Add a row";

@@ -13,6 +13,7 @@ function inputAt(from, down, right) {
 grid.addEventListener("keydown", (event) => {
   const down = { ArrowDown: 1, Enter: 1, ArrowUp: -1 }[event.key];
   if (!down || !event.target.matches("td input")) return;
+  if (event.target.list && event.key !== "Enter") return; // The arrows move through its choices.
   event.preventDefault();
   inputAt(event.target, down, 0)?.select();
   inputAt(event.target, down, 0)?.focus();
@@ -27,6 +28,10 @@ grid.addEventListener("paste", (event) => {
   // All or nothing: part of a block would lose numbers unnoticed.
   if (cells.some(([input]) => !input)) {
     alert("Nothing was pasted, because the copied cells do not fit into the grid from here. Add rows, or start higher up or further to the left.");
+    return;
+  }
+  if (cells.some(([input, value]) => input.readOnly && input.value !== value.trim())) {
+    alert("Nothing was pasted, because the copied rows name other samples or analytes, or have another order. Paste the table on the page of the form instead.");
     return;
   }
   for (const [input, value] of cells) input.value = value.trim();

@@ -8,7 +8,7 @@ from django.urls import reverse
 from comparisons.models import AuditEvent, Comparison
 from comparisons.pages.agenda import Item, agenda_source
 from comparisons.policy import Access, Action
-from comparisons.protocol.models import Acceptance, Artefact, Measurand, ProtocolVersion
+from comparisons.protocol.models import Acceptance, Artefact, Measurand, Protocol, ProtocolVersion
 from comparisons.protocol.selectors import protocol_for
 from comparisons.roster.models import Participation
 
@@ -27,6 +27,7 @@ def protocol_items(accesses: Sequence[Access]) -> Iterator[Item]:
     edits = edits.exclude(action="protocol.accepted").order_by("-number")
     states = Comparison.objects.filter(id__in=running).annotate(
         has_artefacts=Exists(artefacts),
+        has_analytes=Exists(Protocol.objects.filter(comparison=OuterRef("id"), joint_form=True)),
         bare_id=Subquery(bare.values("id")[:1]),
         bare_name=Subquery(bare.values("name")[:1]),
         number=Subquery(versions.values("number")[:1]),
@@ -50,7 +51,10 @@ def protocol_items(accesses: Sequence[Access]) -> Iterator[Item]:
             yield Item(state.id, f"Read and accept version {state.number} of the protocol", index)
         if not access.can(Action.EDIT_PROTOCOL):
             continue
-        if not state.has_artefacts:
+        if state.has_analytes and (state.bare_id or not state.has_artefacts):
+            url = reverse("protocol:analytes", args=[state.id])
+            yield Item(state.id, "Name the samples and the analytes", url)
+        elif not state.has_artefacts:
             url = reverse("protocol:add-artefact", args=[state.id])
             yield Item(state.id, "Add an artefact to the protocol", url)
         elif state.bare_id:

@@ -6,10 +6,21 @@ from django import forms
 from comparisons.models import Comparison
 from comparisons.pages.forms import GroupedForm, id_field, line, lines, version_field
 from comparisons.pages.web import DateInput
-from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
-from comparisons.protocol.models import Measurand, Protocol
+from comparisons.protocol.choices import (
+    COMBINATIONS,
+    EXCLUSIONS,
+    LIMITS,
+    METHODS,
+    PILOT_RUNS,
+    SCORES,
+    UNCERTAINTIES,
+)
+from comparisons.protocol.models import FormColumn, Measurand, Protocol
 from comparisons.protocol.outlines import OUTLINES
+from comparisons.protocol.pasting import read_choices
 from comparisons.protocol.presets import PRESETS
+from comparisons.protocol.scoring import RULES
+from comparisons.protocol.selectors import SCORING
 from comparisons.protocol.services.attachments import LARGEST_MB
 from comparisons.protocol.wording import DATE_LABELS, LISTING
 from comparisons.roster.forms import LabList
@@ -19,6 +30,16 @@ _POINTS = "Type or paste them, such as 0.5; 1; 2; 5; 10. You can use decimal com
 
 def _date(name: str) -> forms.DateField:
     return forms.DateField(label=DATE_LABELS[name], required=False, widget=DateInput())
+
+
+class ChoicesField(forms.Field):
+    """A list of names, with semicolons between them."""
+
+    def prepare_value(self, value: Any) -> Any:
+        return "; ".join(value) if isinstance(value, list) else value
+
+    def to_python(self, value: Any) -> list[str]:
+        return read_choices(value or "")
 
 
 class IdentityForm(GroupedForm):
@@ -108,6 +129,15 @@ class TermsForm(GroupedForm):
         choices=METHODS.items(),
         help_text="These choices cannot change after the first result has been reported.",
     )
+    uncertainty = forms.ChoiceField(label="Uncertainty of a result", choices=UNCERTAINTIES.items())
+    censored = forms.ChoiceField(label="Results such as “<0.5”", choices=LIMITS.items())
+    joint_form = forms.BooleanField(
+        label="One form for all analytes and samples",
+        required=False,
+        help_text="A measurand with set points or a formula keeps a form of its own.",
+    )
+    verdict_by = forms.ChoiceField(label="Score that decides", choices=SCORES.items())
+    percent_limit = line("Limit in %", "Only for the deviation in per cent.")
     exclusion = forms.ChoiceField(label="Discrepant results", choices=EXCLUSIONS.items())
     pilot_run = forms.ChoiceField(label="The pilot's result", choices=PILOT_RUNS.items())
     combination = forms.ChoiceField(label="A lab's result", choices=COMBINATIONS.items())
@@ -138,15 +168,20 @@ class TermsForm(GroupedForm):
             "pressure_min pressure_max",
         ],
         "Evaluation": ["method", "exclusion pilot_run combination", "parent"],
+        "Results and scores": ["uncertainty censored", "joint_form", "verdict_by percent_limit"],
         "Privacy": ["privacy_statement", "lists_participants"],
     }
 
     def __init__(
-        self, *args: Any, is_coded: bool, rearranging: bool = False, **kwargs: Any
+        self, *args: Any, is_coded: bool, scored: bool, rearranging: bool = False, **kwargs: Any
     ) -> None:
         super().__init__(*args, **kwargs)
         if not is_coded:
             del self.fields["lists_participants"]
+        if not scored:
+            self.groups = {k: v for k, v in self.groups.items() if k != "Results and scores"}
+            for name in SCORING:
+                del self.fields[name]
         arrangement = self.initial.get("arrangement", Protocol.Arrangement.CIRCULATION)
         is_star = arrangement == Protocol.Arrangement.OWN_ARTEFACTS
         del self.fields["pilot_run" if is_star else "combination"]
@@ -209,6 +244,14 @@ class _Column(forms.Form):
     required = forms.BooleanField(label="Required", required=False)
 
 
+class _AnyColumn(_Column):
+    kind = forms.ChoiceField(
+        choices=[("", FormColumn.Kind.NUMBER.label), *FormColumn.Kind.choices[1:]], required=False
+    )
+    choices = ChoicesField(label="Choices, with ; between them", required=False)
+    groups = forms.BooleanField(label="Groups the results", required=False)
+
+
 class MeasurandForm(GroupedForm):
     name = line("Name", required=True)
     symbol = line("Symbol")
@@ -245,6 +288,15 @@ class MeasurandForm(GroupedForm):
         ),
         "axes": (_Axis, 1, "Leave this empty if there is only one value, as for a mass standard."),
     }
+
+    def __init__(self, *args: Any, scored: bool = False, **kwargs: Any) -> None:
+        """`scored` adds σ_pt, and columns of text and of choices."""
+        if scored:
+            self.tables = self.tables | {"columns": (_AnyColumn, *self.tables["columns"][1:])}
+            self.groups = self.groups | {"": ["name symbol unit", "sigma_pt"]}
+        super().__init__(*args, **kwargs)
+        if scored:
+            self.fields["sigma_pt"] = line("σ_pt", RULES[0].sigma_pt_help)
 
 
 class CorrectedMeasurandForm(MeasurandForm):

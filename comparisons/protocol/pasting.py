@@ -1,9 +1,10 @@
-"""Set points as people type or paste them."""
+"""Set points and analytes as people type or paste them."""
 
 import re
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from itertools import pairwise
+from typing import Any
 
 from comparisons.errors import Refused
 
@@ -13,6 +14,29 @@ _NUMBER = r"-?[0-9]+(?:\.[0-9]+)?"
 
 def read_lines(text: str) -> list[str]:
     return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def read_choices(text: str) -> list[str]:
+    return [each.strip() for each in text.split(";") if each.strip()]
+
+
+def read_analytes(text: str) -> list[dict[str, Any]]:
+    """Rows from a spreadsheet: the name, the unit, σ_pt and the methods."""
+    analytes = []
+    for number, line in enumerate(text.splitlines(), 1):
+        cells = [cell.strip() for cell in line.rstrip().split("\t")]
+        if not any(cells) or (not analytes and cells[0].casefold() in ("analyte", "name")):
+            continue
+        if len(cells) > 4 or not cells[0] or (len(cells) == 1 and re.search(";|, |/", cells[0])):
+            raise Refused(
+                f"Line {number} needs an analyte, and then at most its unit, σ_pt and methods, "
+                "with tabs between them. Copy the cells from a spreadsheet, or use the table.",
+                field="pasted",
+            )
+        name, unit, sigma_pt, methods = [*cells, "", "", ""][:4]
+        row = {"name": name, "unit": unit, "sigma_pt": sigma_pt}
+        analytes.append(row | {"methods": read_choices(methods)})
+    return analytes
 
 
 def read_points(text: str, axes: Sequence[Mapping[str, str]]) -> list[list[str]]:

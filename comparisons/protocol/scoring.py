@@ -15,6 +15,7 @@ class Rules:
 
     read_sigma_pt: Callable[[str, str], str]  # A typed rule and a unit, to its one spelling.
     sigma_pt_in_words: Callable[[str, str], str]
+    sigma_pt_help: str
     needs_uncertainties: Callable[[Protocol], bool]  # For its reference value.
 
 

@@ -93,6 +93,17 @@ def has_scoring(protocol: Protocol) -> bool:
     return fields_of(protocol, SCORING) != fields_of(Protocol(), SCORING)
 
 
+def fits_joint_form(measurand: Content) -> bool:
+    """One row of a form can hold it. `measurand` is its content, or `vars` of its record."""
+    return not any(measurand.get(name) for name in ("axes", "formula", "uncertainty_unit"))
+
+
+def has_test_items(comparison: Comparison) -> bool:
+    """Whether it is a proficiency test in which each lab gets items of its own."""
+    own_items = Protocol.objects.filter(arrangement=Protocol.Arrangement.DISTRIBUTION)
+    return comparison.is_coded and own_items.filter(comparison=comparison).exists()
+
+
 def artefact_content(artefact: Artefact) -> Content:
     items = artefact.packing_items.all()
     return {

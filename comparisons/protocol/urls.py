@@ -1,6 +1,6 @@
 from django.urls import path
 
-from comparisons.protocol.views import creation, editing, reading
+from comparisons.protocol.views import analytes, creation, editing, reading
 
 _PROTOCOL = "c/<uuid:comparison_id>/protocol"
 _VERSION = f"{_PROTOCOL}/versions/<uuid:protocolversion_id>"
@@ -18,6 +18,7 @@ urlpatterns = [
     path(f"{_VERSION}/accept/<uuid:participation_id>/", reading.accept, name="accept"),
     path(f"{_PROTOCOL}/identity/", editing.identity, name="identity"),
     path(f"{_PROTOCOL}/terms/", editing.terms, name="terms"),
+    path(f"{_PROTOCOL}/analytes/", analytes.analytes, name="analytes"),
     path(f"{_PROTOCOL}/checklists/", editing.checklists, name="checklists"),
     path(f"{_PROTOCOL}/sections/add/", editing.section, name="add-section"),
     path(f"{_SECTION}/", editing.section, name="section"),

@@ -5,9 +5,18 @@ from dataclasses import dataclass, field
 
 from comparisons.models import Comparison
 from comparisons.phrases import counted, with_unit
-from comparisons.protocol.choices import COMBINATIONS, EXCLUSIONS, METHODS, PILOT_RUNS
+from comparisons.protocol.choices import (
+    COMBINATIONS,
+    EXCLUSIONS,
+    LIMITS,
+    METHODS,
+    PILOT_RUNS,
+    SCORES,
+    UNCERTAINTIES,
+)
 from comparisons.protocol.corrections import write_constants
 from comparisons.protocol.models import Protocol
+from comparisons.protocol.scoring import RULES
 from comparisons.protocol.selectors import Content
 from comparisons.rounding import as_typed
 
@@ -48,6 +57,8 @@ class Wording:
     artefacts: list[Part]  # Their children are the measurands.
     terms: list[Part]
     checklists: Part
+    has_test_items: bool
+    has_joint_form: bool
 
     def parts(self) -> Iterator[Part]:
         yield self.identity
@@ -80,6 +91,8 @@ def wording_of(content: Content) -> Wording:
         artefacts=[_artefact(content, each) for each in content["artefacts"]],
         terms=list(_terms(content["terms"], coded)),
         checklists=Part("checklists", "Checklists", _stated(checklists)),
+        has_test_items=coded and arrangement == Protocol.Arrangement.DISTRIBUTION,
+        has_joint_form=content["terms"].get("joint_form", False),
     )
 
 
@@ -98,12 +111,12 @@ def _artefact(content: Content, artefact: Content) -> Part:
         artefact["name"],
         _stated(facts),
         artefact["description"],
-        [_measurand(each) for each in artefact["measurands"]],
+        [_measurand(each, content["terms"]) for each in artefact["measurands"]],
         _files(content, artefact["id"]),
     )
 
 
-def _measurand(measurand: Content) -> Part:
+def _measurand(measurand: Content, terms: Content) -> Part:
     symbol, formula, axes = measurand["symbol"], measurand["formula"], measurand["axes"]
     definition = f"{symbol} = {formula}" if symbol and formula else formula
     points = [", ".join(map(as_typed, point)) for point in measurand["points"]]
@@ -112,6 +125,7 @@ def _measurand(measurand: Content) -> Part:
         f"{with_unit(column['heading'], column['unit'])}: {column['key']}"
         + ("" if column["required"] else ", optional")
         for column in measurand["columns"]
+        if "kind" not in column
     ]
     facts = {
         "Definition": definition or f"{symbol or 'The value'} as the lab states it",
@@ -120,7 +134,9 @@ def _measurand(measurand: Content) -> Part:
         "Its symbol": ", ".join(axis["symbol"] for axis in axes if axis.get("symbol")),
         "Set points": "; ".join(points),
         "Tolerance": _quantity(measurand["tolerance_percent"], "% of the set point"),
-        "Repeats": str(measurand["repeats"] or ""),
+        "Replicates" if "verdict_by" in terms else "Repeats": str(measurand["repeats"] or ""),
+        "σ_pt": _sigma_pt(measurand, terms),
+        "Also asked for": "\n".join(_worded(c) for c in measurand["columns"] if "kind" in c),
         "Averaging time": _quantity(measurand["averaging_seconds"], "s"),
         "Readings": "\n".join(columns),
         "Relative uncertainty": f"In per cent of {base}",
@@ -131,7 +147,32 @@ def _measurand(measurand: Content) -> Part:
         "Constants": write_constants(measurand.get("constants", ())),
         "Period": _quantity(measurand.get("period", ""), measurand["unit"]).strip(),
     }
+    if terms.get("joint_form") and not formula and not symbol:
+        del facts["Definition"]
+    if terms.get("uncertainty", "required") != "required" and base == "the result":
+        del facts["Relative uncertainty"]
     return Part(measurand["id"], measurand["name"], _stated(facts))
+
+
+def _sigma_pt(measurand: Content, terms: Content) -> str:
+    is_needed = terms.get("verdict_by", "en") not in ("en", "zeta") and not terms["percent_limit"]
+    rule = measurand.get("sigma_pt") or "robust" * is_needed
+    words = RULES[0].sigma_pt_in_words(rule, measurand["unit"]) if rule else ""
+    return words[:1].upper() + words[1:]
+
+
+def _worded(column: Content) -> str:
+    heading = column["heading"] + ("" if column["required"] else ", optional")
+    words = f"{heading}: {'; '.join(column['choices']) or 'any text'}"
+    return words + ". It groups the results." * column["groups"]
+
+
+def _results(terms: Content) -> dict[str, str]:
+    return {
+        "Uncertainty": UNCERTAINTIES[terms["uncertainty"]],
+        "Results such as “<0.5”": LIMITS[terms["censored"]],
+        "Report form": "One for all analytes and samples" * terms["joint_form"],
+    }
 
 
 def _terms(terms: Content, coded: bool) -> Iterator[Part]:
@@ -160,7 +201,11 @@ def _terms(terms: Content, coded: bool) -> Iterator[Part]:
         evaluation["The pilot's result"] = "A difference of zero"
     yield Part("deadlines", "Deadlines", _stated(deadlines))
     yield Part("ambient", "Ambient conditions", _stated(ambient))
-    yield Part("evaluation", "Evaluation", evaluation)
+    if "verdict_by" in terms:
+        evaluation["Score that decides"] = SCORES[terms["verdict_by"]]
+        evaluation["Its limit"] = _quantity(terms["percent_limit"], "%")
+        yield Part("results", "Results", _stated(_results(terms)))
+    yield Part("evaluation", "Evaluation", _stated(evaluation))
     yield Part("privacy", "Privacy statement", text=terms["privacy_statement"])
 
 

@@ -1,13 +1,14 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, Q
 from django.urls import reverse
 
 from comparisons.models import Comparison
 from comparisons.pages.agenda import Item, Late, Urgency, agenda_source
 from comparisons.phrases import abridged
 from comparisons.policy import Access, Action
+from comparisons.submissions.layout import JOINT_TITLE
 from comparisons.submissions.models import ChangeRequest, Draft, Submission
 from comparisons.submissions.progress import owed_forms
 
@@ -28,7 +29,7 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
         if access.acts_for(visit.participation_id) and (has_begun or undated):
             urgency = Urgency.ALERT if form.is_overdue else Urgency.TO_DO
             run = f", run {form.run}" if form.run else ""
-            text = f"Report your results for {form.measurand}{run}"
+            text = f"Report your results for {form.subject}{run}"
             detail = "Do this after you have measured." * undated
             detail += " Your visit has no dates yet." * (undated and not form.due)
             yield Item(form.comparison_id, text, form.url, urgency, form.due, detail)
@@ -44,9 +45,7 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
             min(form.due for form in forms if form.due),
             abridged(list(dict.fromkeys(form.lab for form in forms)), "; "),
             late=[
-                Late(
-                    f.visit.participation_id, f"Report the results for {f.measurand}", f.url, f.due
-                )
+                Late(f.visit.participation_id, f"Report the results for {f.subject}", f.url, f.due)
                 for f in forms
                 if f.due
             ],
@@ -56,22 +55,19 @@ def forms_to_report(accesses: Sequence[Access]) -> Iterator[Item]:
 @agenda_source
 def drafts_to_confirm(accesses: Sequence[Access]) -> Iterator[Item]:
     by_comparison = {a.comparison.id: a for a in accesses if a.can(Action.VIEW_FORMS)}
-    overtaken = Submission.objects.filter(
-        visit=OuterRef("visit"), measurand=OuterRef("measurand"), sealed_at__gt=OuterRef("saved_at")
-    )
+    later = Submission.objects.filter(visit=OuterRef("visit"), sealed_at__gt=OuterRef("saved_at"))
     drafts = Draft.objects.filter(
-        ~Exists(overtaken),
+        ~Exists(later.filter(measurand=OuterRef("measurand"))),
+        Q(measurand__isnull=False) | ~Exists(later),
         author__in={access.user for access in accesses},
         visit__participation__comparison__in=by_comparison,
     )
     for draft in drafts.select_related("visit__participation__laboratory", "measurand__artefact"):
         lab = draft.visit.participation
-        url = reverse(
-            "submissions:form", args=[lab.comparison_id, draft.visit_id, draft.measurand_id]
-        )
-        yield Item(
-            lab.comparison_id, f"Confirm or discard your draft: {lab}, {draft.measurand}", url
-        )
+        ids = [lab.comparison_id, draft.visit_id, *filter(None, [draft.measurand_id])]
+        url = reverse("submissions:form" if draft.measurand else "submissions:joint", args=ids)
+        text = f"Confirm or discard your draft: {lab}, {draft.measurand or JOINT_TITLE}"
+        yield Item(lab.comparison_id, text, url)
 
 
 @agenda_source

@@ -32,15 +32,15 @@ def point_heading(layout: FormLayout) -> str:
     return ", ".join(with_unit(axis["name"], axis["unit"]) for axis in layout.measurand.axes)
 
 
-def cells_of(result: Result, layout: FormLayout) -> dict[str, str]:
+def cells_of(result: Result, layout: FormLayout, with_units: bool = True) -> dict[str, str]:
     """By heading. Each kind of uncertainty has its own, so none can be taken for another."""
-    unit, expanded = layout.measurand.unit, result.uncertainty_kind == "expanded"
+    unit, expanded = layout.measurand.unit * with_units, result.uncertainty_kind == "expanded"
     base = layout.measurand.relative_base
     kind = "expanded uncertainty U" if expanded else "standard uncertainty u"
     uncertainty = (
         f"Relative {kind} (% of {base})" if result.is_relative else kind[0].upper() + kind[1:]
     )
-    if not result.is_relative:
+    if with_units and not result.is_relative:
         uncertainty = with_unit(uncertainty, layout.measurand.unit_of_uncertainty)
     return {
         "Repeat": "" if result.repeat is None else str(result.repeat),

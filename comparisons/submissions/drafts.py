@@ -19,7 +19,7 @@ from comparisons.submissions.entry import MOST_ROWS, Entry, checked_conditions, 
 from comparisons.submissions.layout import FormLayout
 from comparisons.submissions.models import ChangeRequest, Draft, Submission, Way
 from comparisons.submissions.sealing import require_open
-from comparisons.submissions.selectors import form_of, latest_number
+from comparisons.submissions.selectors import any_form_of, latest_number
 from comparisons.submissions.services import Outcome, confirm_entry
 from comparisons.tables import Table, load
 from comparisons.tables.questions import Answers
@@ -52,15 +52,20 @@ def own_drafts(access: Access) -> QuerySet[Draft]:
 
 def draft_of(access: Access, draft_id: UUID) -> Draft:
     draft = one_of(own_drafts(access), draft_id)
-    draft.visit, draft.measurand = form_of(access, draft.visit_id, draft.measurand_id)
+    draft.visit, draft.measurand = any_form_of(access, draft.visit_id, draft.measurand_id)
     return draft
 
 
 def start_draft(
-    access: Access, *, visit_id: UUID, measurand_id: UUID, content: bytes | str, name: str = ""
+    access: Access,
+    *,
+    visit_id: UUID,
+    measurand_id: UUID | None,
+    content: bytes | str,
+    name: str = "",
 ) -> Draft:
     """Keep a file (bytes) or a paste (text). It replaces this person's last one for the form."""
-    visit, measurand = form_of(access, visit_id, measurand_id)
+    visit, measurand = any_form_of(access, visit_id, measurand_id)
     require_open(visit, measurand)
     way = Way.FILE
     if isinstance(content, str):
@@ -86,13 +91,13 @@ def save_grid(
     access: Access,
     *,
     visit_id: UUID,
-    measurand_id: UUID,
+    measurand_id: UUID | None,
     uncertainty: str,
     rows: Sequence[Mapping[str, str]],
     page: GridPage | None = None,
 ) -> Draft:
     """Keep the cells as typed, right or wrong, unless that overwrites what `page` has not seen."""
-    visit, measurand = form_of(access, visit_id, measurand_id)
+    visit, measurand = any_form_of(access, visit_id, measurand_id)
     if uncertainty not in UNCERTAINTY_KINDS:
         raise Refused("Choose the kind of uncertainty.", field="uncertainty")
     # Empty rows do not count, since a grid has no way to remove them.
@@ -141,6 +146,7 @@ def set_conditions(access: Access, *, draft_id: UUID, conditions: Mapping[str, o
 
 def read_draft(draft: Draft, table: Table | None = None) -> Entry:
     """Raises `Refused` with every problem, or `Unsettled` with questions."""
+    assert draft.measurand
     return read_entry(
         _content(draft),
         draft.visit,
@@ -166,6 +172,7 @@ def confirm_draft(
         content, entry = _content(draft), read_draft(draft)
         with writing(access.comparison):
             draft = draft_of(access, draft_id)
+            assert draft.measurand
             latest = latest_number(draft.visit, draft.measurand)
             replaced = entry.replaces.revision if entry.replaces else 0
             if entry.fingerprint != fingerprint or replaced != latest:
@@ -216,6 +223,7 @@ def discard_draft(access: Access, *, draft_id: UUID) -> None:
 def _content(draft: Draft) -> bytes:
     if draft.file:
         return read_file(draft.file)
+    assert draft.measurand
     return grid_file(FormLayout(draft.measurand), draft.grid)
 
 

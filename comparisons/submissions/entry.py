@@ -38,7 +38,7 @@ from comparisons.tables import (
 )
 from comparisons.tables.certificate_sheet import certificate_sheet
 from comparisons.tables.questions import Answers, Inquiry, quoted
-from comparisons.tables.results import read_parts
+from comparisons.tables.results import Reading, read_parts
 
 _FIELDS = [
     *("position", "place", "point_text", "repeat", "value", "readings"),
@@ -123,34 +123,54 @@ def read_entry(
     reading = read_results(
         source, replace(layout.for_reader, only=part), answers=answers, table=table
     )
-    details = dict(reading.details)
-    stated = details.pop("form_for", "")
+    stated = reading.details.get("form_for", "")
     titles = (title(visit, measurand).split() for title in (form_title, title_in_files))
     if not stated or stated.split() in titles:
         stated = _foreign_name(reading.rows, visit, measurand)
     if stated:
-        title = title_in_files(visit, measurand)
-        inquiry.ask(
-            "form",
-            f"This table was made for {quoted(stated)}, but this form is {quoted(title)}. "
-            "If it is the wrong one, send the right one instead.",
-            {"right": "It is the right table: its numbers belong to this form"},
-        )
+        ask_if_right(stated, title_in_files(visit, measurand), inquiry)
+    latest = revisions_of(visit, measurand).last()
+    before = entry_of_submission(latest) if latest else None
+    entry = entry_after(before, reading, layout, visit, inquiry, conditions)
+    inquiry.close()
+    notes = without_instructions(reading.notes, instructions_for(layout))
+    entry.notes, entry.answers = [*notes, *inquiry.notes], dict(answers)
+    return entry
+
+
+def ask_if_right(stated: str, title: str, inquiry: Inquiry) -> None:
+    inquiry.ask(
+        "form",
+        f"This table was made for {quoted(stated)}, but this form is {quoted(title)}. "
+        "If it is the wrong one, send the right one instead.",
+        {"right": "It is the right table: its numbers belong to this form"},
+    )
+
+
+def without_instructions(notes: Sequence[str], instructions: Sequence[str]) -> list[str]:
+    """The reader notes each line of text that it skips, even those that the form itself has."""
+    return [note for note in notes if not any(quoted(own) in note for own in instructions)]
+
+
+def entry_after(
+    before: Entry | None,
+    reading: Reading,
+    layout: FormLayout,
+    visit: Visit,
+    inquiry: Inquiry,
+    conditions: Mapping[str, str],
+) -> Entry:
+    """The entry that follows the revision `before`. Faults and notes go to `inquiry`."""
     rows = reading.rows
+    details = {key: text for key, text in reading.details.items() if key != "form_for"}
     for name in ("u_ts", "traceable_to"):
         if any(getattr(row, name) for row in rows):
             inquiry.note(f"The column “{name}” was not read, because the pilot enters this.")
     if not all(row.include for row in rows):
         inquiry.note("The pilot decides which results are used for the reference value.")
-    latest = revisions_of(visit, measurand).last()
-    before = entry_of_submission(latest) if latest else None
     kept = _kept_conditions(before, rows, details, conditions, inquiry) if before else {}
     entry = entry_of(rows, layout, visit, inquiry, {**details, **kept, **conditions})
     entry.replaces = before
-    inquiry.close()
-    ours = instructions_for(layout.measurand)
-    notes = [n for n in reading.notes if not any(quoted(own) in n for own in ours)]
-    entry.notes, entry.answers = [*notes, *inquiry.notes], dict(answers)
     return entry
 
 

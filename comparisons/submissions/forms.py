@@ -4,7 +4,7 @@ from typing import Any
 from django import forms
 
 from comparisons.pages.web import DateInput
-from comparisons.submissions.layout import AMBIENT, DAYS
+from comparisons.submissions.layout import AMBIENT, CONDITIONS, DAYS
 from comparisons.submissions.models import Attachment
 from comparisons.tables import Column, Table, limits
 from comparisons.tables.headings import heading_of
@@ -164,15 +164,17 @@ class ConfirmForm(forms.Form):
         *,
         use_of_reason: str,
         on_behalf: bool,
-        later_revision: int,
+        later: str,
+        asked: Sequence[Column] = CONDITIONS,
     ) -> None:
-        """It asks for a reason only with a `use_of_reason`."""
+        """It asks for a reason only with a `use_of_reason`. `later` names what is newer."""
         super().__init__(data, initial=dict(initial))
+        self.asked = asked
         for column in DAYS:
             self.fields[column.key] = forms.CharField(
                 label=column.label, required=False, widget=DateInput()
             )
-        for column in AMBIENT:
+        for column in (each for each in asked if each in AMBIENT):
             self.fields[column.key] = forms.CharField(label=heading_of(column), required=False)
         if use_of_reason:
             self.fields["reason"] = forms.CharField(
@@ -180,9 +182,9 @@ class ConfirmForm(forms.Form):
                 help_text=use_of_reason,
                 widget=forms.Textarea({"rows": 2}),
             )
-        if later_revision:
+        if later:
             self.fields["despite_later_revision"] = forms.BooleanField(
-                label=f"Replace revision {later_revision}, although it is newer than my draft",
+                label=f"Replace {later} newer than my draft",
                 required=False,
             )
         if on_behalf:
@@ -195,4 +197,4 @@ class ConfirmForm(forms.Form):
             )
 
     def conditions(self) -> list[forms.BoundField]:
-        return [self[column.key] for column in DAYS + AMBIENT]
+        return [self[column.key] for column in self.asked]

@@ -143,9 +143,10 @@ class Planner:
         own = {x.measurand.name: x for x in self.layouts if x.measurand.artefact == artefact}
         if name := self._choose("measurand", key, part["measurand"], list(own)):
             return PlannedMeasurand(key, own[name], is_new=False)
+        unnamed = self.comparison.artefact_noun.capitalize()
         measurand = Measurand(
             artefact=artefact
-            or Artefact(comparison=self.comparison, name=part["artefact"] or "Transfer standard"),
+            or Artefact(comparison=self.comparison, name=part["artefact"] or unnamed),
             name=self.answers.get(f"name:{key}") or part["measurand"] or "Result",
             unit=self.answers.get(f"unit:{key}", ""),
         )
@@ -191,9 +192,9 @@ class Planner:
         rows = [row for each in forms.values() for row in each]
         if any(row.u_ts or row.traceable_to or not row.include for row in rows):
             self.inquiry.note(
-                "The uncertainty of the transfer standard, traceability and exclusions "
-                "are decisions "
-                "of the evaluation, and were not imported. Enter them under Evaluation."
+                f"The uncertainty of the {self.comparison.artefact_noun}, traceability and "
+                "exclusions are decisions of the evaluation, and were not imported. Enter them "
+                "under Evaluation."
             )
         if target.is_new:
             self._describe(target, rows, layout.point_unit, reading_units)

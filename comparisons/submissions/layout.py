@@ -1,6 +1,6 @@
 """What the protocol asks of one report form, in the table reader's terms."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from functools import cached_property
@@ -48,6 +48,7 @@ AMBIENT = tuple(
 CONDITIONS = DAYS + AMBIENT
 # The generated workbook says what it is for, so that two forms cannot be swapped unnoticed.
 IDENTITY = (Column("form_for", "text", "Form for"),)
+JOINT_TITLE = "all analytes"
 INSTRUCTIONS = (
     "Note: fill in the yellow cells. Leave a point empty if it is outside your range.",
     "Note: U is absolute, in the unit of the result. Give its coverage factor in "
@@ -57,18 +58,34 @@ INSTRUCTIONS = (
 )
 
 
-def instructions_for(measurand: Measurand) -> tuple[str, ...]:
-    if not (unit := measurand.uncertainty_unit):
-        return INSTRUCTIONS
-    return tuple(line.replace("the unit of the result", unit) for line in INSTRUCTIONS)
+def instructions_for(layout: "FormLayout") -> tuple[str, ...]:
+    fill, stated, *others = INSTRUCTIONS
+    unit = layout.measurand.uncertainty_unit or "the unit of the result"
+    stated = stated.replace("the unit of the result", unit)
+    return (fill, *_on_results(layout.protocol, stated), *others)
 
 
-def form_title(visit: Visit, measurand: Measurand, told: Callable[[str], str] = str) -> str:
+def joint_instructions(protocol: Protocol) -> tuple[str, ...]:
+    fill = "Note: leave the row of an analyte empty if you do not determine it."
+    stated = "Note: give the uncertainty of the mean of the row's results, and its coverage factor."
+    return (fill, *_on_results(protocol, stated), INSTRUCTIONS[-1])
+
+
+def _on_results(protocol: Protocol, stated: str) -> Iterator[str]:
+    if protocol.uncertainty != "none":
+        yield stated + " You can leave it out." * (protocol.uncertainty == "optional")
+    if protocol.censored != "refused":
+        yield "Note: for a result below your limit, write for example <0.5, or not detected."
+
+
+def form_title(visit: Visit, measurand: Measurand | None, told: Callable[[str], str] = str) -> str:
     """Names the lab, its run if it has several, and the measurand.
 
     `told` withholds the names of other labs, which the name of an artefact may contain.
     """
     lab = visit.participation
+    if measurand is None:
+        return f"{lab}, {JOINT_TITLE}"
     runs = Visit.objects.filter(participation=lab, cancelled=False, artefacts=measurand.artefact)
     ids = list(runs.values_list("id", flat=True))
     run = f", run {ids.index(visit.id) + 1}" if len(ids) > 1 and visit.id in ids else ""
@@ -103,7 +120,10 @@ class FormLayout:
         measurand: Measurand,
         points: Sequence[SetPoint] | None = None,
         readings: Sequence[FormColumn] | None = None,
+        protocol: Protocol | None = None,
     ) -> None:
+        if protocol:
+            self.protocol = protocol
         self.measurand = measurand
         self.points = list(measurand.points.all() if points is None else points)
         self.columns = list(measurand.columns.all() if readings is None else readings)
@@ -175,7 +195,7 @@ class FormLayout:
 
     @property
     def text_columns(self) -> tuple[Column, ...]:
-        return tuple(Column(c.key, "text", c.heading) for c in self.texts)
+        return tuple(Column(c.key, "text", c.heading, choices=tuple(c.choices)) for c in self.texts)
 
     @property
     def for_reader(self) -> Layout:

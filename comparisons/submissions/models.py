@@ -123,7 +123,7 @@ class Draft(Editable):
     def url(self) -> str:
         """Names the form too, so that the page can lead there once the draft is gone."""
         page = reverse("submissions:draft", args=[self.visit.participation.comparison_id, self.id])
-        return f"{page}?visit={self.visit_id}&measurand={self.measurand_id}"
+        return f"{page}?visit={self.visit_id}&measurand={self.measurand_id or ''}"
 
 
 class ImportDraft(Record):

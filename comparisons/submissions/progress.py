@@ -14,6 +14,8 @@ from comparisons.circulation.models import Visit
 from comparisons.circulation.selectors import failure_days, visits_not_to_measure
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand, Protocol
+from comparisons.protocol.selectors import fits_joint_form
+from comparisons.submissions.layout import JOINT_TITLE
 from comparisons.submissions.models import Attachment, Submission
 from comparisons.submissions.selectors import form_due, latest_revisions
 
@@ -27,6 +29,7 @@ class FormState:
     run: int = 0  # Only for a lab that measures several times.
     excuse: str = ""  # Why no form is owed.
     is_own: bool = False
+    is_joint: bool = False  # The lab reports it on the joint form.
     documents: Sequence[Attachment] = ()  # Only the overview fills this.
 
     @property
@@ -34,7 +37,13 @@ class FormState:
         return self.visit.participation.comparison_id
 
     @property
+    def subject(self) -> str:
+        return JOINT_TITLE if self.is_joint else str(self.measurand)
+
+    @property
     def url(self) -> str:
+        if self.is_joint:
+            return reverse("submissions:joint", args=[self.comparison_id, self.visit.id])
         ids = [self.comparison_id, self.visit.id, self.measurand.id]
         return reverse("submissions:form", args=ids)
 
@@ -49,6 +58,35 @@ class FormState:
     @property
     def lab(self) -> str:
         return f"{self.visit.participation}" + (f", run {self.run}" if self.run else "")
+
+
+@dataclass
+class JointState:
+    """The states of the measurands on one visit's joint form."""
+
+    states: list[FormState]
+
+    @property
+    def shown(self) -> FormState:
+        """The one that was sealed last, or else one that is owed."""
+        sealed = {state.latest.sealed_at: state for state in self.states if state.latest}
+        return sealed[max(sealed)] if sealed else max(self.states, key=lambda s: s.is_owed)
+
+    @property
+    def standing(self) -> list[Submission]:
+        return [s.latest for s in self.states if s.latest and not s.latest.is_withdrawal]
+
+    @property
+    def is_owed(self) -> bool:
+        return any(state.is_owed for state in self.states)
+
+    @property
+    def is_late(self) -> bool:
+        return any(form.is_late for form in self.standing)
+
+    @property
+    def warnings(self) -> int:
+        return sum(len(form.warnings) for form in self.standing)
 
 
 def form_states(accesses: Sequence[Access]) -> list[FormState]:
@@ -74,7 +112,9 @@ def owed_forms(comparison_ids: Collection[UUID]) -> list[FormState]:
     # All the visits of those labs, so that their runs keep their numbers.
     labs = set(unreported.values_list("participation", flat=True))
     visits = Visit.objects.filter(participation__in=labs)
-    return [state for state in _states(visits, comparison_ids) if state.is_owed]
+    owed = (state for state in _states(visits, comparison_ids) if state.is_owed)
+    # A joint form is owed once.
+    return list({(s.visit.id, s.is_joint or s.measurand.id): s for s in owed}.values())
 
 
 def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[FormState]:
@@ -102,8 +142,10 @@ def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[F
             if sealed or (planned and not lab.withdrawn_on):
                 runs[lab.id, measurand.id] += planned
                 run = runs[lab.id, measurand.id] * planned
-                due = form_due(visit, protocols[lab.comparison_id].reporting_days)
-                states.append(FormState(visit, measurand, sealed, due, run))
+                protocol = protocols[lab.comparison_id]
+                due = form_due(visit, protocol.reporting_days)
+                is_joint = protocol.joint_form and fits_joint_form(vars(measurand))
+                states.append(FormState(visit, measurand, sealed, due, run, is_joint=is_joint))
     for state in states:
         if runs[state.visit.participation_id, state.measurand.id] < 2:
             state.run = 0
@@ -113,9 +155,13 @@ def _states(visits: QuerySet[Visit], comparison_ids: Collection[UUID]) -> list[F
 
 def _excuse(states: list[FormState], comparison_ids: Collection[UUID]) -> None:
     failed_on, stopped = failure_days(comparison_ids), visits_not_to_measure(comparison_ids)
+    # The pilot's table has no row for an analyte that a lab does not determine.
+    imported = {s.visit.id for s in states if s.latest and s.latest.imported_from_id}
     for state in states:
         failure, visit = failed_on.get(state.measurand.artefact_id), state.visit
         if failure and failure <= (visit.received_on or visit.planned_start or date.max):
             state.excuse = "Artefact failed"
         elif visit.id in stopped:
             state.excuse = "Not to be measured"
+        elif state.is_joint and visit.id in imported:
+            state.excuse = "Left out"

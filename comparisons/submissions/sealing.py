@@ -35,13 +35,13 @@ class Confirmed:
     imported_from: StoredFile | None = None
 
 
-def require_open(visit: Visit, measurand: Measurand) -> None:
+def require_open(visit: Visit, measurand: Measurand | None) -> None:
     visit = Visit.objects.select_related("participation__laboratory").get(id=visit.id)
     if visit.participation.withdrawn_on:
         raise Refused(f"{visit.participation} has withdrawn from the comparison.")
     if visit.cancelled:
         raise Refused("This visit was cancelled, so no form can be reported for it.")
-    if not visit.artefacts.filter(id=measurand.artefact_id).exists():
+    if measurand and not visit.artefacts.filter(id=measurand.artefact_id).exists():
         raise Refused("The artefact is no longer part of this visit.")
 
 
@@ -71,7 +71,7 @@ def submission_of(form: Confirmed, before: Submission | None) -> Submission:
         imported_from=form.imported_from,
         entered_by=form.entered_by,
         on_behalf=form.on_behalf,
-        is_late=before.is_late if before else form.is_late,
+        is_late=before.is_late if before and not before.is_left_out else form.is_late,
         reported_on=form.reported_on,
         key=form.key,
         measured_from=day_of(entry.conditions.get("measured_from")),
@@ -86,7 +86,7 @@ def submission_of(form: Confirmed, before: Submission | None) -> Submission:
     return submission
 
 
-def seal(comparison: Comparison, form: Confirmed) -> Submission:
+def seal(comparison: Comparison, form: Confirmed, with_receipt: bool = True) -> Submission:
     visit, measurand = form.visit, form.measurand
     submission = submission_of(form, revisions_of(visit, measurand).last())
     submission.save(force_insert=True)
@@ -98,13 +98,19 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         comparison,
         form.entered_by,
         f"form.{done}",
-        f"Form {done}: {form_title(visit, measurand)}, {remarks}",
+        f"Form {'left out' if submission.is_left_out else done}: {form_title(visit, measurand)}, {remarks}",
         seals=[submission, submission.results],
         submission=submission.id,
         file_sha256=form.file.sha256,
     )
-    link = absolute_url("submissions:receipt", comparison.id, submission.id)
-    summary = f"Form {done}: {title_in_files(visit, measurand)}, {remarks}"
+    if with_receipt:
+        link = absolute_url("submissions:receipt", comparison.id, submission.id)
+        summary = f"Form {done}: {title_in_files(visit, measurand)}, {remarks}"
+        send_receipt(comparison, visit, done, summary, link)
+    return submission
+
+
+def send_receipt(comparison: Comparison, visit: Visit, done: str, summary: str, link: str) -> None:
     notify(
         comparison,
         subject=f"Receipt: form {done}",
@@ -113,4 +119,3 @@ def seal(comparison: Comparison, form: Confirmed) -> Submission:
         lab_ids=[visit.participation_id],
         about_results=True,
     )
-    return submission

@@ -40,9 +40,9 @@ def revisions_of(visit: Visit, measurand: Measurand) -> QuerySet[Submission]:
     return Submission.objects.filter(visit=visit, measurand=measurand).order_by("revision")
 
 
-def latest_number(visit: Visit, measurand: Measurand) -> int:
-    """Of the form's latest revision, or 0."""
-    return revisions_of(visit, measurand).count()
+def latest_number(visit: Visit, measurand: Measurand | None) -> int:
+    """Of the form's latest revision, or 0. The joint form counts those of all measurands."""
+    return (revisions_of(visit, measurand) if measurand else visit.submissions).count()
 
 
 def visible_documents(access: Access) -> QuerySet[Attachment]:
@@ -50,11 +50,25 @@ def visible_documents(access: Access) -> QuerySet[Attachment]:
     return access.with_visible_results(documents, "visit__participation")
 
 
-def form_of(access: Access, visit_id: UUID, measurand_id: UUID) -> tuple[Visit, Measurand]:
-    """A form that this person may see and fill: their own lab's, or any for the pilot."""
+def visit_of(access: Access, visit_id: UUID) -> Visit:
+    """One whose forms this person may see and fill: their own lab's, or any for the pilot."""
     visits = Visit.objects.filter(participation__comparison=access.comparison)
     visit = one_of(visits.select_related("participation__laboratory"), visit_id)
     access.require_lab(visit.participation_id, or_else=Action.ENTER_ON_BEHALF)
+    return visit
+
+
+def any_form_of(
+    access: Access, visit_id: UUID, measurand_id: UUID | None
+) -> tuple[Visit, Measurand | None]:
+    """With no measurand, it is the visit's joint form."""
+    if measurand_id:
+        return form_of(access, visit_id, measurand_id)
+    return visit_of(access, visit_id), None
+
+
+def form_of(access: Access, visit_id: UUID, measurand_id: UUID) -> tuple[Visit, Measurand]:
+    visit = visit_of(access, visit_id)
     measurands = Measurand.objects.filter(id=measurand_id).select_related("artefact")
     measurand = (
         measurands.filter(artefact__visits=visit).first()

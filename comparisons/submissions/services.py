@@ -204,6 +204,7 @@ def confirm_entry(
     reason: str,
     key: str = "",
     reported_on: date | None = None,
+    with_receipt: bool = True,
 ) -> Outcome:
     """The last step of the services here and in `drafts`, inside their `writing`."""
     comparison, reason = access.comparison, reason.strip()
@@ -251,4 +252,6 @@ def confirm_entry(
         reported_on=reported_on,
         key=key,
     )
-    return open_request(access, form) if needs_consent(comparison) else seal(comparison, form)
+    if needs_consent(comparison):
+        return open_request(access, form)
+    return seal(comparison, form, with_receipt)

@@ -31,6 +31,7 @@ class Column:
     unit: str = ""
     required: bool = False
     positive: bool = False
+    choices: tuple[str, ...] = ()  # that a form offers
     censored: bool = False  # a cell may be a limit, such as "<0.5"
 
     @property

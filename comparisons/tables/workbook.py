@@ -114,7 +114,7 @@ def _text(sheet: Worksheet, at: str, text: str) -> Any:
 def _input(sheet: Worksheet, at: str, column: Column, text: str) -> None:
     """A cell to fill in is text: as a number it would lose trailing zeros and the 16th digit."""
     cell = _text(sheet, at, text) if text else sheet[at]
-    cell.fill, cell.border = _FIXED if text and column.kind == "point" else _TO_FILL, _BOX
+    cell.fill, cell.border = _FIXED if text and column.kind in ("point", "text") else _TO_FILL, _BOX
     cell.alignment = Alignment(horizontal="right")
     number = scan(text)
     if column.kind == "date":
@@ -131,7 +131,14 @@ def _validate(sheet: Worksheet, column: Column, cells: str) -> None:
     if column.kind == "date":
         rule = DataValidation("date", "36526", operator="greaterThan")  # 1 January 2000
         rule.error = "Type a date, such as 2025-03-31."
-    elif column.kind in ("number", "quantity", "dof"):
+    elif column.choices:
+        # The list of a rule is text of up to 255 characters, with commas between the choices.
+        offered = ",".join(column.choices)
+        if len(offered) > 255 or any(c in choice for choice in column.choices for c in ',"'):
+            return
+        rule = DataValidation("list", f'"{offered}"', errorStyle="warning")
+        rule.error = "This is not one of the choices."
+    elif column.kind in ("number", "quantity", "dof") and not column.censored:
         number = _as_number(cells.partition(":")[0])
         test = f"{number}>0" if column.positive else f"ISNUMBER({number})"
         # Only a warning, as the reader also takes "inf", "n/a" and a number with its unit.

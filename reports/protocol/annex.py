@@ -31,7 +31,8 @@ def protocol_sections(comparison: Comparison, content: Content) -> list[Section]
         str(photo.id): Picture(read_file(photo.file))
         for photo in comparison.protocol_attachments.filter(id__in=shown).select_related("file")
     }
-    artefacts = Part("artefacts", "Artefacts and measurands", children=wording.artefacts)
+    title = f"{'Test items' if wording.has_test_items else 'Artefacts'} and measurands"
+    artefacts = Part("artefacts", title, children=wording.artefacts)
     # The first section is usually the purpose; the others refer to the artefacts.
     parts = [wording.identity, *wording.sections[:1], artefacts, *wording.sections[1:]]
     parts += [wording.checklists, *wording.terms]

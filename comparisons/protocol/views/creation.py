@@ -20,19 +20,21 @@ from participants.rules import signed_in, user_of
 def create(request: HttpRequest) -> HttpResponse:
     def act(template: str, **values: Any) -> HttpResponse:
         artefacts = read_lines(values["artefacts"])
-        if values["points"] and not artefacts:
+        has_analytes = template == "test-items"
+        if values["points"] and not artefacts and not has_analytes:
             raise Refused("Name the artefact that these set points are for.", field="artefacts")
         copied = template.startswith("copy:")
         access = set_up_comparison(
             user,
             artefacts=artefacts,
-            measurand=_measurand(values),
+            measurand=None if has_analytes else _measurand(values),
             template="blank" if copied else template,
             copy_of=UUID(template.removeprefix("copy:")) if copied else None,
             **{name: values[name] for name in ("identifier", "kind", "title", "labs", "own_lab")},
         )
         messages.success(request, f"{access.comparison} has been created. No lab is invited yet.")
-        return redirect("comparisons:index", access.comparison.id)
+        following = "protocol:analytes" if has_analytes else "comparisons:index"
+        return redirect(following, access.comparison.id)
 
     user = user_of(request)
     if not user.may_create_comparisons:

@@ -50,6 +50,7 @@ def terms(request: HttpRequest, access: Access) -> HttpResponse:
         posted(request),
         initial=initial,
         is_coded=access.comparison.is_coded,
+        scored=_is_scored(access),
         rearranging="arrangement" in request.GET,
     )
     title = "Deadlines, limits and evaluation"
@@ -109,12 +110,14 @@ def artefact(request: HttpRequest, access: Access, artefact_id: UUID | None = No
         return redirect("protocol:add-measurand", access.comparison.id, saved.id)
 
     initial: dict[str, Any] = {}
-    context = {"title": "Add an artefact"}
+    is_item = selectors.has_test_items(access.comparison)
+    context = {"title": "Add a test item" if is_item else "Add an artefact"}
     if artefact_id:
         found = one_of(access.comparison.artefacts.all(), artefact_id)
         initial = selectors.artefact_content(found) | {"version": found.version}
         initial |= {name: "\n".join(initial[name]) for name in ("parts", "sensors")}
         context = _existing(access, "artefact", found.id, found.name)
+        context |= {"noun": "test item"} if is_item else {}
     labs = labs_of(access.comparison) if _has_own_artefacts(access) else ()
     owners = [(lab.id, str(lab)) for lab in labs]
     form = forms.ArtefactForm(posted(request), initial=initial, owners=owners)
@@ -158,7 +161,8 @@ def _measurand_page(
     if not sealed and (not found or "preset" in request.GET):
         units = [each["unit"] for each in initial.get("columns", []) if each["key"] == "reference"]
         units += [axis["unit"] for axis in initial["axes"][-1:]] + [initial.get("unit", "")]
-        initial |= preset_measurand(request.GET.get("preset", "ratio"), reading_unit=units[0])
+        usual = "stated" if selectors.has_test_items(access.comparison) else "ratio"
+        initial |= preset_measurand(request.GET.get("preset", usual), reading_unit=units[0])
     context = {"title": f"Add a measurand to {owner}"}
     if found:
         context = _existing(access, "measurand", found.id, str(found))
@@ -168,7 +172,9 @@ def _measurand_page(
     corrected = "corrections" in request.GET or bool(further & initial.keys())
     initial["constants"] = write_constants(initial.get("constants", ()))
     form_class = forms.CorrectedMeasurandForm if corrected else forms.MeasurandForm
-    form = form_class(posted(request), initial=initial)
+    worded = any("kind" in column for column in initial.get("columns", ()))
+    scored = worded or "sigma_pt" in initial or _is_scored(access)
+    form = form_class(posted(request), initial=initial, scored=scored)
     if owner.owner_id:
         form.groups = {**form.groups, "All labs' artefacts": ["on_all"]}
         form.fields["on_all"] = BooleanField(
@@ -244,6 +250,11 @@ def remove_measurand(request: HttpRequest, access: Access, measurand_id: UUID) -
 def remove_attachment(request: HttpRequest, access: Access, attachment_id: UUID) -> HttpResponse:
     services.remove_attachment(access, attachment_id=attachment_id)
     return redirect(_protocol(access))
+
+
+def _is_scored(access: Access) -> bool:
+    protocol = Protocol.objects.get(comparison=access.comparison)
+    return access.comparison.is_coded or selectors.has_scoring(protocol)
 
 
 def _has_own_artefacts(access: Access) -> bool:

@@ -20,8 +20,9 @@ from comparisons.submissions.entry import Entry
 from comparisons.submissions.forms import ConfirmForm, PasteForm
 from comparisons.submissions.layout import CONDITIONS, FormLayout
 from comparisons.submissions.models import Draft, Way
-from comparisons.submissions.selectors import form_of, latest_number
+from comparisons.submissions.selectors import any_form_of, latest_number
 from comparisons.submissions.services import Outcome, use_of_reason
+from comparisons.submissions.views import joint
 from comparisons.submissions.views.frame import form_context, pressed, to_outcome
 from comparisons.submissions.views.questions import settle
 from comparisons.tables import Table
@@ -31,7 +32,8 @@ from comparisons.tables.results import result_columns
 @comparison_view(Action.VIEW_FORMS)
 def draft(request: HttpRequest, access: Access, draft_id: UUID) -> HttpResponseBase:
     try:
-        return _review(request, access, drafts.draft_of(access, draft_id))
+        found = drafts.draft_of(access, draft_id)
+        return (_review if found.measurand else joint.review)(request, access, found)
     except Hidden:
         return _gone(request, access, draft_id)
 
@@ -42,17 +44,21 @@ def _gone(request: HttpRequest, access: Access, draft_id: UUID) -> HttpResponseB
         outcome = drafts.outcome_of_draft(access, draft_id)
     except Hidden:
         try:
-            ids = [UUID(request.GET.get(name, "")) for name in ("visit", "measurand")]
+            visit_id, measurand = UUID(request.GET.get("visit", "")), request.GET.get("measurand")
+            measurand_id = UUID(measurand) if measurand else None
         except ValueError:
             raise Hidden from None
-        context = form_context(access, *form_of(access, *ids))
+        context = form_context(access, *any_form_of(access, visit_id, measurand_id))
         context["reason"] = request.POST.get("reason", "")
         return render(request, "submissions/draft_gone.html", context, status=410)
     messages.info(request, "This draft was already confirmed. This page shows what was stored.")
+    if request.GET.get("measurand") == "":
+        return redirect("submissions:joint", access.comparison.id, outcome.visit_id)
     return to_outcome(access, outcome)
 
 
 def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseBase:
+    assert draft.measurand
     context: dict[str, Any] = form_context(access, draft.visit, draft.measurand)
     if pressed(request, "discard"):
         drafts.discard_draft(access, draft_id=draft.id)
@@ -85,7 +91,7 @@ def _review(request: HttpRequest, access: Access, draft: Draft) -> HttpResponseB
             {"fingerprint": entry.fingerprint, **entry.conditions},
             use_of_reason=use_of_reason(access.comparison) if needs_reason else "",
             on_behalf=context["on_behalf"],
-            later_revision=context["later"],
+            later=f"revision {latest}, although it is" if context["later"] else "",
         )
         if confirm.is_valid():
             with refusals_on(confirm):

@@ -24,7 +24,7 @@ from comparisons.submissions.forms import (
 )
 from comparisons.submissions.layout import title_in_files
 from comparisons.submissions.models import ChangeRequest
-from comparisons.submissions.progress import form_states
+from comparisons.submissions.progress import JointState, form_states
 from comparisons.submissions.selectors import (
     form_due,
     form_of,
@@ -42,12 +42,13 @@ from comparisons.submissions.views.frame import (
 
 @comparison_view(Action.VIEW_FORMS)
 def index(request: HttpRequest, access: Access) -> HttpResponseBase:
-    by_measurand, documents = defaultdict(list), defaultdict(list)
+    by_measurand, by_visit, documents = defaultdict(list), defaultdict(list), defaultdict(list)
     for document in visible_documents(access).filter(withdrawal=None):
         documents[document.visit_id, document.measurand_id].append(document)
     for state in form_states([access]):
         state.documents = documents[state.visit.id, state.measurand.id]
-        by_measurand[state.measurand].append(state)
+        (by_visit[state.visit] if state.is_joint else by_measurand[state.measurand]).append(state)
+    joint = [JointState(states) for states in by_visit.values()]
     groups = [
         (measurand, states, sum(bool(s.latest and not s.latest.is_withdrawal) for s in states))
         for measurand, states in by_measurand.items()
@@ -55,6 +56,8 @@ def index(request: HttpRequest, access: Access) -> HttpResponseBase:
     groups.sort(key=lambda group: (group[0].artefact.position, group[0].position))
     context = {
         "groups": groups,
+        "joint": joint,
+        "joint_reported": sum(bool(each.standing) for each in joint),
         "has_documents": any(documents.values()),
         "changes": visible_changes(access).defer("content"),
         "may_import": access.can(Action.ENTER_ON_BEHALF) and not needs_consent(access.comparison),

@@ -24,8 +24,12 @@ def pressed_with_files(request: HttpRequest, button: str) -> tuple[Any, Any]:
     return (request.POST, request.FILES) if pressed(request, button) else (None, None)
 
 
-def form_context(access: Access, visit: Visit, measurand: Measurand) -> dict[str, Any]:
-    ids = [access.comparison.id, visit.id, measurand.id]
+def form_context(access: Access, visit: Visit, measurand: Measurand | None) -> dict[str, Any]:
+    """With no measurand, of the joint form."""
+    ids = [access.comparison.id, visit.id]
+    pages = {"form": "joint", "grid": "joint-grid", "workbook": "joint-workbook"}
+    if measurand:
+        ids, pages = [*ids, measurand.id], {name: name for name in (*pages, "revisions")}
     return {
         "visit": visit,
         "measurand": measurand,
@@ -33,10 +37,7 @@ def form_context(access: Access, visit: Visit, measurand: Measurand) -> dict[str
         "locked": why_locked(access, visit) if visit.scored_on else "",
         "lab_reports": Protocol.in_force(access.comparison.id).lab_reports,
         "on_behalf": not access.acts_for(visit.participation_id),
-        **{
-            f"{name}_url": reverse(f"submissions:{name}", args=ids)
-            for name in ("form", "grid", "workbook", "revisions")
-        },
+        **{f"{name}_url": reverse(f"submissions:{page}", args=ids) for name, page in pages.items()},
     }
 
 

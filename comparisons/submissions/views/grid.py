@@ -15,9 +15,10 @@ from comparisons.pages.web import comparison_view, posted
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, drafts
 from comparisons.submissions.forms import GridPageForm
+from comparisons.submissions.joint.layout import JointLayout
 from comparisons.submissions.layout import FormLayout
 from comparisons.submissions.models import Way
-from comparisons.submissions.selectors import form_of, revisions_of
+from comparisons.submissions.selectors import any_form_of, latest_number, revisions_of
 from comparisons.submissions.views.frame import form_context, pressed
 from comparisons.tables.headings import heading_of
 
@@ -27,13 +28,19 @@ _ADDED_ROWS = 5
 @never_cache  # "Back" must show the draft as it is now.
 @comparison_view(Action.VIEW_FORMS)
 def grid(
-    request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID
+    request: HttpRequest, access: Access, visit_id: UUID, measurand_id: UUID | None = None
 ) -> HttpResponseBase:
-    visit, measurand = form_of(access, visit_id, measurand_id)
-    layout = FormLayout(measurand)
-    columns = blank_form.grid_columns(layout)
-    latest = revisions_of(visit, measurand).last()
-    revision = latest.revision if latest else 0
+    visit, measurand = any_form_of(access, visit_id, measurand_id)
+    if measurand:
+        layout, latest = FormLayout(measurand), revisions_of(visit, measurand).last()
+        columns, protocol = blank_form.grid_columns(layout), layout.protocol
+        sealed = blank_form.grid_of(layout, list(latest.results.all()) if latest else [])
+    elif (joint := JointLayout(visit)).layouts:
+        columns, protocol, sealed = joint.columns(), joint.protocol, joint.grid()
+        latest = visit.submissions.order_by("sealed_at").last()
+    else:
+        return redirect("submissions:index", access.comparison.id)
+    revision = latest_number(visit, measurand)
     kept = drafts.own_drafts(access).filter(visit=visit, measurand=measurand, way=Way.GRID).first()
     if pressed(request, "restart"):
         if kept and kept.based_on < revision:
@@ -60,9 +67,12 @@ def grid(
         if kept and not refusal:
             return redirect(kept.url if pressed(request, "check") else request.path)
     elif kept:
-        cells = kept.grid
+        # The protocol may have gained an analyte since the draft began.
+        known_rows = {_names(row) for row in kept.grid["rows"]}
+        added = [row for row in sealed["rows"] if not measurand and _names(row) not in known_rows]
+        cells = kept.grid | {"rows": kept.grid["rows"] + added}
     else:
-        cells = blank_form.grid_of(layout, list(latest.results.all()) if latest else [])
+        cells = sealed
     headings = ["Uncertainty" if c.key == "uncertainty" else heading_of(c) for c in columns]
     context = form_context(access, visit, measurand) | {
         "refusal": refusal,
@@ -73,13 +83,19 @@ def grid(
         "kinds": blank_form.UNCERTAINTY_KINDS,
         "uncertainty": cells["uncertainty"],
         "headings": headings,
+        "protocol": protocol,
+        "offering": [column for column in columns if column.choices],
         # Row 1 is the headings, as in the messages about it.
         "rows": [
-            (n, [(c.key, h, row.get(c.key, "")) for c, h in zip(columns, headings, strict=True)])
+            (n, [(c, h, row.get(c.key, "")) for c, h in zip(columns, headings, strict=True)])
             for n, row in enumerate(cells["rows"], 2)
         ],
     }
     return render(request, "submissions/grid.html", context)
+
+
+def _names(row: dict[str, str]) -> tuple[str, str]:
+    return row.get("artefact", ""), row.get("measurand", "")
 
 
 def _typed(request: HttpRequest, keys: list[str]) -> dict[str, Any]:

@@ -121,6 +121,23 @@ class Measurand(MeasurandChanges):
     id: UUID
 
 
+class Analyte(Input):
+    name: str
+    unit: str = ""
+    sigma_pt: str = about("A rule, as for `pilotlab evaluate --sigma-pt`.", "")
+    methods: list[str] = about("A lab chooses one, and they group the results.", [])
+
+
+class Analytes(Input):
+    samples: list[str] = about("The names of artefacts. Those that are missing are added.")
+    analytes: list[Analyte]
+    replicates: int | None = None
+
+
+class AnalyteMeasurands(Output):
+    measurands: list[Measurand]
+
+
 class ArtefactChanges(Changes):
     name: str = ""
     owner_id: UUID | None = about("The lab whose own artefact it is.", None)
@@ -228,6 +245,15 @@ def remove_artefact(access: Access, artefact_id: UUID) -> None:
 def add_measurand(access: Access, body: NewMeasurand) -> Measurand:
     """A quantity of one artefact. A lab fills one form for it on each visit."""
     return Measurand(**selectors.measurand_content(services.save_measurand(access, **body.given())))
+
+
+@operation("POST", "protocol/analytes/", Action.EDIT_PROTOCOL)
+def save_analytes(access: Access, body: Analytes) -> AnalyteMeasurands:
+    """Add or change a measurand for each analyte in each sample. Nothing is removed."""
+    saved = services.save_analytes(access, **body.model_dump())
+    return AnalyteMeasurands(
+        measurands=[Measurand(**selectors.measurand_content(m)) for m in saved]
+    )
 
 
 @operation("PATCH", _MEASURAND, Action.EDIT_PROTOCOL)

@@ -12,6 +12,7 @@ from comparisons.lookup import one_of
 from comparisons.policy import Access, Action
 from comparisons.submissions import blank_form, consent, models, selectors, services
 from comparisons.submissions.corrections import correction_of
+from comparisons.submissions.joint import services as joint
 from comparisons.submissions.layout import CONDITIONS, title_in_files
 from pilotlab.api.operations import operation
 from pilotlab.api.paging import Page, Pager
@@ -19,6 +20,7 @@ from pilotlab.api.shapes import Day, File, Input, Number, Output, Upload, about,
 from pilotlab.api.v1.comparisons import Reason
 
 _FORM = "visits/<uuid:visit_id>/forms/<uuid:measurand_id>/"
+_JOINT = "visits/<uuid:visit_id>/joint-form/"
 _CHANGE = "change-requests/<uuid:changerequest_id>/"
 DocumentKind = Literal["certificate", "facility", "other"]
 
@@ -97,6 +99,20 @@ class Preview(Output):
     warnings: list[EntryWarning]
     notes: list[str]
     changes: list[str] = about("Of a correction: all that differs from the latest revision.")
+
+
+class PreviewedPart(Preview):
+    measurand_id: UUID
+    step: Literal["new", "corrected", "unchanged", "withdrawn", "left out"]
+
+
+class JointPreview(Output):
+    parts: list[PreviewedPart]
+    notes: list[str]
+
+
+class JointReceipt(Output):
+    receipts: list[Receipt] = about("One for each measurand that changes.")
 
 
 class DocumentWithdrawal(Output):
@@ -184,6 +200,38 @@ def submit_form(access: Access, body: NewSubmission, visit_id: UUID, measurand_i
     """
     form = {"visit_id": visit_id, "measurand_id": measurand_id, **body.given("file")}
     return _receipt(access, services.submit_form(access, **body.file.given(), **form))
+
+
+@operation("GET", _JOINT + "workbook/", Action.VIEW_FORMS)
+def download_blank_joint_form(access: Access, visit_id: UUID) -> FileResponse:
+    """The form for all analytes and samples. The protocol must have `joint_form`."""
+    form = joint.joint_form_of(access, visit_id)
+    return attachment(f"{form.title}.xlsx", form.workbook())
+
+
+@operation("POST", _JOINT + "preview/", Action.VIEW_FORMS)
+def preview_joint_form(access: Access, body: FilledForm, visit_id: UUID) -> JointPreview:
+    """Read and check a file with all analytes and samples, and store nothing."""
+    form = {"visit_id": visit_id, **body.given("file")}
+    entry = joint.preview_joint_form(access, content=body.file.content, **form)
+    parts = [
+        PreviewedPart.of(
+            p.entry, changes=p.changes, measurand_id=p.layout.measurand.id, step=p.step
+        )
+        for p in entry.parts
+    ]
+    return JointPreview(parts=parts, notes=entry.notes)
+
+
+@operation("POST", _JOINT + "submissions/", Action.VIEW_FORMS, 201)
+def submit_joint_form(access: Access, body: NewSubmission, visit_id: UUID) -> JointReceipt:
+    """Seal a revision of each measurand that changes, or nothing.
+
+    A measurand with no result in the file is left out. If it had results, they are withdrawn.
+    """
+    form = {"visit_id": visit_id, **body.given("file")}
+    outcomes = joint.submit_joint_form(access, **body.file.given(), **form)
+    return JointReceipt(receipts=[_receipt(access, outcome) for outcome in outcomes])
 
 
 @operation("POST", _FORM + "withdrawal/", Action.VIEW_FORMS, 201)
