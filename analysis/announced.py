@@ -46,5 +46,6 @@ RULES = Rules(
     read_sigma_pt=_read_sigma_pt,
     sigma_pt_in_words=sigma_pt.in_words,
     sigma_pt_help=f"It can be: {within_sentence(sigma_pt.HELP)}",
+    is_robust=lambda name: Method.checked({"name": name}).declared.is_robust,
     needs_uncertainties=lambda protocol: _method_of(protocol).needs_uncertainties,
 )

@@ -131,11 +131,14 @@ class Sources:
     def method(self, scenario_id: UUID | None, measurand_id: UUID | None) -> Chosen | None:
         return method_in_force(self.method_history, self.announced, scenario_id, measurand_id)
 
+    def planned(self, scenario: Scenario) -> list[Series]:
+        """Without results, and also for the measurands that have none yet."""
+        return [self._series(measurand, scenario) for measurand in self.measurands]
+
     def outline(self, scenario: Scenario) -> Snapshot:
         """The snapshot without its results."""
-        series = [self._series(measurand, scenario) for measurand in self.measurands]
         measured = {str(form.series_id) for form in self.forms.values()}
-        series = [each for each in series if each.key in measured]
+        series = [each for each in self.planned(scenario) if each.key in measured]
         named = {form.lab for form in self.forms.values()}
         named |= {lab for each in series for lab in each.labs_named()}
         labs = [

@@ -11,6 +11,7 @@ from comparisons.errors import Problem, Refused
 from comparisons.models import Comparison
 from comparisons.phrases import counted
 from comparisons.protocol.models import Protocol
+from comparisons.protocol.selectors import has_test_items
 from comparisons.submissions.models import ChangeRequest
 from comparisons.submissions.progress import owed_forms
 from comparisons.submissions.selectors import change_requests
@@ -23,6 +24,7 @@ from reports.document.model import characters_in
 from reports.gathering import Gathered, gather
 from reports.gathering.evaluations import stale_among
 from reports.identities import clues_outside
+from reports.item_check import doubts_about_items
 from reports.models import Comment, ReportVersion
 
 Stage = Comparison.Stage
@@ -69,6 +71,7 @@ def checklist(
         rest = (
             [*_on_numbers(version, gathered), *_on_content(version, gathered)] if read_text else []
         )
+        rest += _on_items(version.comparison, gathered) if read_text else []
     except Refused as refusal:
         first, rest = _on_evaluation("The report cannot be made", [str(refusal)]), []
     else:
@@ -161,6 +164,23 @@ def _on_results(comparison: Comparison) -> Iterator[Hold]:
             [f"{each.visit.participation}, {each.measurand}." for each in waiting],
             "Go to the results",
             "submissions:index",
+        )
+
+
+def _on_items(comparison: Comparison, gathered: Gathered) -> Iterator[Hold]:
+    main = gathered.report.scenarios[0]
+    doubts = list(doubts_about_items(main, is_expected=has_test_items(comparison)))
+    studies = [p.item_study for each in main.snapshot.series for p in each.points if p.item_study]
+    if doubts or studies:
+        later = sum(bool(study.stability) for study in studies)
+        yield Hold(
+            "items",
+            "The test items were not shown to be homogeneous and stable",
+            f"Each study of the test items meets a criterion, or the scores allow for it: "
+            f"{len(studies)} of homogeneity, and {later} of stability.",
+            doubts,
+            "Go to the test items",
+            "workbench:item-studies",
         )
 
 

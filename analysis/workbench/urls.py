@@ -3,6 +3,7 @@ from django.urls import URLPattern, URLResolver, include, path
 from analysis.workbench.views import (
     claims,
     deciding,
+    item_studies,
     links,
     planning,
     point,
@@ -38,6 +39,7 @@ _pages: list[URLPattern | URLResolver] = [
     path("scenarios/<uuid:scenario_id>/", scenarios.change, name="change-scenario"),
     path("scenarios/<uuid:scenario_id>/remove/", scenarios.retire, name="retire-scenario"),
     path("stability/", stability.stability, name="stability"),
+    path("test-items/", item_studies.item_studies, name="item-studies"),
     path("claims/", claims.claims, name="claims"),
     path("planning/", planning.planning, name="planning"),
     path("<uuid:measurand_id>/", include(_of_a_measurand)),

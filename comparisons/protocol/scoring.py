@@ -16,6 +16,7 @@ class Rules:
     read_sigma_pt: Callable[[str, str], str]  # A typed rule and a unit, to its one spelling.
     sigma_pt_in_words: Callable[[str, str], str]
     sigma_pt_help: str
+    is_robust: Callable[[str], bool]  # Such a method has a σ_pt where none is stated.
     needs_uncertainties: Callable[[Protocol], bool]  # For its reference value.
 
 

@@ -156,8 +156,12 @@ def _measurand(measurand: Content, terms: Content) -> Part:
 
 def _sigma_pt(measurand: Content, terms: Content) -> str:
     is_needed = terms.get("verdict_by", "en") not in ("en", "zeta") and not terms["percent_limit"]
-    rule = measurand.get("sigma_pt") or "robust" * is_needed
-    words = RULES[0].sigma_pt_in_words(rule, measurand["unit"]) if rule else ""
+    rule = measurand.get("sigma_pt") or "robust" * (
+        is_needed and RULES[0].is_robust(terms["method"])
+    )
+    if not rule:
+        return "Not announced: the pilot states it in the evaluation" * is_needed
+    words = RULES[0].sigma_pt_in_words(rule, measurand["unit"])
     return words[:1].upper() + words[1:]
 
 

@@ -94,11 +94,12 @@ def seal(comparison: Comparison, form: Confirmed, with_receipt: bool = True) -> 
     done = "withdrawn" if submission.is_withdrawal else "sealed"
     remarks = f"revision {submission.revision}"
     remarks += ", on the lab's behalf" * form.on_behalf + ", late" * submission.is_late
+    said = "left out" if submission.is_left_out else done
     record_event(
         comparison,
         form.entered_by,
         f"form.{done}",
-        f"Form {'left out' if submission.is_left_out else done}: {form_title(visit, measurand)}, {remarks}",
+        f"Form {said}: {form_title(visit, measurand)}, {remarks}",
         seals=[submission, submission.results],
         submission=submission.id,
         file_sha256=form.file.sha256,

@@ -77,11 +77,11 @@ _TABLE = [
         {
             "protocol": """publish identity terms checklists add-section section move-section
                 remove-section add-artefact artefact remove-artefact add-measurand measurand
-                remove-measurand add-attachment remove-attachment""",
+                remove-measurand analytes add-attachment remove-attachment""",
             "circulation": "own-artefacts",
             "api": """get-comparison.PATCH change-terms set-checklist-steps add-artefact
                 change-artefact add-measurand change-measurand add-section replace-section
-                list-protocol-versions.POST""",
+                save-analytes list-protocol-versions.POST""",
         },
     ),
     (
@@ -135,12 +135,13 @@ _TABLE = [
     (
         LAB_AND_SIGHTED,
         {
-            "submissions": "form workbook grid revisions receipt original document",
+            "submissions": """form workbook grid revisions receipt original document
+                joint joint-workbook joint-grid""",
             "budgets": "lab enter attach detail file",
             "screening": "request",
             "reports": "approve-for",
             "api": """download-blank-form preview-form submit-form withdraw-form attach-document
-                withdraw-document
+                withdraw-document download-blank-joint-form preview-joint-form submit-joint-form
                 get-submission download-submission download-document answer-change-request
                 retract-change-request list-budgets.POST attach-budget download-budget
                 confirm-results list-approvals.POST""",
@@ -170,9 +171,10 @@ _TABLE = [
             "workbench": """index evaluate decisions exclude invalidate correct traceable covariance
                 unscored undo scenarios add-scenario evaluate-all check-dependence change-scenario
                 retire-scenario stability point plot method transfer-standard assigned-values
-                drop""",
+                drop item-studies""",
             "api": """list-labels list-scenarios retire-scenario list-evaluations get-evaluation
-                list-evaluated-points get-evaluated-point list-decisions""",
+                list-evaluated-points get-evaluated-point list-decisions get-item-studies
+                allow-for-items""",
         },
     ),
     (

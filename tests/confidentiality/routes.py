@@ -223,6 +223,8 @@ def _bodies(case):
         "report-incident": {"description": "Dropped"},
         "preview-form": file,
         "submit-form": file,
+        "preview-joint-form": file,
+        "submit-joint-form": file,
         "withdraw-form": {"reason": "A leak in the tunnel"},
         "withdraw-document": {"reason": "Of another instrument"},
         "attach-document": {**file, "kind": "other"},

@@ -70,7 +70,7 @@ def transfer_standard(request: HttpRequest, access: Access, measurand_id: UUID) 
         bench,
         form,
         partial(services.set_transfer_standard, measurand_id=measurand.id),
-        title=f"Uncertainty of the transfer standard: {measurand}",
+        title=f"Uncertainty of the {access.comparison.artefact_noun}: {measurand}",
         intro="This is the standard uncertainty that comes from the artefact itself, because it is "
         "not perfectly stable. The evaluation uses it in one place only, which you choose here.",
         first_column="Point",

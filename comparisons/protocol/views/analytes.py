@@ -47,7 +47,7 @@ class AnalytesForm(GroupedForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         hint = (
             f"σ_pt is the standard deviation for proficiency assessment. {RULES[0].sigma_pt_help} "
-            "If it is empty, the robust standard deviation of the results is used. Separate "
+            "If it is empty, a robust method uses the scatter of the results. Separate "
             "methods with semicolons, such as ICP-MS; AAS. Clear a name to remove the analyte."
         )
         self.tables = {"analytes": (_Analyte, 3, hint)}

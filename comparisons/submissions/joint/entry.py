@@ -113,7 +113,7 @@ def read_joint(
     if not readings:
         raise Refused("The table contains no result for this form.")
     _ask_whose(joint, found[0]["lab"], next(iter(readings.values())), inquiry)
-    parts, notes = [], dict.fromkeys(inquiry.notes)
+    parts, notes = [], dict[str, None]()
     for layout in joint.layouts:
         latest = joint.latest.get(layout.measurand.id)
         before = entry_of_submission(latest) if latest else None
@@ -123,7 +123,7 @@ def read_joint(
             entry = entry_after(before, reading, layout, joint.visit, own, conditions)
             inquiry.faults += own.faults
             said = without_instructions(reading.notes, joint_instructions(joint.protocol))
-            entry.notes, entry.answers = [*said, *own.notes], dict(answers)
+            entry.notes, entry.answers = [*inquiry.notes, *said, *own.notes], dict(answers)
             notes |= dict.fromkeys(entry.notes)
         parts.append(Part(layout, entry))
     inquiry.close()

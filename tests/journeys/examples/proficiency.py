@@ -92,7 +92,7 @@ def set_up_the_evaluation(analyst, outside):
     for artefact in (PITOT, VANE):
         click(
             analyst.get_by_role("region", name=artefact),
-            "Uncertainty of the transfer standard",
+            "Uncertainty of the test item",
             "link",
         )
         analyst.get_by_label("Its uncertainty").select_option("range")

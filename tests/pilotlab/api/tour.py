@@ -5,7 +5,7 @@ import zipfile
 
 from comparisons.jobs import run_queued_jobs
 from tests.pilotlab.api.caller import upload
-from tests.pilotlab.api.tour_of_items import distribution
+from tests.pilotlab.api.tour_of_items import distribution, round_of_analytes
 from tests.reports.returned.tools import retyped, signed
 from tests.world import make_user
 
@@ -37,6 +37,7 @@ class Tour:
         ):
             part()
         distribution(self.caller)
+        round_of_analytes(self.caller)
 
     def protocol(self):
         user = make_user("Pilot", may_create_comparisons=True)
