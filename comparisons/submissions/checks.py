@@ -139,7 +139,7 @@ def _replicates(results: Sequence[Result], layout: FormLayout) -> Iterator[Findi
     for result in {each.point_id: each for each in reversed(results)}.values():
         if result.point_id and (count := counts[result.point_id]) != asked:
             text = f"The protocol asks for {counted(asked, 'replicate')}, and the form has {count}."
-            yield result, text
+            yield result if result.point_text else None, text
 
 
 def _not_following(results: Sequence[Result], layout: FormLayout) -> Iterator[Finding]:
