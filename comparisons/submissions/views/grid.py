@@ -84,10 +84,10 @@ def grid(
         "uncertainty": cells["uncertainty"],
         "headings": headings,
         "protocol": protocol,
-        "offering": [column for column in columns if column.choices],
+        "offering": {column.key: column.choices for column in columns if column.choices},
         # Row 1 is the headings, as in the messages about it.
         "rows": [
-            (n, [(c, h, row.get(c.key, "")) for c, h in zip(columns, headings, strict=True)])
+            (n, [(c.key, h, row.get(c.key, "")) for c, h in zip(columns, headings, strict=True)])
             for n, row in enumerate(cells["rows"], 2)
         ],
     }

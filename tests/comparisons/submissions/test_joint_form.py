@@ -49,8 +49,8 @@ def url(test, name="joint", lab="A"):
 def typed_again(page):
     cells = {}
     for _, row in page.context["rows"]:
-        for column, _, text in row:
-            cells.setdefault(f"cell-{column.key}", []).append(text)
+        for key, _, text in row:
+            cells.setdefault(f"cell-{key}", []).append(text)
     known = {field.name: field.value() or "" for field in page.context["known"]}
     known |= {"based_on": page.context["known"]["based_on"].value(), "edit": 0}
     return cells | known | {"uncertainty": page.context["uncertainty"], "do": "check"}
