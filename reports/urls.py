@@ -1,5 +1,6 @@
 from django.urls import path
 
+from reports.continuous import views as continuous
 from reports.views import (
     appeals,
     outline,
@@ -49,6 +50,9 @@ urlpatterns = [
     path(_ONE + "comments/<uuid:comment_id>/", replies.answer, name="answer"),
     path(_ALL + "appeals/", appeals.appeals, name="appeals"),
     path(_ALL + "appeals/<uuid:appeal_id>/", appeals.decide, name="decide"),
+    path(_ALL + "visits/<uuid:visit_id>/", continuous.visit, name="visit"),
+    path(_ALL + "artefacts/<uuid:artefact_id>/check/", continuous.check, name="artefact-check"),
+    path(_ALL + "checks/<uuid:artefactcheck_id>/", continuous.retract, name="retract-check"),
     path(_ALL + "public-page/", public.switch, name="switch-public"),
     path("public/<uuid:page_id>/", public.page, name="public"),
     path("public/<uuid:page_id>/<uuid:report_file_id>/", public.download, name="public-file"),

@@ -20,6 +20,7 @@ for part in [
     "reports",
     "report_layout",
     "report_returns",
+    "audits",
     "replies",
     "messages",
 ]:
