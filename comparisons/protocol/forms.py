@@ -145,6 +145,13 @@ class TermsForm(GroupedForm):
         "Linked to",
         "The identifier of a parent comparison, if the reference value is to come from it.",
     )
+    lab_reports = forms.ChoiceField(
+        label="Reports",
+        choices=Protocol.LabReports.choices,
+        required=False,
+        help_text="A report for each lab by itself makes this a continuous audit, which stays open "
+        "for new labs. The reference value must be assigned, or come from a reference laboratory.",
+    )
     privacy_statement = lines(
         "Privacy statement", "A lab must accept it when it registers.", rows=6
     )
@@ -167,7 +174,7 @@ class TermsForm(GroupedForm):
             "humidity_min humidity_max",
             "pressure_min pressure_max",
         ],
-        "Evaluation": ["method", "exclusion pilot_run combination", "parent"],
+        "Evaluation": ["method", "exclusion pilot_run combination", "parent", "lab_reports"],
         "Results and scores": ["uncertainty censored", "joint_form", "verdict_by percent_limit"],
         "Privacy": ["privacy_statement", "lists_participants"],
     }
@@ -177,7 +184,7 @@ class TermsForm(GroupedForm):
     ) -> None:
         super().__init__(*args, **kwargs)
         if not is_coded:
-            del self.fields["lists_participants"]
+            del self.fields["lists_participants"], self.fields["lab_reports"]
         if not scored:
             self.groups = {k: v for k, v in self.groups.items() if k != "Results and scores"}
             for name in SCORING:
@@ -190,6 +197,10 @@ class TermsForm(GroupedForm):
         elif arrangement == Protocol.Arrangement.DISTRIBUTION:
             for name in ("circulation_starts", "weeks_per_lab", "reporting_days"):
                 del self.fields[name]
+
+    def clean_lab_reports(self) -> str:
+        """A page that was opened before this field existed leaves it as it is."""
+        return str(self.cleaned_data["lab_reports"] or self.initial["lab_reports"])
 
 
 class ChecklistsForm(forms.Form):

@@ -118,6 +118,24 @@ _TEST_ITEMS = {
     ),
     "Confidentiality and appeals": _PROFICIENCY["Confidentiality and appeals"],
 }
+_AUDIT = _GENERAL | {
+    "Purpose": (
+        "The audit lets a laboratory check its routine measurement against a reference value. "
+        "The laboratories take part one after another, and each gets its own report."
+    ),
+    "Measurement": "Use the procedure and the equipment of your routine work.",
+    "Transport, customs and costs": (
+        "The pilot sends you the artefact. Ship it back to the pilot, insured, by the day in the "
+        "schedule. Each lab pays for its own measurements, and for customs charges in its own "
+        "country."
+    ),
+    "Reporting": (
+        "Fill in one report form for each measurand, and state the coverage factor of every "
+        "expanded uncertainty. Your report shows the reference value, and other laboratories will "
+        "measure the same artefact. So do not tell anybody that value or your results, except "
+        "your accreditation body."
+    ),
+}
 _OWN_ARTEFACTS = _GENERAL | {
     "Transport, customs and costs": (
         "Each lab measures its own artefacts and ships them insured to the pilot. The pilot "
@@ -142,6 +160,14 @@ OUTLINES = {
         _SHIPMENT,
     ),
     "any": Outline("Any measurand", _GENERAL, {}, _RECEIPT, _SHIPMENT),
+    "audit": Outline(
+        "Continuous measurement audit",
+        _AUDIT,
+        {"method": "reference-lab", "lab_reports": Protocol.LabReports.BY_STAFF.value},
+        _RECEIPT,
+        _SHIPMENT,
+        kind="proficiency-test",
+    ),
     "distribution": Outline(
         Protocol.Arrangement.DISTRIBUTION.label,
         _DISTRIBUTION,

@@ -37,6 +37,7 @@ TERMS = (
     "lists_participants",
     "arrangement",
     "combination",
+    "lab_reports",
     *SCORING,
 )
 ARTEFACT_FIELDS = ("name", "maker", "type", "serial_number", "range", "resolution", "description")
@@ -65,6 +66,8 @@ def working_copy(comparison: Comparison) -> Content:
         del terms["arrangement"]
     if protocol.arrangement != Protocol.Arrangement.OWN_ARTEFACTS:
         del terms["combination"]
+    if not protocol.is_audit:
+        del terms["lab_reports"]
     if not has_scoring(protocol):
         terms = {name: value for name, value in terms.items() if name not in SCORING}
     artefacts = comparison.artefacts.prefetch_related(

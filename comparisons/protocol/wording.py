@@ -78,6 +78,8 @@ def wording_of(content: Content) -> Wording:
         "Kind": Comparison.Kind(content["kind"]).label,
         "Labs in reports": "Under random codes only" if coded else "By name, from Draft A on",
     }
+    if content["terms"].get("lab_reports"):
+        identity["Labs in reports"] = "Each report shows only the lab that gets it"
     if coded:
         identity["Participants"] = LISTING[content["terms"].get("lists_participants", False)]
     if arrangement := content["terms"].get("arrangement"):
@@ -203,6 +205,11 @@ def _terms(terms: Content, coded: bool) -> Iterator[Part]:
     if combination := terms.get("combination"):
         evaluation["A lab's result"] = COMBINATIONS[combination]
         evaluation["The pilot's result"] = "A difference of zero"
+    if lab_reports := terms.get("lab_reports"):
+        evaluation["Reports"] = (
+            f"{Protocol.LabReports(lab_reports).label}. A report is preliminary until the next "
+            "check of the artefact confirms it. A lab cannot change its results after its report."
+        )
     yield Part("deadlines", "Deadlines", _stated(deadlines))
     yield Part("ambient", "Ambient conditions", _stated(ambient))
     if "verdict_by" in terms:

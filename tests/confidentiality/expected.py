@@ -122,6 +122,15 @@ _TABLE = [
     ),
     (SIGHTED_STAFF, {"circulation": "item-values", "api": "list-item-values"}),
     (INSIDERS, {"api": "get-distribution list-items"}),
+    (MEMBERS, {"api": "list-lab-reports"}),
+    (
+        SIGHTED_STAFF,  # Only in an audit: see `AUDIT_ROUTES`.
+        {
+            "reports": "visit artefact-check retract-check",
+            "api": """list-audited-visits release-lab-report list-artefact-checks
+                retract-artefact-check""",
+        },
+    ),
     (
         LAB_AND_STAFF,
         {
@@ -214,6 +223,8 @@ def allowed(name, method, kind):
 
 def readers(version):
     """Who may read a report, or its files that are not one lab's own."""
+    if version.visit_id:  # In an audit, there is only the lab's own file.
+        return frozenset()
     if not version.released_at:
         return SIGHTED_STAFF
     if version.stage == "final":

@@ -2,12 +2,14 @@
 
 import base64
 import re
+import uuid
 from dataclasses import dataclass, field, replace
 from urllib.parse import urlsplit
 
 from django.urls import get_resolver, resolve, reverse
 
 from comparisons.circulation.services.feeds import feed_url
+from comparisons.protocol.continuous import is_audit
 from comparisons.submissions.selectors import change_requests
 from participants import links
 from pilotlab.demo.accounts import demo_link
@@ -15,6 +17,12 @@ from reports.models import Appeal, Comment, PublicPage, ReportFile, WordReturn
 from tests.confidentiality import expected
 from tests.confidentiality.case import form
 from tests.confidentiality.expected import EVALUATORS, EVERYBODY, LAB_AND_SIGHTED, SIGHTED_STAFF
+
+AUDIT_ROUTES = [
+    *("reports:visit", "reports:artefact-check", "reports:retract-check"),
+    *("api:list-audited-visits", "api:release-lab-report", "api:list-artefact-checks"),
+    "api:retract-artefact-check",
+]
 
 
 @dataclass(frozen=True)
@@ -145,8 +153,15 @@ def rows_of(case):
     ]
     rows["report_file_id"] = rows["reportfile_id"] = [
         *(Row(each.id, expected.readers(each.version)) for each in common),
-        *(Row(each.id, expected.readers(each.version) & LAB_AND_SIGHTED) for each in own),
+        *(
+            Row(each.id, expected.readers(each.version) & LAB_AND_SIGHTED)
+            for each in own.filter(version__visit=None)
+        ),
+        *(Row(each.id, LAB_AND_SIGHTED) for each in own.exclude(version__visit=None)),
     ]
+    in_audit = [Row(comparison.id, EVERYBODY if is_audit(comparison) else frozenset())]
+    rows |= {f"{name} comparison_id": in_audit for name in AUDIT_ROUTES}
+    rows["artefactcheck_id"] = _every(case.artefact.checks.all()) or [Row(uuid.uuid4())]
     rows |= {
         "protocol attachment_id": _every(comparison.protocol_attachments.all()),
         "wordreturn_id": _every(WordReturn.objects.filter(version__comparison=comparison)),
@@ -166,6 +181,7 @@ def rows_of(case):
             Row(jobs.get(subject_id=case.budget.id).id, LAB_AND_SIGHTED),
             Row(jobs.filter(kind="evaluation").first().id, EVALUATORS),
             *(Row(each.id, SIGHTED_STAFF) for each in jobs.filter(kind="report")[:1]),
+            *(Row(each.id, SIGHTED_STAFF) for each in jobs.filter(kind="lab-report")[:1]),
         ],
         "key": [Row("introduction")],
         "calculator-model key": [Row("pitot")],
@@ -237,6 +253,12 @@ def _bodies(case):
         "list-word-returns": file,
         "take-word-changes": {"change_ids": [], "state": ""},
         "add-signed-pdf": file,
+        "list-artefact-checks": {
+            "artefact_id": case.artefact.id,
+            "checked_on": "2024-02-05",
+            "is_passed": True,
+        },
+        "retract-artefact-check": {"reason": "Of another artefact"},
         "list-comments": {"text": "Agreed"},
         "list-approvals": lab,
         "list-appeals": {**lab, "grounds": "The scores"},

@@ -60,6 +60,9 @@ class Terms(Changes):
     verdict_by: Literal["en", "z", "z-prime", "zeta", "percent", "z-or-z-prime"] = about(
         "The score that decides.", "en"
     )
+    lab_reports: Literal["together", "by-staff", "on-sealing"] = about(
+        "The last two make a continuous audit: each lab gets its report by itself.", "together"
+    )
     percent_limit: Number = about("For `percent`. If it is empty, σ_pt gives the limits.", "")
 
 

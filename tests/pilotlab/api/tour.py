@@ -5,6 +5,7 @@ import zipfile
 
 from comparisons.jobs import run_queued_jobs
 from tests.pilotlab.api.caller import upload
+from tests.pilotlab.api.tour_of_audits import audit
 from tests.pilotlab.api.tour_of_items import distribution, round_of_analytes
 from tests.reports.returned.tools import retyped, signed
 from tests.world import make_user
@@ -37,6 +38,7 @@ class Tour:
         ):
             part()
         distribution(self.caller)
+        audit(self.caller)
         round_of_analytes(self.caller)
 
     def protocol(self):
