@@ -36,3 +36,7 @@ def printable(text: str) -> str:
 
 def is_wide(character: str) -> bool:
     return unicodedata.east_asian_width(character) in "WF"
+
+
+class Words(str):
+    """Somebody's own text in a table of numbers. Its hyphens are not minus signs."""

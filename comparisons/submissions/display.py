@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import mean, stdev
 from typing import Any, TypeVar
 
-from comparisons.phrases import with_unit
+from comparisons.phrases import Words, with_unit
 from comparisons.rounding import with_uncertainty
 from comparisons.submissions.corrections import row_key
 from comparisons.submissions.entry import Entry
@@ -45,12 +45,12 @@ def cells_of(result: Result, layout: FormLayout, with_units: bool = True) -> dic
     return {
         "Repeat": "" if result.repeat is None else str(result.repeat),
         **{heading_of(c): result.readings.get(c.key, "") for c in layout.reading_columns},
-        with_unit("Result", unit): result.shown,
+        with_unit("Result", unit): result.value or Words(result.shown),
         uncertainty: result.uncertainty,
         "k": result.k,
         with_unit("Base uncertainty", unit): result.u_base,
         "Degrees of freedom": result.dof,
-        **{column.heading: result.texts.get(column.key, "") for column in layout.texts},
+        **{column.heading: Words(result.texts.get(column.key, "")) for column in layout.texts},
         "Date": str(result.measured_on or "").replace("-", "\N{NON-BREAKING HYPHEN}"),
     }
 

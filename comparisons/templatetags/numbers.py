@@ -8,6 +8,7 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from comparisons import rounding
+from comparisons.phrases import Words
 
 register = template.Library()
 register.filter("as_typed", rounding.as_typed)
@@ -18,6 +19,8 @@ register.filter("fixed", rounding.fixed)
 @register.filter
 def number(text: object) -> SafeString:
     """A number for a `<td class="number">`; the page's script lines up the decimal points."""
+    if isinstance(text, Words):
+        return format_html("{}", text)
     shown = rounding.as_typed("" if text is None else str(text))
     whole, fraction = re.split(r"(?=[.eE(])|$", shown, maxsplit=1)
     return format_html('{}<span class="fraction">{}</span>', whole, fraction)

@@ -154,8 +154,8 @@ def evaluate(request: HttpRequest, access: Access) -> HttpResponse:
         if evaluation.is_done:
             text = f"Nothing has changed, so evaluation {evaluation.number} stands."
             messages.info(request, text)
-    back = request.POST.get("back")
-    return bench.go(back if back in ("stability", "claims") else "index")
+    back = request.POST.get("back", "").replace("_", "-")
+    return bench.go(back if back in ("stability", "claims", "item-studies") else "index")
 
 
 @comparison_view(Action.VIEW_EVALUATIONS)

@@ -6,6 +6,7 @@ from uuid import UUID
 from django.http import HttpRequest, HttpResponse
 
 from analysis import services
+from analysis.announced import with_own_sigma_pt
 from analysis.decided import Decided
 from analysis.decisions.settings import Assign, TransferUncertainty
 from analysis.decisions.terms import Terms
@@ -52,7 +53,8 @@ def method(request: HttpRequest, access: Access, measurand_id: UUID) -> HttpResp
         initial |= {**current.method.model_dump(), **scope_of(current.decision)}
         initial |= {"join_loops": current.join_loops, "loop_correlation": current.loop_correlation}
         initial["reason"] = bench.said(current.reason)
-    intro = f"The protocol announces: {method_in_words(announced, bench.labels)}."
+    own = with_own_sigma_pt(announced, measurand)
+    intro = f"The protocol announces: {method_in_words(own, bench.labels)}."
     form = MethodForm(bench, initial)
     return deciding(bench, form, services.choose_method, title="Method", intro=intro)
 

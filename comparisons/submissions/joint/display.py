@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from comparisons.phrases import Words
 from comparisons.submissions.display import cells_of, used_headings
 from comparisons.submissions.joint.layout import JointLayout
 from comparisons.submissions.layout import FormLayout
@@ -33,6 +34,6 @@ def _cells(results: Sequence[Result], layout: FormLayout) -> dict[str, str]:
         texts = [row.get(heading, "") for row in each]
         if heading != "Repeat":
             cells[heading] = (
-                texts[0] if len(set(texts)) == 1 else "; ".join(t or "–" for t in texts)
+                texts[0] if len(set(texts)) == 1 else Words("; ".join(t or "–" for t in texts))
             )
     return cells

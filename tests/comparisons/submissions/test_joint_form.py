@@ -224,6 +224,7 @@ def test_another_lab_cannot_open_the_form():
     for name in ("joint", "joint-grid", "joint-workbook"):
         assert test.client("B").get(url(test, name)).status_code == 404
     assert "LabA" not in test.client("B").get(test.url("submissions:index")).text
+    assert ">ICP-MS<" in test.client("A").get(url(test)).text
     assert "3 of 4" in test.client("pilot").get(test.url("submissions:index")).text
 
 
