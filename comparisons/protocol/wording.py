@@ -202,6 +202,8 @@ def _terms(terms: Content, coded: bool) -> Iterator[Part]:
         "Discrepant results": EXCLUSIONS[terms["exclusion"]],
         "The pilot's result": PILOT_RUNS[terms["pilot_run"]],
     }
+    if coded and terms.get("arrangement") == Protocol.Arrangement.DISTRIBUTION:
+        evaluation["The pilot's result"] = ""  # It has one run, like any lab.
     if combination := terms.get("combination"):
         evaluation["A lab's result"] = COMBINATIONS[combination]
         evaluation["The pilot's result"] = "A difference of zero"

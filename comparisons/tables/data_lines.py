@@ -58,7 +58,9 @@ def _is_outside(
     if is_total and len(block.headings) > 1:
         return not _may_be_lab(line, block, numeric)
     if len(filled) == 1 and len(block.headings) > 1:
-        return not is_numeric(filled[0])
+        limits = (censoring(line.at(n).text) for n in numeric)
+        is_limit = any(each and (not each[1] or each[1][0].isdigit()) for each in limits)
+        return not (is_numeric(filled[0]) or is_limit)
     numbers = sum(is_numeric(line.at(n)) or line.at(n).stored == Stored.FAULT for n in numeric)
     numbers += sum(bool(censoring(line.at(n).text)) for n in numeric)
     is_remark = _REMARK.match(first) or (not is_name and _REMARK_OR_NAME.match(first))

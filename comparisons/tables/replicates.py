@@ -9,12 +9,28 @@ from comparisons.tables.blocks import Block, Line
 from comparisons.tables.cells import Cell
 from comparisons.tables.headings import Column, candidates, heading
 from comparisons.tables.numbers import is_skip
-from comparisons.tables.questions import quoted
+from comparisons.tables.questions import Inquiry, quoted
 from comparisons.tables.rows import place_of
 
 NUMBERED = re.compile(
     r"(?:repeat|replicate|rep|result|value|portion|Messwert|Ergebnis)[ _.#]*(\d{1,3})", re.I
 )
+
+
+def settle_not_detected(block: Block, columns: Sequence[Column], inquiry: Inquiry) -> Block:
+    """Chemists write "n.d." for "not detected", and also for "not determined"."""
+    numbered = (n for n, title in enumerate(block.headings) if NUMBERED.fullmatch(title.name))
+    results, lines = {*numbered, *candidates(block.headings, columns).get("value", ())}, []
+    for line in block.lines:
+        cells = list(line.cells)
+        for index in results:
+            if line.at(index).text.casefold().replace(" ", "") in ("n.d.", "n.d", "n/d"):
+                meanings = {"not detected": "Not detected", "-": "Not determined: no result"}
+                place = place_of("", line.number)
+                answer = inquiry.ask("n.d.", "What does “n.d.” mean?", meanings, place)
+                cells[index] = Cell(answer or "-")
+        lines.append(replace(line, cells=cells))
+    return replace(block, lines=lines)
 
 
 def stack_replicates(block: Block, columns: Sequence[Column]) -> Block:
@@ -41,7 +57,9 @@ def stack_replicates(block: Block, columns: Sequence[Column]) -> Block:
     others[min(numbers)] = replace(first, text="result", name="result")
     width, lines = len(others), []
     for line in block.lines:
-        filled = [n for n in numbers if not is_skip(line.at(n).text)]
+        filled = [
+            n for n in sorted(numbers, key=numbers.__getitem__) if not is_skip(line.at(n).text)
+        ]
         for index in filled:
             cells = [Cell("") if n in numbers else line.at(n) for n in range(width)]
             cells[min(numbers)] = line.at(index)

@@ -22,7 +22,7 @@ from comparisons.tables.names import (
 from comparisons.tables.numbers import scan
 from comparisons.tables.questions import Answers, Inquiry, quoted
 from comparisons.tables.reference_rows import without_reference_values
-from comparisons.tables.replicates import stack_replicates
+from comparisons.tables.replicates import settle_not_detected, stack_replicates
 from comparisons.tables.result_columns import (
     CHECK,
     COLUMNS,
@@ -141,6 +141,8 @@ def _read_rows(sheets: list[Sheet], layout: Layout, inquiry: Inquiry, table: Tab
         # The letters of a mapping are those of the table once it has been lengthened.
         unmapped = {k: text for k, text in inquiry.answers.items() if not k.startswith("column:")}
         first, second = Inquiry(unmapped), Inquiry(inquiry.answers)
+        if layout.has_replicates and layout.censored:
+            block = settle_not_detected(block, columns, second)
         block = stack_replicates(block, columns) if layout.has_replicates else block
         block = lengthen(without_derived(_unchecked(block), columns, first), columns)
         asked[id(block.sheet)] = first if first.open and block.rearranged else second

@@ -5,6 +5,7 @@ import math
 
 import pytest
 from django.db import transaction
+from django.utils.html import strip_tags
 
 from analysis.checked_items import checked_studies
 from analysis.evaluate import evaluate
@@ -15,6 +16,7 @@ from analysis.snapshots import Sources
 from comparisons.errors import Refused
 from pilotlab.records.archive import Archive
 from pilotlab.records.exports import load_export, write_export
+from pilotlab.records.integrity import faults_in
 from pilotlab.records.tables import tables_of
 from reports.content.facts import Scenario
 from reports.item_check import doubts_about_items
@@ -64,7 +66,8 @@ def test_results_without_uncertainties_through_the_api():
     scores = labs["H"].scores
     assert (scores.z, scores.z_prime) == pytest.approx((2.09, 1.91), abs=0.005)
     assert labs["H"].verdict == "pass"
-    assert not point.pairs and not scenario.snapshot.series[0].departures
+    assert not point.pairs
+    assert not scenario.snapshot.series[0].departures
 
 
 def test_censored_results_are_listed_and_screened():
@@ -145,7 +148,8 @@ def test_a_robust_sigma_pt_checks_the_items_only_in_the_evaluation():
     assert found.check.sigma_pt == pytest.approx(0.19, abs=0.005)
     point = test.measurands["S", "Zinc"].points.get()
     page = test.client("pilot").get(test.url("workbench:point", point.measurand_id, point.id))
-    assert "1.91" in page.text and "transfer standard" not in page.text
+    assert "1.91" in strip_tags(page.text)
+    assert "transfer standard" not in page.text
 
 
 def test_an_export_keeps_a_round_whole():
@@ -160,4 +164,6 @@ def test_an_export_keeps_a_round_whole():
         tables = tables_of(test.comparison)
         transaction.set_rollback(True)
     loaded = load_export(Archive(io.BytesIO(out.getvalue()), "export"))
-    assert tables_of(loaded) == tables
+    unsent = {"comparisons.mail": []}  # An import sends no waiting mail.
+    assert tables_of(loaded) | unsent == tables | unsent
+    assert faults_in(loaded) == []

@@ -65,7 +65,8 @@ def test_a_key_comparison_gains_no_field(world):
     client = world.client("pilot")
     terms = client.get(world.url("protocol:terms")).text
     measurand = client.get(world.url("protocol:measurand", world.measurand.id)).text
-    assert 'name="method"' in terms and 'name="formula"' in measurand
+    assert 'name="method"' in terms
+    assert 'name="formula"' in measurand
     for name in (
         "uncertainty",
         "censored",

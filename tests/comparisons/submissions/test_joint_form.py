@@ -127,6 +127,17 @@ def test_one_fault_is_named_and_nothing_is_sealed(terms, row, words):
     assert not Submission.objects.exists()
 
 
+@pytest.mark.parametrize(
+    ("answer", "kept"), [("not detected", ["not detected", "4"]), ("-", ["4"])]
+)
+def test_n_d_is_asked_about(answer, kept):
+    test, text = Round(), "Sample,Analyte,Result 2,Result 1\nS1,Zinc,4,n.d.\n"
+    with pytest.raises(Unsettled, match=r"What does “n\.d\.” mean"):
+        test.report("A", text)
+    test.report("A", text, answers={"n.d.": answer})
+    assert [shown for shown, *_ in stored(test)["S1 Zinc"]] == kept
+
+
 def test_an_unknown_analyte_is_asked_about():
     test, text = Round(), HEAD + "S1,Pb,µg/kg,85,86,,,AAS\nS1,Tin,mg/kg,1,2,,,\n"
     with pytest.raises(Unsettled) as unsettled:

@@ -19,7 +19,9 @@ def audit(caller):
     pilot("POST", "labs/", acronym="Alpha")
     home, alpha = (visit["id"] for visit in pilot.all("visits/"))
     for visit, row in ((home, "1.000,0.003,2"), (alpha, "1.002,0.004,2")):
-        pilot("POST", f"visits/{visit}/forms/{mass}/submissions/", file=upload(f"value,U,k\n{row}\n"))
+        pilot(
+            "POST", f"visits/{visit}/forms/{mass}/submissions/", file=upload(f"value,U,k\n{row}\n")
+        )
     day = timezone.localdate().isoformat()
     check = pilot("POST", "artefact-checks/", artefact_id=artefact, checked_on=day, is_passed=True)
     assert pilot.all("artefact-checks/") == [check]
