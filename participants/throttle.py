@@ -24,7 +24,7 @@ def counted_guess(request: HttpRequest, email: str) -> Iterator[None]:
     now = timezone.now()
     FailedSignIn.objects.filter(at__lt=now - timedelta(minutes=MINUTES)).delete()
     # Counted first, so that guesses sent at the same moment cannot all slip under the limit.
-    guess = FailedSignIn.objects.create(account=_key(email), address=_key(_address(request)))
+    guess = FailedSignIn.objects.create(account=_key(email), address=source_of(request))
     if (
         FailedSignIn.objects.filter(account=guess.account).count() > PER_ACCOUNT
         or FailedSignIn.objects.filter(address=guess.address).count() > PER_ADDRESS
@@ -37,6 +37,11 @@ def counted_guess(request: HttpRequest, email: str) -> Iterator[None]:
 
 def forget_guesses(email: str) -> None:
     FailedSignIn.objects.filter(account=_key(email)).delete()
+
+
+def source_of(request: HttpRequest) -> str:
+    """A hash of the address that the request came from."""
+    return _key(_address(request))
 
 
 def _key(text: str) -> str:

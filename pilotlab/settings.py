@@ -73,6 +73,7 @@ INSTALLED_APPS = [
     "reports",
     "pilotlab",
     "pilotlab.correspondence",
+    "pilotlab.schemes",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",

@@ -26,6 +26,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("analysis.workbench.urls")),
     path("", include("reports.protocol.urls")),
     path("", include("pilotlab.correspondence.urls")),
+    path("", include("pilotlab.schemes.urls")),
     path("", include("pilotlab.records.urls")),
     path("", include("pilotlab.demo.urls")),
     path("", include("pilotlab.api.urls")),

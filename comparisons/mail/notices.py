@@ -63,6 +63,12 @@ def forecast(access: Access, **whom: Any) -> str:
     return " ".join(_sentences(access, _by_outcome(found)))
 
 
+def said_of(address: str) -> str:
+    """For a mail that belongs to no comparison."""
+    (outcome,) = _by_outcome([Recipient(address)])
+    return _SENTENCES[outcome].format(address)
+
+
 def tally(access: Access) -> str:
     """The mail of this request for a script, such as "goes=2, no-account=1"."""
     outcomes = _by_outcome([each.recipient for each in _take_notes(access)])

@@ -1,4 +1,4 @@
-"""Load a comparison that `pilotlab export` wrote. Nothing is taken from a damaged archive."""
+"""Load what `pilotlab export` wrote. Nothing is taken from a damaged archive."""
 
 import argparse
 from pathlib import Path
@@ -15,13 +15,13 @@ def run(options: argparse.Namespace) -> int:
     open_installation(migrate=True)
 
     from pilotlab.records.archive import Archive
-    from pilotlab.records.exports import load_export, notes_on_import
+    from pilotlab.records.imports import load, notes_on
 
     with input_file(options.archive) as source:
-        comparison = load_export(Archive(source, "export"))
+        loaded = load(Archive(source, "export"))
     print(
-        f"Imported {comparison}. Its people keep their roles.",
-        *notes_on_import(comparison),
+        f"Imported {loaded}. Its people keep their roles.",
+        *notes_on(loaded),
         sep="\n",
     )
     return 0

@@ -60,12 +60,22 @@ def _verified_export(file: IO[bytes]) -> tuple[list[str], list[tuple[str, "Verif
 
     # An altered archive is still recomputed, so as to name the numbers.
     archive = Archive(file, "export", accept_altered=True)
-    tables = archive.tables()
-    try:
-        faults = [f"{name} has been altered." for name in archive.altered] + [*alterations(tables)]
-    except (LookupError, TypeError, AttributeError):
-        raise damaged("its audit log cannot be read") from None
-    return faults, [(name, verify(given, found)) for name, given, found in evaluations_in(tables)]
+    is_scheme = archive.has_scheme
+    faults = [f"{name} has been altered." for name in archive.altered if is_scheme]
+    verified = []
+    for each in archive.rounds(accept_altered=True) if is_scheme else [archive]:
+        tables = each.tables()
+        try:
+            faults += [
+                *(f"{name} has been altered." for name in each.altered),
+                *alterations(tables),
+            ]
+            of = f"{tables['comparisons.comparison'][0]['identifier']}: " if is_scheme else ""
+        except (LookupError, TypeError, AttributeError):
+            raise damaged("its audit log cannot be read") from None
+        found = evaluations_in(tables)
+        verified += [(of + name, verify(given, outcome)) for name, given, outcome in found]
+    return faults, verified
 
 
 def _verified_pages(pdf: bytes, data: "ReportData") -> tuple[list[str], list[str]]:

@@ -7,6 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from io import BytesIO
 from typing import IO, Annotated, Literal
 
 from pydantic import BaseModel, Field, ValidationError
@@ -24,7 +25,7 @@ _UNREADABLE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError
 _UNSUPPORTED = (NotImplementedError, RuntimeError)  # Another compression, or a password.
 _OTHER_KIND = {
     "export": "This is a backup of a whole installation. Use `pilotlab restore` for it.",
-    "backup": "This is an export of one comparison. Use `pilotlab import` for it.",
+    "backup": "This is an export of one comparison or scheme. Use `pilotlab import` for it.",
 }
 
 
@@ -80,8 +81,8 @@ class Archive:
     ) -> None:
         try:
             self._zip = zipfile.ZipFile(source)
-            size = sum(member.file_size for member in self._zip.infolist())
-            if unpacked_limit and size > unpacked_limit:
+            self.size = sum(member.file_size for member in self._zip.infolist())
+            if unpacked_limit and self.size > unpacked_limit:
                 raise Refused(
                     f"The archive unpacks to more than {unpacked_limit // 10**6} MB. "
                     "Ask the administrator to load it with `pilotlab import`."
@@ -129,6 +130,22 @@ class Archive:
         prefix = f"{folder}/"
         names = (name.removesuffix(".jsonl") for name in self.manifest.sha256)
         return [name.removeprefix(prefix) for name in names if name.startswith(prefix)]
+
+    @property
+    def has_scheme(self) -> bool:
+        return "schemes.scheme" in self.names_in("records")
+
+    def rounds(
+        self, unpacked_limit: int | None = None, *, accept_altered: bool = False
+    ) -> Iterator["Archive"]:
+        """The files of a scheme's export are the exports of its rounds. They share the limit."""
+        for sha256 in self.names_in("files"):
+            source = BytesIO(self.read(f"files/{sha256}"))
+            inner = Archive(
+                source, "export", unpacked_limit=unpacked_limit, accept_altered=accept_altered
+            )
+            unpacked_limit = unpacked_limit and max(1, unpacked_limit - inner.size)
+            yield inner
 
     def read(self, name: str) -> bytes:
         return self._zip.read(name)

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from comparisons.audit.chain import Row, alterations
 from comparisons.audit.events import record_event
-from comparisons.errors import Hidden, Refused
+from comparisons.errors import Refused
 from comparisons.files.stored import read_file, write_bytes
 from comparisons.models import Comparison, Mail
 from comparisons.phrases import listed
@@ -30,14 +30,13 @@ from pilotlab.records.tables import (
 )
 from reports.models import PublicPage
 
-UPLOAD_LIMIT = 1_000_000_000  # Unpacked bytes, in the browser.
 Tables = dict[str, list[Row]]
 
 
 def write_export(comparison: Comparison, out: IO[bytes]) -> None:
     tables = tables_of(comparison)
     _hold_back_mail(tables)
-    for row, key in list(_outward_keys(tables)):
+    for row, key in list(outward_keys(tables)):
         row[key] = None  # Such as a parent comparison; the link holds its own copy of the data.
 
     def members() -> Iterator[tuple[str, Iterator[bytes]]]:
@@ -67,7 +66,7 @@ def load_export(archive: Archive) -> Comparison:
         with transaction.atomic():
             if Comparison.objects.filter(identifier__iexact=head["identifier"]).exists():
                 raise Refused(f"{head['identifier']} is in this installation already.")
-            _match_people(tables)
+            match_people(tables)
             for label, rows in tables.items():
                 load_rows(label, rows)
             for sha256 in archive.names_in("files"):
@@ -77,20 +76,14 @@ def load_export(archive: Archive) -> Comparison:
     return Comparison.objects.get(id=head["id"])
 
 
-def import_comparison(user: User, source: IO[bytes]) -> Comparison:
+def record_import(user: User, comparison: Comparison) -> None:
     """Whoever holds the archive has all that is in it, and so becomes a coordinator."""
-    if not user.may_create_comparisons:
-        raise Hidden
-    archive = Archive(source, "export", unpacked_limit=UPLOAD_LIMIT)
-    with transaction.atomic():
-        comparison = load_export(archive)
-        summary = "Imported the comparison from an archive"
-        held = comparison.memberships.filter(user=user, ended_at=None)
-        if not held.filter(role__in=[Role.PILOT, Role.COORDINATOR]).exists():
-            Membership.objects.create(comparison=comparison, user=user, role=Role.COORDINATOR)
-            summary += ", and became a coordinator"
-        record_event(comparison, user, "comparison.imported", summary)
-    return comparison
+    summary = "Imported the comparison from an archive"
+    held = comparison.memberships.filter(user=user, ended_at=None)
+    if not held.filter(role__in=[Role.PILOT, Role.COORDINATOR]).exists():
+        Membership.objects.create(comparison=comparison, user=user, role=Role.COORDINATOR)
+        summary += ", and became a coordinator"
+    record_event(comparison, user, "comparison.imported", summary)
 
 
 def notes_on_import(comparison: Comparison) -> list[str]:
@@ -125,7 +118,7 @@ def _check(tables: Tables, files: set[str]) -> None:
     for label in tables:
         if label != PEOPLE and model_named(label) not in owner_paths():
             raise damaged(f"{label} is no part of a comparison")
-    for row, key in _outward_keys(tables):
+    for row, key in outward_keys(tables):
         raise damaged(f"the {key} {row[key]} is not in it")
     ids = {row.get("id") for rows in tables.values() for row in rows}
     for job in tables.get("comparisons.job", ()):
@@ -138,7 +131,7 @@ def _check(tables: Tables, files: set[str]) -> None:
         raise Refused(*found, "Nothing was taken from the archive.")
 
 
-def _outward_keys(tables: Tables) -> Iterator[tuple[Row, str]]:
+def outward_keys(tables: Tables) -> Iterator[tuple[Row, str]]:
     ids = {label: {row.get("id") for row in rows} for label, rows in tables.items()}
     for label, rows in tables.items():
         for key, target in references(model_named(label)):
@@ -156,7 +149,7 @@ def _hold_back_mail(tables: Tables) -> None:
             mail["body"] = ""
 
 
-def _match_people(tables: Tables) -> None:
+def match_people(tables: Tables) -> None:
     here = {}
     for person in tables.pop(PEOPLE):
         account = User.objects.filter(email=person["email"].strip().lower()).first()

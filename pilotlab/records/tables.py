@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from uuid import UUID
 
 from django.apps import apps
 from django.core.exceptions import FieldDoesNotExist, ValidationError
@@ -16,9 +17,11 @@ from comparisons.errors import Refused
 from comparisons.models import Comparison, Mail
 from participants.models import Laboratory, User
 from pilotlab.records.archive import damaged
+from pilotlab.schemes.models import Scheme
 
 PEOPLE = User._meta.label_lower
 _BATCH = 500
+Paths = dict[type[Model], str]
 
 
 @cache
@@ -31,18 +34,29 @@ def our_models() -> dict[str, type[Model]]:
 
 
 @cache
-def owner_paths() -> dict[type[Model], str]:
+def owner_paths() -> Paths:
     """For each model that belongs to a comparison, the shortest lookup of that comparison."""
-    paths: dict[type[Model], str] = {Comparison: "id"}
+    # A scheme's rows point into its rounds, but a round must carry nothing of its scheme.
+    paths = _paths_to(Comparison, set(our_models().values()) - scheme_paths().keys())
+    return paths | {Mail: "comparison", Laboratory: "participation__comparison"}
+
+
+@cache
+def scheme_paths() -> Paths:
+    return _paths_to(Scheme, set(our_models().values()))
+
+
+def _paths_to(owner: type[Model], models: set[type[Model]]) -> Paths:
+    paths: Paths = {owner: "id"}
     while found := {
         model: f"{field.name}__{paths[field.related_model]}"
         for model in our_models().values()
-        if model not in paths
+        if model in models and model not in paths
         for field in reversed(stored_fields(model))  # So that the first key wins.
         if field.related_model in paths and not field.null
     }:
         paths |= found
-    return paths | {Mail: "comparison", Laboratory: "participation__comparison"}
+    return paths
 
 
 def references(model: type[Model]) -> list[tuple[str, str]]:
@@ -70,11 +84,15 @@ def one_moment() -> Iterator[None]:
 
 
 def tables_of(comparison: Comparison) -> dict[str, list[Row]]:
-    """All of a comparison's rows, and the names and addresses of the people in them."""
+    return rows_along(owner_paths(), comparison.id)
+
+
+def rows_along(paths: Paths, owner_id: UUID) -> dict[str, list[Row]]:
+    """All rows of a comparison or a scheme, and the names and addresses of the people in them."""
     tables, people = {}, set()
     with one_moment():
-        for model, path in owner_paths().items():
-            rows = list(plain_rows(model._default_manager.filter(**{path: comparison.id})))
+        for model, path in paths.items():
+            rows = list(plain_rows(model._default_manager.filter(**{path: owner_id})))
             tables[model._meta.label_lower] = rows
             people |= {row[key] for key, to in references(model) if to == PEOPLE for row in rows}
         tables[PEOPLE] = [

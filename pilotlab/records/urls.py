@@ -10,4 +10,5 @@ urlpatterns = [
     path("c/<uuid:comparison_id>/records/mail/<uuid:mail_id>/", views.resend, name="resend"),
     path("c/<uuid:comparison_id>/records/check/", views.check, name="check"),
     path("c/<uuid:comparison_id>/records/export/", views.export, name="export"),
+    path("s/<uuid:scheme_id>/export/", views.export_scheme, name="export-scheme"),
 ]

@@ -17,8 +17,13 @@ from comparisons.pages.web import comparison_view, posted, refusals_as_messages,
 from comparisons.policy import Access, Action, Blinded
 from comparisons.roster.blindness import results_of_others
 from participants.rules import signed_in, user_of
-from pilotlab.records.exports import export_comparison, import_comparison, notes_on_import
+from pilotlab.records import scheme_exports
+from pilotlab.records.exports import export_comparison
+from pilotlab.records.imports import import_as, notes_on
 from pilotlab.records.integrity import faults_in
+from pilotlab.schemes.models import Scheme
+from pilotlab.schemes.policy import Standing
+from pilotlab.schemes.views.frame import staff_view
 
 ROWS_PER_PAGE = 100
 
@@ -78,6 +83,12 @@ def export(request: HttpRequest, access: Access) -> FileResponse:
     return FileResponse(out, as_attachment=True, filename=name)
 
 
+@staff_view
+@require_POST
+def export_scheme(request: HttpRequest, standing: Standing) -> FileResponse:
+    return scheme_exports.export_scheme(standing)
+
+
 class ImportForm(forms.Form):
     archive = forms.FileField(widget=forms.FileInput({"accept": ".zip"}))
 
@@ -89,11 +100,12 @@ def import_archive(request: HttpRequest) -> HttpResponse:
     form = ImportForm(posted(request), request.FILES or None)
     if form.is_valid():
         with refusals_on(form):
-            comparison = import_comparison(user_of(request), form.cleaned_data["archive"])
-            messages.success(request, f"{comparison} is imported, with its files and history.")
-            for note in notes_on_import(comparison):
+            loaded = import_as(user_of(request), form.cleaned_data["archive"])
+            messages.success(request, f"{loaded} is imported, with its files and history.")
+            for note in notes_on(loaded):
                 messages.warning(request, note)
-            return redirect("comparisons:index", comparison.id)
+            page = "schemes:index" if isinstance(loaded, Scheme) else "comparisons:index"
+            return redirect(page, loaded.id)
     context = {
         "title": "Import an archive",
         "intro": "Choose a comparison that was exported from Pilotlab. Its people keep their "

@@ -15,6 +15,7 @@ from comparisons.files.pictures import upright
 from comparisons.files.stored import read_file, store_file
 from comparisons.locking import writing
 from comparisons.lookup import one_of
+from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from participants.models import User
 from reports import selectors
@@ -89,17 +90,22 @@ def _logo_to_keep(settings: ReportSettings) -> str:
     return base64.b64encode(out.getvalue()).decode()
 
 
+def reusable_style(comparison: Comparison, settings: ReportSettings) -> dict[str, str]:
+    """The fields of `HouseStyle`, without this report's identifier or number."""
+    own = re.compile(rf"(?<![\w.-]){re.escape(comparison.identifier)}(?![\w-]|\.\w)")
+    texts = {field: own.sub(IDENTIFIER, getattr(settings, field)) for field in HouseStyle.TEXTS}
+    if IDENTIFIER not in texts["report_number"]:
+        texts["report_number"] = ""
+    return texts | {"colour": settings.colour, "paper": settings.paper}
+
+
 def keep_style(access: Access, *, name: str, replace: bool = False) -> SavedStyle:
     """Copy the style and outline for this person, without this report's identifier or number."""
     access.require(Action.WRITE_REPORT)
     comparison, typed = access.comparison, Typed()
     name = typed.line("name", name, most=60, needed="Give the style a name.")
     settings = selectors.settings_of(comparison)
-    own = re.compile(rf"(?<![\w.-]){re.escape(comparison.identifier)}(?![\w-]|\.\w)")
-    texts = {field: own.sub(IDENTIFIER, getattr(settings, field)) for field in HouseStyle.TEXTS}
-    if IDENTIFIER not in texts["report_number"]:
-        texts["report_number"] = ""
-    values = _checked(typed, texts | {"colour": settings.colour, "paper": settings.paper})
+    values = _checked(typed, reusable_style(comparison, settings))
     typed.close()
     copy = {"logo": _logo_to_keep(settings), "outline": outline_to_save(comparison), **values}
     with transaction.atomic():

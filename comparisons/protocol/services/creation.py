@@ -11,6 +11,7 @@ from comparisons.checks import Checks
 from comparisons.errors import Hidden, Refused
 from comparisons.files.stored import read_file
 from comparisons.models import Comparison
+from comparisons.names import Names
 from comparisons.policy import Access, Action, access_to
 from comparisons.protocol.models import Protocol
 from comparisons.protocol.outlines import OUTLINES, PRIVACY_STATEMENT, Outline
@@ -34,8 +35,12 @@ def create_comparison(
     template: str = "blank",
     copy_of: UUID | None = None,
     provenance: str = "",
+    withheld: Names | None = None,
 ) -> Access:
-    """`user` becomes its pilot. A copy takes the protocol without its dates, and no labs."""
+    """`user` becomes its pilot. A copy takes the protocol without its dates, and no labs.
+
+    The names in `withheld` are not copied.
+    """
     if not user.may_create_comparisons:
         raise Hidden
     comparison, checks = Comparison(), Checks()
@@ -58,7 +63,7 @@ def create_comparison(
         record_event(comparison, user, "comparison.created", f"Created {comparison}")
         access = access_to(comparison.id, user)
         if copy_of:
-            _copy(access_to(copy_of, user), access)
+            _copy(access_to(copy_of, user), access, withheld)
         else:
             _start(access, OUTLINES[template])
     return access
@@ -121,9 +126,10 @@ def _start(access: Access, outline: Outline) -> None:
         save_checklists(access, receipt=outline.receipt, shipment=outline.shipment)
 
 
-def _copy(source: Access, access: Access) -> None:
+def _copy(source: Access, access: Access, withheld: Names | None) -> None:
     source.require(Action.VIEW_PROTOCOL)
     content, _ = protocol_for(source)
+    content = withheld.hidden_in(content) if withheld else content
     terms = {name: value for name, value in content["terms"].items() if name not in DATES}
     sections = {section["title"]: section["text"] for section in content["sections"]}
     _start(access, Outline("", sections, terms, **content["checklists"]))
@@ -138,7 +144,7 @@ def _copy(source: Access, access: Access) -> None:
         add_attachment(
             access,
             kind=each["kind"],
-            name=stored.name,
+            name=withheld.hidden(stored.name) if withheld else stored.name,
             content=read_file(stored),
             caption=each["caption"],
             artefact_id=copies.get(each["artefact"]),
