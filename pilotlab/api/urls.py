@@ -23,6 +23,7 @@ for part in [
     "audits",
     "replies",
     "messages",
+    "schemes",
 ]:
     import_module(f"pilotlab.api.v1.{part}")
 

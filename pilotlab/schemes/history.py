@@ -37,7 +37,7 @@ class Score:
 
     @property
     def verdict(self) -> str:
-        return _VERDICTS[self.released.verdict]
+        return _VERDICTS[self.released.verdict] + " (preliminary)" * self.released.is_preliminary
 
 
 @dataclass

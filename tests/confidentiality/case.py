@@ -24,6 +24,8 @@ from comparisons.submissions import drafts, imports, withdrawal
 from comparisons.submissions.services import attach_document, submit_form
 from participants.tokens import issue_token
 from pilotlab.correspondence.services import send_message
+from pilotlab.schemes.services import enrolment
+from pilotlab.schemes.services.schemes import start_scheme
 from reports import services as reports
 from reports.checks import holds_on
 from reports.returned.records import Review, WordComment, stored_form
@@ -96,6 +98,7 @@ class Case:
         self._report(self.access("lab"))
         self._decide(self.access("pilot"))
         self._write_report(self.access("pilot"))
+        self._start_scheme(self.access("pilot"))
 
     def access(self, who):
         return access_to(self.comparison.id, self.people[who])
@@ -163,6 +166,20 @@ class Case:
             reports.raise_appeal(lab, participation_id=lab_id, grounds=PRIVATE)
         else:
             reports.set_public_page(self.access("coordinator"), is_open=True)
+
+    def _start_scheme(self, pilot):
+        """The lab of "blind pilot" belongs to no member. The follow-up needs no release here."""
+        staff = start_scheme(pilot, name="A scheme")
+        self.scheme = enrolment.set_enrolment(staff, is_open=True)
+        entries = self.scheme.rounds.get().entries
+        entries.get(participation=self.labs["blind pilot"]).delete()
+        self.follow_up = entries.get(participation=self.labs["lab"]).follow_ups.create(
+            measurand="Factor", cause=PRIVATE, action=PRIVATE, recorded_by=self.people["lab"]
+        )
+        names = dict.fromkeys(["acronym", "name", "contact_name"], "Applicant")
+        self.application = enrolment.apply(
+            self.scheme.enrolment_key, source="a", answers={}, contact_email="a@a.test", **names
+        )
 
     def _work(self):
         run_queued_jobs()

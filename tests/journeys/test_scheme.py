@@ -81,7 +81,7 @@ def test_two_rounds_and_a_history(site, mail_server, new_page):
     press(provider, "Create the round")
     expect(provider.get_by_text("A mail goes to Brelmix, Quorvat and Xantrel")).to_be_visible()
     open_tab(provider, "Labs and people")
-    click(provider, "Invite")
+    press(provider, "Send the invitations")
     make_account(newcomer, mail_server.link("wexdorn@example.org", "Invitation"), "Wexdornson")
     site.call("finish", "PT-2026", story.SECOND | {"Wexdorn": "10.4"}, module=story.__name__)
     click(newcomer, "Your lab's history in Metals in food", "link")

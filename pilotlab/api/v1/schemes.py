@@ -194,6 +194,7 @@ class HistoryScore(Output):
     score_name: str = at("released.score_name")
     score: float | None = at("released.score")
     verdict: Verdict | None = at("released.verdict")
+    is_preliminary: bool = at("released.is_preliminary")
 
 
 class Trend(Output):

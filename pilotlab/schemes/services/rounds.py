@@ -13,7 +13,7 @@ from comparisons.phrases import abridged
 from comparisons.policy import ROLES_FOR, Access, Action, access_to
 from comparisons.protocol.selectors import working_copy
 from comparisons.protocol.services import create_comparison
-from comparisons.roster.models import Participation, Role
+from comparisons.roster.models import Membership, Participation, Role
 from comparisons.roster.selectors import current_members
 from comparisons.roster.services import add_labs, add_member, set_own_lab
 from comparisons.roster.services.registration import DETAILS
@@ -135,10 +135,7 @@ def _enter(
     labs = add_labs(access, labs=[_lab(each, before.get(each.id), round_) for each in members])
     pairs = list(zip(members, labs, strict=True))
     Entry.objects.bulk_create(Entry(round=round_, member=m, participation=lab) for m, lab in pairs)
-    for member, lab in pairs:
-        for name in DETAILS if member.id in before else ():
-            setattr(lab, name, getattr(before[member.id].participation, name) or getattr(lab, name))
-    Participation.objects.bulk_update(labs, DETAILS, batch_size=100)
+    _carry_details([(before[m.id].participation, lab) for m, lab in pairs if m.id in before])
 
     present = {each.user_id: each for each in current_members(access.comparison)}
     checks, left_out, empty = Checks(), [], []
@@ -174,13 +171,25 @@ def _enter(
     return notes
 
 
+def _carry_details(pairs: Sequence[tuple[Participation, Participation]]) -> None:
+    """From each earlier lab to its new one. A contact who has left must not be invited again."""
+    roles = Membership.objects.filter(participation__in=[old for old, _ in pairs])
+    ended = set(roles.exclude(ended_at=None).values_list("participation", "user__email"))
+    ended -= set(roles.filter(ended_at=None).values_list("participation", "user__email"))
+    for old, new in pairs:
+        address = old.contact_email if old.registered_at else new.contact_email or old.contact_email
+        for name in DETAILS:
+            setattr(new, name, getattr(old, name))
+        new.contact_email = "" if (old.id, address.lower()) in ended else address
+    Participation.objects.bulk_update([new for _, new in pairs], DETAILS, batch_size=100)
+
+
 def _lab(member: Member, before: Entry | None, round_: Round) -> dict[str, object]:
-    lab = before and before.participation
-    was_pilot = before and lab and lab.is_pilot and before.round.number == round_.number - 1
+    lab = before.participation if before and before.round.number == round_.number - 1 else None
     return {
         "acronym": member.acronym,
         "name": member.name,
         "country": member.country,
         "contact_email": member.contact_email,
-        "is_pilot": bool(was_pilot and lab and not lab.withdrawn_on),
+        "is_pilot": bool(lab and lab.is_pilot and not lab.withdrawn_on),
     }

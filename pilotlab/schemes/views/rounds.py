@@ -75,8 +75,8 @@ def next_round(request: HttpRequest, standing: Standing) -> HttpResponse:
         forms.NextRoundForm(posted(request), members=members, title=last.comparison.title),
         act,
         title="Next round",
-        intro=f"It takes the protocol of {last} without its dates, the settings and the house "
-        "style. The labs get new codes. Their people keep their accounts, and can open the round "
+        intro=f"It takes the protocol, the settings and the house style of {last}, but no "
+        "dates. The labs get new codes. Their people keep their accounts, and can open the round "
         "at once.",
         submit="Create the round",
         cancel_url=url(standing, "index"),

@@ -17,7 +17,7 @@ from participants.models import User
 from pilotlab.records.archive import Archive
 from pilotlab.records.exports import load_export, notes_on_import, write_export
 from pilotlab.records.integrity import faults_in
-from pilotlab.records.tables import our_models, owner_paths, tables_of
+from pilotlab.records.tables import our_models, owner_paths, scheme_paths, tables_of
 from reports.models import PublicPage
 from tests.reports.documents import reading
 from tests.world import World, client_of, make_user
@@ -90,7 +90,8 @@ def test_an_import_says_that_it_has_opened_a_public_page():
 
 
 def test_every_model_is_exported_unless_it_belongs_to_an_account():
-    left_out = {label for label, model in our_models().items() if model not in owner_paths()}
+    exported = owner_paths() | scheme_paths()
+    left_out = {label for label, model in our_models().items() if model not in exported}
     assert {label for label in left_out if not label.startswith("participants.")} == {
         "reports.savedstyle"
     }

@@ -95,6 +95,16 @@ def test_the_chosen_members_enter_with_their_people_and_details(pilot):
         access("PT-2026", "Yulfrax")
 
 
+def test_a_contact_who_has_left_is_not_offered_for_an_invitation(pilot):
+    address = person("Quorvat").email
+    members.save_member(standing(), member_id=member("Quorvat").id, contact_email=address)
+    role = pilot.comparison.memberships.get(user=person("Quorvat"))
+    roster.end_membership(pilot, membership_id=role.id)
+    story.second_round()
+    new = lab("PT-2026", "Quorvat")
+    assert (new.contact_email, new.memberships.count()) == ("", 0)
+
+
 def test_the_name_of_a_lab_that_stays_out_is_not_copied(pilot):
     protocol.save_section(pilot, title="Route", text="Yulfrax Laboratory ships to Quorvat.")
     entered = story.second_round()
