@@ -21,7 +21,8 @@ class NextRoundForm(forms.Form):
     )
 
     def __init__(self, *args: Any, members: Sequence[Member], title: str) -> None:
-        super().__init__(*args, initial={"title": title, "member_ids": [m.id for m in members]})
+        super().__init__(*args)
+        self.initial = {"title": title, "member_ids": [each.id for each in members]}
         field: Any = self.fields["member_ids"]
         field.choices, field.coerce = [(m.id, str(m)) for m in members], UUID
 

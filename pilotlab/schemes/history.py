@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from django.db.models import Q, QuerySet
 
 from analysis.display import numbers
-from analysis.figures.chart import Axis, Chart, Line, Markers, Panel
+from analysis.figures.chart import Axis, Chart, Line, Markers, Panel, Tone
 from pilotlab.schemes.models import Entry, FollowUp, Member, Round
 from pilotlab.schemes.policy import Standing
 from pilotlab.schemes.trends import BAD, Mark, Trend, trends_in
@@ -19,7 +19,13 @@ _VERDICTS = {
     "inconclusive": "Inconclusive",
     None: "Not scored",
 }
-_SHAPES = {"pass": 0, "warning": 2, "fail": 1, "inconclusive": 3, None: 4}
+_LOOKS: dict[str | None, tuple[int, Tone]] = {
+    "pass": (0, ""),
+    "warning": (2, "warning"),
+    "fail": (1, "fail"),
+    "inconclusive": (3, "pale"),
+    None: (4, "pale"),
+}
 
 
 @dataclass(frozen=True)
@@ -83,11 +89,11 @@ def _panel(
         Line((), (-each, each), "dashed" if each == max(limits) else "dotted", f"±{each:g}")
         for each in sorted(set(limits))
     ]
-    markers = [
-        Markers(*zip(*found, strict=True), style=style, label=_VERDICTS[verdict])  # type: ignore[misc]
-        for verdict, style in _SHAPES.items()
-        if (found := [(x, y) for x, y, each in marks if each.verdict == verdict])
-    ]
+    markers = []
+    for verdict, (style, tone) in _LOOKS.items():
+        if found := [(x, y) for x, y, each in marks if each.verdict == verdict]:
+            xs, ys = zip(*found, strict=True)
+            markers.append(Markers(xs, ys, style=style, label=_VERDICTS[verdict], tone=tone))
     title = " or ".join(dict.fromkeys(each.symbol for *_, each in marks))
     return Panel((*lines, *markers), across, title=f"Score: {title}", own_legend=True)
 

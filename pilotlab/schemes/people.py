@@ -32,8 +32,8 @@ def people_of(members: QuerySet[Member]) -> dict[UUID, list[Person]]:
 
     staff = defaultdict(list)
     running = Staff.objects.filter(scheme__in=members.values("scheme"))
-    for scheme, *term in running.values_list("scheme", "user__email", "ended_at"):
-        staff[scheme].append(term)
+    for scheme, email, ended_at in running.values_list("scheme", "user__email", "ended_at"):
+        staff[scheme].append((email, ended_at))
 
     def is_staff(scheme: UUID, email: str, at: datetime | None = None) -> bool:
         ends = (end for who, end in staff[scheme] if who == email)

@@ -1,4 +1,4 @@
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from pilotlab.schemes.views import enrolment, history, members, rounds
 
@@ -12,7 +12,7 @@ _member = [
     path("history/pdf/", history.pdf, name="history-pdf"),
     path("follow-up/", history.follow_up, name="follow-up"),
 ]
-_pages = [
+_pages: list[URLPattern | URLResolver] = [
     path("", rounds.index, name="index"),
     path("next-round/", rounds.next_round, name="next-round"),
     path("settings/", rounds.settings, name="settings"),

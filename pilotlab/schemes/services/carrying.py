@@ -41,7 +41,7 @@ def carry_method(source: Comparison, access: Access, labs: Mapping[str, UUID]) -
     decisions = decisions_in_force(source)
     if any(each.kind == ChooseMethod.name and each.measurand_id for each in decisions):
         yield f"In {source} a measurand had a method of its own. That is not carried over."
-    chosen = Decided(decisions, main and main.id, None).latest(ChooseMethod)
+    chosen = Decided(decisions, main.id if main else None, None).latest(ChooseMethod)
     if chosen is None:
         return
     terms = ChooseMethod.of(chosen).model_dump(mode="json")

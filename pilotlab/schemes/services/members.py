@@ -26,13 +26,13 @@ def save_member(standing: Standing, *, member_id: UUID | None = None, **details:
         member = standing.member(member_id) if member_id else Member(scheme=standing.scheme)
         checks.fill(member, details)
         checks.close()
-        _require_free(standing, member.acronym, but_not=member.id)
+        _require_free(standing, member.acronym, but_not=[member.id])
         member.save()
     return member
 
 
-def _require_free(standing: Standing, acronym: str, but_not: UUID | None = None) -> None:
-    taken = standing.members.exclude(id=but_not).values_list("acronym", flat=True)
+def _require_free(standing: Standing, acronym: str, but_not: Sequence[UUID] = ()) -> None:
+    taken = standing.members.exclude(id__in=but_not).values_list("acronym", flat=True)
     if acronym.casefold() in map(str.casefold, taken):
         raise Refused(f"A member or former member is called {acronym} already.", field="acronym")
 

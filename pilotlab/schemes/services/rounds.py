@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from comparisons.checks import Checks
+from comparisons.circulation.models import Visit
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
 from comparisons.mail.outbox import notify
 from comparisons.names import WITHHELD
 from comparisons.phrases import abridged
 from comparisons.policy import ROLES_FOR, Access, Action, access_to
+from comparisons.protocol.continuous import is_audit
 from comparisons.protocol.selectors import working_copy
 from comparisons.protocol.services import create_comparison
 from comparisons.roster.models import Membership, Participation, Role
@@ -94,6 +96,11 @@ def next_round(
         new = dict(round_.entries.values_list("member", "participation"))
         earlier = last.entries.filter(member__in=members).values_list("participation", "member")
         notes += carry_method(source, access, {str(lab): new[member] for lab, member in earlier})
+        if knowing := _knowing_the_values(last, members):
+            notes.append(
+                f"These labs know the values of the artefacts in {source} from their reports: "
+                f"{abridged(knowing)}. Send them other artefacts."
+            )
         if WITHHELD in str(working_copy(access.comparison)):
             notes.append(
                 "The protocol named a lab that is not in this round. It now has "
@@ -113,6 +120,15 @@ def enter_members(standing: Standing, *, member_ids: Collection[UUID]) -> Entere
             raise Refused(f"These are in {round_} already: {abridged(there)}.", field="member_ids")
         with writing(access.comparison):
             return Entered(round_, access, _enter(standing, round_, access, members))
+
+
+def _knowing_the_values(last: Round, members: Sequence[Member]) -> list[str]:
+    """An audit's artefact stays in use for years, and the next round starts with a copy of it."""
+    if not is_audit(last.comparison):
+        return []
+    scored = Visit.objects.exclude(scored_on=None).values("participation")
+    entries = last.entries.filter(member__in=members, participation__in=scored)
+    return sorted(entries.values_list("member__acronym", flat=True))
 
 
 def _carry_staff(standing: Standing, last: Round, access: Access) -> None:
