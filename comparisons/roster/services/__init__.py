@@ -12,7 +12,12 @@ from comparisons.roster.services.invitations import (
 )
 from comparisons.roster.services.joining import add_lab, add_labs
 from comparisons.roster.services.labs import change_lab, remove_lab
-from comparisons.roster.services.members import add_member, end_membership, set_own_lab
+from comparisons.roster.services.members import (
+    add_member,
+    add_participants,
+    end_membership,
+    set_own_lab,
+)
 from comparisons.roster.services.registration import register
 
 __all__ = [
@@ -20,6 +25,7 @@ __all__ = [
     "add_lab",
     "add_labs",
     "add_member",
+    "add_participants",
     "change_lab",
     "end_membership",
     "invite",

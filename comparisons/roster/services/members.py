@@ -1,11 +1,12 @@
 """Who holds which role."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from comparisons.audit.events import record_event
+from comparisons.audit.events import Event, record_event, record_events
 from comparisons.errors import Refused
 from comparisons.locking import writing
 from comparisons.lookup import one_of
@@ -30,6 +31,28 @@ def add_member(
     with writing(access.comparison):
         lab = lab_for_role(access.comparison, role, participation_id)
         return start_membership(access.comparison, access.user, user, role, lab)
+
+
+def add_participants(access: Access, *, people: Sequence[tuple[User, Participation]]) -> None:
+    """As `add_member`, for thousands. Those who have no role yet are stored together."""
+    access.require(Action.MANAGE_ROSTER)
+    comparison = access.comparison
+    with writing(comparison):
+        known = set(current_members(comparison).values_list("user", flat=True))
+        new, others, events = [], [], []
+        for user, lab in people:
+            if user.id in known or lab.comparison_id != comparison.id:
+                others.append((user, lab))
+                continue
+            known.add(user.id)
+            role = Role.PARTICIPANT
+            new.append(Membership(comparison=comparison, user=user, role=role, participation=lab))
+            summary = f"{_named(user)} became {role} for {lab}"
+            events.append(Event("member.added", summary, {"membership": new[-1].id}))
+        Membership.objects.bulk_create(new)
+        record_events(comparison, access.user, events)
+        for user, lab in others:
+            add_member(access, user=user, role=Role.PARTICIPANT, participation_id=lab.id)
 
 
 def end_membership(access: Access, *, membership_id: UUID) -> list[str]:

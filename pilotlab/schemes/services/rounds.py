@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from uuid import UUID
 
-from comparisons.checks import Checks
 from comparisons.circulation.models import Visit
 from comparisons.errors import Hidden, Refused
 from comparisons.locking import writing
@@ -15,9 +14,9 @@ from comparisons.policy import ROLES_FOR, Access, Action, access_to
 from comparisons.protocol.continuous import is_audit
 from comparisons.protocol.selectors import working_copy
 from comparisons.protocol.services import create_comparison
-from comparisons.roster.models import Membership, Participation, Role
+from comparisons.roster.models import Membership, Participation
 from comparisons.roster.selectors import current_members
-from comparisons.roster.services import add_labs, add_member, set_own_lab
+from comparisons.roster.services import add_labs, add_member, add_participants, set_own_lab
 from comparisons.roster.services.registration import DETAILS
 from comparisons.sight import names_of
 from participants.links import absolute_url
@@ -154,19 +153,18 @@ def _enter(
     _carry_details([(before[m.id].participation, lab) for m, lab in pairs if m.id in before])
 
     present = {each.user_id: each for each in current_members(access.comparison)}
-    checks, left_out, empty = Checks(), [], []
+    joining, left_out, empty = [], [], []
     for member, lab in pairs:
         admitted = [person.user for person in people[member.id] if person.is_admitted]
         left_out += [p.user.email for p in people[member.id] if not p.is_admitted]
         empty += [] if admitted else [member.acronym]
         for user in admitted:
-            with checks.gathering("member_ids", member.acronym):
-                held = present.pop(user.id, None)
-                if held and not held.participation_id:
-                    set_own_lab(access, membership_id=held.id, participation_id=lab.id)
-                if not held or held.participation_id or held.role not in _STAFF_ROLES:
-                    add_member(access, user=user, role=Role.PARTICIPANT, participation_id=lab.id)
-    checks.close()
+            held = present.pop(user.id, None)
+            if held and not held.participation_id:
+                set_own_lab(access, membership_id=held.id, participation_id=lab.id)
+            if not held or held.participation_id or held.role not in _STAFF_ROLES:
+                joining.append((user, lab))
+    add_participants(access, people=joining)
     comparison = access.comparison
     notify(
         comparison,

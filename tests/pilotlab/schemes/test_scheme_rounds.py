@@ -170,6 +170,16 @@ def test_a_lab_that_was_added_to_a_round_is_matched_with_a_member(pilot):
     assert member("Wexdorn").entries.count() == 0
 
 
+def test_one_person_is_never_carried_into_two_labs(pilot):
+    new = story.second_round().access
+    own = {"user": person("Yulfrax"), "participation_id": lab("PT-2026", "Xantrel").id}
+    roster.add_member(new, role="participant", **own)
+    members.admit(standing(), member_id=member("Xantrel").id, user_id=person("Yulfrax").id)
+    with pytest.raises(Refused, match=r"yulfrax@example\.org already belongs to another lab"):
+        rounds.next_round(standing(), identifier="PT-2027")
+    assert Comparison.objects.count() == 2
+
+
 def test_a_refusal_leaves_no_round(pilot):
     with pytest.raises(Refused, match="already has this identifier"):
         rounds.next_round(standing(), identifier="pt-2025")
