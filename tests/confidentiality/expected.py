@@ -16,6 +16,31 @@ LAB_AND_SIGHTED = SIGHTED_STAFF | {"lab"}
 
 # A name holds for every method, unless "name.METHOD" is listed too.
 _TABLE = [
+    # Of the scheme, "pilot" is the staff. Every lab but that of "blind pilot" is a member.
+    (PILOTS, {"schemes": "start", "api": "start-scheme"}),
+    (EVERYBODY, {"schemes": "enrol application"}),
+    (SIGNED_IN, {"api": "list-schemes"}),
+    (
+        LABS | {"pilot"},
+        {"schemes": "index", "api": "list-rounds list-scheme-members list-follow-ups"},
+    ),
+    (
+        frozenset({"pilot", "lab"}),
+        {"schemes": "history history-pdf", "api": "get-history download-history"},
+    ),
+    (frozenset({"lab"}), {"schemes": "follow-up", "api": "record-follow-up"}),
+    (
+        frozenset({"pilot"}),
+        {
+            "schemes": """next-round settings add-staff end-staff members add-member member leave
+                enter admit match answer enrolment decide""",
+            "records": "export-scheme",
+            "api": """rename-scheme get-scheme-overview list-rounds.POST enter-members
+                list-scheme-staff list-possible-staff end-scheme-staff list-scheme-members.POST
+                change-scheme-member admit-person list-unmatched-labs get-enrolment
+                list-applications decide-application answer-follow-up export-scheme""",
+        },
+    ),
     (INSIDERS, {"correspondence": "index", "api": "list-messages"}),
     (LAB_AND_STAFF, {"correspondence": "thread", "api": "list-messages.POST"}),
     (LAB_AND_SIGHTED, {"correspondence": "file", "api": "download-message-file"}),

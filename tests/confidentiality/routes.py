@@ -146,6 +146,15 @@ def rows_of(case):
         "messagefile_id": case.message.files.get(),
         "savedstyle_id": case.style,
         "mail_id": comparison.mails.first(),
+        "scheme_id": case.scheme,
+        "member_id": case.follow_up.entry.member,
+        "followup_id": case.follow_up,
+        "staff_id": case.scheme.staff.get(),
+        "schemes lab_id": case.labs["blind pilot"],
+        "schemes application_id": case.application,
+        "api:decide-application application_id": case.application,
+        "schemes:admit user_id": case.people["lab"],
+        "schemes:add-staff user_id": case.people["coordinator"],
     }
     rows = {name: [Row(record.id)] for name, record in one.items()}
     rows["version_id"] = rows["reportversion_id"] = [
@@ -192,6 +201,8 @@ def rows_of(case):
     }
     for link in (
         case.issued.link,
+        case.scheme.enrolment_link,
+        case.application.link,
         feed_url(case.feeds["other lab"]),
         demo_link(),
         links.pilot_link("new-pilot@example.org"),
@@ -262,5 +273,20 @@ def _bodies(case):
         "list-comments": {"text": "Agreed"},
         "list-approvals": lab,
         "list-appeals": {**lab, "grounds": "The scores"},
+        "start-scheme": {"name": "Another scheme"},
+        "rename-scheme": {"name": "Another name"},
+        "list-rounds": {"identifier": "NEXT"},
+        "enter-members": {"member_ids": []},
+        "list-scheme-staff": {"user_id": case.people["coordinator"].id},
+        "list-scheme-members": {"acronym": "New"},
+        "admit-person": {"user_id": case.people["lab"].id},
+        "list-unmatched-labs": {"lab_id": case.labs["blind pilot"].id},
+        "get-enrolment": {"is_open": False},
+        "decide-application": {"accept": False},
+        "record-follow-up": {
+            "round_id": case.follow_up.entry.round_id,
+            **dict.fromkeys(["measurand", "cause", "action"], "Words"),
+        },
+        "answer-follow-up": {"answer": "Agreed"},
     }
     return {f"api:{name}": body for name, body in bodies.items()}

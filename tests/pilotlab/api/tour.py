@@ -7,6 +7,7 @@ from comparisons.jobs import run_queued_jobs
 from tests.pilotlab.api.caller import upload
 from tests.pilotlab.api.tour_of_audits import audit
 from tests.pilotlab.api.tour_of_items import distribution, round_of_analytes
+from tests.pilotlab.api.tour_of_schemes import scheme
 from tests.reports.returned.tools import retyped, signed
 from tests.world import make_user
 
@@ -38,6 +39,7 @@ class Tour:
         ):
             part()
         distribution(self.caller)
+        scheme(self.caller)
         audit(self.caller)
         round_of_analytes(self.caller)
 
