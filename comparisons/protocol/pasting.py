@@ -22,7 +22,7 @@ def read_choices(text: str) -> list[str]:
 
 def read_analytes(text: str) -> list[dict[str, Any]]:
     """Rows from a spreadsheet: the name, the unit, σ_pt and the methods."""
-    analytes = []
+    analytes: list[dict[str, Any]] = []
     for number, line in enumerate(text.splitlines(), 1):
         cells = [cell.strip() for cell in line.rstrip().split("\t")]
         if not any(cells) or (not analytes and cells[0].casefold() in ("analyte", "name")):

@@ -65,7 +65,7 @@ def analytes_of(comparison: Comparison) -> dict[str, Any]:
 
 
 def _row(measurand: Measurand) -> dict[str, Any]:
-    methods = next((each.choices for each in measurand.columns.all() if each.groups), [])
+    methods: list[str] = next((each.choices for each in measurand.columns.all() if each.groups), [])
     row = {name: getattr(measurand, name) for name in ("name", "unit", "sigma_pt")}
     return row | {"methods": methods, "was": measurand.name}
 
@@ -100,7 +100,7 @@ def _save(
         if old:
             delete_measurand(access, measurand_id=old.id)
         return []
-    fields = {key: analyte.get(key) or "" for key in ("name", "unit", "sigma_pt")}
+    fields: dict[str, Any] = {key: analyte.get(key) or "" for key in ("name", "unit", "sigma_pt")}
     methods = list(analyte.get("methods") or ())
     if old and (_row(old), old.repeats) == (fields | {"methods": methods, "was": name}, replicates):
         return [old]

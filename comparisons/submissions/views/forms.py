@@ -42,12 +42,16 @@ from comparisons.submissions.views.frame import (
 
 @comparison_view(Action.VIEW_FORMS)
 def index(request: HttpRequest, access: Access) -> HttpResponseBase:
-    by_measurand, by_visit, documents = defaultdict(list), defaultdict(list), defaultdict(list)
+    by_measurand, by_visit = defaultdict(list), defaultdict(list)
+    documents = defaultdict(list)
     for document in visible_documents(access).filter(withdrawal=None):
         documents[document.visit_id, document.measurand_id].append(document)
     for state in form_states([access]):
         state.documents = documents[state.visit.id, state.measurand.id]
-        (by_visit[state.visit] if state.is_joint else by_measurand[state.measurand]).append(state)
+        if state.is_joint:
+            by_visit[state.visit].append(state)
+        else:
+            by_measurand[state.measurand].append(state)
     joint = [JointState(states) for states in by_visit.values()]
     groups = [
         (measurand, states, sum(bool(s.latest and not s.latest.is_withdrawal) for s in states))
