@@ -6,13 +6,18 @@ from pypdf import PdfReader
 
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
+from comparisons.protocol.continuous import is_audit
 from comparisons.submissions.withdrawal import withdraw_lab
 from pilotlab.schemes.history import history_of
 from pilotlab.schemes.overview import overview_of
 from pilotlab.schemes.services.follow_up import answer_follow_up, record_follow_up
+from pilotlab.schemes.services.rounds import next_round
+from pilotlab.schemes.services.schemes import start_scheme
 from pilotlab.schemes.trends import Mark, trends_in
+from reports.renderers import pdf as pdf_renderer
 from tests.pilotlab.schemes import story
 from tests.pilotlab.schemes.story import member, person, standing
+from tests.reports.web.test_audit import Audit
 from tests.world import client_of
 
 
@@ -44,6 +49,7 @@ def test_trends(rounds, expected):
     assert list(trends_in(marks)) == expected
 
 
+@pytest.mark.slow
 def test_only_the_newest_final_report_counts():
     story.first_round()
     story.second_round()
@@ -128,3 +134,25 @@ def test_the_page_and_the_pdf_have_the_scores_the_warning_and_the_follow_up():
     assert "An old &lt;b&gt;standard" in page
     assert "An old <b>standard</b>" in printed
     assert "Synthetic data." in printed
+
+
+def test_a_labs_own_report_in_an_audit_counts_and_its_artefact_is_known(monkeypatch):
+    monkeypatch.setattr(pdf_renderer, "render_pdf", lambda document, **_: b"A file")
+    audit = Audit()
+    audit.people["pilot"].may_create_comparisons = True
+    staff = start_scheme(audit.access("pilot"), name="Audits")
+    audit.report("Home", "1.000", "0.003")
+    audit.report("Alpha")
+    audit.report("Gamma")
+    audit.release("Alpha")
+
+    def found(name):
+        courses = history_of(staff, member(name)).courses
+        return [(each.shown, each.verdict) for course in courses for each in course.scores]
+
+    assert (found("Alpha"), found("Gamma")) == ([("0.40", "Pass (preliminary)")], [])
+    audit.check()
+    assert found("Alpha") == [("0.40", "Pass")]
+    entered = next_round(staff, identifier="AUDIT-2")
+    assert is_audit(entered.access.comparison)
+    assert "from their reports: Alpha. Send them other artefacts" in " ".join(entered.notes)
