@@ -13,9 +13,10 @@ from analysis.formats.parts import joined
 from analysis.formats.snapshot import Point, Series, Snapshot
 from analysis.models import Evaluation
 from comparisons.models import Comparison
+from comparisons.policy import Access
 from reports.continuous.stored import outcome_of, snapshot_of, valid_reports
 from reports.models import ReportVersion
-from reports.selectors import releases_of
+from reports.selectors import own_labs, releases_of
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,14 @@ def released_scores(
         for key, summary, labs in stored
         for score in _at_point(outline.series_by_key(key), joined(summary), labs, wanted)
     ]
+
+
+def own_scores(access: Access) -> list[ReleasedScore]:
+    """Of the labs that this person speaks for, measurand by measurand."""
+    labs = own_labs(access)
+    found = released_scores(access.comparison, labs) if labs else []
+    names = list(dict.fromkeys(each.series.measurand for each in found))
+    return sorted(found, key=lambda each: names.index(each.series.measurand))
 
 
 def _of_audit(

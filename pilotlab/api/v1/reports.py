@@ -2,11 +2,13 @@
 
 import datetime
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import Literal
 from uuid import UUID
 
 from django.http import FileResponse
 
+from analysis.formats.assessment import ScoreName, Verdict
 from comparisons.errors import Hidden
 from comparisons.files.stored import stored_attachment
 from comparisons.policy import Access, Action
@@ -17,6 +19,7 @@ from pilotlab.api.shapes import Changes, Day, File, Input, Output, about, at
 from pilotlab.api.v1.comparisons import Job
 from reports import models, selectors, services
 from reports.outlines import texts_of
+from reports.released_scores import ReleasedScore, own_scores
 
 VERSION = "reports/<uuid:reportversion_id>/"
 Stage = Literal["draft-a", "draft-b", "final"]
@@ -96,6 +99,40 @@ class NewReport(Input):
 
 class Release(Input):
     reply_by: Day | None = about("The last day for comments on a draft.", None)
+
+
+class OwnScore(Output):
+    lab_id: UUID = at("participation_id", "Your lab.")
+    measurand_id: UUID
+    artefact: str
+    measurand: str
+    point: str = about("Its label. Empty where the measurand has one value.")
+    unit: str
+    result: str | None = about("As evaluated: the mean of repeats, less your item's own value.")
+    censored: str | None = about("A censored result, as it was typed.")
+    assigned_value: str | None = about("Null also where each item has its own.")
+    sigma_pt: float | None
+    score_name: ScoreName = about("The score that gives the verdict.")
+    score: float | None
+    verdict: Verdict | None
+    is_preliminary: bool
+
+
+def _score(each: ReleasedScore) -> OwnScore:
+    def text(value: Decimal | None) -> str | None:
+        return None if value is None else f"{value:f}"
+
+    series = each.series
+    return OwnScore.of(
+        each,
+        artefact=series.artefact,
+        measurand=series.measurand,
+        point=each.point.label,
+        unit=series.unit,
+        result=text(each.row.value if each.row else None),
+        censored=each.censored.text if each.censored else None,
+        assigned_value=None if series.has_items else text(each.assigned_value),
+    )
 
 
 def _shown(access: Access, versions: Sequence[models.ReportVersion]) -> list[Report]:
@@ -190,6 +227,12 @@ def release_report(access: Access, body: Release, reportversion_id: UUID) -> Rep
     """Open the prepared files to their audience. This cannot be undone."""
     version = services.release_version(access, version_id=reportversion_id, **body.given())
     return _shown(access, [version])[0]
+
+
+@operation("GET", "scores/", Action.VIEW)
+def list_own_scores(access: Access, pager: Pager) -> Page[OwnScore]:
+    """Your own lab's, from the newest final report. Empty until that is released."""
+    return pager.of(own_scores(access), _score)
 
 
 @operation("GET", "report-files/<uuid:reportfile_id>/", Action.VIEW)

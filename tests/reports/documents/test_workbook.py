@@ -10,6 +10,7 @@ import pytest
 from reports.content.edition import edition_of
 from reports.renderers.files import render_file
 from tests.reports.documents.examples import codes_for, report_of
+from tests.reports.documents.rounds import synthetic_round
 from tests.reports.documents.variety import VARIETY
 
 pytestmark = [
@@ -18,6 +19,12 @@ pytestmark = [
 ]
 # Their sheets have the same formulas as another method's.
 ALIKE = {"mean", "median", "cutoff", "reml", "bayes", "linear-pool", "bootstrap", "probability"}
+
+
+def scored_by(score):
+    return synthetic_round(15, 1, uncertainties=True, verdict_by=score, sigma_pt="4%").but(
+        scenario=score
+    )
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +36,7 @@ def recalculated(tmp_path_factory):
         "named": edition_of(report_of(*snapshots)),
         "coded": edition_of(report_of(*hidden), codes_for(hidden[0])),
         "varied": edition_of(report_of(VARIETY["weighted-mean"]())),
+        "scores": edition_of(report_of(*map(scored_by, ("z", "z-prime", "zeta", "percent")))),
     }
     for name, edition in editions.items():
         # openpyxl saves formulas without their values, so none of ours can survive.
@@ -73,6 +81,19 @@ def test_recalculation_equals_the_engine(recalculated, which):
             for shown, value in zip(found, (row.u, row.d, row.U_d, row.En), strict=True):
                 assert shown == (None if value is None else near(value)), view.slug
             assert line["Verdict"] == row.verdict
+
+
+def test_the_scores_of_a_round_are_formulas_that_give_the_engines_verdicts(recalculated):
+    edition, book = recalculated["scores"]
+    written = openpyxl.load_workbook(BytesIO(render_file(edition, "xlsx")))
+    for n, view in enumerate((view for each in edition.scenario_views for view in each), 1):
+        symbol = view.series.method.score_symbol
+        lines = zip(records(book[f"{n} Results"]), records(written[f"{n} Results"]), strict=True)
+        for (_, _, row), (line, formulas) in zip(view.rows(), lines, strict=True):
+            assert line["Verdict"] == row.verdict
+            if row.score is not None:
+                assert line[symbol] == near(row.score)
+                assert formulas[symbol].startswith("=")
 
 
 def test_leaving_a_result_out_gives_what_the_engine_gives_without_it(recalculated):
