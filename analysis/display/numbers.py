@@ -102,6 +102,8 @@ class ShownResult:
 
     @property
     def _digits(self) -> float:
+        if self.method.verdict_by != "en":  # A large U must not hide the digits of the score.
+            return min(filter(None, (self.row.U_lab, self.resolution)), default=0.0)
         return self.row.U_lab or self.resolution
 
     @property
@@ -142,7 +144,8 @@ class ShownResult:
         return decimals(self.row.chi2_term)
 
     def _like_d(self, value: float | Decimal | None) -> str:
-        return with_u(value, self.row.U_d or self._digits)[0]
+        by_en = self.method.verdict_by == "en"
+        return with_u(value, (by_en and self.row.U_d) or self._digits)[0]
 
     @property
     def reference_at_date(self) -> str:

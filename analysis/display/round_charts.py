@@ -72,6 +72,8 @@ class Spread:
         if y is not None:
             ends += [y, *(y + 1.7 * (end - y) for pair in limits for end in pair)]
         width = found.bandwidth or 0.9 * (s or pstdev(numbers)) / len(numbers) ** 0.2
+        # A kernel that is narrower than a step of its curve would be drawn by chance.
+        width = max(width, (max(ends) - min(ends)) / _STEPS) if numbers[1:] else 0.0
         return cls(sample, values, y, limits, min(ends), max(ends), width)
 
     def clipped(self, x: float) -> float:
@@ -97,13 +99,13 @@ def _labs_axis(sample: Sample, labs: Sequence[str], what: str) -> tuple[Axis, in
     return Axis(label=f"Laboratories, in the order of their {what}"), 1
 
 
-def _beyond(points: Iterable[tuple[float, float, int]]) -> list[Layer]:
+def _beyond(points: Iterable[tuple[float, float, int]], hollow: bool = False) -> list[Layer]:
     """Each is at the edge of the scale, with the style of a marker that points outwards."""
     by_style: dict[int, list[tuple[float, float]]] = {}
     for x, y, style in points:
         by_style.setdefault(style, []).append((x, y))
     return [
-        Markers(*_both(places), style=style, label=_BEYOND, tone="fail", radius=2.4)
+        Markers(*_both(places), style=style, hollow=hollow, label=_BEYOND, tone="fail", radius=2.4)
         for style, places in by_style.items()
     ]
 
@@ -162,11 +164,8 @@ def score_panel(sample: Sample) -> Panel | None:
             tone = _TONES.get(verdict or "", "pale" if verdict == "pass" else "")
             width = 0.72 if len(placed) <= MOST_NAMED else 1.0
             layers.append(Columns(*_both(own), width, tone, (verdict or "").capitalize()))
-    layers += _beyond(
-        (n, most if z > 0 else -most, _UP if z > 0 else _DOWN)
-        for n, (z, _) in enumerate(scored, first)
-        if abs(z) > most
-    )
+    cut = [(n, z) for n, (z, _) in enumerate(scored, first) if abs(z) > most]
+    layers += _beyond(((n, most, _UP) if z > 0 else (n, -most, _DOWN) for n, z in cut), True)
     return Panel(tuple(layers), across, Axis(label=sample.symbol), _titled(sample, "scores"))
 
 
@@ -192,11 +191,10 @@ def histogram_panel(spread: Spread, own: str = "") -> Panel:
     bins = [(low + n * width, float(count)) for n, count in sorted(counts.items())]
     layers: list[Layer] = [Columns(*_both(bins), width * 0.92, "pale")]
     top = max(counts.values(), default=1.0)
-    if spread.bandwidth and values[1:] and high > low:
-        # A kernel that is narrower than a step of the curve would be drawn by chance.
+    if spread.bandwidth and high > low:
         step = (high - low + 2 * width) / _STEPS
         at = tuple(low - width + n * step for n in range(_STEPS + 1))
-        heights = density(values, max(spread.bandwidth, step), at)
+        heights = density(values, spread.bandwidth, at)
         curve = tuple(len(values) * width * height for height in heights)
         layers.append(Line(at, curve, label="Kernel density", tone="curve"))
         top = max(top, *curve)
@@ -270,14 +268,14 @@ def sample_charts(samples: Sequence[Sample]) -> list[Chart]:
         return []
     panels = []
     for spread in spreads:
-        panels.append(replace(ordered_panel(spread), span=6, height=86 if spreads[1:] else 120))
+        panels.append(replace(ordered_panel(spread), span=6, height=84 if spreads[1:] else 120))
         if bars := score_panel(spread.sample):
             panels.append(replace(bars, span=6, height=62 if spreads[1:] else 80))
     last = [histogram_panel(spread) for spread in spreads]
     if are_a_pair([spread.sample for spread in spreads]):
         last += filter(None, [youden_panel(*spreads)])
     panels += [replace(panel, span=6 // len(last)) for panel in last]
-    return [Chart(tuple(panels), columns=6, panel_height=118)]
+    return [Chart(tuple(panels), columns=6, panel_height=114)]
 
 
 def youden_charts(samples: Sequence[Sample]) -> list[Chart]:

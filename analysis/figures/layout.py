@@ -165,18 +165,24 @@ def _panel(scene: Scene, panel: Panel, area: _Area, across: Scale, up: Scale) ->
     radius = min(2.5, max(1.7, (area.right - area.left) / max(count, 1) * 0.42))
     for layer in panel.layers:
         if isinstance(layer, Tags):
-            _tags(scene, zip(map(at, layer.x, layer.y), layer.texts, strict=True), area)
+            dots = [p for m in panel.layers if isinstance(m, Markers) for p in map(at, m.x, m.y)]
+            _tags(scene, zip(map(at, layer.x, layer.y), layer.texts, strict=True), dots, area)
         else:
             _layer(scene, layer, at, (across.low, across.high), radius)
     return _x_labels(scene, [(at(value, 0)[0], _short(t)) for value, t in across.ticks], area)
 
 
-def _tags(scene: Scene, tags: Iterable[tuple[Point, str]], area: _Area) -> None:
+def _tags(scene: Scene, tags: Iterable[tuple[Point, str]], dots: list[Point], area: _Area) -> None:
+    """Each goes to the side on which it covers fewer dots."""
     taken: list[tuple[float, float, float]] = []
     for (x, y), whole in tags:
         text = _short(whole, 44)
         room = _room(text) * _TAG_SIZE / LABEL_SIZE
-        for left in (x + 3.5, x - 3.5 - room):
+        beside = [a - x for a, b in dots if abs(b - y) < 4 and abs(a - x) < room + 5]
+        sides = [x + 3.5, x - 3.5 - room]
+        for left in (
+            sides[::-1] if sum(a > 0 for a in beside) > sum(a < 0 for a in beside) else sides
+        ):
             covered = (a < left + room and left < b and abs(y - at) < 6 for a, b, at in taken)
             if area.left <= left <= area.right - room and not any(covered):
                 taken.append((left, left + room, y))

@@ -88,8 +88,9 @@ def _pictures(report: Report) -> Iterator[Problem]:
 
 
 def _skipped_measurands(views: Sequence[SeriesView]) -> Iterator[str]:
-    for lab in dict.fromkeys(lab for view in views for lab in view.labs):
-        if skipped := [view.title for view in views if view.labs and lab not in view.labs]:
+    present = [(view.title, set(view.reporting)) for view in views]
+    for lab in dict.fromkeys(lab for view in views for lab in view.reporting):
+        if skipped := [title for title, labs in present if lab not in labs]:
             yield (
                 f"{views[0].labels[lab]} has no result for {listed(skipped)}. Whoever knows what "
                 "it measures can find its code."
@@ -103,8 +104,9 @@ def _patterns(view: SeriesView) -> Iterator[str]:
             f"With only {len(view.labs)} laboratories, the codes give little protection. "
             "Each lab knows its own code, and few others remain."
         )
-    for lab in view.labs:
-        skipped = [point.label for point, outcome in view.places if not outcome.lab(lab)]
+    present = [(point.label, outcome.reporting) for point, outcome in view.places]
+    for lab in view.reporting:
+        skipped = [label for label, labs in present if lab not in labs]
         if skipped:
             yield (
                 f"{labels[lab]} has no result at {listed(skipped)}. Whoever knows its range can "

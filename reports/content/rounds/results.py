@@ -18,9 +18,9 @@ from reports.document.text import Text, rich
 
 _MOST_REPEATS = 3  # More are in the workbook only.
 U_NOTES = {
-    "low": "$^{'l'}$\xa0The standard uncertainty is below that of the reference value, so it may "
+    "low": "$^{'a'}$\xa0The standard uncertainty is below that of the reference value, so it may "
     "be too small.",
-    "high": "$^{'h'}$\xa0The standard uncertainty is above 1.5 robust standard deviations, so it "
+    "high": "$^{'b'}$\xa0The standard uncertainty is above 1.5 robust standard deviations, so it "
     "may be too large.",
 }
 FAR_NOTE = "$^{'c'}$\xa0The limit lies more than $2σ_{'pt'}$ on the wrong side of $y$."
@@ -46,7 +46,7 @@ def result_sections(views: Sequence[SeriesView]) -> list[Block]:
 
 
 def uncertainty_cell(expanded: str, row: LabOutcome) -> Cell:
-    return Cell(expanded or NONE, mark=(row.u_flag or "")[:1])
+    return Cell(expanded or NONE, mark={"low": "a", "high": "b", None: ""}[row.u_flag])
 
 
 def further_score(sample: Sample, row: LabOutcome) -> tuple[str, str]:

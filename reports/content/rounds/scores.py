@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 
-from analysis.display.round_charts import MOST_NAMED, sample_charts
+from analysis.display.numbers import size
+from analysis.display.round_charts import MOST_NAMED, Spread, sample_charts
 from analysis.display.rounds import Sample, are_a_pair, labs_in, measurands_in, samples_in, where
 from analysis.display.series import SeriesView
 from reports.content.cells import NONE, Row, counted, listed
@@ -70,13 +71,16 @@ def _figure(samples: Sequence[Sample]) -> list[Block]:
     text = "ordered results, scores, and the distribution of the results."
     if max(len(sample.rows) for sample in samples) <= MOST_NAMED:
         text += " Bars on results are $U_i$." * view.series.method.uses_uncertainties
+    if widths := [size(width) for each in samples if (width := Spread.of(each).bandwidth)]:
+        text += f" The kernel’s bandwidth is {listed(dict.fromkeys(widths))}{{unit}}."
     if are_a_pair(samples):
         text += (
             " The Youden plot names the laboratories that are farthest from a pass. One at its "
             "upper right or lower left has a bias in both samples."
         )
     name = ", ".join(filter(None, (first.measurand, listed(s.name for s in samples if s.name))))
-    caption = rich("{name}: " + text, name=name) if name else rich(text[0].upper() + text[1:])
+    text = "{name}: " + text if name else text[0].upper() + text[1:]
+    caption = rich(text, name=name, unit=f"\xa0{view.series.unit}" * bool(view.per_unit))
     key = ":".join(filter(None, ("figure:round", view.slug, view.point_slugs[first.point.key])))
     sheets = sample_charts(samples)
     return [Figure(key, caption, sheets)] if sheets else []

@@ -94,3 +94,14 @@ def test_the_api_takes_the_same_choices(world):
     found = [point["outcome"]["assessment"]["sigma_pt"] for point in (first, second)]
     assert found == approx([0.204, 0.25])
     assert [row["verdict"] for row in second["outcome"]["labs"]] == ["pass", "pass", "fail"]
+
+
+def test_a_point_of_a_round_has_the_reports_charts_and_no_plot_of_en(world):
+    seal_three(world)
+    Comparison.objects.update(kind=Comparison.Kind.PROFICIENCY_TEST)
+    client, url = world.client("pilot"), world.url("workbench:method", world.measurand.id)
+    client.post(url, method_form(name="median-made", verdict_by="z", sigma_pt="1 %"))
+    at(world, "5")
+    (plot,) = client.get(point_url(world, "5")).context["plots"]
+    drawn = client.get(plot.url).text
+    assert all(word in drawn for word in ("scores", "Kernel density", "Assigned value", "Gamma"))

@@ -15,6 +15,7 @@ from analysis.figures.layout import lay_out
 from reports.content.edition import edition_of
 from reports.content.facts import Recipient, details_of
 from reports.content.lab_documents import lab_report, participation
+from reports.content.leaks import leak_warnings
 from reports.content.report import broken_placeholders, report_document
 from reports.document.model import Figure, Table, cell_of
 from reports.document.text import plain
@@ -265,3 +266,15 @@ def test_sixty_labs_take_at_most_thirty_pages_and_verify_checks_every_score(comm
     faults = check_pages(pages, data.printed, [(snapshot, outcome.with_points(forged))], "").faults
     assert len(faults) == 2
     assert all("Sample B, Zinc" in fault for fault in faults)
+
+
+def test_a_mean_has_the_digits_that_give_its_score_whatever_its_uncertainty():
+    table = rows(report_document(coded(stated("z"))), "table:results:sample-a-cadmium")
+    for _, _, _, mean, _, z, *_ in table:
+        assert (number(mean) - 0.6) / 0.03 == pytest.approx(number(z), abs=0.0005 / 0.03 + 0.0051)
+
+
+def test_a_censored_result_is_not_taken_for_a_missing_one():
+    snapshot = synthetic_round(8, 2)
+    (warning,) = leak_warnings(report_of(snapshot), codes_for(snapshot))
+    assert "has no result for Sample A, Cadmium and Sample B, Cadmium." in warning.message
