@@ -30,6 +30,8 @@ def results_method(view: SeriesView) -> Iterator[Block]:
     """What happens to the results before the assigned value is found."""
     if any(row.repeats for _, _, row in view.rows()):
         yield say("A laboratory’s result $x_i$ is the mean of its repeats.")
+    if view.is_round and any(row.repeats and row.u_lab for _, _, row in view.rows()):
+        yield say("The uncertainty of that mean is the largest that is stated for a repeat.")
     if any(outcome.censored for outcome in view.outcome.points):
         yield say(
             f"Censored results, such as “<0.5”, {_TREATMENTS[view.series.method.censored]}. "

@@ -82,9 +82,9 @@ _TABLE = [
         MEMBERS,  # Where a route names a report or a job, `rows` narrows this down.
         {
             "comparisons": "index job job-retry job-cancel",
-            "reports": "index file changes version",
+            "reports": "index file changes scores version",
             "api": """get-comparison get-job retry-job cancel-job
-                list-reports get-report download-report-file
+                list-reports list-own-scores get-report download-report-file
                 list-comments list-approvals list-appeals""",
         },
     ),

@@ -40,6 +40,8 @@ BY_STAGE = {
     "reports:file",
     "reports:public-file",
     "reports:appeals",
+    "reports:scores",
+    "api:list-own-scores",
     "api:list-reports",
     "api:download-report-file",
     "api:list-comments",

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -47,7 +48,23 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
     ]
     reported = len({form.lab for form in bench.sources.forms.values()})
     parent = bench.said(Protocol.in_force(access.comparison.id).parent)
-    return bench.render("results", sections=sections, reported=reported, announced_parent=parent)
+    context = {"reported": reported, "announced_parent": parent, "round": _round(bench, sections)}
+    return bench.render("results", sections=sections, **context)
+
+
+def _round(bench: Bench, sections: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
+    """One grid for several series that have the same limits, where En decides in none."""
+    shown = [section for section in sections if "rows" in section]
+    if not shown[1:] or any(each["by_en"] or each["key"] != shown[0]["key"] for each in shown):
+        return None
+    names = [section["series"].measurand for section in shown]
+    shown.sort(key=lambda section: names.index(section["series"].measurand))
+    verdicts, limits = zip(*(column for each in shown for column in each["columns"]), strict=True)
+    return {
+        "columns": [(section, row) for section in shown for row in section["rows"]],
+        "grid": grid_rows(bench, verdicts, limits),
+        "key": shown[0]["key"],
+    }
 
 
 def _settings(bench: Bench, series: Series) -> dict[str, Any]:
@@ -75,6 +92,7 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
         for point, outcome in zip(series.points, points, strict=True)
     ]
     counts = Counter(verdict for column in verdicts for _, verdict, _ in column.values())
+    limits = [limits_at(point, series.method) for point in points]
     notes = defaultdict(list)
     for row, outcome in zip(rows, points, strict=True):
         for note in outcome.notes:
@@ -83,7 +101,8 @@ def _results(bench: Bench, series: Series) -> dict[str, Any]:
         "rows": rows,
         "small": submultiple(series.unit, (p.reference.U for p in points if p.reference)),
         "limits": [f"{limit:g}" for limit in series.method.limits],
-        "grid": grid_rows(bench, verdicts, [limits_at(point, series.method) for point in points]),
+        "columns": list(zip(verdicts, limits, strict=True)),
+        "grid": partial(grid_rows, bench, verdicts, limits),  # made only if the page shows it
         "by_en": series.method.verdict_by == "en",
         "symbol": " or ".join(sorted({SCORE_SYMBOLS[p.verdict_by] for p in points if p.reference}))
         or series.method.score_symbol,

@@ -367,6 +367,7 @@ class Tour:
         files = beta("GET", self.released("final"))["files"]
         assert {file["lab_id"] for file in files} == {None, self.labs["Beta"]}
         assert beta("GET", f"report-files/{files[0]['id']}/").startswith(b"%PDF")
+        assert {each["lab_id"] for each in beta.all("scores/")} == {self.labs["Beta"]}
         appeal = beta("POST", "appeals/", lab_id=self.labs["Beta"], grounds="The score.")["id"]
         pilot("POST", f"appeals/{appeal}/answer/", decision="rejected", answer="It is right.")
         assert beta.all("appeals/")[0]["decision"] == "rejected"
