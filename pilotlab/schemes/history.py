@@ -1,12 +1,15 @@
 """One member's released scores over the rounds. They are read anew each time, never stored."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cache
+from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
 from analysis.display import numbers
 from analysis.figures.chart import Axis, Chart, Line, Markers, Panel, Tone
+from comparisons.sight import names_of
 from pilotlab.schemes.models import Entry, FollowUp, Member, Round
 from pilotlab.schemes.policy import Standing
 from pilotlab.schemes.trends import BAD, Mark, Trend, trends_in
@@ -32,10 +35,13 @@ _LOOKS: dict[str | None, tuple[int, Tone]] = {
 class Score:
     round: Round
     released: ReleasedScore
+    measurand: str
+    artefact: str
+    point: str
 
     @property
     def place(self) -> str:
-        return ", ".join(filter(None, (self.released.series.artefact, self.released.point.label)))
+        return ", ".join(filter(None, (self.artefact, self.point)))
 
     @property
     def shown(self) -> str:
@@ -44,6 +50,18 @@ class Score:
     @property
     def verdict(self) -> str:
         return _VERDICTS[self.released.verdict] + " (preliminary)" * self.released.is_preliminary
+
+
+def scores_in(round_: Round, lab_ids: Collection[UUID] | None = None) -> list[Score]:
+    """As in a coded report, an artefact or a measurand must not give a lab's name away."""
+    comparison = round_.comparison
+    found = released_scores(comparison, lab_ids)
+    labs = comparison.participations
+    told = cache(names_of(labs.all() if found and comparison.is_coded else labs.none()).hidden)
+    return [
+        Score(round_, e, told(e.series.measurand), told(e.series.artefact), told(e.point.label))
+        for e in found
+    ]
 
 
 @dataclass
@@ -102,7 +120,7 @@ def courses_of(scores: Iterable[Score]) -> list[Course]:
     """`scores` are oldest first. Rounds share a measurand if they give it the same name."""
     courses: dict[str, Course] = {}
     for each in scores:
-        name = each.released.series.measurand
+        name = each.measurand
         courses.setdefault(name.casefold(), Course(name)).scores.append(each)
     return list(courses.values())
 
@@ -154,8 +172,8 @@ def history_of(standing: Standing, member: Member) -> History:
         if member.id not in standing.own_member_ids and standing.is_blind_in(entry.round):
             rounds.append(Taken(entry, "Hidden until your own lab has reported"))
             continue
-        found = released_scores(entry.round.comparison, [entry.participation_id])
-        scores += [Score(entry.round, each) for each in found]
+        found = scores_in(entry.round, [entry.participation_id])
+        scores += found
         rounds.append(Taken(entry, _state(entry, has_scores=bool(found))))
     follow_ups = follow_ups_for(standing).filter(entry__member=member)
     return History(member, rounds, courses_of(scores), list(follow_ups))

@@ -10,11 +10,11 @@ from django.db.models import Count
 
 from comparisons.roster.models import Participation
 from comparisons.rounding import significant
-from pilotlab.schemes.history import Score, courses_of
+from pilotlab.schemes.history import Score, courses_of, scores_in
 from pilotlab.schemes.models import Entry, Member, Round
 from pilotlab.schemes.policy import Standing
 from pilotlab.schemes.trends import BAD, Trend
-from reports.released_scores import ReleasedScore, released_scores
+from reports.released_scores import ReleasedScore
 
 FEWEST_FOR_SPREAD = 3
 _MAD_TO_SD = 1.483  # ISO 13528, annex C.
@@ -70,11 +70,12 @@ def overview_of(standing: Standing) -> Overview:
     labs = Participation.objects.filter(comparison__in=standing.rounds.values("comparison"))
     counted = labs.values_list("comparison").annotate(Count("id"), Count("withdrawn_on"))
     counts = {comparison: rest for comparison, *rest in counted}
-    rounds, scores = [], []
+    rounds = []
+    scores: list[Score] = []
     for round_ in standing.rounds:
         is_hidden = standing.is_blind_in(round_)
-        found = [] if is_hidden else released_scores(round_.comparison)
-        scores += [Score(round_, each) for each in found]
+        scores += (new := [] if is_hidden else scores_in(round_))
+        found = [each.released for each in new]
         entered, withdrawn = counts.get(round_.comparison_id, (0, 0))
         scored = len({each.participation_id for each in found if each.score is not None})
         bad = len({each.participation_id for each in found if each.verdict in BAD})

@@ -189,8 +189,8 @@ class HistoryRound(Output):
 
 class HistoryScore(Output):
     round_id: UUID = at("round.id")
-    artefact: str = at("released.series.artefact")
-    point: str = at("released.point.label")
+    artefact: str
+    point: str
     score_name: str = at("released.score_name")
     score: float | None = at("released.score")
     verdict: Verdict | None = at("released.verdict")
