@@ -1,7 +1,7 @@
 """A continuous audit of three customers. The data are synthetic.
 
 By hand: the pilot finds 100.000 g with U = 0.003 g, and each customer states U = 0.004 g. So
-En = (x − 100.000 g) / 0.005 g: 0.40 for Beta, −1.40 for Gamma, and 0.80 for Delta.
+En = (x − 100.000 g) / 0.005 g: 0.46 for Beta, −1.40 for Gamma, and 0.80 for Delta.
 """
 
 from io import BytesIO
@@ -72,14 +72,14 @@ def record_check(pilot, outcome, note=""):
 def run(pilot, new_page, mail_server):
     set_up(pilot)
     beta = join(new_page(), mail_server, "Beta")
-    report(beta, "100.002")
+    report(beta, "100.0023")
     text = read_report(beta, mail_server, "Beta", "Preliminary report")
-    for part in ("This report is preliminary", "100.002", "0.40", "Synthetic Audit Provider"):
+    for part in ("This report is preliminary", "100.0023", "0.46", "Synthetic Audit Provider"):
         assert part in text
     record_check(pilot, "Passed")
     text = read_report(beta, mail_server, "Beta", "Confirmed report")
     assert "This report is confirmed" in text
-    assert "0.40" in text
+    assert "0.46" in text
 
     later = {"Gamma": ("99.993", "−1.40"), "Delta": ("100.004", "0.80")}
     pages = {}
@@ -89,7 +89,7 @@ def run(pilot, new_page, mail_server):
         text = read_report(page, mail_server, name, "Preliminary report")
         assert score in text
         expect(page.get_by_role("table", name="Your scores")).to_contain_text(score)
-        for trace in ("Beta", "100.002"):
+        for trace in ("Beta", "100.0023"):
             assert trace not in text + page.content()
     gamma = pages["Gamma"]
     open_tab(gamma, "Results")
