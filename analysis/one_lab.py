@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 from uuid import UUID
 
-from analysis.formats.outcome import Outcome, PointOutcome
 from analysis.formats.snapshot import Exclusion, Lab, Point, Result, Series, Snapshot
 from analysis.models import Scenario
 from analysis.snapshots import Row, Sources
@@ -178,30 +177,3 @@ def _has_reference(series: Series, point: Point) -> bool:
     if series.method.name == "reference-lab":
         return any(row.lab == series.method.reference_lab for row in point.results)
     return bool(point.items.values if point.items else point.assigned)
-
-
-def outcome_for(snapshot: Snapshot, lab: str) -> Outcome:
-    """Only this lab's rows, and no statistics of the one or two results that there are."""
-    from analysis.evaluate import evaluate
-
-    def own(point: PointOutcome) -> PointOutcome:
-        found = point.assessment
-        return PointOutcome(
-            key=point.key,
-            origin=point.origin,
-            reference=point.reference,
-            u_ts=point.u_ts,
-            labs=tuple(row for row in point.labs if row.lab == lab),
-            censored=tuple(row for row in point.censored if row.lab == lab),
-            notes=tuple(
-                note
-                for note in point.notes
-                if set(note.labs) <= {lab} and note.code not in _ABOUT_THE_CROWD
-            ),
-            assessment=found and found.but(summary=None, consensus=None, bandwidth=None),
-        )
-
-    return evaluate(snapshot, advice=False, pairs=False).with_points(own)
-
-
-_ABOUT_THE_CROWD = {"inconsistent", "few-for-consensus", "consensus-differs", "mostly-censored"}

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from analysis.evaluate import evaluate
 from analysis.evaluate.earlier_rules import corrected
+from analysis.evaluate.one_lab import outcome_for
 from analysis.formats.decimals import above
 from analysis.formats.differences import Difference, differences
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
@@ -54,6 +55,15 @@ def verify(
     fresh = _recomputed(snapshot, outcome, outcome.rules)
     found = _differences(outcome, fresh, snapshot)
     return Verification(found, [], len(points), _corrections(snapshot, fresh))
+
+
+def verify_for_one_lab(snapshot: Snapshot, outcome: Outcome, lab: str) -> Verification:
+    """For a report of an audit, whose outcome has one lab's rows only."""
+    if not FIRST_RULES <= outcome.rules <= RULES:
+        raise Refused("The stored results were made by a newer version. Upgrade Pilotlab.")
+    fresh = outcome_for(snapshot, lab, outcome.rules)
+    points = sum(bool(point.labs) for series in fresh.series for point in series.points)
+    return Verification(_differences(outcome, fresh, snapshot), [], points)
 
 
 def _corrections(snapshot: Snapshot, earlier: Outcome) -> list[Difference]:

@@ -55,8 +55,8 @@ def _verified_export(file: IO[bytes]) -> tuple[list[str], list[tuple[str, "Verif
     """What was altered in it, and each evaluation by its name."""
     from comparisons.audit.chain import alterations
     from pilotlab.records.archive import Archive, damaged
-    from pilotlab.records.evaluations import evaluations_in
-    from reports.verification import verify
+    from pilotlab.records.evaluations import evaluations_in, lab_reports_in
+    from reports.verification import verify, verify_for_one_lab
 
     # An altered archive is still recomputed, so as to name the numbers.
     archive = Archive(file, "export", accept_altered=True)
@@ -75,6 +75,8 @@ def _verified_export(file: IO[bytes]) -> tuple[list[str], list[tuple[str, "Verif
             raise damaged("its audit log cannot be read") from None
         found = evaluations_in(tables)
         verified += [(of + name, verify(given, outcome)) for name, given, outcome in found]
+        for name, given, outcome, lab in lab_reports_in(each, tables):
+            verified.append((of + name, verify_for_one_lab(given, outcome, lab)))
     return faults, verified
 
 

@@ -7,7 +7,7 @@ from uuid import UUID
 
 from django.utils import timezone
 
-from analysis.one_lab import CHECK, OneLab, outcome_for
+from analysis.one_lab import CHECK, OneLab
 from analysis.snapshots import midway
 from comparisons.audit.events import record_event
 from comparisons.circulation.planning.plan import date_problems
@@ -20,7 +20,7 @@ from comparisons.protocol.models import Artefact
 from comparisons.submissions.selectors import current_submissions
 from participants.links import absolute_url
 from reports.continuous.progress import audited_visits
-from reports.continuous.readiness import Line, lines_of
+from reports.continuous.readiness import Line, present_lines
 from reports.continuous.releasing import release_what_is_due, require_audit
 from reports.models import ArtefactCheck
 from reports.services.review import STAFF
@@ -50,7 +50,7 @@ def new_run(artefact: Artefact) -> Run | None:
     if form is None or (check and check.recorded_at > form.sealed_at):
         return None
     snapshot = OneLab(comparison).of_check(artefact.id)
-    lines = [line for line in lines_of(snapshot, outcome_for(snapshot, CHECK)) if line.verdict]
+    lines = [line for line in present_lines(snapshot, CHECK) if line.verdict]
     day = midway(form.measured_from, form.measured_to) or timezone.localdate(form.sealed_at)
     return Run(day, lines) if lines else None
 

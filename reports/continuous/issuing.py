@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from analysis.one_lab import outcome_for
 from analysis.selectors import figure_cache
 from comparisons.audit.events import record_event
 from comparisons.circulation.models import Visit
@@ -29,7 +28,9 @@ _FILES = {
 
 
 def issue(attempt: Attempt) -> None:
-    from reports.renderers import pdf  # Only workers load WeasyPrint.
+    # Only workers load NumPy and WeasyPrint.
+    from analysis.evaluate.one_lab import outcome_for
+    from reports.renderers import pdf
 
     version = ReportVersion.objects.get(id=attempt.subject_id)
     comparison, version.date = version.comparison, timezone.localdate()

@@ -90,6 +90,12 @@ class Line:
     verdict: str
 
 
+def present_lines(snapshot: Snapshot, lab: str) -> list[Line]:
+    from analysis.evaluate.one_lab import outcome_for  # Starting Django loads no NumPy.
+
+    return lines_of(snapshot, outcome_for(snapshot, lab))
+
+
 def lines_of(snapshot: Snapshot, outcome: Outcome) -> list[Line]:
     lines = []
     for view in views_of(snapshot, outcome):

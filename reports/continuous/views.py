@@ -10,7 +10,6 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils import timezone
 
-from analysis.one_lab import outcome_for
 from analysis.selectors import scenarios_of
 from comparisons.errors import Hidden
 from comparisons.lookup import one_of
@@ -29,7 +28,7 @@ from reports.continuous.progress import (
     checks_in,
     visible_visits,
 )
-from reports.continuous.readiness import Readiness, lines_of
+from reports.continuous.readiness import Readiness, lines_of, present_lines
 from reports.continuous.stored import outcome_of, snapshot_of
 from reports.models import ArtefactCheck, ReportVersion
 
@@ -124,8 +123,8 @@ def visit(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
     obstacles = readiness.obstacles(audited, snapshot)
     data = posted(request)
     form = ReleaseForm(data, initial={"seen": releasing.fingerprint(audited, snapshot)})
-    if not report:
-        form.fields["reason"].label = "Remark"
+    form.fields["reason"].required = bool(report)
+    form.fields["reason"].label = "Reason" if report else "Remark"
 
     def act(**values: Any) -> HttpResponse:
         try:
@@ -148,7 +147,7 @@ def visit(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
         audited=audited,
         reports=_with_files(access, [audited])[visit_id],
         released=_released_lines(report),
-        lines=[] if obstacles else lines_of(snapshot, outcome_for(snapshot, audited.lab)),
+        lines=[] if obstacles else present_lines(snapshot, audited.lab),
         obstacles=obstacles,
         cautions=readiness.cautions(audited, snapshot),
         scenario=scenario if scenario and not scenario.is_main else None,

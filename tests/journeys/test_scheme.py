@@ -1,4 +1,7 @@
-"""A proficiency test becomes a scheme, with two rounds, a new member and a lab's history."""
+"""A proficiency test becomes a scheme, with two rounds, a new member and a lab's history.
+
+And a continuous audit, which `examples/audit.py` goes through.
+"""
 
 from io import BytesIO
 
@@ -6,6 +9,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
+from tests.journeys.examples import audit
 from tests.journeys.steps import (
     assert_accessible,
     click,
@@ -111,3 +115,9 @@ def test_two_rounds_and_a_history(site, mail_server, new_page):
     for words in ("2.40", "3.20", "The standard had expired.", "That explains the bias."):
         assert words in printed
     assert "Xantrel" not in printed
+
+
+def test_an_audit_of_three_customers(site, mail_server, new_page):
+    pilot = new_page()
+    make_account(pilot, site.link("/owner/"), "Pilot", "pilot@example.org")
+    audit.run(pilot, new_page, mail_server)

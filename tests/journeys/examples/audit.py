@@ -92,8 +92,10 @@ def run(pilot, new_page, mail_server):
         for trace in ("Beta", "100.0023"):
             assert trace not in text + page.content()
     gamma = pages["Gamma"]
+    click(gamma, "Your scores", "link")
+    expect(gamma.get_by_role("row", name="Mass")).to_contain_text("Preliminary.")
     open_tab(gamma, "Results")
-    gamma.locator("a[href*='/forms/']").first.click()
+    click(gamma.get_by_role("main"), "Gamma", "link")
     expect(gamma.get_by_role("main")).to_contain_text("can no longer change")
 
     record_check(pilot, "Failed", "It has a deep scratch.")

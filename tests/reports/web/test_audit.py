@@ -8,13 +8,12 @@ from datetime import date, timedelta
 from io import BytesIO
 
 import pytest
-from django.db import connection
+from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
 from analysis import services as analysis
 from analysis.screening.services import request_check
-from comparisons.audit.chain import alterations
 from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.selectors import plan_of
 from comparisons.circulation.services.dates import add_visit
@@ -30,16 +29,18 @@ from comparisons.protocol.services import publish_version, save_terms
 from comparisons.roster.services import add_lab
 from comparisons.submissions.models import Submission
 from comparisons.submissions.services import submit_form, withdraw_form
+from pilotlab.cli import main
 from pilotlab.records.archive import Archive
-from pilotlab.records.exports import write_export
-from pilotlab.records.tables import tables_of
+from pilotlab.records.exports import load_export, write_export
 from reports import services
 from reports.continuous.artefact_checks import new_run, record_check, retract_check
 from reports.continuous.progress import audited_visit
 from reports.continuous.releasing import release_report
+from reports.continuous.stored import outcome_of, snapshot_of
 from reports.continuous.tasks import release_due_reports
 from reports.released_scores import released_scores
 from reports.renderers import pdf
+from reports.verification import verify_for_one_lab
 from tests.comparisons.circulation.distributed import Distributed
 from tests.world import World
 
@@ -425,17 +426,27 @@ def test_another_comparison_has_nothing_of_an_audit():
     assert "preliminary" not in world.client("pilot").get(world.url("reports:index")).text
 
 
-def test_an_export_has_the_reports_and_the_checks_with_unbroken_seals(audit):
-    audit.report("Alpha")
-    audit.release("Alpha")
-    audit.check(note="As before")
-    assert list(alterations(tables_of(audit.comparison))) == []
-    write_export(audit.comparison, out := BytesIO())
-    archive = Archive(out, "export")
-    assert [row["note"] for row in archive.tables()["reports.artefactcheck"]] == ["As before"]
-    report = audit.of("Alpha").report
-    files = [report.snapshot, report.outcome, *(each.file for each in report.files.all())]
-    assert {each.sha256 for each in files} <= set(archive.names_in("files"))
+def test_an_audit_goes_on_after_an_export_and_an_import(tmp_path, capsys):
+    with transaction.atomic():
+        audit = Audit()
+        audit.report("Home", "1.000", "0.003")
+        audit.report("Alpha")
+        audit.release("Alpha")
+        audit.check(note="As before")
+        report = audit.of("Alpha").report
+        snapshot, outcome = snapshot_of(report), outcome_of(report)
+        write_export(audit.comparison, out := BytesIO())
+        transaction.set_rollback(True)
+    load_export(Archive(out, "export"))
+    assert (audit.of("Alpha").state, audit.scores()) == ("released", {"Alpha": 0.4})
+    assert "This report is confirmed" in audit.text("Alpha")
+    with pytest.raises(Refused, match="can no longer change"):
+        audit.report("Alpha", "1.000", reason="Now I know")
+    (tmp_path / "audit.zip").write_bytes(out.getvalue())
+    assert main(["verify", str(tmp_path / "audit.zip")]) == 0
+    assert "Confirmed report, revision 2: all numbers agree" in capsys.readouterr().out
+    forged = outcome.with_points(lambda point: point.but(labs=(point.labs[0].but(En=0.1),)))
+    assert verify_for_one_lab(snapshot, forged, audit.of("Alpha").lab).differences
 
 
 def test_the_queries_of_the_list_do_not_grow_with_the_customers(audit):
