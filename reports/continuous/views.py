@@ -64,12 +64,13 @@ def _with_files(access: Access, visits: list[Audited]) -> dict[UUID, list[Any]]:
 def index(request: HttpRequest, access: Access) -> HttpResponse:
     """The page "Reports" of an audit."""
     comparison = access.comparison
+    protocol = Protocol.in_force(comparison.id)
     visits = visible_visits([access])[comparison.id][::-1]
     own = [each for each in visits if each.reports and access.acts_for(each.visit.participation_id)]
     reports = _with_files(access, own)
     context: dict[str, Any] = {
         "tab": "index",
-        "on_sealing": Protocol.in_force(comparison.id).lab_reports == "on-sealing",
+        "on_sealing": protocol.lab_reports == Protocol.LabReports.ON_SEALING,
         "own": [(each, reports[each.visit.id], _released_lines(each.reports[-1])) for each in own],
     }
     if access.can(Action.RELEASE):
@@ -85,6 +86,11 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
             "rows": [(each, _remarks(readiness, each)) for each in page],
             "affected": sum(each.state == "affected" for each in visits),
             "artefacts": comparison.artefacts.all(),
+            "assigned": [
+                each
+                for each in readiness.inputs().sources.measurands
+                if protocol.method == "assigned"
+            ],
             "checks": checks_in([comparison.id])[::-1],
             "is_unsigned": not (settings.provider and settings.authorised_by),
         }

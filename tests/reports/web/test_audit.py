@@ -154,6 +154,13 @@ def test_on_sealing_a_report_waits_only_for_the_reference_value():
     assert audit.scores() == {"Alpha": 0.4, "Beta": -1.4}
 
 
+def test_the_assigned_values_can_be_opened_before_any_result():
+    audit = Audit("on-sealing", "assigned")
+    client, url = audit.client("pilot"), audit.url("workbench:assigned-values", audit.measurand.id)
+    assert url in client.get(audit.url("reports:index")).text
+    assert client.get(url).status_code == 200
+
+
 def test_a_correction_that_overtakes_the_worker_is_the_one_that_is_scored():
     audit = Audit("on-sealing", "assigned")
     audit.assign()
