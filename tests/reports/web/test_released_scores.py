@@ -9,6 +9,7 @@ from tests.pilotlab.api.caller import caller
 from tests.reports.web.steps import evaluate, prepare, release
 
 
+@pytest.mark.slow
 def test_scores_appear_with_the_release_and_change_only_with_an_amendment(key):
     delta = key.labs["Delta"].id
 
