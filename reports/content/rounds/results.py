@@ -8,7 +8,7 @@ from analysis.display.series import SeriesView
 from analysis.formats.outcome import LabOutcome
 from comparisons.rounding import as_typed
 from reports.content import cells
-from reports.content.cells import NONE, Row, quantity, without_empty
+from reports.content.cells import NONE, Row, without_empty
 from reports.content.remarks import remarks
 from reports.content.rounds.tables import by_sample, censored_cell, score_cell, sign_notes, symbol
 from reports.content.sections.items import item_results
@@ -59,11 +59,10 @@ def further_score(sample: Sample, row: LabOutcome) -> tuple[str, str]:
 
 
 def _columns(sample: Sample, repeats: int) -> list[Column]:
-    view, group = sample.view, sample.name
+    group = sample.name
     return [
         *(Column(f"Repeat {n}", "number", group) for n in range(1, repeats + 1)),
-        *(cells.pure(name, group) for name in ("x_i", "U_i")),
-        *[quantity("d_i", view, group), quantity("U(d_i)", view, group)],
+        *(cells.pure(name, group) for name in ("x_i", "U_i", "d_i", "U(d_i)")),
         Column(symbol(sample), "number", group),
         *(cells.pure(name, group) for name in ("z", "ζ")),
         Column("Method", "text", group),

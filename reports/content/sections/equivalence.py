@@ -148,8 +148,13 @@ def _on_en(edition: Edition) -> list[str]:
     if any(view.has_z and view.series.method.verdict_by == "en" for view in edition.views):
         texts.append(
             "$z$ compares the deviation with the spread that is expected of the participants, "
-            "whatever uncertainty they claim. A result passes if |$z$|\xa0≤\xa02, gets a warning "
-            "below 3, and fails at 3 or more."
+            "whatever uncertainty they claim. "
+            + (
+                "It gives no verdict where $E_{'n'}$ decides."
+                if edition.is_round
+                else "A result passes if |$z$|\xa0≤\xa02, gets a warning below 3, and fails at 3 "
+                "or more."
+            )
         )
     if any(row.verdict == "inconclusive" for v in edition.views for _, _, row in v.rows()):
         texts.append(
