@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cache
 from typing import Any
 from uuid import UUID
 
@@ -14,6 +15,7 @@ from analysis.formats.snapshot import Point, Series, Snapshot
 from analysis.models import Evaluation
 from comparisons.models import Comparison
 from comparisons.policy import Access
+from comparisons.sight import names_of
 from reports.continuous.stored import outcome_of, snapshot_of, valid_reports
 from reports.models import ReportVersion
 from reports.selectors import own_labs, releases_of
@@ -96,7 +98,21 @@ def own_scores(access: Access) -> list[ReleasedScore]:
     labs = own_labs(access)
     found = released_scores(access.comparison, labs) if labs else []
     names = list(dict.fromkeys(each.series.measurand for each in found))
-    return sorted(found, key=lambda each: names.index(each.series.measurand))
+    found.sort(key=lambda each: names.index(each.series.measurand))
+    if not (found and access.comparison.is_coded):
+        return found
+    # As in a coded report: an artefact can be named after the lab that lent it.
+    told = cache(names_of(access.comparison.participations.all()).hidden)
+    return [
+        replace(
+            each,
+            series=each.series.but(
+                artefact=told(each.series.artefact), measurand=told(each.series.measurand)
+            ),
+            point=each.point.but(label=told(each.point.label)),
+        )
+        for each in found
+    ]
 
 
 def _of_audit(
