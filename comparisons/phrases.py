@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import groupby
 
 # Not allowed in XML, or invisible and able to reverse the digits that follow.
 _UNPRINTABLE = re.compile(
@@ -24,6 +25,15 @@ def abridged(names: Sequence[str], between: str = ", ", most: int = 20) -> str:
     """For lists that can be as long as the list of labs: "A, B, and 1980 more"."""
     rest = [f"and {len(names) - most} more"] if len(names) > most else []
     return between.join([*names[:most], *rest])
+
+
+def stretches(labels: Iterable[tuple[str, bool]]) -> list[str]:
+    """The labels that are chosen. Three or more in a row become "400 nm to 850 nm"."""
+    parts = []
+    for is_chosen, stretch in groupby(labels, lambda each: each[1]):
+        own = [label for label, _ in stretch] * is_chosen
+        parts += [f"{own[0]} to {own[-1]}"] if own[2:] else own
+    return parts
 
 
 def with_unit(name: str, unit: str) -> str:

@@ -119,7 +119,8 @@ def artefact_curves(
         for row in outcome.labs:
             for part in row.artefacts:
                 if (y := measure(part)) is not None:
-                    own[row.lab].setdefault(part.artefact, []).append((x, y))
+                    key = part.artefact if part.used else f"{part.artefact} (dropped)"
+                    own[row.lab].setdefault(key, []).append((x, y))
     panels = [
         Panel(
             (ZERO, *(_dots(each, n, found[each]) for n, each in enumerate(names))),

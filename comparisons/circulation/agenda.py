@@ -115,7 +115,9 @@ def _own_steps(
             detail = ""
             if to := deadline.ships_to:
                 detail = addresses[to.lab.id] or f"{to.lab.name} has given no address yet."
-            yield Item(key, deadline.task, _url(deadline), due=deadline.due, detail=detail)
+            due, url = deadline.due, _url(deadline)
+            first_step = deadline.step is Step.RECEIPT and not due
+            yield Item(key, deadline.task, url, due=due, detail=detail, comes_first=first_step)
     coming = [d for d in own if d.step is Step.RECEIPT and d.due and not d.stop.reported]
     # The next visit in each loop.
     for first in {deadline.artefacts: deadline for deadline in reversed(coming)}.values():

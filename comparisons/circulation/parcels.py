@@ -13,12 +13,14 @@ from comparisons.errors import Refused
 from comparisons.models import Comparison
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Artefact, Protocol
+from comparisons.submissions.models import Submission
 
 # The words and the tone of each state, in the order in which a parcel passes them.
 STATES = {
     "no-item": ("Needs an item", "warning"),
     "assigned": ("Not dispatched", ""),
     "dispatched": ("On its way", "info"),
+    "unconfirmed": ("Reported, with no receipt", "info"),
     "received": ("Received", "pass"),
     "returned": ("Sent back", "pass"),
     "withdrawn": ("Withdrawn", "warning"),
@@ -32,6 +34,7 @@ class Parcel:
     visit: Visit
     items: list[Item]  # Without those that were replaced.
     lacking: list[Artefact]
+    has_reported: bool
 
     @property
     def waiting(self) -> list[Item]:
@@ -51,7 +54,9 @@ class Parcel:
             return "assigned"
         if self.visit.shipped_on:
             return "returned"
-        return "received" if self.visit.received_on else "dispatched"
+        if self.visit.received_on:
+            return "received"
+        return "unconfirmed" if self.has_reported else "dispatched"
 
     @property
     def standing(self) -> tuple[str, str]:
@@ -97,11 +102,15 @@ def parcels_of(comparison: Comparison) -> list[Parcel]:
         given[item.visit_id].append(item)
     artefacts = list(comparison.artefacts.all())
     measured = set(visits.values_list("id", "artefacts"))
+    # A form from before a replacement does not show that the spare has arrived.
+    forms = Submission.objects.filter(visit__participation__comparison=comparison)
+    replaced = items_of(comparison).exclude(replaced_on=None).values_list("visit", flat=True)
+    reported = set(forms.values_list("visit", flat=True)) - set(replaced)
     parcels = []
     for visit in visits:
         has = {item.artefact_id for item in given[visit.id]}
         lacking = [a for a in artefacts if (visit.id, a.id) in measured and a.id not in has]
-        parcels.append(Parcel(visit, given[visit.id], lacking))
+        parcels.append(Parcel(visit, given[visit.id], lacking, visit.id in reported))
     return parcels
 
 

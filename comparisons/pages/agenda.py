@@ -38,6 +38,7 @@ class Item:
     due: date | None = None
     detail: str = ""  # A second line, such as the address to ship to.
     always_shown: bool = False  # The home page never folds it into "3 more".
+    comes_first: bool = False  # It has no date, but the tasks that have one follow it.
     late: Sequence[Late] = ()  # For staff: what "Remind now" sends.
 
     @property
@@ -63,7 +64,7 @@ def agenda_of(accesses: Sequence[Access]) -> dict[UUID, list[Item]]:
     items = [item for source in _sources for item in source(accesses)]
     access_in = {access.comparison.id: access for access in accesses}
     by_comparison: dict[UUID, list[Item]] = defaultdict(list)
-    for item in sorted(items, key=lambda item: (item.urgency, item.due or date.max)):
+    for item in sorted(items, key=lambda i: (i.urgency, not i.comes_first, i.due or date.max)):
         told = access_in[item.comparison_id].sight.told
         by_comparison[item.comparison_id].append(replace(item, text=told(item.text)))
     return by_comparison

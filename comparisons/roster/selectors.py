@@ -135,7 +135,11 @@ def other_names_of(comparison: Comparison, labs: Iterable[Participation]) -> dic
 
 def _is_distinctive(number: str) -> bool:
     """To withhold "7", "10.5" or "blue" would spoil numbers and words that mean something else."""
-    return len(number) > 2 and any(map(str.isalpha, number)) and any(map(str.isdigit, number))
+    digits = sum(map(str.isdigit, number))
+    if any(map(str.isalpha, number)):
+        return len(number) > 2 and digits > 0
+    # A maker's serial number, such as that of a gas cylinder, but not a round quantity.
+    return digits >= 6 and not number.endswith("000")
 
 
 def has_results(comparison: Comparison) -> bool:

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
 
 from analysis.display.numbers import Z_LIMITS, ShownResult, ShownTest
 from analysis.display.series import Place, SeriesView
 from analysis.formats.method import Method
 from analysis.formats.outcome import EXCLUSION_TITLES, LabOutcome
+from comparisons.phrases import stretches
 from comparisons.rounding import as_typed
 from reports.document.model import Cell, Column, Datum, Table, cell_of
 from reports.document.text import Inline, Text, inlines, joined, rich
@@ -218,11 +218,8 @@ def where(view: SeriesView, places: Sequence[Place]) -> str:
         return "all points"
     if not view.is_dense:
         return listed(point.label for point, _ in places if point.label)
-    chosen, parts = {point.key for point, _ in places}, []
-    for is_chosen, stretch in groupby(view.places, lambda place: place[0].key in chosen):
-        labels = [point.label for point, _ in stretch] * is_chosen
-        parts += [f"{labels[0]} to {labels[-1]}"] if labels[2:] else labels
-    return listed(parts)
+    chosen = {point.key for point, _ in places}
+    return listed(stretches((point.label, point.key in chosen) for point, _ in view.places))
 
 
 def without_empty(table: Table) -> Table:

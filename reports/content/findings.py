@@ -56,8 +56,9 @@ def _scope(edition: Edition, views: Sequence[SeriesView], lab_count: int) -> str
     text = counted(lab_count, "laboratory", "laboratories", words=True)
     text = f"A total of {text}" if text[0].isdecimal() else text.capitalize()
     text += f" measured the {measurands}" if measurands else " reported results"
-    if any(view.series.combination for view in views):
-        text += f" {'of' if measurands else 'for'} artefacts that the pilot measured too"
+    kinds = sorted({view.series.combination.kind for view in views if view.series.combination})
+    if kinds:
+        text += f" {'of' if measurands else 'for'} the participants’ own artefacts"
     elif edition.facts.has_items or any(view.has_items for view in views):
         items = "test items" if edition.words.is_test else "items"
         text += f" {'of' if measurands else 'for'} their own {items}"
@@ -76,6 +77,9 @@ def _scope(edition: Edition, views: Sequence[SeriesView], lab_count: int) -> str
         units = {tuple(c.unit for c in point.coordinates) for point in points.values()}
         if len(ordered) == len(points) and len(units) == 1 and len(units.pop()) == 1:
             text += f" from {ordered[0][1]} to {ordered[-1][1]}"
+    if kinds:
+        relative = "relative " * (kinds == ["relative"])
+        text += f". A laboratory’s result is its mean {relative}difference from the pilot"
     return text + "."
 
 

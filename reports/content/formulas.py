@@ -225,7 +225,7 @@ _FORMULAS: dict[str, tuple[list[str], str]] = {
 _ALWAYS = "x_i U_i k u_{'lab',i} u_i y u(y) U(y) n d_i U(d_i) E_{'n'}"
 _SYMBOLS = {
     "x_i": "result of laboratory $i$",
-    "U_i": "its expanded uncertainty, as the laboratory stated it",
+    "U_i": "its expanded uncertainty",
     "k": "coverage factor",
     "u_{'lab',i}": "the laboratory’s own standard uncertainty, $U_i/k$",
     "u_i": "standard uncertainty of $x_i$ in the evaluation",

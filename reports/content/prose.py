@@ -111,7 +111,7 @@ _DEFAULTS = {
             "{{tables:statistics}} gives the summary statistics.",
             "The uncertainty that the items share is in {{tables:shared}}.",
             "They are plotted with the results in {{figures:results}}.",
-            "They are plotted in {{figures:reference}}.",
+            "The values are plotted in {{figures:reference}}.",
         ]
     ],
     "link": [

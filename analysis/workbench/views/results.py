@@ -26,10 +26,13 @@ from analysis.workbench.grid import grid_rows
 from analysis.workbench.plots import charts_of, drawn, plots_of
 from comparisons.errors import Hidden, Refused
 from comparisons.pages.web import comparison_view
+from comparisons.phrases import stretches
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
 
 MOST_RESULTS_PLOTTED = 300  # Beyond that an overview is unreadable; each point has its own plot.
+
+_MOST_LISTED = 12
 
 
 @comparison_view(Action.VIEW_EVALUATIONS)
@@ -141,8 +144,15 @@ def _key(method: Method) -> tuple[str, str]:
     return "2 σ_pt", "from 3 σ_pt"
 
 
-def _where(labels: Sequence[str], rows: Sequence[object]) -> str:
-    return "Every point" if len(labels) == len(rows) > 1 else ", ".join(labels)
+def _where(labels: Sequence[str], rows: Sequence[dict[str, Any]]) -> str:
+    return "Every point" if len(labels) == len(rows) > 1 else _some(labels, rows)
+
+
+def _some(labels: Sequence[str], rows: Sequence[dict[str, Any]]) -> str:
+    """A long list names only the ends of each stretch of the table's rows."""
+    if len(labels) > _MOST_LISTED:
+        labels = stretches((row["label"], row["label"] in labels) for row in rows)
+    return ", ".join(labels)
 
 
 def _advice(
@@ -154,7 +164,7 @@ def _advice(
             advised[point.advice.method].append(row["label"])
     everywhere = {name for name, labels in advised.items() if len(labels) == len(rows)}
     return [
-        (METHOD_TITLES[name], "every point" if name in everywhere else ", ".join(labels))
+        (METHOD_TITLES[name], "every point" if name in everywhere else _some(labels, rows))
         for name, labels in advised.items()
     ]
 

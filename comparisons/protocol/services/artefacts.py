@@ -81,7 +81,10 @@ def save_artefact(
 
 def _set_owner(checks: Checks, artefact: Artefact, lab_id: UUID | str | None) -> None:
     comparison = artefact.comparison
-    artefact.owner = one_of(comparison.participations.all(), lab_id) if lab_id else None
+    owner = one_of(comparison.participations.all(), lab_id) if lab_id else None
+    if owner and owner != artefact.owner and (owner.is_pilot or owner.withdrawn_on):
+        checks.fault(f"{owner} is a pilot lab, or has withdrawn.", "owner_id")
+    artefact.owner = owner
     arrangement = Protocol.objects.get(comparison=comparison).arrangement
     if lab_id and arrangement != Protocol.Arrangement.OWN_ARTEFACTS:
         checks.fault("The protocol does not say that each lab sends its own artefacts.", "owner_id")

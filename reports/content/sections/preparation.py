@@ -161,6 +161,8 @@ def artefact_stability(view: SeriesView) -> list[Block]:
         Column("Remark"),
     ]
     notes = ["A change is the laboratory’s last round minus its first."]
+    if any(note.code == "artefact-left-out" for _, found in view.places for note in found.notes):
+        notes.append("An artefact counts here only at points where it is compared with the pilot.")
     text = "the laboratories’ artefacts, and their change between the rounds."
     blocks: list[Block] = []
     if rows:

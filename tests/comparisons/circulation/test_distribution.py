@@ -12,6 +12,8 @@ from comparisons.circulation.services.item_values import enter_values, value_row
 from comparisons.circulation.tasks import send_reminders
 from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
+from comparisons.pages.agenda import agenda_of
+from comparisons.roster.selectors import other_names_of
 from comparisons.roster.services import add_lab
 from comparisons.submissions.progress import owed_forms
 from comparisons.submissions.services import submit_form
@@ -223,3 +225,28 @@ def test_a_lab_sees_its_own_item_and_no_value_on_any_page():
     for page in (lab.get(url).text for url in shared):
         assert "CYL1" in page
         assert not any(secret in page for secret in ("CYL2", "Beta", "123.45"))
+
+
+def test_a_lab_is_asked_for_the_receipt_before_its_results(gas):
+    closes, back = date(2099, 1, 4), date(2099, 2, 1)
+    distribution.set_dates(gas.pilot, dispatch_on=SENT, closes_on=closes, return_by=back)
+    gas.send()
+    tasks = agenda_of([gas.access("Beta")])[gas.comparison.id]
+    assert [item.text.split()[0] for item in tasks[:3]] == ["Confirm", "Report", "Send"]
+
+
+def test_a_parcel_whose_lab_has_reported_is_no_longer_on_its_way(gas):
+    gas.send()
+    gas.seal("Beta", {"1": ("100.1", "0.2")})
+    assert states(gas) == {"Alpha": "dispatched", "Beta": "unconfirmed", "Gamma": "dispatched"}
+
+
+@pytest.mark.parametrize(
+    ("number", "names_the_lab"),
+    [("5604614", True), ("2024-017", True), ("D56", True), ("100000", False), ("1013", False)],
+)
+def test_a_serial_number_names_its_lab_and_a_round_number_does_not(gas, number, names_the_lab):
+    gas.send()
+    Item.objects.filter(number="CYL2").update(number=number)
+    beta = gas.labs["Beta"]
+    assert (number in other_names_of(gas.comparison, [beta])[beta.id]) == names_the_lab

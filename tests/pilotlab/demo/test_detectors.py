@@ -1,6 +1,7 @@
 """The star of the demo: its numbers, its report, and who sees which artefact."""
 
 import io
+import re
 from datetime import date
 from statistics import fmean
 
@@ -11,6 +12,8 @@ from pypdf import PdfReader
 
 from analysis.selectors import changes_since, latest_evaluation
 from comparisons.circulation.services.events import log_event
+from comparisons.errors import Refused
+from comparisons.phrases import stretches
 from comparisons.protocol.corrections import read_constants
 from comparisons.protocol.services import save_artefact, save_measurand
 from comparisons.protocol.services.measurands import add_to_own_artefacts, save_on_all_artefacts
@@ -48,7 +51,10 @@ def test_three_labs_with_three_detectors_at_fifty_wavelengths():
 
     pages = PdfReader(io.BytesIO(report_pdf(gathered.edition))).pages
     assert len(pages) <= 20
-    assert "Its responsivity fell" in " ".join(" ".join(p.extract_text() for p in pages).split())
+    text = " ".join(" ".join(p.extract_text() for p in pages).split())
+    assert "Its responsivity fell" in text
+    assert "result is its mean relative difference from the pilot." in text
+    assert set(re.findall(r"(\w+ PD\d) \(dropped\)", text)) == {"Gamma PD2"}
     book = openpyxl.load_workbook(io.BytesIO(render_workbook(gathered.edition)))
     assert (book["1 Reported"].max_row, book["1 Artefacts"].max_row) == (3 + 27 * 50, 3 + 9 * 50)
 
@@ -114,3 +120,14 @@ def test_a_measurand_is_changed_and_added_on_all_artefacts():
     assert constants == {m.artefact.name: "2" if m == second else "1" for m in measurands}
     assert len(series.formulas) == len(measurands)
     assert all(each.artefact.measurands.count() == 2 for each in measurands)
+
+
+def test_the_pilot_lab_cannot_own_an_artefact():
+    example = detectors.load([400])
+    with pytest.raises(Refused, match="Alpha is a pilot lab"):
+        save_artefact(example.pilot, name="PD9", owner_id=example.labs["Alpha"].id)
+
+
+def test_points_in_a_row_are_named_by_their_ends():
+    chosen = [(str(n), n not in (4, 7)) for n in range(1, 9)]
+    assert stretches(chosen) == ["1 to 3", "5", "6", "8"]
