@@ -96,7 +96,11 @@ def event_log_of(comparison: Comparison) -> list[Event]:
         events.append(Event(event.started_on, text))
     changes = ItemValues.objects.filter(measurand__artefact__comparison=comparison)
     for each in changes.exclude(reason="").select_related("measurand__artefact"):
-        text = f"The pilot changed the items’ values ({each.measurand}): {each.reason}"
+        text = f"The pilot changed the items’ values ({each.measurand})"
+        if comparison.is_coded:
+            text += ". The reason is on record. It is left out here, as it could give a value."
+        else:
+            text += f": {each.reason}"
         events.append(Event(timezone.localdate(each.entered_at), text))
     return events
 

@@ -98,7 +98,7 @@ class ValuesForm(TableForm):
         super().__init__(*args)
         self.fields[
             "reason"
-        ].help_text = "Needed to change a value after labs have reported. The report prints it."
+        ].help_text = "Needed to change a value after labs have reported. A named report prints it."
         if not has_values:
             del self.fields["replace_all"], self.fields["reason"]
 

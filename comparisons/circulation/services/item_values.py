@@ -88,7 +88,7 @@ def enter_values(
             if not reason and _alters(old, new) and has_results(comparison):
                 raise Refused(
                     f"This changes reference values of {measurand.name} after labs have reported. "
-                    "Give the reason, which the report prints.",
+                    "Give the reason, which a named report prints.",
                     field="reason",
                 )
             file = file or store_file(comparison, name=name, content=content)

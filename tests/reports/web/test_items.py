@@ -16,6 +16,7 @@ from comparisons.files.stored import read_file
 from pilotlab.cli import main
 from pilotlab.demo import cylinders
 from pilotlab.records.exports import export_comparison
+from reports.gathering.organisation import event_log_of
 from tests.comparisons.circulation.distributed import Distributed
 from tests.confidentiality.test_coded_files import everything_in
 from tests.reports.web.steps import content_of, evaluate, holds, release
@@ -105,7 +106,7 @@ def test_nothing_under_codes_shows_an_item_or_gives_its_value(tmp_path, scoring)
     gas = evaluated("proficiency-test")
     choose_method(gas.pilot, method={"name": "assigned", **scoring}, reason="As agreed")
     table = b"item,value,u\nCYL3,739.0,0.04"
-    enter_values(gas.pilot, content=table, reason="CYL3 was weighed late.")
+    enter_values(gas.pilot, content=table, reason="CYL3 was weighed late, after 735.8263.")
     gas.seal("Beta", {"1": ("735.4463", "0.24")})
     evaluate(gas)
     point = gas.url("workbench:point", gas.measurand.id, gas.points["1"].id)
@@ -120,5 +121,11 @@ def test_nothing_under_codes_shows_an_item_or_gives_its_value(tmp_path, scoring)
             hit for text in everything_in(read_file(file.file)) for hit in SECRETS.findall(text)
         }
         assert (file.kind, found) == (file.kind, set())
-    assert "was weighed late" in " ".join(everything_in(pdf := content_of(version)))
+    assert "The pilot changed the items" in " ".join(everything_in(pdf := content_of(version)))
     assert verified(tmp_path, "report.pdf", pdf)
+
+
+def test_a_named_report_gives_the_reason_for_a_changed_value():
+    gas = evaluated("key")
+    enter_values(gas.pilot, content=b"item,value,u\nCYL1,731.5,0.04", reason="It was 731.4172.")
+    assert event_log_of(gas.comparison)[-1].text.endswith("): It was 731.4172.")
