@@ -85,7 +85,7 @@ def outcome_of(evaluation: Evaluation, *, pairs: bool = True) -> Outcome:
 def paired_point(evaluation: Evaluation, stored: EvaluatedPoint) -> PointOutcome:
     """One point with its pairs, which are computed now if they were not stored."""
     outcome = joined(stored.summary, stored.labs, stored.pairs)
-    if outcome.pairs:
+    if outcome.pairs or len(outcome.labs) < 2:
         return outcome
     from analysis.evaluate.pairs import with_pairs
 

@@ -64,7 +64,8 @@ _NOTES = set(
     no-convergence items-ignored no-item-value
     no-link-lab no-reference-lab no-reference-reading no-scatter no-u-base
     not-linked one-date out-of-range rules-differ several-loops source-absent tied-subsets
-    tied-terms too-few-repeats too-few-results too-many-subsets u-ts-largest u-ts-not-stated
+    tied-terms too-few-repeats too-few-results too-many-subsets too-many-pairs
+    u-ts-largest u-ts-not-stated
     no-uncertainty no-sigma-pt no-precision mostly-censored censored-left-out limit-contradicted
     few-for-consensus z-prime u-not-negligible sigma-bound litre-as-kilogram percent-by-sigma
     consensus-differs no-score u-low u-high not-homogeneous not-stable items-allowed-for

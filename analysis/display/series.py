@@ -9,7 +9,7 @@ from typing import Literal
 from analysis.display.numbers import ShownPoint, ShownResult
 from analysis.display.submultiples import Submultiple, submultiple
 from analysis.display.words import PLAIN, Words
-from analysis.formats.method import MOST_LABS_WITH_PAIRS
+from analysis.formats.method import MOST_LABS_WITH_PAIRS, MOST_LABS_WITH_STORED_PAIRS
 from analysis.formats.outcome import LabOutcome, Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Point, Series, Snapshot
 from comparisons.rounding import as_typed
@@ -162,8 +162,10 @@ class SeriesView:
 
     @property
     def has_pairs(self) -> bool:
-        """Pairs that are too many to print need not have been loaded."""
-        are_many = MOST_LABS_IN_PAIRS < len(self.labs) <= MOST_LABS_WITH_PAIRS
+        """Pairs that are too many to print need not have been loaded, or computed yet."""
+        # A coded edition lacks inputs, so it has only those that were stored.
+        most = MOST_LABS_WITH_STORED_PAIRS if self.coded else MOST_LABS_WITH_PAIRS
+        are_many = MOST_LABS_IN_PAIRS < len(self.labs) <= most
         return bool(self.paired_labs) or (are_many and self.series.method.has_pairs)
 
     @property

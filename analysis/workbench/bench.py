@@ -79,11 +79,21 @@ class Bench(Reader):
         return self.evaluation.snapshot.series_by_key(series.key)
 
     def points(self, series: Series, *parts: str, only: str = "") -> list[PointOutcome]:
-        """A series' outcomes: their summaries, and the `parts` "labs" and "pairs" if asked for."""
+        """A series' outcomes: their summaries, and the part "labs" if asked for."""
         assert self.evaluation
         stored = self.evaluation.points.filter(series_key=series.key)
         stored = stored.filter(point_key=only) if only else stored
         return [self.shown(joined(*row), series) for row in stored.values_list("summary", *parts)]
+
+    def point(self, series: Series, key: str) -> PointOutcome:
+        """With its pairs, where the method has them."""
+        assert self.evaluation
+        stored = self.evaluation.points.filter(series_key=series.key, point_key=key).first()
+        if stored is None:
+            raise Hidden
+        if series.method.has_pairs:
+            return self.shown(selectors.paired_point(self.evaluation, stored), series)
+        return self.shown(joined(stored.summary, stored.labs), series)
 
     @property
     def query(self) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any, TypeVar
 
 from analysis.display.coded import coded_outcome, coded_series, withheld_inputs
 from analysis.display.series import SeriesView, slug, views_of
@@ -21,6 +22,8 @@ from reports.content.facts import (
 )
 from reports.content.names import names_in, without_names
 from reports.content.usual import is_usual
+
+T = TypeVar("T")
 
 # Whatever the switches say, each with the reason that the pilot is given.
 ALWAYS_SHOWN = {
@@ -43,9 +46,25 @@ class Edition:
     lab_count: int  # with a code for each measurand there are more codes than labs
     coded: bool = False
     withheld: Sequence[Mapping[str, frozenset[str]]] = field(default_factory=tuple)
+    _made: dict[object, Any] = field(default_factory=dict, init=False, repr=False, compare=False)
 
-    @cached_property
+    def once(self, make: Callable[["Edition"], T]) -> T:
+        """For slow work that does not read the prose. It is kept when only the prose changes."""
+        if make not in self._made:
+            self._made[make] = make(self)
+        made: T = self._made[make]
+        return made
+
+    def with_prose(self, prose: Prose) -> "Edition":
+        edition = replace(self, prose=prose)
+        object.__setattr__(edition, "_made", self._made)
+        return edition
+
+    @property
     def scenario_views(self) -> list[list[SeriesView]]:
+        return self.once(Edition._views)
+
+    def _views(self) -> list[list[SeriesView]]:
         return [
             views_of(
                 scenario.snapshot,
@@ -120,22 +139,26 @@ def edition_of(report: Report, codes: Codes | None = None) -> Edition:
                 "A coded report would then print the results, and a result can show which item "
                 "its laboratory had. Choose the method “Assigned value” for that evaluation."
             )
-    names, prose = names_in(report, codes), report.prose
     beside_codes = names_in(report, codes, with_countries=True)
     return Edition(
-        _coded_facts(report, codes, names),
+        _coded_facts(report, codes, names_in(report, codes)),
         [_coded_scenario(scenario, codes, beside_codes.hidden) for scenario in report.scenarios],
-        Prose(
-            {key: without_names(text, names) for key, text in prose.sections.items()},
-            {
-                names.hidden(key): names.hidden_in(picture)
-                for key, picture in prose.illustrations.items()
-            },
-            {names.hidden(key): names.hidden(text) for key, text in prose.references.items()},
-        ),
+        prose_of(report, codes),
         count,
         coded=True,
         withheld=[withheld_inputs(scenario.snapshot) for scenario in report.scenarios],
+    )
+
+
+def prose_of(report: Report, codes: Codes | None) -> Prose:
+    """As the edition prints it."""
+    if codes is None:
+        return report.prose
+    names, prose = names_in(report, codes), report.prose
+    return Prose(
+        {key: without_names(text, names) for key, text in prose.sections.items()},
+        {names.hidden(key): names.hidden_in(each) for key, each in prose.illustrations.items()},
+        {names.hidden(key): names.hidden(text) for key, text in prose.references.items()},
     )
 
 

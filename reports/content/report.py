@@ -50,9 +50,9 @@ class Composition:
     def __init__(self, edition: Edition) -> None:
         self.edition = edition
         self.broken: list[Problem] = []
-        self._outline = outline(edition)
+        self._outline = edition.once(outline)
         self._generated = {s.key.removeprefix("section:"): s.blocks for s in self._outline}
-        self._phrases = {quote.name: quote for quote in quotes.phrases(edition)}
+        self._phrases = edition.once(_phrases)
         self._targets = [
             block.key
             for block in walk(self._outline)
@@ -93,9 +93,9 @@ class Composition:
         text = default_text(key, self._says_something, bool(self._generated[key]))
         return worded(text, self.edition)
 
-    @cached_property
+    @property
     def _numbers(self) -> dict[str, quotes.Quote]:
-        return {quote.name: quote for quote in quotes.numbers(self.edition)}
+        return self.edition.once(_numbers)
 
     def _says_something(self, name: str) -> bool:
         return bool(self._lookup(name))
@@ -228,8 +228,20 @@ class Composition:
             )
             for key, text in (SOURCES | dict(prose.references)).items()
         ]
-        numbers = self._numbers.values()
-        return found + [Placeholder(q.name, q.description, plain(q.text)) for q in numbers]
+        return found + self.edition.once(_number_placeholders)
+
+
+def _phrases(edition: Edition) -> dict[str, quotes.Quote]:
+    return {quote.name: quote for quote in quotes.phrases(edition)}
+
+
+def _numbers(edition: Edition) -> dict[str, quotes.Quote]:
+    return {quote.name: quote for quote in quotes.numbers(edition)}
+
+
+def _number_placeholders(edition: Edition) -> list[Placeholder]:
+    numbers = edition.once(_numbers).values()
+    return [Placeholder(each.name, each.description, plain(each.text)) for each in numbers]
 
 
 def _hint(name: str, others: Sequence[str], numbers: Sequence[str]) -> str:

@@ -1,6 +1,7 @@
 """From the database to the plain data of `reports.content.facts`."""
 
 import hashlib
+from collections import deque
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import cast
@@ -8,7 +9,6 @@ from typing import cast
 from analysis.display.series import PlotsPerPage
 from analysis.formats.codes import label_order
 from analysis.models import Evaluation
-from analysis.selectors import outcome_of
 from analysis.snapshots import Sources
 from comparisons.circulation.parcels import is_distributed
 from comparisons.errors import Refused
@@ -17,7 +17,7 @@ from comparisons.models import Comparison
 from comparisons.protocol.models import Protocol
 from comparisons.roster.models import Participation, Role
 from reports import stages
-from reports.content.edition import Edition, edition_of
+from reports.content.edition import Edition, edition_of, prose_of
 from reports.content.facts import (
     Amendment,
     Author,
@@ -26,13 +26,17 @@ from reports.content.facts import (
     Kind,
     Prose,
     Report,
-    Scenario,
 )
 from reports.document.model import Picture, long_date
 from reports.document.style import USUAL_COLOUR, Style
 from reports.gathering import evidence, organisation
 from reports.gathering.documents import documents_of
-from reports.gathering.evaluations import conclusions_of, shown_evaluations, undated_forms
+from reports.gathering.evaluations import (
+    conclusions_of,
+    scenario_of,
+    shown_evaluations,
+    undated_forms,
+)
 from reports.models import IDENTIFIER, ReportSettings, ReportVersion
 from reports.outlines import entries_of, heading_of, switches_of
 from reports.protocol.annex import annex_of
@@ -44,7 +48,8 @@ _KINDS: dict[str, Kind] = {
     Comparison.Kind.BILATERAL: "bilateral",
     Comparison.Kind.PROFICIENCY_TEST: "proficiency",
 }
-_MOST_LABS_WITH_PRINTED_PAIRS = 15
+# A pilot who writes opens the same edition again and again, with other prose.
+_recent: deque[tuple[object, Edition]] = deque(maxlen=2)
 
 
 @dataclass(frozen=True)
@@ -60,19 +65,19 @@ class Gathered:
 
     @cached_property
     def report(self) -> Report:
-        scenarios = []
-        for each in self.evaluations:
-            few = any(
-                len({result.lab for point in series.points for result in point.results})
-                <= _MOST_LABS_WITH_PRINTED_PAIRS
-                for series in each.snapshot.series
-            )
-            scenarios.append(Scenario(each.snapshot, outcome_of(each, pairs=self.all_pairs or few)))
+        scenarios = [scenario_of(each, self.all_pairs) for each in self.evaluations]
         return Report(self.facts, scenarios, self.prose)
 
     @cached_property
     def edition(self) -> Edition:
-        return edition_of(self.report, self.codes)
+        if self.all_pairs:  # A worker asks once.
+            return edition_of(self.report, self.codes)
+        basis = ([each.id for each in self.evaluations], self.facts, self.codes)
+        for known, edition in tuple(_recent):
+            if known == basis:
+                return edition.with_prose(prose_of(self.report, self.codes))
+        _recent.append((basis, edition := edition_of(self.report, self.codes)))
+        return edition
 
     def digest(self) -> str:
         """It changes with whatever would change the report."""

@@ -1,12 +1,16 @@
 """The evaluations that a report shows: the main scenario's, then those chosen in the settings."""
 
+from functools import lru_cache
+
 from analysis.decided import Decided
 from analysis.decisions.settings import StateClaim
+from analysis.display.series import MOST_LABS_IN_PAIRS
 from analysis.models import Evaluation, Scenario
-from analysis.selectors import changes_since, latest_evaluation, scenarios_of
+from analysis.selectors import changes_since, latest_evaluation, outcome_of, scenarios_of
 from analysis.snapshots import Sources
 from comparisons.errors import Refused
 from comparisons.models import Comparison
+from reports.content import facts
 from reports.selectors import settings_of
 
 
@@ -27,6 +31,17 @@ def shown_evaluations(comparison: Comparison) -> list[Evaluation]:
             )
         shown.append(evaluation)
     return shown
+
+
+@lru_cache(maxsize=2)  # A finished evaluation never changes.
+def scenario_of(evaluation: Evaluation, all_pairs: bool) -> facts.Scenario:
+    are_printable = any(
+        len({result.lab for point in series.points for result in point.results})
+        <= MOST_LABS_IN_PAIRS
+        for series in evaluation.snapshot.series
+    )
+    outcome = outcome_of(evaluation, pairs=all_pairs or are_printable)
+    return facts.Scenario(evaluation.snapshot, outcome)
 
 
 def stale_among(evaluations: list[Evaluation]) -> list[str]:

@@ -28,7 +28,6 @@ from analysis.workbench.assessed import assessed_parts
 from analysis.workbench.bench import Bench
 from analysis.workbench.grid import MARKS
 from analysis.workbench.plots import all_loops, plots_of
-from comparisons.errors import Hidden
 from comparisons.pages.web import comparison_view
 from comparisons.policy import Access, Action
 from comparisons.tables.numbers import point_key
@@ -42,10 +41,8 @@ _PLOTS = ("results", "equivalence", "round", "youden", "link")
 def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     series = bench.series(measurand_id)
-    found = bench.points(series, "labs", "pairs", only=str(point_id))
-    if not found:
-        raise Hidden
-    outcome, place = found[0], bench.with_results(series).point(str(point_id))
+    outcome = bench.point(series, str(point_id))
+    place = bench.with_results(series).point(str(point_id))
     summary = ShownPoint(outcome, series.method)
     rows = [ShownResult(place, row, series.method, outcome.resolution) for row in outcome.labs]
     has = {
@@ -95,10 +92,10 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         ],
         loops=[
             (view.labels[row.lab], view.shown(at, row))
-            for view in all_loops(bench, series, found)
+            for view in all_loops(bench, series, [outcome])
             for at, _, row in sorted(view.rows(), key=lambda each: view.labs.index(each[2].lab))
         ],
-        loop_plots=plots_of(bench, series, found, "loops", only=place.key),
+        loop_plots=plots_of(bench, series, [outcome], "loops", only=place.key),
         scope=urlencode({"measurand_id": series.key, "point": point_key(place.text)}),
         rounds=[
             (
@@ -113,7 +110,7 @@ def point(request: HttpRequest, access: Access, measurand_id: UUID, point_id: UU
         link_labs=[(bench.labels[lab.lab], *summary.link_lab(lab)) for lab in link_labs],
         pairs=_pairs(bench, summary, request.GET.get("lab", "")),
         small=submultiple(series.unit, (row.U_lab for row in outcome.labs)),
-        plots=plots_of(bench, series, found, *_PLOTS, only=place.key),
+        plots=plots_of(bench, series, [outcome], *_PLOTS, only=place.key),
         neighbours=[(each, bench.url("point", series.key, each.key)) for each in series.points],
     )
 

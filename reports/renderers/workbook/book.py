@@ -3,16 +3,18 @@
 import datetime
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from io import BytesIO
-from itertools import islice
+from itertools import chain, islice
 from typing import Any
 
 import xlsxwriter
 
 from analysis.display.series import SeriesView
+from analysis.evaluate.pairs import with_pairs
 from comparisons.phrases import printable
 from reports.content.edition import Edition
+from reports.content.facts import Scenario
 from reports.renderers.workbook import items, scores
 from reports.renderers.workbook.calculation import (
     FIRST_ROW,
@@ -41,7 +43,7 @@ _READING = (
 
 class _Book:
     def __init__(self, out: BytesIO) -> None:
-        self.file = xlsxwriter.Workbook(out, {"in_memory": True})
+        self.file = xlsxwriter.Workbook(out)
         self.style = cache(lambda **options: self.file.add_format(options))
 
     def sheet(
@@ -81,16 +83,22 @@ class _Book:
             sheet.write_number(row, column, entry.value, style)
 
 
+@lru_cache(maxsize=4096)
 def _pattern(printed: str) -> str:
     """The number format that shows as many decimals as the report."""
     match = re.fullmatch(r"[−+]?\d+(?:\.(\d{1,30}))?", printed)
     return "General" if not match else "0." + "0" * len(match[1]) if match[1] else "0"
 
 
-def _pair_rows(view: SeriesView) -> Iterator[list[Entry]]:
+def _pair_rows(view: SeriesView, scenario: Scenario) -> Iterator[list[Entry]]:
+    are_missing = view.has_pairs and not view.paired_labs and not view.coded
     for point, outcome in view.places:
+        if are_missing:
+            rules = scenario.outcome.rules
+            outcome = with_pairs(outcome, scenario.snapshot, view.series.key, rules)
+        shown = view.summary(outcome)
         for pair in (*outcome.pairs, *outcome.pairs_across_loops):
-            d, expanded, En = view.summary(outcome).pair(pair)
+            d, expanded, En = shown.pair(pair)
             numbers = [Number(pair.d, d), Number(pair.U, expanded), Number(pair.En, En)]
             names = [view.labels[lab] for lab in pair.labs]
             yield [point.label, *names, *numbers, Number(pair.verdict)]
@@ -119,6 +127,8 @@ def render_workbook(edition: Edition) -> bytes:
         for index, views in enumerate(edition.scenario_views)
         for view in views
     ]
+    both = zip(edition.scenarios, edition.scenario_views, strict=True)
+    scenarios = [scenario for scenario, views in both for _ in views]
     # Sheets are named by number: formulas quote these names, so no user's text may be in them.
     contents: list[list[Entry]] = [
         [f"{n} Results", title] for n, (_, title) in enumerate(series, 1)
@@ -144,8 +154,9 @@ def render_workbook(edition: Edition) -> bytes:
             book.sheet(f"{n} Items", title or "Items", items.NOTE, items.HEADINGS, own)
         for kind, note, headings, rows in (*preparation_sheets(view), *scores.further_sheets(view)):
             book.sheet(f"{n} {kind}", title or kind, note, headings, rows)
-        pairs, name = _pair_rows(view), f"{n} Pairs"
-        while part := list(islice(pairs, _MOST_ROWS)):
+        pairs, name = _pair_rows(view, scenarios[n - 1]), f"{n} Pairs"
+        for first in pairs:
+            part = chain([first], islice(pairs, _MOST_ROWS - 1))
             book.sheet(name, title or "Pairs", "Laboratory i minus j.", _PAIR_COLUMNS, part)
             name += "+"
     book.file.close()

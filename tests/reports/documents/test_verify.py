@@ -2,12 +2,15 @@ import json
 from io import BytesIO
 from pathlib import Path
 
+import openpyxl
 import pytest
 from pypdf import PdfWriter
 
+from analysis.evaluate import evaluate
 from reports.content.edition import edition_of
 from reports.renderers.embedded import FILE_NAME, ReportData, attachment_of
-from reports.renderers.files import report_pdf
+from reports.renderers.files import render_file, report_pdf
+from reports.renderers.workbook.calculation import FIRST_ROW
 from reports.verification import verify
 from tests.reports.documents.examples import NAMES, codes_for, report_of, synthetic_snapshot
 from tests.reports.documents.variety import VARIETY
@@ -135,3 +138,18 @@ def test_an_outcome_is_held_to_the_rules_that_it_names(command, rules, status):
     content = by_the_first_rules()
     content["evaluations"][0]["outcome"]["rules"] = rules
     assert command(pdf_with(content))[0] == status
+
+
+def test_a_report_of_many_labs_verifies_with_and_without_its_pairs():
+    snapshot = synthetic_snapshot([f"Lab {n}" for n in range(51)], 1)
+    for pairs in (True, None):
+        outcome = evaluate(snapshot, pairs=pairs)
+        assert bool(outcome.series[0].points[0].pairs) == bool(pairs)
+        assert not verify(snapshot, outcome).differences
+
+
+def test_a_named_workbook_has_the_pairs_that_were_not_stored():
+    snapshot = synthetic_snapshot([f"Lab {n}" for n in range(51)], 2)
+    book = openpyxl.load_workbook(BytesIO(render_file(edition_of(report_of(snapshot)), "xlsx")))
+    rows = book["1 Pairs"].iter_rows(min_row=FIRST_ROW, values_only=True)
+    assert len({row[:3] for row in rows}) == 2 * (51 * 50 // 2)
