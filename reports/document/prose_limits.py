@@ -10,7 +10,7 @@ LONGEST_SECTION = 100_000
 MOST_LINES, MOST_COLUMNS, MOST_CELLS, MOST_LEVELS = 2000, 30, 3000, 18
 _COUNTED = (
     (re.compile(r"\$\$|\\[()\[\]]|\\begin|\\end"), 600, "More than 300 formulas"),
-    (re.compile(r"\{\{"), 500, "More than 500 placeholders"),
+    (re.compile(r"\{\{(?!\{)"), 500, "More than 500 placeholders"),
     (re.compile(r"\*|_(?!\{)"), 4000, "More than 4000 of the signs * and _"),
 )
 _UNDER_HEADINGS = re.compile(r"[-|:>\s]+")
