@@ -29,7 +29,7 @@ def abridged(names: Sequence[str], between: str = ", ", most: int = 20) -> str:
 
 def stretches(labels: Iterable[tuple[str, bool]]) -> list[str]:
     """The labels that are chosen. Three or more in a row become "400 nm to 850 nm"."""
-    parts = []
+    parts: list[str] = []
     for is_chosen, stretch in groupby(labels, lambda each: each[1]):
         own = [label for label, _ in stretch] * is_chosen
         parts += [f"{own[0]} to {own[-1]}"] if own[2:] else own
