@@ -61,11 +61,22 @@ class Sight:
         return names_of(self.comparison.participations.exclude(id__in=self.lab_ids))
 
 
+_NAMES = (
+    *("laboratory__acronym", "laboratory__name", "contact_name", "contact_email"),
+    *("memberships__user__name", "memberships__user__email"),
+)
+
+
 def names_of(labs: QuerySet[Participation]) -> Names:
     """What these labs and their people are called."""
-    fields = ["laboratory__acronym", "laboratory__name", "contact_name", "contact_email"]
-    fields += ["memberships__user__name", "memberships__user__email"]
-    return Names(name for row in labs.values_list(*fields) for name in row if name)
+    return Names(name for row in labs.values_list(*_NAMES) for name in row if name)
+
+
+def names_by_comparison(labs: QuerySet[Participation]) -> dict[UUID, Names]:
+    found = defaultdict[UUID, list[str]](list)
+    for comparison_id, *row in labs.values_list("comparison", *_NAMES):
+        found[comparison_id] += filter(None, row)
+    return defaultdict(lambda: Names(()), {key: Names(names) for key, names in found.items()})
 
 
 def lists_participants(comparison: Comparison) -> bool:

@@ -1,7 +1,8 @@
 """The scores that a comparison's newest final report gives, or the labs' reports in an audit."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -12,13 +13,15 @@ from analysis.formats.assessment import SCORE_SYMBOLS, CensoredResult, Verdict
 from analysis.formats.outcome import LabOutcome, PointOutcome
 from analysis.formats.parts import joined
 from analysis.formats.snapshot import Point, Series, Snapshot
-from analysis.models import Evaluation
+from analysis.models import EvaluatedPoint, Evaluation
 from comparisons.models import Comparison
 from comparisons.policy import Access
 from comparisons.sight import names_of
-from reports.continuous.stored import outcome_of, snapshot_of, valid_reports
+from reports.continuous.stored import knew_the_value, latest_reports, outcome_of, snapshot_of
 from reports.models import ReportVersion
 from reports.selectors import own_labs, releases_of
+
+_Standing = ReportVersion.Standing
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,22 @@ class ReleasedScore:
     outcome: PointOutcome  # without its labs
     row: LabOutcome | None
     censored: CensoredResult | None
-    is_preliminary: bool = False  # In an audit, until the artefact's next check.
+    # Only in an audit:
+    report: ReportVersion | None = None
+    knew_the_value: bool = False  # From the lab's report on another visit.
+
+    @property
+    def is_preliminary(self) -> bool:
+        return self.report is not None and self.report.standing == _Standing.PRELIMINARY
+
+    @property
+    def cautions(self) -> list[str]:
+        """Why the score proves less than it seems to."""
+        has_failed = self.report is not None and self.report.standing == _Standing.CHECK_FAILED
+        return [
+            *["The artefact failed its next check."] * has_failed,
+            *["The lab knew the reference value."] * self.knew_the_value,
+        ]
 
     @property
     def measurand_id(self) -> UUID:
@@ -75,22 +93,51 @@ def released_final(comparison: Comparison) -> ReportVersion | None:
     return releases_of(comparison).filter(stage=Comparison.Stage.FINAL).first()
 
 
+@dataclass
+class Released:
+    """Of one comparison: its final report, or in an audit the latest report of each visit."""
+
+    reports: list[ReportVersion] = field(default_factory=list)
+    scores: list[ReleasedScore] = field(default_factory=list)
+
+
+def released_in(
+    comparison_ids: Collection[UUID], participation_ids: Collection[UUID] | None = None
+) -> dict[UUID, Released]:
+    """Of all labs, or of those named, in a fixed number of queries. It checks no permission."""
+    found: dict[UUID, Released] = defaultdict(Released)
+    finals = ReportVersion.objects.filter(
+        comparison__in=comparison_ids, stage=Comparison.Stage.FINAL, released_at__isnull=False
+    )
+    newest = {each.comparison_id: each for each in finals.order_by("released_at")}
+    for comparison_id, version in newest.items():
+        found[comparison_id].reports.append(version)
+    whose = {UUID(v.evaluations[0]["id"]): found[c] for c, v in newest.items() if v.evaluations}
+    stored = Evaluation.objects.filter(id__in=whose).defer("snapshot_json")
+    outlines = {each.id: Snapshot.model_validate(each.outline) for each in stored}
+    wanted = None if participation_ids is None else set(map(str, participation_ids))
+    points = EvaluatedPoint.objects.filter(evaluation__in=whose)
+    rows = points.values_list("evaluation", "series_key", "summary", "labs")
+    for evaluation, key, summary, labs in rows.iterator(chunk_size=50):
+        series = outlines[evaluation].series_by_key(key)
+        whose[evaluation].scores += _at_point(series, joined(summary), labs, wanted)
+
+    reports = latest_reports([each for each in comparison_ids if each not in newest])
+    if participation_ids is not None:
+        reports = reports.filter(visit__participation__in=participation_ids)
+    reports = reports.order_by("visit__scored_on", "visit__position")
+    for report in reports.annotate(knew=knew_the_value()):
+        found[report.comparison_id].reports.append(report)
+        found[report.comparison_id].scores += _of_visit(report, knew=report.knew)
+    return found
+
+
 def released_scores(
     comparison: Comparison, participation_ids: Collection[UUID] | None = None
 ) -> list[ReleasedScore]:
-    """Of all labs, or of those named, in the order of the points. It checks no permission."""
-    version = released_final(comparison)
-    if version is None or not version.evaluations:
-        return list(_of_audit(comparison, participation_ids))
-    evaluation = Evaluation.objects.defer("snapshot_json").get(id=version.evaluations[0]["id"])
-    outline = Snapshot.model_validate(evaluation.outline)
-    wanted = None if participation_ids is None else set(map(str, participation_ids))
-    stored = evaluation.points.values_list("series_key", "summary", "labs")
-    return [
-        score
-        for key, summary, labs in stored
-        for score in _at_point(outline.series_by_key(key), joined(summary), labs, wanted)
-    ]
+    """In the order of the points. Of a lab's several visits in an audit, the last one counts."""
+    found = released_in([comparison.id], participation_ids)[comparison.id].scores
+    return list({(e.participation_id, e.series.key, e.point.key): e for e in found}.values())
 
 
 def own_scores(access: Access) -> list[ReleasedScore]:
@@ -115,27 +162,18 @@ def own_scores(access: Access) -> list[ReleasedScore]:
     ]
 
 
-def _of_audit(
-    comparison: Comparison, participation_ids: Collection[UUID] | None
-) -> Iterator[ReleasedScore]:
-    """Where a lab has measured a point on several visits, the last one counts."""
-    reports = valid_reports(comparison).order_by("visit__scored_on", "visit__position")
-    if participation_ids is not None:
-        reports = reports.filter(visit__participation__in=participation_ids)
-    found = {}
-    for report in reports:
-        snapshot = snapshot_of(report)
-        for evaluated in outcome_of(report).series:
-            series = snapshot.series_by_key(evaluated.key)
-            points = tuple(point.but(results=(), censored=()) for point in series.points)
-            for point in evaluated.points:
-                stored = point.model_dump(mode="json", include={"labs", "censored"})
-                bare = point.but(labs=(), censored=())
-                for score in _at_point(series.but(points=points), bare, stored, None):
-                    found[score.participation_id, point.key] = replace(
-                        score, is_preliminary=report.standing == ReportVersion.Standing.PRELIMINARY
-                    )
-    return iter(found.values())
+def _of_visit(report: ReportVersion, *, knew: bool) -> Iterator[ReleasedScore]:
+    if report.standing == _Standing.WITHDRAWN:
+        return
+    snapshot = snapshot_of(report)
+    for evaluated in outcome_of(report).series:
+        series = snapshot.series_by_key(evaluated.key)
+        points = tuple(point.but(results=(), censored=()) for point in series.points)
+        for point in evaluated.points:
+            stored = point.model_dump(mode="json", include={"labs", "censored"})
+            bare = point.but(labs=(), censored=())
+            for score in _at_point(series.but(points=points), bare, stored, None):
+                yield replace(score, report=report, knew_the_value=knew)
 
 
 def _at_point(

@@ -55,6 +55,7 @@ def history_document(history: History) -> Document:
         date=timezone.localdate(),
         notices=list(dict.fromkeys(each.provenance for each in comparisons if each.provenance)),
         title_page=False,
+        footer=f"History of {member.name or member.acronym}",
         sections=[
             Section("section:rounds", "Rounds", [rounds]),
             Section("section:warnings", "Warnings", [Paragraph(RULES), found]),
@@ -72,17 +73,20 @@ def history_document(history: History) -> Document:
     settings = settings_of(comparisons[-1])
     style = Style(settings.institute, colour=settings.colour or USUAL_COLOUR, paper=settings.paper)
     logo = Picture(read_file(settings.logo)) if settings.logo else None
-    return replace(document, style=style, logo=logo)
+    details = [("Provider", settings.provider)] if settings.provider else []
+    return replace(document, style=style, logo=logo, details=details)
 
 
 def _course(number: int, course: Course) -> Section:
     headings = [Column("Round"), Column("Artefact and point"), Column("Kind of score")]
-    rows = []
+    rows, has_remarks = [], course.has_remarks
     for each in course.scores:
         verdict = each.released.verdict
         judged = Cell(each.verdict, verdict if verdict in BAD else "")  # type: ignore[arg-type]
-        rows.append([str(each.round), each.place, each.released.symbol, each.shown, judged])
+        row = [str(each.round), each.place, each.released.symbol, each.shown, judged]
+        rows.append(row + [each.remarks] * has_remarks)
     columns = [*headings, Column("Score", "number"), Column("Verdict")]
+    columns += [Column("Remarks")] * has_remarks
     blocks: list[Block] = [Table(f"scores-{number}", "", columns, rows, stub=2)]  # type: ignore[arg-type]
     if chart := course.chart():
         caption = f"{course.measurand}: the lab’s scores in each round, and their limits."

@@ -3,17 +3,20 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import chain
 from uuid import UUID
 
 from django.db.models import Q, QuerySet
 
 from analysis.display import numbers
 from analysis.figures.chart import Axis, Chart, Line, Markers, Panel, Tone
-from comparisons.sight import names_of
+from comparisons.roster.models import Participation
+from comparisons.sight import names_by_comparison
 from pilotlab.schemes.models import Entry, FollowUp, Member, Round
 from pilotlab.schemes.policy import Standing
 from pilotlab.schemes.trends import BAD, Mark, Trend, trends_in
-from reports.released_scores import ReleasedScore, released_final, released_scores
+from reports.models import ReportVersion
+from reports.released_scores import Released, ReleasedScore, released_in
 
 _VERDICTS = {
     "pass": "Pass",
@@ -51,17 +54,27 @@ class Score:
     def verdict(self) -> str:
         return _VERDICTS[self.released.verdict] + " (preliminary)" * self.released.is_preliminary
 
+    @property
+    def remarks(self) -> str:
+        """In an audit, a lab can have several reports in one round."""
+        report = self.released.report
+        return " ".join([f"Report of {report.date}.", *self.released.cautions] if report else [])
 
-def scores_in(round_: Round, lab_ids: Collection[UUID] | None = None) -> list[Score]:
+
+def scores_in(
+    rounds: Collection[Round], released: dict[UUID, Released]
+) -> dict[Round, list[Score]]:
     """As in a coded report, an artefact or a measurand must not give a lab's name away."""
-    comparison = round_.comparison
-    found = released_scores(comparison, lab_ids)
-    labs = comparison.participations
-    told = cache(names_of(labs.all() if found and comparison.is_coded else labs.none()).hidden)
-    return [
-        Score(round_, e, told(e.series.measurand), told(e.series.artefact), told(e.point.label))
-        for e in found
-    ]
+    coded = [each.comparison_id for each in rounds if each.comparison.is_coded]
+    names = names_by_comparison(Participation.objects.filter(comparison__in=coded))
+    found = {}
+    for round_ in rounds:
+        told = cache(names[round_.comparison_id].hidden)
+        found[round_] = [
+            Score(round_, e, told(e.series.measurand), told(e.series.artefact), told(e.point.label))
+            for e in released[round_.comparison_id].scores
+        ]
+    return found
 
 
 @dataclass
@@ -76,6 +89,10 @@ class Course:
         for each in self.scores:
             found.setdefault(each.round, []).append(each.released)
         return found
+
+    @property
+    def has_remarks(self) -> bool:
+        return any(each.remarks for each in self.scores)
 
     @property
     def trends(self) -> list[Trend]:
@@ -142,7 +159,7 @@ class History:
 
     @property
     def warnings(self) -> list[str]:
-        return [f"{each.measurand}: {trend}" for each in self.courses for trend in each.trends]
+        return [f"Measurand “{c.measurand}”: {trend}" for c in self.courses for trend in c.trends]
 
     @property
     def bad_scores(self) -> list[tuple[Round, str]]:
@@ -167,22 +184,25 @@ def follow_ups_for(standing: Standing) -> QuerySet[FollowUp]:
 
 def history_of(standing: Standing, member: Member) -> History:
     """`member` comes from `standing.member`."""
-    rounds, scores = [], []
-    for entry in member.entries.select_related("round__comparison", "participation"):
-        if member.id not in standing.own_member_ids and standing.is_blind_in(entry.round):
-            rounds.append(Taken(entry, "Hidden until your own lab has reported"))
-            continue
-        found = scores_in(entry.round, [entry.participation_id])
-        scores += found
-        rounds.append(Taken(entry, _state(entry, has_scores=bool(found))))
+    entries = list(member.entries.select_related("round__comparison", "participation"))
+    is_own = member.id in standing.own_member_ids
+    shown = [each for each in entries if is_own or not standing.is_blind_in(each.round)]
+    released = released_in(
+        [each.round.comparison_id for each in shown], [each.participation_id for each in shown]
+    )
+    scores = scores_in([each.round for each in shown], released)
+    states = {each: _state(each, released[each.round.comparison_id]) for each in shown}
+    rounds = [Taken(e, states.get(e, "Hidden until your own lab has reported")) for e in entries]
     follow_ups = follow_ups_for(standing).filter(entry__member=member)
-    return History(member, rounds, courses_of(scores), list(follow_ups))
+    return History(member, rounds, courses_of(chain(*scores.values())), list(follow_ups))
 
 
-def _state(entry: Entry, *, has_scores: bool) -> str:
-    report = released_final(entry.round.comparison)
-    if has_scores:
-        return f"{report}, {report.date.isoformat()}" if report else "The lab's own report"
+def _state(entry: Entry, released: Released) -> str:
+    withdrawn = ReportVersion.Standing.WITHDRAWN
+    if released.scores or any(each.standing == withdrawn for each in released.reports):
+        return "; ".join(f"{each}, {each.date}" for each in released.reports)
     if entry.participation.withdrawn_on:
         return "The lab withdrew"
-    return "The report has no result of the lab" if report else "No scores are released yet"
+    if released.reports:
+        return "The report has no result of the lab"
+    return "No scores are released yet"

@@ -14,7 +14,7 @@ from pilotlab.schemes.history import Score, courses_of, scores_in
 from pilotlab.schemes.models import Entry, Member, Round
 from pilotlab.schemes.policy import Standing
 from pilotlab.schemes.trends import BAD, Trend
-from reports.released_scores import ReleasedScore
+from reports.released_scores import ReleasedScore, released_in
 
 FEWEST_FOR_SPREAD = 3
 _MAD_TO_SD = 1.483  # ISO 13528, annex C.
@@ -72,9 +72,12 @@ def overview_of(standing: Standing) -> Overview:
     counts = {comparison: rest for comparison, *rest in counted}
     rounds = []
     scores: list[Score] = []
-    for round_ in standing.rounds:
-        is_hidden = standing.is_blind_in(round_)
-        scores += (new := [] if is_hidden else scores_in(round_))
+    every = list(standing.rounds)
+    shown = [each for each in every if not standing.is_blind_in(each)]
+    by_round = scores_in(shown, released_in([each.comparison_id for each in shown]))
+    for round_ in every:
+        is_hidden = round_ not in by_round
+        scores += (new := by_round.get(round_, []))
         found = [each.released for each in new]
         entered, withdrawn = counts.get(round_.comparison_id, (0, 0))
         scored = len({each.participation_id for each in found if each.score is not None})
@@ -101,6 +104,8 @@ def overview_of(standing: Standing) -> Overview:
 def _spread(measurand: str, round_: Round, scores: Sequence[ReleasedScore]) -> Spread:
     unit, at_points = scores[0].series.unit, defaultdict(list)
     for each in scores:
+        if each.knew_the_value:  # It would make the labs look closer than they are.
+            continue
         if each.row and each.row.d is not None and each.series.unit == unit:
             at_points[each.series.key, each.point.key].append(each.row.d)
     sizes = [_robust_sd(found) for found in at_points.values() if len(found) >= FEWEST_FOR_SPREAD]

@@ -7,12 +7,12 @@ from django.utils import timezone
 
 from analysis.formats.outcome import Outcome
 from analysis.formats.snapshot import Snapshot
-from comparisons.circulation.models import Visit
 from reports.content.edition import edition_of
 from reports.content.facts import Recipient, Report, Scenario
 from reports.content.facts import Visit as Stay
 from reports.content.lab_documents import lab_report, participation
 from reports.continuous.progress import Audited, Standing
+from reports.continuous.stored import knew_the_value
 from reports.document.model import Document, Paragraph, Section, long_date
 from reports.document.text import Span, Text
 from reports.gathering import title_facts
@@ -89,12 +89,7 @@ def _notices(version: ReportVersion, audited: Audited) -> Iterator[Text]:
     if first and (later := [form for form in audited.forms if form.sealed_at > first]):
         day = long_date(timezone.localdate(later[-1].sealed_at))
         yield f"The results were changed on {day}, after the laboratory had seen its scores."
-    earlier = Visit.objects.filter(
-        participation=audited.visit.participation_id,
-        artefacts__in=audited.artefact_ids,
-        report_versions__released_at__lt=audited.forms[-1].sealed_at,
-    )
-    if earlier.exclude(id=audited.visit.id).exists():
+    if ReportVersion.objects.filter(knew_the_value(), id=version.id).exists():
         yield (
             "The laboratory knew the reference value when it reported these results, from its "
             "report on another visit of this artefact."

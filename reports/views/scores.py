@@ -34,7 +34,7 @@ def scores(request: HttpRequest, access: Access) -> HttpResponse:
 def _row(each: ReleasedScore) -> dict[str, str]:
     series, row, censored = each.series, each.row, each.censored
     shown, assessed = ShownPoint(each.outcome, series.method), ShownAssessment.of(each.outcome)
-    remarks = ["Preliminary."] * each.is_preliminary
+    remarks = ["Preliminary."] * each.is_preliminary + each.cautions
     result = ""
     if row:
         rounded = ShownResult(each.point, row, series.method, each.outcome.resolution).reported[0]

@@ -9,6 +9,7 @@ from pydantic import Field, RootModel
 
 from comparisons.circulation import models, selectors
 from comparisons.circulation.planning import changes, generation
+from comparisons.circulation.planning.review import warnings_for
 from comparisons.circulation.services import dates, events, schedule
 from comparisons.policy import Access, Action
 from pilotlab.api.operations import operation
@@ -43,6 +44,10 @@ class Visit(Output):
     received_on: date | None
     shipped_on: date | None
     results_due: date | None = about("Only in a distribution.")
+
+
+class AddedVisit(Visit):
+    warnings: list[str] = about("Those of the schedule as it now is.")
 
 
 class ActualDates(Changes):
@@ -224,10 +229,11 @@ def list_visits(access: Access, pager: Pager) -> Page[Visit]:
 
 
 @operation("POST", "visits/", Action.MANAGE_SCHEDULE, 201)
-def add_visit(access: Access, body: NewVisit) -> Visit:
+def add_visit(access: Access, body: NewVisit) -> AddedVisit:
     """At the end of a loop, using the lab's undated visit first. Nobody is mailed."""
     visit = dates.add_visit(access, participation_id=body.lab_id, **body.given("lab_id"))
-    return _visit(access, visit)
+    warnings = warnings_for(selectors.plan_of(access.comparison))
+    return AddedVisit(**dict(_visit(access, visit)), warnings=warnings)
 
 
 @operation("PATCH", "visits/<uuid:visit_id>/", Action.MANAGE_SCHEDULE)

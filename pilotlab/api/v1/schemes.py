@@ -195,6 +195,7 @@ class HistoryScore(Output):
     score: float | None = at("released.score")
     verdict: Verdict | None = at("released.verdict")
     is_preliminary: bool = at("released.is_preliminary")
+    cautions: list[str] = at("released.cautions", "In an audit: why the score proves less.")
 
 
 class Trend(Output):

@@ -16,7 +16,7 @@ def audit(caller):
     artefact = pilot("POST", "protocol/artefacts/", name="Weight")["id"]
     mass = pilot("POST", "protocol/measurands/", artefact_id=artefact, name="Mass", unit="g")["id"]
     pilot("POST", "labs/", acronym="Home", is_pilot=True)
-    pilot("POST", "labs/", acronym="Alpha")
+    customer = pilot("POST", "labs/", acronym="Alpha")["id"]
     home, alpha = (visit["id"] for visit in pilot.all("visits/"))
     for visit, row in ((home, "1.000,0.003,2"), (alpha, "1.002,0.004,2")):
         pilot(
@@ -33,3 +33,6 @@ def audit(caller):
     assert (report["standing"], report["visit_id"]) == ("preliminary", alpha)
     assert [each["kind"] for each in report["files"]] == ["lab-report", "statement"]
     assert pilot.all("reports/") == []
+    pilot("POST", "visits/", lab_id=customer)  # It places the visit that Alpha has had.
+    warnings = pilot("POST", "visits/", lab_id=customer)["warnings"]
+    assert warnings[0].startswith("Alpha is planned to measure Weight again.")

@@ -1,6 +1,8 @@
 from io import BytesIO
 
 import pytest
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 from pypdf import PdfReader
 
@@ -8,6 +10,7 @@ from comparisons.errors import Hidden, Refused
 from comparisons.models import Mail
 from comparisons.protocol.continuous import is_audit
 from comparisons.submissions.withdrawal import withdraw_lab
+from pilotlab.schemes.document import history_document
 from pilotlab.schemes.history import history_of
 from pilotlab.schemes.overview import overview_of
 from pilotlab.schemes.services.follow_up import answer_follow_up, record_follow_up
@@ -15,6 +18,7 @@ from pilotlab.schemes.services.rounds import next_round
 from pilotlab.schemes.services.schemes import start_scheme
 from pilotlab.schemes.trends import Mark, trends_in
 from reports.renderers import pdf as pdf_renderer
+from reports.selectors import settings_of
 from tests.pilotlab.schemes import story
 from tests.pilotlab.schemes.story import member, person, standing
 from tests.reports.web.test_audit import Audit
@@ -62,7 +66,7 @@ def test_only_the_newest_final_report_counts():
     story.release("PT-2026")
     assert scores("Quorvat") == [first, ("PT-2026", "3.20", "Fail")]
     (warning,) = history("Quorvat").warnings
-    assert warning.startswith("Lead: There was a warning or a failure in each of the last 2 rounds")
+    assert "“Lead”: There was a warning or a failure in each of the last 2 rounds" in warning
     assert [str(each.member) for each in overview_of(standing()).concerns] == ["Quorvat"]
     (panel,) = history("Quorvat").courses[0].chart().panels
     marks = [(each.label, *each.x, *each.y) for each in panel.layers if each.x]
@@ -156,3 +160,74 @@ def test_a_labs_own_report_in_an_audit_counts_and_its_artefact_is_known(monkeypa
     entered = next_round(staff, identifier="AUDIT-2")
     assert is_audit(entered.access.comparison)
     assert "from their reports: Alpha. Send them other artefacts" in " ".join(entered.notes)
+
+
+@pytest.fixture
+def audit(monkeypatch):
+    monkeypatch.setattr(pdf_renderer, "render_pdf", lambda document, **_: b"A file")
+    audit = Audit()
+    audit.staff = start_scheme(audit.access("pilot"), name="Audits")
+    audit.report("Home", "1.000", "0.003")
+    audit.report("Beta")
+    audit.release("Beta")
+    return audit
+
+
+def test_a_second_visit_does_not_hide_the_first_and_says_that_the_value_was_known(audit):
+    audit.report("Beta", "1.000", visit=(again := audit.add_visit("Beta")))
+    audit.release("Beta", again)
+    found = history_of(audit.staff, member("Beta"))
+    knew = "The lab knew the reference value."
+    assert [(each.shown, each.released.cautions) for each in found.courses[0].scores] == [
+        ("−1.40", []),
+        ("0.00", [knew]),
+    ]
+    assert len(found.bad_scores) == 1
+    assert knew in repr(history_document(found))
+    page = reverse("schemes:history", args=[audit.staff.scheme.id, member("Beta").id])
+    assert knew in client_of(audit.people["Beta"]).get(page).text
+    audit.report("Alpha")
+    audit.release("Alpha")
+    assert overview_of(audit.staff).spreads[0].lowest is None  # Two results are too few.
+
+
+def test_the_history_tells_of_a_failed_check_and_of_withdrawn_scores(audit):
+    audit.check(is_passed=False, note="It drifted")
+    day = audit.release("Beta", reason="A drift").date
+    found = history_of(audit.staff, member("Beta"))
+    assert found.rounds[0].state == f"Report after a failed check, revision 2, {day}"
+    (score,) = found.courses[0].scores
+    assert score.remarks == f"Report of {day}. The artefact failed its next check."
+    audit.release("Beta", reason="The value is unknown", withdraw=True)
+    found = history_of(audit.staff, member("Beta"))
+    assert found.rounds[0].state == f"Withdrawal of the scores, revision 3, {day}"
+    assert found.courses == []
+
+
+def test_the_pdf_names_the_provider_and_on_each_page_the_lab(audit):
+    settings = settings_of(audit.comparison)
+    settings.provider = "Audits Ltd"
+    settings.save()
+    document = history_document(history_of(audit.staff, member("Beta")))
+    assert document.details == [("Provider", "Audits Ltd")]
+    assert "Beta" in document.footer
+
+
+@pytest.mark.slow
+def test_the_queries_do_not_grow_with_the_rounds():
+    def counts():
+        scheme, found = standing().scheme.id, []
+        own = reverse("schemes:history", args=[scheme, member("Quorvat").id])
+        index = reverse("schemes:index", args=[scheme])
+        for name, page in (("Quorvat", own), ("Provider", own), ("Provider", index)):
+            client = client_of(person(name))
+            with CaptureQueriesContext(connection) as queries:
+                assert client.get(page).status_code == 200
+            found.append(len(queries))
+        return found
+
+    story.first_round()
+    before = counts()
+    story.second_round()
+    story.finish("PT-2026", story.SECOND)
+    assert counts() == before
