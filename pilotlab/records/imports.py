@@ -30,6 +30,7 @@ def import_as(user: User, source: IO[bytes]) -> Comparison | Scheme:
             record_import(user, comparison)
         if isinstance(loaded, Scheme):
             loaded.staff.get_or_create(user=user, ended_at=None, defaults={"added_by": user})
+            loaded.changes.create(made_by=user, text="Imported the scheme, as one of its staff.")
     return loaded
 
 

@@ -91,6 +91,18 @@ class Admission(Record):
     admitted_at = models.DateTimeField(default=timezone.now)
 
 
+class Change(Record):
+    """One change to the scheme's staff, members or rounds. It is never edited."""
+
+    scheme = models.ForeignKey(Scheme, models.PROTECT, related_name="changes")
+    text = models.TextField()
+    made_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    made_at = models.DateTimeField(default=timezone.now)
+
+    class Meta:
+        ordering = ["-made_at"]
+
+
 class Application(Record):
     """A lab's request to take part. A stranger typed all of it."""
 

@@ -38,7 +38,8 @@ _TABLE = [
             "api": """rename-scheme get-scheme-overview list-rounds.POST enter-members
                 list-scheme-staff list-possible-staff end-scheme-staff list-scheme-members.POST
                 change-scheme-member admit-person list-unmatched-labs get-enrolment
-                list-applications decide-application answer-follow-up export-scheme""",
+                list-applications decide-application answer-follow-up export-scheme
+                list-scheme-changes""",
         },
     ),
     (INSIDERS, {"correspondence": "index", "api": "list-messages"}),

@@ -19,7 +19,7 @@ from pilotlab.schemes.history import follow_ups_for, history_of
 from pilotlab.schemes.overview import overview_of
 from pilotlab.schemes.people import people_of
 from pilotlab.schemes.policy import Standing, standing_in, standings_of
-from pilotlab.schemes.services import enrolment, follow_up, members, rounds, schemes
+from pilotlab.schemes.services import changes, enrolment, follow_up, members, rounds, schemes
 
 _SCHEME = "schemes/<uuid:scheme_id>/"
 _MEMBER = _SCHEME + "members/<uuid:member_id>/"
@@ -42,6 +42,12 @@ class SchemeRound(Output):
     number: int
     comparison_id: UUID
     identifier: str = at("comparison.identifier")
+
+
+class SchemeChange(Output):
+    text: str
+    made_by: str = at("made_by.name")
+    made_at: datetime
 
 
 class NextRound(Input):
@@ -309,6 +315,12 @@ def enter_members(user: User, scheme_id: UUID, body: MembersToEnter) -> EnteredR
 def list_scheme_staff(user: User, scheme_id: UUID, pager: Pager) -> Page[SchemeStaff]:
     """For the staff."""
     return pager.of(schemes.current_staff(_as_staff(scheme_id, user).scheme), SchemeStaff.of)
+
+
+@operation("GET", _SCHEME + "changes/", None)
+def list_scheme_changes(user: User, scheme_id: UUID, pager: Pager) -> Page[SchemeChange]:
+    """For the staff: who changed the staff, the members or the rounds, newest first."""
+    return pager.of(changes.changes_of(standing_in(scheme_id, user)), SchemeChange.of)
 
 
 @operation("GET", _SCHEME + "possible-staff/", None)

@@ -15,6 +15,7 @@ from comparisons.lookup import one_of
 from comparisons.mail.outbox import queue_mail
 from pilotlab.schemes.models import Application, Member, Scheme
 from pilotlab.schemes.policy import Standing, writing_scheme
+from pilotlab.schemes.services.changes import record_change
 from pilotlab.schemes.services.members import DETAILS, save_member
 from pilotlab.schemes.services.telling import tell_staff
 
@@ -43,6 +44,8 @@ def set_enrolment(
     scheme = standing.scheme
     with writing_scheme(scheme):
         scheme.refresh_from_db()
+        if is_open != bool(scheme.enrolment_key):
+            record_change(standing, "Opened enrolment." if is_open else "Closed enrolment.")
         scheme.enrolment_key = (scheme.enrolment_key or uuid4()) if is_open else None
         scheme.enrolment_text, scheme.questions = text, list(dict.fromkeys(asked))
         scheme.save()
@@ -154,6 +157,8 @@ def decide(
         application.decision = kinds.ACCEPTED if accept else kinds.DECLINED
         application.decided_by, application.decided_at = standing.user, timezone.now()
         application.save()
+        asker = f"{application.name} ({application.contact_email})"
+        record_change(standing, f"{kinds(application.decision).label} the request of {asker}.")
         if application.confirmed_at:
             queue_mail(
                 to=application.contact_email,

@@ -9,13 +9,21 @@ from django.utils import timezone
 from comparisons.checks import Checks
 from comparisons.errors import Refused
 from comparisons.lookup import one_of
+from comparisons.phrases import listed
 from comparisons.roster.models import Participation
 from participants.models import User
 from pilotlab.schemes.models import Admission, Entry, Member, Round
 from pilotlab.schemes.people import people_of, people_of_member
 from pilotlab.schemes.policy import Standing, writing_scheme
+from pilotlab.schemes.services.changes import named, record_change
 
-DETAILS = ("acronym", "name", "country", "contact_email")
+_LABELS = {
+    "acronym": "short name",
+    "name": "name",
+    "country": "country",
+    "contact_email": "e-mail address",
+}
+DETAILS = tuple(_LABELS)
 
 
 def save_member(standing: Standing, *, member_id: UUID | None = None, **details: str) -> Member:
@@ -24,10 +32,19 @@ def save_member(standing: Standing, *, member_id: UUID | None = None, **details:
     with writing_scheme(standing.scheme):
         checks = Checks()
         member = standing.member(member_id) if member_id else Member(scheme=standing.scheme)
+        was, before = str(member), {name: getattr(member, name) for name in DETAILS}
         checks.fill(member, details)
         checks.close()
         _require_free(standing, member.acronym, but_not=[member.id])
         member.save()
+        if not member_id:
+            record_change(standing, f"Added the member {member}.")
+        elif changed := [
+            f"the {_LABELS[name]} from “{old}” to “{getattr(member, name)}”"
+            for name, old in before.items()
+            if old != getattr(member, name)
+        ]:
+            record_change(standing, f"Changed the member {was}: {listed(changed)}.")
     return member
 
 
@@ -42,8 +59,11 @@ def set_left(standing: Standing, *, member_id: UUID, has_left: bool) -> Member:
     standing.require_staff()
     with writing_scheme(standing.scheme):
         member = standing.member(member_id)
-        member.left_on = (member.left_on or timezone.localdate()) if has_left else None
-        member.save()
+        if has_left != bool(member.left_on):
+            member.left_on = timezone.localdate() if has_left else None
+            member.save()
+            what = "has left" if has_left else "is a member again"
+            record_change(standing, f"Recorded that {member} {what}.")
     return member
 
 
@@ -54,7 +74,8 @@ def admit(standing: Standing, *, member_id: UUID, user_id: UUID) -> None:
         member = standing.member(member_id)
         acting = [person.user.id for person in people_of_member(member)]
         user = one_of(User.objects.filter(id__in=acting), user_id)
-        member.admissions.get_or_create(user=user, defaults={"admitted_by": standing.user})
+        if member.admissions.get_or_create(user=user, defaults={"admitted_by": standing.user})[1]:
+            record_change(standing, f"Admitted {named(user)} for {member}.")
 
 
 def make_members(actor: User, round_: Round, labs: Sequence[Participation]) -> list[Member]:
@@ -99,9 +120,11 @@ def match_lab(standing: Standing, *, lab_id: UUID, member_id: UUID | None = None
         round_ = standing.scheme.rounds.get(comparison=lab.comparison)
         if member_id is None:
             _require_free(standing, lab.laboratory.acronym)
+            record_change(standing, f"Added the member {lab.laboratory.acronym} from {round_}.")
             return make_members(standing.user, round_, [lab])[0]
         member = standing.member(member_id)
         if member.entries.filter(round=round_).exists():
             raise Refused(f"{member} is in {round_} already, as another lab.", field="member_id")
         member.entries.create(round=round_, participation=lab)
+        record_change(standing, f"Matched {lab.laboratory.acronym} in {round_} with {member}.")
     return member

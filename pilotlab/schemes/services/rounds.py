@@ -24,6 +24,7 @@ from pilotlab.schemes.models import Entry, Member, Round
 from pilotlab.schemes.people import people_of
 from pilotlab.schemes.policy import Standing, writing_scheme
 from pilotlab.schemes.services.carrying import carry_method, carry_settings
+from pilotlab.schemes.services.changes import members_in_words, record_change
 from pilotlab.schemes.services.schemes import current_staff, why_it_is_no_round
 
 _STAFF_ROLES = ROLES_FOR[Action.MANAGE_ROSTER]
@@ -89,6 +90,7 @@ def next_round(
             withheld=gone,
         )
         round_ = standing.scheme.rounds.create(comparison=access.comparison, number=last.number + 1)
+        record_change(standing, f"Created the round {round_}. {members_in_words(members)}")
         carry_settings(source, access)
         _carry_staff(standing, last, access)
         notes = _enter(standing, round_, access, members)
@@ -117,6 +119,8 @@ def enter_members(standing: Standing, *, member_ids: Collection[UUID]) -> Entere
         members = _chosen(standing, member_ids)
         if there := [str(e.member) for e in round_.entries.filter(member__in=members)]:
             raise Refused(f"These are in {round_} already: {abridged(there)}.", field="member_ids")
+        if members:
+            record_change(standing, f"Added labs to {round_}. {members_in_words(members)}")
         with writing(access.comparison):
             return Entered(round_, access, _enter(standing, round_, access, members))
 

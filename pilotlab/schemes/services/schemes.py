@@ -17,6 +17,7 @@ from comparisons.roster.selectors import labs_of
 from participants.models import User
 from pilotlab.schemes.models import Round, Scheme, Staff
 from pilotlab.schemes.policy import Standing, standing_in, writing_scheme
+from pilotlab.schemes.services.changes import members_in_words, named, record_change
 from pilotlab.schemes.services.members import make_members
 
 
@@ -43,8 +44,10 @@ def start_scheme(access: Access, *, name: str) -> Standing:
         scheme.save()
         scheme.staff.create(user=user, added_by=user)
         first = scheme.rounds.create(comparison=comparison, number=1)
-        make_members(user, first, list(labs_of(comparison)))
-    return standing_in(scheme.id, user)
+        members = make_members(user, first, list(labs_of(comparison)))
+        standing = standing_in(scheme.id, user)
+        record_change(standing, f"Started the scheme with {first}. {members_in_words(members)}")
+    return standing
 
 
 def rename_scheme(standing: Standing, *, name: str) -> None:
@@ -52,8 +55,13 @@ def rename_scheme(standing: Standing, *, name: str) -> None:
     checks = Checks()
     name = checks.fill(Scheme(), {"name": name}).name
     checks.close()
-    standing.scheme.name = name
-    standing.scheme.save(update_fields=["name"])
+    scheme = standing.scheme
+    with writing_scheme(scheme):
+        scheme.refresh_from_db()
+        if name != scheme.name:
+            record_change(standing, f"Changed the scheme's name from “{scheme}” to “{name}”.")
+            scheme.name = name
+            scheme.save(update_fields=["name"])
 
 
 def current_staff(scheme: Scheme) -> QuerySet[Staff]:
@@ -76,6 +84,7 @@ def possible_staff(standing: Standing) -> QuerySet[User]:
 def add_staff(standing: Standing, *, user_id: UUID) -> Staff:
     with writing_scheme(standing.scheme):
         user = one_of(possible_staff(standing), user_id)
+        record_change(standing, f"Added {named(user)} to the staff.")
         return standing.scheme.staff.create(user=user, added_by=standing.user)
 
 
@@ -88,3 +97,4 @@ def end_staff(standing: Standing, *, staff_id: UUID) -> None:
             raise Refused("A scheme needs staff. Add another person before this one leaves.")
         staff.ended_at = timezone.now()
         staff.save()
+        record_change(standing, f"Removed {named(staff.user)} from the staff.")

@@ -3,6 +3,7 @@
 from uuid import UUID
 
 from django.contrib import messages
+from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -16,6 +17,7 @@ from pilotlab.schemes.history import follow_ups_for
 from pilotlab.schemes.overview import overview_of
 from pilotlab.schemes.policy import Standing
 from pilotlab.schemes.services import rounds, schemes
+from pilotlab.schemes.services.changes import changes_of
 from pilotlab.schemes.services.enrolment import applications_of
 from pilotlab.schemes.trends import RULES
 from pilotlab.schemes.views.frame import scheme_form, scheme_view, staff_view, url
@@ -97,6 +99,7 @@ def settings(request: HttpRequest, standing: Standing) -> HttpResponse:
         template="schemes/settings.html",
         staff=schemes.current_staff(standing.scheme),
         possible=schemes.possible_staff(standing),
+        page=Paginator(changes_of(standing), 50).get_page(request.GET.get("page")),
     )
 
 

@@ -44,6 +44,22 @@ def scheme(caller):
     added = staff("POST", at + "staff/", user_id=possible["user_id"])
     staff("DELETE", f"{at}staff/{added['id']}/")
     assert [each["name"] for each in staff.all(at + "staff/")] == [provider.name]
+    changes = staff.all(at + "changes/")
+    assert {each["made_by"] for each in changes} == {provider.name}
+    assert [each["text"] for each in reversed(changes)] == [
+        "Started the scheme with PT-2025. Members: Brelmix, Quorvat, Xantrel, Yulfrax.",
+        "Changed the scheme's name from “Metals” to “Metals in food”.",
+        "Opened enrolment.",
+        "Added the member Wexdorn.",
+        "Accepted the request of Wexdorn (w@example.org).",
+        "Recorded that Yulfrax has left.",
+        "Created the round PT-2026. Members: Brelmix, Quorvat, Wexdorn, Xantrel.",
+        "Added the member Zolpern.",
+        "Added labs to PT-2026. Members: Zolpern.",
+        "Matched YLX in PT-2026 with Yulfrax.",
+        "Added Deputyson (deputy@example.org) to the staff.",
+        "Removed Deputyson (deputy@example.org) from the staff.",
+    ]
 
     round_id = lab.all(at + "rounds/")[0]["id"]
     words = {"measurand": "Lead", "cause": "An old standard", "action": "Bought a new one"}
