@@ -10,6 +10,15 @@ _ALIKE = 0.4
 _MOST_TRIED = 250_000  # Among more, only the places count.
 
 
+def vocabulary(text: str) -> set[str]:
+    return set(re.findall(r"\w+(?:\.\d+)?", text.casefold()))
+
+
+def likeness(one: set[str], other: set[str]) -> float:
+    """From 0, for no word in common, to 1."""
+    return 2 * len(one & other) / (len(one) + len(other) or 1)
+
+
 def paired(old: Sequence[Keyed], new: Sequence[Keyed]) -> list[Pair]:
     """Every index of both, in order. What was removed or added is paired with None."""
     if old == new:
@@ -32,14 +41,11 @@ def _alike(
     if len(olds) * len(news) > _MOST_TRIED:
         return []
     before, after = (
-        {index: set(re.findall(r"\w+(?:\.\d+)?", side[index][1].casefold())) for index in indexes}
+        {index: vocabulary(side[index][1]) for index in indexes}
         for side, indexes in ((old, olds), (new, news))
     )
     scores = [
-        (-2 * len(before[i] & after[j]) / (len(before[i]) + len(after[j]) or 1), i, j)
-        for i in olds
-        for j in news
-        if old[i][0] == new[j][0]
+        (-likeness(before[i], after[j]), i, j) for i in olds for j in news if old[i][0] == new[j][0]
     ]
     found: list[tuple[int, int]] = []
     for _, i, j in sorted(each for each in scores if -each[0] >= _ALIKE):

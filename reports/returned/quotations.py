@@ -4,12 +4,14 @@ It goes by the words alone, since editing loses marks: a bookmark does not survi
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 
 from comparisons.names import WITHHELD
 from reports.returned.lines import Line, Piece, is_name
+from reports.returned.pairing import likeness, paired, vocabulary
 from reports.returned.word_blocks import OBJECTS, WordBlock
 
 _WORD = re.compile(
@@ -18,6 +20,8 @@ _WORD = re.compile(
 _NUMBER = re.compile(r"[−–+-]?\d+([.,]\d+)*(?:[eE][−+-]?\d+)?")
 _BREAK = "\n"  # The word with which every paragraph begins.
 _REFERS = ("{{table", "{{figure", "{{section:", "{{equation:", "{{picture:", "{{cite:")
+_MOVED = 0.7  # The least likeness of a paragraph with what it became in another place.
+_SHORT = {"Equation": "Eq.", "Figure": "Fig.", "Section": "Sect."}
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,7 @@ class Passage:
     # By new block: what was changed and is put back, and the words that stood there instead.
     kept: list[tuple[int, Quoted, str]] = field(default_factory=list)
     linked: list[tuple[int, Quoted]] = field(default_factory=list)
+    lost_anywhere: Sequence[Quoted] = ()  # In all texts of the report.
 
     def __post_init__(self) -> None:
         self.old: list[Word] = []
@@ -211,6 +216,40 @@ class Passage:
         for start in self._places(quoted):
             if self._take(quoted, start, start + len(quoted.words)):
                 self.linked.append((self.new[start].block, quoted))
+
+    def follow(self, origin: "Passage", old: int, new: int) -> None:
+        """The block `old` of `origin` has become `new` here, so only these two are compared."""
+        before, after = origin.old_blocks[old], self.new_blocks[new]
+        pair = Passage([origin.old_lines[old]], [before], [after])
+        pair.put_back_edited()
+        there, here = origin.old.index(Word(_BREAK, old)), self.new.index(Word(_BREAK, new))
+        lost = {each.start - there: each for each in origin.lost if each.words}
+        typed = {each.start: words for _, each, words in pair.kept}
+        for start, (end, each) in pair._found.items():
+            quoted = lost.get(each.start)
+            # Other words around a withheld name may speak of another lab.
+            if not quoted or (before.text != after.text and any(map(is_name, quoted.pieces))):
+                continue
+            if self._take(quoted, here + start, here + end):
+                origin.lost.remove(quoted)
+                if each.start in typed:
+                    self.kept.append((new, quoted, typed[each.start]))
+
+    def put_back_objects(self) -> None:
+        """An edited table, picture or equation is the old one, whatever has changed around it."""
+        for kind in OBJECTS:
+            lost = [e for e in self.lost if self.old_blocks[self.old[e.start].block].kind == kind]
+            free = [
+                index
+                for index, text in enumerate(self._texts)
+                if text.startswith(f"⟪{kind} ") and index not in self._used
+            ]
+            sides = [("", e.words[0]) for e in lost], [("", self._texts[j]) for j in free]
+            for i, j in paired(*sides):
+                if i is not None and j is not None:
+                    self._take(lost[i], free[j], free[j] + 1)
+                    self.kept.append((self.new[free[j]].block, lost[i], ""))
+                    self.lost.remove(lost[i])
 
     def put_back_edited(self) -> None:
         self.lost = [each for each in self.lost if not self._edited(each)]
@@ -299,8 +338,38 @@ def _joined(pieces: Sequence[Piece]) -> list[Piece]:
     return out
 
 
+def _follow_paragraphs(passages: Sequence[Passage]) -> None:
+    """A paragraph that was moved takes its quotations along, also short and edited ones."""
+    new = [
+        (vocabulary(block.text), passage, index)
+        for passage in passages
+        for index, block in enumerate(passage.new_blocks)
+        if block.kind not in OBJECTS
+    ]
+    moves = []
+    for origin in passages:
+        for old in sorted({origin.old[each.start].block for each in origin.lost}):
+            block = origin.old_blocks[old]
+            words = vocabulary(block.text)
+            scores = [likeness(words, each[0]) for each in new]
+            if block.kind not in OBJECTS and (best := max(scores, default=0)) >= _MOVED:
+                moves.append((best, scores.index(best), origin, old))
+    # If two paragraphs are equally like one, the file does not say which of them it is.
+    rivals = Counter(move[:2] for move in moves)
+    for best, at, origin, old in sorted(moves, key=lambda move: -move[0]):
+        if rivals[best, at] == 1:
+            _, passage, index = new[at]
+            passage.follow(origin, old, index)
+
+
+def _wordings(shown: str) -> set[str]:
+    name = re.match(r"\w*", shown)[0]  # type: ignore[index]
+    return {shown, shown.replace(name, _SHORT.get(name, name), 1)}
+
+
 def restore(passages: Sequence[Passage], references: Mapping[str, str]) -> None:
     """What was moved to another text, what was changed, and what is referred to anew."""
+    _follow_paragraphs(passages)
     for passage in passages:
         passage.put_back_edited()
     for passage in passages:
@@ -311,9 +380,15 @@ def restore(passages: Sequence[Passage], references: Mapping[str, str]) -> None:
                 others = (other for other in passages if other is not passage)
                 if any(other.moved_here(quoted) for other in others):
                     passage.lost.remove(quoted)
+    for passage in passages:
+        passage.put_back_objects()
+    lost = [quoted for passage in passages for quoted in passage.lost]
+    for passage in passages:
+        passage.lost_anywhere = lost
     known = [
-        Quoted((Piece(shown, "", source),), words=tuple(_WORD.findall(shown)))
+        Quoted((Piece(wording, "", source),), words=tuple(_WORD.findall(wording)))
         for shown, source in references.items()
+        for wording in sorted(_wordings(shown))
     ]
     for quoted in sorted(known, key=lambda each: -len(each.words)):
         for passage in passages:

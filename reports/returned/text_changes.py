@@ -119,9 +119,11 @@ class TextChanges:
             _STAND_IN.search(p.source) for p in line.pieces if is_name(p)
         ):
             return f"It has “{WITHHELD}” in a new place, and the file does not say who is meant."
-        lost = [each.shown for each in self.passage.lost if each.is_result]
-        lost = [shown for shown in lost if re.search(r"\d", shown)]
-        if lost and (numbers := self.passage.typed_numbers(at)):
+        numbers = self.passage.typed_numbers(at)
+        same = (e for e in self.passage.lost_anywhere if e.words and e.words[0] in numbers)
+        gone = dict.fromkeys(each.shown for each in (*self.passage.lost, *same) if each.is_result)
+        lost = [shown for shown in gone if re.search(r"\d", shown)]
+        if lost and numbers:
             what = "A quotation from Pilotlab’s data was removed, and a number was typed."
             found.append(Difference(self.place, what, " … ".join(lost), ", ".join(numbers)))
             return (
