@@ -103,7 +103,10 @@ class StyleForm(VersionedForm):
     header = forms.CharField(required=False, help_text="One line at the top of every page.")
     footer = forms.CharField(required=False, help_text="One line at the bottom of every page.")
     accreditation = _text(
-        "Accreditation text", 3, required=False, help_text="It is printed on the title page."
+        "Accreditation text",
+        3,
+        required=False,
+        help_text="It is printed on the title page, as one paragraph.",
     )
     colour = forms.CharField(
         widget=forms.TextInput({"type": "color"}),

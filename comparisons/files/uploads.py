@@ -18,6 +18,7 @@ def kept_upload(
         if len(content) > limits.FILE_BYTES:
             raise limits.too_large(f"{limits.FILE_BYTES // limits.MB} MB")
         data[hidden] = signing.dumps([write_bytes(content), upload.name], salt=salt)
+        form.fields[field].is_kept = True  # type: ignore[attr-defined]  # See forms/field.html.
     elif forget:
         data[hidden] = ""
     if not data.get(hidden):

@@ -161,6 +161,8 @@ def _signers(reader: Any, pages: dict[str, int]) -> Iterator[dict[str, Any]]:
         status = validate(each, ValidationContext(trust_roots=[], allow_fetching=False))
         subject = each.signer_cert.subject.native
         name, organisation = (_name(subject.get(k)) for k in ("common_name", "organization_name"))
+        if not name:
+            name, organisation = organisation, ""
         name = name or _name(each.signer_cert.subject.human_friendly)
         if not (status.intact and status.valid):
             raise Refused(f"The signature of {name} does not match this PDF. {_AGAIN}")

@@ -3,7 +3,6 @@
 from datetime import date
 from uuid import UUID
 
-from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
@@ -107,7 +106,6 @@ def checklist(request: HttpRequest, access: Access, visit_id: UUID, kind: str) -
                 checklists.confirm_shipment(access, visit_id=visit.id, **form.arguments())
             messages.success(request, f"The {kind} is confirmed.")
             return redirect(back)
-    _ask_for_photos_again(form)
     context = consignment(visit) | {
         "form": form,
         "kind": kind,
@@ -145,11 +143,6 @@ def retract(request: HttpRequest, access: Access, visit_id: UUID, kind: str) -> 
     return render(request, "forms/page.html", context)
 
 
-def _ask_for_photos_again(form: forms.Form) -> None:
-    if form.errors and form.files:
-        form.add_error("photos", "Choose the photos again. The browser has not kept them.")
-
-
 @comparison_view(Action.ACT_FOR_LAB)
 def report_incident(request: HttpRequest, access: Access, visit_id: UUID) -> HttpResponse:
     visit = own_visit(access, visit_id)
@@ -160,7 +153,6 @@ def report_incident(request: HttpRequest, access: Access, visit_id: UUID) -> Htt
             incidents.report_incident(access, visit_id=visit.id, **form.cleaned_data)
             messages.success(request, "The incident is recorded. The answer will appear here.")
             return redirect(back)
-    _ask_for_photos_again(form)
     mail = forecast(access, roles=[Role.PILOT, Role.COORDINATOR])
     wait = "" if visit.shipped_on else " Do not measure until you have the answer."
     context = {

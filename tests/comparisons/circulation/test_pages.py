@@ -146,7 +146,7 @@ def test_a_refused_checklist_keeps_what_was_typed(world, circulation, jpeg, day,
     assert message in page
     assert "A dent" in page
     assert page.count(" checked") == 3
-    assert "Choose the photos again" in page
+    assert "Choose the files again" in page
 
 
 @pytest.mark.slow

@@ -29,6 +29,11 @@ def test_two_people_sign_one_after_the_other(pdf):
     }
 
 
+def test_a_certificate_that_names_only_an_organisation_shows_it_once(pdf):
+    (found,) = signatures_in(pdf, signed(pdf, ""))
+    assert (found["name"], found["organisation"]) == ("Synthetic institute", "")
+
+
 def test_a_certifying_signature_is_accepted_and_its_ban_on_changes_is_kept(pdf):
     options = {"certify": True, "subfilter": fields.SigSeedSubFilter.PADES}
     assert signatures_in(pdf, signed(pdf, "Head", BOX, **options))[0]["name"] == "Head"

@@ -62,7 +62,7 @@ def retyped(docx, *pairs):
 def signer(name):
     """With a synthetic certificate that it has issued itself."""
     key, der = ec.generate_private_key(ec.SECP256R1()), serialization.Encoding.DER
-    subject = x509.Name.from_rfc4514_string(f"CN={name},O=Synthetic institute")
+    subject = x509.Name.from_rfc4514_string(f"CN={name}," * bool(name) + "O=Synthetic institute")
     start = datetime.datetime(2025, 1, 1, tzinfo=datetime.UTC)
     certificate = x509.CertificateBuilder(
         subject, subject, key.public_key(), 1, start, start + datetime.timedelta(days=9000)
@@ -80,9 +80,9 @@ def signed(pdf, name, box=None, **options):
     sign = partial(
         signers.sign_pdf,
         IncrementalPdfFileWriter(BytesIO(pdf)),
-        signers.PdfSignatureMetadata(name, **options),
+        signers.PdfSignatureMetadata(name or "Seal", **options),
         signer(name),
-        new_field_spec=fields.SigFieldSpec(name, box=box),
+        new_field_spec=fields.SigFieldSpec(name or "Seal", box=box),
     )
     with ThreadPoolExecutor() as pool:
         return pool.submit(sign).result().getvalue()

@@ -30,6 +30,16 @@ def test_the_style_of_the_page_reaches_the_report_and_needs_new_files(key):
     assert "Someone else changed this" in late.text
 
 
+def test_a_refused_style_asks_for_the_logo_again(world):
+    logo = io.BytesIO(png())
+    logo.name = "logo.png"
+    client, url = world.client("pilot"), world.url("reports:style")
+    typed = {"paper": "a4", "colour": "#ffcc00", "version": 0}
+    assert "Choose the file again" in client.post(url, typed | {"logo": logo}).text
+    page = client.post(url, typed).text
+    assert ("too pale" in page, "Choose the file again" in page) == (True, False)
+
+
 def test_a_pale_colour_is_refused_with_one_that_can_be_read(world):
     """#767676 is the lightest grey that meets WCAG's 4.5 to 1 on white."""
     access = world.access("pilot")
