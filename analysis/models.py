@@ -5,6 +5,7 @@ from django.utils import timezone
 
 from analysis.decisions import KINDS, kind_titles
 from analysis.decisions.terms import Terms
+from analysis.display.words import naming_items
 from analysis.formats.snapshot import Snapshot
 from analysis.rules import FIRST_RULES
 from comparisons.fields import VersionedJSON
@@ -59,6 +60,10 @@ class Decision(Record):
     @property
     def stated(self) -> Terms:
         return KINDS[self.kind].of(self)
+
+    @property
+    def title(self) -> str:
+        return naming_items(KINDS[self.kind].title, self.comparison.is_coded)
 
 
 class Evaluation(Record):

@@ -6,6 +6,7 @@ from uuid import UUID
 
 from analysis import selectors
 from analysis.display.coded import coded_outcome
+from analysis.display.words import naming_items
 from analysis.formats.codes import label_order
 from analysis.formats.outcome import Note, PointOutcome
 from analysis.formats.snapshot import Point, Series, Snapshot
@@ -106,7 +107,8 @@ class Reader:
         )
 
     def worded(self, note: Note) -> str:
-        return note.but(labs=tuple(self.in_order(note.labs))).worded(self.labels)
+        text = naming_items(note.text, self.comparison.is_coded)
+        return note.but(text=text, labs=tuple(self.in_order(note.labs))).worded(self.labels)
 
     def shown(self, point: PointOutcome, series: Series) -> PointOutcome:
         """What this person may see of a stored outcome, with its labs in this person's order."""

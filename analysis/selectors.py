@@ -103,7 +103,8 @@ def changes_since(
     sources = sources or Sources(scenario.comparison)
     before, after = Snapshot.model_validate(evaluation.outline), sources.outline(scenario)
     labels = {**before.labels, **after.labels} if labels is None else labels
-    found = changes(before, after, labels, (evaluation.forms, sources.marks))
+    marks = evaluation.forms, sources.marks
+    found = changes(before, after, labels, marks, scenario.comparison.artefact_noun)
     if evaluation.rules < RULES and evaluation.is_done and not found:
         return list(_corrections_of(evaluation.id))
     return found

@@ -10,6 +10,7 @@ from django_htmx.http import HttpResponseClientRefresh
 from comparisons.jobs.queueing import cancel_job, retry_job, visible_job
 from comparisons.pages.agenda import agenda_of
 from comparisons.pages.web import comparison_view
+from comparisons.phrases import counted
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Measurand
 from comparisons.unblinding import unblind
@@ -22,13 +23,16 @@ def overview(request: HttpRequest, access: Access) -> HttpResponse:
     measurands = Measurand.objects.filter(artefact__comparison=comparison)
     measurands = measurands.select_related("artefact").prefetch_related("points")
     seen = (each for each in measurands if access.sees_artefact(each.artefact.owner_id))
-    rows = [(each.artefact.name, each.name, len(each.points.all())) for each in seen]
+    rows: dict[str, list[str]] = {}
+    for each in seen:
+        at = f", at {counted(len(each.points.all()), 'point')}" if each.axes else ""
+        rows.setdefault(each.artefact.name, []).append(each.name + at)
     context = {
         "items": agenda_of([access])[comparison.id],
         "own_labs": comparison.participations.filter(id__in=access.own_lab_ids).select_related(
             "laboratory"
         ),
-        "measurands": access.sight.told_in(rows),
+        "measurands": access.sight.told_in([(name, "; ".join(own)) for name, own in rows.items()]),
     }
     return render(request, "comparisons/overview.html", context)
 

@@ -9,6 +9,7 @@ from django.utils.functional import SimpleLazyObject
 
 from comparisons.policy import Access, Action
 from comparisons.protocol.continuous import is_audit
+from comparisons.protocol.selectors import asks_for_uncertainty
 
 # Each tab opens its namespace's `index`, for those whose role includes the action.
 TABS = [
@@ -37,10 +38,16 @@ def comparison_context(request: HttpRequest) -> dict[str, Any]:
     access: Access | None = getattr(request, "access", None)
     if access is None or request.resolver_match is None:
         return {}
-    tabs = []
+    tabs, has_uncertainties = [], asks_for_uncertainty(access.comparison)
     for label, namespace, action in TABS:
-        if access.role_includes(action):
+        if access.role_includes(action) and (has_uncertainties or namespace != "budgets"):
             url = reverse(f"{namespace}:index", args=[access.comparison.id])
             tabs.append(Tab(label, url, namespace in request.resolver_match.namespaces))
     audit = SimpleLazyObject(lambda: is_audit(access.comparison))
-    return {"access": access, "comparison": access.comparison, "tabs": tabs, "is_audit": audit}
+    return {
+        "access": access,
+        "comparison": access.comparison,
+        "tabs": tabs,
+        "is_audit": audit,
+        "has_uncertainties": has_uncertainties,
+    }

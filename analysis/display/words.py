@@ -7,6 +7,11 @@ from dataclasses import dataclass
 _REFERENCE = re.compile(r"(?<![Pp]arent’s )\b(?:([Aa]) )?([Rr])eference value")
 
 
+def naming_items(text: str, is_test: bool) -> str:
+    """Our own wording, with test items in place of transfer standards in a proficiency test."""
+    return re.sub("([Tt])ransfer standard", r"\1est item", text) if is_test else text
+
+
 @dataclass(frozen=True)
 class Words:
     reference: str = "reference value"
@@ -30,9 +35,7 @@ class Words:
                 self.reference[0].upper() + self.reference[1:] if initial == "R" else self.reference
             )
 
-        if self.is_test:
-            template = re.sub("([Tt])ransfer standard", r"\1est item", template)
-        return _REFERENCE.sub(term, template)
+        return _REFERENCE.sub(term, naming_items(template, self.is_test))
 
 
 PLAIN = Words()

@@ -9,7 +9,7 @@ _PARTS = {
     "announced": "the method announced in the protocol",
     "pilot": "the laboratory that counts as the pilot",
     "stability_lab": "the laboratory whose runs show the stability",
-    "transfer_standard": "the choices for the uncertainty of the transfer standard",
+    "transfer_standard": "the choices for the uncertainty of the {artefact}",
     "traceability": "traceability",
     "covariances": "the covariances",
     "exclusions": "the exclusions",
@@ -34,7 +34,7 @@ _PARTS |= {
     if name not in ("key", "points", *_PARTS)
 }
 _POINT_PARTS = {
-    "u_ts": "the transfer standard’s uncertainty",
+    "u_ts": "the {artefact}’s uncertainty",
     "assigned": "the assigned value",
     "sigma_pt": "the standard deviation for proficiency assessment",
     "sigma_floor": "the floor of σ_pt",
@@ -55,10 +55,12 @@ def changes(
     after: Snapshot,
     labels: Mapping[str, str],
     marks: tuple[Marks, Marks] | None = None,
+    artefact: str = "transfer standard",
 ) -> list[str]:
     """One sentence for each change. `labels` names the labs as the reader may know them.
 
-    `marks` stand in for the results of snapshots that come without them.
+    `marks` stand in for the results of snapshots that come without them. `artefact` is what this
+    kind of comparison calls the thing that the labs measure.
     """
     before = before.but(series=tuple(map(_without_conclusions, before.series)))
     old = {series.key: series for series in before.series}
@@ -67,7 +69,7 @@ def changes(
     for key, series in new.items():
         if key in old:
             sides = (marks[0][key], marks[1][key]) if marks else map(_results, (old[key], series))
-            texts = [*_in_results(labels, *sides), *_in_series(old[key], series, labels)]
+            texts = [*_in_results(labels, *sides), *_in_series(old[key], series, labels, artefact)]
             found += [f"{series.title}: {text}." for text in texts]
         else:
             found.append(f"{series.title} is new.")
@@ -95,14 +97,16 @@ def _in_results(
             yield f"the results of {name} changed"
 
 
-def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[str]:
+def _in_series(old: Series, new: Series, labels: Mapping[str, str], artefact: str) -> Iterator[str]:
     for part, title in _PARTS.items():
         if getattr(old, part) != getattr(new, part):
             whose = set()
             if part in ("exclusions", "corrections", "traceability", "claims"):
                 different = set(getattr(old, part)) ^ set(getattr(new, part))
                 whose = {labels.get(each.lab, "any laboratory") for each in different}
-            yield f"{title} changed" + (f" for {', '.join(sorted(whose))}" if whose else "")
+            yield f"{title.format(artefact=artefact)} changed" + (
+                f" for {', '.join(sorted(whose))}" if whose else ""
+            )
     earlier: dict[str, Point] = {point.key: point for point in old.points}
     if list(earlier) != [point.key for point in new.points]:
         yield "the list of points changed"
@@ -113,7 +117,7 @@ def _in_series(old: Series, new: Series, labels: Mapping[str, str]) -> Iterator[
             if point.key in earlier and getattr(point, part) != getattr(earlier[point.key], part)
         ]:
             where = ", ".join(changed) if len(changed) <= 3 else f"{len(changed)} points"
-            yield f"{title} changed" + (f" at {where}" if where else "")
+            yield f"{title.format(artefact=artefact)} changed" + (f" at {where}" if where else "")
 
 
 def _results(series: Series) -> dict[str, set[object]]:

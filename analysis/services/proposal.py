@@ -117,7 +117,7 @@ class Proposal(Checks):
             last = comparison.decisions.aggregate(last=Max("number"))["last"] or 0
             decision.number = last + 1
             decision.save()
-            summary = f"Decision {decision.number} on the evaluation: {self.kind.title}"
+            summary = f"Decision {decision.number} on the evaluation: {decision.title}"
             action = f"decision.{decision.kind}"
             record_event(comparison, self.access.user, action, summary, seals=[decision])
         return decision

@@ -96,6 +96,18 @@ def has_scoring(protocol: Protocol) -> bool:
     return fields_of(protocol, SCORING) != fields_of(Protocol(), SCORING)
 
 
+def asks_for_uncertainty(comparison: Comparison) -> bool:
+    """False in a proficiency test whose protocol in force asks for none."""
+    return not comparison.is_coded or Protocol.in_force(comparison.id).uncertainty != "none"
+
+
+def has_unused_sigma_pt(content: Content) -> bool:
+    """Whether a measurand has a σ_pt although En decides, which the pilot may not intend."""
+    measurands = (each for artefact in content["artefacts"] for each in artefact["measurands"])
+    by_en = content["terms"].get("verdict_by", "en") == "en"
+    return by_en and any(each.get("sigma_pt") for each in measurands)
+
+
 def fits_joint_form(measurand: Content) -> bool:
     """One row of a form can hold it. `measurand` is its content, or `vars` of its record."""
     return not any(measurand.get(name) for name in ("axes", "formula", "uncertainty_unit"))

@@ -29,7 +29,13 @@ class BenchForm(forms.Form):
         self.bench = bench
         measurands = bench.measurands
         points = point_labels(measurands)
-        self.offer("measurand_id", "All artefacts", {str(m.id): str(m) for m in measurands})
+        # Where each artefact has one measurand, people think of the artefact.
+        has_several = len({m.artefact_id for m in measurands}) < len(measurands)
+        noun = "measurand" if has_several else "artefact"
+        self.offer("measurand_id", f"All {noun}s", {str(m.id): str(m) for m in measurands})
+        if field := self.fields.get("measurand_id"):
+            field.label = noun.capitalize()
+            field.help_text = field.help_text.replace("artefact", noun)
         self.offer("point", "All points", {text: label for text, label in points.items() if text})
         for name in ("lab_id", "other_lab_id", "source_id", "reference_lab"):
             self.offer(name, "Any laboratory", bench.labels)

@@ -27,8 +27,9 @@ def scoring_fields() -> dict[str, forms.Field]:
         ),
         "sigma_pt": text(
             "Standard deviation for proficiency assessment, σ_pt",
-            f"{HELP} If it is empty, a robust method uses its own standard deviation. A point can "
-            "have its own under “Assigned values”.",
+            f"{HELP} If it is empty, each measurand keeps the σ_pt of the protocol. Where that has "
+            "none, a robust method uses its own standard deviation. A point can have its own "
+            "under “Assigned values”.",
         ),
         "sigma_floor": text("Floor of σ_pt", "A number or a percentage."),
         "sigma_ceiling": text("Ceiling of σ_pt", "A number or a percentage."),

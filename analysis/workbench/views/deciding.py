@@ -63,7 +63,7 @@ def decide(request: HttpRequest, access: Access, step: str) -> HttpResponse:
 def undo(request: HttpRequest, access: Access, decision_id: UUID) -> HttpResponse:
     bench = Bench(request, access)
     decision = visible_decision(access, decision_id)
-    what = f"{decision.get_kind_display()}: {bench.in_words(decision).rstrip('.')}."
+    what = f"{decision.title}: {bench.in_words(decision).rstrip('.')}."
     after = " The setting before it is then used again." if decision.stated.is_setting else ""
     return deciding(
         bench,

@@ -72,7 +72,10 @@ def _round(bench: Bench, sections: Sequence[dict[str, Any]]) -> dict[str, Any] |
 
 def _settings(bench: Bench, series: Series) -> dict[str, Any]:
     standard = series.transfer_standard
+    has_sigma_pt = series.method.sigma_pt or any(point.sigma_pt for point in series.points)
+    by_en = series.method.verdict_by == "en"
     return {
+        "has_unused_sigma_pt": bench.comparison.is_coded and by_en and has_sigma_pt,
         "series": series,
         "method": method_in_words(series.method, bench.labels, joined=bool(series.loop_group)),
         "method_reason": bench.said(series.method_reason),

@@ -20,14 +20,16 @@ from comparisons.protocol.differences import differences
 from comparisons.protocol.forms import PublicationForm
 from comparisons.protocol.models import Acceptance, Attachment
 from comparisons.protocol.selectors import (
+    Content,
     content_for,
     fingerprint,
+    has_unused_sigma_pt,
     latest_version,
     protocol_for,
     working_copy,
 )
 from comparisons.protocol.wording import wording_of
-from comparisons.roster.selectors import labs_of
+from comparisons.roster.selectors import has_results, labs_of
 from comparisons.sight import labs_named_in_title
 
 
@@ -45,6 +47,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         "editable": editable,
         "has_own_artefacts": "combination" in content["terms"],
         "named_labs": labs_named_in_title(comparison) if editable else [],
+        "has_unused_sigma_pt": editable and not version and _may_want_z(access, content),
     }
     own = labs_of(comparison).filter(id__in=access.own_lab_ids, withdrawn_on=None).first()
     if version and own and access.acts_for(own.id):
@@ -95,10 +98,16 @@ def publish(request: HttpRequest, access: Access) -> HttpResponse:
         act,
         template="protocol/publish.html",
         seen=fingerprint(content),
+        has_unused_sigma_pt=_may_want_z(access, content),
         number=last.number + 1 if last else 1,
         unchanged=last and last.content == content,
         changes=differences(last.content, content) if last else [],
     )
+
+
+def _may_want_z(access: Access, content: Content) -> bool:
+    """Once there are results, the page of the evaluation asks instead."""
+    return has_unused_sigma_pt(content) and not has_results(access.comparison)
 
 
 @comparison_view(Action.ACT_FOR_LAB)

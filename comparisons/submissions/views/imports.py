@@ -14,6 +14,8 @@ from comparisons.files.stored import read_file
 from comparisons.pages.web import comparison_view, refusals_on
 from comparisons.phrases import counted
 from comparisons.policy import Access, Action
+from comparisons.protocol.models import Protocol
+from comparisons.roster.selectors import has_results
 from comparisons.submissions import imports
 from comparisons.submissions.display import cells_of, point_heading, used_headings
 from comparisons.submissions.forms import NewMeasurandsForm, PasteForm, UploadForm
@@ -45,7 +47,18 @@ def start(request: HttpRequest, access: Access) -> HttpResponseBase:
     if paste.is_valid():
         with refusals_on(paste):
             return keep("pasted.txt", paste.cleaned_data["text"].encode())
-    return render(request, "submissions/import.html", {"upload": upload, "paste": paste})
+    context = {"upload": upload, "paste": paste, **_about_protocol(access)}
+    return render(request, "submissions/import.html", context)
+
+
+def _about_protocol(access: Access) -> dict[str, bool]:
+    protocol = Protocol.in_force(access.comparison.id)
+    is_open = access.can(Action.EDIT_PROTOCOL) and not has_results(access.comparison)
+    is_strict = protocol.uncertainty == "required" and protocol.verdict_by == "en"
+    return {
+        "has_analytes": protocol.joint_form,
+        "may_want_z": access.comparison.is_coded and is_open and is_strict,
+    }
 
 
 @comparison_view(Action.ENTER_ON_BEHALF)
@@ -82,6 +95,7 @@ def _review(request: HttpRequest, access: Access, draft: ImportDraft) -> HttpRes
     )
     if context is None:
         return redirect(request.get_full_path())
+    context |= _about_protocol(access)
     if plan:
         new = {m.key: m.layout.measurand.artefact.name for m in plan.measurands if m.is_new}
         names = NewMeasurandsForm(new, draft.answers, pressed(request, "confirm"))
