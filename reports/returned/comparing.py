@@ -10,8 +10,9 @@ from reports.document.prose_limits import LONGEST_SECTION
 from reports.returned.differences import added, changed, removed
 from reports.returned.limits import REVIEW_BYTES
 from reports.returned.lines import Line
+from reports.returned.moves import restore
 from reports.returned.pairing import paired
-from reports.returned.quotations import as_printed, restore
+from reports.returned.quotations import as_printed
 from reports.returned.records import Basis, Difference, Review, WordComment, Written, stored_form
 from reports.returned.text_changes import TextChanges
 from reports.returned.word_blocks import WordBlock

@@ -4,24 +4,22 @@ It goes by the words alone, since editing loses marks: a bookmark does not survi
 """
 
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from bisect import bisect_left
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
 
 from comparisons.names import WITHHELD
 from reports.returned.lines import Line, Piece, is_name
-from reports.returned.pairing import likeness, paired, vocabulary
+from reports.returned.pairing import paired
 from reports.returned.word_blocks import OBJECTS, WordBlock
 
-_WORD = re.compile(
+WORD = re.compile(
     rf"⟦[^⟧]*⟧|{re.escape(WITHHELD)}|(?<!\w)[−–+-]?\d+(?:[.,]\d+)*(?:[eE][−+-]?\d+)?(?!\w)|\w+|\S"
 )
 _NUMBER = re.compile(r"[−–+-]?\d+([.,]\d+)*(?:[eE][−+-]?\d+)?")
 _BREAK = "\n"  # The word with which every paragraph begins.
 _REFERS = ("{{table", "{{figure", "{{section:", "{{equation:", "{{picture:", "{{cite:")
-_MOVED = 0.7  # The least likeness of a paragraph with what it became in another place.
-_SHORT = {"Equation": "Eq.", "Figure": "Fig.", "Section": "Sect."}
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ def _words(block: WordBlock, index: int) -> Iterator[Word]:
         return
     text = "".join(piece.text for piece in block.pieces)
     styles, end = [piece.style for piece in block.pieces for _ in piece.text], 0
-    for found in _WORD.finditer(text):
+    for found in WORD.finditer(text):
         start = found.start()
         yield Word(found[0], index, text[end:start], tuple(styles[start : found.end()]))
         end = found.end()
@@ -217,12 +215,22 @@ class Passage:
             if self._take(quoted, start, start + len(quoted.words)):
                 self.linked.append((self.new[start].block, quoted))
 
+    def let_go(self, old: Container[int], new: Container[int]) -> None:
+        """Forgets what was found from the blocks `old`, and in the blocks `new`."""
+        for start, (end, quoted) in [*self._found.items()]:
+            if self.old[quoted.start].block in old or self.new[start].block in new:
+                del self._found[start]
+                self._used.difference_update(range(start, end))
+                self.lost.append(quoted)
+        self.lost.sort(key=lambda each: each.start)
+
     def follow(self, origin: "Passage", old: int, new: int) -> None:
         """The block `old` of `origin` has become `new` here, so only these two are compared."""
         before, after = origin.old_blocks[old], self.new_blocks[new]
         pair = Passage([origin.old_lines[old]], [before], [after])
         pair.put_back_edited()
-        there, here = origin.old.index(Word(_BREAK, old)), self.new.index(Word(_BREAK, new))
+        there = bisect_left(origin.old, old, key=lambda word: word.block)
+        here = bisect_left(self.new, new, key=lambda word: word.block)
         lost = {each.start - there: each for each in origin.lost if each.words}
         typed = {each.start: words for _, each, words in pair.kept}
         for start, (end, each) in pair._found.items():
@@ -336,60 +344,3 @@ def _joined(pieces: Sequence[Piece]) -> list[Piece]:
         elif piece.text or piece.source:
             out.append(piece)
     return out
-
-
-def _follow_paragraphs(passages: Sequence[Passage]) -> None:
-    """A paragraph that was moved takes its quotations along, also short and edited ones."""
-    new = [
-        (vocabulary(block.text), passage, index)
-        for passage in passages
-        for index, block in enumerate(passage.new_blocks)
-        if block.kind not in OBJECTS
-    ]
-    moves = []
-    for origin in passages:
-        for old in sorted({origin.old[each.start].block for each in origin.lost}):
-            block = origin.old_blocks[old]
-            words = vocabulary(block.text)
-            scores = [likeness(words, each[0]) for each in new]
-            if block.kind not in OBJECTS and (best := max(scores, default=0)) >= _MOVED:
-                moves.append((best, scores.index(best), origin, old))
-    # If two paragraphs are equally like one, the file does not say which of them it is.
-    rivals = Counter(move[:2] for move in moves)
-    for best, at, origin, old in sorted(moves, key=lambda move: -move[0]):
-        if rivals[best, at] == 1:
-            _, passage, index = new[at]
-            passage.follow(origin, old, index)
-
-
-def _wordings(shown: str) -> set[str]:
-    name = re.match(r"\w*", shown)[0]  # type: ignore[index]
-    return {shown, shown.replace(name, _SHORT.get(name, name), 1)}
-
-
-def restore(passages: Sequence[Passage], references: Mapping[str, str]) -> None:
-    """What was moved to another text, what was changed, and what is referred to anew."""
-    _follow_paragraphs(passages)
-    for passage in passages:
-        passage.put_back_edited()
-    for passage in passages:
-        for quoted in [*passage.lost]:
-            # A short number or a name in another section need not be the same one.
-            is_clear = len(quoted.shown) > 4 or not quoted.is_result
-            if is_clear and not any(map(is_name, quoted.pieces)):
-                others = (other for other in passages if other is not passage)
-                if any(other.moved_here(quoted) for other in others):
-                    passage.lost.remove(quoted)
-    for passage in passages:
-        passage.put_back_objects()
-    lost = [quoted for passage in passages for quoted in passage.lost]
-    for passage in passages:
-        passage.lost_anywhere = lost
-    known = [
-        Quoted((Piece(wording, "", source),), words=tuple(_WORD.findall(wording)))
-        for shown, source in references.items()
-        for wording in sorted(_wordings(shown))
-    ]
-    for quoted in sorted(known, key=lambda each: -len(each.words)):
-        for passage in passages:
-            passage.link(quoted)

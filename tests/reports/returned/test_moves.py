@@ -6,7 +6,7 @@ import pytest
 
 from reports.returned.lines import Line, Piece, source_of
 from reports.returned.merging import Merge
-from reports.returned.quotations import restore
+from reports.returned.moves import restore
 from reports.returned.records import Written
 from reports.returned.text_changes import TextChanges
 from reports.returned.word_blocks import WordBlock
@@ -85,3 +85,16 @@ def test_a_short_form_of_a_cross_reference_becomes_a_placeholder():
     known = {"Equation\xa0(2)": "{{equation:score}}", "Figure\xa03": "{{figure:schedule}}"}
     texts, _ = returned(([], ["See Eq. (2), Fig. 3 and Fig. 4."]), references=known)
     assert texts == ["See {{equation:score}}, {{figure:schedule}} and Fig. 4."]
+
+
+def test_paragraphs_that_change_places_do_not_exchange_what_reads_the_same():
+    north = "<[name withheld]=North> has a score of <0.83={{En:a}}> in its tunnel."
+    south = "<[name withheld]=South> has a score of <0.83={{En:b}}> with a laser."
+    first, second = (block(text).text for text in (north, south))
+    assert returned(([north], [second]), ([south], [first])) == (
+        [
+            "South has a score of {{En:b}} with a laser.",
+            "North has a score of {{En:a}} in its tunnel.",
+        ],
+        [],
+    )
