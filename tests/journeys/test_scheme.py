@@ -96,7 +96,7 @@ def test_two_rounds_and_a_history(site, mail_server, new_page):
     press(lab, "Metals in food", "link")
     expect(lab.get_by_role("row", name="PT-2025 Flour z 2.40 Warning")).to_be_visible()
     expect(lab.get_by_role("row", name="PT-2026 Flour z 3.20 Fail")).to_be_visible()
-    expect(lab.get_by_text("Lead: There was a warning or a failure in each")).to_be_visible()
+    expect(lab.get_by_text("“Lead”: There was a warning or a failure in each")).to_be_visible()
     lab.wait_for_function("() => document.querySelector('.plot img').naturalWidth > 0")
     press(lab, "Record a follow-up", "link")
     fill(lab, {"Cause": "The standard had expired.", "What the lab did": "We replaced it."})

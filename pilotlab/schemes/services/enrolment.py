@@ -74,6 +74,10 @@ def _expired() -> QuerySet[Application]:
     return Application.objects.filter(confirmed_at=None, created_at__lt=since)
 
 
+def living_applications() -> QuerySet[Application]:
+    return Application.objects.exclude(id__in=_expired())
+
+
 def apply(key: UUID, *, source: str, answers: dict[str, str], **details: str) -> Application:
     """`answers` are by question. The answer is the same whoever has applied or is a member."""
     scheme, checks = open_scheme(key), Checks()
@@ -114,7 +118,7 @@ def applications_behind(token: str) -> QuerySet[Application]:
         application_id = Application.signer().unsign(token)
     except BadSignature:
         raise Hidden from None
-    living = Application.objects.exclude(id__in=_expired()).select_related("scheme")
+    living = living_applications().select_related("scheme")
     one = one_of(living, application_id)
     if not one.by_mail:  # Staff have seen this link, so it must confirm no other.
         return living.filter(id=one.id)
@@ -132,7 +136,7 @@ def confirm(token: str, *, application_id: object) -> None:
 
 def applications_of(standing: Standing) -> QuerySet[Application]:
     standing.require_staff()
-    return standing.scheme.applications.exclude(id__in=_expired())
+    return living_applications().filter(scheme=standing.scheme)
 
 
 def decide(

@@ -8,6 +8,7 @@ from django import template
 from comparisons.errors import Hidden
 from comparisons.policy import Access, Action
 from participants.models import User
+from pilotlab.schemes.agenda import waiting_in
 from pilotlab.schemes.models import Round
 from pilotlab.schemes.policy import standing_in, standings_of
 
@@ -26,4 +27,4 @@ def scheme_of(access: Access) -> dict[str, Any]:
 
 @register.inclusion_tag("schemes/list.html")
 def schemes_of(user: User) -> dict[str, Any]:
-    return {"standings": standings_of(user)}
+    return {"standings": waiting_in(standings_of(user))}

@@ -74,12 +74,14 @@ def test_with_no_mail_server_the_staff_pass_the_link_on(link, settings):
     assert ("This site sends no mail" in answer, own in answer) == (True, False)
     page = reverse("schemes:decide", args=[standing().scheme.id, Application.objects.get().id])
     assert own in staff.get(page).text
+    assert "1 request to take part" in staff.get("/").text
     confirm(own)
     assert "a link that the staff passed on" in staff.get(page).text
     said = staff.post(page, {"accept": "no", "reason": "We are full"}, follow=True).text
     assert "No mail goes to wexdorn@example.org, because this site has no mail server" in said
     assert re.search("was declined.*We are full", Client().get(own).text)
     assert standing().members.count() == 1
+    assert "to take part" not in staff.get("/").text
 
 
 def test_the_answer_does_not_tell_who_is_a_member_or_has_asked(link):

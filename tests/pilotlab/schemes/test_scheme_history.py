@@ -110,11 +110,14 @@ def test_a_follow_up_needs_a_bad_score_of_the_lab_and_is_answered_once():
         follow_up("Quorvat", by="Provider")
     recorded = follow_up("Quorvat")
     assert follow_up("Quorvat") == recorded
+    assert "1 follow-up to answer" in client_of(person("Provider")).get("/").text
+    assert "to answer" not in client_of(person("Yulfrax")).get("/").text
     with pytest.raises(Hidden):
         answer_follow_up(standing("Quorvat"), followup_id=recorded.id, answer="Fine")
     answer_follow_up(standing(), followup_id=recorded.id, answer="That explains it")
     with pytest.raises(Refused, match="has answered this already"):
         answer_follow_up(standing(), followup_id=recorded.id, answer="Or not")
+    assert "to answer" not in client_of(person("Provider")).get("/").text
     mails = Mail.objects.filter(subject__contains="follow-up").order_by("created_at")
     assert [(m.to, m.comparison) for m in mails] == [
         ("provider@example.org", None),
