@@ -41,6 +41,11 @@ def check_items(study: ItemStudy, sigma_pt: float | None = None) -> ItemCheck:
     )
 
 
+def allowance_in(place: str, study: ItemStudy | None) -> float:
+    """What the items add in quadrature to σ_pt ("sigma-pt") or to u(y) ("assigned")."""
+    return check_items(study).u_items if study and study.allowance == place else 0.0
+
+
 def u_material(study: ItemStudy | None) -> float:
     """What the items add to the uncertainty of the assigned value."""
     try:

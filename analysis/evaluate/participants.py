@@ -1,5 +1,6 @@
 """What the labs' results say by themselves: their summary, their groups and their precision."""
 
+import math
 import statistics
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -9,6 +10,7 @@ from decimal import Decimal
 
 from analysis import engine
 from analysis.engine.verdicts import z_verdict
+from analysis.evaluate.item_checks import allowance_in
 from analysis.evaluate.scales import divisor, sigma_at, z_or_z_prime
 from analysis.formats.assessment import SMALLEST_GROUP, Cell, Flag, Group, Precision, Summary
 from analysis.formats.decimals import restored
@@ -71,7 +73,7 @@ class Participants:
             for n in own:
                 fields[n] = dict[str, object](group=group.name)
                 if robust and group.sigma_pt and self.rows[n].lab not in self.series.unscored:
-                    below = divisor(group.scored_by or "", group.sigma_pt, robust.u)
+                    below = divisor(group.scored_by or "", group.sigma_pt, group.u or 0.0)
                     z = (self.results[n].value - robust.value) / below
                     fields[n] |= {"group_score": z, "group_verdict": z_verdict(z, engine.Options())}
         return tuple(sorted(groups, key=lambda group: (-group.n, group.name))), fields
@@ -82,12 +84,15 @@ class Participants:
         if robust is None:
             return group, None
         value = restored(robust.value, self.origin)
-        group = group.but(value=value, u=robust.u, robust_sd=robust.s)
+        # The items differ as much within a group as among all labs.
+        u = math.hypot(robust.u, allowance_in("assigned", self.point.item_study))
+        group = group.but(value=value, u=u, robust_sd=robust.s)
         if method.groups == "scores" and len(counted) >= method.group_size:
             with suppress(Refused):
                 sigma = sigma_at(self.series, self.point, float(value), robust.s).value
+                sigma = math.hypot(sigma, allowance_in("sigma-pt", self.point.item_study))
                 plain = method.verdict_by in ("z", "z-prime")
-                name = method.verdict_by if plain else z_or_z_prime(sigma, robust.u)
+                name = method.verdict_by if plain else z_or_z_prime(sigma, u)
                 group = group.but(sigma_pt=sigma, scored_by=name)
         return group, robust
 

@@ -157,12 +157,16 @@ def study_method(view: SeriesView) -> Iterator[Block]:
         yield formula("homogeneity")
     if any(each.items and each.items.stability for each in found):
         yield say("They count as stable if their mean changes by at most $0.3σ_{'pt'}$.")
+    yield from allowance_method(view)
+
+
+def allowance_method(view: SeriesView) -> Iterator[Block]:
     allowances = {point.item_study.allowance for point, _ in view.places if point.item_study}
     for allowance, where in (("sigma-pt", "$σ_{'pt'}$"), ("assigned", "$u(y)$")):
         if allowance in allowances:
             yield say(
-                f"$s_{{'s'}}$ is added to {where} in quadrature. So is any "
-                "measured change of the items, divided by √3."
+                f"The standard deviation between the test items is added to {where} in "
+                "quadrature. So is any measured change of the items, divided by √3."
             )
 
 

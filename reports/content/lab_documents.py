@@ -7,6 +7,7 @@ from analysis.display.items import shown_item
 from analysis.display.series import SeriesView, capitalised
 from comparisons.errors import Refused
 from reports.content import cells, findings
+from reports.content.assessing import allowance_method
 from reports.content.cells import EN, NONE, Row, filled, quantity, without_empty
 from reports.content.describing import described, say
 from reports.content.edition import Edition
@@ -48,6 +49,7 @@ def lab_report(edition: Edition, recipient: Recipient) -> Document:
         results += figure(view, "results", text, charts.result_charts(view, places, lab))
     method = described(views, reference_method) + described(views, link_method)
     method += described([view for view in views if view.scored], scoring_method)
+    method += described(views, allowance_method)
     sections = [
         Section("section:results", "Your scores" if edition.is_round else "Your results", results),
         Section("section:advice", "Reading the scores", advice(edition)),

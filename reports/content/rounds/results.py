@@ -146,8 +146,10 @@ def censored_table(samples: Sequence[Sample]) -> list[Block]:
     if not rows:
         return []
     view = samples[0].view
-    columns = [Column(h) for h in (view.lab_heading, "Reported", "In the evaluation", "Finding")]
+    columns = [Column(h) for h in (view.lab_heading, "Result", "In the evaluation", "Finding")]
     notes = ["A laboratory’s own words could identify it, so all have one spelling."] * view.coded
+    if view.coded and any(row.repeats for sample in samples for row in sample.outcome.labs):
+        notes.append("A limit is the mean over the repeats, also if only one of them is censored.")
     return by_sample("censored", "Censored results.", columns, rows, notes)
 
 

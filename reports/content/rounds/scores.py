@@ -148,12 +148,18 @@ def state_of_items(views: Sequence[SeriesView]) -> str:
     """What the studies of the items found by the simple criteria, and where there was none."""
     samples, sentences = samples_in(views), []
     checks = [(sample, sample.found.items) for sample in samples]
+    if not any(check for _, check in checks):
+        return ""
     for name, findings in (
         ("homogeneity", [(s, c.homogeneous if c else None) for s, c in checks]),
         ("stability", [(s, c.stability.stable if c and c.stability else None) for s, c in checks]),
     ):
-        for answer, verb in ((True, "meet"), (False, "do not meet")):
+        for answer, said in (
+            (True, "The test items meet the criterion of"),
+            (False, "The test items do not meet the criterion of"),
+            (None, "This report has no check of the test items’"),
+        ):
             if own := [sample for sample, found in findings if found is answer]:
                 at = f" for {where(own, samples)}" * (len(own) < len(samples))
-                sentences.append(f"The test items {verb} the criterion of {name}{at}.")
+                sentences.append(f"{said} {name}{at}.")
     return " ".join(sentences)

@@ -11,7 +11,9 @@ import openpyxl
 import pytest
 from pypdf import PdfReader
 
+from analysis.evaluate import evaluate
 from analysis.figures.layout import lay_out
+from analysis.formats.assessment import ItemStudy, StudiedItem
 from reports.content.edition import edition_of
 from reports.content.facts import Recipient, details_of
 from reports.content.lab_documents import lab_report, participation
@@ -278,3 +280,42 @@ def test_a_censored_result_is_not_taken_for_a_missing_one():
     snapshot = synthetic_round(8, 2)
     (warning,) = leak_warnings(report_of(snapshot), codes_for(snapshot))
     assert "has no result for Sample A, Cadmium and Sample B, Cadmium." in warning.message
+
+
+def with_unequal_items(allowance):
+    """The items' means are 0.5, 0.6 and 0.7, and their repeats agree: s_s = 0.1."""
+    snapshot = synthetic_round(24, 1, groups="scores", sigma_pt="0.05")
+    items = [StudiedItem(name=x, values=[x, x]) for x in ("0.5", "0.6", "0.7")]
+    series = snapshot.series[0]
+    point = series.points[0].but(item_study=ItemStudy(homogeneity=items, allowance=allowance))
+    return snapshot.but(series=(series.but(points=(point,)),))
+
+
+@pytest.mark.parametrize("allowance", ["sigma-pt", "assigned"])
+def test_the_allowance_for_the_items_holds_within_a_group_too(allowance):
+    point = evaluate(with_unequal_items(allowance)).series[0].points[0]
+    group, row = point.assessment.groups[0], point.lab("key-4")
+    u = 1.25 * group.robust_sd / group.n**0.5
+    sigma, u = (hypot(0.05, 0.1), u) if allowance == "sigma-pt" else (0.05, hypot(u, 0.1))
+    assert (group.name, group.sigma_pt, group.u) == pytest.approx((row.group, sigma, u))
+    divisor = hypot(sigma, u) if u > 0.3 * sigma else sigma
+    assert row.group_score == pytest.approx(float(row.value - group.value) / divisor)
+
+
+def test_a_labs_report_explains_the_allowance_for_the_items():
+    said = "between the test items is added to σpt"
+    assert said in prose(own_report(with_unequal_items("sigma-pt"), "key-4"))
+    assert said not in prose(own_report(with_unequal_items("none"), "key-4"))
+
+
+def test_the_report_says_which_check_of_the_items_it_lacks():
+    text = prose(report_document(coded(with_unequal_items("none"))))
+    assert "no check of the test items’ stability." in text
+    assert "no check of the test items’ homogeneity" not in text
+    assert "has no check" not in prose(report_document(coded(stated("z"))))
+
+
+def test_a_limit_from_repeats_is_not_called_reported():
+    table = words_of(report_document(coded(stated("z"))))
+    assert "A limit is the mean over the repeats" in table
+    assert "Reported In the evaluation" not in table
