@@ -18,7 +18,8 @@ document.addEventListener("change", ({ target }) => {
     template.value = "test-items";
   } else if (target !== template) return;
   showMeasurand(fields);
-  if (["air-speed-proficiency", "test-items"].includes(template.value)) kind.value = "proficiency-test";
+  if (template.value === "air-speed-proficiency") kind.value = "proficiency-test";
+  kind.value = JSON.parse(template.dataset.kinds)[template.value] ?? kind.value;
   if (template.value === "distribution" && fields.preset.value === "ratio") fields.preset.value = "stated";
   const airSpeed = template.value.startsWith("air-speed");
   for (const [name, suggestion] of [["unit", "m/s"], ["axes", "Air speed"], ["axis_unit", "m/s"]]) {

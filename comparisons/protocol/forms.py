@@ -1,3 +1,4 @@
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -103,6 +104,10 @@ class NewComparisonForm(IdentityForm):
         copies = [(f"copy:{each.id}", f"A copy of {each.identifier}") for each in earlier]
         travelling = (Protocol.Arrangement.CIRCULATION.label, list(titles.items()))
         self.fields["template"].choices = [travelling, *others, *copies]  # type: ignore[attr-defined]
+        # The page only ever suggests codes, so that it never undoes a choice of them.
+        kinds = {key: outline.kind for key, outline in OUTLINES.items() if outline.kind}
+        kinds |= {f"copy:{each.id}": each.kind for each in earlier if each.is_coded}
+        self.fields["template"].widget.attrs["data-kinds"] = json.dumps(kinds)
 
 
 class TermsForm(GroupedForm):

@@ -33,6 +33,13 @@ def create(request: HttpRequest) -> HttpResponse:
             **{name: values[name] for name in ("identifier", "kind", "title", "labs", "own_lab")},
         )
         messages.success(request, f"{access.comparison} has been created. No lab is invited yet.")
+        is_of_test = any(each.is_coded and template == f"copy:{each.id}" for each in earlier)
+        if is_of_test and not access.comparison.is_coded:
+            messages.warning(
+                request,
+                "You copied a proficiency test, but chose another kind, whose reports name the "
+                "labs. To use codes, change the kind in the protocol before the first result.",
+            )
         following = "protocol:analytes" if has_analytes else "comparisons:index"
         return redirect(following, access.comparison.id)
 

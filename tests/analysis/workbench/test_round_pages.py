@@ -1,5 +1,7 @@
 """The pages of a proficiency test use its words, and offer what its protocol asks for."""
 
+import json
+
 import pytest
 
 from analysis import services
@@ -111,3 +113,15 @@ def test_analytes_are_not_called_artefacts_or_points():
     page = text_of(client, test.url("workbench:method", test.measurands["S1", "Zinc"].id))
     assert "With “All measurands”, each measurand" in page
     assert "All artefacts" not in page
+
+
+@pytest.mark.parametrize("kind", ["key", "proficiency-test"])
+def test_a_copy_of_a_test_does_not_name_the_labs_unnoticed(kind):
+    test = Round()
+    client, url, copy = test.client("pilot"), "/new/", f"copy:{test.comparison.id}"
+    kinds = client.get(url).context["form"].fields["template"].widget.attrs["data-kinds"]
+    assert json.loads(kinds)[copy] == "proficiency-test"
+    form = {"identifier": "NEXT", "kind": kind, "template": copy, "preset": "stated"}
+    page = client.post(url, form, follow=True).text
+    assert "NEXT has been created" in page
+    assert ("whose reports name the labs" in page) == (kind == "key")
