@@ -27,5 +27,6 @@ def test_an_unknown_method_is_never_taken_for_a_known_one():
 
 def test_each_decision_has_a_request_and_each_one_on_results_a_page():
     requests = NewDecision.model_json_schema()["discriminator"]["mapping"]
-    assert requests.keys() == KINDS.keys() | {"published-link"}
+    # A study of the items is a table, and has the route `item-studies/`.
+    assert requests.keys() == (KINDS.keys() - {"item-study"}) | {"published-link"}
     assert STEPS.keys() | {"undo"} == {name for name, kind in KINDS.items() if not kind.is_setting}
