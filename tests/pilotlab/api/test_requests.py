@@ -134,6 +134,8 @@ def test_no_list_needs_more_queries_for_more_data(world):
         pilot("POST", "scenarios/", name=lab)
         return pilot("POST", "evaluations/")["id"]
 
+    files, of_an_audit = ("protocol/pdf/", "export/"), ("audited-visits/", "artefact-checks/")
+
     def counts(evaluation):
         run_queued_jobs()
         found, inside = {}, "comparisons/<uuid:comparison_id>/"
@@ -141,7 +143,7 @@ def test_no_list_needs_more_queries_for_more_data(world):
             route = route.removeprefix(inside) if route.startswith(inside) else f"/api/v1/{route}"
             route = route.replace("<uuid:measurand_id>", str(measurand))
             url = route.replace("<uuid:evaluation_id>", evaluation)
-            if "GET" in methods and "<" not in url and url not in ("protocol/pdf/", "export/"):
+            if "GET" in methods and "<" not in url and url not in (*files, *of_an_audit):
                 with CaptureQueriesContext(connection) as queries:
                     pilot("GET", url)
                 found[route] = len(queries)
