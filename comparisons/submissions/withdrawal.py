@@ -76,7 +76,7 @@ def reinstate_lab(access: Access, *, participation_id: UUID) -> Participation:
             visits__in=lab.visits.filter(cancelled=False)
         )
         if missed:
-            add_undated_visit(lab, list(missed))
+            add_undated_visit(lab, list(missed.distinct()))
         record_event(comparison, access.user, "lab.reinstated", f"{lab} is back", lab=lab.id)
         notify(
             comparison,

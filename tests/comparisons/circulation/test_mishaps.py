@@ -112,6 +112,18 @@ def test_a_lab_whose_turn_has_passed_comes_back_without_dates(world, circulation
     assert rows(world) == [("Alpha", D("2021-01-04")), ("Gamma", D("2021-03-01")), ("Beta", None)]
 
 
+def test_a_lab_can_withdraw_and_come_back_twice(world, circulation):
+    withdraw(world, "Beta")
+    circulation.receive("Alpha", "2021-01-04")
+    circulation.ship("Alpha", "2021-01-20")
+    reinstate(world, "Beta")
+    world.labs["Beta"].visits.update(cancelled=True)
+    withdraw(world, "Beta")
+    reinstate(world, "Beta")
+    (visit,) = world.labs["Beta"].visits.filter(cancelled=False)
+    assert list(visit.artefacts.all()) == [world.artefact]
+
+
 def test_a_receipt_on_the_wrong_visit_is_warned_of_and_can_be_retracted(world, circulation, star):
     client, url = world.client("pilot"), world.url("circulation:receipt", star[4])
     data = circulation.answers("Alpha", "receipt") | {"on": "2021-01-04"}
