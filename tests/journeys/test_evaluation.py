@@ -97,8 +97,11 @@ def check_a_claim(page):
     page.get_by_role("button", name="Save").click()
     page.get_by_role("button", name="Evaluate", exact=True).click()
     claim = row_of(page, "Claims", "NMIJ")
-    expect(claim).to_contain_text("Supported at 3 of 7 points")
-    expect(claim).to_contain_text("Cannot tell at 0.5 m/s, 15 m/s")
+    # At 2, 5 and 10 m/s the claim is 0.407, 0.310 and 0.300 %, and NMIJ reported 0.458, 0.358
+    # and 0.309 %. Only the last is within 5 % of its claim.
+    expect(claim).to_contain_text("Supported at 1 of 7 points")
+    expect(claim).to_contain_text("Supported only at the reported U at 2 m/s, 5 m/s")
+    expect(claim).to_contain_text("Cannot be judged at 0.5")
     assert_accessible(page)
 
 
