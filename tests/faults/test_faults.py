@@ -2,6 +2,7 @@
 
 import sys
 import time
+from contextlib import ExitStack
 
 import pytest
 import redis
@@ -114,18 +115,18 @@ def test_a_server_killed_whole_takes_up_its_work_again(embedded):
 
 def test_a_redis_that_is_stopped_and_wiped_loses_no_job(networked):
     pilot, broker = networked.pilot, networked.broker
-    with paused(part_of(networked.site, "evaluations")):
-        waiting = [networked.evaluate(), networked.evaluate()]
-        with redis.Redis.from_url(broker.url) as client:
-            assert client.llen("pilotlab:evaluations")
-        running = networked.render()
-        broker.stop()
-    try:
-        meanwhile = networked.evaluate()
-        assert "The queue does not answer" in pilot.job(meanwhile)["step"]
+    with ExitStack() as without_redis:
+        # A worker that is awake needs no message: it would take the new job too.
+        with paused(part_of(networked.site, "evaluations")):
+            waiting = [networked.evaluate(), networked.evaluate()]
+            with redis.Redis.from_url(broker.url) as client:
+                wait_for(lambda: client.llen("pilotlab:evaluations"), "a waiting message")
+            running = networked.render()
+            broker.stop()
+            without_redis.callback(broker.start)
+            meanwhile = networked.evaluate()
+            assert "The queue does not answer" in pilot.job(meanwhile)["step"]
         networked.assert_done(running)
-    finally:
-        broker.start()
     networked.assert_done(*waiting, meanwhile)
     networked.assert_nothing_lost_or_doubled()
 
