@@ -71,4 +71,7 @@ def open_installation(*, demo: bool = False, migrate: bool = False) -> None:
         cause = " ".join(str(error).split())
         raise Refused(f"Cannot open the database: {cause} (see {setting})") from error
     if migrate:
+        from pilotlab.new_database import make_tables_if_new
+
+        make_tables_if_new()
         call_command("migrate", interactive=False, verbosity=0, skip_checks=True)

@@ -55,7 +55,7 @@ def run(options: argparse.Namespace) -> int:
         if _wait_until_healthy(here, supervisor, stop):
             _greet(demo=options.demo)
             if options.demo:
-                load_the_rest_meanwhile()
+                load_the_rest_meanwhile(after_first_report=not options.web_only)
         supervisor.keep_running(stop)
     return 0
 

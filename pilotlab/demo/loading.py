@@ -8,7 +8,7 @@ from types import ModuleType
 from django.db import connection, transaction
 
 from analysis.selectors import latest_evaluation
-from comparisons.models import Comparison
+from comparisons.models import Comparison, Job
 from pilotlab.demo import (
     apmp,
     bilateral,
@@ -38,6 +38,7 @@ EXAMPLES = [
     trace_metals,
     under_way,
 ]
+_LONGEST_WAIT_SECONDS = 60
 
 
 def load_examples(modules: Sequence[ModuleType] = EXAMPLES, pause: float = 0) -> None:
@@ -58,8 +59,14 @@ def load_first_example() -> None:
     load_examples(EXAMPLES[:1])
 
 
-def load_the_rest_meanwhile() -> None:
+def load_the_rest_meanwhile(*, after_first_report: bool) -> None:
+    """On SQLite, loading holds the write lock, which that report and the first sign-in need."""
+
     def load() -> None:
+        first = Job.objects.filter(comparison__identifier=EXAMPLES[0].IDENTIFIER)
+        deadline = time.monotonic() + _LONGEST_WAIT_SECONDS * after_first_report
+        while time.monotonic() < deadline and first.filter(state__in=Job.PENDING).exists():
+            time.sleep(0.3)
         load_examples(pause=0.3)  # On SQLite, pages get their turn to write in between.
         connection.close()
 
