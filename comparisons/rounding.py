@@ -24,6 +24,10 @@ def _meant(value: float | Decimal, places: int) -> Decimal:
 
 def fixed(value: float | Decimal, places: int) -> str:
     """`value` to `places` decimals (negative: to tens, hundreds), never as minus zero."""
+    if isinstance(value, float) and 0 <= places <= _FLOAT_DIGITS:
+        steps = abs(value) * 10**places
+        if 1 <= steps < 1e9 and abs(steps % 1 - 0.5) > 1e-4:  # Far from a tie, floats will do.
+            return as_typed(f"{value:.{places}f}")
     rounded = _WIDE.quantize(_meant(value, places), Decimal(1).scaleb(-places))
     return as_typed(f"{rounded if rounded else rounded.copy_abs():f}")
 
@@ -35,7 +39,9 @@ def shifted(number: str, power: int) -> str:
 
 def places_of(uncertainty: float | Decimal, digits: int = 2) -> int:
     """The decimal place of an uncertainty's last significant digit, once it is rounded."""
-    exact = Decimal(str(uncertainty))
+    exact = Decimal(text := str(uncertainty))
+    if "1" <= text.lstrip("0.")[:1] <= "8":  # Rounding cannot make it a power of ten.
+        return digits - 1 - exact.adjusted()
     meant = _meant(uncertainty, digits - 1 - exact.adjusted()) or exact
     rounded = Context(prec=digits, rounding=ROUND_HALF_EVEN).plus(meant)
     return digits - 1 - rounded.adjusted()
@@ -72,6 +78,8 @@ def beside_limits(value: float, limits: tuple[float, ...], places: int = 2) -> s
     An En of 1.003 fails a limit of 1, so it must not read 1.00. One of 1.000000000000002 is
     on the limit, as it is for the verdict.
     """
+    if all(abs(abs(value) - limit) > 10**-places + 1e-8 * limit for limit in limits):
+        return fixed(float(value), places)
     bounds = [Decimal(str(limit)) for limit in limits]
     size = abs(Decimal(str(value)))
     size = next((bound for bound in bounds if abs(size - bound) < _AT_LIMIT * bound), size)

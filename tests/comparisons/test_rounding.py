@@ -1,6 +1,8 @@
-from decimal import Decimal
+from decimal import ROUND_HALF_EVEN, Context, Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from comparisons.rounding import (
     as_typed,
@@ -70,3 +72,13 @@ def test_a_score_within_a_billionth_of_a_limit_is_on_it():
     assert beside_limits(-0.9999999999999982, (1, 1.2)) == "−1.00"
     assert beside_limits(1.2000000009, (1, 1.2)) == "1.20"
     assert beside_limits(1.000000002, (1, 1.2)) == "1.000000002"
+
+
+@given(st.integers(-(10**9), 10**9), st.integers(0, 9), st.integers(-2, 12))
+def test_a_float_is_rounded_as_the_decimal_that_it_stands_for(digits, decimals, places):
+    meant = Decimal(digits).scaleb(-decimals)
+    if decimals - places <= 7:  # Further digits count as the binary error.
+        assert fixed(float(meant), places) == fixed(meant, places)
+    if digits and abs(digits) < 10**7:
+        rounded = Context(prec=2, rounding=ROUND_HALF_EVEN).plus(meant)
+        assert places_of(float(meant)) == 1 - rounded.adjusted()
