@@ -8,5 +8,5 @@ job_kind(
     JOB_KIND,
     action=Action.WRITE_REPORT,
     queue=Queue.DOCUMENTS,
-    heavy_modules=("reports.renderers.files",),
+    heavy_modules=("reports.renderers.files", "analysis.figures.drawing", "ziamath"),
 )(produce)
