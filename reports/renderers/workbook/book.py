@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
 from io import BytesIO
 from itertools import chain, islice
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import xlsxwriter
@@ -29,6 +30,9 @@ from reports.renderers.workbook.calculation import (
 from reports.renderers.workbook.preparation import preparation_sheets
 
 _MOST_ROWS = 1_000_000
+# Past this many rows, long sheets go through a file. That is slower, and keeps the file open.
+_MOST_ROWS_IN_MEMORY = 60_000
+_SHORT_SHEET = 2000
 _PAIR_COLUMNS = ("Point", "Laboratory i", "Laboratory j", "d_ij", "U(d_ij)", "En", "Verdict")
 _TEXT_COLUMNS = ("Sheets", "Content", "Point", "Origin", "Laboratory", "Artefact", "Item", "Status")
 _READING = (
@@ -42,24 +46,30 @@ _READING = (
 
 
 class _Book:
-    def __init__(self, out: BytesIO) -> None:
-        self.file = xlsxwriter.Workbook(out)
+    def __init__(self, out: BytesIO, scratch: str) -> None:
+        self.file = xlsxwriter.Workbook(out, {"tmpdir": scratch})
+        self.room = _MOST_ROWS_IN_MEMORY
         self.style = cache(lambda **options: self.file.add_format(options))
 
     def sheet(
         self, name: str, title: str, note: str, headings: Sequence[str], rows: Iterable[list[Entry]]
     ) -> Any:
+        rows, most = iter(rows), max(self.room, _SHORT_SHEET)
+        first = list(islice(rows, most))
+        self.room -= len(first)
+        self.file.constant_memory = len(first) == most
         sheet = self.file.add_worksheet(name)
+        self.file.constant_memory = False
         sheet.write_string(0, 0, printable(title), self.style(bold=True, font_size=13))
         sheet.write_string(1, 0, printable(note), self.style(font_color="#59636E"))
+        sheet.set_row(FIRST_ROW - 2, 32)
         for column, heading in enumerate(headings):
             side = "left" if heading.split()[0] in _TEXT_COLUMNS else "right"
             head = self.style(bold=True, bg_color="#EEF3F8", bottom=1, text_wrap=True, align=side)
             sheet.write_string(FIRST_ROW - 2, column, heading, head)
             wide = heading in ("Status", "Content") or heading.startswith("Laboratory")
             sheet.set_column(column, column, 26 if heading == "Status" else 17 if wide else 12.5)
-        sheet.set_row(FIRST_ROW - 2, 32)
-        for index, row in enumerate(rows, FIRST_ROW - 1):
+        for index, row in enumerate(chain(first, rows), FIRST_ROW - 1):
             for column, entry in enumerate(row):
                 self._write(sheet, index, column, entry)
         sheet.freeze_panes(FIRST_ROW - 1, 0)
@@ -116,7 +126,15 @@ def _how(view: SeriesView) -> str:
 
 def render_workbook(edition: Edition) -> bytes:
     out = BytesIO()
-    book, facts = _Book(out), edition.facts
+    with TemporaryDirectory() as scratch:  # It holds results, also when the writing fails.
+        book = _Book(out, scratch)
+        _fill(book, edition)
+        book.file.close()
+    return out.getvalue()
+
+
+def _fill(book: _Book, edition: Edition) -> None:
+    facts = edition.facts
     heading = ", ".join(filter(None, (facts.identifier, facts.title, facts.status)))
     day = facts.date or datetime.datetime.now(datetime.UTC).date()
     created = datetime.datetime.combine(day, datetime.time())
@@ -159,5 +177,3 @@ def render_workbook(edition: Edition) -> bytes:
             part = chain([first], islice(pairs, _MOST_ROWS - 1))
             book.sheet(name, title or "Pairs", "Laboratory i minus j.", _PAIR_COLUMNS, part)
             name += "+"
-    book.file.close()
-    return out.getvalue()

@@ -5,9 +5,9 @@ short formula gives as stored numbers, and are live from there on.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from math import sqrt
+from typing import NamedTuple
 
 from analysis.display.numbers import size, with_u
 from analysis.display.series import SeriesView
@@ -28,8 +28,7 @@ RESULT_COLUMNS = (
 )
 
 
-@dataclass(frozen=True)
-class Number:
+class Number(NamedTuple):
     """`value` is the evaluation's own, and `printed` how the report sets it."""
 
     value: float | str | None

@@ -18,6 +18,7 @@ from reports.document.model import Cell, Column, Document, Paragraph, Picture, S
 from reports.renderers import pdf as pdf_renderer
 from reports.renderers.files import FORMATS, render_file
 from reports.renderers.number_lines import number_lines
+from reports.renderers.workbook import book as workbook
 from tests.reports.documents.examples import full_report, report_of, synthetic_snapshot
 from tests.reports.documents.reading import members, pdf_text, rows, word_tables
 from tests.reports.documents.variety import VARIETY
@@ -77,6 +78,28 @@ def test_hostile_text_stays_text(issued):
     assert [(cell.value, cell.data_type) for cell in names] == [(name, "s") for name in HOSTILE]
     first = next(csv.DictReader(StringIO(issued["kcdb-csv"].decode("utf-8-sig"))))
     assert (first["lab"], first["artefact"], first["measurand"]) == ("'=1+1", "'@vane", "'-factor")
+
+
+def test_long_sheets_that_go_through_a_file_have_the_same_cells(issued, monkeypatch):
+    def cells(content):
+        return [
+            (
+                sheet.title,
+                sheet.row_dimensions[c.row].height,
+                c.coordinate,
+                c.value,
+                c.number_format,
+            )
+            for sheet in openpyxl.load_workbook(BytesIO(content))
+            for row in sheet
+            for c in row
+        ]
+
+    monkeypatch.setattr(workbook, "_MOST_ROWS_IN_MEMORY", 0)
+    monkeypatch.setattr(workbook, "_SHORT_SHEET", 5)
+    streamed = render_file(issued["edition"], "xlsx")
+    assert b"inlineStr" in b"".join(members(streamed).values())
+    assert cells(streamed) == cells(issued["xlsx"])
 
 
 def test_the_pdf_is_marked_as_pdf_a_and_can_be_navigated(issued):
