@@ -99,6 +99,14 @@ document.addEventListener("htmx:afterRequest", ({ detail }) => {
   else if ([401, 403].includes(detail.xhr.status)) canSave({ saving: detail.requestConfig.verb !== "get" });
 });
 
+// A job's end reloads its page. That must not cancel the way to another page. If the reader stays,
+// as after a download, a later poll reloads it.
+let leftAt = 0;
+window.addEventListener("beforeunload", () => (leftAt = Date.now()));
+document.addEventListener("htmx:beforeOnLoad", (event) => {
+  if (event.detail.xhr.getResponseHeader("HX-Refresh") && Date.now() - leftAt < 10_000) event.preventDefault();
+});
+
 // A form with fields is sent only when the server can take it, or the page and its text would go.
 const hasWork = (form) =>
   form.getAttribute("method") === "post" &&

@@ -126,3 +126,18 @@ def test_the_grid_loses_no_cell(open_as):
     assert is_saved()
     press(second, "Replace the other version")
     expect(second.get_by_label("Result, row 3")).to_have_value("2.0022")
+
+
+def test_the_end_of_a_job_does_not_cancel_a_click(site, open_as):
+    page, polls, ways = open_as("pilot", ""), [], []
+    page.route("**/poll/", lambda route: polls.append(route))
+    page.route(f"{site.url}/", lambda route: ways.append(route))
+    with page.expect_request("**/poll/"):
+        page.evaluate("void htmx.ajax('GET', '/poll/', {swap: 'none'})")
+    with page.expect_request(f"{site.url}/"):
+        page.evaluate("void setTimeout(() => document.querySelector('a[href=\"/\"]').click())")
+    with page.expect_response("**/poll/"):
+        polls[0].fulfill(headers={"HX-Refresh": "true"})
+    page.wait_for_timeout(500)  # Time for a reload to begin.
+    ways[0].continue_()
+    expect(page).to_have_url(f"{site.url}/")

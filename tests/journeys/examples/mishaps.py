@@ -158,7 +158,6 @@ def evaluate_with_and_without(pilot):
     fill(pilot, {"Name": case.EVERY_LAB})
     click(pilot, "Add and evaluate")
     expect(pilot.get_by_text("Up to date").last).to_be_visible()
-    pilot.reload()  # The page reloads itself when an evaluation ends, which would cancel a click.
     open_tab(pilot, "Evaluation")
     click(pilot, "Exclude", "link")
     pilot.get_by_label("Laboratory").select_option(label=BIASED)
