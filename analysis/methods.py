@@ -20,6 +20,8 @@ class Declaration:
     uses_covariances: bool = True
     needs_uncertainties: bool = True
     is_robust: bool = False  # It gives a robust standard deviation, which can serve as σ_pt.
+    takes_stacks: bool = False  # Its estimator fits many points in one call.
+    is_slow: bool = False  # One point can take seconds.
 
 
 _COX = {
@@ -68,6 +70,7 @@ METHODS = {
         "means.weighted_mean",
         sources=_COX,
         needs_consistency=True,
+        takes_stacks=True,
     ),
     "median-mc": Declaration(
         "Median by Monte Carlo (Cox’s procedure B)",
@@ -75,6 +78,7 @@ METHODS = {
         "monte_carlo.median_mc",
         ("trials",),
         _COX,
+        is_slow=True,
     ),
     "mean": Declaration(
         "Arithmetic mean",
@@ -107,6 +111,7 @@ METHODS = {
         "random_effects.random_effects",
         _RANDOM_EFFECTS,
         _PAULE | _KOEPKE | _KNAPP,
+        takes_stacks=True,
     ),
     "dersimonian-laird": Declaration(
         "DerSimonian-Laird",
@@ -119,6 +124,7 @@ METHODS = {
             **_KOEPKE,
             **_KNAPP,
         },
+        takes_stacks=True,
     ),
     "reml": Declaration(
         "Restricted maximum likelihood",
@@ -132,6 +138,7 @@ METHODS = {
             **_KOEPKE,
             **_KNAPP,
         },
+        takes_stacks=True,
     ),
     "power-moderated": Declaration(
         "Power-moderated mean",
@@ -151,6 +158,7 @@ METHODS = {
         ("effects", "score_with_tau"),
         _KOEPKE,
         uses_covariances=False,
+        is_slow=True,
     ),
     "linear-pool": Declaration(
         "Linear pool",

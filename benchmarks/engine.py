@@ -74,29 +74,34 @@ def metafor(x: Floats, u: Floats, method: str, work: str) -> float | None:
     return spent
 
 
-def statsmodels(x: Floats, u: Floats, method: str) -> float | None:
+def statsmodels(x: Floats, u: Floats, method: str) -> Callable[[], object] | None:
     if not find_spec("statsmodels"):
         return None
     from statsmodels.stats.meta_analysis import combine_effects
 
     fit = partial(combine_effects, method_re=STATSMODELS[method])
     check_same("statsmodels", fit(x[0], u[0] ** 2).mean_effect_re, x, u, method)
-    with np.errstate(invalid="ignore"):  # it takes the root of a negative variance at some points
-        return seconds(lambda: [fit(*point) for point in zip(x, u**2, strict=True)], 3)
+
+    @np.errstate(invalid="ignore")  # It takes the root of a negative variance at some points.
+    def work() -> object:
+        return [fit(*point) for point in zip(x, u**2, strict=True)]
+
+    return work
 
 
 def many_points(x: Floats, u: Floats) -> None:
     points = list(map(point_of, x, u))
     for method in STATSMODELS:
-        peers = {
-            "metafor": metafor(x, u, method, "points"),
-            "statsmodels": statsmodels(x, u, method),
-        }
+        whole = partial(evaluate, points, Options(method, pairwise=False))
+        peer = statsmodels(x, u, method)
+        # They take turns, as the machine's speed wanders.
+        turns = [(seconds(whole, 1), seconds(peer, 1) if peer else 0) for _ in range(15)]
+        ours, theirs = map(statistics.median, zip(*turns, strict=True))
+        peers = {"metafor": metafor(x, u, method, "points"), "statsmodels": theirs}
+        show(f"{method}, evaluate", ours, peers)
         show(
             f"{method}, evaluate_arrays", seconds(partial(evaluate_arrays, x, u, method), 15), peers
         )
-        whole = partial(evaluate, points, Options(method, pairwise=False))
-        show(f"{method}, evaluate", seconds(whole, 3), peers)
 
 
 def enumerate_subsets(x: list[float], u: list[float]) -> int:

@@ -7,11 +7,11 @@ from typing import Literal
 import numpy as np
 from scipy.special import ndtr
 
-from .evaluation import counts, evaluate
+from .evaluation import batches_of, evaluate, tested
 from .inputs import Method, Options, Point
 from .methods.dark import mandel_paule
 from .outputs import Verdict
-from .sample import Floats, make_sample
+from .sample import Floats, counts
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,13 +84,11 @@ def advise(point: Point, options: Options | None = None) -> Advice:
     if any(result.u is None for result in point.results if counts(result)):
         return Advice("algorithm-a", "Not all results have an uncertainty.")
     options = replace(options, method="weighted-mean", exclusion="none", pairwise=False)
-    (evaluation,) = evaluate([replace(point, link=None)], options)
-    test = evaluation.consistency
-    if test is None:
-        return Advice(None, evaluation.notes[0].text)
-    sample = make_sample(point, options)
-    members = np.array([counts(result) for result in sample.results])
-    x, v = sample.x[members], sample.u[members] ** 2
+    found = tested(replace(point, link=None), options)
+    if found.trial is None:
+        return Advice(None, found.notes[0].text)
+    test, sample = found.trial.consistency, found.sample
+    x, v = sample.x[sample.counting], sample.u[sample.counting] ** 2
     p_symmetry = p_normality = None
     if len(x) > 2 and x[0] != x[-1]:
         p_symmetry, p_normality = _p_symmetry(x), _p_normality(x, v)
@@ -155,16 +153,22 @@ def single_lab_dependence(point: Point, options: Options | None = None) -> tuple
     options = replace(options or Options(), pairwise=False)
     (whole,) = evaluate([point], options)
     found = []
-    for lab in dict.fromkeys(e.lab for e in whole.equivalences if e.included):
-        results = tuple(
-            replace(r, role="invalid" if r.role == "repeat" else "withheld")
-            if r.lab == lab and r.role != "invalid"
-            else r
-            for r in point.results
-        )
-        (reduced,) = evaluate([replace(point, results=results)], options)
-        for index, before in enumerate(whole.equivalences):
-            after = reduced.equivalences[index]
-            if before.lab != lab and before.verdict and after.verdict != before.verdict:
-                found.append(Dependence(index, lab, before.verdict, after.verdict, after.En))
+    included = dict.fromkeys(e.lab for e in whole.equivalences if e.included)
+    for labs in batches_of(included, lambda _: len(point.results)):
+        answers = evaluate([_without(point, lab) for lab in labs], options)
+        for lab, reduced in zip(labs, answers, strict=True):
+            for index, before in enumerate(whole.equivalences):
+                after = reduced.equivalences[index]
+                if before.lab != lab and before.verdict and after.verdict != before.verdict:
+                    found.append(Dependence(index, lab, before.verdict, after.verdict, after.En))
     return tuple(found)
+
+
+def _without(point: Point, lab: str) -> Point:
+    results = tuple(
+        replace(r, role="invalid" if r.role == "repeat" else "withheld")
+        if r.lab == lab and r.role != "invalid"
+        else r
+        for r in point.results
+    )
+    return replace(point, results=results)

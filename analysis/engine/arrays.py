@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc
 
 from .inputs import InvalidInput
-from .linear import deviations, independent_variances, normalised
+from .linear import WeightedMeans
 from .methods.dark import TAU_SQUARED, cochran_q
 from .sample import WIDEST, Floats
 from .validation import LARGEST
@@ -78,19 +78,16 @@ def evaluate_arrays(
     v = s**2
     chi2 = cochran_q(x, 1 / v)
     tau2 = TAU_SQUARED[method](x, v) if method in TAU_SQUARED else np.zeros(len(x))
-    v += tau2[:, None]
-    weights = normalised(1 / v)
-    y, d = deviations(x, weights)
-    variance, variance_d = independent_variances(weights, v)
-    expanded = 2 * np.sqrt(variance_d)
+    means = WeightedMeans(x, v, tau2)
+    expanded = 2 * np.sqrt(means.variance_d)
     return ArrayEvaluation(
-        value=centre[:, 0] + y * scale[:, 0],
-        u=np.sqrt(variance) * scale[:, 0],
+        value=centre[:, 0] + means.y * scale[:, 0],
+        u=means.u * scale[:, 0],
         tau=np.sqrt(tau2) * scale[:, 0],
         chi2=chi2,
         p=chdtrc(x.shape[1] - 1, chi2),
-        weights=weights,
-        d=d * scale,
+        weights=means.weights,
+        d=means.d * scale,
         U_d=expanded * scale,
-        En=d / expanded,
+        En=means.d / expanded,
     )

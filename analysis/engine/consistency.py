@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import repeat
 
 import numpy as np
 from scipy.special import chdtrc, chdtri
 
-from .linear import deviations
+from .columns import records
+from .linear import deviations, normalised
 from .outputs import Consistency, Round
-from .sample import Floats, Indices, Sample
+from .sample import Floats, Indices, Sample, Stack
 
 
 @lru_cache(maxsize=4096)
@@ -16,9 +18,20 @@ def critical_value(dof: int, alpha: float) -> float:
     return float(chdtri(dof, alpha))
 
 
+def chi_squared_tests(chi2: Floats, dof: int, alpha: float) -> list[Consistency]:
+    p = chdtrc(dof, chi2)
+    return records(
+        Consistency,
+        chi2=chi2.tolist(),
+        dof=repeat(dof),
+        p=p.tolist(),
+        critical=repeat(critical_value(dof, alpha)),
+        consistent=(p >= alpha).tolist(),
+    )
+
+
 def chi_squared_test(chi2: float, dof: int, alpha: float) -> Consistency:
-    p = float(chdtrc(dof, chi2))
-    return Consistency(float(chi2), dof, p, critical_value(dof, alpha), p >= alpha)
+    return chi_squared_tests(np.array([chi2], dtype=float), dof, alpha)[0]
 
 
 @dataclass(slots=True)
@@ -44,14 +57,28 @@ class Trial:
         )
 
 
+def _independent(x: Floats, u: Floats) -> tuple[Floats, Floats, Floats]:
+    """The weighted mean, the precisions and the terms of chi2, along the last axis."""
+    precision = u**-2
+    y, residuals = deviations(x, normalised(precision))
+    return y, precision, precision * residuals**2
+
+
+def about_means(stack: Stack, alpha: float) -> list[Trial]:
+    """`about_mean` for the members of each sample, which must be independent and two or more."""
+    y, precision, terms = _independent(stack.of_members(stack.x), stack.of_members(stack.u))
+    rows = np.nonzero(stack.members)[1].reshape(terms.shape)
+    u = [total**-0.5 for total in precision.sum(axis=1).tolist()]
+    tests = chi_squared_tests(terms.sum(axis=1), terms.shape[1] - 1, alpha)
+    return list(map(Trial, rows, y.tolist(), u, terms, tests))
+
+
 def about_mean(sample: Sample, rows: Indices, alpha: float) -> Trial | None:
     """chi2 = r' V^-1 r about the mean that minimises it; term i is r_i (V^-1 r)_i."""
     if len(rows) < 2:
         return None
     if sample.covariance is None:
-        precision = sample.u[rows] ** -2
-        y, residuals = deviations(sample.x[rows], precision / precision.sum())
-        terms = precision * residuals**2
+        y, precision, terms = _independent(sample.x[rows], sample.u[rows])
     else:
         u = sample.u[rows]
         scales = np.outer(u, u)

@@ -1,16 +1,28 @@
-"""From a method's fit to degrees of equivalence, scores and verdicts, in the caller's unit."""
+"""Degrees of equivalence, scores and verdicts of all results of a batch, in the caller's unit.
+
+Each array has an entry for each result, as given. NaN stands for a number that does not apply.
+"""
 
 import math
-from itertools import combinations
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..rules import FIRST_RULES
-from .inputs import Options, Point, Result
-from .outputs import Note, Pair, Reference, Scores
-from .sample import Fit, Floats, Mask, Sample
+from .batch import Batch
+from .columns import optional, records
+from .inputs import Options
+from .outputs import Equivalence, Note, Scores
+from .reference import widened
+from .sample import Fit, Floats, Mask, is_scored
+from .steps import Evaluator
+from .traceability import allow_for_sources
 from .verdicts import NOISE, coverage_probability, en_verdict, slack, z_verdict
+
+Spread = tuple[Floats, Floats, list[tuple[float, float] | None]]
+"""u(d), U(d) and the interval of d."""
 
 NOTES = {
     "source-absent": "The laboratory that this result is traceable to has no valid result here, "
@@ -28,221 +40,238 @@ NOTES = {
 }
 
 
-def is_scored(result: Result) -> bool:
-    return result.scored and result.role in ("counted", "withheld")
+def _hypot(a: Floats, b: Floats) -> Floats:
+    """Python's has the same last digit on every machine, and NumPy's has not."""
+    if not np.count_nonzero(b):
+        return abs(a)
+    return np.array(list(map(math.hypot, a.tolist(), b.tolist())))
 
 
-def _interval(ends: Any, extra: float) -> tuple[float, float]:
-    """The interval, widened about its middle by a further standard uncertainty."""
-    low, high = float(ends[0]), float(ends[1])
-    widening = math.hypot((high - low) / 2, 2 * extra) - (high - low) / 2
-    return low - widening, high + widening
+def _each(fits: Sequence[Fit | None], name: str) -> list[Any]:
+    return [getattr(fit, name) if fit else None for fit in fits]
 
 
-def make_reference(sample: Sample, fit: Fit, extra: float) -> Reference:
-    """`extra` is u_ts, in working units, where it enters the reference value."""
-
-    def scaled(number: float | None) -> float | None:
-        return None if number is None else float(number * sample.scale)
-
-    u = math.hypot(fit.u, extra) * sample.scale
-    expanded, interval = 2 * u, None
-    if fit.interval is not None:
-        low, high = _interval(fit.interval, extra)
-        expanded = (high - low) / 2 * sample.scale
-        interval = (sample.outward(low), sample.outward(high))
-    return Reference(
-        value=sample.outward(fit.y) if fit.stated is None else float(fit.stated),
-        u=u,
-        U=expanded,
-        interval=interval,
-        tau=scaled(fit.tau),
-        s=scaled(fit.s),
-        cutoff=scaled(fit.cutoff),
-        trials=fit.trials,
-        numerical_error=scaled(fit.numerical_error),
-    )
+def _only(where: Mask, numbers: Floats) -> Floats:
+    return np.where(where, numbers, np.nan)
 
 
 class Scorer:
-    """Scores each row of a sample against a fit, and gathers the notes that this gives rise to."""
+    """Scores each result against its point's fit, and gathers the notes that this gives rise to."""
 
-    def __init__(
-        self, sample: Sample, fit: Fit, members: Mask, options: Options, extra: float
-    ) -> None:
-        self.sample, self.fit, self.members, self.options = sample, fit, members, options
-        self.extra = extra
-        self.reference = make_reference(sample, fit, extra)
+    def __init__(self, batch: Batch, points: Sequence[Evaluator], options: Options) -> None:
+        self.batch, self.given, self.points, self.options = batch, batch.given, points, options
         self.corrected = options.rules > FIRST_RULES
-        self.concerned: dict[str, list[int]] = {}
+        self.concerned: dict[int, dict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self.fits = [point.fit for point in points]
+        self.scale = self._of_points(point.sample.scale for point in points)
+        self.extra = self._of_points(point.extra for point in points)
+        self.entered = self._of_rows([point.entered for point in points]) == 1
+        self.u = self._of_rows([point.sample.u for point in points]) * self.scale
+        self.u_ts = self._of_rows([point.sample.u_ts for point in points]) * self.scale
+        self.has_u = ~np.isnan(batch.stated_u)
 
-    def notes(self) -> list[Note]:
+    def notes(self, point: int) -> list[Note]:
+        if not (found := self.concerned.get(point)):
+            return []
         return [
-            Note(code, text, tuple(sorted(self.concerned[code])))
-            for code, text in NOTES.items()
-            if code in self.concerned
+            Note(code, NOTES[code], tuple(sorted(found[code]))) for code in NOTES if code in found
         ]
 
-    def _note(self, code: str, row: int) -> None:
-        self.concerned.setdefault(code, []).append(self.sample.order[row])
+    def _note(self, code: str, where: Mask) -> None:
+        for at in np.flatnonzero(where).tolist():
+            point = int(self.given.owner[at])
+            self.concerned[point][code].append(at - self.given.starts[point])
 
-    def _source(self, row: int) -> int | None:
-        """The row at the head of this row's chain of traceability, if its error reaches y."""
-        sample, result = self.sample, self.sample.results[row]
-        if result.traceable_to is None or self.members[row]:
-            return None
-        rows = {
-            other.lab: index
-            for index, other in enumerate(sample.results)
-            if other.loop == result.loop and other.role != "repeat"
-        }
-        direct = rows.get(result.traceable_to)
-        if direct is not None and result.own_u < sample.results[direct].own_u:
-            self._note("below-source", row)
-        if sample.covariance is not None and np.count_nonzero(sample.covariance[row]) > 1:
-            return None  # what the pilot states replaces the default
-        if self.options.pairwise:
-            self._note("dependent-pairs", row)
-        if direct is None:
-            self._note("source-absent", row)
-            return None
-        while not self.members[direct] and (lab := sample.results[direct].traceable_to) in rows:
-            direct = rows[lab]
-        return direct if self.members[direct] else None
+    def _of_points(self, numbers: Iterable[float | None]) -> Floats:
+        return np.array(list(numbers), dtype=float)[self.given.owner]
 
-    def _spread(
-        self, row: int, source: int | None, variances: Floats, intervals: Floats | None
-    ) -> tuple[float | None, float | None, tuple[float, float] | None]:
-        """u(d), U(d) and the interval of d."""
-        sample, scale = self.sample, self.sample.scale
-        variance = variances[row]
-        if source is not None and self.fit.covariance_y is not None:
-            variance -= 2 * self.fit.covariance_y[row, source]
-            if variance <= 1e-14 * sample.u[row] ** 2:
-                return None, None, None
-        elif source is not None:
-            # With cov(x_i, y) = cov(x_source, y), only the first term of u^2(d) differs.
-            own, shared = sample.u[row], sample.u[source]
-            variance = variances[source] + (own - shared) * (own + shared)
-            if variance <= 1e-14 * own**2 and own != shared:
-                return None, None, None
-        if variance <= 0:
-            return None, None, None
-        u_d = math.sqrt(variance + self.extra**2) * scale
-        if intervals is None or source is not None:
-            return u_d, 2 * u_d, None
-        low, high = _interval(intervals[row], self.extra)
-        return u_d, (high - low) / 2 * scale, (low * scale, high * scale)
+    def _of_rows(self, arrays: Sequence[Floats | Mask | None]) -> Floats:
+        """From an array for each point, in the order of its sample."""
+        numbers = np.full(len(self.given.results), np.nan)
+        if present := [array for array in arrays if array is not None]:
+            rows = self.batch.rows
+            if len(present) < len(arrays):
+                rows = rows[
+                    np.array([array is not None for array in arrays])[self.given.owner[rows]]
+                ]
+            numbers[rows] = np.concatenate(present)
+        return numbers
 
-    def score(self, row: int) -> dict[str, Any]:
-        """The fields of this row's `Equivalence` that need a reference value."""
-        sample, fit, options = self.sample, self.fit, self.options
-        result, scale = sample.results[row], sample.scale
-        y, u_y, expanded_y = self.reference.value, self.reference.u, self.reference.U
-        if fit.u_each is not None:
-            y = sample.outward(sample.x[row] - fit.d[row])
-            u_y = math.hypot(fit.u_each[row], self.extra) * scale
-            expanded_y = 2 * u_y
-        fields: dict[str, Any] = {"reference": y, "u_reference": u_y}
-        if fit.weights is not None:
-            fields["weight"] = float(fit.weights[row])
-        if not is_scored(result):
-            return fields
-
-        if fit.u_offset and self.corrected:
+    def equivalences(self) -> list[Equivalence]:
+        batch, options, given = self.batch, self.options, self.given
+        d = self._of_rows(_each(self.fits, "d"))
+        y, u_y, expanded_y = self._references(d)
+        scored = np.array(list(map(is_scored, given.results)), dtype=bool) & ~np.isnan(d)
+        d = _only(scored, d * self.scale)
+        u_score = u_y
+        if self.corrected and any(offsets := _each(self.fits, "u_offset")):
             # On this comparison's scale, y is only known through the offset.
-            u_y = math.hypot(u_y, fit.u_offset * scale)
-            expanded_y = 2 * u_y
-        d, u_ts = float(fit.d[row]) * scale, float(sample.u_ts[row]) * scale
-        if result.u is None:
-            return fields | {"d": d, "scores": self._scores(row, d, y, u_y)}
-        source = self._source(row)
-        if source is not None and sample.results[source].u is None:
-            source = None
-        spread = self._spread(row, source, fit.variance_d, fit.intervals_d)
-        if fit.variance_d_without_tau is not None:
-            bare = self._spread(
-                row, source, fit.variance_d_without_tau, fit.intervals_d_without_tau
-            )
-            fields.update(U_d_with_tau=spread[1], U_d_without_tau=bare[1])
-            spread = spread if options.score_with_tau else bare
-        fields.update(d=d, u_d=spread[0], U_d=spread[1], interval=spread[2])
-        if spread[1] is None and self.members[row]:
-            self._note("defines-reference", row)
-            return fields
+            u_offset = self._of_points(offsets)
+            u_score = _hypot(u_y, u_offset * self.scale)
+            expanded_y = np.where(u_offset > 0, 2 * u_score, expanded_y)
 
-        denominator = spread[1]
-        own = math.hypot(result.k * result.u, 0 if options.u_ts_in == "reference" else 2 * u_ts)
-        own = math.hypot(own, 2 * result.u_item)
-        if options.score == "independent":
-            denominator = math.hypot(own, expanded_y)
-        elif options.u_ts_in == "en":
-            denominator = own
-        fields["scores"] = self._scores(row, d, y, u_y)
-        if denominator is None:
-            self._note("dependent-no-en", row)
-            return fields
-
-        en = d / denominator
-        verdict, doubtful = en_verdict(en, options), False
-        if options.inconclusive != "none" and result.u_base is None:
-            self._note("no-u-base", row)
-        elif options.inconclusive == "ratio" and result.u_base:
-            fields["ratio"] = math.hypot(u_ts, result.u_repeatability) / result.u_base
-            doubtful = fields["ratio"] > options.ratio_limit * slack(options)
-        elif options.probability_limit and options.inconclusive == "probability" and result.u_base:
-            fields["probability"] = p = coverage_probability(d, result.u_base, u_y)
-            doubtful = abs(d) > 2 * result.u_base and p < options.probability_limit
-        if doubtful and verdict == "pass":
-            verdict = "inconclusive"
-        fields.update(U_score=denominator, En=en, verdict=verdict)
-        return fields
-
-    def _scores(self, row: int, d: float, y: float, u_y: float) -> Scores:
-        point: Point = self.sample.point
-        sigma = point.sigma_pt or self.reference.s
-        base = self.sample.results[row].base
-        base = point.origin + y if base is None else base
-        own = self.sample.results[row].u
-        noise = NOISE * (own or self.sample.scale) if self.corrected else 0.0
-        percent = 100 * (d if abs(d) > noise else 0.0) / base if abs(base) > noise else math.inf
-        return Scores(
-            z=d / sigma if sigma else None,
-            z_prime=d / math.hypot(sigma, u_y) if sigma else None,
-            zeta=d / math.hypot(self.sample.u[row] * self.sample.scale, u_y) if own else None,
-            percent=percent if math.isfinite(percent) else None,
-            z_verdict=z_verdict(d / sigma, self.options) if sigma else None,
-            u_reference=u_y,
+        spread, with_tau, without_tau = self._spreads(scored & self.has_u)
+        u_d, expanded, intervals = spread
+        fixes_y = scored & self.has_u & np.isnan(expanded) & self.entered
+        self._note("defines-reference", fixes_y)
+        scored &= ~fixes_y
+        denominator = _only(scored & self.has_u, self._denominator(expanded, expanded_y))
+        self._note("dependent-no-en", scored & self.has_u & np.isnan(denominator))
+        en = optional(d / denominator)
+        verdicts = [None if each is None else en_verdict(each, options) for each in en]
+        ratios, probabilities = self._doubts(verdicts, d, u_score)
+        added = batch.u_ts if options.u_ts_in == "labs" else np.zeros_like(d)
+        return records(
+            Equivalence,
+            lab=given["lab"],
+            value=batch.value.tolist(),
+            u=optional(_hypot(batch.stated_u, _hypot(batch.u_item, added))),
+            status=self._statuses(),
+            included=self.entered.tolist(),
+            u_ts=batch.u_ts.tolist(),
+            weight=optional(self._of_rows(_each(self.fits, "weights"))),
+            chi2_term=optional(self._of_rows([point.chi2_terms() for point in self.points])),
+            reference=optional(y),
+            u_reference=optional(u_y),
+            d=optional(d),
+            u_d=optional(u_d),
+            U_d=optional(expanded),
+            interval=intervals,
+            U_d_with_tau=optional(with_tau),
+            U_d_without_tau=optional(without_tau),
+            U_score=optional(denominator),
+            En=en,
+            verdict=verdicts,
+            ratio=ratios,
+            probability=probabilities,
+            scores=self._scores(_only(scored, d), y, u_score),
         )
 
+    def _statuses(self) -> list[str]:
+        given, points = self.given, self.points
+        dropped = self._of_rows(
+            [point.offered ^ point.members if point.exclusion else None for point in points]
+        )
+        columns = given["role"], given["traceable_to"], self.entered.tolist()
+        statuses = [
+            role if role != "counted"
+            else "included" if entered
+            else "compared" if source is None
+            else "dependent"
+            for role, source, entered in zip(*columns, strict=True)
+        ]  # fmt: skip
+        for at in np.flatnonzero(dropped == 1).tolist():
+            statuses[at] = "outlier"
+        return statuses
 
-def make_pairs(sample: Sample, fit: Fit | None, options: Options) -> tuple[Pair, ...]:
-    """u^2(x_i - x_j) = V_ii + V_jj - 2 V_ij, with 2 tau^2 more where tau is scored."""
-    if fit is not None and fit.variance_pairs is not None:
-        x, variances = fit.d, fit.variance_pairs
-    elif options.drift or len({result.loop for result in sample.results}) > 1:
-        return ()  # without the fit, results of different dates or loops cannot be compared
-    else:
-        x, variances = sample.x, np.add.outer(sample.u**2, sample.u**2)
-        if sample.covariance is not None:
-            variances -= 2 * sample.covariance
-        if fit and options.score_with_tau:
-            variances += 2 * fit.dark_variance
-    variances = np.maximum(variances, 0)
-    differences = (np.subtract.outer(x, x) * sample.scale).tolist()
-    expanded = denominators = (2 * sample.scale * np.sqrt(variances)).tolist()
-    if options.u_ts_in == "en":
-        shared = np.add.outer(sample.u_ts**2, sample.u_ts**2) / 2
-        denominators = (2 * sample.scale * np.sqrt(variances + shared)).tolist()
-    scored = sorted(
-        (position, row)
-        for row, position in enumerate(sample.order)
-        if is_scored(sample.results[row]) and sample.results[row].u
-    )
-    pairs = []
-    for (first, i), (second, j) in combinations(scored, 2):
-        d = differences[i][j]
-        en = d / denominators[i][j] if expanded[i][j] else None
-        verdict = None if en is None else en_verdict(en, options)
-        pairs.append(Pair(first, second, d, expanded[i][j], en, verdict))
-    return tuple(pairs)
+    def _references(self, d: Floats) -> tuple[Floats, Floats, Floats]:
+        """The y that each result is compared with, with its u and U. `d` is in working units."""
+        found = [point.reference for point in self.points]
+        numbers = [(each.value, each.u, each.U) if each else (math.nan,) * 3 for each in found]
+        y, u, expanded = _only(~np.isnan(d), np.array(numbers)[self.given.owner].T)
+        u_each = self._of_rows(_each(self.fits, "u_each"))
+        if (differs := ~np.isnan(u_each)).any():
+            x = self._of_rows([point.sample.x for point in self.points])
+            centre = self._of_points(point.sample.centre for point in self.points)
+            y = np.where(differs, centre + self.scale * (x - d), y)
+            u = np.where(differs, _hypot(u_each, self.extra) * self.scale, u)
+            expanded = np.where(differs, 2 * u, expanded)
+        return y, u, expanded
+
+    def _spreads(self, wanted: Mask) -> tuple[Spread, Floats, Floats]:
+        """The spread of d that is scored; and U(d) with and without tau, where there is a tau."""
+        fits, sources = list(self.fits), self.given["traceable_to"]
+        if sources.count(None) < len(sources):
+            for at, point in enumerate(self.points):
+                if fit := point.fit:
+                    note = self.concerned[at]
+                    fits[at] = allow_for_sources(
+                        point.sample, fit, point.entered, self.options, note
+                    )
+        full = self._spread(wanted, _each(fits, "variance_d"), _each(fits, "intervals_d"))
+        has_tau = self._of_points(v is not None for v in _each(fits, "variance_d_without_tau")) == 1
+        if not has_tau.any():
+            absent = np.full(len(wanted), np.nan)
+            return full, absent, absent
+        variances, intervals = zip(
+            *(fit.without_tau() if fit else (None, None) for fit in fits), strict=True
+        )
+        bare = self._spread(wanted, variances, intervals)
+        chosen = full if self.options.score_with_tau else bare
+        return chosen, _only(has_tau, full[1]), _only(has_tau, bare[1])
+
+    def _spread(
+        self, wanted: Mask, of_points: Sequence[Floats | None], intervals: Sequence[Floats | None]
+    ) -> Spread:
+        variances = _only(wanted, self._of_rows(of_points))
+        u_d = np.sqrt(_only(variances > 0, variances) + self.extra**2) * self.scale
+        expanded = 2 * u_d
+        ends: list[tuple[float, float] | None] = [None] * len(u_d)
+        for point, start, rows in zip(self.points, self.given.starts, intervals, strict=False):
+            if rows is None:
+                continue
+            scale = point.sample.scale
+            for position, interval in zip(point.sample.order, rows.tolist(), strict=True):
+                if not math.isnan(u_d[at := start + position] + interval[0]):
+                    low, high = widened(interval, point.extra)
+                    expanded[at], ends[at] = (high - low) / 2 * scale, (low * scale, high * scale)
+        return u_d, expanded, ends
+
+    def _denominator(self, expanded: Floats, expanded_y: Floats) -> Floats:
+        """Of En. It is U(d), unless the options choose another score."""
+        options, batch = self.options, self.batch
+        if options.score != "independent" and options.u_ts_in != "en":
+            return expanded
+        own = self.given.numbers("k") * batch.stated_u
+        if options.u_ts_in != "reference":
+            own = _hypot(own, 2 * self.u_ts)
+        own = _hypot(own, 2 * batch.u_item)
+        return _hypot(own, expanded_y) if options.score == "independent" else own
+
+    def _doubts(self, verdicts: list[Any], d: Floats, u_y: Floats) -> tuple[list[Any], list[Any]]:
+        """Apply the rule for inconclusive results. Returns the ratios and the probabilities."""
+        options, count = self.options, len(verdicts)
+        ratios: list[float | None] = [None] * count
+        probabilities: list[float | None] = [None] * count
+        if options.inconclusive == "none":
+            return ratios, probabilities
+        judged = np.array([verdict is not None for verdict in verdicts], dtype=bool)
+        u_bases = self.given.numbers("u_base")
+        self._note("no-u-base", judged & np.isnan(u_bases))
+        for at in np.flatnonzero(judged & ~np.isnan(u_bases)).tolist():
+            u_base, deviation = float(u_bases[at]), float(d[at])
+            if options.inconclusive == "ratio":
+                repeatability = self.given.results[at].u_repeatability
+                ratios[at] = ratio = math.hypot(self.u_ts[at], repeatability) / u_base
+                doubtful = ratio > options.ratio_limit * slack(options)
+            else:
+                probabilities[at] = p = coverage_probability(deviation, u_base, float(u_y[at]))
+                doubtful = abs(deviation) > 2 * u_base and p < (options.probability_limit or 0)
+            if doubtful and verdicts[at] == "pass":
+                verdicts[at] = "inconclusive"
+        return ratios, probabilities
+
+    def _scores(self, d: Floats, y: Floats, u_y: Floats) -> list[Scores | None]:
+        batch, options = self.batch, self.options
+        sigma = self._of_points(
+            point.sample.point.sigma_pt or (point.reference and point.reference.s) or None
+            for point in self.points
+        )
+        base = np.where(np.isnan(batch.base), batch.origin + y, batch.base)
+        noise = NOISE * self.corrected * np.where(self.has_u, batch.stated_u, self.scale)
+        with np.errstate(over="ignore"):
+            percent = 100 * np.where(abs(d) > noise, d, 0.0) / _only(abs(base) > noise, base)
+        z = optional(d / sigma)
+        scores = records(
+            Scores,
+            z=z,
+            z_prime=z if np.isnan(sigma).all() else optional(d / _hypot(sigma, u_y)),
+            zeta=optional(d / _only(self.has_u, _hypot(self.u, u_y))),
+            percent=optional(_only(np.isfinite(percent), percent)),
+            z_verdict=[None if each is None else z_verdict(each, options) for each in z],
+            u_reference=u_y.tolist(),
+        )
+        return [
+            None if lacks else each
+            for each, lacks in zip(scores, np.isnan(d).tolist(), strict=True)
+        ]

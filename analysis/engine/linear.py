@@ -6,14 +6,14 @@ It is computed here as c'Vc with c = e_i - w, and with 1 - w_i summed from the o
 
 import numpy as np
 
-from .sample import Fit, Floats
+from .sample import Fit, Floats, Mask
 
 
 def sum_of_others(terms: Floats) -> Floats:
     """For each entry along the last axis the sum of the rest, without a subtraction."""
     others = np.zeros_like(terms)
-    np.cumsum(terms[..., :-1], axis=-1, out=others[..., 1:])
-    others[..., :-1] += np.cumsum(terms[..., :0:-1], axis=-1)[..., ::-1]
+    terms[..., :-1].cumsum(axis=-1, out=others[..., 1:])
+    others[..., :-1] += terms[..., :0:-1].cumsum(axis=-1)[..., ::-1]
     return others
 
 
@@ -32,17 +32,52 @@ def independent_variances(weights: Floats, variances: Floats) -> tuple[Floats, F
     return shares.sum(axis=-1), sum_of_others(weights) ** 2 * variances + sum_of_others(shares)
 
 
+def correlated_variances(weights: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    """u^2(y) and u^2(d) at one point, for a full V."""
+    contrasts = np.tile(-weights, (len(weights), 1))
+    np.fill_diagonal(contrasts, sum_of_others(weights))
+    return weights @ covariance @ weights, (contrasts @ covariance * contrasts).sum(axis=1)
+
+
 def linear_fit(x: Floats, weights: Floats, covariance: Floats) -> Fit:
     """The fit for weights that sum to 1. `covariance` is V, or its diagonal if that is all."""
     y, d = deviations(x, weights)
-    if covariance.ndim == 1:
-        variance, variance_d = independent_variances(weights, covariance)
-    else:
-        contrasts = np.tile(-weights, (len(x), 1))
-        np.fill_diagonal(contrasts, sum_of_others(weights))
-        variance = weights @ covariance @ weights
-        variance_d = (contrasts @ covariance * contrasts).sum(axis=1)
+    propagate = independent_variances if covariance.ndim == 1 else correlated_variances
+    variance, variance_d = propagate(weights, covariance)
     return Fit(float(y), float(np.sqrt(variance)), d, variance_d, weights)
+
+
+class WeightedMeans:
+    """The means of many points with weights 1 / (v + tau^2), propagated with V + tau^2 I.
+
+    `x` and `v` have a row for each point. A full `covariance` V is for a single point.
+    """
+
+    def __init__(
+        self,
+        x: Floats,
+        v: Floats,
+        tau2: Floats,
+        members: Mask | bool = True,
+        covariance: Floats | None = None,
+    ) -> None:
+        self.v, self.covariance = v, covariance
+        self.precision = members / (v + tau2[:, None])
+        self.weights = normalised(self.precision)
+        self.y, self.d = deviations(x, self.weights)
+        variance, self.variance_d = self.variances(tau2)
+        self.u = np.sqrt(variance)
+
+    def variances(self, tau2: Floats) -> tuple[Floats, Floats]:
+        if self.covariance is None:
+            return independent_variances(self.weights, self.v + tau2[:, None])
+        matrix = self.covariance + tau2 * np.eye(len(self.covariance))
+        variance, variance_d = correlated_variances(self.weights[0], matrix)
+        return variance[None], variance_d[None]
+
+    def fits(self) -> list[Fit]:
+        y, u = self.y.tolist(), self.u.tolist()
+        return list(map(Fit, y, u, self.d, self.variance_d, self.weights))
 
 
 def normalised(weights: Floats) -> Floats:

@@ -1,15 +1,13 @@
 """A point as the methods see it, and what a method hands back."""
 
-import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .inputs import Covariance, Options, Point, Result
+from .inputs import Point, Result
 from .outputs import LinkFit, LoopFit, Note
-from .transfer import transfer_uncertainty
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
@@ -29,6 +27,15 @@ class NoReference(Exception):
         self.note = Note(code, text, results)
 
 
+def counts(result: Result) -> bool:
+    """Whether the result is offered to the reference value."""
+    return result.role == "counted" and result.traceable_to is None
+
+
+def is_scored(result: Result) -> bool:
+    return result.scored and result.role in ("counted", "withheld")
+
+
 @dataclass(slots=True)
 class Sample:
     """The valid results, sorted by (x, u), in working units: (value - centre) / scale.
@@ -46,13 +53,13 @@ class Sample:
     x: Floats
     u: Floats
     u_ts: Floats
+    stated: Mask
+    """Which results have an uncertainty. For the others `u` means nothing."""
+    counting: Mask
+    beyond: Mask
+    """Which results are too large or too small to compute with."""
     covariance: Floats | None = None
     """None where the results are independent."""
-
-    @property
-    def stated(self) -> Mask:
-        """Which results have an uncertainty. For the others `u` means nothing."""
-        return np.array([result.u is not None for result in self.results], dtype=bool)
 
     def positions(self, rows: Indices) -> tuple[int, ...]:
         return tuple(sorted(self.order[row] for row in rows))
@@ -70,6 +77,21 @@ class Sample:
 
     def inward(self, value: float) -> float:
         return (value - self.centre) / self.scale
+
+
+class Stack:
+    """Samples with equally many rows and members, as arrays with one row for each point.
+
+    A sample with covariances has a stack of its own.
+    """
+
+    def __init__(self, samples: Sequence[Sample], members: Sequence[Mask]) -> None:
+        self.samples, self.members = samples, np.array(members)
+        self.x, self.u = np.array([s.x for s in samples]), np.array([s.u for s in samples])
+        self.covariance = samples[0].covariance
+
+    def of_members(self, values: Floats) -> Floats:
+        return values[self.members].reshape(len(values), -1)
 
 
 @dataclass(slots=True)
@@ -108,68 +130,19 @@ class Fit:
     link: LinkFit | None = None
     notes: list[Note] = field(default_factory=list)
 
-
-def percent_base(result: Result, point: Point) -> float:
-    return point.origin + result.value if result.base is None else result.base
-
-
-def result_u_ts(result: Result, point: Point) -> float:
-    if result.u_ts is not None:
-        return float(result.u_ts)
-    if point.transfer_standard is None:
-        return 0.0
-    return transfer_uncertainty(point.transfer_standard, percent_base(result, point)) or 0.0
-
-
-def _within_labs(point: Point, correlation: float) -> list[Covariance]:
-    if not correlation:
-        return []
-    pairs = combinations(enumerate(point.results), 2)
-    return [Covariance(i, j, correlation) for (i, a), (j, b) in pairs if a.lab == b.lab]
-
-
-def make_sample(point: Point, options: Options) -> Sample:
-    given = point.results
-    order = sorted(
-        (index for index, result in enumerate(given) if result.role != "invalid"),
-        key=lambda i: (given[i].value, given[i].own_u, given[i].lab, given[i].loop, given[i].role),
-    )
-    results = [given[index] for index in order]
-    columns = [(result.value, result.own_u, result_u_ts(result, point)) for result in results]
-    x, u, u_ts = np.array(columns, dtype=float).reshape(-1, 3).T
-    u = np.hypot(u, [result.u_item for result in results])
-    if options.u_ts_in == "labs":
-        u = np.hypot(u, u_ts)
-    middle = len(order) // 2
-    centre = float(x[middle]) if order else 0.0
-    sizes = np.sort(u[u > 0] if u.any() else abs(x - centre)[x != centre])
-    scale = math.ldexp(1.0, math.frexp(sizes[len(sizes) // 2])[1]) if len(sizes) else 1.0
-    with np.errstate(over="ignore"):  # check_range reports it
-        working = (x - centre) / scale, u / scale, u_ts / scale
-    sample = Sample(point, order, results, centre, scale, *working)
-    rows = {index: row for row, index in enumerate(order)}
-    entries = {}
-    for stated in (*_within_labs(point, options.same_lab_correlation), *point.covariances):
-        if all(at in rows and given[at].u for at in (stated.first, stated.second)):
-            i, j = rows[stated.first], rows[stated.second]
-            value = stated.value
-            if stated.kind == "correlation":
-                value *= results[i].own_u * results[j].own_u
-            entries[min(i, j), max(i, j)] = value / scale / scale
-    if any(entries.values()):
-        sample.covariance = np.diag(np.minimum(sample.u, 2 * WIDEST) ** 2)
-        for (i, j), value in entries.items():
-            sample.covariance[i, j] = sample.covariance[j, i] = min(max(value, -1e99), 1e99)
-    return sample
+    def without_tau(self) -> tuple[Floats, Floats | None]:
+        """u^2(d) and the intervals of d, with each result's own dark term left out."""
+        if self.variance_d_without_tau is None:
+            return self.variance_d, self.intervals_d
+        return self.variance_d_without_tau, self.intervals_d_without_tau
 
 
 def check_range(sample: Sample) -> None:
-    point = sample.point
-    beyond = abs(sample.x) + sample.u + sample.u_ts > WIDEST
-    beyond |= sample.stated & (sample.u < 1 / WIDEST)
-    stated = [s for s in (point.assigned, point.link) if s is not None]
-    if beyond.any() or any(
-        abs(sample.inward(s.value)) + s.u / sample.scale > WIDEST for s in stated
+    beyond, point = sample.beyond, sample.point
+    if np.count_nonzero(beyond) or any(
+        abs(sample.inward(stated.value)) + stated.u / sample.scale > WIDEST
+        for stated in (point.assigned, point.link)
+        if stated
     ):
         raise NoReference(
             "out-of-range",

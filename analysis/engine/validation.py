@@ -1,11 +1,12 @@
 """Refusal of inputs that no method could use."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from ..rules import FIRST_RULES, RULES
+from .columns import Columns
 from .inputs import InvalidInput, Options, Point, Result
 
 MIN_TRIALS = 1000
@@ -62,31 +63,54 @@ def _option_faults(options: Options) -> Iterator[str]:
         yield f"The number of trials must be from {MIN_TRIALS:,} to {MAX_TRIALS:,}."
 
 
+def _are_numbers(values: Iterable[float]) -> bool:
+    return all(map(is_number, values))
+
+
+_NOT_NEGATIVE = "An uncertainty must be finite and not negative."
+_TIME_AND_BASE = "The time and the base must be finite numbers."
+# For each field of a result: what it must hold, and what is said if it does not.
+_FIELDS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "value": (is_number, "The value must be a finite number, within ±1e150."),
+    "deviations": (_are_numbers, "The repeats must be finite numbers."),
+    "u": (
+        lambda u: u is None or is_positive(u),
+        "The uncertainty must be above zero (from 1e-150 to 1e150).",
+    ),
+    "dof": (lambda dof: dof > 0, "The degrees of freedom must be above zero."),
+    "k": (is_positive, "The coverage factor must be above zero."),
+    "u_ts": (lambda u: is_non_negative(u or 0), _NOT_NEGATIVE),
+    "u_repeatability": (is_non_negative, _NOT_NEGATIVE),
+    "u_item": (is_non_negative, _NOT_NEGATIVE),
+    "u_base": (
+        lambda u: u is None or is_positive(u),
+        "The uncertainty of the reference standard must be above zero.",
+    ),
+    "time": (lambda time: is_number(time or 0), _TIME_AND_BASE),
+    "base": (lambda base: is_number(base or 0), _TIME_AND_BASE),
+}
+
+
 def _result_faults(result: Result) -> Iterator[str]:
     yield from _unknown_choices(result)
-    if not is_number(result.value):
-        yield "The value must be a finite number, within ±1e150."
-    if not all(map(is_number, result.deviations)):
-        yield "The repeats must be finite numbers."
-    if result.u is not None and not is_positive(result.u):
-        yield "The uncertainty must be above zero (from 1e-150 to 1e150)."
-    if not result.dof > 0:
-        yield "The degrees of freedom must be above zero."
-    if not is_positive(result.k):
-        yield "The coverage factor must be above zero."
-    if not all(map(is_non_negative, (result.u_ts or 0, result.u_repeatability, result.u_item))):
-        yield "An uncertainty must be finite and not negative."
-    if result.u_base is not None and not is_positive(result.u_base):
-        yield "The uncertainty of the reference standard must be above zero."
-    if not (is_number(result.time or 0) and is_number(result.base or 0)):
-        yield "The time and the base must be finite numbers."
+    for name, (holds, fault) in _FIELDS.items():
+        if not holds(getattr(result, name)):
+            yield fault
+
+
+def _fields_hold(given: Columns) -> bool:
+    """Whether no result has a fault of its own."""
+    return set(given["role"]) <= set(_choices(Result)["role"]) and all(
+        all(map(holds, given[name][:1] if given.is_uniform(name) else given[name]))
+        for name, (holds, _) in _FIELDS.items()
+    )
 
 
 def _point_faults(point: Point) -> Iterator[str]:
     if not is_number(point.origin):
         yield "The origin must be a finite number."
     if not is_non_negative(point.u_material):
-        yield "An uncertainty must be finite and not negative."
+        yield _NOT_NEGATIVE
     if point.sigma_pt is not None and not is_positive(point.sigma_pt):
         yield "The standard deviation for proficiency assessment must be above zero."
     if standard := point.transfer_standard:
@@ -126,9 +150,19 @@ def check_options(options: Options) -> None:
         raise InvalidInput(fault)
 
 
-def check_point(point: Point, position: int | None = None) -> None:
-    for fault in _point_faults(point):
-        raise InvalidInput(fault, position)
+def check_points(given: Columns, first: int) -> None:
+    """`first` is the position of the first of these points."""
+    are_plain = _fields_hold(given) and given["traceable_to"].count(None) == len(given.results)
+    labs = given["lab"]
+    for at, point in enumerate(given.points):
+        for fault in _point_faults(point):
+            raise InvalidInput(fault, first + at)
+        own = labs[given.starts[at] : given.starts[at + 1]]
+        if not are_plain or len(set(own)) < len(own):
+            _check_results(point, first + at)
+
+
+def _check_results(point: Point, position: int) -> None:
     sources = {r.lab: r.traceable_to for r in point.results if r.traceable_to is not None}
     seen = set()
     for index, result in enumerate(point.results):

@@ -7,7 +7,7 @@ from dataclasses import replace
 from analysis.evaluate.assessment import assessed
 from analysis.evaluate.findings import advice_on
 from analysis.evaluate.from_engine import point_outcome
-from analysis.evaluate.to_engine import Calculation, calculations
+from analysis.evaluate.to_engine import Calculation, answered, calculations
 from analysis.formats.method import MOST_LABS_WITH_STORED_PAIRS
 from analysis.formats.outcome import Outcome, PointOutcome, SeriesOutcome
 from analysis.formats.snapshot import Snapshot, software_version
@@ -34,9 +34,8 @@ def evaluate(
     order = {lab.key: position for position, lab in enumerate(snapshot.labs)}
     total = sum(len(series.points) for series in snapshot.series)
     done: dict[tuple[str, str], PointOutcome] = {}
-    for calculation in calculations(snapshot, rules):
-        calculation.options = replace(calculation.options, pairwise=_is_paired(calculation, pairs))
-        answer = calculation.run()
+    waiting = (_with_pairs(calculation, pairs) for calculation in calculations(snapshot, rules))
+    for calculation, answer in answered(waiting):
         advised = advice_on(calculation) if advice else None
         for series, point in calculation.places:
             outcome = point_outcome(calculation, answer, series, point, order)
@@ -52,6 +51,11 @@ def evaluate(
             for s in snapshot.series
         ),
     )
+
+
+def _with_pairs(calculation: Calculation, wanted: PairsWanted) -> Calculation:
+    calculation.options = replace(calculation.options, pairwise=_is_paired(calculation, wanted))
+    return calculation
 
 
 def _is_paired(calculation: Calculation, wanted: PairsWanted) -> bool:

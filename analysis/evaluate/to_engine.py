@@ -1,13 +1,14 @@
 """Puts each point of a snapshot in the engine's terms."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import combinations
+from itertools import combinations, groupby
 from typing import Any
 
 from analysis import engine
+from analysis.engine.evaluation import batches_of
 from analysis.evaluate.combination import combined_at
 from analysis.evaluate.entries import Entry, one_for_each_lab, origin_of, runs_at, standard
 from analysis.evaluate.faults import Unevaluable
@@ -18,6 +19,7 @@ from analysis.formats.decimals import above, mean_of
 from analysis.formats.outcome import Note
 from analysis.formats.sigma_pt import kind_of
 from analysis.formats.snapshot import Point, Series, Snapshot, StatedValue
+from analysis.methods import METHODS
 from analysis.rules import FIRST_RULES, RULES
 from comparisons.metrology.angles import straddles_the_cut
 from comparisons.tables.numbers import point_key
@@ -51,18 +53,38 @@ class Calculation:
         return len({row.entry.lab for row in self.rows})
 
     def run(self) -> engine.Evaluation:
-        if self.obstacle is None:
-            try:
-                return engine.evaluate([self.point], self.options)[0]
-            except engine.InvalidInput as fault:
-                labs = () if fault.result is None else (self.rows[fault.result].entry.lab,)
-                text = f"{{labs}}: {fault}" if labs else str(fault)
-                self.obstacle = Note(code="invalid-input", text=text, labs=labs)
-        unscored = tuple(
+        return _answers([self])[0]
+
+    def unscored(self) -> engine.Evaluation:
+        rows = tuple(
             engine.Equivalence(result.lab, result.value, result.u, "compared")
             for result in self.point.results
         )
-        return engine.Evaluation(self.options.method, None, None, unscored)
+        return engine.Evaluation(self.options.method, None, None, rows)
+
+
+def answered(waiting: Iterable[Calculation]) -> Iterator[tuple[Calculation, engine.Evaluation]]:
+    """In batches, which are quicker. Slow points go one by one, so that their progress shows."""
+    for options, alike in groupby(waiting, lambda calculation: calculation.options):
+        is_slow = METHODS[options.method].is_slow or options.tau_uncertainty == "bootstrap"
+        batches = batches_of(alike, lambda calculation: len(calculation.rows))
+        for batch in ([each] for each in alike) if is_slow else batches:
+            yield from zip(batch, _answers(batch), strict=True)
+
+
+def _answers(batch: Sequence[Calculation]) -> list[engine.Evaluation]:
+    """A point with invalid input gets an obstacle, and the others go on."""
+    while going := [each for each in batch if each.obstacle is None]:
+        try:
+            found = iter(engine.evaluate([c.point for c in going], batch[0].options))
+        except engine.InvalidInput as fault:
+            for each in going if fault.point is None else [going[fault.point]]:
+                labs = () if fault.result is None else (each.rows[fault.result].entry.lab,)
+                text = f"{{labs}}: {fault}" if labs else str(fault)
+                each.obstacle = Note(code="invalid-input", text=text, labs=labs)
+        else:
+            return [each.unscored() if each.obstacle else next(found) for each in batch]
+    return [each.unscored() for each in batch]
 
 
 def calculations(

@@ -209,3 +209,11 @@ def test_angles_on_both_sides_of_the_cut_get_no_mean(values, unit, is_evaluated)
     point = outcome_of(results, unit=unit)
     assert (point.reference is not None) == is_evaluated
     assert is_evaluated or point.notes[0].code == "angles-across-the-cut"
+
+
+def test_a_point_that_the_engine_refuses_stops_no_other_point():
+    good = [result("A", "1.0", "0.2"), result("B", "2.0", "0.2")]
+    bad = [good[0], good[1] | {"uncertainty": {"value": "1e-99", "k": "1e99"}}]
+    points = evaluate(snapshot_of(good, bad, good, bad)).series[0].points
+    assert [point.reference and float(point.reference.value) for point in points] == [1.5, None] * 2
+    assert (points[3].notes[0].code, points[3].notes[0].labs) == ("invalid-input", ("B",))

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..consistency import Trial, about_mean
 from ..inputs import Options
-from ..linear import linear_fit, normalised
+from ..linear import WeightedMeans, linear_fit, normalised
 from ..outputs import Note
-from ..sample import Fit, Floats, Indices, Mask, NoReference, Sample
+from ..sample import Fit, Floats, Indices, Mask, NoReference, Sample, Stack
 
 NO_SCATTER = Note(
     "no-scatter", "The results are all equal, so their standard deviation and u(y) are zero."
@@ -25,9 +25,10 @@ def independent_fit(sample: Sample, y: float, u: float) -> Fit:
     return Fit(float(y), float(u), sample.x - y, sample.u**2 + u**2)
 
 
-def weighted_mean(sample: Sample, members: Mask, options: Options) -> Fit:
+def weighted_mean(stack: Stack, options: Options) -> list[Fit]:
     """Weights 1 / u_i^2: procedure A of Cox, Metrologia 39 (2002) 589."""
-    return weighted_fit(sample, members / sample.u**2)
+    no_tau = np.zeros(len(stack.x))
+    return WeightedMeans(stack.x, stack.u**2, no_tau, stack.members, stack.covariance).fits()
 
 
 def _adjusted(sample: Sample, rows: Mask | Indices, options: Options) -> tuple[float, Floats]:

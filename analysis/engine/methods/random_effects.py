@@ -6,42 +6,40 @@ import numpy as np
 from scipy.special import stdtrit
 
 from ..inputs import Options
-from ..linear import deviations, linear_fit, normalised, sum_of_others
-from ..sample import Fit, Floats, Mask, Sample
-from .dark import TAU_SQUARED, cochran_q, mandel_paule, q_slope
+from ..linear import WeightedMeans, deviations, normalised, sum_of_others
+from ..sample import Fit, Floats, Mask, Sample, Stack
+from .dark import TAU_SQUARED, cochran_q, mandel_paule, q_slope, reml
 from .draws import Errors, blocks, stream
 
 REPLICATES = 10_000
 BLOCK = 2048
 
 
-def random_effects(sample: Sample, members: Mask, options: Options) -> Fit:
+def random_effects(stack: Stack, options: Options) -> list[Fit]:
     """Weights 1 / (u_i^2 + tau^2), propagated with V + tau^2 I.
 
     Without tau, a result's own dark term is left out of u^2(d_i); those that reach it through
     the other results in y stay.
     """
-    v = sample.u**2
-    tau2 = float(TAU_SQUARED[options.method](sample.x[members], v[members]))
-    precision = members / (v + tau2)
-    weights = normalised(precision)
-    stated = v if sample.covariance is None else sample.covariance
-    dark = tau2 if sample.covariance is None else tau2 * np.eye(len(v))
-    fit = linear_fit(sample.x, weights, stated + dark)
-    bare = fit.variance_d
-    if tau2:
-        bare = linear_fit(sample.x, weights, stated).variance_d + tau2 * sum_of_others(weights**2)
-    fit.tau, fit.dark_variance, fit.variance_d_without_tau = math.sqrt(tau2), tau2, bare
-    if options.tau_uncertainty == "knapp-hartung":
-        dof = int(members.sum()) - 1
-        added = fit.u**2 * max(float(precision @ fit.d**2) / dof - 1, 0)
-        fit.u = math.sqrt(fit.u**2 + added)
-        fit.variance_d, fit.variance_d_without_tau = fit.variance_d + added, bare + added
-        half = float(stdtrit(dof, 0.975)) * fit.u
-        fit.interval = (fit.y - half, fit.y + half)
-    elif options.tau_uncertainty == "bootstrap":
-        _bootstrap(sample, members, options, fit)
-    return fit
+    estimate, v = TAU_SQUARED[options.method], stack.u**2
+    given = stack.of_members(stack.x), stack.of_members(v)
+    # The scan of REML is as fine as its hardest row needs, and no point may depend on another.
+    tau2 = np.array(list(map(estimate, *given))) if estimate is reml else estimate(*given)
+    means = WeightedMeans(stack.x, v, tau2, stack.members, stack.covariance)
+    bare = means.variances(0 * tau2)[1] + tau2[:, None] * sum_of_others(means.weights**2)
+    fits = means.fits()
+    for row, (fit, dark) in enumerate(zip(fits, tau2.tolist(), strict=True)):
+        fit.tau, fit.dark_variance, fit.variance_d_without_tau = math.sqrt(dark), dark, bare[row]
+        if options.tau_uncertainty == "knapp-hartung":
+            dof = int(stack.members[row].sum()) - 1
+            added = fit.u**2 * max(float(means.precision[row] @ fit.d**2) / dof - 1, 0)
+            fit.u = math.sqrt(fit.u**2 + added)
+            fit.variance_d, fit.variance_d_without_tau = fit.variance_d + added, bare[row] + added
+            half = float(stdtrit(dof, 0.975)) * fit.u
+            fit.interval = (fit.y - half, fit.y + half)
+        elif options.tau_uncertainty == "bootstrap":
+            _bootstrap(stack.samples[row], stack.members[row], options, fit)
+    return fits
 
 
 def _draw_tau(

@@ -1,8 +1,10 @@
 """What must hold for any input, on seeded random ones."""
 
 import doctest
+import gc
 import inspect
-from dataclasses import replace
+import pickle
+from dataclasses import FrozenInstanceError, fields, replace
 from itertools import combinations
 
 import numpy as np
@@ -33,9 +35,14 @@ CASES = {
 each_case = pytest.mark.parametrize("options", CASES.values(), ids=CASES)
 
 
-def random_evaluation(seed, options, factor=1.0, shift=0.0, shuffled=False):
+def random_evaluation(seed, options, **changes):
+    options = dict(options)
+    return run(random_point(seed, options.pop("link", None), **changes), **options)
+
+
+def random_point(seed, method_of_link=None, factor=1.0, shift=0.0, shuffled=False):
     """The same comparison for the same seed, in another unit, origin or order."""
-    rng, options = np.random.default_rng(seed), dict(options)
+    rng = np.random.default_rng(seed)
     count = int(rng.integers(5, 10))
     u = rng.uniform(0.3, 2, count)
     x = rng.normal(0, u * rng.choice([1, 2]))
@@ -50,16 +57,15 @@ def random_evaluation(seed, options, factor=1.0, shift=0.0, shuffled=False):
     )
     order = list(rng.permutation(count)) if shuffled else list(range(count))
     link = None
-    if method := options.pop("link", None):
+    if method_of_link:
         labs = tuple(LinkLab(f"L{i}", i * factor + shift, factor, 0.6) for i in order if i < 3)
-        link = Link(factor + shift, 0.4 * factor, labs, method)
-    point = Point(
+        link = Link(factor + shift, 0.4 * factor, labs, method_of_link)
+    return Point(
         tuple(results[i] for i in order),
         TransferStandard("absolute", 0.2 * factor),
         (Covariance(order.index(1), order.index(2), 0.3),) if seed % 4 == 0 else (),
         link=link,
     )
-    return run(point, **options)
 
 
 def assert_same(first, second, factor=1.0, shift=0.0, within=1e-8):
@@ -82,9 +88,42 @@ def test_no_answer_depends_on_unit_origin_or_order(options):
     for seed in range(12):
         plain = random_evaluation(seed, options)
         for factor in (1e-9, 3.7e6):
-            assert_same(plain, random_evaluation(seed, options, factor), factor)
+            assert_same(plain, random_evaluation(seed, options, factor=factor), factor)
         assert_same(plain, random_evaluation(seed, options, shift=1e9), shift=1e9, within=1e-4)
         assert_same(plain, random_evaluation(seed, options, shuffled=True), within=0)
+
+
+@each_case
+def test_no_answer_depends_on_the_other_points(options, monkeypatch):
+    monkeypatch.setattr("analysis.engine.evaluation.BATCH_RESULTS", 70)
+    options = dict(options)
+    link = options.pop("link", None)
+    points = [random_point(seed, link) for seed in range(14)]
+    points[3:3] = [
+        Point(()),
+        point_of([1.0], [1.0]),
+        point_of([1.0, 2.0, 1e40], [1.0] * 3),
+        replace(points[1], u_material=1e150, results=point_of([0, 1e-9], [1e-9] * 2).results),
+    ]
+    together = evaluate(points, Options(**options))
+    assert together == tuple(run(point, **options) for point in points)
+    assert sum(each.reference is not None for each in together) >= 14
+
+
+def test_a_fault_is_placed_among_all_the_points():
+    points = [point_of([1.0] * 10, [1.0] * 10)] * 500 + [point_of([1.0, 2.0], [1.0, 0.0])]
+    with pytest.raises(engine.InvalidInput, match="above zero") as fault:
+        evaluate(points)
+    assert (fault.value.point, fault.value.result) == (500, 1)
+
+
+def test_the_answers_are_frozen_and_can_be_pickled():
+    found = run(point_of([1.0, 2.0], [1.0, 1.0]))
+    assert pickle.loads(pickle.dumps(found)) == found
+    for record in (found, found.consistency, found.equivalences[0], found.equivalences[0].scores):
+        with pytest.raises(FrozenInstanceError):
+            setattr(record, fields(record)[0].name, None)
+    assert gc.isenabled()
 
 
 @each_case
