@@ -1,10 +1,10 @@
 from collections.abc import Iterator, Sequence
 
-from django.db.models import Max
+from django.db.models import Max, Q
 from django.urls import reverse
 
 from analysis.models import Decision, Evaluation
-from comparisons.models import Comparison
+from comparisons.models import Comparison, Job
 from comparisons.pages.agenda import Item, Urgency, agenda_source
 from comparisons.policy import Access, Action
 from comparisons.protocol.models import Protocol
@@ -25,8 +25,17 @@ def evaluations_due(accesses: Sequence[Access]) -> Iterator[Item]:
     sealed = dict(forms.values_list(key).annotate(Max("sealed_at")))
     decisions = Decision.objects.filter(comparison__in=ids, scenario=None).order_by()
     decided = dict(decisions.values_list("comparison").annotate(Max("decided_at")))
-    done = Evaluation.objects.filter(scenario__comparison__in=ids, scenario__is_main=True)
-    asked = dict(done.order_by().values_list("scenario__comparison").annotate(Max("confirmed_at")))
+    main = Evaluation.objects.filter(scenario__comparison__in=ids, scenario__is_main=True)
+    times = (
+        main.exclude(job__state=Job.State.FAILED)
+        .order_by()
+        .values_list("scenario__comparison")
+        .annotate(
+            last=Max("confirmed_at"), last_done=Max("confirmed_at", filter=~Q(finished_at=None))
+        )
+    )
+    asked = {id: last for id, last, _ in times}
+    unfinished = {id for id, last, last_done in times if last != last_done}
     for access in staff:
         id = access.comparison.id
         if id in ids and id not in sealed and access.can(Action.MANAGE_ROSTER):
@@ -40,3 +49,5 @@ def evaluations_due(accesses: Sequence[Access]) -> Iterator[Item]:
                 yield Item(id, "Evaluate the results", url, detail=detail)
             elif asked[id] < max(sealed[id], decided.get(id, sealed[id])):
                 yield Item(id, "Evaluate again, because results or decisions have changed", url)
+            elif id in unfinished:
+                yield Item(id, "An evaluation is in progress", url, Urgency.NOTE)

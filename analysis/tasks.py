@@ -1,6 +1,7 @@
 """The worker's side of an evaluation. It reads the snapshot and nothing else."""
 
 import gc
+from functools import partial
 
 from django.utils import timezone
 
@@ -14,6 +15,10 @@ from comparisons.policy import Action
 _HEAVY = ("analysis.evaluate", "scipy.stats")
 
 
+def _tell(attempt: Attempt, done: int, total: int) -> None:
+    attempt.progress(done / total, f"Points done: {done} of {total}")
+
+
 @job_kind(EVALUATION_JOB, action=Action.EVALUATE, queue=Queue.EVALUATIONS, heavy_modules=_HEAVY)
 def evaluate_snapshot(attempt: Attempt) -> None:
     from analysis.evaluate import evaluate
@@ -25,8 +30,10 @@ def evaluate_snapshot(attempt: Attempt) -> None:
         # longer than the evaluation.
         gc.collect()
         gc.freeze()
-        attempt.progress(done / total, f"Point {done} of {total}")
+        _tell(attempt, done, total)
 
+    # With many trials, the first point alone can take a minute.
+    _tell(attempt, 0, sum(len(series.points) for series in evaluation.snapshot.series))
     gc.freeze()
     try:
         outcome = evaluate(evaluation.snapshot, progress)
@@ -57,7 +64,7 @@ def find_dependence(attempt: Attempt) -> None:
     evaluation = Evaluation.objects.get(id=attempt.subject_id)
     found = dependences(
         evaluation.snapshot,
-        lambda done, total: attempt.progress(done / total, f"Point {done} of {total}"),
+        partial(_tell, attempt),
         evaluation.rules,
     )
     evaluation.dependence = [each.model_dump(mode="json") for each in found]

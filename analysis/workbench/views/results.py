@@ -49,10 +49,12 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         }
         for series in (evaluated.values() if bench.earlier else planned.series)
     ]
-    reported = len({form.lab for form in bench.sources.forms.values()})
+    labs = access.comparison.participations.filter(withdrawn_on=None)
+    taking_part = set(map(str, labs.values_list("id", flat=True)))
+    reported = len(taking_part & {form.lab for form in bench.sources.forms.values()})
     parent = bench.said(Protocol.in_force(access.comparison.id).parent)
     context = {"reported": reported, "announced_parent": parent, "round": _round(bench, sections)}
-    return bench.render("results", sections=sections, **context)
+    return bench.render("results", sections=sections, taking_part=len(taking_part), **context)
 
 
 def _round(bench: Bench, sections: Sequence[dict[str, Any]]) -> dict[str, Any] | None:
