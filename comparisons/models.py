@@ -141,7 +141,13 @@ class Job(Record):
             return ""
         if seconds < 90:
             return "Less than a minute left." if seconds < 50 else "About a minute left."
-        return f"About {round(seconds / 60)} minutes left."
+        said = f"About {round(seconds / 60)} minutes left."
+        whole = seconds * 100 / (100 - self.percent)
+        if self.state == self.State.RUNNING and whole > settings.JOB_LIMIT_SECONDS:
+            said += (
+                f" A job is stopped when it has run for {settings.JOB_LIMIT_SECONDS // 60} minutes."
+            )
+        return said
 
     @property
     def is_stalled(self) -> bool:

@@ -129,6 +129,7 @@ class Slot:
     def _watch(self, attempt: Attempt, now: float) -> None:
         if not attempt.row().exists():
             if now - self.owned_at > _TIDYING_SECONDS and self._attempt() == self.seen:
+                logger.warning("Ending a worker's process: its job was cancelled or taken from it")
                 self.process.kill()
             return
         self.owned_at = now

@@ -174,6 +174,7 @@ def test_health_shows_a_job_that_no_worker_takes(queue, client):
         (5, 50, ""),
         (60, 0, ""),
         (60, 20, "About 4 minutes left."),
+        (600, 25, "About 30 minutes left. A job is stopped when it has run for 30 minutes."),
         (60, 90, "Less than a minute left."),
     ],
 )
