@@ -151,7 +151,7 @@ def participation(edition: Edition, recipient: Recipient) -> Document:
         Terms(
             [
                 (
-                    view.title or "Results",
+                    view.series.artefact or "Results",
                     view.series.measurand if view.has_items else view.measurand,
                 )
                 for view, _ in own

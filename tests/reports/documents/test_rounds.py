@@ -203,6 +203,14 @@ def test_a_lab_with_only_censored_results_gets_its_files_with_its_own_words():
     assert "took part" in prose(own_report(synthetic_round(20, 2), "key-1", participation))
 
 
+def test_a_statement_names_each_analyte_once_for_each_sample():
+    snapshot = synthetic_round(12, 4)
+    statement = own_report(snapshot, snapshot.labs[0].key, participation)
+    assert repr(statement).count(snapshot.series[0].measurand) == len(
+        {series.artefact for series in snapshot.series}
+    )
+
+
 def test_only_a_labs_own_report_has_its_score_within_its_method():
     snapshot = synthetic_round(40, 1, groups="scores")
     assert rows(own_report(snapshot, "key-4"), "table:own-groups:sample-a")[0][2] == "ICP-MS"
