@@ -69,8 +69,8 @@ def data_in(pdf: bytes) -> ReportData:
             "This PDF carries more than one set of data, so it is not as it was issued."
             if found
             else "This PDF carries no data to verify. Final reports do, and so do the released "
-            "drafts of a named comparison and reports from “pilotlab evaluate --pdf”. Printing to "
-            "a new PDF drops the data."
+            "drafts of a named comparison and reports from “pilotlab evaluate --pdf”. A lab’s own "
+            "report and statement do not. Printing to a new PDF drops the data."
         )
     try:
         data = ReportData.from_json(found[0])
