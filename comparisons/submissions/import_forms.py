@@ -13,6 +13,7 @@ from comparisons.audit.rows import plain_row
 from comparisons.circulation.models import Visit
 from comparisons.errors import Refused
 from comparisons.files.stored import write_bytes
+from comparisons.inserts import ReadyRows
 from comparisons.models import StoredFile
 from comparisons.phrases import counted
 from comparisons.policy import Access
@@ -47,6 +48,11 @@ class ReadyForms:
             for form, file in zip(forms, self.files, strict=True)
         ]
         self.events = list(self._events(whole))
+        self.tables = [
+            ReadyRows(StoredFile, self.files),
+            ReadyRows(Submission, self.submissions),
+            ReadyRows(Result, [result for form in forms for result in form.entry.results]),
+        ]
 
     def _submission(self, form: ImportedForm, file: StoredFile, whole: StoredFile) -> Submission:
         for result in form.entry.results:
@@ -78,9 +84,8 @@ class ReadyForms:
     def store(self) -> list[Submission]:
         """Inside `writing`."""
         self._require_still_open()
-        StoredFile.objects.bulk_create(self.files)
-        Submission.objects.bulk_create(self.submissions)
-        Result.objects.bulk_create(result for form in self.forms for result in form.entry.results)
+        for rows in self.tables:
+            rows.insert()
         record_events(self.access.comparison, self.access.user, self.events)
         return self.submissions
 
