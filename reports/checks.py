@@ -75,7 +75,8 @@ def checklist(
     except Refused as refusal:
         first, rest = _on_evaluation("The report cannot be made", [str(refusal)]), []
     else:
-        first = _on_evaluation("The evaluation is out of date", stale_among(gathered.evaluations))
+        stale = stale_among(gathered.evaluations, gathered.sources)
+        first = _on_evaluation("The evaluation is out of date", stale)
     checks = [first, *_on_results(version.comparison), *_on_review(version), *rest]
     if any(check.key == "numbers" and check.details for check in checks):
         # An approval of other numbers is no check that was passed.

@@ -39,7 +39,7 @@ def produce(attempt: Attempt) -> None:
     if attempt.job.part is None and not attempt.job.percent:
         attempt.progress(0, "Gathering the facts")
     gathered = gather(version, all_pairs=version.all_formats or version.is_final)
-    if not version.stage and stale_among(gathered.evaluations):
+    if not version.stage and stale_among(gathered.evaluations, gathered.sources):
         version.name += ", from an evaluation that is out of date"
         gathered = gather(version, all_pairs=gathered.all_pairs)
     own = LabFiles(version, gathered)

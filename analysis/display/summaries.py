@@ -21,10 +21,12 @@ class LabSummary:
 
 
 def lab_summaries(view: SeriesView) -> list[LabSummary]:
-    found = []
+    found, by_lab = [], defaultdict(list)
+    for point, _, row in view.rows():
+        if row.d is not None:
+            by_lab[row.lab].append((point, row))
     for lab in view.labs:
-        own = [(p, row) for p, _, row in view.rows() if row.lab == lab and row.d is not None]
-        if own:
+        if own := by_lab[lab]:
             typical = median(row.U_d or 0 for _, row in own)
             mean = fmean(row.d or 0 for _, row in own)
             scored = [each for each in own if each[1].En is not None]

@@ -1,6 +1,6 @@
 """Puts the pilot's prose and the outline together as the report."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -197,7 +197,8 @@ class Composition:
         brief = is_bilateral(self.edition.facts)
         return replace(whole, appended=appended(self.edition), title_page=not brief)
 
-    def placeholders(self) -> list[Placeholder]:
+    def placeholders(self) -> Iterator[Placeholder]:
+        """The numbers come last, and are set only if somebody reads that far."""
         labels = number(self.document).labels
         found = [Placeholder(q.name, q.description, plain(q.text)) for q in self._phrases.values()]
         families: dict[str, None] = {}
@@ -228,7 +229,8 @@ class Composition:
             )
             for key, text in (SOURCES | dict(prose.references)).items()
         ]
-        return found + self.edition.once(_number_placeholders)
+        yield from found
+        yield from self.edition.once(_number_placeholders)
 
 
 def _phrases(edition: Edition) -> dict[str, quotes.Quote]:
@@ -281,7 +283,7 @@ def default_texts(edition: Edition) -> dict[str, str]:
 
 
 def placeholders(edition: Edition) -> Sequence[Placeholder]:
-    return Composition(edition).placeholders()
+    return list(Composition(edition).placeholders())
 
 
 def broken_placeholders(edition: Edition) -> list[Problem]:

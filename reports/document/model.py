@@ -181,11 +181,16 @@ def walk(blocks: Sequence[Block]) -> Iterator[Block]:
 
 def characters_in(part: object) -> set[str]:
     """Those of all texts in a document or in a part of it, with the labels of its charts."""
-    if isinstance(part, str):
-        return set(part)
-    if is_dataclass(part):
-        part = [getattr(part, each.name) for each in fields(part)]
-    return set().union(*map(characters_in, part)) if isinstance(part, list | tuple) else set()
+    found: set[str] = set()
+    waiting = [part]
+    while waiting:
+        if isinstance(each := waiting.pop(), str):
+            found.update(each)
+        elif isinstance(each, (list, tuple)):
+            waiting += each
+        elif not isinstance(each, float) and is_dataclass(each):  # Charts are mostly floats.
+            waiting += [getattr(each, field.name) for field in fields(each)]
+    return found
 
 
 def cell_of(value: Text | Cell) -> Cell:

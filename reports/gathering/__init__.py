@@ -62,6 +62,7 @@ class Gathered:
     prose: Prose
     codes: dict[str, str] | None
     all_pairs: bool
+    sources: Sources
 
     @cached_property
     def report(self) -> Report:
@@ -96,8 +97,9 @@ def gather(version: ReportVersion, *, all_pairs: bool = False) -> Gathered:
     )
     codes = {str(lab.id): lab.code for lab in labs} if comparison.is_coded else None
     evaluated = {lab["key"] for lab in evaluations[0].outline["labs"]}
-    facts = _facts(version, labs, evaluated)
-    return Gathered(evaluations, labs, facts, _prose(comparison), codes, all_pairs)
+    sources = Sources(comparison)
+    facts = _facts(version, labs, evaluated, sources)
+    return Gathered(evaluations, labs, facts, _prose(comparison), codes, all_pairs, sources)
 
 
 def working_edition(comparison: Comparison) -> Edition | None:
@@ -132,9 +134,11 @@ def title_facts(version: ReportVersion) -> Facts:
     )
 
 
-def _facts(version: ReportVersion, labs: list[Participation], evaluated: set[str]) -> Facts:
+def _facts(
+    version: ReportVersion, labs: list[Participation], evaluated: set[str], sources: Sources
+) -> Facts:
     comparison = version.comparison
-    settings, sources = settings_of(comparison), Sources(comparison)
+    settings = settings_of(comparison)
     visits = organisation.visits_of(comparison)
     entries = entries_of(comparison)
     purpose = comparison.protocol_sections.filter(title__iexact="purpose").first()

@@ -44,12 +44,12 @@ def scenario_of(evaluation: Evaluation, all_pairs: bool) -> facts.Scenario:
     return facts.Scenario(evaluation.snapshot, outcome)
 
 
-def stale_among(evaluations: list[Evaluation]) -> list[str]:
+def stale_among(evaluations: list[Evaluation], sources: Sources | None = None) -> list[str]:
     """What has changed since they were made, a sentence each."""
     return [
         f"Scenario “{evaluation.scenario}”: {change}" if len(evaluations) > 1 else change
         for evaluation in evaluations
-        for change in changes_since(evaluation)
+        for change in changes_since(evaluation, sources=sources)
     ]
 
 

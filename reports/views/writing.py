@@ -1,5 +1,6 @@
 """The pages on which the pilot writes the report."""
 
+from itertools import islice
 from uuid import UUID
 
 from django.contrib import messages
@@ -108,11 +109,11 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
             return redirect("reports:contents", comparison.id)
     offered = composition.placeholders() if composition else []
     words = request.GET.get("find", "").casefold().split()
-    found = [
+    fitting = (
         each
         for each in offered
         if all(word in f"{each.name} {each.description}".casefold() for word in words)
-    ]
+    )
     context = {
         "page": "contents",
         "key": key,
@@ -123,9 +124,9 @@ def section(request: HttpRequest, access: Access, key: str) -> HttpResponse:
         "is_hidden": edition and not edition.shows(section_of(key)),
         "earlier_text": stored.text if stored and not is_written else "",
         "their_text": initial["text"] if form.non_field_errors() else "",
-        "placeholders": bool(offered),
-        "found": found[:_SHOWN_PLACEHOLDERS],
-        "more": len(found[_SHOWN_PLACEHOLDERS:]),
+        "placeholders": composition is not None,
+        "found": list(islice(fitting, _SHOWN_PLACEHOLDERS)),
+        "more": next(fitting, None) is not None,
         **_preview(edition, key, form["text"].value() or ""),
     }
     return render(request, "reports/section.html", context)

@@ -46,6 +46,13 @@ def test_text_left_as_generated_goes_on_following_the_facts(key):
     assert client.get(url).context["earlier_text"] == "Mine"
 
 
+def test_the_editor_lists_the_first_placeholders_and_finds_the_others(key):
+    url, client = key.url("reports:section", "abstract"), key.client("pilot")
+    first, found = (client.get(url, {"find": words}).context for words in ("", "alpha u-d"))
+    assert (len(first["found"]), first["more"], found["more"]) == (60, True, False)
+    assert {each.name.partition(":")[0] for each in found["found"]} == {"U-d"}
+
+
 def test_the_preview_keeps_markup_as_text_and_stores_nothing(key):
     url = key.url("reports:section-preview", "abstract")
     shown = key.client("pilot").post(url, {"text": "<script>x</script> *v* $1$"}).text
