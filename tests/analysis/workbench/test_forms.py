@@ -6,6 +6,8 @@ from pytest import approx  # noqa: PT013
 
 from analysis import services
 from analysis.models import Decision
+from analysis.services.scenarios import MOST_SCENARIOS
+from comparisons.errors import Refused
 from comparisons.jobs import run_queued_jobs
 from comparisons.models import Job
 from comparisons.roster.models import CapabilityClaim
@@ -72,6 +74,15 @@ def test_registered_claims_are_taken_over(world, send):
     )
     send("take-claims", world.measurand.id)
     assert at(world, "1")[1]["Beta"].claim.U_claimed == approx(0.204)
+
+
+def test_past_the_limit_a_scenario_must_be_removed_before_another_is_added(world):
+    pilot = world.access("pilot")
+    added = [services.add_scenario(pilot, name=f"Trial {n}") for n in range(1, MOST_SCENARIOS)]
+    with pytest.raises(Refused, match="at most 20 scenarios"):
+        services.add_scenario(pilot, name="One more")
+    services.retire_scenario(pilot, scenario_id=added[0].id)
+    assert services.add_scenario(pilot, name="One more").name == "One more"
 
 
 def test_an_earlier_evaluation_outlasts_its_scenario(world, send):

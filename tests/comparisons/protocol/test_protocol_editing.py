@@ -14,6 +14,7 @@ from comparisons.protocol.choices import EXCLUSIONS, METHODS
 from comparisons.protocol.models import Measurand
 from comparisons.protocol.presets import preset_measurand
 from comparisons.protocol.selectors import working_copy
+from comparisons.protocol.services import artefacts
 from comparisons.submissions.models import Result
 from tests.world import World, make_user
 
@@ -171,6 +172,15 @@ def test_no_point_and_two_coordinates(world):
     axes = [{"name": "Gas", "unit": ""}, {"name": "Flow", "unit": "L/min"}]
     flow = edit(world, axes=axes, points=[["N2", "0,5"], ["Air", "0.5"]])
     assert [str(point) for point in flow.points.all()] == ["N2, 0.5", "Air, 0.5"]
+
+
+def test_past_the_limit_no_artefact_is_added_but_one_can_be_changed(world, monkeypatch):
+    monkeypatch.setattr(artefacts, "MOST_ARTEFACTS", 2)
+    pilot = world.access("pilot")
+    second = services.save_artefact(pilot, name="Second")
+    with pytest.raises(Refused, match="at most 2 artefacts"):
+        services.save_artefact(pilot, name="Third")
+    assert services.save_artefact(pilot, artefact_id=second.id, name="Spare").name == "Spare"
 
 
 def test_a_new_artefact_goes_on_visits_without_dates_or_results(world):

@@ -168,3 +168,7 @@ def test_too_many_labs_are_refused_before_the_forms_are_read(world, monkeypatch)
     table = b"lab,point,value,u\nNew,1,1.0,0.1\nNewer,1,1.1,-1"
     with pytest.raises(Refused, match="at most 4 labs"):
         imports.import_table(world.access("pilot"), name="all.csv", content=table)
+    pasted = {"do": "paste", "text": table.decode()}
+    first = world.client("pilot").post(world.url("submissions:import"), pasted, follow=True)
+    assert "at most 4 labs" in first.text
+    assert "plan" not in first.context

@@ -38,6 +38,13 @@ def test_a_table_at_the_limits_is_a_table():
     assert (len(found.columns), len(found.rows)) == (30, 99)
 
 
+def test_the_preview_names_the_limit_of_a_wide_table(key):
+    url = key.url("reports:section-preview", "abstract")
+    shown = key.client("pilot").post(url, {"text": table(250, 30)}).text
+    assert "250 columns. The limit is 30." in shown
+    assert "<table" not in shown
+
+
 def test_such_a_text_is_not_saved_and_one_that_is_stored_can_be_mended(key):
     access, client = key.access("pilot"), key.client("pilot")
     with pytest.raises(Refused, match="inside each other"):
@@ -46,4 +53,5 @@ def test_such_a_text_is_not_saved_and_one_that_is_stored_can_be_mended(key):
     key.comparison.section_texts.update(text=ASTERISKS)
     assert ASTERISKS in client.get(key.url("reports:section", "discussion")).text
     assert "inside each other" in client.get(key.url("reports:contents")).text
+    assert "inside each other" in client.get(key.url("reports:check")).text
     assert gathered(key).prose.sections["discussion"] == ASTERISKS
