@@ -8,5 +8,8 @@ job_kind(
     JOB_KIND,
     action=Action.WRITE_REPORT,
     queue=Queue.DOCUMENTS,
-    heavy_modules=("reports.renderers.files", "analysis.figures.drawing", "ziamath"),
+    heavy_modules=(
+        *("reports.renderers.files", "reports.renderers.word", "reports.renderers.workbook"),
+        *("analysis.figures.drawing", "ziamath"),
+    ),
 )(produce)

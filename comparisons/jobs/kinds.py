@@ -1,5 +1,6 @@
 """The kinds of job. Each app registers its own, from its `tasks.py`."""
 
+import gc
 import importlib
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -63,3 +64,4 @@ def preload(queues: Collection[str]) -> None:
         if kind.queue in queues:
             for module in kind.heavy_modules:
                 importlib.import_module(module)
+    gc.freeze()  # The collector need not walk all that again in each job.
