@@ -272,12 +272,15 @@ class Series(Frozen):
 
     def items_at(self, point: Point) -> OwnItems | None:
         """The items' own reference values, where the evaluation uses them."""
-        is_used = self.method.name == "assigned" and not (self.link or self.combination)
-        return point.items if is_used else None
+        return point.items if self._uses_items else None
+
+    @property
+    def _uses_items(self) -> bool:
+        return self.method.name == "assigned" and not (self.link or self.combination)
 
     @property
     def has_items(self) -> bool:
-        return any(map(self.items_at, self.points))
+        return self._uses_items and any(point.items for point in self.points)
 
     def source_of(self, lab: str, point: str) -> str | None:
         """The lab that this one is traceable to at a point."""
