@@ -66,9 +66,10 @@ def finish(name: str) -> None:
 
 
 def start(options: argparse.Namespace) -> None:
-    from analysis.models import Evaluation
+    from analysis.models import EvaluatedPoint, Evaluation
     from analysis.services import start_evaluation
 
+    EvaluatedPoint.objects.all().delete()
     Evaluation.objects.all().delete()
     print(f"Start of the evaluation: {spent(partial(start_evaluation, pilot())):.2f} s")
 

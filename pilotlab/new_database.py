@@ -15,6 +15,7 @@ def make_tables_if_new() -> None:
         if connection.introspection.table_names():
             return  # Another process came first.
         applied = MigrationRecorder.Migration
-        for model in (applied, *apps.get_models()):
+        editor.create_model(applied)
+        for model in apps.get_models():
             editor.create_model(model)
         applied.objects.bulk_create(applied(app=app, name=name) for app, name in migrations)
