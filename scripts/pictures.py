@@ -29,7 +29,7 @@ def shoot(page: Page, name: str) -> None:
 def two_pages(pdf: bytes) -> Image.Image:
     texts = [page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages]
     spread = Image.new("RGB", (WIDTH, HEIGHT), "white")
-    for side, mark in enumerate(["Graphical summary", "reference values and the consistency test"]):
+    for side, mark in enumerate(["Graphical summary", "KCRVs and the consistency test"]):
         number = next(n for n, text in enumerate(texts, 1) if mark in text)
         command = f"pdftoppm -png -f {number} -l {number} -scale-to {HEIGHT} -".split()
         picture = subprocess.run(command, input=pdf, capture_output=True, check=True).stdout
@@ -58,6 +58,9 @@ def main() -> None:
         click(page, "20 m/s", "link")
         shoot(page, "point")
         click(page, "Comparisons", "link")
+        while not page.get_by_role("link", name="SYNTHETIC-K5").count():  # It is loaded last.
+            page.wait_for_timeout(2000)
+            page.reload()
         click(page, "SYNTHETIC-K5", "link")
         open_tab(page, "Schedule")
         shoot(page, "schedule")
