@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.journeys.steps import assert_accessible, open_tab
+from tests.journeys.steps import assert_accessible, click, open_tab
 
 pytestmark = pytest.mark.slow
 
@@ -46,15 +46,15 @@ def link_to_the_parent(page):
     for point, u_ts in U_TS.items():
         page.get_by_label(f"Standard uncertainty at {point} m/s").fill(u_ts)
     assert_accessible(page)
-    page.get_by_role("button", name="Save").click()
+    click(page, "Save")
 
     page.get_by_role("link", name="Link to a parent").click()
     parent = "CCM.FF-K3.2011 · Ultrasonic anemometer: Calibration factor"
     page.get_by_label("Parent comparison and artefact").select_option(label=parent)
-    page.get_by_role("button", name="Link").click()
+    click(page, "Link")
     expect(page.get_by_text("CCM.FF-K3.2011 is not final")).to_be_visible()
     page.get_by_label("Link even if the parent is not final").check()
-    page.get_by_role("button", name="Link").click()
+    click(page, "Link")
     evaluate(page)
     expect(row_of(page, "Reference values", "10 m/s")).to_contain_text("0.9989")
     assert_accessible(page)
@@ -69,7 +69,7 @@ def exclude_a_link_lab(page):
     assert_accessible(page)
     page.get_by_role("link", name="Exclude NIM", exact=True).click()
     page.get_by_label("Reason").fill("To see how much NIM matters to the link")
-    page.get_by_role("button", name="Save").click()
+    click(page, "Save")
     expect(page.get_by_text("the exclusions changed for NIM")).to_be_visible()
     evaluate(page)
     expect(row_of(page, "En,", "NIM").get_by_role("cell").nth(3)).to_contain_text("[")
@@ -94,7 +94,7 @@ def check_a_claim(page):
     page.get_by_label("To, range 1").fill("12")
     page.get_by_label("Expanded uncertainty, range 1").fill("0.297 + 0.27/(v^2 - 0.77*v)")
     page.get_by_label("Conclusion").fill("In accordance within its range.")
-    page.get_by_role("button", name="Save").click()
+    click(page, "Save")
     page.get_by_role("button", name="Evaluate", exact=True).click()
     claim = row_of(page, "Claims", "NMIJ")
     # At 2, 5 and 10 m/s the claim is 0.407, 0.310 and 0.300 %, and NMIJ reported 0.458, 0.358

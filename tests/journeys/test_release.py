@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from pypdf import PdfReader
 
-from tests.journeys.steps import assert_accessible, download, open_tab, sign_in
+from tests.journeys.steps import assert_accessible, download, open_tab, press, sign_in
 from tests.servers import PATIENCE, ROOT
 
 pytestmark = pytest.mark.slow
@@ -70,10 +70,6 @@ class Cast:
 
 def link(page, name):
     return page.get_by_role("main").get_by_role("link", name=name, exact=True)
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def text_of(pdf):
