@@ -11,7 +11,7 @@ from .evaluation import batches_of, evaluate, tested
 from .inputs import Method, Options, Point
 from .methods.dark import mandel_paule
 from .outputs import Verdict
-from .sample import Floats, counts
+from .sample import Floats, counts, kept_out
 
 
 @dataclass(frozen=True, slots=True)
@@ -165,10 +165,5 @@ def single_lab_dependence(point: Point, options: Options | None = None) -> tuple
 
 
 def _without(point: Point, lab: str) -> Point:
-    results = tuple(
-        replace(r, role="invalid" if r.role == "repeat" else "withheld")
-        if r.lab == lab and r.role != "invalid"
-        else r
-        for r in point.results
-    )
+    results = tuple(kept_out(r) if r.lab == lab else r for r in point.results)
     return replace(point, results=results)

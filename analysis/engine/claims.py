@@ -9,6 +9,7 @@ from ..rules import FIRST_RULES
 from .evaluation import evaluate
 from .inputs import InvalidInput, Options, Point
 from .outputs import Equivalence, Evaluation
+from .sample import kept_out
 from .validation import is_positive
 from .verdicts import en_verdict, slack
 
@@ -129,9 +130,7 @@ def _with_another_u(
 ) -> Callable[[float], Equivalence]:
     """Evaluate again with other values of this one u, with the exclusions held as they are."""
     results = [
-        replace(result, role="invalid" if result.role == "repeat" else "withheld")
-        if equivalence.status == "outlier"
-        else result
+        kept_out(result) if equivalence.status == "outlier" else result
         for result, equivalence in zip(point.results, evaluation.equivalences, strict=True)
     ]
     options = replace(options, exclusion="none", pairwise=False)

@@ -1,7 +1,7 @@
 """A point as the methods see it, and what a method hands back."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,11 @@ class NoReference(Exception):
 def counts(result: Result) -> bool:
     """Whether the result is offered to the reference value."""
     return result.role == "counted" and result.traceable_to is None
+
+
+def kept_out(result: Result) -> Result:
+    """It no longer enters the reference value. If it was scored, it still is."""
+    return replace(result, role="withheld" if result.role in ("counted", "withheld") else "invalid")
 
 
 def is_scored(result: Result) -> bool:

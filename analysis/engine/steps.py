@@ -52,6 +52,7 @@ class Evaluator:
         results, offered = self.sample.results, self.sample.counting
         if self.method == "gls" and self.options.drift:
             # A laboratory that is kept out does not come back in through its repeats.
+            offered = offered.copy()
             out = {(r.lab, r.loop) for r in results if r.role != "repeat" and not counts(r)}
             for row, r in enumerate(results):
                 if r.role == "repeat" and r.traceable_to is None:
@@ -114,11 +115,12 @@ class Evaluator:
         sample, options = self.sample, self.options
         if not self.is_testable:
             return
-        self.trial = self.trial or self._test()(np.flatnonzero(self.offered))
+        test = self._test()
+        self.trial = self.trial or test(np.flatnonzero(self.offered))
         if self.trial is None or not self.traits.is_consensus:
             return
         if options.exclusion != "none":
-            self.exclusion = exclude(sample, self.trial, self._test(), options)
+            self.exclusion = exclude(sample, self.trial, test, options)
             self.notes += self.exclusion.notes
             if self.exclusion.kept is None:
                 reason = self.notes.pop(0)
