@@ -49,8 +49,7 @@ def index(request: HttpRequest, access: Access) -> HttpResponse:
         }
         for series in (evaluated.values() if bench.earlier else planned.series)
     ]
-    labs = access.comparison.participations.filter(withdrawn_on=None)
-    taking_part = set(map(str, labs.values_list("id", flat=True)))
+    taking_part = {key for key, lab in bench.sources.labs.items() if not lab.withdrawn_on}
     reported = len(taking_part & {form.lab for form in bench.sources.forms.values()})
     parent = bench.said(Protocol.in_force(access.comparison.id).parent)
     context = {"reported": reported, "announced_parent": parent, "round": _round(bench, sections)}
