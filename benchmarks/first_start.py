@@ -13,6 +13,7 @@ import urllib.request
 from contextlib import closing
 from pathlib import Path
 
+from tests.faults.processes import children_of
 from tests.servers import Site
 from tests.waiting import wait_for
 
@@ -24,12 +25,10 @@ ORDER BY reports_reportfile.rowid
 """
 
 
-def cpu_of(process: int | str) -> float:
+def cpu_of(process: int) -> float:
     """With that of its children."""
-    folder = Path(f"/proc/{process}")
-    ticks = (folder / "stat").read_text().rpartition(")")[2].split()[11:15]
-    children = (folder / f"task/{process}/children").read_text().split()
-    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_of, children))
+    ticks = Path(f"/proc/{process}/stat").read_text().rpartition(")")[2].split()[11:15]
+    return sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK") + sum(map(cpu_of, children_of(process)))
 
 
 def main() -> None:

@@ -11,6 +11,7 @@ from pypdf import PdfReader
 
 from tests.journeys.steps import chromium, click, download, open_tab
 from tests.servers import ROOT, Site
+from tests.waiting import wait_for
 
 PICTURES = ROOT / "docs/pictures"
 WIDTH, HEIGHT = 1200, 850
@@ -58,9 +59,8 @@ def main() -> None:
         click(page, "20 m/s", "link")
         shoot(page, "point")
         click(page, "Comparisons", "link")
-        while not page.get_by_role("link", name="SYNTHETIC-K5").count():  # It is loaded last.
-            page.wait_for_timeout(2000)
-            page.reload()
+        last_loaded = page.get_by_role("link", name="SYNTHETIC-K5")
+        wait_for(lambda: page.reload() and last_loaded.count(), "the last example")
         click(page, "SYNTHETIC-K5", "link")
         open_tab(page, "Schedule")
         shoot(page, "schedule")
