@@ -101,7 +101,7 @@ def check_a_claim(page):
     # and 0.309 %. Only the last is within 5 % of its claim.
     expect(claim).to_contain_text("Supported at 1 of 7 points")
     expect(claim).to_contain_text("Supported only at the reported U at 2 m/s, 5 m/s")
-    expect(claim).to_contain_text("Cannot be judged at 0.5")
+    expect(claim).to_contain_text("Cannot be judged at 0.5 m/s, 15 m/s, 20 m/s, 30 m/s")
     assert_accessible(page)
 
 
